@@ -1,0 +1,1 @@
+"""The axioms and the inference rules: the only code that makes a theorem."""

@@ -1,0 +1,1 @@
+"""Claims, proofs, systems, machines, results and errors: data only."""

@@ -1,0 +1,111 @@
+"""Claims and written proofs, with every name resolved.
+
+Nothing here knows its place in a file: a step has a serial number, which `Entry.lines` turns into a
+line. So moving a theorem leaves its task, and with it the cache key, unchanged.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from cka.kernel.axioms import Relation, Theory
+from cka.terms import Term
+
+Sign = Literal["=", "<=", ">="]
+Engine = Literal["auto", "z3", "native"]
+METHODS = ("simp", "decide", "smt", "sorry")
+
+
+class Statement(NamedTuple):
+    left: Term
+    sign: Sign
+    right: Term
+
+    @property
+    def relation(self) -> Relation:
+        """The same with `>=` turned round."""
+        if self.sign == ">=":
+            return Relation(self.right, self.left, False)
+        return Relation(self.left, self.right, self.sign == "=")
+
+    def __str__(self) -> str:
+        return f"{self.left} {self.sign} {self.right}"
+
+
+class Law(NamedTuple):
+    """An equation or inequality, perhaps under hypotheses."""
+
+    hypotheses: tuple[Statement, ...]
+    conclusion: Statement
+
+    @property
+    def terms(self) -> list[Term]:
+        return [side for each in (*self.hypotheses, self.conclusion) for side in (each.left, each.right)]
+
+    def __str__(self) -> str:
+        premises = ", ".join(map(str, self.hypotheses))
+        return f"{premises} => {self.conclusion}" if premises else str(self.conclusion)
+
+
+Claim = Law
+
+
+class Reason(NamedTuple):
+    """One name after `by`. `target` is the axiom's name, a number in the task, or why it cannot be cited."""
+
+    name: str
+    kind: Literal["axiom", "method", "hyp", "have", "cited", "refused"]
+    target: str = ""
+    pins: tuple[tuple[Term, Term], ...] = ()
+
+
+class Step(NamedTuple):
+    place: int
+    sign: Sign
+    term: Term
+    reasons: tuple[Reason, ...]
+
+
+class Chain(NamedTuple):
+    """The proof of a `have`, or of the theorem itself."""
+
+    name: str
+    goal: Statement
+    start: Term
+    steps: tuple[Step, ...]
+
+
+class Citation(NamedTuple):
+    name: str
+    claim: Claim
+    theory: Theory
+
+
+class Task(NamedTuple):
+    """All that a worker needs. `proof` lists each `have` before its uses, and the main chain last."""
+
+    claim: Claim
+    theory: Theory
+    proof: tuple[Chain, ...] = ()
+    citations: tuple[Citation, ...] = ()
+
+
+class Options(NamedTuple):
+    timeout: float = 60
+    memory: float = 4096
+    certified: bool = False
+    engine: Engine = "auto"
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    """A `theorem` or `refute` in its file. `cites` runs parallel to the task's citations."""
+
+    name: str
+    file: str | None
+    line: int | None
+    text: str
+    expected: Literal["proved", "refuted"]
+    task: Task
+    cites: list["Entry"] = field(default_factory=list, repr=False)
+    lines: list[int] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,29 @@
+"""What can go wrong: the user's input, or cka itself."""
+
+
+class InputError(Exception):
+    """Bad input, with its place where it has one. `str` gives the place, the line and a caret."""
+
+    def __init__(
+        self,
+        message: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        excerpt: str = "",
+    ) -> None:
+        super().__init__(message, file, line, column, excerpt)
+        self.message = message
+        self.file = file
+        self.line = line
+        self.column = column
+        self.excerpt = excerpt
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        head = f"{place}: error: {self.message}" if place else f"error: {self.message}"
+        return f"{head}\n{self.excerpt}" if self.excerpt else head
+
+
+class InternalError(Exception):
+    """A fault in cka, such as a witness that fails its re-check. It is never shown as a verdict."""

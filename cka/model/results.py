@@ -1,0 +1,98 @@
+"""Verdicts: as a worker gives them, and as users see them."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple
+
+from cka.model.errors import InputError
+
+Verdict = Literal["proved", "refuted", "invalid", "unknown"]
+Evidence = Literal["kernel", "decision", "solver"]
+Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
+Witness = dict[str, Any]
+STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
+
+
+class Outcome(NamedTuple):
+    """A task's answer, on the assumption that what it cites is true. It is plain JSON."""
+
+    verdict: Verdict
+    evidence: Evidence | None = None
+    witness: Witness | None = None
+    reason: Obstacle | None = None
+    message: str = ""
+    place: int | None = None  # of the step that the message is about
+    complete: bool | None = None
+    warnings: tuple[tuple[int | None, str], ...] = ()  # each with the place of its step
+    uses: tuple[int, ...] = ()  # the citations that the theorem rests on
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The verdict on one claim, with the fields of the JSON output. True only if `proved`."""
+
+    name: str
+    file: str | None
+    line: int | None
+    claim: str
+    theory: str
+    expected: str
+    verdict: Verdict
+    evidence: Evidence | None = None
+    witness: Witness | None = None
+    reason: Obstacle | None = None
+    step_line: int | None = None
+    complete: bool | None = None
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+    cached: bool = False
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+
+def status(result: Result, strict: bool) -> Literal["passed", "failed", "unknown"]:
+    if strict and result.warnings:
+        return "failed"
+    if result.verdict == "unknown":
+        return "unknown"
+    return "passed" if result.verdict == result.expected else "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """The results of a run, in file and line order. True only if the exit code is 0."""
+
+    results: list[Result]
+    errors: list[InputError] = field(default_factory=list)
+    strict: bool = False
+
+    @property
+    def summary(self) -> dict[str, int]:
+        counts = {"passed": 0, "failed": 0, "unknown": 0}
+        for result in self.results:
+            counts[status(result, self.strict)] += 1
+        return counts
+
+    @property
+    def exit_code(self) -> int:
+        summary = self.summary
+        if self.errors or not self.results:
+            return 2
+        return 1 if summary["failed"] else 3 if summary["unknown"] else 0
+
+    def __bool__(self) -> bool:
+        return self.exit_code == 0
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = [each.name for each in fields(Result)]
+        return {
+            "version": 1,
+            "results": [{key: getattr(result, key) for key in keys} for result in self.results],
+            "errors": [
+                {"file": error.file, "line": error.line, "column": error.column, "message": error.message}
+                for error in self.errors
+            ],
+            "summary": self.summary,
+        }

@@ -1,0 +1,76 @@
+"""Terms as ASCII text, with the fewest parentheses that parse back to the same term."""
+
+from collections.abc import Sequence
+
+from cka.terms.core import Op, Term, action
+from cka.terms.walk import rebuild, subterms
+
+MARK_OPEN, MARK_CLOSE = "\x02", "\x03"
+
+_INFIX = {Op.SUM: " + ", Op.PAR: " || ", Op.SEQ: "."}
+_BINDING = {Op.SUM: 1, Op.PAR: 2, Op.SEQ: 3}
+_POSTFIX = {Op.STAR: "*", Op.PSTAR: "<*>", Op.POWER: "^{}", Op.PPOWER: "^<{}>"}
+_CONSTANT = {Op.ZERO: "0", Op.ONE: "1"}
+_TIGHTEST = 4
+
+
+def show(term: Term, limit: int | None = None) -> str:
+    """The term's text; with a limit, cut off after about that many characters."""
+    out: list[str] = []
+    length = 0
+    stack: list[Term | str] = [term]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            out.append(item)
+            length += len(item)
+            if limit is not None and length > limit and stack:
+                return "".join(out) + " ..."
+        else:
+            stack += reversed(_pieces(item))
+    return "".join(out)
+
+
+def _pieces(term: Term) -> list[Term | str]:
+    op = term.op
+    if op in _INFIX:
+        pieces: list[Term | str] = []
+        for arg in term.args:
+            pieces += _operand(arg, _BINDING[op])
+            pieces.append(_INFIX[op])
+        return pieces[:-1]
+    if op in _POSTFIX:
+        return [*_operand(term.args[0], _TIGHTEST - 1), _POSTFIX[op].format(term.label)]
+    if op == Op.SUBST:
+        pieces = _operand(term.args[0], _TIGHTEST - 1)
+        for index, (name, value) in enumerate(zip(term.label.split(), term.args[1:], strict=True)):
+            pieces += [", " if index else "[", f"{name} := ", value]
+        return [*pieces, "]"]
+    if op == Op.MARK:
+        return [MARK_OPEN, term.args[0], MARK_CLOSE]
+    return [_CONSTANT.get(op, term.label)]
+
+
+def _operand(term: Term, context: int) -> list[Term | str]:
+    op = term.args[0].op if term.op == Op.MARK else term.op
+    return ["(", term, ")"] if _BINDING.get(op, _TIGHTEST) <= context else [term]
+
+
+def abbreviate(terms: Sequence[Term], above: int) -> tuple[list[str], list[Term]]:
+    """Name the repeated subterms of more than `above` nodes: the `let` lines, and the shortened terms."""
+    order = list(subterms(*terms))
+    uses = dict.fromkeys(order, 0)
+    for sub in [*terms, *(arg for parent in order for arg in parent.args)]:
+        uses[sub] += 1
+    prefix = "t"
+    while any(sub.label.startswith(prefix) and sub.label[len(prefix) :].isdigit() for sub in order):
+        prefix += "_"
+    lets: list[str] = []
+    short: dict[Term, Term] = {}
+    for sub in order:
+        short[sub] = rebuild(sub, [short[arg] for arg in sub.args])
+        if uses[sub] > 1 and short[sub].size > above:
+            name = f"{prefix}{len(lets) + 1}"
+            lets.append(f"let {name} = {show(short[sub])}")
+            short[sub] = action(name)
+    return lets, [short[term] for term in terms]

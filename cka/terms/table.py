@@ -1,0 +1,32 @@
+"""Terms as a flat list of rows, each naming its operands by earlier row numbers."""
+
+from collections.abc import Iterable
+
+from cka.terms.core import Term, node
+from cka.terms.walk import args_of, postorder
+
+Row = tuple[int, str, list[int]]
+
+
+class TermTable:
+    def __init__(self) -> None:
+        self.rows: list[Row] = []
+        self._numbers: dict[Term, int] = {}
+
+    def add(self, term: Term) -> int:
+        numbers = self._numbers
+        for sub in postorder((term,), args_of, numbers):
+            numbers[sub] = len(self.rows)
+            self.rows.append((sub.op, sub.label, [numbers[arg] for arg in sub.args]))
+        return numbers[term]
+
+
+def terms_of_rows(rows: Iterable[Row]) -> list[Term]:
+    terms: list[Term] = []
+    for op, label, args in rows:
+        terms.append(node(op, tuple([terms[number] for number in args]), label))
+    return terms
+
+
+def last_of_rows(rows: Iterable[Row]) -> Term:
+    return terms_of_rows(rows)[-1]

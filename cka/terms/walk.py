@@ -1,0 +1,62 @@
+"""The one walk over terms, without recursion, and the folds that everything needs."""
+
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
+from operator import attrgetter
+from typing import TypeVar
+
+from cka.terms.core import Op, Term, node
+
+N = TypeVar("N", bound=Hashable)
+T = TypeVar("T")
+args_of: Callable[[Term], tuple[Term, ...]] = attrgetter("args")
+
+
+def postorder(
+    roots: Iterable[N], children: Callable[[N], Iterable[N]], known: Container[N] = ()
+) -> Iterator[N]:
+    """Each node of an acyclic graph once, after its children. Nodes in `known` are not entered."""
+    seen: set[N] = set()
+    path: list[N] = []
+    stack = [iter(roots)]
+    while stack:
+        for item in stack[-1]:
+            if item in seen or item in known:
+                continue
+            seen.add(item)
+            below = children(item)
+            if below:
+                path.append(item)
+                stack.append(iter(below))
+                break
+            yield item
+        else:
+            stack.pop()
+            if path:
+                yield path.pop()
+
+
+def subterms(*terms: Term) -> Iterator[Term]:
+    return postorder(terms, args_of)
+
+
+def fold(term: Term, combine: Callable[[Term, list[T]], T], memo: dict[Term, T] | None = None) -> T:
+    """Combine each distinct subterm with the values of its operands, from the leaves up."""
+    values: dict[Term, T] = {} if memo is None else memo
+    if term not in values:
+        for sub in postorder((term,), args_of, values):
+            values[sub] = combine(sub, [values[arg] for arg in sub.args])
+    return values[term]
+
+
+def rebuild(term: Term, args: list[Term]) -> Term:
+    return node(term.op, tuple(args), term.label) if args else term
+
+
+def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
+    """Replace the given subterms, all at once."""
+    return fold(term, rebuild, dict(values)) if values else term
+
+
+def actions(*terms: Term) -> list[Term]:
+    """The actions that occur, in order of first occurrence."""
+    return [sub for sub in subterms(*terms) if sub.op == Op.ACTION]
