@@ -1,0 +1,172 @@
+"""Reads proof files with their imports. Each file is read once, in a scope of its own."""
+
+import os
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lark import Token
+
+from cka.kernel.axioms import THEORIES, Theory
+from cka.language import syntax
+from cka.language.parser import parse_text
+from cka.language.scope import Scope, require_small, suggestion
+from cka.language.source import Misread, Source, read_source
+from cka.language.theorems import TheoremReader, require_free_name
+from cka.model.claims import Entry
+from cka.model.errors import InputError
+from cka.terms import Term
+
+
+@dataclass
+class Module:
+    scope: Scope = field(default_factory=Scope)
+    entries: list[Entry] = field(default_factory=list)
+
+
+def as_theory(name: str) -> Theory:
+    for theory in THEORIES:
+        if name == theory:
+            return theory
+    raise InputError(f"there is no theory `{name}`; the theories are cka, pomset and lockstep")
+
+
+def standard_library() -> Path:
+    """A wheel carries the library inside the package; a source tree has it in proofs/std."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "std" if (package / "std").is_dir() else package.parent / "proofs" / "std"
+
+
+def read_term(text: str, module: Module | None = None) -> Term:
+    source = Source(text)
+    try:
+        name, term, mentions = parse_text(source.text, "lone_term")
+        resolved = _scope_over(module).resolver(mentions)(term)
+        require_small([resolved], name)
+    except Misread as error:
+        raise source.error(error.offset, error.message) from None
+    return resolved
+
+
+def read_claim(text: str, theory: Theory, module: Module | None = None) -> Entry:
+    source = Source(text)
+    try:
+        return TheoremReader(
+            parse_text(source.text, "lone_claim"), _scope_over(module), theory, source
+        ).entry()
+    except Misread as error:
+        raise source.error(error.offset, error.message) from None
+
+
+def _scope_over(module: Module | None) -> Scope:
+    scope = Scope()
+    if module is not None:
+        scope.include(module.scope)
+    return scope
+
+
+# Reading a file pauses at each import, asking for that file's module.
+_Reading = Generator[Path, Module, Module]
+
+
+class Loader:
+    def __init__(self) -> None:
+        self._done: dict[str, Module | InputError] = {}
+
+    def load(self, path: Path) -> Module:
+        """The file's module. An error in an imported file is the importer's error too."""
+        active: dict[str, tuple[Path, _Reading]] = {}
+        wanted = path
+        try:
+            while True:
+                key = os.path.realpath(wanted)
+                answer = self._done.get(key)
+                if isinstance(answer, InputError):
+                    raise answer
+                if key in active:
+                    names = [str(each) for each, _ in active.values()][list(active).index(key) :]
+                    cycle = " -> ".join([*names, str(wanted)])
+                    active[next(reversed(active))][1].throw(_Cycle(cycle))
+                if answer is None:
+                    active[key] = (wanted, _read_file(wanted))
+                while active:
+                    key, (_, reading) = next(reversed(active.items()))
+                    try:
+                        wanted = next(reading) if answer is None else reading.send(answer)
+                        break
+                    except StopIteration as finished:
+                        answer = self._done[key] = finished.value
+                        del active[key]
+                if not active and answer is not None:
+                    return answer
+        except InputError as error:
+            self._done.update(dict.fromkeys(active, error))
+            raise
+
+
+class _Cycle(Exception):
+    pass
+
+
+def _read_file(path: Path) -> _Reading:
+    source = read_source(path)
+    module = Module()
+    scope = module.scope
+    theory: Theory = "cka"
+    try:
+        for declaration in parse_text(source.text, "file"):
+            match declaration:
+                case syntax.Theorem():
+                    require_free_name(declaration.name)
+                    entry = TheoremReader(declaration, scope, theory, source).entry()
+                    scope.facts.define(declaration.name, entry)
+                    module.entries.append(entry)
+                case syntax.Let(name, term, mentions):
+                    scope.define(name, scope.resolver(mentions)(term))
+                case syntax.Actions(names):
+                    scope.declare_actions(names)
+                case syntax.SetTheory(name):
+                    try:
+                        theory = as_theory(name.value)
+                    except InputError as error:
+                        raise Misread(name.start_pos, error.message) from None
+                case syntax.Import(target):
+                    yield from _import(scope, target, path)
+    except Misread as error:
+        raise source.error(error.offset, error.message) from None
+    return module
+
+
+def _import(scope: Scope, target: Token, importer: Path) -> Generator[Path, Module, None]:
+    standard = target.startswith("std:")
+    if standard:
+        files = {f"std:{file.stem}": file for file in sorted(standard_library().glob("*.cka"))}
+        found = files.get(target.removesuffix(".cka"))
+        if found is None:
+            hint = suggestion(target, files) or f"; it has {', '.join(files)}"
+            raise Misread(target.start_pos, f"the standard library has no `{target}`{hint}")
+    else:
+        found = neighbour(importer, target)
+    try:
+        module = yield found
+    except _Cycle as cycle:
+        message = f"import cycle: {cycle}; move what they share to a file of its own"
+        raise Misread(target.start_pos, message) from None
+    if (name := scope.clashes_with(module.scope)) is not None:
+        message = f"this import defines `{name}` after its use as an action; move the import up"
+        raise Misread(target.start_pos, message)
+    scope.include(module.scope, standard)
+
+
+def neighbour(importer: Path, target: Token) -> Path:
+    """The file that a string in `importer` names."""
+    folder = importer.resolve().parent if importer.is_symlink() else importer.parent
+    path = folder / target.replace("\\", "/")
+    if os.path.realpath(tidy := os.path.normpath(path)) == os.path.realpath(path):
+        path = Path(tidy)
+    if not os.path.isfile(path):
+        hint = (
+            f"did you mean `{target}.cka`?" if os.path.isfile(f"{path}.cka") else "paths start at this file"
+        )
+        raise Misread(target.start_pos, f"there is no file `{path}`; {hint}")
+    return path

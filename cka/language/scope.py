@@ -1,0 +1,130 @@
+"""The names that one file can see, and terms with those names resolved.
+
+Terms and facts have separate names. A file's own names hide imported ones, which hide those of `std:`.
+"""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Generic, TypeVar
+
+from lark import Token
+
+from cka.language.source import Misread
+from cka.language.syntax import Mentions
+from cka.model.claims import Entry
+from cka.terms import Op, Term, action, fold, rebuild, substitute, subterms
+
+MAX_SUBTERMS = 2_000_000
+T = TypeVar("T")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = get_close_matches(name, list(known), 1)
+    return f"; did you mean `{close[0]}`?" if close else ""
+
+
+class Namespace(Generic[T]):
+    def __init__(self) -> None:
+        self.own: dict[str, T] = {}
+        self._imported: dict[str, list[T]] = {}
+        self._standard: dict[str, list[T]] = {}
+
+    def define(self, name: Token, value: T) -> None:
+        if name.value in self.own:
+            raise Misread(name.start_pos, f"`{name}` is defined twice in this file; rename one")
+        self.own[name.value] = value
+
+    def include(self, other: "Namespace[T]", standard: bool) -> None:
+        offered = other._imported | {name: [value] for name, value in other.own.items()}
+        mine = self._standard if standard else self._imported
+        for table, source in ((self._standard, other._standard), (mine, offered)):
+            for name, values in source.items():
+                present = table.setdefault(name, [])
+                present += [value for value in values if not any(value is each for each in present)]
+
+    def find(self, name: Token) -> T | None:
+        if name.value in self.own:
+            return self.own[name.value]
+        values = self._imported.get(name.value) or self._standard.get(name.value)
+        if values and len(values) > 1:
+            raise Misread(name.start_pos, f"`{name}` is defined in two imported files; rename one")
+        return values[0] if values else None
+
+    def visible(self) -> dict[str, T]:
+        return {name: values[0] for name, values in (self._standard | self._imported).items()} | self.own
+
+
+class Scope:
+    def __init__(self) -> None:
+        self.terms: Namespace[Term] = Namespace()
+        self.facts: Namespace[Entry] = Namespace()
+        self._used_actions: set[str] = set()
+        self._declared = False
+
+    def include(self, other: "Scope", standard: bool = False) -> None:
+        self.terms.include(other.terms, standard)
+        self.facts.include(other.facts, standard)
+
+    def clashes_with(self, other: "Scope") -> str | None:
+        """A name that this file has used as an action, and that the other one defines."""
+        return next((name for name in other.definitions() if name in self._used_actions), None)
+
+    def definitions(self) -> dict[str, Term]:
+        return {name: value for name, value in self.terms.visible().items() if value is not action(name)}
+
+    def define(self, name: Token, value: Term) -> None:
+        if name.value in self._used_actions:
+            message = f"`{name}` is defined after its use as an action; define it first, or rename it"
+            raise Misread(name.start_pos, message + " (for recursion, write a `system`)")
+        self.terms.define(name, value)
+
+    def declare_actions(self, names: list[Token]) -> None:
+        self._declared = True
+        for name in names:
+            if self.terms.own.get(name.value) is not action(name.value):
+                self.terms.define(name, action(name.value))
+
+    def resolver(self, mentions: Mentions) -> "Resolver":
+        values = {}
+        for name, token in mentions.items():
+            value = self.terms.find(token)
+            if value is None and self._declared:
+                hint = suggestion(name, self.terms.visible()) or "; add it to the `actions` line"
+                raise Misread(token.start_pos, f"`{name}` is neither a declared action nor defined{hint}")
+            if value is None:
+                self._used_actions.add(name)
+            elif value is not action(name):
+                values[action(name)] = value
+        return Resolver(values, mentions)
+
+
+class Resolver:
+    """Expands the definitions and substitutions in the terms of one declaration."""
+
+    def __init__(self, values: dict[Term, Term], mentions: Mentions) -> None:
+        self._values = values
+        self._memo = dict(values)
+        self._mentions = mentions
+
+    def __call__(self, term: Term) -> Term:
+        return fold(term, self._combine, self._memo) if self._values or term.ops & Op.SUBST else term
+
+    def _combine(self, term: Term, args: list[Term]) -> Term:
+        if term.op != Op.SUBST:
+            return rebuild(term, args)
+        names = [action(name) for name in term.label.split()]
+        place = self._mentions[names[0].label]
+        for name in names:
+            if name in self._values:
+                message = f"`{name}` is a definition; only an action can be replaced"
+                raise Misread(self._mentions[name.label].start_pos, message)
+        result = substitute(args[0], dict(zip(names, args[1:], strict=True)))
+        require_small([result], place)
+        return result
+
+
+def require_small(terms: list[Term], place: Token) -> None:
+    if sum(term.size for term in terms) > MAX_SUBTERMS:
+        for count, _ in enumerate(subterms(*terms)):
+            if count >= MAX_SUBTERMS:
+                raise Misread(place.start_pos, "this is over the limit of 2,000,000 distinct subterms")

@@ -1,0 +1,79 @@
+"""Files as text, however they were saved, and errors that point into that text."""
+
+import codecs
+import re
+import unicodedata
+from bisect import bisect_right
+from functools import cached_property
+from pathlib import Path
+
+from cka.model.errors import InputError
+
+MAX_FILE_BYTES = 20 * 1024 * 1024
+_EXCERPT_REACH = 70
+_LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
+
+
+class Misread(Exception):
+    """Bad input at an offset of the text in hand. `Source.error` gives it a line and a column."""
+
+    def __init__(self, offset: int | None, message: str) -> None:
+        super().__init__(message)
+        self.offset = offset or 0
+        self.message = message
+
+
+class Source:
+    def __init__(self, text: str, name: str | None = None) -> None:
+        self.text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text.removeprefix("\ufeff")))
+        self.name = name
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def line(self, offset: int | None) -> int:
+        return bisect_right(self._line_starts, offset or 0)
+
+    def offset(self, line: int, column: int = 1) -> int:
+        starts = self._line_starts
+        return min(starts[min(max(line, 1), len(starts)) - 1] + column - 1, len(self.text))
+
+    def error(self, offset: int, message: str) -> InputError:
+        line = self.line(offset)
+        start = self._line_starts[line - 1]
+        before = self.text[max(start, offset - _EXCERPT_REACH) : offset]
+        after = self.text[offset : offset + _EXCERPT_REACH].partition("\n")[0]
+        shown = "".join(char if char.isprintable() else " " for char in before + after)
+        columns = sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in before)
+        return InputError(message, self.name, line, offset - start + 1, f"  {shown}\n  {' ' * columns}^")
+
+
+def read_source(path: Path) -> Source:
+    name = str(path)
+    try:
+        if path.exists() and not (path.is_file() or path.is_fifo() or name == "/dev/stdin"):
+            raise InputError("this is not a file", name)
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file or folder; check its spelling", name) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read this file: {getattr(error, 'strerror', error)}", name) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError("the file is over the limit of 20 MB; split it and use `import`", name)
+    return decode_source(data, name)
+
+
+def decode_source(data: bytes, name: str) -> Source:
+    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
+    advice = "save the file as UTF-8, or as UTF-16 with a byte order mark"
+    try:
+        source = Source(data.decode(encoding), name)
+    except UnicodeDecodeError as error:
+        offset = len(Source(data[: error.start].decode(encoding, "replace")).text)
+        damaged = Source(data.decode(encoding, "replace"), name)
+        raise damaged.error(offset, f"this is not {encoding.upper()} text; {advice}") from None
+    if "\0" in source.text:
+        raise source.error(source.text.index("\0"), f"this is not UTF-8 text: it has a zero byte; {advice}")
+    return source

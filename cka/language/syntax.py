@@ -1,0 +1,208 @@
+"""A file as written: declarations whose names are not yet resolved, and the parser's callbacks."""
+
+from typing import Any, NamedTuple, cast
+
+from lark import Token
+
+from cka.language.source import Misread
+from cka.model.claims import Law, Sign, Statement
+from cka.terms import ONE, ZERO, Op, Term, action, group, node
+
+MAX_POWER = 100_000
+Bindings = list[tuple[Token, Term]]
+Mentions = dict[str, Token]  # the first use of each name in a declaration's terms
+
+
+class RawReason(NamedTuple):
+    name: Token
+    pins: Bindings
+
+
+class By(NamedTuple):
+    keyword: Token
+    reasons: list[RawReason]
+
+
+class RawStep(NamedTuple):
+    sign: Token
+    term: Term
+    reasons: list[RawReason]
+
+
+class Have(NamedTuple):
+    name: Token
+    goal: Statement
+    proof: "By | Block"
+
+
+class Block(NamedTuple):
+    haves: list[Have]
+    start: Term
+    steps: list[RawStep]
+
+
+class Import(NamedTuple):
+    path: Token
+
+
+class SetTheory(NamedTuple):
+    name: Token
+
+
+class Actions(NamedTuple):
+    names: list[Token]
+
+
+class Let(NamedTuple):
+    name: Token
+    term: Term
+    mentions: Mentions
+
+
+class Theorem(NamedTuple):
+    keyword: Token
+    name: Token
+    claim: Law
+    proof: By | Block | None
+    mentions: Mentions
+
+
+def number(token: Token, what: str, most: int) -> int:
+    digits = token.lstrip("0") or "0"
+    if len(digits) > 30 or int(digits) > most:
+        raise Misread(token.start_pos, f"{what} is over the limit of {most:,}")
+    return int(digits)
+
+
+class Builder:
+    """One method for each rule of the grammar, given that rule's children."""
+
+    def __init__(self) -> None:
+        self._mentions: Mentions = {}
+
+    def take_mentions(self) -> Mentions:
+        mentions, self._mentions = self._mentions, {}
+        return mentions
+
+    def file(self, declarations: list[object]) -> list[object]:
+        return declarations
+
+    def lone_term(self, children: list[Term]) -> Let:
+        return Let(Token("NAME", "term", 0), children[0], self.take_mentions())
+
+    def lone_claim(self, children: list[Any]) -> Theorem:
+        return self.theorem([Token("NAME", "theorem", 0), Token("NAME", "claim", 0), None, *children])
+
+    def include(self, children: list[Token]) -> Import:
+        return Import(children[0])
+
+    def theory(self, children: list[Token]) -> SetTheory:
+        return SetTheory(children[0])
+
+    def actions(self, names: list[Token]) -> Actions:
+        return Actions(names)
+
+    def let(self, children: list[Any]) -> Let:
+        name, sign, term = children
+        require_equals(sign)
+        return Let(name, term, self.take_mentions())
+
+    def theorem(self, children: list[Any]) -> Theorem:
+        keyword, name, _, claim, proof = children
+        return Theorem(keyword, name, claim, proof, self.take_mentions())
+
+    def plain_law(self, children: list[Statement]) -> Law:
+        return Law((), children[0])
+
+    def conditional_law(self, children: list[Statement]) -> Law:
+        return Law(tuple(children[:-1]), children[-1])
+
+    def statement(self, children: list[Any]) -> Statement:
+        return Statement(children[0], cast(Sign, children[1].value), children[2])
+
+    def proof(self, children: list[Any]) -> By | Block:
+        *haves, last = children
+        return last if isinstance(last, By) else Block(haves, last[0], last[1:])
+
+    def have(self, children: list[Any]) -> Have:
+        return Have(*children)
+
+    def chain(self, children: list[Any]) -> list[Any]:
+        return children
+
+    def step(self, children: list[Any]) -> RawStep:
+        sign, term, by = children
+        return RawStep(sign, term, by.reasons if by else [])
+
+    def by(self, children: list[Any]) -> By:
+        return By(children[0], children[1:])
+
+    def reason(self, children: list[Any]) -> RawReason:
+        return RawReason(children[0], children[1] or [])
+
+    def term(self, children: list[Any]) -> Term:
+        summands: list[Term] = []
+        threads: list[Term] = []
+        sequence = [children[0]]
+        for index in range(1, len(children), 2):
+            operator = children[index].value
+            if operator != ".":
+                threads.append(group(Op.SEQ, sequence))
+                sequence = []
+                if operator == "+":
+                    summands.append(group(Op.PAR, threads))
+                    threads = []
+            sequence.append(children[index + 1])
+        return group(Op.SUM, [*summands, group(Op.PAR, [*threads, group(Op.SEQ, sequence)])])
+
+    def name(self, children: list[Token]) -> Term:
+        name = children[0].value
+        self._mentions.setdefault(name, children[0])
+        return action(name)
+
+    def constant(self, children: list[Token]) -> Term:
+        token = children[0]
+        if token.value not in ("0", "1"):
+            raise Misread(token.start_pos, "the only numbers that are terms are 0 and 1; a power is `x^3`")
+        return ONE if token.value == "1" else ZERO
+
+    def step_of_actions(self, names: list[Token]) -> Term:
+        return group(Op.PAR, [self.name([name]) for name in names])
+
+    def star(self, children: list[Term]) -> Term:
+        return node(Op.STAR, (children[0],))
+
+    def parallel_star(self, children: list[Term]) -> Term:
+        return node(Op.PSTAR, (children[0],))
+
+    def power(self, children: list[Any]) -> Term:
+        return node(Op.POWER, (children[0],), str(number(children[1], "this power", MAX_POWER)))
+
+    def parallel_power(self, children: list[Any]) -> Term:
+        return node(Op.PPOWER, (children[0],), str(number(children[1], "this power", MAX_POWER)))
+
+    def substitution(self, children: list[Any]) -> Term:
+        body, bindings = children
+        for name, _ in bindings:
+            self.name([name])
+        return node(Op.SUBST, (body, *(value for _, value in bindings)), " ".join(n for n, _ in bindings))
+
+    def bindings(self, bindings: Bindings) -> Bindings:
+        require_distinct([name for name, _ in bindings], "is given two values; keep one")
+        return bindings
+
+    def binding(self, children: list[Any]) -> tuple[Token, Term]:
+        return children[0], children[1]
+
+
+def require_equals(sign: Token) -> None:
+    if sign.value != "=":
+        raise Misread(sign.start_pos, f"write `=` here, not `{sign}`")
+
+
+def require_distinct(names: list[Token], problem: str) -> None:
+    seen = set()
+    for name in names:
+        if name.value in seen:
+            raise Misread(name.start_pos, f"`{name}` {problem}")
+        seen.add(name.value)

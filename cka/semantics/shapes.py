@@ -1,0 +1,107 @@
+"""Series-parallel pomsets as terms, and the ways to take one apart.
+
+By unique factorisation, a pomset is exactly one flat term of actions, `.` and `||` with no 1 inside it.
+The empty pomset is the term 1.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import zip_longest
+
+from cka.terms import ONE, Op, Term, actions, compose, fold, operands
+
+Split = tuple[Term, Term]
+
+
+def factors(pomset: Term, op: int) -> tuple[Term, ...]:
+    return () if pomset is ONE else operands(pomset, op)
+
+
+def events(pomset: Term) -> int:
+    return fold(pomset, lambda sub, counts: sum(counts) + (sub.op == Op.ACTION))
+
+
+def depth(pomset: Term) -> int:
+    return fold(pomset, lambda _, depths: 1 + max(depths, default=-1))
+
+
+@lru_cache(maxsize=1 << 16)
+def width(term: Term) -> float:
+    """The largest antichain of a pomset; for any other term, a bound on that of its pomsets."""
+
+    def combine(sub: Term, widths: list[float]) -> float:
+        if sub.op == Op.PAR:
+            return sum(widths)
+        if sub.op == Op.PSTAR:
+            return math.inf
+        return max(widths, default=int(sub.op == Op.ACTION))
+
+    return fold(term, combine)
+
+
+@lru_cache(maxsize=1 << 16)
+def alphabet(term: Term) -> frozenset[Term]:
+    return frozenset(actions(term))
+
+
+def in_step(left: Term, right: Term) -> Term:
+    """Two words of steps, joined step by step."""
+    pairs = zip_longest(factors(left, Op.SEQ), factors(right, Op.SEQ), fillvalue=ONE)
+    return compose(Op.SEQ, [compose(Op.PAR, pair) for pair in pairs])
+
+
+def splits(
+    pomset: Term, whole: bool, first: frozenset[Term], second: frozenset[Term], widest: float
+) -> list[Split]:
+    """The ways to deal the events into two pomsets over the given alphabets, the first at most `widest`.
+
+    With `whole`, each parallel factor goes to one side in one piece.
+    """
+    if pomset.op == Op.ACTION or (whole and pomset.op == Op.SEQ):
+        letters = alphabet(pomset)
+        options = [(pomset, ONE)] if letters <= first and width(pomset) <= widest else []
+        return [*options, (ONE, pomset)] if letters <= second else options
+    op = pomset.op
+    runs = Counter(pomset.args).items() if op == Op.PAR else [(arg, 1) for arg in pomset.args]
+    found = [(ONE, ONE)]
+    for factor, copies in runs:
+        ways = list(_deal(op, splits(factor, whole, first, second, widest), copies, widest))
+        grown = ((compose(op, (a, c)), compose(op, (b, d))) for a, b in found for c, d in ways)
+        found = [pair for pair in dict.fromkeys(grown) if width(pair[0]) <= widest]
+    return found
+
+
+def _deal(op: int, ways: list[Split], copies: int, widest: float) -> Iterator[Split]:
+    """Split each of several equal factors in one of the ways, without telling the factors apart."""
+    if copies == 1:
+        yield from ways
+    elif not copies:
+        yield ONE, ONE
+    elif ways:
+        (a, b), others = ways[0], ways[1:]
+        for count in range(0 if others else copies, copies + 1):
+            if count * width(a) > widest:
+                break
+            for c, d in _deal(op, others, copies - count, widest):
+                yield compose(op, [a] * count + [c]), compose(op, [b] * count + [d])
+
+
+def cuts(pomset: Term) -> list[Split]:
+    """The ways to deal the events into an earlier and a later pomset, against none of the order."""
+    if not pomset.args:
+        return [(ONE, pomset), (pomset, ONE)]
+    args = pomset.args
+    if pomset.op == Op.SEQ:
+        return [
+            (compose(Op.SEQ, (*args[:index], early)), compose(Op.SEQ, (late, *args[index + 1 :])))
+            for index, arg in enumerate(args)
+            for early, late in cuts(arg)
+        ]
+    found = [(ONE, ONE)]
+    for arg in args:
+        ways = cuts(arg)
+        grown = ((compose(Op.PAR, (a, c)), compose(Op.PAR, (b, d))) for a, b in found for c, d in ways)
+        found = list(dict.fromkeys(grown))
+    return found
