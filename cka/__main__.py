@@ -1,0 +1,3 @@
+from cka.cli import main
+
+main()

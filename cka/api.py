@@ -1,0 +1,73 @@
+"""The Python API. Claims run in worker processes, so a time or memory limit always holds."""
+
+import os
+from pathlib import Path
+
+from cka.language.loader import Loader, Module, as_theory, read_claim, read_term
+from cka.model.claims import Options
+from cka.model.errors import InputError
+from cka.model.results import Report, Result
+from cka.semantics.pomset import Pomset
+from cka.suite.runner import check_entries, check_paths
+from cka.terms import Term
+
+__all__ = ["InputError", "Pomset", "Report", "Result", "Term", "check", "load", "parse", "prove"]
+
+
+def _options(timeout: float, memory: float, certified: bool) -> Options:
+    if not (timeout > 0 and memory > 0):
+        raise InputError("timeout and memory must be above 0")
+    return Options(timeout, memory, certified)
+
+
+def parse(text: str) -> Term:
+    """The term that the text spells. Raises `InputError`."""
+    return read_term(text)
+
+
+def prove(
+    claim: str, theory: str = "cka", timeout: float = 60, *, memory: float = 4096, certified: bool = False
+) -> Result:
+    """Settle one claim, with `timeout` in seconds and `memory` in MB. Raises `InputError`."""
+    return ProofFile(Module()).prove(claim, theory, timeout, memory=memory, certified=certified)
+
+
+def check(
+    *paths: str | os.PathLike[str],
+    timeout: float = 60,
+    memory: float = 4096,
+    certified: bool = False,
+    strict: bool = False,
+) -> Report:
+    """Check files, and folders recursively. Bad input is listed in the report's `errors`."""
+    return check_paths(map(Path, paths), _options(timeout, memory, certified), strict)
+
+
+class ProofFile:
+    """What `load` returns."""
+
+    def __init__(self, module: Module) -> None:
+        self._module = module
+
+    @property
+    def definitions(self) -> dict[str, Term]:
+        """The terms that the file and its imports name."""
+        return self._module.scope.definitions()
+
+    def prove(
+        self,
+        claim: str,
+        theory: str = "cka",
+        timeout: float = 60,
+        *,
+        memory: float = 4096,
+        certified: bool = False,
+    ) -> Result:
+        """As `cka.prove`, with the file's definitions and theorems in scope."""
+        entry = read_claim(claim, as_theory(theory), self._module)
+        return check_entries([entry], _options(timeout, memory, certified))[0]
+
+
+def load(path: str | os.PathLike[str]) -> ProofFile:
+    """Read a proof file, without checking its theorems. Raises `InputError`."""
+    return ProofFile(Loader().load(Path(path)))

@@ -1,0 +1,1 @@
+"""Simplification, derivatives, automata and state elimination."""

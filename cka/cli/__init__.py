@@ -1,0 +1,75 @@
+"""The `cka` command. Each subcommand imports what it needs when it runs, to keep start-up short."""
+
+import gc
+import io
+import os
+import sys
+import traceback
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from cka import __version__
+from cka.cli import claims, terms
+from cka.model.errors import InputError, InternalError
+from cka.report.terminal import echo, printable
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="cka %(version)s")
+def cka() -> None:
+    """Proof checker, prover and bounded model checker for Concurrent Kleene Algebra.
+
+    \b
+    Example:
+      cka prove "a.b <= a || b"
+
+    \b
+    Exit codes: 0 every claim passed, 1 a claim failed, 2 bad input, 3 a claim is unknown.
+    """
+
+
+for command in (claims.check, claims.prove, terms.inspect, terms.axioms):
+    cka.add_command(command)
+
+
+def _run() -> int:
+    try:
+        if any(name.startswith("_CKA_COMPLETE") for name in os.environ):
+            cka.main(prog_name="cka")
+        with cka.make_context("cka", sys.argv[1:]) as context:
+            return int(cka.invoke(context) or 0)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except InputError as error:
+        echo(printable(str(error)), error=True)
+        return 2
+
+
+def main() -> NoReturn:
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = _run()
+        sys.stdout.flush()
+    except (KeyboardInterrupt, click.Abort):
+        code = 130
+    except BrokenPipeError:
+        code = 141
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        detail = str(error) if isinstance(error, InternalError) else traceback.format_exc(limit=-12)
+        echo(
+            printable(f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"),
+            True,
+        )
+        code = 70
+    gc.freeze()  # collecting every term on the way out would only cost time
+    sys.exit(code)

@@ -1,0 +1,74 @@
+"""`cka check` and `cka prove`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cka.cli.options import claim_options, echo_json, theory_option
+from cka.kernel.axioms import Theory
+from cka.model.claims import Options
+from cka.model.errors import InputError
+from cka.model.results import Report
+from cka.report import terminal
+from cka.suite.pool import warm_up
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@claim_options
+def check(paths: tuple[Path, ...], as_json: bool, strict: bool, **limits: Any) -> int:
+    """Check proof files, and folders of them.
+
+    \b
+    Example:
+      cka check proofs/std --strict
+    """
+    warm_up()
+    from cka.suite.runner import check_paths
+
+    report = check_paths(paths, Options(**limits), strict)
+    if as_json:
+        echo_json(report.to_json())
+        return report.exit_code
+    if report.results:
+        terminal.echo("\n".join(terminal.suite(report)) + "\n")
+    for error in report.errors:
+        terminal.echo(terminal.printable(str(error)), error=True)
+    terminal.echo(terminal.summary(report))
+    return report.exit_code
+
+
+@click.command()
+@click.argument("claim")
+@theory_option()
+@click.option(
+    "--load",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Use this file's definitions.",
+)
+@claim_options
+def prove(claim: str, theory: Theory, load: Path | None, as_json: bool, strict: bool, **limits: Any) -> int:
+    """Prove or refute one claim.
+
+    \b
+    Example:
+      cka prove "(a || b).(c || d) <= a.c || b.d"
+    """
+    warm_up()
+    from cka.language.loader import Loader, read_claim
+    from cka.suite.runner import check_entries
+
+    try:
+        entry = read_claim(claim, theory, Loader().load(load) if load else None)
+        report = Report(check_entries([entry], Options(**limits)), [], strict)
+    except InputError as error:
+        if not as_json:
+            raise
+        report = Report([], [error])
+    if as_json:
+        echo_json(report.to_json())
+    else:
+        terminal.echo(terminal.single(report.results[0], strict))
+    return report.exit_code

@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+import json
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def theory_option(default: str = "cka") -> Callable[[F], F]:
+    choices = click.Choice(["cka", "pomset", "lockstep"])
+    return click.option("--theory", type=choices, default=default, show_default=True, help="The theory.")
+
+
+def json_option(command: F) -> F:
+    return click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")(command)
+
+
+def _positive(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
+    if not value > 0:
+        raise click.BadParameter("it must be above 0")
+    return value
+
+
+def claim_options(command: F) -> F:
+    limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
+    for option in (
+        click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
+        click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit),
+        click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit),
+        click.option("--strict", is_flag=True, help="Fail a claim that draws a warning."),
+    ):
+        command = option(command)
+    return json_option(command)
+
+
+def echo_json(data: object) -> None:
+    click.echo(json.dumps(data))

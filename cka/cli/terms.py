@@ -1,0 +1,56 @@
+"""`cka inspect` and `cka axioms`."""
+
+import click
+
+from cka.cli.options import echo_json, json_option, theory_option
+from cka.kernel.axioms import Theory, axioms_of
+from cka.report.terminal import echo
+from cka.suite.stack import on_deep_stack
+
+
+@click.command()
+@click.argument("term")
+@click.option(
+    "--events",
+    type=click.IntRange(0),
+    default=4,
+    show_default=True,
+    metavar="N",
+    help="List pomsets of up to N events.",
+)
+@theory_option()
+@json_option
+def inspect(term: str, events: int, theory: Theory, as_json: bool) -> None:
+    """Show a term's measures and its small pomsets.
+
+    \b
+    Example:
+      cka inspect "a.b || c" --theory pomset
+    """
+    from cka.language.loader import read_term
+    from cka.report.inspection import inspection, inspection_text
+
+    parsed = read_term(term)
+    facts = on_deep_stack(lambda: inspection(parsed, theory, events))
+    if as_json:
+        echo_json(facts)
+    else:
+        echo(inspection_text(facts))
+
+
+@click.command()
+@theory_option()
+@json_option
+def axioms(theory: Theory, as_json: bool) -> None:
+    """List the axioms of a theory. A proof may cite either name.
+
+    \b
+    Example:
+      cka axioms --theory pomset
+    """
+    laws = axioms_of(theory)
+    if as_json:
+        rows = [{"name": law.name, "alias": law.alias, "law": str(law)} for law in laws]
+        echo_json({"version": 1, "theory": theory, "axioms": rows})
+    else:
+        echo("\n".join(f"{law.name:<4} {law.alias:<20} {law}" for law in laws))

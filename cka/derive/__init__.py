@@ -1,0 +1,1 @@
+"""Searches for derivations, which the kernel then replays. Nothing here is trusted."""

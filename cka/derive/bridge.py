@@ -1,0 +1,182 @@
+"""One parallel rewrite: cited rules at any number of disjoint places, beside added summands.
+
+Both terms are known, so the search is directed by them. It aligns their operands, and asks of each pair
+or group that differs that one rule, matched against both sides at once, accounts for it.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import TypeVar
+
+from cka.derive.derivation import Derivation, chain, grow, grows, inside, instance, same
+from cka.derive.matching import Goal, solve, subsets, whole, within
+from cka.derive.rules import ZERO_IS_LEAST, Rule
+from cka.kernel.axioms import Relation
+from cka.model.fuel import Fuel
+from cka.terms import Op, Term, join, minus, operands
+
+S = TypeVar("S", bound=Hashable)
+Items = tuple[Term, ...]
+_SLACK = 3  # how many operands longer than its summand a stretch may be
+
+
+def _path(
+    start: S, moves: Callable[[S], Iterator[tuple[Derivation, S]]], done: Callable[[S], bool]
+) -> tuple[list[Derivation], S] | None:
+    """Depth-first search for moves that lead from `start` to a state that is done."""
+    seen = {start}
+    taken: list[Derivation] = []
+    stack = [moves(start)]
+    while stack:
+        for proof, state in stack[-1]:
+            if state not in seen:
+                seen.add(state)
+                taken.append(proof)
+                if done(state):
+                    return taken, state
+                stack.append(moves(state))
+                break
+        else:
+            stack.pop()
+            del taken[-1:]
+    return None
+
+
+class Bridge:
+    def __init__(self, rules: Sequence[Rule], exact: bool, fuel: Fuel) -> None:
+        self._cited = rules
+        self.rules = [rule for rule in rules if rule.exact] if exact else [*rules, ZERO_IS_LEAST]
+        self.exact = exact
+        self.fuel = fuel
+        self._memo: dict[tuple[Term, Term], Derivation | None] = {}
+        self._for_premises: dict[tuple[object, bool], Bridge] = {}
+
+    def __call__(self, left: Term, right: Term) -> Derivation | None:
+        if left is right:
+            return same(left)
+        if (left, right) not in self._memo:
+            self.fuel.burn()
+            self._memo[left, right] = self._find(left, right)
+        return self._memo[left, right]
+
+    def _find(self, left: Term, right: Term) -> Derivation | None:
+        op = right.op
+        if not self.exact and grows(left, right):
+            return grow(left, right)
+        if left.op == op == Op.SEQ:
+            return self._sequences(left.args, right.args)
+        if left.op == op and op & Op.LISTS:
+            return self._multisets(op, left.args, right.args)
+        if left.op == op and op & Op.STARS and (body := self(left.args[0], right.args[0])):
+            return inside(op, [body])
+        for rule in self.rules:
+            if rule.left.op in (left.op, Op.VARIABLE) and rule.right.op in (op, Op.VARIABLE):
+                for proof in self._instances(rule, [whole(rule.left, left), whole(rule.right, right)]):
+                    return proof
+        return self._multisets(op, (left,), right.args) if op == Op.SUM and not self.exact else None
+
+    def _instances(self, rule: Rule, goals: list[Goal]) -> Iterator[Derivation]:
+        for binding in solve(goals, {}, self.fuel):
+            for values, premises in self.premises(rule, binding):
+                yield rule.prove(values, premises)
+                break
+
+    def premises(
+        self, rule: Rule, binding: dict[Term, Term], proved: tuple[Derivation, ...] = ()
+    ) -> Iterator[tuple[dict[Term, Term], tuple[Derivation, ...]]]:
+        """The ways to prove the rule's premises from the other rules, binding any variables left."""
+        if len(proved) == len(rule.premises):
+            yield binding, proved
+            return
+        premise = rule.premises[len(proved)]
+        if (rule.source, premise.exact) not in self._for_premises:
+            others = [other for other in self._cited if other.source is not rule.source]
+            self._for_premises[rule.source, premise.exact] = Bridge(others, premise.exact, self.fuel)
+        bridge = self._for_premises[rule.source, premise.exact]
+        for values in bridge._groundings(premise, binding):
+            if proof := bridge(instance(premise.left, values), instance(premise.right, values)):
+                yield from self.premises(rule, values, (*proved, proof))
+
+    def _groundings(self, premise: Relation, binding: dict[Term, Term]) -> Iterator[dict[Term, Term]]:
+        """Bind a premise's free variables by lining it up with some rule, from whichever side is known."""
+        sides = [instance(side, binding) for side in premise[:2]]
+        free = [bool(side.ops & Op.VARIABLE) for side in sides]
+        if not any(free):
+            yield binding
+            return
+        for rule in self.rules:
+            known = [whole(rule[at], sides[at]) for at in (0, 1) if not free[at]]  # type: ignore[arg-type]
+            for values in solve(known, {}, self.fuel):
+                offered = [instance(rule.left, values), instance(rule.right, values)]
+                if not (offered[0].ops | offered[1].ops) & Op.VARIABLE:
+                    yield from solve(list(map(whole, sides, offered)), binding, self.fuel)
+
+    def _rewrites(self, op: int, left: Items, right: Items) -> Iterator[Derivation]:
+        for rule in self.rules:
+            yield from self._instances(rule, [within(op, rule.left, left), within(op, rule.right, right)])
+
+    def _sequences(self, left: Items, right: Items) -> Derivation | None:
+        def moves(state: tuple[int, int]) -> Iterator[tuple[Derivation, tuple[int, int]]]:
+            i, j = state
+            if i == len(left) or j == len(right):
+                return
+            for proof in self._leading(left, right, i, j):
+                yield proof, (i + len(operands(proof.left, Op.SEQ)), j + len(operands(proof.right, Op.SEQ)))
+
+        found = _path((0, 0), moves, lambda state: state == (len(left), len(right)))
+        return inside(Op.SEQ, found[0]) if found else None
+
+    def _leading(self, left: Items, right: Items, i: int, j: int) -> Iterator[Derivation]:
+        if proof := self(left[i], right[j]):
+            yield proof
+        yield from self._rewrites(Op.SEQ, left[i:], right[j:])
+        if not self.exact and right[j].op == Op.SUM:
+            longest = max(len(operands(summand, Op.SEQ)) for summand in right[j].args)
+            for end in range(i + 2, min(len(left), i + longest + _SLACK) + 1):
+                if proof := self(join(Op.SEQ, left[i:end]), right[j]):
+                    yield proof
+
+    def _multisets(self, op: int, left: Items, right: Items) -> Derivation | None:
+        may_grow = op == Op.SUM and not self.exact
+
+        def moves(state: tuple[Items, Items]) -> Iterator[tuple[Derivation, tuple[Items, Items]]]:
+            self.fuel.burn(1 + len(state[0]) // 8)
+            for proof in self._explanations(op, *state):
+                before, after = operands(proof.left, op), operands(proof.right, op)
+                yield proof, (tuple(minus(state[0], before)), tuple(minus(state[1], after)))
+
+        def done(state: tuple[Items, Items]) -> bool:
+            return not minus(*state) and (may_grow or len(state[0]) == len(state[1]))
+
+        found = _path((left, right), moves, done)
+        if found is None:
+            return None
+        proof = inside(op, [*found[0], *found[1][0]])
+        return chain(proof, grow(proof.right, join(op, right)))
+
+    def _explanations(self, op: int, left: Items, right: Items) -> Iterator[Derivation]:
+        """Rewrites that account for one operand that only one side has, the likeliest first."""
+        gone, new = minus(left, right), minus(right, left)
+        shared = minus(left, gone)
+        pivot = (gone or new)[0]
+
+        def pairs(others: list[Term]) -> Iterator[Derivation]:
+            for other in dict.fromkeys(others):
+                if other is not pivot and (proof := self(pivot, other) if gone else self(other, pivot)):
+                    yield proof
+
+        def rewrites(before: list[Term], after: list[Term]) -> Iterator[Derivation]:
+            for proof in self._rewrites(op, tuple(before), tuple(after)):
+                if pivot in operands(proof.left if gone else proof.right, op):
+                    yield proof
+
+        if gone and new:
+            yield from pairs(sorted(new, key=lambda other: -len(set(other.args) & set(pivot.args))))
+            yield from rewrites(gone, new)
+        if shared:
+            yield from rewrites(gone + shared, new + shared)
+            yield from pairs(shared)
+        if op == Op.PAR and gone and not self.exact:
+            for choice in dict.fromkeys(item for item in new + shared if item.op == Op.SUM):
+                for others in subsets(gone[1:] + shared):
+                    if proof := self(join(op, [pivot, *others]), choice):
+                        yield proof

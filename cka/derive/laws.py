@@ -1,0 +1,88 @@
+"""Derived laws that several searches share, each written once for both products."""
+
+from collections.abc import Sequence
+
+from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
+from cka.terms import ONE, ZERO, Op, Term, add, join, minus, operands, star
+
+UNFOLD_LEFT = {Op.STAR: "A12", Op.PSTAR: "P10"}
+UNFOLD_RIGHT = {Op.STAR: "A13", Op.PSTAR: "P11"}
+UNIT_RIGHT = {Op.SEQ: "A10", Op.PAR: "P8"}
+UNIT_LEFT = {Op.SEQ: "A11", Op.PAR: "P9"}
+_PRODUCT = {Op.STAR: Op.SEQ, Op.PSTAR: Op.PAR}
+
+
+def induct_left(loop: Term, start: Term, closed: Derivation) -> Derivation:
+    """From `start + y.z <= z`, `y*.start <= z`, where `loop` is `y*`."""
+    return axiom("A14" if loop.op == Op.STAR else "P12", closed, x=start, y=loop.args[0], z=closed.right)
+
+
+def induct_right(start: Term, loop: Term, closed: Derivation) -> Derivation:
+    """From `start + z.y <= z`, `start.y* <= z`, where `loop` is `y*`."""
+    return axiom("A15" if loop.op == Op.STAR else "P13", closed, x=start, y=closed.right, z=loop.args[0])
+
+
+def induct(loop: Term, closed: Derivation) -> Derivation:
+    """From `1 + y.z <= z`, `y* <= z`."""
+    return chain(flip(axiom(UNIT_RIGHT[_PRODUCT[loop.op]], x=loop)), induct_left(loop, ONE, closed))
+
+
+def star_monotone(op: int, below: Derivation) -> Derivation:
+    """From `x <= y`, `x* <= y*`."""
+    step = inside(_PRODUCT[op], [below, star(below.right, op)])
+    closed = chain(inside(Op.SUM, [ONE, step]), axiom(UNFOLD_LEFT[op], x=below.right))
+    return induct(star(below.left, op), closed)
+
+
+def skip_loop(loop: Term) -> Derivation:
+    """`1 <= x*`."""
+    unfold = axiom(UNFOLD_LEFT[loop.op], x=loop.args[0])
+    return chain(grow(ONE, unfold.left), unfold)
+
+
+def absorb(loop: Term, on_left: bool = True) -> Derivation:
+    """`x.x* <= x*`, or `x*.x <= x*`."""
+    unfold = axiom((UNFOLD_LEFT if on_left else UNFOLD_RIGHT)[loop.op], x=loop.args[0])
+    return chain(grow(add(*minus(unfold.left.args, [ONE])), unfold.left), unfold)
+
+
+def join_below(bounds: Sequence[Derivation], top: Term) -> Derivation:
+    """From each `s_i <= top`, `s_1 + ... + s_n <= top`."""
+    if not bounds:
+        return grow(ZERO, top)
+    links = [inside(Op.SUM, bounds)]
+    count = len(bounds)
+    twice = axiom("A3", x=top) if count > 1 else same(top)
+    while count > 1:
+        links.append(inside(Op.SUM, [twice] * (count // 2) + [top] * (count % 2)))
+        count -= count // 2
+    return chain(*links)
+
+
+def merge(op: int, items: Sequence[Term]) -> Derivation:
+    """A product equals itself without the given items that are 1."""
+    kept = [item for item in items if item is not ONE]
+    if len(items) < 2 or len(kept) == len(items):
+        return same(join(op, items))
+    first, rest = items[0], merge(op, items[1:])
+    tidy = inside(op, [first, rest])
+    if first is ONE:
+        return chain(tidy, axiom(UNIT_LEFT[op], x=rest.right))
+    return chain(tidy, axiom(UNIT_RIGHT[op], x=first)) if rest.right is ONE else tidy
+
+
+def spread(op: int, factor: Term, summands: Sequence[Term], factor_first: bool) -> Derivation:
+    """`factor.(s_1 + ... + s_n) = factor.s_1 + ... + factor.s_n`, or its mirror image."""
+    if len(summands) == 1:
+        return same(join(op, (factor, summands[0]) if factor_first else (summands[0], factor)))
+    halves = summands[: len(summands) // 2], summands[len(summands) // 2 :]
+    one, other = (add(*half) for half in halves)
+    if factor_first:
+        split = axiom("A5" if op == Op.SEQ else "P4", x=factor, y=one, z=other)
+    else:
+        split = axiom("A4" if op == Op.SEQ else "P3", x=one, y=other, z=factor)
+    return chain(split, inside(Op.SUM, [spread(op, factor, half, factor_first) for half in halves]))
+
+
+def summands_of(term: Term) -> tuple[Term, ...]:
+    return () if term is ZERO else operands(term, Op.SUM)

@@ -1,0 +1,157 @@
+"""Cited facts as rewrite rules, in every direction and reading that a step may use them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from cka.derive.derivation import (
+    Binding,
+    Derivation,
+    Fact,
+    as_equation,
+    as_order,
+    chain,
+    flip,
+    grow,
+    grows,
+    instance,
+    law,
+)
+from cka.derive.matching import solve, whole
+from cka.derive.normalise import Normaliser
+from cka.kernel.axioms import Relation
+from cka.model.fuel import Fuel
+from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, subterms
+
+Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
+
+
+class Rule(NamedTuple):
+    """Patterns, and how to prove an instance of them from a binding and proofs of the premises."""
+
+    left: Term
+    right: Term
+    exact: bool
+    premises: tuple[Relation, ...]
+    prove: Prove
+    source: Fact | None = None
+
+
+def variables_of(*patterns: Term) -> list[Term]:
+    return [sub for sub in subterms(*patterns) if sub.op == Op.VARIABLE]
+
+
+def _variable(name: str) -> Term:
+    return node(Op.VARIABLE, (), f"?{name}")
+
+
+def _instance(relation: Relation, binding: Binding) -> Relation:
+    return Relation(instance(relation.left, binding), instance(relation.right, binding), relation.exact)
+
+
+def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rule:
+    """The fact as stated, with some of its variables pinned."""
+    names = {name: _variable(name.label) for name in fact.variables} | dict(pins or {})
+
+    def prove(binding: Binding, premises: Sequence[Derivation]) -> Derivation:
+        values = {
+            name: binding.get(value, ZERO) if value.op == Op.VARIABLE else value
+            for name, value in names.items()
+        }
+        return law(fact, values, premises)
+
+    premises = tuple(_instance(premise, names) for premise in fact.premises)
+    return Rule(*_instance(fact.conclusion, names), premises, prove, fact)
+
+
+def _derived(rule: Rule, relation: Relation, adapt: Callable[[Derivation, Binding], Derivation]) -> Rule:
+    return Rule(*relation, rule.premises, lambda b, p: adapt(rule.prove(b, p), b), rule.source)
+
+
+def _flipped(rule: Rule) -> Rule:
+    return _derived(rule, Relation(rule.right, rule.left, True), lambda proof, _: flip(proof))
+
+
+def _readings(rule: Rule) -> Iterator[Rule]:
+    """Equations both ways; `x + y = y` as `x <= y`, and the reverse."""
+    yield rule
+    if not rule.exact:
+        absorbed = Relation(add(rule.left, rule.right), rule.right, True)
+        equation = _derived(rule, absorbed, lambda proof, _: as_equation(proof))
+        yield from (equation, _flipped(equation))
+        return
+    yield _flipped(rule)
+    for each in (rule, _flipped(rule)):
+        if each.right is not ZERO and grows(each.right, each.left) and each.left is not each.right:
+            lower = add(*minus(operands(each.left, Op.SUM), operands(each.right, Op.SUM)))
+            if lower is not each.right and lower is not ZERO:
+                yield _as_order(each, lower)
+
+
+def _as_order(rule: Rule, lower: Term) -> Rule:
+    relation = Relation(lower, rule.right, False)
+    return _derived(rule, relation, lambda proof, binding: as_order(proof, instance(lower, binding)))
+
+
+def specialised(rule: Rule, values: Binding, proved: Sequence[Derivation] = ()) -> Rule:
+    """The rule with some variables bound, and its first premises proved."""
+    conclusion = _instance(Relation(rule.left, rule.right, rule.exact), values)
+    premises = tuple(_instance(premise, values) for premise in rule.premises[len(proved) :])
+    return Rule(*conclusion, premises, lambda b, p: rule.prove({**b, **values}, [*proved, *p]), rule.source)
+
+
+def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Iterator[Rule]:
+    """The instances of a conditional rule whose premises are all among the fixed facts."""
+    if not rule.premises:
+        yield rule
+        return
+    premise = rule.premises[0]
+    for fact in ground:
+        if fact.exact or not premise.exact:
+            for values in solve([whole(premise.left, fact.left), whole(premise.right, fact.right)], {}, fuel):
+                yield from _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
+
+
+def rewrite_rules(stated: Iterable[Rule]) -> list[Rule]:
+    stated = list(stated)
+    plain = [each for rule in stated if not rule.premises for each in _readings(rule)]
+    ground = [rule for rule in plain if not (rule.left.ops | rule.right.ops) & Op.VARIABLE]
+    conditional = [rule for rule in stated if rule.premises]
+    instances: list[Rule] = []
+    for rule in conditional:
+        with Fuel(2000) as fuel:
+            instances += islice(_discharged(rule, ground, fuel), 12)
+    return _distinct([*plain, *(each for rule in (*instances, *conditional) for each in _readings(rule))])
+
+
+def modulo(rules: Sequence[Rule], normalise: Normaliser, fuel: Fuel) -> list[Rule]:
+    """The rules in normal form, also with up to two variables set to 1, so that they match normal terms."""
+    found = []
+    for rule in rules:
+        names = variables_of(rule.left, rule.right)
+        for units in (units for count in range(3) for units in combinations(names[:6], count)):
+            special = specialised(rule, dict.fromkeys(units, ONE))
+            before, after = normalise(special.left, fuel), normalise(special.right, fuel)
+            if before.right is not after.right:
+                found.append(_normal_rule(special, before.right, after.right, normalise))
+    return _distinct(found)
+
+
+def _normal_rule(rule: Rule, left: Term, right: Term, normalise: Normaliser) -> Rule:
+    def adapt(proof: Derivation, binding: Binding) -> Derivation:
+        before = normalise.equate(instance(left, binding), proof.left)
+        return chain(before, proof, normalise.equate(proof.right, instance(right, binding)))
+
+    return _derived(rule, Relation(left, right, rule.exact), adapt)
+
+
+def _distinct(rules: Iterable[Rule]) -> list[Rule]:
+    found: dict[object, Rule] = {}
+    for rule in rules:
+        if rule.left is not rule.right:
+            found.setdefault(rule[:4], rule)
+    return list(found.values())
+
+
+_ANY = _variable("any")
+ZERO_IS_LEAST = Rule(ZERO, _ANY, False, (), lambda binding, _: grow(ZERO, binding[_ANY]))

@@ -1,0 +1,233 @@
+"""Finds a derivation of one step from its cited rules.
+
+In order of cost: one parallel rewrite; the same between normal forms under the cited structural laws;
+and rewrites in a row, searched from both ends, with a parallel rewrite to close the gap.
+"""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, product
+
+from cka.derive.bridge import Bridge
+from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, instance, same
+from cka.derive.matching import solve, whole, within
+from cka.derive.normalise import Normaliser
+from cka.derive.rules import ZERO_IS_LEAST, Rule, modulo, variables_of
+from cka.kernel.axioms import Relation
+from cka.model.fuel import Fuel
+from cka.terms import Op, Term, add, join, minus, operands, star, subterms
+
+Lazy = Callable[[], Derivation]
+Wrap = Callable[[Derivation], Derivation]
+_DEPTH = 3
+_GUESSES = 6  # subterms tried for a variable that a rewrite brings in
+
+
+def windows(left: Term, right: Term) -> list[tuple[Term, Term, Wrap]]:
+    """The two terms, then ever smaller parts of them outside which they agree, each with its context."""
+    found: list[tuple[Term, Term, Wrap]] = [(left, right, lambda proof: proof)]
+    while left.op == right.op and left.args:
+        op, before, after = left.op, left.args, right.args
+        head: Sequence[Term] = ()
+        tail: Sequence[Term] = ()
+        if op == Op.SEQ:
+            most = min(len(before), len(after)) - 1
+            start = next((at for at in range(most) if before[at] is not after[at]), most)
+            end = next((at for at in range(most - start) if before[~at] is not after[~at]), most - start)
+            head, tail = before[:start], before[len(before) - end :]
+            before, after = before[start : len(before) - end], after[start : len(after) - end]
+        elif op & Op.LISTS:
+            before, after = tuple(minus(before, after)), tuple(minus(after, before))
+            head = minus(left.args, before)
+        if not (before and after and (head or tail or op & Op.STARS)):
+            break
+        left, right = (before[0], after[0]) if op & Op.STARS else (join(op, before), join(op, after))
+        found.append((left, right, _context(found[-1][2], op, head, tail)))
+    return found
+
+
+def _context(outer: Wrap, op: int, head: Sequence[Term], tail: Sequence[Term]) -> Wrap:
+    return lambda proof: outer(inside(op, [*head, proof, *tail]))
+
+
+class StepSearch:
+    def __init__(self, rules: Sequence[Rule], normalise: Normaliser | None) -> None:
+        self._rules = rules
+        self._normalise = normalise
+
+    def quick(self, goal: Relation, effort: float = 1) -> Derivation | None:
+        return self._either_way(goal, lambda part: self._direct(part, effort))
+
+    def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
+        return self._either_way(
+            goal, lambda part: self._direct(part, 10 * effort) or self._in_a_row(part, effort)
+        )
+
+    def _either_way(self, goal: Relation, find: Callable[[Relation], Derivation | None]) -> Derivation | None:
+        proof = find(goal)
+        if proof is None and goal.exact and any(not rule.exact for rule in self._rules):
+            below = find(Relation(goal.left, goal.right, False))
+            above = below and find(Relation(goal.right, goal.left, False))
+            return both(below, above) if below and above else None
+        return proof
+
+    def _direct(self, goal: Relation, effort: float) -> Derivation | None:
+        left, right, exact = goal
+        size = min(left.size + right.size, 500_000)
+        with Fuel(effort * (3000 + 30 * size)) as fuel:
+            if proof := Bridge(self._rules, exact, fuel)(left, right):
+                return proof
+        if self._normalise is None:
+            return None
+        parts = windows(left, right)
+        with Fuel(effort * (100_000 + 30 * size)) as fuel:
+            bridge = Bridge([], exact, fuel)
+            for one, other, wrap in dict.fromkeys([*parts[:-4:-1], parts[0]]):
+                before, after = self._normalise(one, fuel), self._normalise(other, fuel)
+                if proof := bridge(before.right, after.right):
+                    return wrap(chain(before, proof, flip(after)))
+        return None
+
+    def _in_a_row(self, goal: Relation, effort: float) -> Derivation | None:
+        parts = windows(goal.left, goal.right)
+        inner, outer = parts[-1], parts[0]
+        plans = [(inner, True, False), (outer, True, False), (inner, False, False), (inner, False, True)]
+        plans += [
+            (parts[-2:][0], False, True),
+            (outer, True, True),
+            (outer, False, False),
+            (outer, False, True),
+        ]
+        for (left, right, wrap), focused, expanding in dict.fromkeys(plans):
+            with Fuel(effort * (150_000 if expanding else 40_000)) as fuel:
+                rules = self._rules
+                if self._normalise:
+                    rules = [
+                        *rules,
+                        *modulo([r for r in rules if not self._structural(r)], self._normalise, fuel),
+                    ]
+                walk = _Walk(
+                    Bridge(rules, goal.exact, fuel), self._normalise, (left, right), focused, expanding
+                )
+                if proof := walk.run():
+                    return wrap(proof)
+        return None
+
+    def _structural(self, rule: Rule) -> bool:
+        return bool(self._normalise and rule.source and rule.source.name in self._normalise.laws)
+
+
+class _Walk:
+    """Best-first search from both ends. Side 0 rewrites forwards from the left; side 1 backwards."""
+
+    def __init__(
+        self,
+        bridge: Bridge,
+        normalise: Normaliser | None,
+        ends: tuple[Term, Term],
+        focused: bool,
+        expanding: bool,
+    ) -> None:
+        self._bridge = bridge
+        self._fuel = bridge.fuel
+        self._normalise = normalise
+        self._ends = ends
+        self._focused = focused  # leave alone what the other end has too
+        self._expanding = expanding  # use rules that match anything, such as `x` to `x.1`
+        self._parts = [dict.fromkeys(subterms(end)) for end in ends]
+        self._trails: list[dict[Term, tuple[Term, Lazy] | None]] = [{end: None} for end in ends]
+        self._memo: dict[tuple[Term, int], dict[Term, Lazy]] = {}
+
+    def run(self) -> Derivation | None:
+        ticket = count()
+        heap = [(0, next(ticket), 0, side, end) for side, end in enumerate(self._ends)]
+        targets = [[end] for end in self._ends]
+        while heap:
+            _, _, depth, side, term = heapq.heappop(heap)
+            for other in targets[1 - side]:
+                pair = (other, term) if side else (term, other)
+                if proof := self._bridge(*pair):
+                    return chain(self._trail(0, pair[0]), proof, self._trail(1, pair[1]))
+            for new, lazy, cost in self._neighbours(term, side, depth):
+                if new in self._trails[side]:
+                    continue
+                self._trails[side][new] = (term, lazy)
+                if new in self._trails[1 - side]:
+                    return chain(self._trail(0, new), self._trail(1, new))
+                if depth + cost == 0:
+                    targets[side].append(new)
+                heapq.heappush(
+                    heap, (self._rank(new, side, depth + cost), next(ticket), depth + cost, side, new)
+                )
+        return None
+
+    def _rank(self, term: Term, side: int, depth: int) -> int:
+        if depth == 0 or (depth == 1 and not self._focused):
+            return depth
+        mine = set(subterms(term))
+        self._fuel.burn(1 + len(mine) // 8)
+        return 3 * depth + len(mine.symmetric_difference(self._parts[1 - side]))
+
+    def _trail(self, side: int, term: Term) -> Derivation:
+        links = [same(term)]
+        while (previous := self._trails[side][term]) is not None:
+            term = previous[0]
+            links.append(previous[1]())
+        return chain(*(links if side else reversed(links)))
+
+    def _neighbours(self, term: Term, side: int, depth: int) -> Iterator[tuple[Term, Lazy, int]]:
+        if self._normalise:
+            tidy = self._normalise(term, self._fuel)
+            yield tidy.right, lambda: flip(tidy) if side else tidy, 0
+        if depth < _DEPTH:
+            yield from ((new, lazy, 1) for new, lazy in self._rewrites(term, side).items())
+
+    def _rewrites(self, term: Term, side: int) -> dict[Term, Lazy]:
+        """Every term one rewrite away, with the means to prove that rewrite."""
+        if (term, side) in self._memo:
+            return self._memo[term, side]
+        found: dict[Term, Lazy] = {}
+        op, items = (term.op, term.args) if term.args else (Op.SEQ, ())
+
+        def offer(head: Sequence[Term], new: Term, lazy: Lazy, tail: Sequence[Term] = ()) -> None:
+            self._fuel.burn(1 + len(items) // 8)
+            result = star(new, op) if op & Op.STARS else join(op, [*head, new, *tail])
+            found.setdefault(result, lambda: inside(op, [*head, lazy(), *tail]))
+
+        for rule in self._bridge.rules:
+            pattern = rule.right if side else rule.left
+            if rule is ZERO_IS_LEAST or (pattern.op == Op.VARIABLE and not self._expanding):
+                continue
+            if not (op & Op.LISTS and items and pattern.op in (op, Op.VARIABLE)):
+                for binding in solve([whole(pattern, term)], {}, self._fuel):
+                    found.update(self._results(rule, binding, side))
+                continue
+            for start in range(len(items)) if op == Op.SEQ else (0,):
+                for binding in solve([within(op, pattern, items[start:])], {}, self._fuel):
+                    used = operands(instance(pattern, binding), op)
+                    rest = items[start + len(used) :] if op == Op.SEQ else minus(items, used)
+                    for new, lazy in self._results(rule, binding, side):
+                        offer(items[:start], new, lazy, rest)
+        for index, item in enumerate(items):
+            if side and op == Op.SUM and not self._bridge.exact:
+                fewer = add(*items[:index], *items[index + 1 :])
+                found.setdefault(fewer, lambda fewer=fewer: grow(fewer, term))  # type: ignore[misc]
+            if not (self._focused and item in self._parts[1 - side]):
+                for new, lazy in self._rewrites(item, side).items():
+                    offer(items[:index], new, lazy, items[index + 1 :])
+        self._memo[term, side] = found
+        return found
+
+    def _results(self, rule: Rule, binding: dict[Term, Term], side: int) -> Iterator[tuple[Term, Lazy]]:
+        result = rule.left if side else rule.right
+        for values, premises in self._bridge.premises(rule, binding):
+            free = [name for name in variables_of(result) if name not in values]
+            if free and not self._expanding:
+                continue
+            for guess in product(self._guesses(side) if free else (), repeat=len(free)):
+                self._fuel.burn()
+                full = values | dict(zip(free, guess, strict=True))
+                yield instance(result, full), lambda full=full, premises=premises: rule.prove(full, premises)  # type: ignore[misc]
+
+    def _guesses(self, side: int) -> list[Term]:
+        return sorted(self._parts[1 - side], key=lambda part: part in self._parts[side])[:_GUESSES]

@@ -1,0 +1,1 @@
+"""Queries about step Turing machines."""

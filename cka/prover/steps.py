@@ -1,0 +1,171 @@
+"""One step of a written proof: a derivation from its reasons, or the message that says why there is none."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+
+from cka.decide import Undecided, find_gap
+from cka.derive.derivation import Derivation, Fact, axiom_fact, flat_relation, oracle
+from cka.derive.normalise import STRUCTURAL, TWINS, Normaliser
+from cka.derive.rules import rewrite_rules, rule_of
+from cka.derive.search import StepSearch
+from cka.kernel.axioms import AXIOMS, axioms_of
+from cka.model.claims import Reason, Statement
+from cka.model.fuel import Fuel
+from cka.model.results import Outcome
+from cka.prover.job import Job
+from cka.prover.marks import contrast
+from cka.prover.refute import quick_refutation
+from cka.terms import Term, flat, postorder
+
+_AC_LAWS = ("A1", "A2", "A6", "P1", "P2")
+Pinned = tuple[Fact, tuple[tuple[Term, Term], ...]]
+
+
+class Invalid(Exception):
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
+@lru_cache(maxsize=256)
+def _search(facts: tuple[Pinned, ...], simp: bool) -> StepSearch:
+    rules = rewrite_rules(rule_of(fact, dict(pins)) for fact, pins in facts)
+    laws = [fact.name for fact, pins in facts if fact.name in STRUCTURAL and not pins]
+    return StepSearch(rules, Normaliser(label="simp") if simp else Normaliser(laws) if laws else None)
+
+
+class StepChecker:
+    def __init__(
+        self, job: Job, haves: Mapping[int, Fact], place: int, step: Statement, reasons: Sequence[Reason]
+    ) -> None:
+        self._job = job
+        self._haves = haves
+        self._place = place
+        self._step = step
+        self._reasons = reasons
+        self._goal = flat_relation(job.expand.relation(step))
+        self._methods = {reason.name for reason in reasons if reason.kind == "method"}
+        self._facts = [(reason, self._facts_of(reason)) for reason in reasons]
+        self._pinned = tuple(
+            (
+                fact,
+                tuple(
+                    (name, flat(job.expand(value))) for name, value in reason.pins if name in fact.variables
+                ),
+            )
+            for reason, facts in self._facts
+            for fact in facts
+        )
+
+    def _facts_of(self, reason: Reason) -> list[Fact]:
+        facts: list[Fact] = []
+        match reason.kind:
+            case "refused":
+                raise self._invalid(reason.target)
+            case "axiom":
+                facts = [axiom_fact(reason.target)]
+            case "hyp":
+                facts = self._job.hypotheses
+            case "have":
+                facts = [self._haves[int(reason.target)]]
+            case "cited":
+                facts = self._job.cited(int(reason.target))
+        variables = list(dict.fromkeys(name for fact in facts for name in fact.variables))
+        for name, _ in reason.pins:
+            if name not in variables:
+                known = (
+                    f"its variables are {', '.join(map(str, variables))}"
+                    if variables
+                    else "its names are fixed"
+                )
+                raise self._invalid(f"`{reason.name}` has no variable `{name}` to pin: {known}")
+        return facts
+
+    def check(self) -> Derivation:
+        """Raises `Invalid` if the step does not hold, and `Undecided` if its method gave no answer."""
+        if "sorry" in self._methods:
+            return oracle("sorry", self._goal)
+        search = _search(self._pinned, "simp" in self._methods)
+        if self._methods != {"decide"} or self._pinned:
+            if proof := search.quick(self._goal):
+                return proof
+        elif self._goal.left is self._goal.right:
+            return search.quick(self._goal) or oracle("decide", self._goal)
+        gap = None
+        if "decide" in self._methods:
+            gap = find_gap(self._goal, self._job.theory)
+            if gap is None:
+                return oracle("decide", self._goal)
+        false = None if self._job.hypotheses else quick_refutation(self._job, self._step, gap)
+        # A false step can still follow from a cited fact that is false itself; the blame is then that fact's.
+        suspect = any(reason.kind in ("have", "cited") for reason in self._reasons)
+        if (not false or suspect) and (proof := search.thorough(self._goal, 0.1 if false else 1)):
+            return proof
+        self._job.notify(self._invalid(self._not_reached()).outcome)
+        if false := false or (quick_refutation(self._job, self._step, gap) if self._job.hypotheses else None):
+            raise self._invalid("this step is false", false.message, false)
+        raise self._invalid(self._not_reached(), next(self._mends(), ""))
+
+    def unneeded(self, proof: Derivation) -> list[str]:
+        """The reasons that the derivation did without."""
+        if "sorry" in self._methods:
+            return []
+        steps = list(postorder((proof,), lambda step: () if step.kind == "method" else step.parts))
+        facts = {step.fact for step in steps if step.fact}
+        names = {step.name for step in steps}
+        names |= {twin for fact in facts if (twin := TWINS.get(fact.name))}
+        if proof.kind == "same" and self._step.left is not self._step.right:
+            names |= {*_AC_LAWS, "simp", "decide"} if len(self._reasons) == 1 else set(_AC_LAWS)
+        return [
+            reason.name
+            for reason, cited in self._facts
+            if facts.isdisjoint(cited)
+            and (reason.target if reason.kind == "axiom" else reason.name) not in names
+        ]
+
+    def _invalid(self, headline: str, advice: str = "", refutation: Outcome | None = None) -> Invalid:
+        left, sign, right = self._step
+        message = "\n".join(
+            filter(None, [headline, contrast(left, right, ("", sign), self._job.expand), advice])
+        )
+        return Invalid(
+            Outcome("invalid", witness=refutation and refutation.witness, message=message, place=self._place)
+        )
+
+    def _not_reached(self) -> str:
+        names = ", ".join(reason.name for reason in self._reasons)
+        return (
+            f"this step is not reached by {names}" if names else "this step is not reached without a reason"
+        )
+
+    def _mends(self) -> Iterator[str]:
+        """What would do, the simplest first: another law, one more law, `simp`, `decide`."""
+        job, simp = self._job, "simp" in self._methods
+        candidates = [[axiom_fact(each.name)] for each in axioms_of(job.theory) if each.name not in _AC_LAWS]
+        candidates += [job.hypotheses] if job.hypotheses else []
+        candidates += [[fact] for fact in self._haves.values()][-8:]
+
+        def reaches(facts: tuple[Pinned, ...], simp: bool, effort: float) -> bool:
+            search = _search(facts, simp)
+            return bool(search.thorough(self._goal, effort) if effort < 1 else search.quick(self._goal))
+
+        for keep, effort in ((False, 1), (True, 1), (True, 0.004)):
+            for facts in candidates if self._reasons or not keep else ():
+                more = tuple((fact, ()) for fact in facts)
+                if reaches((self._pinned if keep else ()) + more, simp and keep, effort):
+                    name = facts[0].name
+                    law = f"{name} ({AXIOMS[name]})" if name in AXIOMS else name
+                    yield f"adding {law} would do" if keep else f"{law} would do"
+            if keep and effort == 1 and reaches((), True, 1):
+                yield "simp would do"
+        if self._pinned and reaches(self._pinned, True, 0.05):
+            yield "adding simp would do"
+        for fact, _ in self._pinned:
+            if fact.premises:
+                premises = " and ".join(map(str, fact.premises))
+                yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
+        with Fuel(50_000) as fuel:
+            try:
+                if find_gap(self._goal, job.theory, fuel) is None:
+                    yield "the step is true: split it into smaller ones, or cite decide"
+            except Undecided:
+                return

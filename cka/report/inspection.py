@@ -1,0 +1,66 @@
+"""What `cka inspect` says of a term."""
+
+from itertools import islice
+from typing import Any
+
+from cka.kernel.axioms import Theory
+from cka.model.errors import InputError
+from cka.model.fuel import Fuel
+from cka.prover.expand import Expander
+from cka.semantics.enumeration import pomsets
+from cka.semantics.pomset import Pomset
+from cka.terms import Op, Term, fold
+
+_MOST_POMSETS = 100_000
+
+
+def _nesting(term: Term, op: int) -> int:
+    """How deep an operator is nested. A list of any length counts once."""
+    return fold(term, lambda sub, depths: max(depths, default=0) + (sub.op == op))
+
+
+def inspection(term: Term, theory: Theory, events: int) -> dict[str, Any]:
+    expanded = Expander()(term)
+    found = None
+    with Fuel(30 * _MOST_POMSETS) as fuel:
+        found = list(islice(pomsets(expanded, theory, events, fuel), _MOST_POMSETS + 1))
+    if found is None or len(found) > _MOST_POMSETS:
+        raise InputError(f"the term has too many pomsets of up to {events} events to list; lower --events")
+    return {
+        "version": 1,
+        "term": str(term),
+        "theory": theory,
+        "nullable": expanded.nullable,
+        "parallel_depth": _nesting(expanded, Op.PAR),
+        "parallel_star_depth": _nesting(expanded, Op.PSTAR),
+        "events": events,
+        "pomsets": [_measures(Pomset(each)) for each in found],
+    }
+
+
+def _measures(pomset: Pomset) -> dict[str, Any]:
+    parallel = pomset.term.op == Op.PAR
+    return {
+        "pomset": str(pomset),
+        "events": len(pomset),
+        "width": pomset.width,
+        "depth": pomset.depth,
+        "kind": {Op.PAR: "parallel", Op.SEQ: "sequential", Op.ONE: "empty"}.get(pomset.term.op, "primitive"),
+        "factors": list(map(str, pomset.parallel_factors if parallel else pomset.sequential_factors)),
+    }
+
+
+def inspection_text(facts: dict[str, Any]) -> str:
+    rows = facts["pomsets"]
+    lines = [
+        f"term:       {facts['term']}",
+        f"nullable:   {'yes' if facts['nullable'] else 'no'}",
+        f"||-depth:   {facts['parallel_depth']}",
+        f"<*>-depth:  {facts['parallel_star_depth']}",
+        f"pomsets of up to {facts['events']} events in {facts['theory']}: {len(rows)}",
+    ]
+    column = max((len(row["pomset"]) for row in rows), default=0)
+    for row in rows:
+        factors = f"  {row['kind']} factors: {', '.join(row['factors'])}" if row["events"] > 1 else ""
+        lines.append(f"  {row['pomset']:<{column}}  width {row['width']}  depth {row['depth']}{factors}")
+    return "\n".join(lines)

@@ -1,0 +1,74 @@
+"""Results as text. Colour is added here, and `echo` drops it unless the stream is a terminal."""
+
+import os
+import textwrap
+from collections.abc import Iterator
+
+import click
+
+from cka.model.results import Report, Result, status
+
+_COLOURS = {"passed": "green", "failed": "red", "unknown": "yellow"}
+_CLAIM_WIDTH = 160
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that it cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(char if char == "\n" or char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def echo(text: str, error: bool = False) -> None:
+    click.echo(text, err=error, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def _verdict(result: Result, strict: bool) -> str:
+    detail = result.evidence or result.reason
+    text = f"{result.verdict} ({detail})" if detail else result.verdict
+    return click.style(text, fg=_COLOURS[status(result, strict)], bold=True)
+
+
+def details(result: Result) -> list[str]:
+    lines = [result.message] if result.message else []
+    if result.verdict == "proved" and result.expected == "refuted":
+        lines.append("this `refute` is true; state it as a `theorem`, or mend it")
+    if result.complete is False and result.verdict == "proved":
+        lines.append("not complete: some run is still going at the bound")
+    return [printable(line) for line in (*lines, *(f"warning: {each}" for each in result.warnings))]
+
+
+def claim_line(result: Result) -> str:
+    claim = result.claim if len(result.claim) <= _CLAIM_WIDTH else result.claim[:_CLAIM_WIDTH] + " ..."
+    return printable(f"{claim}   [{result.theory}]")
+
+
+def single(result: Result, strict: bool) -> str:
+    lines = [f"{_verdict(result, strict)}: {claim_line(result)}"]
+    return "\n".join(lines + [textwrap.indent(line, "  ") for line in details(result)])
+
+
+def _headline(result: Result, strict: bool) -> str:
+    return f"{printable(f'{result.file}:{result.line}: {result.name}')}: {_verdict(result, strict)}"
+
+
+def suite(report: Report) -> Iterator[str]:
+    """A line for each claim that passed, then all that needs attention."""
+    strict = report.strict
+    for wanted in ("passed", "unknown", "failed"):
+        for result in report.results:
+            if status(result, strict) != wanted:
+                continue
+            if wanted == "passed":
+                yield _headline(result, strict)
+                yield from (printable(f"  warning: {warning}") for warning in result.warnings)
+            else:
+                yield "\n" + _headline(result, strict)
+                yield from (textwrap.indent(line, "  ") for line in (claim_line(result), *details(result)))
+
+
+def summary(report: Report) -> str:
+    counts = ", ".join(f"{count} {name}" for name, count in report.summary.items())
+    if report.errors:
+        counts += f", {len(report.errors)} input error{'s' * (len(report.errors) > 1)}"
+    return click.style(counts, fg={0: "green", 3: "yellow"}.get(report.exit_code, "red"), bold=True)

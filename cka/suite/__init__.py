@@ -1,0 +1,1 @@
+"""Many claims at once: killable workers, citation order and the cache."""

@@ -1,0 +1,210 @@
+"""Reusable worker processes, and the deadlines and memory limits that the parent holds over them."""
+
+import atexit
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from cka.model.claims import Options
+from cka.model.errors import InternalError
+from cka.model.results import Obstacle, Outcome
+
+_POLL_SECONDS = 0.05
+_START_SECONDS = 60
+_REUSE_BELOW_MB = 400
+_BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
+
+
+class Answer(NamedTuple):
+    outcome: Outcome
+    seconds: float
+
+
+Inbox = SimpleQueue[tuple["Worker", bytes]]
+
+
+class Worker:
+    def __init__(self) -> None:
+        lifeline = os.pipe() if sys.platform == "linux" else ()
+        home = str(Path(__file__).resolve().parents[2])
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            pass_fds=lifeline[:1],
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+        for end in lifeline[:1]:
+            os.close(end)
+        self._lifeline = lifeline[1:]
+        self.owner = os.getpid()
+        self.inbox: Inbox | None = None
+        self.ready = threading.Event()
+        self.megabytes = 0.0
+        self.number = 0
+        self.started = 0.0
+        self.provisional: Outcome | None = None
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        if self.process.stdout is not None:
+            with self.process.stdout as lines:
+                if lines.readline():
+                    self.started = time.monotonic()
+                    self.ready.set()
+                for line in lines:
+                    self._deliver(line if line.endswith(b"\n") else b"")
+        self._deliver(b"")
+
+    def _deliver(self, line: bytes) -> None:
+        if self.inbox is not None:
+            self.inbox.put((self, line))
+
+    def assign(self, number: int, request: str, inbox: Inbox) -> None:
+        self.number, self.inbox, self.provisional = number, inbox, None
+        try:
+            if self.process.stdin is not None:
+                self.process.stdin.write(request.encode() + b"\n")
+                self.process.stdin.flush()
+        except OSError:
+            self._deliver(b"")
+        self.started = time.monotonic()
+
+    def measure(self) -> None:
+        import psutil
+
+        with suppress(psutil.Error):
+            self.megabytes = psutil.Process(self.process.pid).memory_info().rss / 2**20
+
+    def kill(self) -> None:
+        self.inbox = None
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            if self.process.stdin is not None:
+                self.process.stdin.close()
+        for end in self._lifeline:
+            os.close(end)
+        self._lifeline = ()
+
+
+_idle: list[Worker] = []
+
+
+def warm_up() -> None:
+    """Start a worker now, so that it loads while the parent parses."""
+    if not _idle:
+        _idle.append(Worker())
+
+
+def _take_worker() -> Worker:
+    with suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            if worker.owner == os.getpid():
+                if worker.process.poll() is None:
+                    return worker
+                worker.kill()
+    return Worker()
+
+
+@atexit.register
+def stop_idle_workers() -> None:
+    while _idle:
+        if (worker := _idle.pop()).owner == os.getpid():
+            worker.kill()
+
+
+def run_requests(
+    requests: Iterable[tuple[int, str]], options: Options, jobs: int
+) -> Generator[tuple[int, Answer], None, None]:
+    """Answers to numbered, encoded tasks, as they finish. No worker is left running when this is closed."""
+    inbox: Inbox = SimpleQueue()
+    pending = iter(requests)
+    busy: list[Worker] = []
+    finished: list[tuple[int, Answer]] = []
+    next_poll = time.monotonic() + _POLL_SECONDS
+    try:
+        while True:
+            while len(busy) < jobs and (request := next(pending, None)):
+                busy.append(_take_worker())
+                busy[-1].assign(*request, inbox)
+            yield from finished
+            finished = []
+            if not busy:
+                return
+            with suppress(Empty):
+                worker, line = inbox.get(timeout=_POLL_SECONDS)
+                if worker in busy and (answer := _receive(worker, line, options)):
+                    busy.remove(worker)
+                    finished.append((worker.number, answer))
+                    if line and worker.megabytes < min(_REUSE_BELOW_MB, options.memory / 2):
+                        _idle.append(worker)
+                    else:
+                        worker.kill()
+            if time.monotonic() >= next_poll:
+                for worker in [*_idle[-1:], *busy]:
+                    worker.measure()
+                for worker in busy[:]:
+                    if answer := _overrun(worker, options):
+                        worker.kill()
+                        busy.remove(worker)
+                        finished.append((worker.number, answer))
+                next_poll = time.monotonic() + _POLL_SECONDS
+    finally:
+        for worker in busy:
+            worker.kill()
+
+
+def outcome_of_json(fields: list[Any]) -> Outcome:
+    outcome = Outcome(*fields)
+    return outcome._replace(
+        warnings=tuple((at, text) for at, text in outcome.warnings), uses=tuple(outcome.uses)
+    )
+
+
+def _receive(worker: Worker, line: bytes, options: Options) -> Answer | None:
+    if not line:
+        code = worker.process.wait()
+        if sys.platform != "win32" and code == -signal.SIGKILL:
+            return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
+        if sys.platform != "win32" and code == -signal.SIGALRM:
+            return _stopped(worker, "time", f"no answer within {options.timeout:g} s")
+        raise InternalError(f"a worker process ended with code {code}")
+    kind, content, seconds = json.loads(line)
+    if kind == "fault":
+        raise InternalError(content)
+    if kind == "provisional":
+        worker.provisional = outcome_of_json(content)
+        return None
+    return Answer(outcome_of_json(content), seconds)
+
+
+def _overrun(worker: Worker, options: Options) -> Answer | None:
+    ready = worker.ready.is_set()
+    elapsed = time.monotonic() - worker.started
+    if not ready:
+        if elapsed > _START_SECONDS:
+            raise InternalError("a worker process did not start")
+    elif elapsed > options.timeout:
+        return _stopped(worker, "time", f"no answer within {options.timeout:g} s; --timeout allows more")
+    elif worker.megabytes > options.memory:
+        return _stopped(worker, "memory", f"no answer within {options.memory:g} MB; --memory allows more")
+    return None
+
+
+def _stopped(worker: Worker, reason: Obstacle, message: str) -> Answer:
+    outcome = worker.provisional or Outcome("unknown")
+    if outcome.verdict == "unknown":
+        outcome = outcome._replace(reason=reason, message="; ".join(filter(None, [outcome.message, message])))
+    return Answer(outcome, time.monotonic() - worker.started)

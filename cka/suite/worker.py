@@ -1,0 +1,72 @@
+"""A worker process. It reads one task a line, and answers each with lines of flat JSON.
+
+Z3 and isl cannot be stopped from inside, so the parent holds the limits and kills the whole process.
+"""
+
+import gc
+import json
+import os
+import signal
+import sys
+import time
+import traceback
+from typing import TextIO
+
+from cka.model import wire
+from cka.model.results import Outcome
+from cka.prover.run import run_task
+from cka.suite.stack import on_deep_stack
+
+_BACKSTOP_SECONDS = 30
+
+
+def _die_with_parent(lifeline: int) -> None:
+    """The parent never writes to this pipe. When it closes, SIGIO ends us, even inside a C library."""
+    if sys.platform == "linux":
+        import fcntl
+        import select
+
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+        watch = select.poll()
+        watch.register(lifeline)
+        if watch.poll(0):
+            os._exit(0)
+
+
+def _set_backstop(seconds: float) -> None:
+    if sys.platform != "win32":
+        signal.alarm(int(min(seconds, 1e8)))
+
+
+def _serve(channel: TextIO) -> None:
+    def send(kind: str, content: object, seconds: float = 0) -> None:
+        channel.write(json.dumps([kind, content, seconds]) + "\n")
+        channel.flush()
+
+    send("ready", None)
+    for line in sys.stdin:
+        started = time.perf_counter()
+        try:
+            task, options = wire.decode(line)
+            _set_backstop(options.timeout + _BACKSTOP_SECONDS)
+            outcome = run_task(task, options, lambda provisional: send("provisional", provisional))
+        except (MemoryError, RecursionError):
+            outcome = Outcome("unknown", reason="memory", message="ran out of memory")
+        except Exception:
+            send("fault", traceback.format_exc(limit=-12))
+            continue
+        _set_backstop(0)
+        send("outcome", outcome, time.perf_counter() - started)
+
+
+def main() -> None:
+    if len(sys.argv) > 1:
+        _die_with_parent(int(sys.argv[1]))
+    channel = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)  # whatever a library prints must not reach the parent as an answer
+    gc.set_threshold(200_000, 20, 100)
+    sys.set_int_max_str_digits(0)
+    on_deep_stack(lambda: _serve(channel))
+    os._exit(0)
