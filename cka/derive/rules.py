@@ -21,7 +21,7 @@ from cka.derive.matching import solve, whole
 from cka.derive.normalise import Normaliser
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
-from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, subterms
+from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, par, seq, subterms
 
 Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
 
@@ -75,17 +75,33 @@ def _flipped(rule: Rule) -> Rule:
 def _readings(rule: Rule) -> Iterator[Rule]:
     """Equations both ways; `x + y = y` as `x <= y`, and the reverse."""
     yield rule
+    yield from _summand_rules(rule)
     if not rule.exact:
         absorbed = Relation(add(rule.left, rule.right), rule.right, True)
         equation = _derived(rule, absorbed, lambda proof, _: as_equation(proof))
         yield from (equation, _flipped(equation))
         return
     yield _flipped(rule)
+    yield from _summand_rules(_flipped(rule))
     for each in (rule, _flipped(rule)):
         if each.right is not ZERO and grows(each.right, each.left) and each.left is not each.right:
             lower = add(*minus(operands(each.left, Op.SUM), operands(each.right, Op.SUM)))
             if lower is not each.right and lower is not ZERO:
                 yield _as_order(each, lower)
+
+
+def _summand_rules(rule: Rule) -> Iterator[Rule]:
+    """Adding summands is free, so `1 + x.x* = x*` also gives `x.x* <= x*` as one rewrite."""
+
+    def adapt(summand: Term) -> Callable[[Derivation, Binding], Derivation]:
+        return lambda proof, binding: chain(grow(instance(summand, binding), proof.left), proof)
+
+    if rule.left.op == Op.SUM:
+        for summand in rule.left.args:
+            if not grows(summand, rule.right) and set(variables_of(rule.left)) <= set(
+                variables_of(summand, rule.right)
+            ):
+                yield _derived(rule, Relation(summand, rule.right, False), adapt(summand))
 
 
 def _as_order(rule: Rule, lower: Term) -> Rule:
@@ -143,6 +159,43 @@ def _normal_rule(rule: Rule, left: Term, right: Term, normalise: Normaliser) -> 
         return chain(before, proof, normalise.equate(proof.right, instance(right, binding)))
 
     return _derived(rule, Relation(left, right, rule.exact), adapt)
+
+
+def local_equations(left: Term, right: Term, normalise: Normaliser, fuel: Fuel) -> list[Rule]:
+    """A rule for each two short stretches, one of each term, that have one normal form.
+
+    With these, distribution inside many factors of a product does not multiply the product out.
+    """
+
+    def stretches(term: Term, other: Term) -> Iterator[Term]:
+        common = set(subterms(other))
+        for sub in subterms(term):
+            odd = [arg for arg in sub.args if arg not in common]
+            yield from odd if sub.op & (Op.SEQ | Op.PAR) else ()
+            if sub.op == Op.SEQ and sub not in common:
+                yield from (
+                    seq(*sub.args[at : at + n]) for n in (2, 3) for at in range(len(sub.args) - n + 1)
+                )
+            elif sub.op == Op.PAR and sub not in common:
+                yield from (par(*pair) for pair in islice(combinations(sub.args, 2), 5000))
+
+    forms: list[dict[Term, list[Term]]] = [{}, {}]
+    for side, terms in enumerate(((left, right), (right, left))):
+        for stretch in dict.fromkeys(stretches(*terms)):
+            fuel.burn(stretch.size)
+            with Fuel(200 + 30 * stretch.size) as little:
+                forms[side].setdefault(normalise(stretch, little).right, []).append(stretch)
+    return [
+        rule_from(normalise.equate(one, other))
+        for form, ones in forms[0].items()
+        for one in ones[:4]
+        for other in forms[1].get(form, [])[:4]
+        if one is not other
+    ]
+
+
+def rule_from(proof: Derivation) -> Rule:
+    return Rule(*proof.relation, (), lambda _binding, _premises: proof)
 
 
 def _distinct(rules: Iterable[Rule]) -> list[Rule]:

@@ -12,7 +12,7 @@ from cka.derive.bridge import Bridge
 from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, instance, same
 from cka.derive.matching import solve, whole, within
 from cka.derive.normalise import Normaliser
-from cka.derive.rules import ZERO_IS_LEAST, Rule, modulo, variables_of
+from cka.derive.rules import ZERO_IS_LEAST, Rule, local_equations, modulo, variables_of
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, add, join, minus, operands, star, subterms
@@ -60,7 +60,7 @@ class StepSearch:
 
     def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
         return self._either_way(
-            goal, lambda part: self._direct(part, 10 * effort) or self._in_a_row(part, effort)
+            goal, lambda part: self._direct(part, 30 * effort) or self._in_a_row(part, effort)
         )
 
     def _either_way(self, goal: Relation, find: Callable[[Relation], Derivation | None]) -> Derivation | None:
@@ -80,12 +80,16 @@ class StepSearch:
         if self._normalise is None:
             return None
         parts = windows(left, right)
-        with Fuel(effort * (100_000 + 30 * size)) as fuel:
+        with Fuel(effort * (20_000 + 30 * size)) as fuel:
             bridge = Bridge([], exact, fuel)
             for one, other, wrap in dict.fromkeys([*parts[:-4:-1], parts[0]]):
                 before, after = self._normalise(one, fuel), self._normalise(other, fuel)
                 if proof := bridge(before.right, after.right):
                     return wrap(chain(before, proof, flip(after)))
+        with Fuel(effort * (20_000 + 300 * size)) as fuel:
+            if local := local_equations(left, right, self._normalise, fuel):
+                others = [rule for rule in self._rules if not self._structural(rule)]
+                return Bridge([*local, *others], exact, fuel)(left, right)
         return None
 
     def _in_a_row(self, goal: Relation, effort: float) -> Derivation | None:

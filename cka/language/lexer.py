@@ -32,13 +32,28 @@ _MENDS = {
     "“": 'this string does not end on its line; close it with `"`',
     "'": "strings are written in double quotes, and `'` may only follow a name",
     "‘": "strings are written in double quotes",
-    "-": "a name may have `_` but not `-`",
+    "-": "nothing is negative or subtracted here, and a name may have `_` but not `-`",
     "?": "an optional x is written `1 + x`",
     "&": "parallel is written `||`; hypotheses are separated by commas",
     "!": "to state that a claim is false, begin it with `refute`",
     "≠": "to state that a claim is false, begin it with `refute`",
     "%": "a comment starts with `#`",
 }
+
+
+class Token(str):
+    """What the parser needs of Lark's token, at a third of the cost."""
+
+    __slots__ = ("start_pos", "type", "value")
+    type: str
+    value: str
+    start_pos: int
+
+
+def token_at(kind: str, value: str, offset: int) -> Token:
+    token = Token(value)
+    token.type, token.value, token.start_pos = kind, value, offset
+    return token
 
 
 def tokens(text: str) -> Iterator[tuple[str, str, int, int]]:

@@ -5,10 +5,9 @@ from collections.abc import Generator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lark import Token
-
 from cka.kernel.axioms import THEORIES, Theory
 from cka.language import syntax
+from cka.language.lexer import Token
 from cka.language.parser import parse_text
 from cka.language.scope import Scope, require_small, suggestion
 from cka.language.source import Misread, Source, read_source

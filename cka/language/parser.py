@@ -11,9 +11,9 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from lark import Lark, Token, UnexpectedToken
+from lark import Lark, UnexpectedToken
 
-from cka.language.lexer import MAX_NESTING, RESERVED, tokens
+from cka.language.lexer import MAX_NESTING, RESERVED, Token, token_at, tokens
 from cka.language.source import Misread
 from cka.language.syntax import Builder
 
@@ -50,7 +50,7 @@ class _Parser:
         driver: Any = self.lark.parse_interactive("", start)
         feed = driver.parser_state.feed_token
         keywords, terminals = self.keywords, self.terminals
-        previous = Token(_END, "", 0)
+        previous = token_at(_END, "", 0)
         proofs = depth = 0
         try:
             for kind, value, offset, depth in tokens(text):
@@ -65,15 +65,16 @@ class _Parser:
                     choices = driver.choices()
                     if keywords[value] in choices and not ((proofs or depth) and kind in choices):
                         kind = keywords[value]
-                token = Token(kind, value, offset)
+                token = token_at(kind, value, offset)
                 feed(token)
                 previous = token
-            return feed(Token(_END, "", (previous.start_pos or 0) + len(previous)), True)
+            token = token_at(_END, "", previous.start_pos + len(previous))
+            return feed(token, True)
         except UnexpectedToken as error:
             stack = list(driver.parser_state.state_stack)
             expected = {name for name in error.expected if self._accepts(driver, stack, name)}
             found = {self.texts.get(name, name) for name in expected}
-            raise Misread(error.token.start_pos, self._explain(previous, error.token, found)) from None
+            raise Misread(token.start_pos, self._explain(previous, token, found)) from None
 
     @staticmethod
     def _accepts(driver: Any, stack: list[int], terminal: str) -> bool:
@@ -102,6 +103,8 @@ class _Parser:
             return "there is no `<`; write `<=`, or put `.` before a step"
         if kind == ">" and "SIGN" in expected:
             return "there is no `>`; write `>=`"
+        if before == kind == "NAME" and previous.value in ("theorem", "refute", "let"):
+            return f"`{previous}` was read as a name, since what comes before it is unfinished"
         if kind in _TERM_START and after_term and not is_keyword and self._in_term(expected):
             if before == "*":
                 return "`*` is the star, not a product; write `a.b` for a sequence, or `a*.b` after a star"

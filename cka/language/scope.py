@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Generic, TypeVar
 
-from lark import Token
-
+from cka.language.lexer import Token
 from cka.language.source import Misread
 from cka.language.syntax import Mentions
 from cka.model.claims import Entry

@@ -17,9 +17,9 @@ _LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
 class Misread(Exception):
     """Bad input at an offset of the text in hand. `Source.error` gives it a line and a column."""
 
-    def __init__(self, offset: int | None, message: str) -> None:
+    def __init__(self, offset: int, message: str) -> None:
         super().__init__(message)
-        self.offset = offset or 0
+        self.offset = offset
         self.message = message
 
 
@@ -32,8 +32,8 @@ class Source:
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
 
-    def line(self, offset: int | None) -> int:
-        return bisect_right(self._line_starts, offset or 0)
+    def line(self, offset: int) -> int:
+        return bisect_right(self._line_starts, offset)
 
     def offset(self, line: int, column: int = 1) -> int:
         starts = self._line_starts

@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple, cast
 
-from lark import Token
-
+from cka.language.lexer import Token, token_at
 from cka.language.source import Misread
 from cka.model.claims import Law, Sign, Statement
 from cka.terms import ONE, ZERO, Op, Term, action, group, node
@@ -88,10 +87,10 @@ class Builder:
         return declarations
 
     def lone_term(self, children: list[Term]) -> Let:
-        return Let(Token("NAME", "term", 0), children[0], self.take_mentions())
+        return Let(token_at("NAME", "term", 0), children[0], self.take_mentions())
 
     def lone_claim(self, children: list[Any]) -> Theorem:
-        return self.theorem([Token("NAME", "theorem", 0), Token("NAME", "claim", 0), None, *children])
+        return self.theorem([token_at("NAME", "theorem", 0), token_at("NAME", "claim", 0), None, *children])
 
     def include(self, children: list[Token]) -> Import:
         return Import(children[0])

@@ -4,10 +4,9 @@ from collections import ChainMap
 from collections.abc import Iterator
 from typing import cast
 
-from lark import Token
-
 from cka.kernel.axioms import AXIOMS, Theory, usable
 from cka.language import syntax
+from cka.language.lexer import Token
 from cka.language.scope import Scope, require_small, suggestion
 from cka.language.source import Misread, Source
 from cka.model.claims import METHODS, Chain, Citation, Entry, Law, Reason, Sign, Statement, Step, Task

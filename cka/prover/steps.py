@@ -60,7 +60,7 @@ class StepChecker:
         facts: list[Fact] = []
         match reason.kind:
             case "refused":
-                raise self._invalid(reason.target)
+                raise Invalid(Outcome("invalid", message=reason.target, place=self._place))
             case "axiom":
                 facts = [axiom_fact(reason.target)]
             case "hyp":
@@ -148,14 +148,19 @@ class StepChecker:
             search = _search(facts, simp)
             return bool(search.thorough(self._goal, effort) if effort < 1 else search.quick(self._goal))
 
-        for keep, effort in ((False, 1), (True, 1), (True, 0.004)):
+        conditional = any(fact.premises for fact, _ in self._pinned)
+        for keep, effort in ((conditional, 1), (not conditional, 1), (True, 0.004)):
             for facts in candidates if self._reasons or not keep else ():
                 more = tuple((fact, ()) for fact in facts)
                 if reaches((self._pinned if keep else ()) + more, simp and keep, effort):
                     name = facts[0].name
                     law = f"{name} ({AXIOMS[name]})" if name in AXIOMS else name
-                    yield f"adding {law} would do" if keep else f"{law} would do"
-            if keep and effort == 1 and reaches((), True, 1):
+                    yield (
+                        f"adding {law} would do"
+                        if keep
+                        else f"{law} would do" + " instead" * bool(self._reasons)
+                    )
+            if keep != conditional and effort == 1 and reaches((), True, 1):
                 yield "simp would do"
         if self._pinned and reaches(self._pinned, True, 0.05):
             yield "adding simp would do"

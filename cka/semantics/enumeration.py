@@ -18,7 +18,9 @@ def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None)
         if not ranges:
             return (math.inf, 0) if sub.op == Op.ZERO else (1, 1) if sub.op == Op.ACTION else (0, 0)
         fewest, most = zip(*ranges, strict=True)
-        return (min(fewest), max(most)) if sub.op == Op.SUM else (sum(fewest), sum(most))
+        if sub.op == Op.SUM:
+            return min(fewest), max(most)
+        return (math.inf, 0) if math.inf in fewest else (sum(fewest), sum(most))
 
     return fold(term, combine, memo)
 

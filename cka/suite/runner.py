@@ -38,7 +38,10 @@ def collect(paths: Iterable[Path]) -> tuple[list[Entry], list[InputError]]:
     for path in paths:
         for file in proof_files(path):
             try:
-                entries |= dict.fromkeys(loader.load(file).entries)
+                for entry in loader.load(file).entries:
+                    if entry not in entries:
+                        entry.file = str(file)  # an import may have reached it by another path
+                        entries[entry] = None
             except InputError as error:
                 errors[error] = None
     return list(entries), list(errors)

@@ -1,0 +1,37 @@
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from cka.model.claims import Options
+from cka.suite.runner import check_paths
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
+settings.load_profile("seeded")
+sys.setrecursionlimit(10_000)
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def check(tmp_path):
+    """Check a proof file's text, beside any other files given by name."""
+
+    def run(text, files=None, **options):
+        for name, content in {"main.cka": text, **(files or {})}.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return check_paths([tmp_path / "main.cka"], Options(**options))
+
+    return run

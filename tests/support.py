@@ -1,0 +1,56 @@
+"""Helpers and Hypothesis strategies that the tests share."""
+
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from cka.language.loader import read_claim
+from cka.model.claims import Options
+from cka.prover.run import run_task
+from cka.terms import ONE, ZERO, Op, action, node
+
+ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
+ALL_OPS = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR, Op.PSTAR)
+NO_PSTAR = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR)
+STAR_FREE = (Op.SUM, Op.SEQ, Op.PAR)
+REGULAR = (Op.SUM, Op.SEQ, Op.STAR)
+
+
+def settle(claim, theory="cka", module=None, **options):
+    """The outcome of a claim, with its proof if it has one, in this process."""
+    return run_task(read_claim(claim, theory, module).task, Options(**options))
+
+
+def cli(*args, **kwargs):
+    command = [sys.executable, "-m", "cka", *map(str, args)]
+    return subprocess.run(command, capture_output=True, text=True, check=False, **kwargs)
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def terms(ops=ALL_OPS, letters="abc", leaves=6, constants=(ONE, ZERO)):
+    def larger(smaller):
+        return st.sampled_from(ops).flatmap(
+            lambda op: st.lists(
+                smaller, min_size=1 if op & Op.STARS else 2, max_size=1 if op & Op.STARS else 3
+            ).map(lambda args: node(op, tuple(args)))
+        )
+
+    return st.recursive(st.sampled_from([*map(action, letters * 2), *constants]), larger, max_leaves=leaves)
+
+
+def random_term(random, size, ops=ALL_OPS, letters="abc"):
+    """A term of exactly so many nodes, for where Hypothesis's taste for small values is no help."""
+    fitting = [op for op in ops if size > 2 or op & Op.STARS]
+    if size <= 1 or not fitting:
+        return ONE if random.random() < 0.1 else action(random.choice(letters))
+    op = random.choices(fitting, [1 if op & Op.STARS else 3 for op in fitting])[0]
+    sizes = [size - 1] if op & Op.STARS else [cut := random.randint(1, size - 2), size - 1 - cut]
+    return node(op, tuple(random_term(random, each, ops, letters) for each in sizes))

@@ -1,0 +1,81 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import cka
+from support import cli
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "code"),
+    [
+        ("theorem t: a = a  refute r: a = b", [], 0),
+        ("theorem t: a = b  theorem u: a = b by sorry", [], 1),
+        ("refute r: a = a", [], 1),
+        ("theorem t: a = a by A7", [], 0),
+        ("theorem t: a = a by A7", ["--strict"], 1),
+        ("theorem t: a = b by sorry", [], 3),
+        ("# nothing", [], 2),
+        ("theorem t: a = a", ["--timeout", "nan"], 2),
+    ],
+)
+def test_exit_codes(text, flags, code):
+    Path("a.cka").write_text(text)
+    assert cli("check", ".", *flags).returncode == code
+
+
+def test_json_has_the_results_and_the_errors_of_other_files():
+    Path("a.cka").write_text("\nrefute too_free: a || b ≤ a.b + b.a")
+    Path("b.CKA").write_text("theorem t: a b")
+    run = cli("check", ".", "--json")
+    report = json.loads(run.stdout)
+    assert report["results"][0].pop("seconds") >= 0
+    assert report["results"][0].pop("message").startswith("the left side has")
+    assert report["results"] == [
+        {
+            "name": "too_free", "file": "a.cka", "line": 2, "claim": "a || b <= a.b + b.a", "theory": "cka",
+            "expected": "refuted", "verdict": "refuted", "evidence": None,
+            "witness": {"kind": "pomset", "pomset": "a || b", "side": "left"},
+            "reason": None, "step_line": None, "complete": None, "warnings": [], "cached": False,
+        }
+    ]  # fmt: skip
+    assert [(error["file"], error["line"], error["column"]) for error in report["errors"]] == [
+        ("b.CKA", 1, 14)
+    ]
+    assert (run.returncode, report["version"], report["summary"]) == (
+        2,
+        1,
+        {"passed": 1, "failed": 0, "unknown": 0},
+    )
+
+
+def test_prove_reads_definitions_and_names_the_side_as_written():
+    Path("defs.cka").write_text("let both = a || b")
+    run = cli("prove", "a.b >= both", "--load", "defs.cka", "--json")
+    assert (run.returncode, json.loads(run.stdout)["results"][0]["witness"]["side"]) == (1, "right")
+    loaded = cka.load("defs.cka")
+    assert loaded.definitions == {"both": cka.parse("a || b")}
+    assert loaded.prove("a.b <= both")
+    assert not loaded.prove("a.b <= both", theory="pomset")
+
+
+def test_inspect():
+    facts = json.loads(cli("inspect", "(a || b)*", "--events", "2", "--json").stdout)
+    assert (facts["nullable"], facts["parallel_depth"], facts["parallel_star_depth"]) == (True, 1, 0)
+    assert [(row["pomset"], row["width"]) for row in facts["pomsets"]] == [
+        ("1", 0),
+        ("a || b", 2),
+        ("a.b", 1),
+        ("b.a", 1),
+    ]
+
+
+def test_axioms():
+    assert "P5   exchange" in cli("axioms").stdout
+    assert len(cli("axioms", "--theory", "pomset").stdout.splitlines()) == 27
+
+
+def test_a_file_name_cannot_drive_the_terminal():
+    Path("a\x1b[31m.cka").write_text("theorem t: a = a")
+    assert "a\\x1b[31m.cka:1: t" in cli("check", ".").stdout
