@@ -5,12 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+from automata.fa.nfa import NFA
 from hypothesis import strategies as st
 
 from cka.language.loader import read_claim
 from cka.model.claims import Options
 from cka.prover.run import run_task
-from cka.terms import ONE, ZERO, Op, action, node
+from cka.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -54,3 +55,18 @@ def random_term(random, size, ops=ALL_OPS, letters="abc"):
     op = random.choices(fitting, [1 if op & Op.STARS else 3 for op in fitting])[0]
     sizes = [size - 1] if op & Op.STARS else [cut := random.randint(1, size - 2), size - 1 - cut]
     return node(op, tuple(random_term(random, each, ops, letters) for each in sizes))
+
+
+def regex(term):
+    """A term without `||` in the notation of automata-lib."""
+
+    def combine(sub, parts):
+        if sub.op & Op.STARS:
+            return f"({parts[0]})*"
+        return "(" + ("|" if sub.op == Op.SUM else "").join(parts) + ")" if parts else sub.label or "()"
+
+    return fold(term, combine)
+
+
+def nfa_of_regex(text):
+    return NFA.from_regex(text, input_symbols=set("abc"))

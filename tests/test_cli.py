@@ -79,3 +79,11 @@ def test_axioms():
 def test_a_file_name_cannot_drive_the_terminal():
     Path("a\x1b[31m.cka").write_text("theorem t: a = a")
     assert "a\\x1b[31m.cka:1: t" in cli("check", ".").stdout
+
+
+def test_drawings():
+    assert cli("prove", "node.(a || b) <= 0", "--draw", "w.dot").returncode == 1
+    assert Path("w.dot").read_text().count("->") == 2
+    assert cli("inspect", "(α || b)*", "--events", "2", "--draw", "all.svg").returncode == 0
+    assert ">α<" in Path("all.svg").read_text(encoding="utf-8")
+    assert ".svg or .dot" in cli("inspect", "a", "--draw", "a.png").stderr

@@ -5,17 +5,17 @@ from typing import Any
 
 import click
 
-from cka.cli.options import claim_options, echo_json, theory_option
+from cka.cli.options import FILE, claim_options, draw_option, echo_json, theory_option
 from cka.kernel.axioms import Theory
 from cka.model.claims import Options
 from cka.model.errors import InputError
-from cka.model.results import Report
+from cka.model.results import Report, Witness
 from cka.report import terminal
 from cka.suite.pool import warm_up
 
 
 @click.command()
-@click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.argument("paths", nargs=-1, required=True, type=FILE)
 @claim_options
 def check(paths: tuple[Path, ...], as_json: bool, strict: bool, **limits: Any) -> int:
     """Check proof files, and folders of them.
@@ -44,12 +44,21 @@ def check(paths: tuple[Path, ...], as_json: bool, strict: bool, **limits: Any) -
 @theory_option()
 @click.option(
     "--load",
-    type=click.Path(path_type=Path, readable=False),
+    type=FILE,
     metavar="FILE",
     help="Use this file's definitions.",
 )
+@draw_option("the counterexample")
 @claim_options
-def prove(claim: str, theory: Theory, load: Path | None, as_json: bool, strict: bool, **limits: Any) -> int:
+def prove(
+    claim: str,
+    theory: Theory,
+    load: Path | None,
+    draw: Path | None,
+    as_json: bool,
+    strict: bool,
+    **limits: Any,
+) -> int:
     """Prove or refute one claim.
 
     \b
@@ -63,6 +72,8 @@ def prove(claim: str, theory: Theory, load: Path | None, as_json: bool, strict: 
     try:
         entry = read_claim(claim, theory, Loader().load(load) if load else None)
         report = Report(check_entries([entry], Options(**limits)), [], strict)
+        if draw:
+            _draw_witness(draw, report.results[0].witness or {})
     except InputError as error:
         if not as_json:
             raise
@@ -72,3 +83,14 @@ def prove(claim: str, theory: Theory, load: Path | None, as_json: bool, strict: 
     else:
         terminal.echo(terminal.single(report.results[0], strict))
     return report.exit_code
+
+
+def _draw_witness(path: Path, witness: Witness) -> None:
+    from cka.language.loader import read_term
+    from cka.report.drawings import hasse_diagrams, write_drawing
+    from cka.semantics.pomset import Pomset
+
+    if "pomset" in witness:
+        write_drawing(path, hasse_diagrams([Pomset(read_term(witness["pomset"]))]))
+    else:
+        terminal.echo("nothing was drawn: the result has no pomset or run", error=True)

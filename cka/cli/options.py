@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -16,6 +17,20 @@ def theory_option(default: str = "cka") -> Callable[[F], F]:
 
 def json_option(command: F) -> F:
     return click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")(command)
+
+
+FILE = click.Path(path_type=Path, readable=False)
+
+
+def draw_option(what: str) -> Callable[[F], F]:
+    def known_ending(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path | None:
+        if path is not None and path.suffix.lower() not in (".svg", ".dot"):
+            raise click.BadParameter("the file's name must end in .svg or .dot")
+        return path
+
+    return click.option(
+        "--draw", type=FILE, metavar="FILE", callback=known_ending, help=f"Draw {what}, as .svg or .dot."
+    )
 
 
 def _positive(_context: click.Context, _parameter: click.Parameter, value: float) -> float:

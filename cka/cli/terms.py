@@ -1,8 +1,10 @@
 """`cka inspect` and `cka axioms`."""
 
+from pathlib import Path
+
 import click
 
-from cka.cli.options import echo_json, json_option, theory_option
+from cka.cli.options import draw_option, echo_json, json_option, theory_option
 from cka.kernel.axioms import Theory, axioms_of
 from cka.report.terminal import echo
 from cka.suite.stack import on_deep_stack
@@ -19,8 +21,9 @@ from cka.suite.stack import on_deep_stack
     help="List pomsets of up to N events.",
 )
 @theory_option()
+@draw_option("the pomsets")
 @json_option
-def inspect(term: str, events: int, theory: Theory, as_json: bool) -> None:
+def inspect(term: str, events: int, theory: Theory, draw: Path | None, as_json: bool) -> None:
     """Show a term's measures and its small pomsets.
 
     \b
@@ -28,10 +31,14 @@ def inspect(term: str, events: int, theory: Theory, as_json: bool) -> None:
       cka inspect "a.b || c" --theory pomset
     """
     from cka.language.loader import read_term
+    from cka.report.drawings import hasse_diagrams, write_drawing
     from cka.report.inspection import inspection, inspection_text
+    from cka.semantics.pomset import Pomset
 
     parsed = read_term(term)
     facts = on_deep_stack(lambda: inspection(parsed, theory, events))
+    if draw:
+        write_drawing(draw, hasse_diagrams([Pomset(read_term(row["pomset"])) for row in facts["pomsets"]]))
     if as_json:
         echo_json(facts)
     else:

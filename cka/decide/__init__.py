@@ -1,28 +1,44 @@
 """Decision procedures. They give answers, but no theorems."""
 
+from cka.automata.simplify import simplify
 from cka.decide.answers import Gap, Undecided
-from cka.decide.search import smallest_missing
+from cka.decide.inclusion import Inclusion
 from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
-from cka.terms import Op, flat
 
-__all__ = ["Gap", "Undecided", "find_gap"]
+__all__ = ["Gap", "Undecided", "find_gap", "holds"]
 
 
-def find_gap(relation: Relation, theory: Theory, fuel: Fuel | None = None) -> Gap | None:
+def find_gap(
+    relation: Relation, theory: Theory, fuel: Fuel | None = None, shortcuts: bool = True
+) -> Gap | None:
     """None if the relation holds in the theory. Raises `Undecided` if that is not known."""
-    left, right = flat(relation.left), flat(relation.right)
+    left, right = simplify(relation.left), simplify(relation.right)
     if left is right:
         return None
-    sides = [(left, right, "left"), (right, left, "right")][: 1 + relation.exact]
-    settled = 0
-    for one, other, side in sides:
-        with Fuel(100_000) as limit:
-            if pomset := smallest_missing(
-                one, other, theory, limit if one.ops & Op.STARS else fuel or Fuel()
-            ):
-                return Gap(pomset, "left" if side == "left" else "right")
-            settled += 1
-    if settled < len(sides):
-        raise Undecided("the claim has a star, and no small pomset refutes it; write a proof")
+    inclusion = Inclusion(theory, fuel or Fuel(), shortcuts)
+    if relation.exact and shortcuts and (found := inclusion.glance(right, left)):
+        # One direction may be hard to prove while the other is easy to refute.
+        other = inclusion.glance(left, right)
+        return Gap(other, "left") if other and other.size <= found.size else Gap(found, "right")
+    undecided = None
+    try:
+        if found := inclusion.missing(left, right):
+            return Gap(found, "left")
+    except Undecided as why:
+        undecided = why
+    if relation.exact and (found := inclusion.missing(right, left)):
+        return Gap(found, "right")
+    if undecided:
+        raise undecided
     return None
+
+
+def holds(relation: Relation, theory: Theory, effort: int) -> bool:
+    """Whether the relation is proved within a budget."""
+    with Fuel(effort) as fuel:
+        try:
+            return find_gap(relation, theory, fuel) is None
+        except Undecided:
+            pass
+    return False

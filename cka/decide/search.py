@@ -1,16 +1,20 @@
-"""Counterexamples by size. This decides a claim whose left side has finitely many pomsets.
+"""Counterexamples by trying pomsets of the left side against the definition of the right side.
 
 In `cka` it is enough to try the pomsets that the left side spells out: the right side is closed under
 adding order, so if it has those, it has all that order them more.
 """
 
-from itertools import count
+from functools import reduce
+from itertools import count, islice
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.enumeration import Generators, event_range
 from cka.semantics.membership import Language
-from cka.terms import Term
+from cka.semantics.shapes import in_step
+from cka.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
+
+_MOST_PROBES = 200
 
 
 def smallest_missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
@@ -27,3 +31,37 @@ def smallest_missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Ter
             if not language.has(pomset):
                 return pomset
     return None
+
+
+def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """A counterexample among few pomsets: for each subterm of `left`, a smallest one that goes through it.
+
+    This finds the wide witnesses of a product of many choices, which a search by size never reaches.
+    """
+
+    def glue(op: int, parts: list[Term]) -> Term:
+        fuel.burn(len(parts))
+        return reduce(in_step, parts, ONE) if theory == "lockstep" and op == Op.PAR else compose(op, parts)
+
+    def combine(term: Term, parts: list[list[Term]]) -> list[Term]:
+        if term.op == Op.SUM:
+            found = [pomset for part in parts for pomset in part]
+        elif term.op & Op.STARS:
+            op = PRODUCT_OF[term.op].op
+            found = [
+                ONE,
+                *parts[0],
+                *(glue(op, [each] * copies) for each in parts[0][:2] for copies in (2, 3)),
+            ]
+        elif parts:
+            least = [part[0] for part in parts]
+            changed = (
+                [*least[:at], each, *least[at + 1 :]] for at, part in enumerate(parts) for each in part[1:]
+            )
+            found = [glue(term.op, items) for items in (least, *islice(changed, _MOST_PROBES))]
+        else:
+            found = [term]
+        return sorted(dict.fromkeys(found), key=lambda pomset: pomset.size)[:_MOST_PROBES]
+
+    language = Language(right, theory, fuel)
+    return next((pomset for pomset in fold(left, combine) if not language.has(pomset)), None)

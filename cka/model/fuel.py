@@ -11,12 +11,19 @@ class OutOfFuel(Exception):
 class Fuel:
     """`with Fuel(n) as fuel:` leaves the block quietly once more than n units are burnt."""
 
-    def __init__(self, amount: float = math.inf) -> None:
-        self.left = amount
+    def __init__(self, amount: float = math.inf, source: "Fuel | None" = None) -> None:
+        self._left: float = amount
+        self._source = source
+
+    def share(self, amount: float) -> "Fuel":
+        """A smaller budget, whose use also counts against this one."""
+        return Fuel(amount, self if self._left < math.inf else None)
 
     def burn(self, amount: int = 1) -> None:
-        self.left -= amount
-        if self.left < 0:
+        if self._source is not None:
+            self._source.burn(amount)
+        self._left -= amount
+        if self._left < 0:
             raise OutOfFuel(self)
 
     def __enter__(self) -> "Fuel":

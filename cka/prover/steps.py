@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from cka.decide import Undecided, find_gap
+from cka.decide import find_gap, holds
 from cka.derive.derivation import Derivation, Fact, axiom_fact, flat_relation, oracle
 from cka.derive.normalise import STRUCTURAL, TWINS, Normaliser
 from cka.derive.rules import rewrite_rules, rule_of
 from cka.derive.search import StepSearch
 from cka.kernel.axioms import AXIOMS, axioms_of
 from cka.model.claims import Reason, Statement
-from cka.model.fuel import Fuel
 from cka.model.results import Outcome
 from cka.prover.job import Job
 from cka.prover.marks import contrast
@@ -168,9 +167,5 @@ class StepChecker:
             if fact.premises:
                 premises = " and ".join(map(str, fact.premises))
                 yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
-        with Fuel(50_000) as fuel:
-            try:
-                if find_gap(self._goal, job.theory, fuel) is None:
-                    yield "the step is true: split it into smaller ones, or cite decide"
-            except Undecided:
-                return
+        if holds(self._goal, job.theory, 50_000):
+            yield "the step is true: split it into smaller ones, or cite decide"

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.shapes import alphabet, factors, splits, width
-from cka.terms import ONE, Op, Term, actions, fold, group, node, operands, rebuild, sort_key
+from cka.terms import ONE, Op, Term, actions, flat, fold, group, node, operands, rebuild, sort_key
 
 
 def is_member(pomset: Term, term: Term, theory: Theory, fuel: Fuel | None = None) -> bool:
@@ -19,7 +19,7 @@ def is_member(pomset: Term, term: Term, theory: Theory, fuel: Fuel | None = None
 
 class Language:
     def __init__(self, term: Term, theory: Theory, fuel: Fuel | None = None) -> None:
-        self._term = fold(term, _nest_right)
+        self._term = fold(flat(term), _nest_right)
         self._theory = theory
         self._fuel = fuel or Fuel()
         self._memo: dict[tuple[Term, Term], list[Term]] = {}

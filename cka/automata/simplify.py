@@ -1,0 +1,77 @@
+"""A smaller term that is equal in every theory, by laws of `pomset` alone.
+
+Afterwards 0 occurs only as the whole term, so every other subterm has a pomset, and every one but 1 has
+a non-empty pomset. The decision procedures rely on both.
+"""
+
+from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, add, compose, fold, operands, star
+
+_memo: dict[Term, Term] = {}
+
+
+def simplify(term: Term) -> Term:
+    return fold(term, _combine, _memo)
+
+
+def _combine(term: Term, args: list[Term]) -> Term:
+    if not args:
+        return term
+    if term.op == Op.SUM:
+        return choice(args)
+    return loop(args[0], term.op) if term.op & Op.STARS else product(term.op, args)
+
+
+def choice(parts: list[Term]) -> Term:
+    """The simplified sum of simplified parts."""
+    summands = dict.fromkeys(summand for part in parts for summand in operands(part, Op.SUM))
+    summands.pop(ZERO, None)
+    if ONE in summands or any(summand.op & Op.STARS for summand in summands):
+        nullable = any(summand.nullable for summand in summands)
+        folded = dict.fromkeys(_refolded(summand) if nullable else summand for summand in summands)
+        bodies = {body for each in folded if each.op & Op.STARS for body in operands(each.args[0], Op.SUM)}
+        if sum(summand.nullable for summand in folded) > 1:
+            bodies.add(ONE)
+        return add(*(summand for summand in folded if summand not in bodies))
+    return add(*summands)
+
+
+def _refolded(summand: Term) -> Term:
+    """Beside 1, `x.x*` and `x*.x` are `x*`."""
+    if summand.op & (Op.SEQ | Op.PAR) and summand.ops & Op.STARS:
+        op, star_op = PRODUCT_OF[summand.op]
+        items = summand.args
+        for at in (0, len(items) - 1) if op == Op.SEQ else range(len(items)):
+            if items[at].op == star_op and operands(items[at].args[0], op) == items[:at] + items[at + 1 :]:
+                return items[at]
+    return summand
+
+
+def product(op: int, parts: list[Term]) -> Term:
+    """The simplified product of simplified parts."""
+    if ZERO in parts:
+        return ZERO
+    term = compose(op, parts)
+    star_op = PRODUCT_OF[op].star
+    if term.op != op or not term.ops & star_op:
+        return term
+    items = term.args
+    kept = [
+        item for at, item in enumerate(items) if not (at and item.op == star_op and item is items[at - 1])
+    ]
+    return term if len(kept) == len(items) else compose(op, kept)
+
+
+def loop(body: Term, star_op: int) -> Term:
+    """The simplified star of a simplified body.
+
+    Under a star, 1 adds nothing, an inner star is its body, and a product of nullable parts is their sum.
+    """
+    op = PRODUCT_OF[star_op].op
+    pending, kept = [body], {}
+    for part in pending:
+        if part not in kept:
+            opened = part.op in (Op.SUM, star_op) or (part.op == op and part.nullable)
+            kept[part] = bool(not opened and part.op & ~(Op.ZERO | Op.ONE))
+            pending += part.args if opened else ()
+    summands = [part for part, keep in kept.items() if keep]
+    return star(add(*summands), star_op) if summands else ONE

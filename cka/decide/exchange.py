@@ -1,0 +1,77 @@
+"""`cka`: whether each pomset of the left side is in the closure of the right side.
+
+The left side becomes a regular expression for its pomsets written as words (see `threads`), and the
+right side reads those words. Without `<*>` on the right there are finitely many states, so this ends.
+With it, the answer is still exact if the search ends, as it must when the left side is finite.
+"""
+
+from cka.automata.words import WordAutomaton
+from cka.decide.antichain import explore, word_of
+from cka.decide.threads import Threads, thread
+from cka.model.fuel import Fuel
+from cka.terms import Op, Term, action, compose, node
+
+
+class _Speller:
+    """Letters for the events and marks at each depth. No user's action has a space in its name."""
+
+    def __init__(self) -> None:
+        self.meaning: dict[Term, tuple[Term | bool, int]] = {}  # an event, or whether the mark joins
+        self._memo: dict[tuple[Term, int], Term] = {}
+
+    def _letter(self, what: Term | bool, depth: int) -> Term:
+        letter = action(f"{what} {depth} {isinstance(what, bool)}")
+        self.meaning[letter] = (what, depth)
+        return letter
+
+    def spell(self, term: Term, depth: int) -> Term:
+        if (term, depth) not in self._memo:
+            if term.op & Op.PARALLEL:
+                end, close = self._letter(False, depth + 1), self._letter(True, depth + 1)
+                branches = [node(Op.SEQ, (self.spell(arg, depth + 1), end)) for arg in term.args]
+                body = branches if term.op == Op.PAR else [node(Op.STAR, (branches[0],))]
+                word = node(Op.SEQ, (*body, close))
+            elif term.op == Op.ACTION:
+                word = self._letter(term, depth)
+            else:
+                word = node(term.op, tuple([self.spell(arg, depth) for arg in term.args]))
+            self._memo[term, depth] = word
+        return self._memo[term, depth]
+
+    def pomset(self, word: list[Term]) -> Term:
+        levels: list[tuple[list[Term], list[Term]]] = [([], [])]  # finished branches, and the open one
+        for what, depth in map(self.meaning.__getitem__, word):
+            levels += [([], []) for _ in range(depth + 1 - len(levels))]
+            branches, current = levels[depth]
+            if isinstance(what, Term):
+                current.append(what)
+            elif what:
+                levels.pop()
+                levels[-1][1].append(compose(Op.PAR, branches))
+            else:
+                branches.append(compose(Op.SEQ, current))
+                current.clear()
+        return compose(Op.SEQ, levels[0][1])
+
+
+def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
+    speller, automaton, threads = _Speller(), WordAutomaton(), Threads(fuel)
+    start = automaton.state(speller.spell(left, 0))
+
+    def moves(state: int) -> list[tuple[Term, int, list[int]]]:
+        options = automaton.moves(state).items()
+        return [
+            (letter, isinstance(speller.meaning[letter][0], Term), targets) for letter, targets in options
+        ]
+
+    def after(states: frozenset[Term], letter: Term) -> frozenset[Term]:
+        what, depth = speller.meaning[letter]
+        fuel.burn(len(states))
+        if isinstance(what, Term):
+            return frozenset([new for state in states for new in threads.fire(state, what, depth)])
+        return frozenset([threads.recolour(state, depth, what) for state in states])
+
+    for state, states, trail in explore(start, frozenset([thread(0, right)]), moves, after, fuel):
+        if state in automaton.finals and not any(other.nullable for other in states):
+            return speller.pomset(word_of(trail))
+    return None

@@ -1,0 +1,43 @@
+"""Drawings as DOT, or as SVG by way of Graphviz. Nodes get numbers, and users' text goes only in labels."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from cka.model.errors import InputError
+from cka.report.files import write_file
+from cka.report.terminal import printable
+from cka.semantics.pomset import Pomset
+
+_MOST_NODES = 5000
+
+
+def label(text: str) -> str:
+    """A DOT string. Graphviz reads `\\N` and `&lt;` even inside quotes, so both are escaped."""
+    escaped = printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    return '"' + escaped.replace("\n", "\\n") + '"'
+
+
+def hasse_diagrams(pomsets: Sequence[Pomset]) -> str:
+    """Each pomset in a box of its own, with time running down."""
+    if sum(map(len, pomsets)) > _MOST_NODES:
+        raise InputError(f"there are over {_MOST_NODES:,} events, which is too many to draw")
+    lines = ["digraph pomsets {", '  graph [fontname=Helvetica, color=gray, pack=true, packmode="array_u6"]']
+    lines.append("  node [fontname=Helvetica, shape=oval, width=0.4, height=0.3]")
+    for number, pomset in enumerate(pomsets):
+        names, edges = pomset.to_order()
+        lines += [f"  subgraph cluster{number} {{", f"    label={label(str(pomset)[:80])}"]
+        lines += [f"    e{number}_{at} [label={label(name)}]" for at, name in enumerate(names)]
+        lines += [f"    e{number}_{p} -> e{number}_{q}" for p, q in edges]
+        lines += ["  }"] if names else [f'    e{number} [label="no events", shape=plain]', "  }"]
+    return "\n".join([*lines, "}", ""])
+
+
+def write_drawing(path: Path, dot: str) -> None:
+    if path.suffix.lower() == ".svg":
+        try:
+            import pygraphviz
+        except ImportError:
+            mend = "install the extra with `pip install '.[draw]'`, or write a .dot file"
+            raise InputError(f"drawing SVG needs pygraphviz; {mend}") from None
+        dot = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot").decode()
+    write_file(path, dot)

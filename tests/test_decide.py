@@ -1,0 +1,140 @@
+import re
+import sys
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cka
+import naive
+from cka.automata.simplify import simplify
+from cka.automata.steps import StepDerivatives
+from cka.decide import Undecided, find_gap, semilinear
+from cka.kernel.axioms import THEORIES, Relation
+from cka.model.fuel import Fuel
+from cka.semantics.enumeration import pomsets
+from cka.semantics.membership import is_member
+from cka.semantics.shapes import factors
+from cka.terms import Op, operands
+from rewriting import equal_to, rewrite
+from support import (
+    ALL_OPS,
+    CASES,
+    NO_PSTAR,
+    REGULAR,
+    STAR_FREE,
+    nfa_of_regex,
+    random_term,
+    regex,
+    rows,
+    settle,
+    terms,
+)
+
+seeds = st.randoms(use_true_random=True)
+
+
+@pytest.mark.parametrize("table", ["algebra", "published", "families"])
+def test_known_verdicts(table):
+    for row in rows(CASES / f"{table}.tsv"):
+        if "=>" not in row["claim"]:
+            assert settle(row["claim"], row["theory"]).verdict == row["verdict"], row
+
+
+def near_miss(random, ops):
+    """Two terms that are often related, and often differ in one place."""
+    left = right = random_term(random, random.randint(2, 11), ops, "ab")
+    for _ in range(random.randint(0, 4)):
+        right = rewrite(random, right, "cka", sum(ops) | Op.ACTION | Op.ONE)[0]
+    if random.random() < 0.6:
+        text = str(right)
+        spots = list(re.finditer(r"[ab1]", text))
+        spot = random.choice(spots).start()
+        right = cka.parse(
+            f"{text[:spot]}({random_term(random, random.randint(1, 4), ops, 'ab')}){text[spot + 1 :]}"
+        )
+    return random.sample([left, right], 2)
+
+
+@pytest.mark.parametrize("shortcuts", [True, False])
+@pytest.mark.parametrize(
+    ("theory", "ops"),
+    [("pomset", ALL_OPS), ("cka", NO_PSTAR), ("lockstep", NO_PSTAR), ("cka", ALL_OPS), ("lockstep", ALL_OPS)],
+)
+@given(seeds)
+def test_each_procedure_agrees_with_enumeration(theory, ops, shortcuts, random):
+    left, right = near_miss(random, ops)
+    relation = Relation(left, right, False)
+    may_be_open = theory != "pomset" and Op.PSTAR in ops
+    with Fuel(100_000 if may_be_open else float("inf")) as fuel, suppress(*[Undecided] * may_be_open):
+        gap = find_gap(relation, theory, fuel, shortcuts)
+        if gap is None:
+            assert naive.holds(relation, theory), relation
+        else:
+            assert is_member(gap.pomset, left, theory), relation
+            assert not is_member(gap.pomset, right, theory), relation
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@given(terms(STAR_FREE, "ab", 4), terms(letters="ab"))
+def test_a_finite_left_side_is_always_decided(theory, left, right):
+    expected = all(is_member(pomset, right, theory) for pomset in pomsets(left, theory, 9))
+    assert (find_gap(Relation(left, right, False), theory) is None) == expected
+
+
+@given(terms(leaves=8))
+def test_simplifying_keeps_the_language(term):
+    assert naive.holds(Relation(term, simplify(term), True), "pomset")
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@given(terms(letters="ab"))
+def test_step_derivatives_accept_the_words_of_steps(theory, term):
+    derivatives = StepDerivatives(theory)
+    for word in pomsets(cka.parse("(a + b)<*>*"), "pomset", 4):
+        states = {simplify(term)}
+        for step in factors(word, Op.SEQ):
+            states = {rest for state in states for rest in derivatives.after(state, operands(step, Op.PAR))}
+        assert any(state.nullable for state in states) == (
+            naive.of_term(word) in naive.language(term, theory)
+        )
+
+
+@given(seeds)
+def test_automata_lib_agrees_on_regular_terms(random):
+    left = random_term(random, 30, REGULAR)
+    right = equal_to(random, left, 6, sum(REGULAR) | Op.ACTION | Op.ONE)
+    right = cka.parse(str(right).replace("a", random.choice("ab"), 1))
+    assert (find_gap(Relation(left, right, True), "cka") is None) == (
+        nfa_of_regex(regex(left)) == nfa_of_regex(regex(right))
+    )
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "a* <= a<*>",
+        "(put.get)* || (put.get)* <= (put.get)<*>",
+        "(a.b)<*>.c <= (a.b)<*> || c*",
+        "(a + b)<*> = a<*> || b<*>",
+        "(a.b)<*>.(a.b)<*> = (a.b)<*>",
+    ],
+)
+def test_sound_attempts_with_a_parallel_star_on_the_right(claim):
+    assert settle(claim).verdict == "proved"
+
+
+def test_an_open_claim_is_unknown():
+    outcome = settle("a<*> <= (1 + a)^<500>", "lockstep")
+    assert (outcome.verdict, outcome.reason) == ("unknown", "incomplete")
+
+
+def test_a_refutation_names_a_theory_in_which_the_claim_holds():
+    assert settle("a.b <= a || b", "pomset").message.endswith("the claim holds in cka")
+
+
+def test_without_islpy_the_answer_is_unknown(monkeypatch):
+    monkeypatch.setitem(sys.modules, "islpy", None)
+    with pytest.raises(Undecided, match="islpy"):
+        next(semilinear.cells([], [], [], Fuel()))
