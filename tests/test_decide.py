@@ -93,9 +93,9 @@ def test_simplifying_keeps_the_language(term):
 def test_step_derivatives_accept_the_words_of_steps(theory, term):
     derivatives = StepDerivatives(theory)
     for word in pomsets(cka.parse("(a + b)<*>*"), "pomset", 4):
-        states = {simplify(term)}
+        states = frozenset([simplify(term)])
         for step in factors(word, Op.SEQ):
-            states = {rest for state in states for rest in derivatives.after(state, operands(step, Op.PAR))}
+            states = derivatives.after_any(states, operands(step, Op.PAR))
         assert any(state.nullable for state in states) == (
             naive.of_term(word) in naive.language(term, theory)
         )

@@ -4,13 +4,16 @@ Afterwards 0 occurs only as the whole term, so every other subterm has a pomset,
 a non-empty pomset. The decision procedures rely on both.
 """
 
-from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, add, compose, fold, operands, star
+from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, add, compose, flat, fold, operands, rebuild, seq, star
 
+_CHUNK = 16
 _memo: dict[Term, Term] = {}
 
 
 def simplify(term: Term) -> Term:
-    return fold(term, _combine, _memo)
+    while (simpler := fold(term, _combine, _memo)) is not term:
+        term = simpler
+    return term
 
 
 def _combine(term: Term, args: list[Term]) -> Term:
@@ -75,3 +78,15 @@ def loop(body: Term, star_op: int) -> Term:
             pending += part.args if opened else ()
     summands = [part for part, keep in kept.items() if keep]
     return star(add(*summands), star_op) if summands else ONE
+
+
+def chunked(term: Term) -> Term:
+    """An equal term with no long sequence, so that a derivative copies little: a tail t becomes `t + t`."""
+
+    def combine(sub: Term, args: list[Term]) -> Term:
+        while sub.op == Op.SEQ and len(args) > 2 * _CHUNK:
+            tail = seq(*args[-_CHUNK:])
+            args[-_CHUNK:] = [add(tail, tail)]
+        return flat(rebuild(sub, args))
+
+    return fold(term, combine) if term.size > 2 * _CHUNK else term

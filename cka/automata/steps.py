@@ -20,6 +20,11 @@ Step = tuple[Term, ...]  # its actions, in order
 Move = tuple[Step, Term]
 
 
+class EndlessSteps(Exception):
+    def __init__(self, term: Term) -> None:
+        self.term = term
+
+
 def step_term(step: Step) -> Term:
     return compose(Op.PAR, step)
 
@@ -34,8 +39,9 @@ class StepDerivatives:
         self._letters: dict[Term, frozenset[Term]] = {}
         self._shapes: dict[Term, tuple[bool, bool]] = {}
 
-    def after(self, term: Term, step: Step) -> list[Term]:
-        return [rest for _, rest in self.moves(term, step, True)]
+    def after_any(self, terms: frozenset[Term], step: Step) -> frozenset[Term]:
+        """All that may remain of any of the terms after exactly this step."""
+        return frozenset(rest for term in terms for _, rest in self.moves(term, step, True))
 
     def moves(self, term: Term, limit: Step | None = None, exact: bool = False) -> list[Move]:
         """The moves whose step is within `limit`, or is exactly it."""
@@ -63,9 +69,7 @@ class StepDerivatives:
                 for at, arg in enumerate(term.args):
                     if all(other.nullable for other in (*term.args[:at], *term.args[at + 1 :])):
                         yield from self.moves(arg, limit, exact)
-            together = (
-                self._threads(term, limit, exact) if term.op == Op.PAR else self._copies(term, limit or ())
-            )
+            together = self._threads(term, limit, exact) if term.op == Op.PAR else self._copies(term, limit)
             yield from (move for move in together if move[0] and (not exact or move[0] == limit))
 
     def _threads(self, term: Term, limit: Step | None, exact: bool) -> list[Move]:
@@ -85,8 +89,10 @@ class StepDerivatives:
             partial = [move for move in partial if all(move[0].count(each) == needed[each] for each in due)]
         return partial
 
-    def _copies(self, term: Term, limit: Step) -> list[Move]:
+    def _copies(self, term: Term, limit: Step | None) -> list[Move]:
         own = self._own_moves(term.args[0], limit)
+        if own and limit is None:
+            raise EndlessSteps(term)
         found: dict[Move, None] = {}
         latest: list[Move] = [((), term if self._theory == "cka" else ONE)]
         while latest := [move for move in self._extend(latest, own, limit) if move not in found]:

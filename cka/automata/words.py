@@ -1,8 +1,9 @@
 """The automaton of partial derivatives of a term without `||`. Its states are numbers, made on demand."""
 
-from cka.terms import ONE, ZERO, Op, Term
+from cka.terms import ONE, Op, Term
 
 END = 0
+_FEW = 32
 
 
 class WordAutomaton:
@@ -12,6 +13,7 @@ class WordAutomaton:
         self._stacks: list[tuple[Term, int]] = [(ONE, END)]
         self._numbers: dict[tuple[Term, int], int] = {}
         self._moves: dict[int, dict[Term, list[int]]] = {END: {}}
+        self._latest: tuple[frozenset[int], dict[Term, list[int]]] = (frozenset(), {})
         self.finals = {END}
 
     def state(self, term: Term, rest: int = END) -> int:
@@ -34,29 +36,35 @@ class WordAutomaton:
         return number
 
     def moves(self, state: int) -> dict[Term, list[int]]:
-        moves = self._moves.get(state)
-        if moves is None:
-            moves = self._moves[state] = {}
-            seen, pending = {state, END}, [state]
-            for current in pending:
-                term, rest = self._stacks[current]
-                if term.op == Op.SUM:
-                    silent = [self.state(arg, rest) for arg in term.args]
-                elif term.op == Op.STAR:
-                    silent = [self.state(term.args[0], current), rest]
-                else:
-                    if term is not ZERO:
-                        moves.setdefault(term, []).append(rest)
-                    continue
-                for target in silent:
-                    if target not in seen:
-                        seen.add(target)
-                        pending.append(target)
+        if state not in self._moves:
+            self._moves[state] = self._joint_moves([state])
+        return self._moves[state]
+
+    def _joint_moves(self, pending: list[int]) -> dict[Term, list[int]]:
+        moves: dict[Term, list[int]] = {}
+        seen = {*pending, END}
+        for current in pending:
+            term, rest = self._stacks[current]
+            if term.op == Op.SUM:
+                silent = [self.state(arg, rest) for arg in term.args]
+            elif term.op == Op.STAR:
+                silent = [self.state(term.args[0], current), rest]
+            else:
+                if term.op == Op.ACTION:
+                    moves.setdefault(term, []).append(rest)
+                continue
+            for target in silent:
+                if target not in seen:
+                    seen.add(target)
+                    pending.append(target)
         return moves
 
     def after(self, states: frozenset[int], letter: Term) -> frozenset[int]:
-        known = self._moves
+        if len(states) > _FEW:  # their silent moves may overlap, so walk those once
+            if self._latest[0] is not states:
+                self._latest = (states, self._joint_moves(list(states)))
+            return frozenset(self._latest[1].get(letter, ()))
         targets: list[int] = []
         for state in states:
-            targets += (known.get(state) or self.moves(state)).get(letter, ())
+            targets += self.moves(state).get(letter, ())
         return frozenset(targets)

@@ -7,7 +7,7 @@ import click
 
 from cka.cli.options import FILE, claim_options, draw_option, echo_json, theory_option
 from cka.kernel.axioms import Theory
-from cka.model.claims import Options
+from cka.model.claims import Options, Request
 from cka.model.errors import InputError
 from cka.model.results import Report, Witness
 from cka.report import terminal
@@ -48,12 +48,14 @@ def check(paths: tuple[Path, ...], as_json: bool, strict: bool, **limits: Any) -
     metavar="FILE",
     help="Use this file's definitions.",
 )
+@click.option("--smt2", type=FILE, metavar="FILE", help="Write the claim as SMT-LIB; unsat means true.")
 @draw_option("the counterexample")
 @claim_options
 def prove(
     claim: str,
     theory: Theory,
     load: Path | None,
+    smt2: Path | None,
     draw: Path | None,
     as_json: bool,
     strict: bool,
@@ -67,11 +69,15 @@ def prove(
     """
     warm_up()
     from cka.language.loader import Loader, read_claim
-    from cka.suite.runner import check_entries
+    from cka.report.files import write_file
+    from cka.suite.runner import check_entries, document
 
     try:
         entry = read_claim(claim, theory, Loader().load(load) if load else None)
-        report = Report(check_entries([entry], Options(**limits)), [], strict)
+        options = Options(**limits)
+        if smt2:
+            write_file(smt2, document(Request(entry.task, options, "smt2")))
+        report = Report(check_entries([entry], options), [], strict)
         if draw:
             _draw_witness(draw, report.results[0].witness or {})
     except InputError as error:

@@ -41,7 +41,9 @@ def _positive(_context: click.Context, _parameter: click.Parameter, value: float
 
 def claim_options(command: F) -> F:
     limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
+    engines = click.Choice(["auto", "z3", "native"])
     for option in (
+        click.option("--engine", type=engines, default="auto", help="Prove only with Z3, or never with it."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
         click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit),
         click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit),

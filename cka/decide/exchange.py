@@ -5,6 +5,7 @@ right side reads those words. Without `<*>` on the right there are finitely many
 With it, the answer is still exact if the search ends, as it must when the left side is finite.
 """
 
+from cka.automata.simplify import chunked
 from cka.automata.words import WordAutomaton
 from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
@@ -71,7 +72,7 @@ def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
             return frozenset([new for state in states for new in threads.fire(state, what, depth)])
         return frozenset([threads.recolour(state, depth, what) for state in states])
 
-    for state, states, trail in explore(start, frozenset([thread(0, right)]), moves, after, fuel):
+    for state, states, trail in explore(start, frozenset([thread(0, chunked(right))]), moves, after, fuel):
         if state in automaton.finals and not any(other.nullable for other in states):
             return speller.pomset(word_of(trail))
     return None

@@ -4,6 +4,7 @@ The right side is only ever asked about the left side's steps, so it may have `<
 be endless, and the search with them, unless the left side is finite.
 """
 
+from cka.automata.simplify import chunked
 from cka.automata.steps import Step, StepDerivatives, step_term
 from cka.decide.antichain import explore, word_of
 from cka.model.fuel import Fuel
@@ -17,10 +18,9 @@ def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
     def moves(state: Term) -> list[tuple[Step, int, tuple[Term]]]:
         return [] if covered else [(step, len(step), (rest,)) for step, rest in derivatives.moves(state)]
 
-    def after(states: frozenset[Term], step: Step) -> frozenset[Term]:
-        return frozenset(rest for state in states for rest in derivatives.after(state, step))
-
-    for state, states, trail in explore(left, frozenset([right]), moves, after, fuel):
+    for state, states, trail in explore(
+        chunked(left), frozenset([chunked(right)]), moves, derivatives.after_any, fuel
+    ):
         if state.nullable and not any(other.nullable for other in states):
             return compose(Op.SEQ, map(step_term, word_of(trail)))
         covered = state in states

@@ -82,6 +82,7 @@ class _Inclusion:
     def _letters(self, left: Term, rights: Sequence[Term]) -> dict[Term, list[Cell]]:
         """The cells of each letter of a left reading, against the letters of the right readings."""
         theirs = actions(*rights)
+        self._fuel.burn(len(theirs) // 4)
         by_action: dict[Term, list[Term]] = {}
         for letter in theirs:
             for each in self._alphabet(self._token_of[letter]) if letter in self._token_of else ():

@@ -1,12 +1,13 @@
 """Ways to split `left <= right` into smaller claims. Both sides are simplified."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
-from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, actions, minus, operands, substitute
+from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, minus, operands, substitute
 
 Claims = list[tuple[Term, Term]]
+_MOST_PAIRED = 200
 
 
 def trimmed(left: Term, right: Term, theory: Theory) -> Term:
@@ -24,7 +25,8 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
             pending += operands(summand.args[0], Op.SUM)
         else:
             kept.append(summand)
-    return choice(kept) if kept else ZERO
+    smaller = choice(kept)
+    return left if smaller is left else trimmed(smaller, right, theory)
 
 
 def closed_under(right: Term, op: int, theory: Theory) -> bool:
@@ -49,9 +51,10 @@ def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Claims]:
         yield from _parallels(operands(left, Op.PAR), right.args)
         if theory == "cka":
             yield from _projections(left, right.args)
+            yield from _exchanges(operands(left, Op.SEQ), right.args)
 
 
-def _likeliest(term: Term, candidates: tuple[Term, ...] | list[Term]) -> list[Term]:
+def _likeliest(term: Term, candidates: Sequence[Term]) -> list[Term]:
     letters = set(actions(term))
     return sorted(candidates, key=lambda other: len(letters.symmetric_difference(actions(other))))
 
@@ -75,12 +78,8 @@ def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Clai
 
 def _parallels(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
     mine, theirs = minus(left, right), minus(right, left)
-    if len(mine) == len(theirs) and 1 < len(mine) <= 200:
-        unpaired, pairs = list(theirs), []
-        for thread in mine:
-            pairs.append((thread, _likeliest(thread, unpaired)[0]))
-            unpaired.remove(pairs[-1][1])
-        yield list(dict.fromkeys(pairs))
+    if len(mine) == len(theirs) and 1 < len(mine) <= _MOST_PAIRED:
+        yield list(dict.fromkeys(zip(_paired(mine, theirs), theirs, strict=True)))
     if len(mine) < len(left):
         yield [(product(Op.PAR, mine), product(Op.PAR, theirs))]
     groups = _by_alphabet([*left, *right])
@@ -92,6 +91,26 @@ def _parallels(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Clai
             )
             for group in groups
         ]
+
+
+def _paired(threads: Sequence[Term], partners: Sequence[Term]) -> list[Term]:
+    """The threads, reordered so that each faces a partner with much the same actions."""
+    left, found = list(threads), []
+    for partner in partners:
+        found.append(_likeliest(partner, left)[0])
+        left.remove(found[-1])
+    return found
+
+
+def _exchanges(phases: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
+    """The exchange law itself: each phase gives one thread to each thread of the right side."""
+    if (
+        len(right) <= _MOST_PAIRED
+        and 1 < len(phases) <= _MOST_PAIRED
+        and all(len(operands(phase, Op.PAR)) == len(right) for phase in phases)
+    ):
+        shares = zip(*(_paired(phase.args, right) for phase in phases), strict=True)
+        yield [(product(Op.SEQ, list(share)), thread) for share, thread in zip(shares, right, strict=True)]
 
 
 def _by_alphabet(threads: list[Term]) -> list[dict[Term, None]]:

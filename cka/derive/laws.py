@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
-from cka.terms import ONE, ZERO, Op, Term, add, join, minus, operands, star
+from cka.terms import ONE, ZERO, Op, Term, add, compose, join, minus, star
 
 UNFOLD_LEFT = {Op.STAR: "A12", Op.PSTAR: "P10"}
 UNFOLD_RIGHT = {Op.STAR: "A13", Op.PSTAR: "P11"}
@@ -84,5 +84,19 @@ def spread(op: int, factor: Term, summands: Sequence[Term], factor_first: bool) 
     return chain(split, inside(Op.SUM, [spread(op, factor, half, factor_first) for half in halves]))
 
 
-def summands_of(term: Term) -> tuple[Term, ...]:
-    return () if term is ZERO else operands(term, Op.SUM)
+def distribute(factor: Term, summands: Sequence[Term], factor_first: bool, op: int = Op.SEQ) -> Derivation:
+    """`spread`, between terms that leave out a factor or summand that is 1."""
+    pairs = [(factor, summand) if factor_first else (summand, factor) for summand in summands]
+    if factor is ONE or len(summands) == 1:
+        return same(add(*(compose(op, pair) for pair in pairs)))
+    proof = spread(op, factor, summands, factor_first)
+    return chain(proof, inside(Op.SUM, [merge(op, pair) for pair in pairs])) if ONE in summands else proof
+
+
+def times(items: Sequence[Derivation | Term], op: int = Op.SEQ) -> Derivation:
+    """`inside` a product, between terms that leave out the items that are 1."""
+    parts = [same(item) if isinstance(item, Term) else item for item in items]
+    parts = [part for part in parts if part.left is not ONE or part.right is not ONE]
+    lefts, rights = [part.left for part in parts], [part.right for part in parts]
+    proof = inside(op, parts)
+    return chain(flip(merge(op, lefts)), proof, merge(op, rights)) if ONE in lefts or ONE in rights else proof

@@ -121,10 +121,11 @@ class Replay:
         result = self._as(parts[0], False)
         for part in parts[1:]:
             step = self._done[part]
-            if part.exact:
-                result = _link(symmetry(_plus(low, step)), result, step)
-            else:
-                result = _below_twice(low, result, step)
+            result = (
+                _link(symmetry(_plus(low, step)), result, step)
+                if part.exact
+                else _below_twice(low, result, step)
+            )
         return result
 
     def _monotone(self, op: int, parts: Sequence[Derivation]) -> Theorem:

@@ -116,3 +116,8 @@ def unescape(string: str) -> str:
 
 def quote(text: str) -> str:
     return '"' + re.sub(r'(["\\”])', r"\\\1", text) + '"'
+
+
+def state_text(state: str) -> str:
+    """A state or symbol as it is written: bare if it is a name or number, and otherwise quoted."""
+    return state if is_name(state) or (state.isascii() and state.isdigit()) else quote(state)

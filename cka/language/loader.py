@@ -11,6 +11,7 @@ from cka.language.lexer import Token
 from cka.language.parser import parse_text
 from cka.language.scope import Scope, require_small, suggestion
 from cka.language.source import Misread, Source, read_source
+from cka.language.systems import read_automaton, read_system
 from cka.language.theorems import TheoremReader, require_free_name
 from cka.model.claims import Entry
 from cka.model.errors import InputError
@@ -122,6 +123,10 @@ def _read_file(path: Path) -> _Reading:
                     module.entries.append(entry)
                 case syntax.Let(name, term, mentions):
                     scope.define(name, scope.resolver(mentions)(term))
+                case syntax.SystemBlock(name):
+                    scope.define(name, read_system(declaration, scope))
+                case syntax.GraphBlock("automaton", name):
+                    scope.define(name, read_automaton(declaration, scope))
                 case syntax.Actions(names):
                     scope.declare_actions(names)
                 case syntax.SetTheory(name):

@@ -3,7 +3,7 @@
 Terms and facts have separate names. A file's own names hide imported ones, which hide those of `std:`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Generic, TypeVar
 
@@ -11,6 +11,7 @@ from cka.language.lexer import Token
 from cka.language.source import Misread
 from cka.language.syntax import Mentions
 from cka.model.claims import Entry
+from cka.model.systems import solution_at, system_of
 from cka.terms import Op, Term, action, fold, rebuild, substitute, subterms
 
 MAX_SUBTERMS = 2_000_000
@@ -20,6 +21,13 @@ T = TypeVar("T")
 def suggestion(name: str, known: Iterable[str]) -> str:
     close = get_close_matches(name, list(known), 1)
     return f"; did you mean `{close[0]}`?" if close else ""
+
+
+def system_behind(value: Term | None) -> Term | None:
+    """The system that a definition names. An automaton's name stands for its solution at the start."""
+    if value is not None and value.op == Op.SOLUTION:
+        return value.args[0]
+    return value if value is not None and value.op == Op.SYSTEM else None
 
 
 class Namespace(Generic[T]):
@@ -83,10 +91,12 @@ class Scope:
             if self.terms.own.get(name.value) is not action(name.value):
                 self.terms.define(name, action(name.value))
 
-    def resolver(self, mentions: Mentions) -> "Resolver":
+    def resolver(self, mentions: Mentions, local: Mapping[str, Term] | None = None) -> "Resolver":
         values = {}
         for name, token in mentions.items():
-            value = self.terms.find(token)
+            if name.endswith("]"):  # the place of a `Loop[Y]`
+                continue
+            value = (local or {}).get(name) or self.terms.find(token)
             if value is None and self._declared:
                 hint = suggestion(name, self.terms.visible()) or "; add it to the `actions` line"
                 raise Misread(token.start_pos, f"`{name}` is neither a declared action nor defined{hint}")
@@ -106,9 +116,35 @@ class Resolver:
         self._mentions = mentions
 
     def __call__(self, term: Term) -> Term:
-        return fold(term, self._combine, self._memo) if self._values or term.ops & Op.SUBST else term
+        if not (self._values or term.ops & (Op.SUBST | Op.SOLUTION)):
+            return term
+        resolved = fold(term, self._combine, self._memo)
+        self._require_terms([term], [resolved])
+        return resolved
+
+    def _require_terms(self, written: Sequence[Term], resolved: list[Term]) -> None:
+        for name, term in zip(written, resolved, strict=True):
+            if term.op == Op.SYSTEM:
+                example = f"{name}[{system_of(term).variables[0]}]"
+                message = f"`{name}` is a system, not a term; `{example}` is its least solution at a variable"
+                raise Misread(self._mentions[name.label].start_pos, message)
+
+    def _solution(self, term: Term, named: Term) -> Term:
+        name, state = (arg.label for arg in term.args)
+        system = system_behind(named)
+        if system is None:
+            message = f"`{name}` is not a system or automaton; a substitution is written `[a := b]`"
+            raise Misread(self._mentions[name].start_pos, message)
+        variables = system_of(system).variables
+        if state not in variables:
+            message = f"`{name}` has no variable or state `{state}`{suggestion(state, variables)}"
+            raise Misread(self._mentions[term.label].start_pos, message)
+        return solution_at(system, variables.index(state), term.label)
 
     def _combine(self, term: Term, args: list[Term]) -> Term:
+        if term.op == Op.SOLUTION:
+            return self._solution(term, args[0])
+        self._require_terms(term.args, args)
         if term.op != Op.SUBST:
             return rebuild(term, args)
         names = [action(name) for name in term.label.split()]
@@ -117,6 +153,8 @@ class Resolver:
             if name in self._values:
                 message = f"`{name}` is a definition; only an action can be replaced"
                 raise Misread(self._mentions[name.label].start_pos, message)
+        if args[0].ops & Op.SYSTEM:  # it waits until a worker has expanded the least solution
+            return rebuild(term, args)
         result = substitute(args[0], dict(zip(names, args[1:], strict=True)))
         require_small([result], place)
         return result

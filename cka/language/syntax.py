@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, cast
 
-from cka.language.lexer import Token, token_at
+from cka.language.lexer import Token, state_text, token_at, unescape
 from cka.language.source import Misread
 from cka.model.claims import Law, Sign, Statement
 from cka.terms import ONE, ZERO, Op, Term, action, group, node
@@ -58,10 +58,36 @@ class Let(NamedTuple):
     mentions: Mentions
 
 
+class SystemBlock(NamedTuple):
+    name: Token
+    constraints: list[tuple[Token, Token, Term]]
+    mentions: Mentions
+
+
+class Edge(NamedTuple):
+    source: Token
+    target: Token
+    label: Any  # an automaton's term, or a machine's rule
+
+
+class GraphBlock(NamedTuple):
+    kind: str
+    name: Token
+    headers: list[tuple[Token, list[Token]]]
+    edges: list[Edge]
+    mentions: Mentions
+
+
+class Solves(NamedTuple):
+    system: Token
+    least: bool
+    values: Bindings
+
+
 class Theorem(NamedTuple):
     keyword: Token
     name: Token
-    claim: Law
+    claim: Law | Solves
     proof: By | Block | None
     mentions: Mentions
 
@@ -115,6 +141,51 @@ class Builder:
 
     def conditional_law(self, children: list[Statement]) -> Law:
         return Law(tuple(children[:-1]), children[-1])
+
+    def solution(self, children: list[Any]) -> Solves:
+        return Solves(children[0], False, children[1:])
+
+    def least_solution(self, children: list[Any]) -> Solves:
+        return Solves(children[0], True, children[1:])
+
+    def value(self, children: list[Any]) -> tuple[Token, Term]:
+        name, sign, term = children
+        require_equals(sign)
+        return name, term
+
+    def system(self, children: list[Any]) -> SystemBlock:
+        return SystemBlock(children[0], children[1:], self.take_mentions())
+
+    def constraint(self, children: list[Any]) -> tuple[Any, ...]:
+        return tuple(children)
+
+    def automaton(self, children: list[Any]) -> GraphBlock:
+        return self._graph("automaton", children)
+
+    def _graph(self, kind: str, children: list[Any]) -> GraphBlock:
+        name, *items = children
+        edges = [item for item in items if isinstance(item, Edge)]
+        headers = [item for item in items if not isinstance(item, Edge)]
+        return GraphBlock(kind, name, headers, edges, self.take_mentions())
+
+    def edge(self, children: list[Any]) -> Edge:
+        return Edge(*children)
+
+    def header(self, children: list[Token]) -> tuple[Token, list[Token]]:
+        return children[0], children[1:]
+
+    def state(self, children: list[Token]) -> Token:
+        token = children[0]
+        return token_at(token.type, unescape(token), token.start_pos) if token.type == "STRING" else token
+
+    def least_at(self, children: list[Any]) -> Term:
+        """The resolver puts the system for its name, and the variable's number for the second operand."""
+        system, state = children
+        if system.op != Op.ACTION:
+            raise Misread(state.start_pos, "`[X]` follows the name of a system; a substitution is `[a := b]`")
+        text = f"{system}[{state_text(state.value)}]"
+        self._mentions.setdefault(text, state)
+        return node(Op.SOLUTION, (system, node(Op.VARIABLE, (), state.value)), text)
 
     def statement(self, children: list[Any]) -> Statement:
         return Statement(children[0], cast(Sign, children[1].value), children[2])

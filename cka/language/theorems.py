@@ -7,9 +7,10 @@ from typing import cast
 from cka.kernel.axioms import AXIOMS, Theory, usable
 from cka.language import syntax
 from cka.language.lexer import Token
-from cka.language.scope import Scope, require_small, suggestion
+from cka.language.scope import Scope, require_small, suggestion, system_behind
 from cka.language.source import Misread, Source
-from cka.model.claims import METHODS, Chain, Citation, Entry, Law, Reason, Sign, Statement, Step, Task
+from cka.language.systems import read_solution_claim
+from cka.model.claims import METHODS, Chain, Citation, Claim, Entry, Law, Reason, Sign, Statement, Step, Task
 from cka.terms import action
 
 _AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
@@ -34,15 +35,21 @@ class TheoremReader:
 
     def entry(self) -> Entry:
         keyword, name, written, proof, _ = self._theorem
-        claim = self._law(written)
-        if proof is not None:
-            self._read_proof(syntax.Have(name, written.conclusion, proof))
+        claim: Claim
+        if isinstance(written, Law):
+            claim, text = self._law(written), str(written)
+            if proof is not None:
+                self._read_proof(syntax.Have(name, written.conclusion, proof))
+        elif proof is not None:
+            raise Misread(name.start_pos, "a claim of this kind is settled automatically; remove its proof")
+        else:
+            claim, text = read_solution_claim(written, self._scope, self._term)
         citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in self._cites)
         return Entry(
             name.value,
             self._source.name,
             self._source.line(keyword.start_pos),
-            str(written),
+            text,
             "refuted" if keyword.value == "refute" else "proved",
             Task(claim, self._theory, tuple(self._chains), citations),
             list(self._cites),
@@ -65,7 +72,7 @@ class TheoremReader:
         """Warnings for `ab` beside `a` and `b`."""
         names = self._theorem.mentions
         for name, token in names.items():
-            if 1 < len(name) < 40 and self._scope.terms.find(token) is None:
+            if 1 < len(name) < 40 and name[-1] != "]" and self._scope.terms.find(token) is None:
                 for parts in (list(name), *([name[:cut], name[cut:]] for cut in range(1, len(name)))):
                     if all(part in names for part in parts):
                         yield f"`{name}` is one action; for a sequence, write `{'.'.join(parts)}`"
@@ -122,6 +129,8 @@ class TheoremReader:
         if name in visible:
             return Reason(name, "have", str(visible[name]), pins)
         cited = self._scope.facts.find(written.name)
+        if cited is None and (system := system_behind(self._scope.terms.find(written.name))):
+            return Reason(name, "system", "", pins, system)
         if cited is None:
             hint = suggestion(name, [*visible, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.visible()])
             return refused(

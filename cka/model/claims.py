@@ -46,16 +46,23 @@ class Law(NamedTuple):
         return f"{premises} => {self.conclusion}" if premises else str(self.conclusion)
 
 
-Claim = Law
+class SolutionClaim(NamedTuple):
+    system: Term
+    least: bool
+    values: tuple[Term, ...]  # in the order of the system's variables
+
+
+Claim = Law | SolutionClaim
 
 
 class Reason(NamedTuple):
     """One name after `by`. `target` is the axiom's name, a number in the task, or why it cannot be cited."""
 
     name: str
-    kind: Literal["axiom", "method", "hyp", "have", "cited", "refused"]
+    kind: Literal["axiom", "method", "hyp", "have", "cited", "system", "refused"]
     target: str = ""
     pins: tuple[tuple[Term, Term], ...] = ()
+    system: Term | None = None
 
 
 class Step(NamedTuple):
@@ -94,6 +101,14 @@ class Options(NamedTuple):
     memory: float = 4096
     certified: bool = False
     engine: Engine = "auto"
+
+
+class Request(NamedTuple):
+    """What a worker is asked for: the task's outcome, or a document about it in the outcome's `message`."""
+
+    task: Task
+    options: Options
+    wanted: Literal["outcome", "smt2"] = "outcome"
 
 
 @dataclass(eq=False, slots=True)

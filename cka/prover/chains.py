@@ -3,16 +3,17 @@
 from cka.decide import Undecided
 from cka.derive.derivation import Derivation, Fact, as_equation, as_order, chain, flat_relation, flip, oracle
 from cka.kernel.axioms import Relation
-from cka.model.claims import Chain, Sign, Statement
+from cka.model.claims import Chain, Law, Sign, Statement
 from cka.model.results import Outcome
-from cka.prover.job import Job
+from cka.prover.job import Job, Obligation
 from cka.prover.marks import contrast
 from cka.prover.steps import Invalid, StepChecker
 from cka.terms import flat
 
 
 class ProofChecker:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, claim: Law) -> None:
+        self._claim = claim
         self._job = job
         self._haves: dict[int, Fact] = {}
         self._warnings: list[tuple[int | None, str]] = []
@@ -23,11 +24,12 @@ class ProofChecker:
         try:
             for number, written in enumerate(job.task.proof):
                 goal = job.expand.relation(written.goal)
-                theorem = job.theorem(self._chain(written, goal), goal)
-                self._haves[number] = Fact(written.name, goal, theorem)
+                proof = self._chain(written, goal)
+                self._haves[number] = job.fact(written.name, proof, goal)
         except Invalid as invalid:
             return invalid.outcome._replace(warnings=tuple(self._warnings))
-        outcome = self._open[0] if self._open else job.conclude(theorem, goal)
+        claimed = Obligation(proof, job.expand.relation(self._claim.conclusion), job.hypotheses)
+        outcome = self._open[0] if self._open else job.conclude([claimed])
         return outcome._replace(warnings=tuple(self._warnings))
 
     def _chain(self, written: Chain, goal: Relation) -> Derivation:

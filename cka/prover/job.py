@@ -1,21 +1,45 @@
 """One task in hand: its options, the facts that it may cite, and the way from a derivation to a verdict."""
 
+import time
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from cka.derive.derivation import Derivation, Fact, assumed
+from cka.decide import Gap, find_gap, holds
+from cka.derive.derivation import Derivation, Fact, assumed, law
+from cka.derive.derivation import oracle as vouched
+from cka.derive.least import LeastSolution
 from cka.derive.replay import Replay
 from cka.kernel.axioms import Relation
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import Theorem, discharge
-from cka.model.claims import Citation, Options, Task
+from cka.model.claims import Citation, Law, Options, SolutionClaim, Task
 from cka.model.errors import InternalError
 from cka.model.results import STRONGEST_FIRST, Outcome
 from cka.prover.expand import Expander
-from cka.terms import actions
+from cka.terms import Op, Term, action, actions, flat
 
 # Hands over the outcome that stands if the worker is stopped before it finds a better one.
 Notify = Callable[[Outcome], None]
 _TAGS = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
+
+
+class Obligation(NamedTuple):
+    """Something that the kernel must accept: the derivation gives the goal, from these hypotheses at most."""
+
+    proof: Derivation
+    goal: Relation
+    hypotheses: Sequence[Fact] = ()
+
+
+def generic_constraints(solution: LeastSolution, *others: Term) -> tuple[list[Term], list[Fact]]:
+    """Fresh names for a system's variables, and the hypotheses that they are a solution."""
+    taken = {each.label for each in actions(*solution.system.rows, *others)}
+    stem = "X"
+    while any(label.startswith(stem) and label[len(stem) :].isdigit() for label in taken):
+        stem += "_"
+    names = [action(f"{stem}{number}") for number in range(len(solution.values))]
+    rows = zip(solution.rows_at(names), names, strict=True)
+    return names, [assumed("hyp", Relation(row, name, False)) for row, name in rows]
 
 
 class Job:
@@ -25,9 +49,49 @@ class Job:
         self.options = options
         self.notify = notify
         self.expand = Expander()
-        self.hypotheses = [assumed("hyp", self.expand.relation(each)) for each in task.claim.hypotheses]
+        written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
+        self.hypotheses = [assumed("hyp", self.expand.relation(each)) for each in written]
+        self._deadline = time.monotonic() + options.timeout
         self._replay = Replay(self._vouch)
-        self._cited: dict[int, list[Fact]] = {}
+        self._cited: dict[object, list[Fact]] = {}
+        self._decided: set[tuple[Term, Term, bool]] = set()
+        self._tried: dict[Relation, int] = {}
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def gap(self, relation: Relation) -> Gap | None:
+        """The decision procedure's answer, with no budget. Raises `Undecided`."""
+        key = (flat(relation.left), flat(relation.right), relation.exact)
+        found = None if key in self._decided else find_gap(relation, self.theory)
+        if found is None:
+            self._decided.add(key)
+        return found
+
+    def holds(self, relation: Relation, effort: int = 4000) -> bool:
+        key = (flat(relation.left), flat(relation.right), relation.exact)
+        if key not in self._decided and self._tried.get(relation, 0) < effort:
+            self._tried[relation] = effort
+            if holds(relation, self.theory, effort):
+                self._decided.add(key)
+        return key in self._decided
+
+    def by_z3(self, goal: Relation, facts: Sequence[Fact], seconds: float) -> Derivation | None:
+        from cka.prover.smt import problem
+
+        if not problem(self.theory, facts, [((), goal)]).follows(seconds):
+            return None
+        given = []
+        for fact in facts:
+            if not fact.premises and not fact.variables:
+                given.append(law(fact))
+                continue
+            # A law with variables or premises has no hypotheses of ours, but its tags must carry over.
+            for tag in sorted(fact.theorem.oracles):
+                token = oracle(tag, fact.theorem.theory, (marker := action(tag), marker))
+                given.append(law(Fact(fact.name, Relation(marker, marker, True), token)))
+        return vouched("smt", goal, given)
 
     def cited(self, number: int) -> list[Fact]:
         """A cited theorem enters as an assumption, tagged so that its own verdict can be joined in later."""
@@ -36,33 +100,71 @@ class Job:
         return self._cited[number]
 
     def _assume(self, citation: Citation, tag: str) -> list[Fact]:
-        name, law, theory = citation
-        conclusion = self.expand.relation(law.conclusion)
-        premises = tuple(map(self.expand.relation, law.hypotheses))
+        name, claim, theory = citation
+        if isinstance(claim, SolutionClaim):
+            pairs = zip(
+                self.expand.solution(claim.system).values, map(self.expand, claim.values), strict=True
+            )
+            relations = [Relation(least, value, claim.least) for least, value in pairs]
+            return [Fact(name, each, oracle(tag, theory, each.equation)) for each in relations]
+        if not isinstance(claim, Law):
+            raise InternalError(f"`{name}` cannot be cited")
+        conclusion = self.expand.relation(claim.conclusion)
+        premises = tuple(map(self.expand.relation, claim.hypotheses))
         theorem = oracle(tag, theory, conclusion.equation, [premise.equation for premise in premises])
-        names = () if theory == "lockstep" else tuple(actions(*map(self.expand, law.terms)))
+        as_stated = theory == "lockstep" or any(term.ops & Op.SYSTEM for term in claim.terms)
+        names = () if as_stated else tuple(actions(*map(self.expand, claim.terms)))
         return [Fact(name, conclusion, theorem, premises, names)]
 
-    def theorem(self, derivation: Derivation, goal: Relation) -> Theorem:
-        return self._replay.prove(derivation, goal)
+    def equations(self, name: str, system: Term) -> list[Fact]:
+        """What citing a system gives: each row at the least solution equals that solution."""
+        if system not in self._cited:
+            solution = self.expand.solution(system)
+            goals = [Relation(proof.left, proof.right, True) for proof in solution.fixed]
+            self._cited[system] = [self.fact(name, *pair) for pair in zip(solution.fixed, goals, strict=True)]
+        return self._cited[system]
+
+    def fact(self, name: str, proof: Derivation, goal: Relation) -> Fact:
+        return Fact(name, goal, self._replay.prove(proof, goal))
 
     def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
         """The oracle's word is conditional on the given facts, so it inherits all that they rest on."""
-        equations = {(each.left, each.right): each for each in given}
-        theorem = oracle(_TAGS[step.name], self.theory, step.relation.equation, equations)
-        for premise in equations.values():
-            theorem = discharge(theorem, premise)
+        if step.name == "decide" and self.gap(step.relation):
+            raise InternalError(f"a search took the false {step.relation} for decided")
+        theorem = oracle(
+            _TAGS[step.name], self.theory, step.relation.equation, [(t.left, t.right) for t in given]
+        )
+        for premise in given:
+            if (premise.left, premise.right) in theorem.hypotheses:
+                theorem = discharge(theorem, premise)
         return theorem
 
-    def conclude(self, theorem: Theorem, goal: Relation) -> Outcome:
-        """The only way to `proved` for a law: a kernel theorem of exactly the claim."""
-        allowed = {fact.conclusion.equation for fact in self.hypotheses}
-        if (theorem.left, theorem.right) != goal.equation or not theorem.hypotheses <= allowed:
-            raise InternalError("the kernel's theorem is not the claim")
-        if theorem.theory not in ("pomset", self.theory):
-            raise InternalError(f"a theorem of {theorem.theory} was derived for a claim in {self.theory}")
-        if "sorry" in theorem.oracles:
+    def _solved_systems(self) -> list[Obligation]:
+        """`Loop[Y]` was expanded into a term, which must be shown to be the least solution."""
+        obligations = []
+        for solution in self.expand.solved.values():
+            names, constraints = generic_constraints(solution)
+            rows = zip(solution.fixed, solution.rows_at(solution.values), solution.values, strict=True)
+            obligations += [Obligation(proof, Relation(row, value, True)) for proof, row, value in rows]
+            bounds = zip(solution.least(constraints), solution.values, names, strict=True)
+            obligations += [
+                Obligation(proof, Relation(low, high, False), constraints) for proof, low, high in bounds
+            ]
+        return obligations
+
+    def conclude(self, obligations: Sequence[Obligation]) -> Outcome:
+        """The only way to `proved` for an algebraic claim: a kernel theorem for each obligation."""
+        tags: set[str] = set()
+        for proof, goal, hypotheses in (*obligations, *self._solved_systems()):
+            theorem = self._replay.prove(proof, goal)
+            allowed = {fact.conclusion.equation for fact in hypotheses}
+            if (theorem.left, theorem.right) != goal.equation or not theorem.hypotheses <= allowed:
+                raise InternalError("the kernel's theorem is not the claim")
+            if theorem.theory not in ("pomset", self.theory):
+                raise InternalError(f"a theorem of {theorem.theory} was derived for a claim in {self.theory}")
+            tags |= theorem.oracles
+        if "sorry" in tags:
             return Outcome("unknown", reason="hole", message="the proof has a `sorry`")
-        evidence = [each for each in STRONGEST_FIRST if each == "kernel" or each in theorem.oracles][-1]
-        uses = sorted(int(tag.split()[1]) for tag in theorem.oracles if tag.startswith("cited "))
+        evidence = [each for each in STRONGEST_FIRST if each == "kernel" or each in tags][-1]
+        uses = sorted(int(tag.split()[1]) for tag in tags if tag.startswith("cited "))
         return Outcome("proved", evidence, uses=tuple(uses))

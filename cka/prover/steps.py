@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from cka.decide import find_gap, holds
+from cka.decide import Gap, Undecided
 from cka.derive.derivation import Derivation, Fact, axiom_fact, flat_relation, oracle
 from cka.derive.normalise import STRUCTURAL, TWINS, Normaliser
 from cka.derive.rules import rewrite_rules, rule_of
@@ -66,6 +66,8 @@ class StepChecker:
                 facts = self._job.hypotheses
             case "have":
                 facts = [self._haves[int(reason.target)]]
+            case "system" if reason.system:
+                facts = self._job.equations(reason.name, reason.system)
             case "cited":
                 facts = self._job.cited(int(reason.target))
         variables = list(dict.fromkeys(name for fact in facts for name in fact.variables))
@@ -84,36 +86,52 @@ class StepChecker:
         if "sorry" in self._methods:
             return oracle("sorry", self._goal)
         search = _search(self._pinned, "simp" in self._methods)
-        if self._methods != {"decide"} or self._pinned:
-            if proof := search.quick(self._goal):
-                return proof
-        elif self._goal.left is self._goal.right:
-            return search.quick(self._goal) or oracle("decide", self._goal)
-        gap = None
+        alone = len(self._reasons) == 1 and self._methods & {"decide", "smt"}
+        if not alone and (proof := search.quick(self._goal)):
+            return proof
+        gap, undecided = None, None
         if "decide" in self._methods:
-            gap = find_gap(self._goal, self._job.theory)
-            if gap is None:
-                return oracle("decide", self._goal)
+            try:
+                if (gap := self._job.gap(self._goal)) is None:
+                    return oracle("decide", self._goal)
+            except Undecided as why:
+                undecided = why
+        if "smt" in self._methods:
+            return self._by_z3(gap)
         false = None if self._job.hypotheses else quick_refutation(self._job, self._step, gap)
         # A false step can still follow from a cited fact that is false itself; the blame is then that fact's.
         suspect = any(reason.kind in ("have", "cited") for reason in self._reasons)
         if (not false or suspect) and (proof := search.thorough(self._goal, 0.1 if false else 1)):
             return proof
+        if undecided and not false:
+            raise undecided
         self._job.notify(self._invalid(self._not_reached()).outcome)
         if false := false or (quick_refutation(self._job, self._step, gap) if self._job.hypotheses else None):
             raise self._invalid("this step is false", false.message, false)
         raise self._invalid(self._not_reached(), next(self._mends(), ""))
 
+    def _by_z3(self, gap: Gap | None) -> Derivation:
+        """Z3 gets a short try, then the step is looked at for a counterexample, then Z3 gets the rest."""
+        job = self._job
+        facts = [fact for reason, facts in self._facts if reason.kind != "axiom" for fact in facts]
+        if proof := job.by_z3(self._goal, facts, 1):
+            return proof
+        if false := quick_refutation(job, self._step, gap):
+            raise self._invalid("this step is false", false.message, false)
+        if proof := job.by_z3(self._goal, facts, job.seconds_left / 2):
+            return proof
+        raise Undecided("Z3 found no proof of this step; split it, or cite a lemma")
+
     def unneeded(self, proof: Derivation) -> list[str]:
         """The reasons that the derivation did without."""
-        if "sorry" in self._methods:
+        if proof.name in ("sorry", "smt"):
             return []
         steps = list(postorder((proof,), lambda step: () if step.kind == "method" else step.parts))
         facts = {step.fact for step in steps if step.fact}
         names = {step.name for step in steps}
         names |= {twin for fact in facts if (twin := TWINS.get(fact.name))}
         if proof.kind == "same" and self._step.left is not self._step.right:
-            names |= {*_AC_LAWS, "simp", "decide"} if len(self._reasons) == 1 else set(_AC_LAWS)
+            names |= {*_AC_LAWS, "simp"} if len(self._reasons) == 1 else set(_AC_LAWS)
         return [
             reason.name
             for reason, cited in self._facts
@@ -167,5 +185,5 @@ class StepChecker:
             if fact.premises:
                 premises = " and ".join(map(str, fact.premises))
                 yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
-        if holds(self._goal, job.theory, 50_000):
+        if job.holds(self._goal, 50_000):
             yield "the step is true: split it into smaller ones, or cite decide"

@@ -5,7 +5,7 @@ sequential cut, so it lies within one operand of a `.` and one round of a `*`. A
 dealt between the two sides, and the theories differ only in which deals they allow.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
@@ -25,9 +25,21 @@ class Language:
         self._memo: dict[tuple[Term, Term], list[Term]] = {}
 
     def has(self, pomset: Term) -> bool:
-        if self._theory == "lockstep" and any(step.ops & Op.SEQ for step in factors(pomset, Op.SEQ)):
-            return False
         return self._ends(pomset, self._term)
+
+    def prefixes(self, word: Sequence[Term]) -> Iterator[int]:
+        """The lengths of the prefixes of a word of sequential factors that belong to the term."""
+        rests: Iterable[Term] = [self._term]
+        for length in range(len(word) + 1):
+            if any(rest.nullable for rest in rests):
+                yield length
+            if length == len(word) or not (rests := self._advance(rests, word[length])):
+                return
+
+    def _advance(self, rests: Iterable[Term], factor: Term) -> Iterable[Term]:
+        if self._theory == "lockstep" and factor.ops & Op.SEQ:
+            return ()
+        return dict.fromkeys(new for rest in rests for new in self._read(factor, rest))
 
     def _ends(self, pomset: Term, term: Term) -> bool:
         return any(rest.nullable for rest in self._after(pomset, term))
@@ -35,7 +47,7 @@ class Language:
     def _after(self, pomset: Term, term: Term) -> Iterable[Term]:
         rests: Iterable[Term] = [term]
         for factor in factors(pomset, Op.SEQ):
-            rests = dict.fromkeys(new for rest in rests for new in self._read(factor, rest))
+            rests = self._advance(rests, factor)
         return rests
 
     def _read(self, factor: Term, term: Term) -> list[Term]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cka.language.loader import Loader
 from cka.model import wire
-from cka.model.claims import Entry, Options
+from cka.model.claims import Entry, Options, Request
 from cka.model.errors import InputError
 from cka.model.results import Report, Result
 from cka.suite.pool import run_requests
@@ -50,13 +50,22 @@ def collect(paths: Iterable[Path]) -> tuple[list[Entry], list[InputError]]:
 def check_entries(entries: Sequence[Entry], options: Options, jobs: int = 1) -> list[Result]:
     """The entries' results. What they cite is checked too, but not reported."""
     order = list(postorder(entries, lambda entry: entry.cites))
-    requests = ((number, wire.encode((entry.task, options))) for number, entry in enumerate(order))
+    requests = ((number, wire.encode(Request(entry.task, options))) for number, entry in enumerate(order))
     with closing(run_requests(requests, options, jobs)) as answered:
         answers = dict(answered)
     ledger = Ledger(options)
     for number, entry in enumerate(order):
         ledger.record(entry, answers[number])
     return [ledger.results[entry] for entry in entries]
+
+
+def document(request: Request) -> str:
+    """The text that a worker writes about a task, under the usual limits."""
+    with closing(run_requests([(0, wire.encode(request))], request.options, 1)) as answered:
+        outcome = dict(answered)[0].outcome
+    if outcome.reason:
+        raise InputError(f"the file was not written: {outcome.message}")
+    return outcome.message
 
 
 def check_paths(paths: Iterable[Path], options: Options, strict: bool = False) -> Report:

@@ -1,6 +1,6 @@
 """Joins a worker's outcome with the verdicts of what the theorem cites."""
 
-from cka.model.claims import Entry, Law, Options
+from cka.model.claims import Entry, Law, Options, SolutionClaim
 from cka.model.results import STRONGEST_FIRST, Obstacle, Outcome, Result
 from cka.suite.pool import Answer
 
@@ -54,7 +54,11 @@ class Ledger:
             *(self.results[entry.cites[number]].evidence for number in outcome.uses),
         }
         evidence = [each for each in STRONGEST_FIRST if each in relied_on][-1]
-        if self._options.certified and evidence != "kernel" and isinstance(entry.task.claim, Law):
+        if (
+            self._options.certified
+            and evidence != "kernel"
+            and isinstance(entry.task.claim, Law | SolutionClaim)
+        ):
             message = (
                 f"true on `{evidence}` evidence, but not derived from the axioms, which --certified asks for"
             )

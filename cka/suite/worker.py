@@ -14,7 +14,7 @@ from typing import TextIO
 
 from cka.model import wire
 from cka.model.results import Outcome
-from cka.prover.run import run_task
+from cka.prover.run import run_task, smt_script
 from cka.suite.stack import on_deep_stack
 
 _BACKSTOP_SECONDS = 30
@@ -49,9 +49,12 @@ def _serve(channel: TextIO) -> None:
     for line in sys.stdin:
         started = time.perf_counter()
         try:
-            task, options = wire.decode(line)
+            task, options, wanted = wire.decode(line)
             _set_backstop(options.timeout + _BACKSTOP_SECONDS)
-            outcome = run_task(task, options, lambda provisional: send("provisional", provisional))
+            if wanted == "smt2":
+                outcome = Outcome("unknown", message=smt_script(task, options))
+            else:
+                outcome = run_task(task, options, lambda provisional: send("provisional", provisional))
         except (MemoryError, RecursionError):
             outcome = Outcome("unknown", reason="memory", message="ran out of memory")
         except Exception:

@@ -1,0 +1,42 @@
+"""Sparse systems, and published laws with hypotheses."""
+
+import random
+from pathlib import Path
+
+from harness import CASES, cka, note, passing, target
+from support import rows
+
+SIZE = 200
+
+
+def system(far: float) -> str:
+    """A ring. Each variable has one more edge: to anywhere with probability `far`, and else to a neighbour."""
+    choose = random.Random(1)
+    lines = []
+    for at in range(SIZE):
+        other = choose.randrange(SIZE) if choose.random() < far else (at + choose.randint(-3, 3)) % SIZE
+        first, second = choose.sample(["a", "b", "c", "<a,b>", "<c,d>"], 2)
+        lines.append(f"X{at} >= {first}.X{(at + 1) % SIZE} + {second}.X{other}" + " + 1" * (at % 10 == 0))
+    return "system Big {\n" + "\n".join(lines) + "\n}\n"
+
+
+def main() -> None:
+    for name, far in (("local edges", 0), ("random edges", 1)):
+        Path("big.cka").write_text(system(far))
+        solved = passing("solve", "big.cka", "Big")
+        lines = solved.output.splitlines()
+        lets = [line for line in lines if line.startswith("let ")]
+        claim = "theorem least: Big has least solution " + ",\n".join(lines[len(lets) :])
+        Path("claim.cka").write_text("\n".join(['import "big.cka"', *lets, claim]))
+        checked = passing("check", "claim.cka")
+        note(
+            f"{name}: solved in {solved.seconds:.2f} s as {len(solved.output) / 1000:.0f} kB, checked in {checked.seconds:.2f} s"
+        )
+        target(f"{SIZE} variables, {name}", solved.seconds + checked.seconds, "s", most=10)
+        target("its memory", max(solved.megabytes, checked.megabytes), "MB", most=1024)
+    laws = [row for row in rows(CASES / "published.tsv") if "=>" in row["claim"]]
+    runs = [cka("prove", row["claim"], "--theory", row["theory"], "--timeout", 10) for row in laws]
+    note(f"the slowest of {len(laws)} laws with hypotheses takes {max(run.seconds for run in runs):.2f} s")
+    target(
+        "proved with no written proof", 100 * sum(run.code == 0 for run in runs) / len(laws), "%", least=80
+    )

@@ -1,0 +1,60 @@
+"""`cka solve` and `cka automaton`."""
+
+from pathlib import Path
+
+import click
+
+from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
+from cka.kernel.axioms import Theory
+from cka.model.errors import InputError
+from cka.report.terminal import echo, printable
+from cka.suite.stack import on_deep_stack
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.argument("name")
+def solve(file: Path, name: str) -> None:
+    """Print the least solution of a system or automaton.
+
+    \b
+    Example:
+      cka solve proofs/systems.cka Retry
+    """
+    from cka.language.loader import Loader
+    from cka.language.scope import system_behind
+    from cka.report.automata import solution_lines
+
+    definitions = Loader().load(file).scope.definitions()
+    systems = {key: system for key, value in definitions.items() if (system := system_behind(value))}
+    if name not in systems:
+        known = f"it has {', '.join(systems)}" if systems else "it has none"
+        raise InputError(f"there is no system or automaton `{name}` here; {known}", str(file))
+    echo(printable("\n".join(on_deep_stack(lambda: solution_lines(systems[name])))))
+
+
+@click.command()
+@click.argument("term")
+@theory_option("lockstep")
+@click.option("--minimal", is_flag=True, help="Give the smallest deterministic automaton.")
+@draw_option("the automaton")
+@json_option
+def automaton(term: str, theory: Theory, minimal: bool, draw: Path | None, as_json: bool) -> None:
+    """Print a term's step automaton, as a block that `cka check` reads.
+
+    \b
+    Example:
+      cka automaton "a.(b || c).d"
+    """
+    from cka.language.loader import read_term
+    from cka.report.automata import automaton_block, automaton_drawing, automaton_facts
+    from cka.report.drawings import write_drawing
+
+    parsed = read_term(term)
+    facts = on_deep_stack(lambda: automaton_facts(parsed, theory, minimal))
+    if draw:
+        write_drawing(draw, automaton_drawing(facts))
+    if as_json:
+        echo_json(facts)
+    else:
+        echo(automaton_block(facts))

@@ -1,0 +1,28 @@
+"""How a term's step automaton differs from the term's pomsets in `pomset`."""
+
+from cka.automata.automaton import StepAutomaton
+from cka.automata.simplify import simplify
+from cka.automata.steps import Step, StepDerivatives, step_term
+from cka.decide import find_gap
+from cka.decide.antichain import explore, word_of
+from cka.kernel.axioms import Relation
+from cka.model.fuel import Fuel
+from cka.terms import Op, Term, actions, add, compose, star
+
+
+def lost_pomset(term: Term) -> Term | None:
+    """In every theory the automaton has the term's words of steps, so it loses exactly its other pomsets."""
+    gap = find_gap(Relation(term, star(star(add(*actions(term)), Op.PSTAR)), False), "pomset")
+    return gap.pomset if gap else None
+
+
+def gained_pomset(automaton: StepAutomaton, term: Term) -> Term | None:
+    derivatives = StepDerivatives("pomset")
+
+    def moves(state: int) -> list[tuple[Step, int, tuple[int]]]:
+        return [(step, len(step), (target,)) for step, target in automaton.edges[state]]
+
+    for state, rests, trail in explore(0, frozenset([simplify(term)]), moves, derivatives.after_any, Fuel()):
+        if automaton.terms[state].nullable and not any(rest.nullable for rest in rests):
+            return compose(Op.SEQ, map(step_term, word_of(trail)))
+    return None

@@ -1,0 +1,253 @@
+"""Searches for a derivation from hypotheses. Its leaves are claims that the decision procedure proves.
+
+The main moves are rewriting with a hypothesis, induction with the goal's right side as the invariant, and
+hypothesis elimination: if `l <= r`, the right side may be widened by `l` wherever it has `r`, without
+changing its value. Each move is a derivation, so none can be unsound.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from cka.automata.simplify import simplify
+from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, oracle, same
+from cka.derive.laws import induct, induct_left, induct_right, join_below, spread
+from cka.kernel.axioms import Relation
+from cka.model.fuel import Fuel
+from cka.terms import (
+    ONE,
+    PRODUCT_OF,
+    ZERO,
+    Op,
+    Term,
+    actions,
+    add,
+    fold,
+    join,
+    minus,
+    operands,
+    par,
+    seq,
+    star,
+)
+
+Holds = Callable[[Relation], bool]
+_MOST_REWRITES = 24
+_LARGEST_WIDENED = 3000
+
+
+def _occurrences(term: Term, part: Term) -> Iterator[tuple[Sequence[Term], Sequence[Term]]]:
+    """Where `part` stands among the operands of `term`: the operands before it, and after."""
+    if term.op == part.op == Op.SEQ:
+        width = len(part.args)
+        for at in range(len(term.args) - width + 1):
+            if term.args[at : at + width] == part.args:
+                yield term.args[:at], term.args[at + width :]
+    elif term.op == part.op and term.op & Op.LISTS and not minus(part.args, term.args):
+        yield minus(term.args, part.args), ()
+
+
+def _each_place(term: Term, part: Term, proof: Derivation) -> Iterator[Derivation]:
+    """The proof, of which `part` is one side, at each place where the term has that."""
+    if term is part:
+        yield proof
+    elif term.size > part.size:
+        yield from (inside(term.op, [*head, proof, *tail]) for head, tail in _occurrences(term, part))
+        for at, arg in enumerate(term.args):
+            for inner in _each_place(arg, part, proof):
+                yield inside(term.op, [*term.args[:at], inner, *term.args[at + 1 :]])
+
+
+def _everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
+    """The proofs at as many disjoint places as the term has their keys."""
+
+    def combine(sub: Term, parts: list[Derivation]) -> Derivation:
+        if sub in proofs or not parts:
+            return proofs.get(sub) or same(sub)
+        done = dict(zip(sub.args, parts, strict=True))
+        items: list[Derivation] = []
+        rest: Sequence[Term] = sub.args
+        for part, proof in proofs.items():
+            while len(rest) > 1 and (place := next(_occurrences(join(sub.op, rest), part), None)):
+                head, rest = place if sub.op == Op.SEQ else ((), place[0])
+                items += [*map(done.__getitem__, head), proof]
+        return inside(sub.op, [*items, *map(done.__getitem__, rest)])
+
+    return fold(term, combine)
+
+
+class HypothesisSearch:
+    def __init__(self, hypotheses: Sequence[Derivation], holds: Holds, fuel: Fuel) -> None:
+        self._holds = holds
+        self._fuel = fuel
+        self._facts: list[Derivation] = []
+        self._proved: dict[tuple[Term, Term], Derivation] = {}
+        self._failed: dict[tuple[Term, Term], int] = {}
+        self._widened: dict[Term, list[Derivation]] = {}
+        for hypothesis in hypotheses:
+            self._learn(hypothesis)
+            if hypothesis.exact:
+                self._learn(flip(hypothesis))
+
+    def _learn(self, fact: Derivation) -> None:
+        fact = chain(
+            self._free(simplify(fact.left), fact.left), fact, self._free(fact.right, simplify(fact.right))
+        )
+        for summand in operands(fact.left, Op.SUM):
+            if not self._holds(Relation(summand, fact.right, False)):
+                self._facts.append(chain(grow(summand, fact.left), fact))
+                if summand is not ONE and summand.nullable and not fact.right.nullable:
+                    self._facts.append(chain(self._free(ONE, fact.left), fact))
+        self._failed.clear()
+        self._widened.clear()
+
+    @staticmethod
+    def _free(left: Term, right: Term) -> Derivation:
+        return same(left) if left is right else oracle("decide", Relation(left, right, False))
+
+    def learn_simulations(self) -> None:
+        """What crosses z once crosses it any number of times: `e.z <= z.f` gives `e*.z <= z.f*`."""
+        for fact in self._facts[:]:
+            lower, upper = operands(fact.left, Op.SEQ), operands(fact.right, Op.SEQ)
+            for width in range(1, min(len(lower) - 1, len(upper)) + 1):
+                guesses = []
+                if lower[-width:] == upper[:width]:
+                    z, e, f = seq(*upper[:width]), seq(*lower[:-width]), seq(*upper[width:])
+                    guesses.append((seq(star(e), z), seq(z, star(f))))
+                if lower[:width] == upper[-width:]:
+                    z, e, f = seq(*lower[:width]), seq(*lower[width:]), seq(*upper[:-width])
+                    guesses.append((seq(z, star(e)), seq(star(f), z)))
+                for left, right in guesses:
+                    if proof := self._below(left, right, 2):
+                        self._learn(proof)
+
+    def prove(self, goal: Relation, depth: int) -> Derivation | None:
+        below = self._below(goal.left, goal.right, depth)
+        if below is None or not goal.exact:
+            return below
+        above = self._below(goal.right, goal.left, depth)
+        return both(below, above) if above else None
+
+    def _below(self, left: Term, right: Term, depth: int) -> Derivation | None:
+        claim = (simplify(left), simplify(right))
+        if claim not in self._proved and self._failed.get(claim, -1) < depth:
+            self._fuel.burn(10 + (claim[0].size + claim[1].size) // 4)
+            fresh = claim not in self._failed
+            self._failed[claim] = depth
+            if proof := (fresh and self._at_once(*claim)) or next(self._moves(*claim, depth), None):
+                self._proved[claim] = proof
+        if claim not in self._proved:
+            return None
+        return chain(self._free(left, claim[0]), self._proved[claim], self._free(claim[1], right))
+
+    def _decided(self, left: Term, right: Term) -> Derivation | None:
+        return self._free(left, right) if self._holds(Relation(left, right, False)) else None
+
+    def _at_once(self, left: Term, right: Term) -> Derivation | None:
+        if proof := self._decided(left, right):
+            return proof
+        for fact in (*self._facts, *self._widenings(right)):
+            if (before := self._decided(left, fact.left)) and (after := self._decided(fact.right, right)):
+                return chain(before, fact, after)
+        return None
+
+    def _widenings(self, right: Term) -> list[Derivation]:
+        """Proofs that wider and wider terms are still below `right`."""
+        if right not in self._widened:
+            found = self._widened[right] = []
+            proof = same(right)
+            for _ in range(3):
+                for fact in self._facts:
+                    if proof.left.size < _LARGEST_WIDENED:
+                        proof = chain(self._widen(proof.left, fact), proof)
+                found.append(proof)
+        return self._widened[right]
+
+    def _widen(self, term: Term, fact: Derivation) -> Derivation:
+        lower, upper = fact.left, fact.right
+        if upper is ZERO:
+            # Whatever has `lower` in it is 0.
+            anything = star(
+                add(*actions(term, *(side for each in self._facts for side in each.relation[:2])))
+            )
+            middle = inside(Op.PAR, [fact, anything]) if term.ops & Op.PARALLEL else fact
+            proof = inside(Op.SUM, [term, inside(Op.SEQ, [anything, middle, anything])])
+        elif upper is ONE:
+            # `lower*` is 1, so it may stand anywhere.
+            skip = induct(
+                star(lower), join_below([same(ONE), chain(self._free(seq(lower, ONE), lower), fact)], ONE)
+            )
+            padded = {letter: inside(Op.SEQ, [letter, skip]) for letter in actions(term)}
+            proof = inside(Op.SEQ, [skip, _everywhere(term, padded)])
+        else:
+            return _everywhere(term, {upper: join_below([fact, same(upper)], upper)})
+        return chain(proof, self._free(proof.right, term))
+
+    def _all(self, lefts: Sequence[Term], right: Term, depth: int) -> Derivation | None:
+        proofs = []
+        for left in lefts:
+            if (proof := self._below(left, right, depth)) is None:
+                return None
+            proofs.append(proof)
+        return join_below(proofs, right)
+
+    def _moves(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
+        if opening := _opening(left):
+            if proof := self._all(opening.right.args, right, depth):
+                yield chain(opening, proof)
+            if left.op == Op.SUM:
+                return
+        if depth == 0:
+            return
+        yield from self._inductions(left, right, depth - 1)
+        for fact in self._facts:
+            steps = [
+                _everywhere(left, {fact.left: fact}),
+                *islice(_each_place(left, fact.left, fact), _MOST_REWRITES),
+            ]
+            for step in steps:
+                if step.right is not left and (proof := self._below(step.right, right, depth - 1)):
+                    yield chain(step, proof)
+        for fact in self._facts:
+            for step in islice(
+                _each_place(right, fact.right, fact), _MOST_REWRITES if fact.right.args else 0
+            ):
+                if proof := self._below(left, step.left, depth - 1):
+                    yield chain(proof, step)
+
+    def _inductions(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
+        if left.op not in PRODUCT_OF:
+            return
+        op, star_op = PRODUCT_OF[left.op]
+        items = operands(left, op)
+        for at, loop in enumerate(items):
+            if loop.op != star_op:
+                continue
+            start, body = join(op, (*items[:at], *items[at + 1 :])), loop.args[0]
+            if (op == Op.PAR or at == 0) and (
+                closed := self._all([start, join(op, (body, right))], right, depth)
+            ):
+                proof = induct_left(loop, start, closed)
+                yield chain(self._free(left, proof.left), proof)
+            if (
+                op == Op.SEQ
+                and at == len(items) - 1
+                and (closed := self._all([start, seq(right, body)], right, depth))
+            ):
+                proof = induct_right(start, loop, closed)
+                yield chain(self._free(left, proof.left), proof)
+
+
+def _opening(term: Term) -> Derivation | None:
+    """A proof that the term equals a sum, by distributing over its first choice."""
+    if term.op == Op.SUM:
+        return same(term)
+    for at, item in enumerate(term.args if term.op & (Op.SEQ | Op.PAR) else ()):
+        if item.op == Op.SUM:
+            head, tail = term.args[:at], term.args[at + 1 :]
+            if term.op == Op.PAR:
+                return spread(Op.PAR, par(*head, *tail), item.args, True)
+            proof = spread(Op.SEQ, seq(*tail), item.args, False) if tail else same(item)
+            if not head:
+                return proof
+            return chain(inside(Op.SEQ, [*head, proof]), spread(Op.SEQ, seq(*head), proof.right.args, True))
+    return None

@@ -1,0 +1,54 @@
+"""Right-linear systems. An automaton is the system with one variable for each state.
+
+A system travels inside the terms that mention it, as a `SYSTEM` node whose operands are its rows. So
+`Loop[Y]` is a closed term, and needs no environment in a worker or a cache key.
+"""
+
+import json
+from functools import lru_cache
+from typing import NamedTuple
+
+from cka.terms import ONE, Op, Term, compose, node
+
+
+class System(NamedTuple):
+    """Each variable is at least its row, or exactly it. Rows mention variables as `variable(number)`."""
+
+    name: str
+    variables: tuple[str, ...]
+    exact: tuple[bool, ...]
+    rows: tuple[Term, ...]
+
+    @property
+    def term(self) -> Term:
+        return node(Op.SYSTEM, self.rows, json.dumps(self[:3]))
+
+
+def variable(number: int) -> Term:
+    return node(Op.VARIABLE, (), str(number))
+
+
+def solution_at(system: Term, number: int, text: str) -> Term:
+    """The least solution at one variable, as a term that prints as `text`."""
+    return node(Op.SOLUTION, (system, variable(number)), text)
+
+
+@lru_cache(maxsize=64)
+def system_of(term: Term) -> System:
+    name, variables, exact = json.loads(term.label)
+    return System(name, tuple(variables), tuple(exact), term.args)
+
+
+CONSTANT = -1  # the column of the summands that have no variable
+
+
+def summands(row: Term) -> list[tuple[Term, int]]:
+    """A row without notation, with `.` distributed: each coefficient, and its variable's number."""
+    if not row.ops & Op.VARIABLE:
+        return [(compose(Op.SEQ, [row]), CONSTANT)]
+    if row.op == Op.VARIABLE:
+        return [(ONE, int(row.label))]
+    if row.op == Op.SUM:
+        return [summand for arg in row.args for summand in summands(arg)]
+    prefix = compose(Op.SEQ, [node(Op.SEQ, row.args[:-1]) if len(row.args) > 2 else row.args[0]])
+    return [(compose(Op.SEQ, (prefix, factor)), column) for factor, column in summands(row.args[-1])]

@@ -1,0 +1,43 @@
+"""The one call into Z3. Formulas arrive as SMT-LIB text, which loads far faster than Python objects build.
+
+Z3's own time limit is only a hint. The caller must be a process that can be killed.
+"""
+
+from typing import Any, Literal
+
+Answer = Literal["sat", "unsat", "unknown"]
+
+
+class Solver:
+    def __init__(self, logic: str | None = None, **settings: object) -> None:
+        import z3
+
+        self._z3 = z3
+        self._context = z3.Context()
+        self._solver = z3.SolverFor(logic, self._context) if logic else z3.Solver(ctx=self._context)
+        self._model: Any = None
+        for name, value in settings.items():
+            self._solver.set(name, value)
+
+    def add(self, text: str) -> None:
+        self._solver.from_string(text)
+
+    def check(self, seconds: float | None = None) -> Answer:
+        if seconds is not None:
+            self._solver.set("timeout", max(1, int(1000 * min(seconds, 1e6))))
+        try:
+            result = self._solver.check()
+        except self._z3.Z3Exception as error:
+            if "memory" in str(error):
+                raise MemoryError from None
+            raise
+        if result == self._z3.sat:
+            self._model = self._solver.model()
+            return "sat"
+        return "unsat" if result == self._z3.unsat else "unknown"
+
+    def truth(self, name: str) -> bool:
+        """A Boolean constant in the last model. One that the model leaves open is false."""
+        return bool(
+            self._z3.is_true(self._model.eval(self._z3.Bool(name, self._context), model_completion=True))
+        )
