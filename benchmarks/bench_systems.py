@@ -30,7 +30,7 @@ def main() -> None:
         Path("claim.cka").write_text("\n".join(['import "big.cka"', *lets, claim]))
         checked = passing("check", "claim.cka")
         note(
-            f"{name}: solved in {solved.seconds:.2f} s as {len(solved.output) / 1000:.0f} kB, checked in {checked.seconds:.2f} s"
+            f"{name}: {len(solved.output) // 1000} kB in {solved.seconds:.2f} s, checked in {checked.seconds:.2f} s"
         )
         target(f"{SIZE} variables, {name}", solved.seconds + checked.seconds, "s", most=10)
         target("its memory", max(solved.megabytes, checked.megabytes), "MB", most=1024)

@@ -112,8 +112,8 @@ def test_systems_and_their_theorems_can_be_cited(check):
     )
     assert [r.evidence or r.verdict for r in report.results] == [
         "kernel",
-        "decision",
-        "decision",
+        "kernel",
+        "kernel",
         "invalid",
         "decision",
     ]

@@ -107,6 +107,8 @@ class HypothesisSearch:
     def learn_simulations(self) -> None:
         """What crosses z once crosses it any number of times: `e.z <= z.f` gives `e*.z <= z.f*`."""
         for fact in self._facts[:]:
+            if fact.left is ONE:
+                self._learn(inside(Op.SEQ, [fact, fact]))
             lower, upper = operands(fact.left, Op.SEQ), operands(fact.right, Op.SEQ)
             for width in range(1, min(len(lower) - 1, len(upper)) + 1):
                 guesses = []

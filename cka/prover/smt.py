@@ -3,18 +3,38 @@
 from collections.abc import Sequence
 from functools import cache, partial
 
-from cka.derive.derivation import Derivation, Fact, assumed, axiom_fact, both, chain, grow, inside, law, same
+from cka.derive.derivation import (
+    Derivation,
+    Fact,
+    assumed,
+    axiom_fact,
+    both,
+    chain,
+    flip,
+    grow,
+    inside,
+    law,
+    same,
+)
 from cka.derive.laws import absorb, join_below, skip_loop
+from cka.derive.normalise import Normaliser
 from cka.derive.replay import Replay
-from cka.kernel.axioms import Relation, Theory, axioms_of
+from cka.kernel.axioms import Relation, Theory, axioms_of, usable
 from cka.semantics.algebras import SYMBOLS
-from cka.terms import ZERO, Op, Term, action, actions, add, fold, star
+from cka.terms import ONE, ZERO, Op, Term, action, actions, add, fold, star
 from cka_encodings.algebra import Algebra, Problem
 
 Implication = tuple[Sequence[Relation], Relation]
 
 
-def _formula(implications: Sequence[Implication], algebra: Algebra) -> str:
+def _triggers(fact: Fact) -> list[list[Term]]:
+    """Use a law where a side of it occurs, or else where both do."""
+    sides = [side for side in fact.conclusion[:2] if side.args]
+    groups = [[side] for side in sides if set(actions(side)).issuperset(fact.variables)]
+    return groups or ([sides] if sides and set(actions(*sides)).issuperset(fact.variables) else [])
+
+
+def _formula(implications: Sequence[Implication], triggers: list[list[Term]], algebra: Algebra) -> str:
     memo: dict[Term, str] = {}
 
     def combine(term: Term, parts: list[str]) -> str:
@@ -27,14 +47,14 @@ def _formula(implications: Sequence[Implication], algebra: Algebra) -> str:
             fold(relation.left, combine, memo), fold(relation.right, combine, memo), relation.exact
         )
 
-    return algebra.conjunction(
-        [algebra.implication(list(map(text, given)), text(goal)) for given, goal in implications]
-    )
+    parts = [algebra.implication(list(map(text, given)), text(goal)) for given, goal in implications]
+    groups = [[fold(term, combine, memo) for term in group] for group in triggers]
+    return algebra.triggered(algebra.conjunction(parts), groups)
 
 
 @cache
-def _order_lemmas() -> list[Fact]:
-    """Z3 does far better when it is told that `<=` is an order. The kernel derives each of these first."""
+def _lemmas() -> list[Fact]:
+    """Z3 does far better with the order laws and small exchange laws. The kernel derives each first."""
     x, y, z, w = map(action, "xyzw")
 
     def below(left: Term, right: Term) -> Derivation:
@@ -57,6 +77,9 @@ def _order_lemmas() -> list[Fact]:
             skip_loop(loop),
             absorb(loop),
         ]
+    for units in ({y: ONE}, {z: ONE}, {y: ONE, z: ONE}):
+        proof = law(axiom_fact("P5"), {name: name for name in (x, y, z, action("h"))} | units)
+        proofs.append(chain(flip(Normaliser()(proof.left)), proof, Normaliser()(proof.right)))
     lemmas = []
     for proof in proofs:
         conclusion = Relation(proof.left, proof.right, proof.kind == "both")
@@ -78,12 +101,15 @@ def problem(
     for left, right, _ in relations:
         ops |= left.ops | right.ops
     ops |= Op.PAR if ops & Op.PSTAR else 0
-    laws = [*(axiom_fact(axiom.name) for axiom in axioms_of(theory)), *([] if finite else _order_lemmas())]
+    laws = [
+        *(axiom_fact(axiom.name) for axiom in axioms_of(theory)),
+        *(each for each in ([] if finite else _lemmas()) if usable(each.theorem.theory, theory)),
+    ]
     found = Problem()
     for fact in (
         *(each for each in laws if not (each.conclusion.left.ops | each.conclusion.right.ops) & ~ops),
         *facts,
     ):
-        found.assume(fact.variables, partial(_formula, [(fact.premises, fact.conclusion)]))
-    found.claim(partial(_formula, goals))
+        found.assume(fact.variables, partial(_formula, [(fact.premises, fact.conclusion)], _triggers(fact)))
+    found.claim(partial(_formula, goals, []))
     return found

@@ -8,6 +8,7 @@ from cka.terms.core import Op, Term, node
 
 N = TypeVar("N", bound=Hashable)
 T = TypeVar("T")
+_SHALLOW = 16
 args_of: Callable[[Term], tuple[Term, ...]] = attrgetter("args")
 
 
@@ -42,10 +43,20 @@ def subterms(*terms: Term) -> Iterator[Term]:
 def fold(term: Term, combine: Callable[[Term, list[T]], T], memo: dict[Term, T] | None = None) -> T:
     """Combine each distinct subterm with the values of its operands, from the leaves up."""
     values: dict[Term, T] = {} if memo is None else memo
-    if term not in values:
-        for sub in postorder((term,), args_of, values):
-            values[sub] = combine(sub, [values[arg] for arg in sub.args])
+    if term in values:
+        return values[term]
+    if term.size <= _SHALLOW:
+        return _fold_shallow(term, combine, values)
+    for sub in postorder((term,), args_of, values):
+        values[sub] = combine(sub, [values[arg] for arg in sub.args])
     return values[term]
+
+
+def _fold_shallow(term: Term, combine: Callable[[Term, list[T]], T], values: dict[Term, T]) -> T:
+    """Instances of axioms are folded by the million, and are too small to need a stack of their own."""
+    parts = [values[arg] if arg in values else _fold_shallow(arg, combine, values) for arg in term.args]
+    value = values[term] = combine(term, parts)
+    return value
 
 
 def rebuild(term: Term, args: list[Term]) -> Term:

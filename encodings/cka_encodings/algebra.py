@@ -4,6 +4,7 @@ The caller folds terms with an `Algebra`. Every symbol is generated, so users' n
 The same laws are either quantified over an unknown sort, to prove, or spelt out over a finite one, to refute.
 """
 
+import time
 from collections.abc import Callable, Hashable, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -13,12 +14,21 @@ from cka_encodings.solver import Solver
 _BINARY = {"+": "plus", ".": "then", "||": "beside"}
 _UNARY = {"*": "star", "<*>": "pstar"}
 
+# Whether to give the triggers, and Z3's settings. Each proves laws that the others miss.
+_MATCHING: dict[str, object] = {"mbqi": False, "auto_config": False}
+_STRATEGIES: tuple[tuple[bool, dict[str, object]], ...] = (
+    (True, _MATCHING | {"qi.eager_threshold": 3.0}),
+    (True, _MATCHING | {"qi.eager_threshold": 2.0, "qi.lazy_threshold": 5.0, "relevancy": 0}),
+    (False, {}),
+)
+
 
 class Algebra:
     """Terms as text. A name is a constant, unless it is among the `variables` of a law."""
 
     def __init__(self, problem: "Problem", variables: Sequence[Hashable] = ()) -> None:
         self._problem = problem
+        self.triggers = ""
         self._variables = {name: f"v{at}" for at, name in enumerate(variables)}
 
     def constant(self, one: bool) -> str:
@@ -46,6 +56,11 @@ class Algebra:
     def implication(self, premises: Sequence[str], conclusion: str) -> str:
         return f"(=> {' '.join(premises)} {conclusion})" if premises else conclusion
 
+    def triggered(self, formula: str, triggers: Sequence[Sequence[str]]) -> str:
+        """A law, with the groups of terms whose presence should make the solver use it."""
+        self.triggers = " ".join(f":pattern ({' '.join(group)})" for group in triggers)
+        return formula
+
     def conjunction(self, parts: Sequence[str]) -> str:
         return f"(and true {' '.join(parts)})" if len(parts) != 1 else parts[0]
 
@@ -61,11 +76,12 @@ class Problem:
     def __init__(self) -> None:
         self.constants: dict[Hashable, str] = {}
         self.shared: dict[str, str] = {}
-        self._laws: list[tuple[int, str]] = []
+        self._laws: list[tuple[int, str, str]] = []
         self._goal = "false"
 
     def assume(self, variables: Sequence[Hashable], formula: Callable[[Algebra], str]) -> None:
-        self._laws.append((len(variables), formula(Algebra(self, variables))))
+        algebra = Algebra(self, variables)
+        self._laws.append((len(variables), formula(algebra), algebra.triggers))
 
     def claim(self, formula: Callable[[Algebra], str]) -> None:
         self._goal = formula(Algebra(self))
@@ -78,21 +94,28 @@ class Problem:
             *(f"(define-fun {name} () K {text})" for text, name in self.shared.items()),
         ]
 
-    def text(self) -> str:
+    def text(self, guided: bool = True) -> str:
         """A script that is `unsat` if the goal follows."""
         lines = ["(set-logic UF)", "(declare-sort K 0)", *self._signature(), "(declare-fun below (K K) Bool)"]
         lines.append(
             "(assert (forall ((x K) (y K)) (! (= (below x y) (= (plus x y) y)) :pattern ((below x y)))))"
         )
-        for count, law in self._laws:
-            lines.append(f"(assert (forall ({_binders(count)}) {law}))" if count else f"(assert {law})")
+        for count, law, triggers in self._laws:
+            body = f"(! {law} {triggers})" if triggers and guided else law
+            lines.append(f"(assert (forall ({_binders(count)}) {body}))" if count else f"(assert {law})")
         return "\n".join([*lines, f"(assert (not {self._goal}))", ""])
 
     def follows(self, seconds: float) -> bool:
         """Only `unsat` proves."""
-        solver = Solver()
-        solver.add(self.text())
-        return solver.check(seconds) == "unsat"
+        deadline = time.monotonic() + seconds
+        for share in (min(0.25, seconds / 12), seconds / 4):
+            for guided, settings in _STRATEGIES:
+                solver = Solver(None, **settings)
+                solver.add(self.text(guided))
+                answer = solver.check(min(share, deadline - time.monotonic()))
+                if answer != "unknown" or time.monotonic() > deadline:
+                    return answer == "unsat"
+        return False
 
     def finite_model(self, size: int, seconds: float) -> FiniteModel | None:
         """An algebra of this size, at least 2, in which the laws hold and the goal fails."""
@@ -105,7 +128,7 @@ class Problem:
             "(define-fun below ((x K) (y K)) Bool (= (plus x y) y))",
             "(assert (and (= zero e0) (= one e1)))",
         ]
-        for number, (count, law) in enumerate(self._laws):
+        for number, (count, law, _) in enumerate(self._laws):
             lines.append(f"(define-fun law{number} ({_binders(count)}) Bool {law})")
             for values in product(elements, repeat=count):
                 lines.append(
