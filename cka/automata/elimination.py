@@ -2,6 +2,8 @@
 
 Eliminating k replaces `X_k` by `M_kk*.(sum of the other M_kj.X_j)`. The next variable is always one that
 makes the fewest new entries, and among those the least text. Values share their subterms.
+
+A written step about `Loop[Y]` sees the value that this order gives, so changing the order can lose a proof.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

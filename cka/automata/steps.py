@@ -14,7 +14,8 @@ from collections.abc import Iterator
 from cka.automata.simplify import product
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.terms import ONE, ZERO, Op, Term, actions, compose, fold, minus, operands
+from cka.semantics.shapes import has_word_of_steps
+from cka.terms import ONE, Op, Term, actions, compose, minus, operands
 
 Step = tuple[Term, ...]  # its actions, in order
 Move = tuple[Step, Term]
@@ -120,18 +121,4 @@ class StepDerivatives:
 
     def has_word(self, term: Term) -> bool:
         """Whether the term has any word of steps."""
-        return term is not ZERO and (self._theory != "pomset" or fold(term, _word_shapes, self._shapes)[0])
-
-
-def _word_shapes(term: Term, parts: list[tuple[bool, bool]]) -> tuple[bool, bool]:
-    """In `pomset`: whether the term has a word of steps, and whether it has one of at most one step."""
-    if term.nullable or not parts:
-        return True, True
-    if term.op == Op.SUM:
-        return any(word for word, _ in parts), any(short for _, short in parts)
-    busy = [part for part, arg in zip(parts, term.args, strict=True) if not arg.nullable]
-    if len(busy) == 1:
-        return busy[0]
-    if term.op == Op.SEQ:
-        return all(word for word, _ in busy), False
-    return (single := all(short for _, short in busy)), single
+        return has_word_of_steps(term, self._theory, self._shapes)

@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import claims, systems, terms
+from cka.cli import claims, machines, systems, terms
 from cka.model.errors import InputError, InternalError
 from cka.report.terminal import echo, printable
 
@@ -30,7 +30,15 @@ def cka() -> None:
     """
 
 
-for command in (claims.check, claims.prove, systems.solve, systems.automaton, terms.inspect, terms.axioms):
+for command in (
+    claims.check,
+    claims.prove,
+    systems.solve,
+    systems.automaton,
+    machines.run,
+    terms.inspect,
+    terms.axioms,
+):
     cka.add_command(command)
 
 

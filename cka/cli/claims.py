@@ -7,8 +7,10 @@ import click
 
 from cka.cli.options import FILE, claim_options, draw_option, echo_json, theory_option
 from cka.kernel.axioms import Theory
-from cka.model.claims import Options, Request
+from cka.model import machines
+from cka.model.claims import Claim, Options, Request
 from cka.model.errors import InputError
+from cka.model.machines import MachineClaim
 from cka.model.results import Report, Witness
 from cka.report import terminal
 from cka.suite.pool import warm_up
@@ -76,10 +78,12 @@ def prove(
         entry = read_claim(claim, theory, Loader().load(load) if load else None)
         options = Options(**limits)
         if smt2:
+            if isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is None:
+                raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         report = Report(check_entries([entry], options), [], strict)
         if draw:
-            _draw_witness(draw, report.results[0].witness or {})
+            _draw_witness(draw, entry.task.claim, report.results[0].witness or {})
     except InputError as error:
         if not as_json:
             raise
@@ -91,12 +95,17 @@ def prove(
     return report.exit_code
 
 
-def _draw_witness(path: Path, witness: Witness) -> None:
+def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:
     from cka.language.loader import read_term
     from cka.report.drawings import hasse_diagrams, write_drawing
+    from cka.report.spacetime import spacetime_drawing
     from cka.semantics.pomset import Pomset
 
     if "pomset" in witness:
         write_drawing(path, hasse_diagrams([Pomset(read_term(witness["pomset"]))]))
+    elif witness.get("kind") == "run" and isinstance(claim, MachineClaim):
+        machine = claim.other if claim.other and witness["machine"] != claim.machine.name else claim.machine
+        run = machines.Path(witness["input"], witness["steps"], witness["choices"])
+        write_drawing(path, spacetime_drawing(machine, run))
     else:
         terminal.echo("nothing was drawn: the result has no pomset or run", error=True)

@@ -30,7 +30,7 @@ def solve(file: Path, name: str) -> None:
     if name not in systems:
         known = f"it has {', '.join(systems)}" if systems else "it has none"
         raise InputError(f"there is no system or automaton `{name}` here; {known}", str(file))
-    echo(printable("\n".join(on_deep_stack(lambda: solution_lines(systems[name])))))
+    echo(printable("\n".join(on_deep_stack(lambda: solution_lines(systems[name], definitions)))))
 
 
 @click.command()

@@ -107,8 +107,6 @@ class HypothesisSearch:
     def learn_simulations(self) -> None:
         """What crosses z once crosses it any number of times: `e.z <= z.f` gives `e*.z <= z.f*`."""
         for fact in self._facts[:]:
-            if fact.left is ONE:
-                self._learn(inside(Op.SEQ, [fact, fact]))
             lower, upper = operands(fact.left, Op.SEQ), operands(fact.right, Op.SEQ)
             for width in range(1, min(len(lower) - 1, len(upper)) + 1):
                 guesses = []
@@ -206,6 +204,16 @@ class HypothesisSearch:
                 _everywhere(left, {fact.left: fact}),
                 *islice(_each_place(left, fact.left, fact), _MOST_REWRITES),
             ]
+            if fact.left is ONE:  # such as a test and its complement, which may stand between any two factors
+                items = operands(left, Op.SEQ)
+                padded = (inside(Op.SEQ, [*items[:at], fact, *items[at:]]) for at in range(len(items) + 1))
+                loops = {
+                    sub: inside(sub.op, [inside(Op.SEQ, [sub.args[0], fact])])
+                    for sub in items
+                    if sub.op == Op.STAR
+                }
+                steps = [_everywhere(left, loops), *islice(padded, _MOST_REWRITES)]
+                steps = [chain(self._free(left, step.left), step) for step in steps]
             for step in steps:
                 if step.right is not left and (proof := self._below(step.right, right, depth - 1)):
                     yield chain(step, proof)

@@ -108,7 +108,11 @@ class LeastSolution:
     @cached_property
     def fixed(self) -> list[Derivation]:
         """Each row, at the values, equals its value."""
-        return list(map(chain, self._opened(self.values), self._linear.fixed()))
+        return list(map(chain, self._opened(self.values), self.fixed_distributed))
+
+    @cached_property
+    def fixed_distributed(self) -> list[Derivation]:
+        return self._linear.fixed()
 
     def least(self, constraints: Sequence[Fact]) -> list[Derivation]:
         """From the facts that each row at some bounds is below its bound, that each value is."""

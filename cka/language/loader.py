@@ -8,6 +8,7 @@ from pathlib import Path
 from cka.kernel.axioms import THEORIES, Theory
 from cka.language import syntax
 from cka.language.lexer import Token
+from cka.language.machines import read_machine
 from cka.language.parser import parse_text
 from cka.language.scope import Scope, require_small, suggestion
 from cka.language.source import Misread, Source, read_source
@@ -127,6 +128,8 @@ def _read_file(path: Path) -> _Reading:
                     scope.define(name, read_system(declaration, scope))
                 case syntax.GraphBlock("automaton", name):
                     scope.define(name, read_automaton(declaration, scope))
+                case syntax.GraphBlock("machine", name):
+                    scope.define(name, read_machine(declaration, scope))
                 case syntax.Actions(names):
                     scope.declare_actions(names)
                 case syntax.SetTheory(name):

@@ -61,26 +61,23 @@ class _Parser:
                     proofs += (value == "proof") - (value == "qed")
                     if proofs > MAX_NESTING:
                         raise Misread(offset, "proofs are nested over the limit of 1,000 deep")
-                elif value in keywords:
-                    choices = driver.choices()
-                    if keywords[value] in choices and not ((proofs or depth) and kind in choices):
-                        kind = keywords[value]
+                elif value in keywords and self._accepts(driver, keywords[value]):
+                    kind = kind if (proofs or depth) and self._accepts(driver, kind) else keywords[value]
                 token = token_at(kind, value, offset)
                 feed(token)
                 previous = token
             token = token_at(_END, "", previous.start_pos + len(previous))
             return feed(token, True)
         except UnexpectedToken as error:
-            stack = list(driver.parser_state.state_stack)
-            expected = {name for name in error.expected if self._accepts(driver, stack, name)}
+            expected = {name for name in error.expected if self._accepts(driver, name)}
             found = {self.texts.get(name, name) for name in expected}
             raise Misread(token.start_pos, self._explain(previous, token, found)) from None
 
     @staticmethod
-    def _accepts(driver: Any, stack: list[int], terminal: str) -> bool:
+    def _accepts(driver: Any, terminal: str) -> bool:
         """An LALR state lists more tokens than fit in its context, so follow the reductions."""
         conf = driver.parser_state.parse_conf
-        stack = stack.copy()
+        stack = driver.parser_state.state_stack.copy()
         while stack[-1] != conf.end_state and (entry := conf.states[stack[-1]].get(terminal)):
             rule = entry[1]
             if not hasattr(rule, "origin"):

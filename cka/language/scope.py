@@ -11,6 +11,7 @@ from cka.language.lexer import Token
 from cka.language.source import Misread
 from cka.language.syntax import Mentions
 from cka.model.claims import Entry
+from cka.model.machines import Machine
 from cka.model.systems import solution_at, system_of
 from cka.terms import Op, Term, action, fold, rebuild, substitute, subterms
 
@@ -23,11 +24,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"; did you mean `{close[0]}`?" if close else ""
 
 
-def system_behind(value: Term | None) -> Term | None:
+def system_behind(value: object) -> Term | None:
     """The system that a definition names. An automaton's name stands for its solution at the start."""
-    if value is not None and value.op == Op.SOLUTION:
+    if isinstance(value, Term) and value.op == Op.SOLUTION:
         return value.args[0]
-    return value if value is not None and value.op == Op.SYSTEM else None
+    return value if isinstance(value, Term) and value.op == Op.SYSTEM else None
 
 
 class Namespace(Generic[T]):
@@ -63,7 +64,7 @@ class Namespace(Generic[T]):
 
 class Scope:
     def __init__(self) -> None:
-        self.terms: Namespace[Term] = Namespace()
+        self.terms: Namespace[Term | Machine] = Namespace()
         self.facts: Namespace[Entry] = Namespace()
         self._used_actions: set[str] = set()
         self._declared = False
@@ -74,12 +75,20 @@ class Scope:
 
     def clashes_with(self, other: "Scope") -> str | None:
         """A name that this file has used as an action, and that the other one defines."""
-        return next((name for name in other.definitions() if name in self._used_actions), None)
+        offered = other.terms.visible().items()
+        return next(
+            (name for name, value in offered if name in self._used_actions and value is not action(name)),
+            None,
+        )
 
     def definitions(self) -> dict[str, Term]:
-        return {name: value for name, value in self.terms.visible().items() if value is not action(name)}
+        return {
+            name: value
+            for name, value in self.terms.visible().items()
+            if isinstance(value, Term) and value is not action(name)
+        }
 
-    def define(self, name: Token, value: Term) -> None:
+    def define(self, name: Token, value: Term | Machine) -> None:
         if name.value in self._used_actions:
             message = f"`{name}` is defined after its use as an action; define it first, or rename it"
             raise Misread(name.start_pos, message + " (for recursion, write a `system`)")
@@ -97,6 +106,11 @@ class Scope:
             if name.endswith("]"):  # the place of a `Loop[Y]`
                 continue
             value = (local or {}).get(name) or self.terms.find(token)
+            if isinstance(value, Machine):
+                raise Misread(
+                    token.start_pos,
+                    f"`{name}` is a machine, not a term; compare them with `{name} refines TERM`",
+                )
             if value is None and self._declared:
                 hint = suggestion(name, self.terms.visible()) or "; add it to the `actions` line"
                 raise Misread(token.start_pos, f"`{name}` is neither a declared action nor defined{hint}")

@@ -84,10 +84,45 @@ class Solves(NamedTuple):
     values: Bindings
 
 
+class Transfer(NamedTuple):
+    keyword: Token
+    symbol: Token
+    row: Token
+
+
+class Do(NamedTuple):
+    keyword: Token
+    label: Term
+    reads: list[Token]
+    writes: list[Token]
+    move: Token
+
+
+class Lengths(NamedTuple):
+    sign: Token | None
+    length: Token
+
+
+class Numbers(NamedTuple):
+    fields: list[tuple[Token, Token]]
+    order: list[str]
+
+
+RawInputs = Token | Lengths | Numbers
+
+
+class Asks(NamedTuple):
+    machine: Token
+    query: list[Token]
+    argument: Token | Term | None
+    inputs: RawInputs | None
+    within: Token | None
+
+
 class Theorem(NamedTuple):
     keyword: Token
     name: Token
-    claim: Law | Solves
+    claim: Law | Solves | Asks
     proof: By | Block | None
     mentions: Mentions
 
@@ -162,6 +197,32 @@ class Builder:
     def automaton(self, children: list[Any]) -> GraphBlock:
         return self._graph("automaton", children)
 
+    def machine(self, children: list[Any]) -> GraphBlock:
+        return self._graph("machine", children)
+
+    def transfer(self, children: list[Token]) -> Transfer:
+        return Transfer(children[0], children[1], children[3])
+
+    def do(self, children: list[Any]) -> Do:
+        keyword, label, reads, _, writes, move = children
+        return Do(keyword, label, reads, writes, move)
+
+    def machine_claim(self, children: list[Any]) -> Asks:
+        name, query, inputs, within = children
+        plain = isinstance(query[-1], Token) and query[-1].type in ("HALTS", "ACCEPTS")
+        return Asks(name, query if plain else query[:-1], None if plain else query[-1], inputs, within)
+
+    def lengths(self, children: list[Any]) -> Lengths:
+        name, sign, length = children
+        if name.value != "length" or (sign and sign.value != "<="):
+            raise Misread(
+                name.start_pos, 'inputs are written `"101"`, `length 8`, `length <= 8` or `x: 8 bits`'
+            )
+        return Lengths(sign, length)
+
+    def numbers(self, children: list[Any]) -> Numbers:
+        return Numbers(children[:-1], children[-1])
+
     def _graph(self, kind: str, children: list[Any]) -> GraphBlock:
         name, *items = children
         edges = [item for item in items if isinstance(item, Edge)]
@@ -199,6 +260,8 @@ class Builder:
 
     def chain(self, children: list[Any]) -> list[Any]:
         return children
+
+    column = query = order = field = chain
 
     def step(self, children: list[Any]) -> RawStep:
         sign, term, by = children

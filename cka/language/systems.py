@@ -57,6 +57,13 @@ def read_headers(block: syntax.GraphBlock, known: tuple[str, ...]) -> dict[str, 
     return headers
 
 
+def states_of(block: syntax.GraphBlock, headers: dict[str, list[Token]]) -> dict[str, int]:
+    """Each state's number. The start is 0."""
+    ends = [state for edge in block.edges for state in (edge.source, edge.target)]
+    names = dict.fromkeys(state.value for state in (*headers["start"], *ends, *headers.get("final", ())))
+    return {name: number for number, name in enumerate(names)}
+
+
 def read_label(written: Term, place: Token, resolve: Resolver) -> Term:
     label = resolve(written)
     if label is not ONE and label.ops & ~(Op.ACTION | Op.PAR):
@@ -69,9 +76,8 @@ def read_label(written: Term, place: Token, resolve: Resolver) -> Term:
 def read_automaton(block: syntax.GraphBlock, scope: Scope) -> Term:
     headers = read_headers(block, ("start", "final"))
     finals = headers.get("final", [])
-    ends = [state for edge in block.edges for state in (edge.source, edge.target)]
-    states = list(dict.fromkeys(state.value for state in (*headers["start"], *ends, *finals)))
-    numbers = {state: number for number, state in enumerate(states)}
+    numbers = states_of(block, headers)
+    states = list(numbers)
     resolve = scope.resolver(block.mentions)
     rows: list[list[Term]] = [[] for _ in states]
     for source, target, written in block.edges:

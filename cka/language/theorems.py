@@ -7,10 +7,12 @@ from typing import cast
 from cka.kernel.axioms import AXIOMS, Theory, usable
 from cka.language import syntax
 from cka.language.lexer import Token
+from cka.language.queries import read_machine_claim
 from cka.language.scope import Scope, require_small, suggestion, system_behind
 from cka.language.source import Misread, Source
 from cka.language.systems import read_solution_claim
 from cka.model.claims import METHODS, Chain, Citation, Claim, Entry, Law, Reason, Sign, Statement, Step, Task
+from cka.model.machines import MachineClaim
 from cka.terms import action
 
 _AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
@@ -42,6 +44,8 @@ class TheoremReader:
                 self._read_proof(syntax.Have(name, written.conclusion, proof))
         elif proof is not None:
             raise Misread(name.start_pos, "a claim of this kind is settled automatically; remove its proof")
+        elif isinstance(written, syntax.Asks):
+            claim, text = read_machine_claim(written, self._scope, self._term)
         else:
             claim, text = read_solution_claim(written, self._scope, self._term)
         citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in self._cites)
@@ -138,6 +142,8 @@ class TheoremReader:
             )
         if cited.expected == "refuted":
             return refused(f"`{name}` is a `refute`, so it cannot be cited")
+        if isinstance(cited.task.claim, MachineClaim):
+            return refused(f"`{name}` is a claim about a machine, so it cannot be cited")
         if not usable(cited.task.theory, self._theory):
             theories = f"`{cited.task.theory}`, and this theorem is in `{self._theory}`"
             return refused(f"`{name}` is a fact of {theories}")

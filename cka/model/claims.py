@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cka.kernel.axioms import Relation, Theory
+from cka.model.machines import MachineClaim
 from cka.terms import Term
 
 Sign = Literal["=", "<=", ">="]
@@ -52,7 +53,7 @@ class SolutionClaim(NamedTuple):
     values: tuple[Term, ...]  # in the order of the system's variables
 
 
-Claim = Law | SolutionClaim
+Claim = Law | SolutionClaim | MachineClaim
 
 
 class Reason(NamedTuple):

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from cka.model import claims
+from cka.model import claims, machines
 from cka.terms import Term
 from cka.terms.table import TermTable, terms_of_rows
 
 _RECORDS: dict[str, Any] = {
     name: record
-    for module in (claims,)
+    for module in (claims, machines)
     for name, record in vars(module).items()
     if isinstance(record, type) and issubclass(record, tuple)
 }

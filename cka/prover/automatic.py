@@ -30,9 +30,8 @@ def settle_law(job: Job, statement: Statement) -> Outcome:
             return found
     if job.options.engine == "z3":
         raise Undecided(f"{Z3_GAVE_UP}; --engine auto also uses the decision procedures")
-    raise Undecided(
-        "no proof was found from the hypotheses, and no small algebra refutes the claim; write a proof"
-    )
+    mend = "--engine auto also looks for an algebra" if job.options.engine == "native" else "write a proof"
+    raise Undecided(f"neither a proof from the hypotheses nor a counterexample was found; {mend}")
 
 
 def _attempts(

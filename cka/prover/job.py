@@ -120,8 +120,8 @@ class Job:
         """What citing a system gives: each row at the least solution equals that solution."""
         if system not in self._cited:
             solution = self.expand.solution(system)
-            goals = [Relation(proof.left, proof.right, True) for proof in solution.fixed]
-            self._cited[system] = [self.fact(name, *pair) for pair in zip(solution.fixed, goals, strict=True)]
+            proofs = {proof.relation: proof for proof in (*solution.fixed, *solution.fixed_distributed)}
+            self._cited[system] = [self.fact(name, proof, goal) for goal, proof in proofs.items()]
         return self._cited[system]
 
     def fact(self, name: str, proof: Derivation, goal: Relation) -> Fact:

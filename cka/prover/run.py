@@ -2,6 +2,7 @@
 
 from cka.decide import Undecided
 from cka.model.claims import Law, Options, Task
+from cka.model.machines import MachineClaim
 from cka.model.results import Outcome
 from cka.prover.automatic import contradictory, settle_law
 from cka.prover.job import Job, Notify
@@ -24,6 +25,12 @@ def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> O
 def _settle(job: Job) -> Outcome:
     """Each engine is imported only when a claim needs it."""
     claim = job.task.claim
+    if isinstance(claim, MachineClaim):
+        from cka.machines.checking import MachineCheck
+
+        return MachineCheck(
+            claim._replace(term=job.expand(claim.term)), job.theory, job.options, job.notify
+        ).settle()
     if isinstance(claim, Law) and job.task.proof:
         from cka.prover.chains import ProofChecker
 
@@ -41,6 +48,12 @@ def smt_script(task: Task, options: Options) -> str:
     from cka.prover.solutions import SolutionCheck
 
     job, claim = Job(task, options, lambda _: None), task.claim
+    if isinstance(claim, MachineClaim):
+        from cka.machines.queries import target_of
+        from cka.machines.symbolic import SymbolicEngine
+
+        claim = claim._replace(term=job.expand(claim.term))
+        return SymbolicEngine(claim).script(target_of(claim, job.theory), claim.within or 0)
     facts = [*job.hypotheses, *(fact for number in range(len(task.citations)) for fact in job.cited(number))]
     goals = (
         [((), job.expand.relation(claim.conclusion))]

@@ -9,12 +9,12 @@ from cka.derive.normalise import STRUCTURAL, TWINS, Normaliser
 from cka.derive.rules import rewrite_rules, rule_of
 from cka.derive.search import StepSearch
 from cka.kernel.axioms import AXIOMS, axioms_of
-from cka.model.claims import Reason, Statement
+from cka.model.claims import Law, Reason, Statement
 from cka.model.results import Outcome
 from cka.prover.job import Job
 from cka.prover.marks import contrast
 from cka.prover.refute import quick_refutation
-from cka.terms import Term, flat, postorder
+from cka.terms import Op, Term, flat, postorder
 
 _AC_LAWS = ("A1", "A2", "A6", "P1", "P2")
 Pinned = tuple[Fact, tuple[tuple[Term, Term], ...]]
@@ -135,9 +135,17 @@ class StepChecker:
         return [
             reason.name
             for reason, cited in self._facts
-            if facts.isdisjoint(cited)
+            if not self._about_systems(reason)
+            and facts.isdisjoint(cited)
             and (reason.target if reason.kind == "axiom" else reason.name) not in names
         ]
+
+    def _about_systems(self, reason: Reason) -> bool:
+        """`Loop[Y]` may expand into the very term that such a fact gives, but the user cannot know that."""
+        if reason.kind != "cited":
+            return reason.kind == "system"
+        claim = self._job.task.citations[int(reason.target)].claim
+        return not isinstance(claim, Law) or any(term.ops & Op.SYSTEM for term in claim.terms)
 
     def _invalid(self, headline: str, advice: str = "", refutation: Outcome | None = None) -> Invalid:
         left, sign, right = self._step

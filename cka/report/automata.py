@@ -1,5 +1,6 @@
 """What `cka automaton` and `cka solve` print."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from cka.automata.automaton import from_term, minimal, supports
@@ -104,12 +105,14 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
     return "\n".join([*lines, "}", ""])
 
 
-def solution_lines(system: Term) -> list[str]:
+def solution_lines(system: Term, taken: Iterable[str] = ()) -> list[str]:
     """Values that would be too long to read name their repeated parts first, with `let`."""
     solution = Expander().solution(system)
     values = list(map(simplify, solution.values))
     lets, values = (
-        abbreviate(values, 12) if max(value.size for value in values) > _LONGEST_VALUE else ([], values)
+        abbreviate(values, 12, taken)
+        if max(value.size for value in values) > _LONGEST_VALUE
+        else ([], values)
     )
     names = map(state_text, solution.system.variables)
     return [*lets, *(f"{name} = {value}" for name, value in zip(names, values, strict=True))]

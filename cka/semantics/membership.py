@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.shapes import alphabet, factors, splits, width
+from cka.semantics.shapes import alphabet, factors, has_word_of_steps, splits, width
 from cka.terms import ONE, Op, Term, actions, flat, fold, group, node, operands, rebuild, sort_key
 
 
@@ -26,6 +26,10 @@ class Language:
 
     def has(self, pomset: Term) -> bool:
         return self._ends(pomset, self._term)
+
+    def begins_word(self, word: Term) -> bool:
+        """Whether some word of steps in the term begins with this one."""
+        return any(has_word_of_steps(rest, self._theory) for rest in self._after(word, self._term))
 
     def prefixes(self, word: Sequence[Term]) -> Iterator[int]:
         """The lengths of the prefixes of a word of sequential factors that belong to the term."""

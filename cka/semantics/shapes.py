@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import zip_longest
 
+from cka.kernel.axioms import Theory
 from cka.terms import ONE, Op, Term, actions, compose, fold, operands
 
 Split = tuple[Term, Term]
@@ -105,3 +106,22 @@ def cuts(pomset: Term) -> list[Split]:
         grown = ((compose(Op.PAR, (a, c)), compose(Op.PAR, (b, d))) for a, b in found for c, d in ways)
         found = list(dict.fromkeys(grown))
     return found
+
+
+def has_word_of_steps(term: Term, theory: Theory, memo: dict[Term, tuple[bool, bool]] | None = None) -> bool:
+    """Outside `pomset`, any term with a pomset has one. There, threads that overlap must each be one step."""
+
+    def combine(sub: Term, parts: list[tuple[bool, bool]]) -> tuple[bool, bool]:
+        """Whether it has a word, and whether it has one of at most one step."""
+        if sub.nullable or not parts:
+            return (sub.op != Op.ZERO,) * 2
+        if sub.op == Op.SUM:
+            return any(word for word, _ in parts), any(short for _, short in parts)
+        busy = [part for part, arg in zip(parts, sub.args, strict=True) if not arg.nullable]
+        if len(busy) == 1:
+            return busy[0]
+        if sub.op == Op.SEQ or theory != "pomset":
+            return all(word for word, _ in busy), False
+        return (all(short for _, short in busy),) * 2
+
+    return fold(term, combine, memo)[0]

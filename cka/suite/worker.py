@@ -16,6 +16,7 @@ from cka.model import wire
 from cka.model.results import Outcome
 from cka.prover.run import run_task, smt_script
 from cka.suite.stack import on_deep_stack
+from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30
 
@@ -57,6 +58,8 @@ def _serve(channel: TextIO) -> None:
                 outcome = run_task(task, options, lambda provisional: send("provisional", provisional))
         except (MemoryError, RecursionError):
             outcome = Outcome("unknown", reason="memory", message="ran out of memory")
+        except TooLarge as why:
+            outcome = Outcome("unknown", reason="memory", message=f"the formula is too large to build: {why}")
         except Exception:
             send("fault", traceback.format_exc(limit=-12))
             continue

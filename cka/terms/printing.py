@@ -1,6 +1,6 @@
 """Terms as ASCII text, with the fewest parentheses that parse back to the same term."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cka.terms.core import Op, Term, action
 from cka.terms.walk import rebuild, subterms
@@ -56,14 +56,15 @@ def _operand(term: Term, context: int) -> list[Term | str]:
     return ["(", term, ")"] if _BINDING.get(op, _TIGHTEST) <= context else [term]
 
 
-def abbreviate(terms: Sequence[Term], above: int) -> tuple[list[str], list[Term]]:
+def abbreviate(terms: Sequence[Term], above: int, taken: Iterable[str] = ()) -> tuple[list[str], list[Term]]:
     """Name the repeated subterms of more than `above` nodes: the `let` lines, and the shortened terms."""
     order = list(subterms(*terms))
     uses = dict.fromkeys(order, 0)
     for sub in [*terms, *(arg for parent in order for arg in parent.args)]:
         uses[sub] += 1
     prefix = "t"
-    while any(sub.label.startswith(prefix) and sub.label[len(prefix) :].isdigit() for sub in order):
+    names = {*taken, *(sub.label for sub in order)}
+    while any(name.startswith(prefix) and name[len(prefix) :].isdigit() for name in names):
         prefix += "_"
     lets: list[str] = []
     short: dict[Term, Term] = {}

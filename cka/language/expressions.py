@@ -1,0 +1,69 @@
+"""The expression of `computes`. Python's parser reads it, and nothing ever runs it."""
+
+import ast
+import re
+import warnings
+from collections.abc import Sequence
+
+from cka.language.lexer import Token
+from cka.language.source import Misread
+from cka.model.machines import Expression
+
+_OPERATORS: dict[type, str] = {
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%", ast.BitAnd: "&", ast.BitOr: "|",
+    ast.BitXor: "^", ast.LShift: "<<", ast.RShift: ">>", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
+    ast.Eq: "==", ast.NotEq: "!=",
+}  # fmt: skip
+_LONGEST = 10_000
+_ALLOWED = "use whole numbers, the inputs' names, + - * // % & | ^ << >> and comparisons"
+
+
+def read_expression(token: Token, names: Sequence[str]) -> Expression:
+    def rename(match: re.Match[str]) -> str:
+        if match[0] not in names:
+            known = f"they are {', '.join(names)}" if names else "name them as in `on x: 8 bits`"
+            raise Misread(
+                token.start_pos + 1 + match.start(), f"`{match[0]}` is not one of the inputs; {known}"
+            )
+        return f"v{names.index(match[0])}"
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(" ".join(re.sub(r"\b[^\W\d][\w']*", rename, token.value).split()), mode="eval")
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise Misread(token.start_pos, f"this is not an expression that can be read; {_ALLOWED}") from None
+    postfix: list[int | str] = []
+    pending: list[ast.AST | int | str] = [tree.body]
+    while pending and len(postfix) <= _LONGEST:
+        parts: list[ast.AST | int | str]
+        match item := pending.pop():
+            case int() | str():
+                postfix.append(item)
+                continue
+            case ast.Constant(int(value)):
+                parts = [value]
+            case ast.Name(name):
+                parts = [names[int(name[1:])]]
+            case ast.UnaryOp(ast.USub() | ast.UAdd() | ast.Invert() as op, operand):
+                parts = [-isinstance(op, ast.Invert), operand, "+" if isinstance(op, ast.UAdd) else "-"]
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                parts = [left, right, _OPERATORS[type(op)]]
+            case ast.Compare(left, ops, others) if all(type(each) in _OPERATORS for each in ops):
+                parts = []
+                for at, test in enumerate(ops):
+                    parts += [
+                        others[at - 1] if at else left,
+                        others[at],
+                        _OPERATORS[type(test)],
+                        *["&"] * (at > 0),
+                    ]
+            case _:
+                raise Misread(
+                    token.start_pos, f"this expression has something that `computes` lacks; {_ALLOWED}"
+                )
+        pending += reversed(parts)
+    if pending or any(isinstance(item, int) and item.bit_length() > _LONGEST for item in postfix):
+        raise Misread(
+            token.start_pos, f"this expression is over the limit of {_LONGEST:,} parts, or bits in a number"
+        )
+    return tuple(postfix)

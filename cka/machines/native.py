@@ -1,0 +1,55 @@
+"""The engine that tries every run on every input, in the interpreter."""
+
+from cka.machines.queries import ending, going, has_wrong_output
+from cka.model.machines import Machine, MachineClaim, Path
+from cka.model.results import Evidence
+from cka.semantics.runs import Target, runs
+
+
+class NativeEngine:
+    evidence: Evidence = "decision"
+
+    def __init__(self, claim: MachineClaim) -> None:
+        self._claim = claim
+
+    def find(self, machine: Machine, target: Target, bound: int) -> Path | None:
+        words = self._claim.inputs.words()
+        return next((path for text in words for path, _ in runs(machine, text, bound, target)), None)
+
+    def wrong_output(self, bound: int) -> Path | None:
+        claim = self._claim
+        for text in claim.inputs.words():
+            for path, run in runs(claim.machine, text, bound, Target("accepted"), outputs=True):
+                if has_wrong_output(claim, run):
+                    return path
+        return None
+
+    def disagreement(self, other: Machine, bound: int) -> tuple[Path, Path] | None:
+        for text in self._claim.inputs.words():
+            mine, theirs = (
+                {
+                    ending(run): path
+                    for path, run in runs(machine, text, bound, Target("halted"), outputs=True)
+                }
+                for machine in (self._claim.machine, other)
+            )
+            for one, path in mine.items():
+                for another, other_path in theirs.items():
+                    if one != another:
+                        return path, other_path
+        return None
+
+    def hopeless(self, target: Target, bound: int, ever: bool) -> str | None:
+        return next(
+            (
+                text
+                for text in self._claim.inputs.words()
+                if is_hopeless(self._claim.machine, text, target, bound, ever)
+            ),
+            None,
+        )
+
+
+def is_hopeless(machine: Machine, text: str, target: Target, bound: int, ever: bool) -> bool:
+    targets = [target, *[going(target)] * ever]
+    return not any(any(runs(machine, text, bound, each)) for each in targets)

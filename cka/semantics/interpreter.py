@@ -1,0 +1,249 @@
+"""The interpreter: what one transition does, and a fast way through many.
+
+The planar tape is kept in blocks of columns, each packed into an integer. While a machine moves within one
+block, deterministically and without input or output, the result depends only on the state, the block and
+the head's place in it. So it is computed once by single steps, and then reused.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
+from functools import lru_cache
+from itertools import groupby
+from typing import Literal
+
+from cka.model.errors import InternalError
+from cka.model.machines import ANY, BLANK, Machine, Path, Rule, Word
+from cka.terms import ONE, Term
+
+End = Literal["accepted", "stuck", "running"]
+_SHIFT = 4
+_BLOCK = 1 << _SHIFT
+_LONGEST_LEAP = 4096
+_MOST_LEAPS = 200_000
+# The state, the block and the head's offset afterwards, and the steps and the labels on the way.
+Leap = tuple[int, int, int, int, tuple[Term, ...]]
+
+
+class Program:
+    """A machine, with its rules indexed by what they need."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.finals = frozenset(machine.finals)
+        self.cell_bits = max(1, (len(machine.symbols) - 1).bit_length())
+        self.column_bits = self.cell_bits * machine.rows
+        self.rules_from: list[list[int]] = [[] for _ in machine.states]
+        for number, rule in enumerate(machine.rules):
+            self.rules_from[rule.source].append(number)
+        self.deterministic = not any(
+            overlap(machine.rules[one], machine.rules[other])
+            for numbers in self.rules_from
+            for at, one in enumerate(numbers)
+            for other in numbers[:at]
+        )
+        self.reading = {rule.source for rule in machine.rules if rule.kind == "read"}
+        labels = {rule.label for rule in machine.rules}
+        self.only_label = labels.pop() if len(labels) == 1 else None  # then a word is just a length
+        self._options: dict[tuple[int, int, int], dict[int, int]] = {}
+        self.leaps: dict[int | None, dict[tuple[int, int, int], Leap]] = {}
+
+    def unpack(self, column: int) -> Word:
+        return tuple(
+            column >> row * self.cell_bits & (1 << self.cell_bits) - 1 for row in range(self.machine.rows)
+        )
+
+    def options(self, state: int, column: int, next_input: int) -> dict[int, int]:
+        """The enabled rules, each with the column that it leaves."""
+        key = (state, column, next_input)
+        if key not in self._options:
+            cells, found = self.unpack(column), {}
+            for number in self.rules_from[state]:
+                rule = self.machine.rules[number]
+                needs = zip((*rule.reads, rule.symbol), (*cells, next_input), strict=True)
+                if any(wanted not in (ANY, held) for wanted, held in needs):
+                    continue
+                if rule.kind == "write" and cells[rule.row] == BLANK:
+                    continue
+                after = [held if new == ANY else new for new, held in zip(rule.writes, cells, strict=True)]
+                if rule.kind == "read":
+                    after[rule.row] = next_input
+                found[number] = sum(cell << row * self.cell_bits for row, cell in enumerate(after))
+            self._options[key] = found
+        return self._options[key]
+
+
+def overlap(one: Rule, other: Rule) -> bool:
+    """Whether two rules of a state can be enabled together."""
+    needs = list(zip((*one.reads, one.symbol), (*other.reads, other.symbol), strict=True))
+    if any(rule.kind == "write" and BLANK in needs[rule.row] for rule in (one, other)):
+        return False
+    return all(a == b or ANY in (a, b) for a, b in needs)
+
+
+@lru_cache(maxsize=16)
+def program_of(machine: Machine) -> Program:
+    return Program(machine)
+
+
+def symbols_of(machine: Machine, text: str) -> Word:
+    """An input as numbers. `_` is the blank, unless the machine has a symbol of that name."""
+    numbers = {symbol: number for number, symbol in enumerate(machine.symbols)}
+    return tuple(numbers[char] for char in text)
+
+
+class Run:
+    def __init__(self, program: Program, text: str) -> None:
+        self.program = program
+        self.text = text
+        self.input = symbols_of(program.machine, text)
+        self.state = self.steps = self.head = self.position = 0
+        self.blocks: dict[int, int] = {}  # without those that are all blank
+        self.written: list[int] = []
+        self.labels: list[Term] | None = None if program.only_label else []
+        if program.machine.classical:
+            for place, symbol in enumerate(self.input):
+                self._put(place, symbol)
+            self.input = ()
+
+    def fork(self) -> "Run":
+        """A copy that goes its own way, and keeps no word."""
+        twin = copy(self)
+        twin.blocks, twin.written, twin.labels = self.blocks.copy(), self.written.copy(), None
+        return twin
+
+    def key(self) -> Hashable:
+        """All that the future of the run depends on."""
+        return self.state, self.position, self.head, frozenset(self.blocks.items())
+
+    def column(self, place: int) -> int:
+        bits = self.program.column_bits
+        return self.blocks.get(place >> _SHIFT, 0) >> place % _BLOCK * bits & (1 << bits) - 1
+
+    def _put(self, place: int, column: int) -> None:
+        change = (self.column(place) ^ column) << place % _BLOCK * self.program.column_bits
+        if change and (block := self.blocks.pop(place >> _SHIFT, 0) ^ change):
+            self.blocks[place >> _SHIFT] = block
+
+    def extent(self) -> range:
+        """The columns from the first to the last that is not blank."""
+        if not self.blocks:
+            return range(self.head, self.head)
+        bits, low, high = self.program.column_bits, min(self.blocks), max(self.blocks)
+        first = ((self.blocks[low] & -self.blocks[low]).bit_length() - 1) // bits
+        return range(low * _BLOCK + first, high * _BLOCK + (self.blocks[high].bit_length() - 1) // bits + 1)
+
+    @property
+    def next_input(self) -> int:
+        return self.input[self.position] if self.position < len(self.input) else BLANK
+
+    def enabled(self) -> dict[int, int]:
+        return self.program.options(self.state, self.column(self.head), self.next_input)
+
+    def fire(self, number: int) -> None:
+        rule, column = self.program.machine.rules[number], self.enabled().get(number)
+        if column is None:
+            raise InternalError(f"rule {number + 1} is not enabled at step {self.steps}")
+        self._put(self.head, column)
+        if rule.kind == "read":
+            self.position = min(self.position + 1, len(self.input))
+        elif rule.kind == "write":
+            self.written.append(self.program.unpack(column)[rule.row])
+        elif not rule.erases or self._marks_towards(rule.move):
+            self.head += rule.move
+        if self.labels is not None and rule.label is not ONE:
+            self.labels.append(rule.label)
+        self.state = rule.target
+        self.steps += 1
+
+    def _marks_towards(self, move: int) -> bool:
+        marked = self.extent()
+        return bool(marked) and (marked[-1] > self.head if move > 0 else marked[0] < self.head)
+
+    def advance(self, limit: int, stop: int | None = None) -> None:
+        """Go on while exactly one rule is enabled, up to `limit` steps in all, or until state `stop`."""
+        rules = self.program.machine.rules
+        while self.steps < limit and self.state != stop and len(enabled := self.enabled()) == 1:
+            (number,) = enabled
+            self.fire(number)
+            if rules[number].kind == "do" and self.steps > 4 * _BLOCK and limit - self.steps > _BLOCK:
+                self._leap(limit, stop)
+
+    def _leap(self, limit: int, stop: int | None) -> None:
+        leaps, blocks, labels = self.program.leaps.setdefault(stop, {}), self.blocks, self.labels
+        state, head, left = self.state, self.head, limit - self.steps
+        while True:
+            index = head >> _SHIFT
+            key = (state, blocks.get(index, 0), head % _BLOCK)
+            if (leap := leaps.get(key)) is None:
+                if len(leaps) > _MOST_LEAPS:
+                    leaps.clear()
+                leap = leaps[key] = _within_block(self.program, *key, stop)
+            following, block, offset, steps, word = leap
+            if not 0 < steps <= left:
+                break
+            if block:
+                blocks[index] = block
+            else:
+                blocks.pop(index, None)
+            if labels is not None:
+                labels += word
+            state, head, left = following, index * _BLOCK + offset, left - steps
+        self.state, self.head, self.steps = state, head, limit - left
+
+    @property
+    def end(self) -> End:
+        return "running" if self.enabled() else "accepted" if self.state in self.program.finals else "stuck"
+
+    def row(self, row: int, places: Sequence[int]) -> list[int]:
+        return [self.program.unpack(self.column(place))[row] for place in places]
+
+    @property
+    def output(self) -> tuple[str, ...]:
+        symbols = self.written
+        if self.program.machine.classical:
+            cells = self.row(0, self.extent())
+            marked = [at for at, cell in enumerate(cells) if cell != BLANK]
+            symbols = cells[marked[0] : marked[-1] + 1] if marked else []
+        return tuple(self.program.machine.symbols[symbol] for symbol in symbols)
+
+    def word(self) -> list[tuple[Term, int]]:
+        """The steps performed, each with how often it is repeated in a row."""
+        if (label := self.program.only_label) is not None:
+            return [(label, self.steps)] if label is not ONE and self.steps else []
+        return [(step, sum(1 for _ in repeats)) for step, repeats in groupby(self.labels or ())]
+
+
+def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> Leap:
+    machine, bits, labels = program.machine, program.column_bits, list[Term]()
+    while 0 <= offset < _BLOCK and state != stop and len(labels) < _LONGEST_LEAP:
+        column = block >> offset * bits & (1 << bits) - 1
+        options = program.options(state, column, BLANK)
+        if len(options) != 1 or state in program.reading:
+            break
+        ((number, after),) = options.items()
+        rule = machine.rules[number]
+        if rule.kind != "do" or rule.erases:
+            break
+        block ^= (column ^ after) << offset * bits
+        state, offset = rule.target, offset + rule.move
+        labels.append(rule.label)
+    word = () if program.only_label else tuple(label for label in labels if label is not ONE)
+    return state, block, offset, len(labels), word
+
+
+def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator[tuple[Run, int | None]]:
+    """The run along a path, at each of the given times and at its end, with the rule that it takes next."""
+    run, choices = Run(program_of(machine), path.input), list(reversed(path.choices))
+    for time in [*(pause for pause in pauses if pause < path.steps), path.steps]:
+        run.advance(time)
+        while run.steps < time:
+            if not choices:
+                raise InternalError(f"a run of {path.steps} steps cannot go on after {run.steps}")
+            run.fire(choices.pop())
+            run.advance(time)
+        enabled = list(run.enabled())
+        yield run, None if time == path.steps else enabled[0] if len(enabled) == 1 else choices[-1]
+
+
+def final_run(machine: Machine, path: Path) -> Run:
+    return next(replay(machine, path))[0]

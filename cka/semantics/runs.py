@@ -1,0 +1,79 @@
+"""Trying every run of a machine on one input, breadth first, so that short runs come first."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, Literal, NamedTuple
+
+from cka.model.fuel import Fuel
+from cka.model.machines import Machine, Path
+from cka.semantics.interpreter import Run, program_of
+from cka.terms import ONE, Term
+
+Moment = Literal["any time", "halted", "accepted", "stuck", "running"]
+
+
+class Watcher(NamedTuple):
+    """A deterministic automaton over the run's word. It starts at 0; a step to None drops the run."""
+
+    step: Callable[[int, Term], int | None]
+    alert: Callable[[int], bool]
+
+
+class Target(NamedTuple):
+    """What to look for. `running` means that a rule is still enabled at the bound."""
+
+    when: Moment
+    state: int | None = None
+    watcher: Watcher | None = None
+
+
+def _timely(when: Moment, run: Run, bound: int) -> bool:
+    if when == "running":
+        return run.steps == bound and run.end == "running"
+    return when == "any time" or (run.end != "running" if when == "halted" else run.end == when)
+
+
+def runs(
+    machine: Machine, text: str, bound: int, target: Target, outputs: bool = False, fuel: Fuel | None = None
+) -> Iterator[tuple[Path, Run]]:
+    """Runs that hit the target within the bound: at least one for each output, if `outputs` matter."""
+    start = Run(program_of(machine), text).fork()
+    when, state, watcher = target
+    if start.program.deterministic and watcher is None:
+        start.advance(bound, state)
+        if _timely(when, start, bound) and state in (None, start.state):
+            yield Path(text, start.steps), start
+        return
+    level: list[tuple[Run, int, Any]] = [(start, 0, None)]
+    seen: set[Hashable] = set()
+    while level:
+        following = []
+        if when == "running" or start.program.deterministic:
+            seen.clear()
+        for run, watched, trail in level:
+            if (
+                _timely(when, run, bound)
+                and state in (None, run.state)
+                and (not watcher or watcher.alert(watched))
+            ):
+                yield Path(text, run.steps, _unwind(trail)), run
+            enabled = run.enabled() if run.steps < bound else {}
+            for number in enabled:
+                label = machine.rules[number].label
+                after = watcher.step(watched, label) if watcher and label is not ONE else watched
+                twin = run.fork()
+                twin.fire(number)
+                key = (twin.key(), after, tuple(twin.written) if outputs else ())
+                if fuel is not None:
+                    fuel.burn(1 + len(twin.blocks) // 4)
+                if after is not None and key not in seen:
+                    seen.add(key)
+                    following.append((twin, after, (number, trail) if len(enabled) > 1 else trail))
+        level = following
+
+
+def _unwind(trail: Any) -> list[int]:
+    choices = []
+    while trail is not None:
+        choice, trail = trail
+        choices.append(choice)
+    return choices[::-1]

@@ -1,0 +1,337 @@
+"""The runs of a machine on a set of inputs, as a circuit with one layer for each step.
+
+There is a literal only for each place (state, head, input position, ...) that can occur at each time, and
+for each symbol that a cell can hold. What can occur is known from a bit set that every place carries: the
+symbols that each cell may hold in the runs that are there. A test that this settles needs no gate, so a
+machine whose moves do not depend on its data unrolls into little more than its data flow.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Circuit, TooLarge
+
+BLANK, ANY = 0, -1
+Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
+
+
+class Transition(NamedTuple):
+    source: int
+    target: int
+    kind: str  # read, write or do
+    reads: Sequence[int]
+    writes: Sequence[int]
+    move: int
+    erases: bool
+    row: int
+    symbol: int
+    rivals: Sequence[int]  # the other rules that can be enabled together with this one
+
+
+class Table(NamedTuple):
+    finals: frozenset[int]
+    symbols: int
+    rows: int
+    classical: bool
+    rules: Sequence[Transition]
+
+
+class SymbolicInput(NamedTuple):
+    lengths: dict[int, int]
+    cells: list[dict[int, int]]  # by the machine's symbols; meaningful below the length
+
+
+class Place(NamedTuple):
+    state: int
+    head: int
+    position: int  # of the input head; once the input's length n is known to be passed, -1 - n
+    written: int
+    watched: int
+
+
+class Visit(NamedTuple):
+    time: int
+    place: Place
+    here: int
+    stopped: int  # here, with no rule enabled
+
+
+class _Branch(NamedTuple):
+    """One way in which a rule can fire."""
+
+    condition: int
+    head: int
+    position: int
+    maybe: int  # the bit set afterwards
+    changes: Sequence[tuple[int, int]]  # the cells written, and their symbols
+    output: int | None = None
+
+
+class Unrolling:
+    def __init__(
+        self,
+        circuit: Circuit,
+        table: Table,
+        inputs: SymbolicInput,
+        watch: Callable[[int, int], int | None] | None = None,
+        outputs: bool = False,
+    ) -> None:
+        """`watch` takes a watcher's state and a rule's number to the next state, or to None to drop the run."""
+        self._circuit = circuit
+        self._table = table
+        self._inputs = inputs
+        self._watch = watch
+        self._outputs = outputs
+        self._rules_from: dict[int, list[int]] = {}
+        for number, rule in enumerate(table.rules):
+            self._rules_from.setdefault(rule.source, []).append(number)
+        self._tape: dict[int, dict[int, int]] = {}
+        self._written: list[dict[int, list[int]]] = []
+        self._accepted_maybe = 0
+        self._all_going = True
+        self.visits: list[Visit] = []
+        self.fired: list[
+            list[tuple[int, int]]
+        ] = []  # at each time: rules, and the literals that they fire on
+        self.choices: dict[tuple[int, int], int] = {}
+        self._places = self._start()
+
+    # Cells are numbered 0, 1, 2, ... over the columns 0, -1, 1, -2, ..., so bit sets grow only as needed.
+    def _cell(self, column: int, row: int) -> int:
+        return (2 * column if column >= 0 else -2 * column - 1) * self._table.rows + row
+
+    def _possible(self, maybe: int, cell: int) -> int:
+        """A cell's symbols. The blank's bit is stored inverted, so that an untouched cell is 0."""
+        count = self._table.symbols
+        return (maybe >> cell * count & (1 << count) - 1) ^ 1
+
+    def _narrowed(self, maybe: int, cell: int, symbols: int) -> int:
+        return maybe ^ (self._possible(maybe, cell) ^ symbols) << cell * self._table.symbols
+
+    def _merged(self, one: int, other: int) -> int:
+        count = self._table.symbols
+        cells = max(one.bit_length(), other.bit_length()) // count + 1
+        blanks = ((1 << cells * count) - 1) // ((1 << count) - 1)
+        return (one | other) & ~blanks | one & other & blanks
+
+    def _holds(self, maybe: int, cell: int, symbol: int) -> int:
+        possible = self._possible(maybe, cell)
+        if not possible >> symbol & 1:
+            return FALSE
+        return TRUE if possible == 1 << symbol else self._tape.get(cell, {BLANK: TRUE}).get(symbol, FALSE)
+
+    def _columns(self, maybe: int) -> range:
+        reach = maybe.bit_length() // (self._table.symbols * self._table.rows) // 2 + 1
+        return range(-reach, reach + 1)
+
+    def _start(self) -> dict[Place, tuple[int, int]]:
+        circuit, (lengths, cells) = self._circuit, self._inputs
+        if not self._table.classical:
+            return {Place(0, 0, 0, 0, 0): (TRUE, 0)}
+        places, maybe, ended = {}, 0, FALSE
+        for column in range(len(cells) + 1):
+            if column in lengths:
+                places[Place(0, 0, -1 - column, 0, 0)] = (lengths[column], maybe)
+                ended = circuit.any((ended, lengths[column]))
+            if column < len(cells):
+                cell = self._cell(column, 0)
+                self._tape[cell] = {
+                    symbol: circuit.all((-ended, held)) for symbol, held in cells[column].items()
+                }
+                self._tape[cell][BLANK] = ended
+                maybe = self._narrowed(maybe, cell, sum(1 << symbol for symbol in cells[column]))
+        return places
+
+    def extend(self, bound: int) -> None:
+        """Unroll far enough to know, at time `bound`, whether a rule is enabled."""
+        while len(self.fired) <= bound and self._places:
+            if len(self.visits) > MOST_GATES:
+                raise TooLarge(f"it has over {MOST_GATES:,} places")
+            self._layer()
+
+    def _layer(self) -> None:
+        circuit, time = self._circuit, len(self.fired)
+        fired: list[tuple[int, int]] = []
+        arrivals: dict[Place, tuple[list[int], int]] = {}
+        writes: dict[int, dict[int, list[int]]] = {}
+        for place, (here, maybe) in self._places.items():
+            options = {
+                n: list(self._branches(self._table.rules[n], place, maybe))
+                for n in self._rules_from.get(place.state, ())
+            }
+            enabled = {
+                n: circuit.any(branch.condition for branch in branches) for n, branches in options.items()
+            }
+            stopped = (
+                FALSE
+                if self._total(options, place, maybe)
+                else circuit.all((here, -circuit.any(enabled.values())))
+            )
+            self.visits.append(Visit(time, place, here, stopped))
+            if place.state in self._table.finals:
+                self._accepted_maybe = self._merged(self._accepted_maybe, maybe)
+            for number, chosen in self._choose(time, enabled):
+                watched = self._watch(place.watched, number) if self._watch else 0
+                self._all_going &= watched is not None
+                for condition, head, position, after, changes, output in options[number]:
+                    literal = circuit.all((here, condition, chosen))
+                    if literal == FALSE or watched is None:
+                        continue
+                    fired.append((number, literal))
+                    for cell, symbol in changes:
+                        writes.setdefault(cell, {}).setdefault(symbol, []).append(literal)
+                    if output is not None:
+                        self._written += [{} for _ in range(place.written + 1 - len(self._written))]
+                        self._written[place.written].setdefault(output, []).append(literal)
+                    target = Place(
+                        self._table.rules[number].target,
+                        head,
+                        position,
+                        place.written + (output is not None),
+                        watched,
+                    )
+                    literals, before = arrivals.get(target, ([], after))
+                    literals.append(literal)
+                    arrivals[target] = (literals, after if before == after else self._merged(before, after))
+        # If no run has stopped or been dropped, and all are in one place, that place is certain.
+        self._all_going = self._all_going and all(
+            visit.stopped == FALSE for visit in self.visits[-len(self._places) :]
+        )
+        certain = self._all_going and len(arrivals) == 1
+        self._places = {
+            place: (TRUE if certain else circuit.any(literals), maybe)
+            for place, (literals, maybe) in arrivals.items()
+        }
+        self.fired.append(fired)
+        for cell, symbols in writes.items():
+            kept = -circuit.any(literal for literals in symbols.values() for literal in literals)
+            old = self._tape.get(cell, {BLANK: TRUE})
+            self._tape[cell] = {
+                symbol: circuit.any((circuit.all((kept, old.get(symbol, FALSE))), *symbols.get(symbol, ())))
+                for symbol in old | symbols
+            }
+
+    def _total(self, options: dict[int, list[_Branch]], place: Place, maybe: int) -> bool:
+        """Whether the rules are easily seen to cover every column and input symbol that may be there."""
+        rules = [self._table.rules[number] for number, branches in options.items() if branches]
+        symbols = range(self._table.symbols)
+        cases = [(rules, 0)]
+        for covering, row in cases:
+            if not covering or len(cases) > 200:
+                return False
+            if row > self._table.rows:
+                continue
+            if row == self._table.rows:
+                held = [symbol for symbol, _, _ in self._next_input(place.position)]
+                needs = [rule.symbol for rule in covering]
+            else:
+                possible = self._possible(maybe, self._cell(place.head, row))
+                held = [symbol for symbol in symbols if possible >> symbol & 1]
+                needs = [rule.reads[row] for rule in covering]
+            groups = {
+                tuple(
+                    at
+                    for at, need in enumerate(needs)
+                    if need in (ANY, symbol)
+                    and not (symbol == BLANK and covering[at].kind == "write" and covering[at].row == row)
+                )
+                for symbol in held
+            }
+            cases += [([covering[at] for at in group], row + 1) for group in groups]
+        return True
+
+    def _choose(self, time: int, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
+        """For each rule, when it is the one to fire if enabled: the first that is picked, or else the last."""
+        circuit, taken = self._circuit, dict[int, int]()
+        for number, condition in enabled.items():
+            if condition == FALSE:
+                continue
+            rivals = [other for other in self._table.rules[number].rivals if enabled[other] != FALSE]
+            earlier = [taken[other] for other in rivals if other < number]
+            chosen = -circuit.any(earlier)
+            if later := [enabled[other] for other in rivals if other > number]:
+                if (time, len(earlier)) not in self.choices:
+                    self.choices[time, len(earlier)] = circuit.variable()
+                chosen = circuit.all(
+                    (chosen, circuit.any((self.choices[time, len(earlier)], -circuit.any(later))))
+                )
+            taken[number] = circuit.all((condition, chosen)) if rivals else FALSE
+            yield number, chosen
+
+    def _next_input(self, position: int) -> Iterator[tuple[int, int, int]]:
+        """What the input head may see: the symbol, its literal, and the position afterwards."""
+        lengths, cells = self._inputs
+        if not 0 <= position < len(cells):
+            yield BLANK, TRUE, position
+            return
+        ends = lengths.get(position, FALSE)
+        yield from (
+            (symbol, self._circuit.all((-ends, held)), position + 1)
+            for symbol, held in cells[position].items()
+        )
+        if ends != FALSE:
+            yield BLANK, ends, -1 - position
+
+    def _branches(self, rule: Transition, place: Place, maybe: int) -> Iterator[_Branch]:
+        circuit, head, position = self._circuit, place.head, place.position
+        tests = []
+        for row, symbol in enumerate(rule.reads):
+            if symbol != ANY:
+                tests.append(self._holds(maybe, self._cell(head, row), symbol))
+                maybe = self._narrowed(maybe, self._cell(head, row), 1 << symbol)
+        if (guard := circuit.all(tests)) == FALSE:
+            return
+        cell = self._cell(head, rule.row)
+        if rule.kind == "read":
+            for symbol, seen, following in self._next_input(position):
+                if rule.symbol in (ANY, symbol):
+                    yield _Branch(
+                        seen, head, following, self._narrowed(maybe, cell, 1 << symbol), [(cell, symbol)]
+                    )
+        elif rule.kind == "write":
+            for symbol in range(1, self._table.symbols):
+                if (held := circuit.all((guard, self._holds(maybe, cell, symbol)))) != FALSE:
+                    after = self._narrowed(maybe, cell, 1 << symbol)
+                    yield _Branch(held, head, position, after, (), symbol if self._outputs else None)
+        else:
+            changes = []
+            for row, symbol in enumerate(rule.writes):
+                cell = self._cell(head, row)
+                if symbol != ANY and self._possible(maybe, cell) != 1 << symbol:
+                    changes.append((cell, symbol))
+                    maybe = self._narrowed(maybe, cell, 1 << symbol)
+            stays = FALSE
+            if rule.erases and rule.move:
+                beyond = [column for column in self._columns(maybe) if (column - head) * rule.move > 0]
+                cells = [self._cell(column, row) for column in beyond for row in range(self._table.rows)]
+                stays = circuit.all(self._holds(maybe, each, BLANK) for each in cells)
+            for condition, following in ((-stays, head + rule.move), (stays, head)):
+                if condition != FALSE:
+                    yield _Branch(circuit.all((guard, condition)), following, position, maybe, changes)
+
+    def output(self) -> Output:
+        """The output of a run that has accepted."""
+        circuit = self._circuit
+        if not self._table.classical:
+            return [{symbol: circuit.any(each) for symbol, each in cell.items()} for cell in self._written]
+        maybe = self._accepted_maybe
+        cells = [self._cell(column, 0) for column in self._columns(maybe)]
+        row = [
+            {symbol: self._holds(maybe, cell, symbol) for symbol in range(self._table.symbols)}
+            for cell in cells
+        ]
+        marks_from = [FALSE]  # whether there is a mark at each column or beyond it, built from the right
+        for cell in reversed(row):
+            marks_from.append(circuit.any((marks_from[-1], -cell[BLANK])))
+        marks_from.reverse()
+        found: list[dict[int, list[int]]] = [{} for _ in row]
+        blank_so_far = TRUE
+        for first, cell in enumerate(row):
+            starts = circuit.all((blank_so_far, -cell[BLANK]))
+            blank_so_far = circuit.all((blank_so_far, cell[BLANK]))
+            for at in range(first, len(row)) if starts != FALSE else ():
+                for symbol, held in row[at].items():
+                    inner = marks_from[at] if symbol == BLANK else TRUE
+                    found[at - first].setdefault(symbol, []).append(circuit.all((starts, held, inner)))
+        output = [{symbol: circuit.any(each) for symbol, each in cell.items()} for cell in found]
+        return [cell for cell in output if any(literal != FALSE for literal in cell.values())]
