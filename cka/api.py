@@ -8,7 +8,8 @@ from cka.model.claims import Options
 from cka.model.errors import InputError
 from cka.model.results import Report, Result
 from cka.semantics.pomset import Pomset
-from cka.suite.runner import check_entries, check_paths
+from cka.suite.checker import Checker, all_cores
+from cka.suite.runner import check_paths
 from cka.terms import Term
 
 __all__ = ["InputError", "Pomset", "Report", "Result", "Term", "check", "load", "parse", "prove"]
@@ -40,7 +41,7 @@ def check(
     strict: bool = False,
 ) -> Report:
     """Check files, and folders recursively. Bad input is listed in the report's `errors`."""
-    return check_paths(map(Path, paths), _options(timeout, memory, certified), strict)
+    return check_paths(map(Path, paths), Checker(_options(timeout, memory, certified), all_cores()), strict)
 
 
 class ProofFile:
@@ -65,7 +66,7 @@ class ProofFile:
     ) -> Result:
         """As `cka.prove`, with the file's definitions and theorems in scope."""
         entry = read_claim(claim, as_theory(theory), self._module)
-        return check_entries([entry], _options(timeout, memory, certified))[0]
+        return Checker(_options(timeout, memory, certified)).check([entry])[0]
 
 
 def load(path: str | os.PathLike[str]) -> ProofFile:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cka.model.claims import Options
+from cka.suite.checker import Checker
 from cka.suite.runner import check_paths
 
 settings.register_profile(
@@ -16,6 +17,7 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
+collect_ignore = ["cases"]  # our own plugin would collect them, and many must fail
 sys.setrecursionlimit(10_000)
 
 
@@ -32,6 +34,6 @@ def check(tmp_path):
         for name, content in {"main.cka": text, **(files or {})}.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return check_paths([tmp_path / "main.cka"], Options(**options))
+        return check_paths([tmp_path / "main.cka"], Checker(Options(**options)))
 
     return run

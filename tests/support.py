@@ -3,18 +3,22 @@
 import csv
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import cvc5
 from automata.fa.nfa import NFA
 from hypothesis import strategies as st
 
-from cka.language.loader import read_claim
+from cka.language.loader import Loader, read_claim
 from cka.model.claims import Options
 from cka.prover.run import run_task
 from cka.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
+# True, but the subset construction needs 2^40 states to see it.
+SLOW = "(a + b)* <= (1 + a + b)^40 + (a + b)*.a.(a + b)^40 + (a + b)*.b.(a + b)^40"
 ALL_OPS = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR, Op.PSTAR)
 NO_PSTAR = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR)
 STAR_FREE = (Op.SUM, Op.SEQ, Op.PAR)
@@ -70,3 +74,28 @@ def regex(term):
 
 def nfa_of_regex(text):
     return NFA.from_regex(text, input_symbols=set("abc"))
+
+
+def cvc5_answer(path):
+    solver = cvc5.Solver(cvc5.TermManager())
+    solver.setOption("tlimit-per", "20000")
+    parser = cvc5.InputParser(solver)
+    parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(path))
+    answers = []
+    while not (command := parser.nextCommand()).isNull():
+        answers.append(command.invoke(solver, parser.getSymbolManager()))
+    return "".join(answers).strip()
+
+
+def load(text):
+    Path("machines.cka").write_text(text, encoding="utf-8")
+    return Loader().load(Path("machines.cka"))
+
+
+def eventually(condition):
+    """The condition's first true value. The deadline only keeps a failure from hanging."""
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value

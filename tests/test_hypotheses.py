@@ -1,14 +1,13 @@
 from itertools import product
 from pathlib import Path
 
-import cvc5
 import pytest
 from hypothesis import given, settings
 
 from cka.kernel.axioms import Relation
 from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
 from cka.terms import action
-from support import CASES, cli, rows, settle, terms
+from support import CASES, cli, cvc5_answer, rows, settle, terms
 
 
 def test_published_laws_need_no_written_proof():
@@ -84,17 +83,6 @@ def test_engine_z3(claim, theory, verdict):
 def test_smt_inherits_what_its_facts_rest_on(check):
     report = check("theorem hole: x.y <= y.x by sorry  theorem t: a.b = b.a by smt, hole")
     assert [result.reason for result in report.results] == ["hole", "dependency"]
-
-
-def cvc5_answer(path):
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", "20000")
-    parser = cvc5.InputParser(solver)
-    parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(path))
-    answers = []
-    while not (command := parser.nextCommand()).isNull():
-        answers.append(command.invoke(solver, parser.getSymbolManager()))
-    return "".join(answers).strip()
 
 
 @pytest.mark.parametrize(

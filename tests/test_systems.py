@@ -9,20 +9,14 @@ import cka
 import naive
 from cka.automata.simplify import simplify
 from cka.kernel.axioms import THEORIES
-from cka.language.loader import Loader
 from cka.prover.expand import Expander
 from cka.report.automata import automaton_block, automaton_facts, solution_lines
 from cka.semantics.enumeration import pomsets
 from cka.semantics.systems import in_least_solution
 from cka.terms import Op
-from support import CASES, NO_PSTAR, cli, random_term, settle, terms
+from support import CASES, NO_PSTAR, cli, load, random_term, settle, terms
 
 seeds = st.randoms(use_true_random=True)
-
-
-def load(text):
-    Path("system.cka").write_text(text)
-    return Loader().load(Path("system.cka"))
 
 
 def test_the_sample_systems_pass():

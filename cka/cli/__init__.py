@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import claims, machines, systems, terms
+from cka.cli import check, machines, prove, systems, terms
 from cka.model.errors import InputError, InternalError
 from cka.report.terminal import echo, printable
 
@@ -26,13 +26,14 @@ def cka() -> None:
       cka prove "a.b <= a || b"
 
     \b
+    Completion: eval "$(_CKA_COMPLETE=bash_source cka)", or zsh_source, or fish_source.
     Exit codes: 0 every claim passed, 1 a claim failed, 2 bad input, 3 a claim is unknown.
     """
 
 
 for command in (
-    claims.check,
-    claims.prove,
+    check.check,
+    prove.prove,
     systems.solve,
     systems.automaton,
     machines.run,

@@ -55,7 +55,7 @@ def read_expression(token: Token, names: Sequence[str]) -> Expression:
                         others[at - 1] if at else left,
                         others[at],
                         _OPERATORS[type(test)],
-                        *["&"] * (at > 0),
+                        *["&&"] * (at > 0),
                     ]
             case _:
                 raise Misread(

@@ -23,6 +23,8 @@ from cka.terms import Term
 class Module:
     scope: Scope = field(default_factory=Scope)
     entries: list[Entry] = field(default_factory=list)
+    fingerprint: str = ""
+    sources: dict[str, str] = field(default_factory=dict)  # of the other files that it was read from
 
 
 def as_theory(name: str) -> Theory:
@@ -111,7 +113,7 @@ class _Cycle(Exception):
 
 def _read_file(path: Path) -> _Reading:
     source = read_source(path)
-    module = Module()
+    module = Module(fingerprint=source.fingerprint)
     scope = module.scope
     theory: Theory = "cka"
     try:
@@ -138,13 +140,13 @@ def _read_file(path: Path) -> _Reading:
                     except InputError as error:
                         raise Misread(name.start_pos, error.message) from None
                 case syntax.Import(target):
-                    yield from _import(scope, target, path)
+                    yield from _import(module, target, path)
     except Misread as error:
         raise source.error(error.offset, error.message) from None
     return module
 
 
-def _import(scope: Scope, target: Token, importer: Path) -> Generator[Path, Module, None]:
+def _import(into: Module, target: Token, importer: Path) -> Generator[Path, Module, None]:
     standard = target.startswith("std:")
     if standard:
         files = {f"std:{file.stem}": file for file in sorted(standard_library().glob("*.cka"))}
@@ -159,10 +161,11 @@ def _import(scope: Scope, target: Token, importer: Path) -> Generator[Path, Modu
     except _Cycle as cycle:
         message = f"import cycle: {cycle}; move what they share to a file of its own"
         raise Misread(target.start_pos, message) from None
-    if (name := scope.clashes_with(module.scope)) is not None:
+    if (name := into.scope.clashes_with(module.scope)) is not None:
         message = f"this import defines `{name}` after its use as an action; move the import up"
         raise Misread(target.start_pos, message)
-    scope.include(module.scope, standard)
+    into.scope.include(module.scope, standard)
+    into.sources |= {**module.sources, str(found): module.fingerprint}
 
 
 def neighbour(importer: Path, target: Token) -> Path:

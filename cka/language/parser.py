@@ -106,6 +106,10 @@ class _Parser:
             if before == "*":
                 return "`*` is the star, not a product; write `a.b` for a sequence, or `a*.b` after a star"
             return f"an operator is missing before {shown}; write `a.b`, `a || b` or `a + b`"
+        if before == "NUMBER" and kind == "," and "NAME" not in expected and "SIGN" not in expected:
+            return "unexpected `,`; write a number without separators, and one claim at a time"
+        if before == "NUMBER" and token.value == "on":
+            return "`on INPUTS` comes before `within N`"
         if kind == "/" and "/" not in expected:
             return "unexpected `/`; a comment starts with `#`"
         if "(" in expected:

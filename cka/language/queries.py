@@ -66,16 +66,14 @@ def _is_word(term: Term) -> bool:
     return not (nested or term.ops & ~(steps | Op.SEQ | Op.POWER))
 
 
-def _output(token: Token, machine: Machine) -> tuple[str, ...]:
-    """The text as the machine's symbols, taking the longest where they differ in length."""
-    longest_first = sorted(machine.symbols, key=len, reverse=True)
-    symbols = re.findall("|".join([*map(re.escape, longest_first), "."]), unescape(token.value))
-    for symbol in symbols:
-        if symbol not in machine.symbols:
+def _output(token: Token, machine: Machine) -> str:
+    text, known = unescape(token.value), set("".join(machine.symbols))
+    for char in text:
+        if char not in known:
             raise Misread(
-                token.start_pos, f"`{machine.name}` has no symbol `{symbol}`, so it cannot output that"
+                token.start_pos, f"`{machine.name}` has no symbol `{char}`, so it cannot output that"
             )
-    return tuple(symbols)
+    return text
 
 
 def _inputs(written: syntax.RawInputs | None, machine: Machine) -> tuple[Inputs, str]:
@@ -97,7 +95,7 @@ def _inputs(written: syntax.RawInputs | None, machine: Machine) -> tuple[Inputs,
                 raise Misread(
                     fields[0][0].start_pos, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`"
                 )
-            text = ", ".join(f"{name}: {width} bits" for name, width in fields)
+            text = ", ".join(f"{name}: {width} bit{'s' * (width != '1')}" for name, width in fields)
             return _numbers(fields, order), " ".join(["on", text, *order])
     return Inputs(_pattern(written, machine)), f'on "{written}"'
 

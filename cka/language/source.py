@@ -1,10 +1,12 @@
 """Files as text, however they were saved, and errors that point into that text."""
 
 import codecs
+import os
 import re
 import unicodedata
 from bisect import bisect_right
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 
 from cka.model.errors import InputError
@@ -27,6 +29,12 @@ class Source:
     def __init__(self, text: str, name: str | None = None) -> None:
         self.text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text.removeprefix("\ufeff")))
         self.name = name
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the text, and of where the file really is, since its imports are found from there."""
+        link = os.path.relpath(os.path.realpath(self.name or "."), os.path.abspath(self.name or "."))
+        return sha256(f"{link}\0{self.text}".encode(errors="surrogatepass")).hexdigest()
 
     @cached_property
     def _line_starts(self) -> list[int]:

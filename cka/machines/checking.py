@@ -38,7 +38,7 @@ class MachineCheck:
         try:
             return self._for_all_time() if self._claim.within is None else self._within(self._claim.within)
         except TooLarge as why:
-            message = f"{self._reached}the formula is too large to build: {why}; lower the bound or narrow the inputs"
+            message = f"{self._reached}the formula is too large to build: {why}"
             return Outcome("unknown", reason="memory", message=message)
         except NoAnswer:
             return Outcome("unknown", reason="incomplete", message=f"{self._reached}Z3 gave no answer")
@@ -66,9 +66,8 @@ class MachineCheck:
     def _within(self, bound: int) -> Outcome:
         outcome = self._fault(bound)
         if outcome or self._claim.query not in (*TERMINATING, "refines"):
-            self._notify(
-                outcome or Outcome("proved", self._engine.evidence)
-            )  # only `complete` is left to find
+            # Only `complete` is left to find.
+            self._notify(outcome or Outcome("proved", self._engine.evidence))
         going = self._still_going(bound)
         if outcome is None and going and self._claim.query in TERMINATING:
             outcome = findings.bad_run(self._claim, *going, self._theory)

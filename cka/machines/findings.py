@@ -17,8 +17,14 @@ _TRACE_ENDS = 10
 
 
 def on_input(claim: MachineClaim, text: str) -> str:
-    numbers = ", ".join(f"{name} = {value}" for name, value in claim.inputs.decode(text).items())
+    numbers = ", ".join(
+        f"{name} = {_number_text(value)}" for name, value in claim.inputs.decode(text).items()
+    )
     return f'on "{shortened(text)}"' + (f" ({numbers})" if numbers else "")
+
+
+def _number_text(number: int) -> str:
+    return str(number) if number.bit_length() <= 600 else f"a number of {number.bit_length():,} bits"
 
 
 def _confirm(confirmed: bool, claim: MachineClaim, text: str) -> None:
@@ -35,10 +41,10 @@ def _fault(claim: MachineClaim, run: Run, witness: Witness, theory: Theory) -> s
         language, shown = Language(claim.term, theory), shortened(witness["word"])
         if query == "follows":
             return (
-                None if language.begins_word(word) else f"performs {shown}, which begins no word of the term"
+                None if language.begins_word(word) else f"performs {shown}, which begins no word of the term,"
             )
         return (
-            f"accepts with the word {shown}, which the term lacks"
+            f"accepts with the word {shown}, which the term lacks,"
             if end == "accepted" and not language.has(word)
             else None
         )
@@ -58,8 +64,12 @@ def _fault(claim: MachineClaim, run: Run, witness: Witness, theory: Theory) -> s
         return output
     number = number_of(run.output, claim.inputs.highest_first)
     expected = value_of(claim.expression, claim.inputs.decode(run.text))
-    wanted = "the expression has no value" if expected is None else f"the expression is {expected}"
-    return f"{output}, which is {'no binary number' if number is None else number}, but {wanted},"
+    wanted = (
+        "the expression has no value" if expected is None else f"the expression is {_number_text(expected)}"
+    )
+    return (
+        f"{output}, which is {'no binary number' if number is None else _number_text(number)}, but {wanted},"
+    )
 
 
 def _replayed(claim: MachineClaim, machine: Machine, path: Path) -> tuple[Run, Witness]:
@@ -86,7 +96,7 @@ def disagreeing_runs(claim: MachineClaim, other: Machine, paths: tuple[Path, Pat
     differ = "running" not in (one.end, another.end) and ending(one) != ending(another)
     _confirm(differ and one.text == another.text, claim, one.text)
     ends = [
-        f'outputs "{shortened("".join(run.output))}"' if run.end == "accepted" else "is stuck"
+        f'outputs "{shortened(run.output)}"' if run.end == "accepted" else "is stuck"
         for run in (one, another)
     ]
     lines = [f"{on_input(claim, one.text)}, {machines[0].name} {ends[0]} but {machines[1].name} {ends[1]}"]

@@ -85,7 +85,7 @@ def has_wrong_output(claim: MachineClaim, run: Run) -> bool:
     return number is None or number != value_of(claim.expression, claim.inputs.decode(run.text))
 
 
-def ending(run: Run) -> tuple[str, ...] | None:
+def ending(run: Run) -> str | None:
     """What `agrees with` compares: the output of an accepting run."""
     return run.output if run.end == "accepted" else None
 

@@ -1,6 +1,7 @@
 """The engine that asks Z3 about all inputs at once. It hands the encodings a machine as integer tables."""
 
-from itertools import zip_longest
+from collections import defaultdict
+from itertools import product, zip_longest
 
 from cka.machines.queries import EXISTENTIAL, TERMINATING, going
 from cka.model.machines import Machine, MachineClaim, Path
@@ -106,14 +107,19 @@ class SymbolicEngine:
         return None if true is None else self._path(machine, target, bound, true)
 
     def _output(self, machine: Machine, bound: int, second: bool = False) -> list[dict[str, int]]:
-        """By the symbols' text, so that two machines can be compared."""
-        output: list[dict[str, int]] = []
+        """The output's text: for each place, the literal of each character. A symbol may have several."""
+        circuit, starts = self._circuit, {0: -FALSE}
+        places: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for cell in self._unrolled(machine, Target("accepted"), bound, second).output():
-            output.append({})
-            for symbol, literal in cell.items():
-                text = machine.symbols[symbol]
-                output[-1][text] = self._circuit.any((literal, output[-1].get(text, FALSE)))
-        return output
+            one_length = len({len(machine.symbols[symbol]) for symbol in cell}) == 1
+            ends = defaultdict(list)
+            for (start, here), (symbol, held) in product(starts.items(), cell.items()):
+                text, literal = machine.symbols[symbol], circuit.all((here, held))
+                for at, char in enumerate(text, start):
+                    places[at][char].append(literal)
+                ends[start + len(text)].append(here if one_length else literal)
+            starts = {end: circuit.any(literals) for end, literals in ends.items()}
+        return [{char: circuit.any(each) for char, each in places[at].items()} for at in range(len(places))]
 
     def _differ(self, one: list[dict[str, int]], other: list[dict[str, int]]) -> int:
         nothing: dict[str, int] = {}

@@ -59,7 +59,7 @@ def run_witness(run: Run) -> Witness:
         "input": run.text,
         "steps": run.steps,
         "word": word_text(run.word()),
-        "output": "".join(run.output),
+        "output": run.output,
         "state": machine.states[run.state],
         "tape": [machine.spell(run.row(row, extent)) for row in range(machine.rows)],
         "head": run.head - extent.start,

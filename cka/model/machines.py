@@ -68,6 +68,7 @@ class Inputs(NamedTuple):
 
 
 # An integer expression in postfix: a number, a variable's name, or an operator.
+# `&&` joins the links of a chain of comparisons: after a false one, the rest need have no value.
 Expression = tuple[int | str, ...]
 
 
@@ -78,7 +79,7 @@ class MachineClaim(NamedTuple):
     within: int | None
     state: int = 0
     term: Term = ONE
-    output: tuple[str, ...] = ()
+    output: str = ""
     expression: Expression = ()
     other: Machine | None = None
 

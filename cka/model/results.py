@@ -51,6 +51,13 @@ class Result:
         return self.verdict == "proved"
 
 
+_KEYS = [each.name for each in fields(Result)]
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    return {key: getattr(result, key) for key in _KEYS}
+
+
 def status(result: Result, strict: bool) -> Literal["passed", "failed", "unknown"]:
     if strict and result.warnings:
         return "failed"
@@ -86,10 +93,9 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = [each.name for each in fields(Result)]
         return {
             "version": 1,
-            "results": [{key: getattr(result, key) for key in keys} for result in self.results],
+            "results": list(map(as_json, self.results)),
             "errors": [
                 {"file": error.file, "line": error.line, "column": error.column, "message": error.message}
                 for error in self.errors

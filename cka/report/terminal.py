@@ -1,6 +1,7 @@
 """Results as text. Colour is added here, and `echo` drops it unless the stream is a terminal."""
 
 import os
+import shlex
 import textwrap
 from collections.abc import Iterator
 
@@ -52,8 +53,8 @@ def _headline(result: Result, strict: bool) -> str:
     return f"{printable(f'{result.file}:{result.line}: {result.name}')}: {_verdict(result, strict)}"
 
 
-def suite(report: Report) -> Iterator[str]:
-    """A line for each claim that passed, then all that needs attention."""
+def suite(report: Report, flags: str) -> Iterator[str]:
+    """A line for each claim that passed, then all that needs attention, with the command to rerun it."""
     strict = report.strict
     for wanted in ("passed", "unknown", "failed"):
         for result in report.results:
@@ -64,11 +65,19 @@ def suite(report: Report) -> Iterator[str]:
                 yield from (printable(f"  warning: {warning}") for warning in result.warnings)
             else:
                 yield "\n" + _headline(result, strict)
-                yield from (textwrap.indent(line, "  ") for line in (claim_line(result), *details(result)))
+                rerun = printable(
+                    f"rerun: cka check {shlex.quote(str(result.file))} -k {shlex.quote(result.name)} {flags}"
+                )
+                yield from (
+                    textwrap.indent(line, "  ")
+                    for line in (claim_line(result), *details(result), rerun.rstrip())
+                )
 
 
 def summary(report: Report) -> str:
     counts = ", ".join(f"{count} {name}" for name, count in report.summary.items())
+    if cached := sum(result.cached for result in report.results):
+        counts += f" ({cached} from the cache)"
     if report.errors:
         counts += f", {len(report.errors)} input error{'s' * (len(report.errors) > 1)}"
     return click.style(counts, fg={0: "green", 3: "yellow"}.get(report.exit_code, "red"), bold=True)

@@ -1,7 +1,7 @@
 """The integer expressions of `computes`, with Python's meaning."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from cka.model.machines import Expression
 
@@ -15,22 +15,31 @@ OPERATORS: dict[str, Callable[[int, int], int]] = {
 
 def value_of(expression: Expression, numbers: Mapping[str, int]) -> int | None:
     """None if the expression divides by zero or shifts by a negative count."""
-    stack: list[int] = []
+    stack: list[int | None] = []
     for item in expression:
         if isinstance(item, int) or item in numbers:
             stack.append(item if isinstance(item, int) else numbers[item])
             continue
         right, left = stack.pop(), stack.pop()
-        if (item in ("//", "%") and right == 0) or (item in ("<<", ">>") and right < 0):
-            return None
-        if item == "<<" and left and right > _LONGEST_SHIFT:
-            raise MemoryError
-        stack.append(int(OPERATORS[item](left, right)))
+        stack.append((left and right) if item == "&&" else _apply(item, left, right))
     return stack[0]
 
 
-def number_of(output: Sequence[str], highest_first: bool) -> int | None:
+def _apply(sign: str, left: int | None, right: int | None) -> int | None:
+    if (
+        left is None
+        or right is None
+        or (sign in ("//", "%") and right == 0)
+        or (sign in ("<<", ">>") and right < 0)
+    ):
+        return None
+    if sign == "<<" and left and right > _LONGEST_SHIFT:
+        raise MemoryError
+    return int(OPERATORS[sign](left, right))
+
+
+def number_of(output: str, highest_first: bool) -> int | None:
     """None unless the output is all bits. No bits at all are 0."""
     if not {"0", "1"}.issuperset(output):
         return None
-    return int("0" + "".join(output if highest_first else reversed(output)), 2)
+    return int("0" + (output if highest_first else output[::-1]), 2)

@@ -198,13 +198,13 @@ class Run:
         return [self.program.unpack(self.column(place))[row] for place in places]
 
     @property
-    def output(self) -> tuple[str, ...]:
+    def output(self) -> str:
         symbols = self.written
         if self.program.machine.classical:
             cells = self.row(0, self.extent())
             marked = [at for at, cell in enumerate(cells) if cell != BLANK]
             symbols = cells[marked[0] : marked[-1] + 1] if marked else []
-        return tuple(self.program.machine.symbols[symbol] for symbol in symbols)
+        return self.program.machine.spell(symbols)
 
     def word(self) -> list[tuple[Term, int]]:
         """The steps performed, each with how often it is repeated in a row."""

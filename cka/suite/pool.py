@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -27,6 +27,15 @@ _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker imp
 class Answer(NamedTuple):
     outcome: Outcome
     seconds: float
+    cut_short: bool = False
+    cached: bool = False
+
+
+class WorkerFault(InternalError):
+    def __init__(self, number: int, detail: str) -> None:
+        super().__init__(detail)
+        self.number = number
+        self.detail = detail
 
 
 Inbox = SimpleQueue[tuple["Worker", bytes]]
@@ -126,7 +135,10 @@ def stop_idle_workers() -> None:
 
 
 def run_requests(
-    requests: Iterable[tuple[int, str]], options: Options, jobs: int
+    requests: Iterable[tuple[int, str]],
+    options: Options,
+    jobs: int,
+    say: Callable[[str], None] = lambda _: None,
 ) -> Generator[tuple[int, Answer], None, None]:
     """Answers to numbered, encoded tasks, as they finish. No worker is left running when this is closed."""
     inbox: Inbox = SimpleQueue()
@@ -145,7 +157,7 @@ def run_requests(
                 return
             with suppress(Empty):
                 worker, line = inbox.get(timeout=_POLL_SECONDS)
-                if worker in busy and (answer := _receive(worker, line, options)):
+                if worker in busy and (answer := _receive(worker, line, options, say)):
                     busy.remove(worker)
                     finished.append((worker.number, answer))
                     if line and worker.megabytes < min(_REUSE_BELOW_MB, options.memory / 2):
@@ -173,19 +185,21 @@ def outcome_of_json(fields: list[Any]) -> Outcome:
     )
 
 
-def _receive(worker: Worker, line: bytes, options: Options) -> Answer | None:
+def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str], None]) -> Answer | None:
     if not line:
         code = worker.process.wait()
         if sys.platform != "win32" and code == -signal.SIGKILL:
             return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
         if sys.platform != "win32" and code == -signal.SIGALRM:
             return _stopped(worker, "time", f"no answer within {options.timeout:g} s")
-        raise InternalError(f"a worker process ended with code {code}")
+        raise WorkerFault(worker.number, f"a worker process ended with code {code}")
     kind, content, seconds = json.loads(line)
     if kind == "fault":
-        raise InternalError(content)
+        raise WorkerFault(worker.number, content)
     if kind == "provisional":
         worker.provisional = outcome_of_json(content)
+        if worker.provisional.verdict == "unknown":
+            say(worker.provisional.message)
         return None
     return Answer(outcome_of_json(content), seconds)
 
@@ -207,4 +221,4 @@ def _stopped(worker: Worker, reason: Obstacle, message: str) -> Answer:
     outcome = worker.provisional or Outcome("unknown")
     if outcome.verdict == "unknown":
         outcome = outcome._replace(reason=reason, message="; ".join(filter(None, [outcome.message, message])))
-    return Answer(outcome, time.monotonic() - worker.started)
+    return Answer(outcome, time.monotonic() - worker.started, cut_short=True)

@@ -1,6 +1,6 @@
 """Joins a worker's outcome with the verdicts of what the theorem cites."""
 
-from cka.model.claims import Entry, Law, Options, SolutionClaim
+from cka.model.claims import Entry, Law, SolutionClaim
 from cka.model.results import STRONGEST_FIRST, Obstacle, Outcome, Result
 from cka.suite.pool import Answer
 
@@ -8,13 +8,15 @@ from cka.suite.pool import Answer
 class Ledger:
     """The results so far. An entry is recorded after all that it cites."""
 
-    def __init__(self, options: Options) -> None:
-        self._options = options
+    def __init__(self) -> None:
+        self.cut_short: set[Entry] = set()  # those whose worker was stopped before it had all to say
         self.results: dict[Entry, Result] = {}
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
 
-    def record(self, entry: Entry, answer: Answer, cached: bool = False) -> Result:
-        outcome = self._joined(entry, answer.outcome)
+    def record(self, entry: Entry, answer: Answer, certified: bool) -> Result:
+        outcome = self._joined(entry, answer.outcome, certified)
+        if answer.cut_short:
+            self.cut_short.add(entry)
         line = None if outcome.place is None else entry.lines[outcome.place]
         warnings = [
             text if at is None else f"line {entry.lines[at]}: {text}" for at, text in outcome.warnings
@@ -35,11 +37,11 @@ class Ledger:
             message=outcome.message if line is None else f"line {line}: {outcome.message}",
             warnings=[*entry.warnings, *warnings],
             seconds=round(answer.seconds, 6),
-            cached=cached,
+            cached=answer.cached and outcome.verdict != "unknown",
         )
         return result
 
-    def _joined(self, entry: Entry, outcome: Outcome) -> Outcome:
+    def _joined(self, entry: Entry, outcome: Outcome, certified: bool) -> Outcome:
         if outcome.verdict != "proved" or outcome.evidence is None:
             return outcome
         for cited in entry.cites:
@@ -54,11 +56,7 @@ class Ledger:
             *(self.results[entry.cites[number]].evidence for number in outcome.uses),
         }
         evidence = [each for each in STRONGEST_FIRST if each in relied_on][-1]
-        if (
-            self._options.certified
-            and evidence != "kernel"
-            and isinstance(entry.task.claim, Law | SolutionClaim)
-        ):
+        if certified and evidence != "kernel" and isinstance(entry.task.claim, Law | SolutionClaim):
             message = (
                 f"true on `{evidence}` evidence, but not derived from the axioms, which --certified asks for"
             )

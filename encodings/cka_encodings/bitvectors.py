@@ -7,7 +7,7 @@ from cka_encodings.circuit import Circuit, TooLarge, text_of
 _WIDEST = 20_000
 _PLAIN = {
     "+": "bvadd", "-": "bvsub", "*": "bvmul", "&": "bvand", "|": "bvor",
-    "^": "bvxor", "<<": "bvshl", ">>": "bvashr", "%": "bvsmod",
+    "&&": "bvand", "^": "bvxor", "<<": "bvshl", ">>": "bvashr", "%": "bvsmod",
 }  # fmt: skip
 _TESTS = {"<": "bvslt", "<=": "bvsle", ">": "bvsgt", ">=": "bvsge", "==": "=", "!=": "distinct"}
 
@@ -28,7 +28,7 @@ def _width(expression: Sequence[int | str], numbers: Mapping[str, Sequence[int]]
             else:
                 bound = (
                     1
-                    if item in _TESTS
+                    if item in (*_TESTS, "&&")
                     else left * right
                     if item == "*"
                     else left
@@ -38,7 +38,9 @@ def _width(expression: Sequence[int | str], numbers: Mapping[str, Sequence[int]]
         bounds.append(bound)
         widest = max(widest, bound.bit_length())
         if widest > _WIDEST:
-            raise TooLarge(f"its arithmetic needs over {_WIDEST:,} bits")
+            raise TooLarge(
+                f"its arithmetic needs over {_WIDEST:,} bits; narrow the numbers, above all a shift"
+            )
     return widest
 
 
@@ -56,26 +58,31 @@ def differs(
         parts = "".join(f" (ite {text_of(literal)} #b1 #b0)" for literal in reversed(literals))
         return f"(concat (_ bv0 {width - len(literals)}){parts})" if literals else zero
 
-    values: list[str] = []
-    stack: list[str] = []
-    undefined = []
+    lets: list[str] = []  # part n has the value vn, unless un says that it has none
+    stack: list[int] = []
     for item in expression:
+        undefined = "false"
         if isinstance(item, int):
             value = f"#b{item % (1 << width):0{width}b}"
         elif item in numbers:
             value = vector(numbers[item])
         else:
-            right, left = stack.pop(), stack.pop()
+            second, first = stack.pop(), stack.pop()
+            left, right = f"v{first}", f"v{second}"
             if item in _TESTS:
                 value = f"(ite ({_TESTS[item]} {left} {right}) (_ bv1 {width}) {zero})"
             elif item == "//":  # what is left after the remainder divides exactly, so rounding is moot
                 value = f"(bvsdiv (bvsub {left} (bvsmod {left} {right})) {right})"
             else:
                 value = f"({_PLAIN[item]} {left} {right})"
+            faults = [
+                f"u{first}",
+                f"(and u{second} (distinct {left} {zero}))" if item == "&&" else f"u{second}",
+            ]
             if item in ("//", "%", "<<", ">>"):
-                undefined.append(f"({'=' if item in ('//', '%') else 'bvslt'} {right} {zero})")
-        stack.append(f"v{len(values)}")
-        values.append(value)
-    lets = "".join(f"(let ((v{at} {value})) " for at, value in enumerate(values))
-    text = f"{lets}(or false {' '.join(undefined)} (distinct {stack[0]} {vector(bits)})){')' * len(values)}"
+                faults.append(f"({'=' if item in ('//', '%') else 'bvslt'} {right} {zero})")
+            undefined = f"(or {' '.join(faults)})"
+        stack.append(at := len(lets))
+        lets.append(f"(let ((v{at} {value}) (u{at} {undefined})) ")
+    text = f"{''.join(lets)}(or u{stack[0]} (distinct v{stack[0]} {vector(bits)})){')' * len(lets)}"
     return circuit.atom(text, [*bits, *(bit for number in numbers.values() for bit in number)])

@@ -18,7 +18,7 @@ class Circuit:
 
     def _add(self, inputs: tuple[int, ...]) -> int:
         if len(self._gates) > MOST_GATES:
-            raise TooLarge(f"it has over {MOST_GATES:,} gates")
+            raise TooLarge(f"it has over {MOST_GATES:,} gates; lower the bound or narrow the inputs")
         self._gates.append(inputs)
         return len(self._gates) - 1
 

@@ -90,9 +90,8 @@ class Unrolling:
         self._accepted_maybe = 0
         self._all_going = True
         self.visits: list[Visit] = []
-        self.fired: list[
-            list[tuple[int, int]]
-        ] = []  # at each time: rules, and the literals that they fire on
+        # At each time: rules, and the literals that they fire on.
+        self.fired: list[list[tuple[int, int]]] = []
         self.choices: dict[tuple[int, int], int] = {}
         self._places = self._start()
 
@@ -146,7 +145,7 @@ class Unrolling:
         """Unroll far enough to know, at time `bound`, whether a rule is enabled."""
         while len(self.fired) <= bound and self._places:
             if len(self.visits) > MOST_GATES:
-                raise TooLarge(f"it has over {MOST_GATES:,} places")
+                raise TooLarge(f"it has over {MOST_GATES:,} places; lower the bound or narrow the inputs")
             self._layer()
 
     def _layer(self) -> None:
@@ -247,14 +246,12 @@ class Unrolling:
             if condition == FALSE:
                 continue
             rivals = [other for other in self._table.rules[number].rivals if enabled[other] != FALSE]
-            earlier = [taken[other] for other in rivals if other < number]
-            chosen = -circuit.any(earlier)
+            chosen = -circuit.any(taken[other] for other in rivals if other < number)
             if later := [enabled[other] for other in rivals if other > number]:
-                if (time, len(earlier)) not in self.choices:
-                    self.choices[time, len(earlier)] = circuit.variable()
-                chosen = circuit.all(
-                    (chosen, circuit.any((self.choices[time, len(earlier)], -circuit.any(later))))
-                )
+                # A variable for each rule: rivals of one rule need not be rivals of each other.
+                if (time, number) not in self.choices:
+                    self.choices[time, number] = circuit.variable()
+                chosen = circuit.all((chosen, circuit.any((self.choices[time, number], -circuit.any(later)))))
             taken[number] = circuit.all((condition, chosen)) if rivals else FALSE
             yield number, chosen
 

@@ -1,4 +1,4 @@
-"""`cka check` and `cka prove`."""
+"""`cka prove`."""
 
 from pathlib import Path
 from typing import Any
@@ -13,32 +13,8 @@ from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.results import Report, Witness
 from cka.report import terminal
+from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
-
-
-@click.command()
-@click.argument("paths", nargs=-1, required=True, type=FILE)
-@claim_options
-def check(paths: tuple[Path, ...], as_json: bool, strict: bool, **limits: Any) -> int:
-    """Check proof files, and folders of them.
-
-    \b
-    Example:
-      cka check proofs/std --strict
-    """
-    warm_up()
-    from cka.suite.runner import check_paths
-
-    report = check_paths(paths, Options(**limits), strict)
-    if as_json:
-        echo_json(report.to_json())
-        return report.exit_code
-    if report.results:
-        terminal.echo("\n".join(terminal.suite(report)) + "\n")
-    for error in report.errors:
-        terminal.echo(terminal.printable(str(error)), error=True)
-    terminal.echo(terminal.summary(report))
-    return report.exit_code
 
 
 @click.command()
@@ -72,7 +48,7 @@ def prove(
     warm_up()
     from cka.language.loader import Loader, read_claim
     from cka.report.files import write_file
-    from cka.suite.runner import check_entries, document
+    from cka.suite.checker import Checker, document
 
     try:
         entry = read_claim(claim, theory, Loader().load(load) if load else None)
@@ -81,7 +57,8 @@ def prove(
             if isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is None:
                 raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
             write_file(smt2, document(Request(entry.task, options, "smt2")))
-        report = Report(check_entries([entry], options), [], strict)
+        with ProgressLine() as progress:
+            report = Report(Checker(options, progress=progress).check([entry]), [], strict)
         if draw:
             _draw_witness(draw, entry.task.claim, report.results[0].witness or {})
     except InputError as error:

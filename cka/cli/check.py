@@ -1,0 +1,100 @@
+"""`cka check`."""
+
+import shlex
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cka.cli.options import FILE, claim_options, echo_json
+from cka.model.claims import Options
+from cka.model.errors import InputError
+from cka.model.results import Report
+from cka.report import terminal
+from cka.report.progress import ProgressLine
+from cka.suite.pool import warm_up
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=FILE)
+@click.option(
+    "-k", "keyword", default="", metavar="TEXT", help="Check only the claims whose names contain this."
+)
+@click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Claims at a time.  [default: all cores]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+@click.option(
+    "--cache-dir",
+    type=FILE,
+    default=".cka_cache",
+    show_default=True,
+    metavar="DIR",
+    help="Keep verdicts here.",
+)
+@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
+@click.option("--junit", type=FILE, metavar="FILE", help="Also write the results as JUnit XML.")
+@claim_options
+def check(
+    paths: tuple[Path, ...],
+    keyword: str,
+    jobs: int | None,
+    scheduler: str | None,
+    cache_dir: Path,
+    no_cache: bool,
+    junit: Path | None,
+    as_json: bool,
+    strict: bool,
+    **limits: Any,
+) -> int:
+    """Check proof files, and folders of them.
+
+    \b
+    Example:
+      cka check proofs/std --strict
+    """
+    if scheduler is None:
+        warm_up()
+    from cka.suite.cache import Cache
+    from cka.suite.checker import Checker, all_cores
+    from cka.suite.runner import check_paths
+
+    options = Options(**limits)
+    with ExitStack() as stack:
+        cache = None if no_cache or options.certified else stack.enter_context(closing(Cache(cache_dir)))
+        checker = Checker(options, jobs or all_cores(), cache, scheduler, stack.enter_context(ProgressLine()))
+        try:
+            report = check_paths(paths, checker, strict, keyword)
+        except InputError as error:
+            report = Report([], [error], strict)
+    if junit:
+        _write_junit(junit, report)
+    if as_json:
+        echo_json(report.to_json())
+        return report.exit_code
+    if report.results:
+        terminal.echo("\n".join(terminal.suite(report, _flags(options, strict))).lstrip("\n") + "\n")
+    for each in report.errors:
+        terminal.echo(terminal.printable(str(each)), error=True)
+    terminal.echo(terminal.summary(report))
+    return report.exit_code
+
+
+def _write_junit(path: Path, report: Report) -> None:
+    from cka.report.files import write_file
+    from cka.report.junit import junit_xml
+
+    try:
+        write_file(path, junit_xml(report))
+    except InputError as error:
+        report.errors.append(error)
+
+
+def _flags(options: Options, strict: bool) -> str:
+    """The options that a rerun needs in order to give the same verdict."""
+    words = ["--strict"] * strict + ["--certified"] * options.certified
+    for name in ("engine", "timeout", "memory"):
+        if (value := getattr(options, name)) != getattr(Options(), name):
+            words += [f"--{name}", value if isinstance(value, str) else f"{value:g}"]
+    return shlex.join(words)

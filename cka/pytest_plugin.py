@@ -1,0 +1,69 @@
+"""Makes pytest collect `.cka` files, one test for each claim. It loads the checker only if it finds one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from cka.language.loader import Loader
+    from cka.model.claims import Entry
+    from cka.suite.checker import Checker
+
+_SHARED = pytest.StashKey[tuple["Loader", "Checker"]]()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("cka")
+    group.addoption("--cka-timeout", type=float, default=60, metavar="SECONDS", help="time for each claim")
+    group.addoption("--cka-memory", type=float, default=4096, metavar="MB", help="memory for each claim")
+    group.addoption("--cka-strict", action="store_true", help="fail a claim that draws a warning")
+    group.addoption(
+        "--cka-certified", action="store_true", help="accept only kernel evidence for algebraic claims"
+    )
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.File | None:
+    wanted = file_path.suffix.lower() == ".cka" and not file_path.name.startswith(".")
+    return ProofFile.from_parent(parent, path=file_path) if wanted else None
+
+
+def _shared(config: pytest.Config) -> tuple["Loader", "Checker"]:
+    from cka.language.loader import Loader
+    from cka.model.claims import Options
+    from cka.suite.checker import Checker
+
+    options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
+    return config.stash.setdefault(_SHARED, (Loader(), Checker(options)))
+
+
+class ProofFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        from cka.model.errors import InputError
+
+        try:
+            module = _shared(self.config)[0].load(self.path)
+        except InputError as error:
+            raise self.CollectError(str(error)) from None
+        return (ClaimItem.from_parent(self, name=entry.name, entry=entry) for entry in module.entries)
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, entry: "Entry", **rest: Any) -> None:
+        super().__init__(**rest)
+        self._entry = entry
+
+    def runtest(self) -> None:
+        import click
+
+        from cka.model.results import status
+        from cka.report.terminal import single
+
+        (result,) = _shared(self.config)[1].check([self._entry])
+        strict = self.config.option.cka_strict
+        if status(result, strict) != "passed":
+            pytest.fail(click.unstyle(single(result, strict)), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, (self._entry.line or 1) - 1, self.name

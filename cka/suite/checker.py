@@ -1,0 +1,95 @@
+"""Checks entries, with all that they cite.
+
+A worker checks a theorem on the assumption that what it cites is true, so no task waits for another.
+Tasks start in citation order, and their verdicts are joined in that order.
+"""
+
+import os
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from cka.model import wire
+from cka.model.claims import Entry, Options, Request
+from cka.model.errors import InputError, InternalError
+from cka.model.results import Result
+from cka.suite.cache import Cache, digest
+from cka.suite.pool import Answer, WorkerFault, outcome_of_json, run_requests
+from cka.suite.verdicts import Ledger
+from cka.terms import postorder
+
+# How many tasks are done, of how many, and what a worker last said of its progress.
+Progress = Callable[[int, int, str], None]
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Checker:
+    options: Options
+    jobs: int = 1
+    cache: Cache | None = None
+    scheduler: str | None = None
+    progress: Progress = lambda *_: None
+    _ledger: Ledger = field(default_factory=Ledger)
+    _keys: dict[Entry, str] = field(default_factory=dict)
+
+    def check(self, entries: Sequence[Entry]) -> list[Result]:
+        """The entries' results. What they cite is checked too, once, but not reported."""
+        order = list(postorder(entries, lambda entry: entry.cites, self._ledger.results))
+        requests, answers = [], {}
+        for number, entry in enumerate(order):
+            request = wire.encode(Request(entry.task, self.options))
+            self._keys[entry] = digest(request, *(self._keys[cited] for cited in entry.cites))
+            if self.cache and (stored := self.cache.get(self._keys[entry])):
+                answers[number] = Answer(outcome_of_json(stored), 0, cached=True)
+            else:
+                requests.append((number, request))
+        recorded = 0
+
+        def join_verdicts() -> None:
+            nonlocal recorded
+            while recorded in answers:
+                entry, answer = order[recorded], answers[recorded]
+                result = self._ledger.record(entry, answer, self.options.certified)
+                if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
+                    self.cache.put(self._keys[entry], answer.outcome)
+                recorded += 1
+
+        join_verdicts()
+        try:
+            with closing(
+                self._run(requests, lambda note: self.progress(len(answers), len(order), note))
+            ) as answered:
+                for number, answer in answered:
+                    answers[number] = answer
+                    self.progress(len(answers), len(order), "")
+                    join_verdicts()
+        except WorkerFault as fault:
+            entry = order[fault.number]
+            raise InternalError(f"in `{entry.name}` ({entry.file}:{entry.line}): {fault.detail}") from None
+        return [self._ledger.results[entry] for entry in entries]
+
+    def finished(self, entries: Sequence[Entry]) -> bool:
+        """Whether more time or memory could add nothing to these results."""
+        return self._ledger.cut_short.isdisjoint(entries)
+
+    def _run(
+        self, requests: list[tuple[int, str]], say: Callable[[str], None]
+    ) -> Generator[tuple[int, Answer], None, None]:
+        if self.scheduler is None:
+            return run_requests(requests, self.options, self.jobs, say)
+        from cka.suite.cluster import run_on_cluster
+
+        return run_on_cluster(requests, self.options, self.scheduler)
+
+
+def document(request: Request) -> str:
+    """The text that a worker writes about a task, under the usual limits."""
+    with closing(run_requests([(0, wire.encode(request))], request.options, 1)) as answered:
+        outcome = dict(answered)[0].outcome
+    if outcome.reason:
+        raise InputError(f"the file was not written: {outcome.message}")
+    return outcome.message

@@ -1,0 +1,73 @@
+"""Runs every proof and command in the README and docs/.
+
+A `cka` fence is a proof file that must pass, unless it begins `# file: NAME`; then it is saved for the
+commands after it. A `console` fence has commands and their output, where `...` stands for any text.
+"""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cka
+from cka.cli import cka as group
+from support import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def _proofs():
+    shutil.copytree(ROOT / "proofs", "proofs")
+
+
+def run_commands(text):
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        command, _, saved = (
+            command.partition(" > ") if re.search(r" > \S+\.cka$", command) else (command, "", "")
+        )
+        program, *args = shlex.split(command)
+        assert program == "cka"
+        run = cli(*args)
+        if saved:
+            Path(saved).write_text(run.stdout)
+            assert run.returncode == 0, command
+            continue
+        pattern = ".*".join(re.escape(part.strip()) for part in expected.split("..."))
+        assert re.fullmatch(pattern, (run.stdout + run.stderr).strip(), re.DOTALL), run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_what_a_page_shows_is_true(page):
+    text = page.read_text(encoding="utf-8")
+    for kind, body in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if kind == "console":
+            run_commands(body)
+        elif kind == "python":
+            subprocess.run([sys.executable, "-c", body], check=True)
+        elif kind == "cka":
+            named = re.match(r"# file: (\S+)", body)
+            path = Path(named[1] if named else "shown.cka")
+            path.write_text(body, encoding="utf-8")
+            assert cka.load(path) if named else cka.check(path, strict=True), body
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("name", sorted(group.commands))
+def test_the_example_in_each_help_works(name):
+    examples = re.findall(r"^ +cka (.*)$", cli(name, "--help").stdout, re.MULTILINE)
+    assert examples
+    for example in examples:
+        assert cli(*shlex.split(example)).returncode == 0, example
+
+
+def test_version_and_completion(monkeypatch):
+    assert cli("--version").stdout == f"cka {cka.__version__}\n"
+    for name, value in {"_CKA_COMPLETE": "bash_complete", "COMP_WORDS": "cka pr", "COMP_CWORD": "1"}.items():
+        monkeypatch.setenv(name, value)
+    assert cli().stdout == "plain,prove\n"
