@@ -12,7 +12,7 @@ PER_FILE = 50
 DERIVATION = """theorem NAME: (A.B)*.A.(C || D) <= A.(B.A)*.C || D
 proof
      (A.B)*.A.(C || D)
-   = A.(B.A)*.(C || D)     by star_sliding
+   = A.(B.A)*.(C || D)     by star_slides
    = (A.(B.A)* || 1).(C || D)   by P8
   <= A.(B.A)*.C || 1.D     by exchange
    = A.(B.A)*.C || D       by A11

@@ -17,8 +17,8 @@ from cka.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
-# True, but the subset construction needs 2^40 states to see it.
-SLOW = "(a + b)* <= (1 + a + b)^40 + (a + b)*.a.(a + b)^40 + (a + b)*.b.(a + b)^40"
+# True, but the subset construction needs exponentially many states to see it.
+SLOW = "(a + b)* <= (1 + a + b)^40 + (a + b)*.(a.(a + b)^40 + (b.(a + b)^20.a + b.(a + b)^20.b).(a + b)^19)"
 ALL_OPS = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR, Op.PSTAR)
 NO_PSTAR = (Op.SUM, Op.SEQ, Op.PAR, Op.STAR)
 STAR_FREE = (Op.SUM, Op.SEQ, Op.PAR)

@@ -1,6 +1,7 @@
 """Settles a claim about a machine: at its bound, or for all time by deepening the bound."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 from cka.kernel.axioms import Theory
 from cka.machines import findings
@@ -27,12 +28,16 @@ class MachineCheck:
         self._notify = notify
         self._machines = [claim.machine, *filter(None, [claim.other])]
         self._target = target_of(claim, theory)
-        self._engine: Engine = NativeEngine(claim)
-        if options.engine == "z3" or (options.engine == "auto" and not claim.inputs.concrete):
-            from cka.machines.symbolic import SymbolicEngine
-
-            self._engine = SymbolicEngine(claim)
+        self._symbolic = options.engine == "z3" or (options.engine == "auto" and not claim.inputs.concrete)
         self._reached = ""
+
+    @cached_property
+    def _engine(self) -> Engine:
+        if not self._symbolic:
+            return NativeEngine(self._claim)
+        from cka.machines.symbolic import SymbolicEngine
+
+        return SymbolicEngine(self._claim)
 
     def settle(self) -> Outcome:
         try:
@@ -98,7 +103,7 @@ class MachineCheck:
                 return self._proved(bound, True)
             self._reached = f"not settled within {steps_text(bound)}; "
             self._notify(Outcome("unknown", message=self._reached[:-2]))
-            bound *= 4 if isinstance(self._engine, NativeEngine) else 2
+            bound *= 2 if self._symbolic else 4
         return Outcome(
             "unknown", reason="incomplete", message=f"{self._reached}add `within` to ask about a bound"
         )

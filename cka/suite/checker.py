@@ -5,7 +5,7 @@ Tasks start in citation order, and their verdicts are joined in that order.
 """
 
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -39,37 +39,40 @@ class Checker:
     def check(self, entries: Sequence[Entry]) -> list[Result]:
         """The entries' results. What they cite is checked too, once, but not reported."""
         order = list(postorder(entries, lambda entry: entry.cites, self._ledger.results))
-        requests, answers = [], {}
-        for number, entry in enumerate(order):
-            request = wire.encode(Request(entry.task, self.options))
-            self._keys[entry] = digest(request, *(self._keys[cited] for cited in entry.cites))
-            if self.cache and (stored := self.cache.get(self._keys[entry])):
-                answers[number] = Answer(outcome_of_json(stored), 0, cached=True)
-            else:
-                requests.append((number, request))
+        answers: dict[int, Answer] = {}
         recorded = 0
+
+        def requests() -> Iterator[tuple[int, str]]:
+            for number, entry in enumerate(order):
+                request = wire.encode(Request(entry.task, self.options))
+                self._keys[entry] = digest(request, *(self._keys[cited] for cited in entry.cites))
+                if self.cache and (stored := self.cache.get(self._keys[entry])):
+                    answers[number] = Answer(outcome_of_json(stored), 0, cached=True)
+                else:
+                    yield number, request
+
+        def say(note: str) -> None:
+            self.progress(recorded + len(answers), len(order), note)
 
         def join_verdicts() -> None:
             nonlocal recorded
             while recorded in answers:
-                entry, answer = order[recorded], answers[recorded]
+                entry, answer = order[recorded], answers.pop(recorded)
                 result = self._ledger.record(entry, answer, self.options.certified)
                 if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
                     self.cache.put(self._keys[entry], answer.outcome)
                 recorded += 1
 
-        join_verdicts()
         try:
-            with closing(
-                self._run(requests, lambda note: self.progress(len(answers), len(order), note))
-            ) as answered:
+            with closing(self._run(requests(), say)) as answered:
                 for number, answer in answered:
                     answers[number] = answer
-                    self.progress(len(answers), len(order), "")
+                    say("")
                     join_verdicts()
         except WorkerFault as fault:
             entry = order[fault.number]
             raise InternalError(f"in `{entry.name}` ({entry.file}:{entry.line}): {fault.detail}") from None
+        join_verdicts()
         return [self._ledger.results[entry] for entry in entries]
 
     def finished(self, entries: Sequence[Entry]) -> bool:
@@ -77,13 +80,13 @@ class Checker:
         return self._ledger.cut_short.isdisjoint(entries)
 
     def _run(
-        self, requests: list[tuple[int, str]], say: Callable[[str], None]
+        self, requests: Iterable[tuple[int, str]], say: Callable[[str], None]
     ) -> Generator[tuple[int, Answer], None, None]:
         if self.scheduler is None:
             return run_requests(requests, self.options, self.jobs, say)
         from cka.suite.cluster import run_on_cluster
 
-        return run_on_cluster(requests, self.options, self.scheduler)
+        return run_on_cluster(list(requests), self.options, self.scheduler)
 
 
 def document(request: Request) -> str:

@@ -20,7 +20,7 @@ from cka.model.results import Obstacle, Outcome
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 60
-_REUSE_BELOW_MB = 400
+_REUSE_BELOW_MB = 200
 _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
 
 
