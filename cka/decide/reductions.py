@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
-from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, minus, operands, substitute
+from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, minus, operands, par, substitute
 
 Claims = list[tuple[Term, Term]]
 _MOST_PAIRED = 200
@@ -18,7 +18,7 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
     kept = []
     pending = list(operands(left, Op.SUM))
     for summand in pending:
-        if summand in covered:
+        if summand in covered or (theory == "cka" and summand.op == Op.SEQ and par(*summand.args) in covered):
             continue
         covered.add(summand)
         if summand.op & Op.STARS and closed_under(right, summand.op, theory):

@@ -128,7 +128,8 @@ class Bridge:
     def _leading(self, left: Items, right: Items, i: int, j: int) -> Iterator[Derivation]:
         if proof := self(left[i], right[j]):
             yield proof
-        yield from self._rewrites(Op.SEQ, left[i:], right[j:])
+        if self.rules:
+            yield from self._rewrites(Op.SEQ, left[i:], right[j:])
         if not self.exact and right[j].op == Op.SUM:
             longest = max(len(operands(summand, Op.SEQ)) for summand in right[j].args)
             for end in range(i + 2, min(len(left), i + longest + _SLACK) + 1):

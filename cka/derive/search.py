@@ -74,7 +74,13 @@ class StepSearch:
     def _direct(self, goal: Relation, effort: float) -> Derivation | None:
         left, right, exact = goal
         size = min(left.size + right.size, 500_000)
-        with Fuel(effort * (3000 + 30 * size)) as fuel:
+        # Where normal forms would do too, they are the cheaper way through a large term.
+        reach = (
+            min(size, 1000)
+            if effort <= 1 and self._normalise and all(map(self._structural, self._rules))
+            else size
+        )
+        with Fuel(effort * (3000 + 30 * reach)) as fuel:
             if proof := Bridge(self._rules, exact, fuel)(left, right):
                 return proof
         if self._normalise is None:
