@@ -99,3 +99,13 @@ def eventually(condition):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     return value
+
+
+def mutated(choose, data, pieces):
+    for _ in range(choose.randint(1, 3)):
+        at = choose.randrange(len(data) + 1)
+        insert = choose.choice(
+            [b"", choose.randbytes(1), choose.choice(pieces), b" %s " % choose.choice(pieces)]
+        )
+        data = data[:at] + insert + data[at + choose.choice([0, 0, 1, 3, 12]) :]
+    return data

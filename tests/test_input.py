@@ -5,7 +5,7 @@ import pytest
 
 import cka
 from cka.language.loader import Loader
-from support import CASES, ROOT
+from support import CASES, ROOT, mutated
 
 TEXT = 'import "lib.cka"\n# é\ntheorem t:\n  é + 0 = é\n  by unit\n'
 
@@ -70,16 +70,6 @@ def test_wide_and_deep_terms(claim, verdict):
 def test_long_chains_of_imports_and_definitions(check):
     files = {f"f{n}.cka": f'import "f{n + 1}.cka" let t{n} = t{n + 1}.t{n + 1}' for n in range(1100)}
     assert not check('import "f0.cka" theorem t: a = a', files | {"f1100.cka": ""}).errors
-
-
-def mutated(choose, data, pieces):
-    for _ in range(choose.randint(1, 3)):
-        at = choose.randrange(len(data) + 1)
-        insert = choose.choice(
-            [b"", choose.randbytes(1), choose.choice(pieces), b" %s " % choose.choice(pieces)]
-        )
-        data = data[:at] + insert + data[at + choose.choice([0, 0, 1, 3, 12]) :]
-    return data
 
 
 SAMPLES = [

@@ -37,6 +37,7 @@ for command in (
     systems.solve,
     systems.automaton,
     machines.run,
+    machines.convert,
     terms.inspect,
     terms.axioms,
 ):

@@ -1,5 +1,7 @@
-"""`cka run`."""
+"""`cka run` and `cka convert`."""
 
+import sys
+import unicodedata
 from pathlib import Path
 
 import click
@@ -10,6 +12,11 @@ from cka.report.terminal import echo, printable
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
 )
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        echo(printable(f"warning: {warning}"), error=True)
 
 
 @click.command()
@@ -41,17 +48,22 @@ def run(
     \b
     Example:
       cka run proofs/machines/palindrome.cka --machine Palindrome --input 0110 --trace
+      cka run 1RB1LB_1LA1RZ
     """
-    from cka.language.sources import machine_from, with_input
+    from cka.language.sources import machine_from
     from cka.machines import text as texts
     from cka.machines.running import chosen_run
     from cka.report.drawings import write_drawing
     from cka.report.spacetime import spacetime_drawing
     from cka.semantics.interpreter import final_run
 
-    machine, text = with_input(machine_from(source, which), text)
-    path, note = chosen_run(machine, text, max_steps)
-    facts = texts.run_facts(final_run(machine, path))
+    given = machine_from(source, which)
+    _warn(given.draft.warnings if given.draft else [])
+    if text is None:
+        text = given.draft.input if given.draft else ""
+    machine, tape = given.on(unicodedata.normalize("NFC", text))
+    path, note = chosen_run(machine, tape, max_steps)
+    facts = texts.run_facts(final_run(machine, path)) | {"input": text}
     if draw:
         write_drawing(draw, spacetime_drawing(machine, path))
     for line in texts.trace(machine, path) if trace else ():
@@ -60,3 +72,32 @@ def run(
         echo_json(facts)
     else:
         echo(printable("\n".join([*texts.run_summary(facts), *filter(None, [note])])))
+
+
+@click.command()
+@click.argument("source")
+@_machine_option
+@click.option(
+    "--to", "kind", type=click.Choice(["step", "classical"]), help="Make it a machine of this kind."
+)
+@click.option("--name", metavar="NAME", help="The name of the block.")
+def convert(source: str, which: str | None, kind: str | None, name: str | None) -> None:
+    """Print a machine as a block, as it is or as one of the other kind.
+
+    \b
+    Example:
+      cka convert 1RB1LB_1LA1RZ --to step --name Beaver
+    """
+    from cka.language.lexer import is_name
+    from cka.language.sources import machine_from
+    from cka.machines.conversion import converted
+    from cka.machines.text import block_text
+
+    if name is not None and not is_name(name):
+        raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")
+    machine, draft = machine_from(source, which)
+    _warn(draft.warnings if draft else [])
+    machine, remarks = converted(machine._replace(name=name or machine.name), kind)
+    lines = [*(f"# {remark}" for remark in remarks), *block_text(machine)]
+    text = "\n".join(lines)
+    click.echo(printable(text) if sys.stdout.isatty() else text.encode(errors="replace"))

@@ -1,12 +1,16 @@
 """Reads proof files with their imports. Each file is read once, in a scope of its own."""
 
 import os
+import re
 from collections.abc import Generator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from cka.kernel.axioms import THEORIES, Theory
 from cka.language import syntax
+from cka.language.formats import read_draft
+from cka.language.formats.draft import Draft
+from cka.language.formats.standard import read_standard
 from cka.language.lexer import Token
 from cka.language.machines import read_machine
 from cka.language.parser import parse_text
@@ -76,8 +80,8 @@ class Loader:
     def __init__(self) -> None:
         self._done: dict[str, Module | InputError] = {}
 
-    def load(self, path: Path) -> Module:
-        """The file's module. An error in an imported file is the importer's error too."""
+    def load(self, path: Path, source: Source | None = None) -> Module:
+        """The file's module, from its `source` if that is already read. An error in an import is an error here."""
         active: dict[str, tuple[Path, _Reading]] = {}
         wanted = path
         try:
@@ -91,7 +95,7 @@ class Loader:
                     cycle = " -> ".join([*names, str(wanted)])
                     active[next(reversed(active))][1].throw(_Cycle(cycle))
                 if answer is None:
-                    active[key] = (wanted, _read_file(wanted))
+                    active[key] = (wanted, _read_file(wanted, source if wanted is path else None))
                 while active:
                     key, (_, reading) = next(reversed(active.items()))
                     try:
@@ -111,8 +115,8 @@ class _Cycle(Exception):
     pass
 
 
-def _read_file(path: Path) -> _Reading:
-    source = read_source(path)
+def _read_file(path: Path, source: Source | None) -> _Reading:
+    source = source or read_source(path)
     module = Module(fingerprint=source.fingerprint)
     scope = module.scope
     theory: Theory = "cka"
@@ -132,6 +136,8 @@ def _read_file(path: Path) -> _Reading:
                     scope.define(name, read_automaton(declaration, scope))
                 case syntax.GraphBlock("machine", name):
                     scope.define(name, read_machine(declaration, scope))
+                case syntax.ImportedMachine():
+                    _import_machine(module, declaration, source, path)
                 case syntax.Actions(names):
                     scope.declare_actions(names)
                 case syntax.SetTheory(name):
@@ -166,6 +172,29 @@ def _import(into: Module, target: Token, importer: Path) -> Generator[Path, Modu
         raise Misread(target.start_pos, message)
     into.scope.include(module.scope, standard)
     into.sources |= {**module.sources, str(found): module.fingerprint}
+
+
+def _import_machine(into: Module, written: syntax.ImportedMachine, source: Source, importer: Path) -> None:
+    name, text, in_file, alphabet = written
+    draft: Draft | None
+    if in_file:
+        file = read_source(found := neighbour(importer, text))
+        into.sources[str(found)] = file.fingerprint
+        if (draft := read_draft(file)) is None:
+            message = (
+                f"`{found}` is not a JFLAP, turingmachine.io or Morphett machine; a proof file needs `import`"
+            )
+            raise Misread(text.start_pos, message)
+    elif re.search(r"[./]", text):
+        raise Misread(text.start_pos, f'this is not the standard format; for a file, write `= file "{text}"`')
+    else:
+        read_standard(text.value, draft := Draft(source), text.start_pos + 1)
+    for symbol in alphabet or ():
+        if len(symbol) != 1 or symbol.value in draft.blanks or (symbol == "_" and symbol.type != "STRING"):
+            raise Misread(symbol.start_pos, "an input symbol is one character, and not the blank")
+    machine = draft.machine(name.value, alphabet and [symbol.value for symbol in alphabet])
+    into.scope.define(name, machine)
+    into.scope.drafts[machine] = draft
 
 
 def neighbour(importer: Path, target: Token) -> Path:

@@ -28,15 +28,18 @@ class _BlockReader:
             if token.value not in ("classical", "step"):
                 raise Misread(token.start_pos, "`kind` is `classical`, or `step`, which is the default")
         self.classical = headers.get("kind") == ["classical"]
-        for token in (*headers.get("alphabet", ()), *headers.get("symbols", ())):
+        letters = headers.get("alphabet")
+        if letters == ["_"] and _is_special(letters[0]):  # the machine takes no input symbols
+            letters = []
+        for token in (*(letters or ()), *headers.get("symbols", ())):
             if _is_special(token) or not token.value:
                 raise Misread(token.start_pos, "the blank is always there; do not declare it")
-        for token in headers.get("alphabet", ()):
+        for token in letters or ():
             if len(token) != 1:
                 raise Misread(
                     token.start_pos, "an input symbol is one character; declare longer ones in `symbols`"
                 )
-        alphabet = list(dict.fromkeys(token.value for token in headers.get("alphabet", ()))) or ["0", "1"]
+        alphabet = ["0", "1"] if letters is None else list(dict.fromkeys(token.value for token in letters))
         declared = dict.fromkeys([*alphabet, *(token.value for token in headers.get("symbols", ()))])
         self.symbols = {text: number for number, text in enumerate(declared, 1)}
         self.alphabet = tuple(range(1, len(alphabet) + 1))

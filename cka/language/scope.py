@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Generic, TypeVar
 
+from cka.language.formats.draft import Draft
 from cka.language.lexer import Token
 from cka.language.source import Misread
 from cka.language.syntax import Mentions
@@ -66,12 +67,14 @@ class Scope:
     def __init__(self) -> None:
         self.terms: Namespace[Term | Machine] = Namespace()
         self.facts: Namespace[Entry] = Namespace()
+        self.drafts: dict[Machine, Draft] = {}  # of the machines that come from other tools' formats
         self._used_actions: set[str] = set()
         self._declared = False
 
     def include(self, other: "Scope", standard: bool = False) -> None:
         self.terms.include(other.terms, standard)
         self.facts.include(other.facts, standard)
+        self.drafts |= other.drafts
 
     def clashes_with(self, other: "Scope") -> str | None:
         """A name that this file has used as an action, and that the other one defines."""

@@ -1,33 +1,52 @@
 """The machine that `cka run` or `cka convert` is given."""
 
+import os
 from pathlib import Path
+from typing import NamedTuple
 
+from cka.language.formats import read_draft
+from cka.language.formats.draft import Draft
+from cka.language.formats.standard import looks_standard
 from cka.language.loader import Loader
+from cka.language.source import Source, read_source
 from cka.model.errors import InputError
-from cka.model.machines import Machine
+from cka.model.machines import GAP, Machine
 
 
-def machine_from(source: str, name: str | None) -> Machine:
-    scope = Loader().load(Path(source)).scope
+class Given(NamedTuple):
+    machine: Machine
+    draft: Draft | None  # if it came from another tool's format
+
+    def on(self, text: str) -> tuple[Machine, str]:
+        """The machine and the input to run. An imported machine takes any characters."""
+        machine, draft = self
+        alphabet = machine.spell(machine.alphabet)
+        if draft is not None:
+            text = "".join(GAP if char in draft.blanks else char for char in text)
+            return draft.machine(machine.name, alphabet, text.replace(GAP, "")), text
+        for char in sorted(set(text) - set(alphabet) - set("_ " * machine.classical)):
+            known = ", ".join(alphabet) or "empty"
+            raise InputError(
+                f"`{char}` in --input is not in the alphabet of `{machine.name}`, which is {known}"
+            )
+        return machine, "".join(char if char in alphabet else GAP for char in text)
+
+
+def machine_from(text: str, name: str | None) -> Given:
+    standard = looks_standard(text) and not os.path.exists(text)
+    source = Source(text) if standard else read_source(Path(text))
+    if draft := read_draft(source):
+        return Given(draft.machine("M"), draft)
+    scope = Loader().load(Path(text), source).scope
     machines = {key: value for key, value in scope.terms.visible().items() if isinstance(value, Machine)}
     own = [key for key in machines if key in scope.terms.own] or list(machines)
+    if not machines:
+        raise InputError(
+            "this file has no machine block, and is not JFLAP, turingmachine.io or Morphett", text
+        )
     if name is None and len(own) == 1:
-        return machines[own[0]]
+        name = own[0]
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
-        raise InputError(
-            f"{problem}; the file has {', '.join(machines)}" if machines else "this file has no machine",
-            source,
-        )
-    return machines[name]
-
-
-def with_input(machine: Machine, text: str | None) -> tuple[Machine, str]:
-    text = text or ""
-    for char in text:
-        if char not in machine.spell(machine.alphabet):
-            alphabet = ", ".join(machine.spell(machine.alphabet))
-            raise InputError(
-                f"`{char}` in --input is not in the alphabet of `{machine.name}`, which is {alphabet}"
-            )
-    return machine, text
+        raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
+    return Given(machines[name], scope.drafts.get(machines[name]))

@@ -78,6 +78,13 @@ class GraphBlock(NamedTuple):
     mentions: Mentions
 
 
+class ImportedMachine(NamedTuple):
+    name: Token
+    text: Token  # the standard format, or a file's path
+    in_file: bool
+    alphabet: list[Token] | None
+
+
 class Solves(NamedTuple):
     system: Token
     least: bool
@@ -199,6 +206,18 @@ class Builder:
 
     def machine(self, children: list[Any]) -> GraphBlock:
         return self._graph("machine", children)
+
+    def standard_machine(self, children: list[Any], in_file: bool = False) -> ImportedMachine:
+        name, sign, text, alphabet = children
+        if sign != "=":
+            raise Misread(sign.start_pos, "a machine is defined with `=`")
+        return ImportedMachine(name, text, in_file, alphabet)
+
+    def machine_file(self, children: list[Any]) -> ImportedMachine:
+        return self.standard_machine(children, True)
+
+    def alphabet(self, children: list[Token]) -> list[Token]:
+        return children
 
     def transfer(self, children: list[Token]) -> Transfer:
         return Transfer(children[0], children[1], children[3])

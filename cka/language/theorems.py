@@ -58,7 +58,7 @@ class TheoremReader:
             Task(claim, self._theory, tuple(self._chains), citations),
             list(self._cites),
             self._lines,
-            list(self._run_together()),
+            [*self._run_together(), *self._import_warnings(claim)],
         )
 
     def _law(self, written: Law) -> Law:
@@ -71,6 +71,11 @@ class TheoremReader:
 
     def _statement(self, written: Statement) -> Statement:
         return Statement(self._term(written.left), written.sign, self._term(written.right))
+
+    def _import_warnings(self, claim: Claim) -> Iterator[str]:
+        for machine in dict.fromkeys((claim.machine, claim.other)) if isinstance(claim, MachineClaim) else ():
+            if machine in self._scope.drafts:
+                yield from self._scope.drafts[machine].warnings
 
     def _run_together(self) -> Iterator[str]:
         """Warnings for `ab` beside `a` and `b`."""

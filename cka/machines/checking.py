@@ -5,18 +5,23 @@ from functools import cached_property
 
 from cka.kernel.axioms import Theory
 from cka.machines import findings
+from cka.machines.forever import Forever, explained
 from cka.machines.native import NativeEngine
 from cka.machines.queries import EXISTENTIAL, TERMINATING, Engine, target_of
 from cka.machines.text import steps_text
 from cka.model.claims import Options
-from cka.model.machines import Machine, MachineClaim, Path
+from cka.model.machines import Inputs, Machine, MachineClaim, Path
 from cka.model.results import Outcome
+from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target
 from cka_encodings.circuit import TooLarge
 from cka_encodings.satisfy import NoAnswer
 
 _FIRST_BOUND = 16
 _LAST_BOUND = 1 << 28
+_EMPTY_BOUND = 256
+_FIRST_EFFORT = 1 << 10
+_LAST_EFFORT = 1 << 22
 
 
 class MachineCheck:
@@ -30,6 +35,8 @@ class MachineCheck:
         self._target = target_of(claim, theory)
         self._symbolic = options.engine == "z3" or (options.engine == "auto" and not claim.inputs.concrete)
         self._reached = ""
+        self._forever = {machine: Forever(machine) for machine in self._machines}
+        self._tried: set[tuple[object, int]] = set()
 
     @cached_property
     def _engine(self) -> Engine:
@@ -91,19 +98,65 @@ class MachineCheck:
         return Outcome("proved", self._engine.evidence, warnings=tuple((None, each) for each in warnings))
 
     def _for_all_time(self) -> Outcome:
-        """Running out of bound is never a proof: every run must have halted, or hit what it was to hit."""
+        """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
         claim, target = self._claim, self._target
-        bound = _FIRST_BOUND
+        bound, effort = _FIRST_BOUND, _FIRST_EFFORT
+        swift = not self._symbolic and all(program_of(machine).deterministic for machine in self._machines)
         while bound <= _LAST_BOUND:
-            if target and claim.query in EXISTENTIAL and self._engine.hopeless(target, bound, False) is None:
-                return self._proved(bound, True)
-            if outcome := self._fault(bound):
+            if target and claim.query in EXISTENTIAL:
+                text = self._engine.hopeless(target, bound, False)
+                if text is None:
+                    return self._proved(bound, True)
+                outcome = self._fault(bound) or self._hopeless_for_ever(text, target, bound, effort)
+            elif (outcome := self._fault(bound)) is None:
+                going = self._still_going(bound)
+                outcome = self._despite(*going, bound, effort) if going else self._proved(bound, True)
+            if outcome:
                 return outcome
-            if claim.query not in EXISTENTIAL and self._still_going(bound) is None:
-                return self._proved(bound, True)
             self._reached = f"not settled within {steps_text(bound)}; "
             self._notify(Outcome("unknown", message=self._reached[:-2]))
-            bound *= 2 if self._symbolic else 4
-        return Outcome(
-            "unknown", reason="incomplete", message=f"{self._reached}add `within` to ask about a bound"
+            bound *= (
+                16
+                if swift and claim.inputs.concrete and not (target and target.watcher)
+                else 4
+                if swift
+                else 2
+            )
+            effort = min(effort * 4, _LAST_EFFORT)
+        message = f"{self._reached}no proof for all time was found; add `within` to ask about a bound"
+        return Outcome("unknown", reason="incomplete", message=message)
+
+    def _worth_trying(self, question: object, effort: int) -> bool:
+        fresh = (question, effort) not in self._tried
+        self._tried.add((question, effort))
+        return fresh
+
+    def _hopeless_for_ever(self, text: str, target: Target, bound: int, effort: int) -> Outcome | None:
+        forever = self._forever[self._claim.machine]
+        finding = self._worth_trying(text, effort) and forever.never(
+            Inputs(tuple(text)), target, effort, bound
+        )
+        return findings.hopeless_input(self._claim, text, target, bound, finding) if finding else None
+
+    def _despite(self, machine: Machine, path: Path, bound: int, effort: int) -> Outcome | None:
+        """The verdict, although this run is still going."""
+        claim, target, forever = self._claim, self._target, self._forever[machine]
+        if claim.query in TERMINATING or target is None:
+            finding = self._worth_trying((machine, path.input), effort) and forever.endless(
+                path.input, effort, bound
+            )
+            return findings.endless_run(claim, machine, path.input, finding) if finding else None
+        finding = self._worth_trying(None, effort) and forever.never(claim.inputs, target, effort, bound)
+        if not finding:
+            return None
+        outcome = Outcome("proved", "decision", message=explained(finding) * claim.inputs.concrete)
+        if claim.query != "refines" or self._engine.find(machine, Target("accepted"), bound):
+            return outcome
+        warning = f"no run accepts within {steps_text(bound)}, so this may pass emptily"
+        outcome = outcome._replace(warnings=((None, warning),))
+        # A longer run may still accept, and lift the warning.
+        return (
+            outcome
+            if bound >= _EMPTY_BOUND or forever.never(claim.inputs, Target("accepted"), effort, bound)
+            else None
         )

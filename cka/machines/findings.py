@@ -1,6 +1,7 @@
 """What an engine found becomes a refutation only after the interpreter has confirmed it."""
 
 from cka.kernel.axioms import Theory
+from cka.machines.forever import explained
 from cka.machines.native import is_hopeless
 from cka.machines.queries import ending, has_wrong_output
 from cka.machines.text import run_witness, shortened, steps_text, trace
@@ -105,9 +106,28 @@ def disagreeing_runs(claim: MachineClaim, other: Machine, paths: tuple[Path, Pat
     return Outcome("refuted", witness=witness | {"other": other_witness}, message="\n".join(lines))
 
 
-def hopeless_input(claim: MachineClaim, text: str, target: Target, bound: int) -> Outcome:
-    _confirm(is_hopeless(claim.machine, text, target, bound, claim.within is None), claim, text)
+def endless_run(claim: MachineClaim, machine: Machine, text: str, finding: Witness) -> Outcome:
+    """The finding has passed its own checker."""
+    _confirm(claim.within is None, claim, text)
+    message = f"{on_input(claim, text)}, a run of {machine.name} never halts: {explained(finding)}"
+    return Outcome(
+        "refuted",
+        witness={"kind": "loop", "input": text, **finding, "machine": machine.name},
+        message=message,
+    )
+
+
+def hopeless_input(
+    claim: MachineClaim, text: str, target: Target, bound: int, finding: Witness | None = None
+) -> Outcome:
+    """A finding has passed its own checker. Without one, every run is tried."""
+    _confirm(
+        finding is not None or is_hopeless(claim.machine, text, target, bound, claim.within is None),
+        claim,
+        text,
+    )
     deeds = {"accepts": "accepts", "reaches": f"reaches {claim.machine.states[claim.state]}"}
     limit = "" if claim.within is None else f" within {steps_text(bound)}"
     message = f"{on_input(claim, text)}, no run {deeds.get(claim.query, 'accepts with that word')}{limit}"
-    return Outcome("refuted", witness={"kind": "input", "input": text}, message=message)
+    message += f": {explained(finding)}" if finding else ""
+    return Outcome("refuted", witness={"kind": "input", "input": text, **(finding or {})}, message=message)

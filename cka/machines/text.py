@@ -40,6 +40,25 @@ def operation_text(machine: Machine, rule: Rule) -> str:
     return f"do {label_text(rule.label)} [{reads}] / [{writes}] {MOVES[rule.move]}"
 
 
+def block_text(machine: Machine) -> Iterator[str]:
+    """The machine as the lines of a block."""
+    states = list(map(state_text, machine.states))
+    others = [symbol for symbol in range(1, len(machine.symbols)) if symbol not in machine.alphabet]
+    headers = {
+        "kind": "classical" * machine.classical,
+        "rows": str(machine.rows) * (machine.rows > 1),
+        "alphabet": ", ".join(_symbol_text(machine, symbol) for symbol in machine.alphabet or [BLANK]),
+        "symbols": ", ".join(_symbol_text(machine, symbol) for symbol in others),
+        "start": states[0],
+        "final": ", ".join(states[state] for state in machine.finals),
+    }
+    yield f"machine {machine.name} {{"
+    yield from (f"  {name}: {value}" for name, value in headers.items() if value)
+    for rule in machine.rules:
+        yield f"  {states[rule.source]} -> {states[rule.target]} : {operation_text(machine, rule)}"
+    yield "}"
+
+
 def word_text(word: Sequence[tuple[Term, int]]) -> str:
     """A term. Long repeats become powers, within the limit on a power."""
 

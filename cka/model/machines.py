@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Final, Literal, NamedTuple
 
-from cka.terms import ONE, Term
+from cka.terms import ONE, Term, action
 
 BLANK: Final = 0
 ANY: Final = -1  # matches every symbol, and when written keeps it
+GAP: Final = "\0"  # a blank in the text of an input, since `_` may be a symbol
+TICK: Final = action("t")  # what an imported or converted machine performs
 Word = tuple[int, ...]
 Query = Literal[
     "halts", "accepts", "reaches", "always accepts", "never halts", "never accepts", "never reaches",

@@ -12,7 +12,7 @@ from itertools import groupby
 from typing import Literal
 
 from cka.model.errors import InternalError
-from cka.model.machines import ANY, BLANK, Machine, Path, Rule, Word
+from cka.model.machines import ANY, BLANK, GAP, Machine, Path, Rule, Word
 from cka.terms import ONE, Term
 
 End = Literal["accepted", "stuck", "running"]
@@ -86,8 +86,7 @@ def program_of(machine: Machine) -> Program:
 
 
 def symbols_of(machine: Machine, text: str) -> Word:
-    """An input as numbers. `_` is the blank, unless the machine has a symbol of that name."""
-    numbers = {symbol: number for number, symbol in enumerate(machine.symbols)}
+    numbers = {symbol: number for number, symbol in enumerate((GAP, *machine.symbols[1:]))}
     return tuple(numbers[char] for char in text)
 
 
@@ -96,7 +95,7 @@ class Run:
         self.program = program
         self.text = text
         self.input = symbols_of(program.machine, text)
-        self.state = self.steps = self.head = self.position = 0
+        self.state = self.steps = self.head = self.position = self.choices_made = 0
         self.blocks: dict[int, int] = {}  # without those that are all blank
         self.written: list[int] = []
         self.labels: list[Term] | None = None if program.only_label else []
@@ -240,6 +239,7 @@ def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator
             if not choices:
                 raise InternalError(f"a run of {path.steps} steps cannot go on after {run.steps}")
             run.fire(choices.pop())
+            run.choices_made += 1
             run.advance(time)
         enabled = list(run.enabled())
         yield run, None if time == path.steps else enabled[0] if len(enabled) == 1 else choices[-1]

@@ -32,6 +32,13 @@ def _timely(when: Moment, run: Run, bound: int) -> bool:
     return when == "any time" or (run.end != "running" if when == "halted" else run.end == when)
 
 
+def hits(target: Target, run: Run, watched: int, bound: int = -1) -> bool:
+    when, state, watcher = target
+    return (
+        _timely(when, run, bound) and state in (None, run.state) and (not watcher or watcher.alert(watched))
+    )
+
+
 def runs(
     machine: Machine, text: str, bound: int, target: Target, outputs: bool = False, fuel: Fuel | None = None
 ) -> Iterator[tuple[Path, Run]]:
@@ -40,7 +47,7 @@ def runs(
     when, state, watcher = target
     if start.program.deterministic and watcher is None:
         start.advance(bound, state)
-        if _timely(when, start, bound) and state in (None, start.state):
+        if hits(target, start, 0, bound):
             yield Path(text, start.steps), start
         return
     level: list[tuple[Run, int, Any]] = [(start, 0, None)]
@@ -50,11 +57,7 @@ def runs(
         if when == "running" or start.program.deterministic:
             seen.clear()
         for run, watched, trail in level:
-            if (
-                _timely(when, run, bound)
-                and state in (None, run.state)
-                and (not watcher or watcher.alert(watched))
-            ):
+            if hits(target, run, watched, bound):
                 yield Path(text, run.steps, _unwind(trail)), run
             enabled = run.enabled() if run.steps < bound else {}
             for number in enabled:

@@ -1,0 +1,57 @@
+"""The text format of Anthony Morphett's simulator: `state read write l|r|* next`."""
+
+import re
+from collections.abc import Iterator
+
+from cka.language.formats.draft import Draft, Move
+
+_MOVES = {"l": -1, "*": 0, "r": 1}
+_SPECIAL: dict[str, str | None] = {"_": "", "*": None}
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    for line in re.finditer(r"^[^;\n]*", text, re.MULTILINE):
+        if words := line[0].split():
+            yield line.start(), words
+
+
+def _is_rule(words: list[str]) -> bool:
+    fits = len(words) >= 5 and words[5:] in ([], ["!"])
+    return fits and len(words[1]) == len(words[2]) == 1 and words[3].lower() in _MOVES
+
+
+def has_rule(text: str) -> bool:
+    return any(_is_rule(words) for _, words in _lines(text))
+
+
+def _halts(state: str) -> bool:
+    return state.lower().startswith("halt")
+
+
+def read_morphett(text: str, draft: Draft) -> None:
+    table: dict[str, dict[str | None, tuple[str | None, int, str, int]]] = {"0": {}, "*": {}}
+    for offset, words in _lines(text):
+        if not _is_rule(words):
+            draft.warn(offset, "this line is skipped: a rule is `state read write l|r|* next`")
+            continue
+        state, reads, writes, move, target = words[:5]
+        rules, held = table.setdefault(state, {}), _SPECIAL.get(reads, reads)
+        if _halts(state):
+            draft.warn(offset, f"this rule is dropped, since the machine halts in `{state}`")
+        elif held in rules:
+            earlier = draft.source.line(rules[held][3])
+            draft.warn(offset, f"this rule for `{state} {reads}` replaces the one on line {earlier}")
+        rules[held] = (_SPECIAL.get(writes, writes), _MOVES[move.lower()], target, offset)
+        table.setdefault(target, {})
+    shared = table.pop("*")
+    for state, own in table.items():
+        if _halts(state):
+            draft.finals += [state] * ("reject" not in state.lower())
+            continue
+        rules = own if None in own else shared | own
+        named = frozenset(held for held in rules if held is not None)
+        for held, (written, step, target, offset) in rules.items():
+            unless = named if held is None else frozenset()
+            draft.add(Move(state, held, written, step, state if target == "*" else target, unless), offset)
+    tape = re.search(r"\$INITIAL_TAPE:? *(.*)", text)
+    draft.start, draft.blanks, draft.input = "0", "_ ", tape[1].rstrip() if tape else ""

@@ -1,0 +1,54 @@
+"""Busy beaver machines: settling one, and enumerating them in tree normal form."""
+
+from itertools import product
+from string import ascii_uppercase
+
+from cka.language.sources import machine_from
+from cka.machines.checking import MachineCheck
+from cka.model.claims import Options
+from cka.model.machines import Inputs, MachineClaim, Path
+from cka.semantics.interpreter import final_run
+
+
+class _Enough(Exception):
+    pass
+
+
+def halts(text, rounds=7):
+    """The outcome of `never halts`, or None if so many rounds of deepening do not settle it."""
+    notes = []
+
+    def notify(outcome):
+        notes.append(outcome)
+        if len(notes) >= rounds:
+            raise _Enough
+
+    claim = MachineClaim(machine_from(text, None).machine, "never halts", Inputs(), None)
+    try:
+        return MachineCheck(claim, "cka", Options(), notify).settle()
+    except _Enough:
+        return None
+
+
+def children(text, steps):
+    """The ways to define the missing transition that this machine halts on, keeping one missing."""
+    machine = machine_from(text, None).machine
+    run = final_run(machine, Path("", steps - 1))
+    rows = text.split("_")
+    state, at = ascii_uppercase.index(machine.states[run.state]), 3 * run.column(run.head)
+    used = max(ascii_uppercase.index(char) for char in "A" + text if char in "ABCDEF")
+    if text.count("---") > 1:
+        for cell in product("01", "R" if steps == 1 else "LR", ascii_uppercase[: min(used + 2, len(rows))]):
+            row = rows[state][:at] + "".join(cell) + rows[state][at + 3 :]
+            yield "_".join([*rows[:state], row, *rows[state + 1 :]])
+
+
+def tree(states, keep=lambda text: True, rounds=7):
+    """Each 2-symbol machine in tree normal form that is kept, with its outcome."""
+    pending = ["_".join(["------"] * states)]
+    while pending:
+        text = pending.pop()
+        outcome = halts(text, rounds)
+        yield text, outcome
+        if outcome and outcome.verdict == "refuted":
+            pending += filter(keep, children(text, outcome.witness["steps"]))

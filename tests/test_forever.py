@@ -1,0 +1,156 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from beavers import halts, tree
+from cka.language.sources import machine_from
+from cka.machines.abstractions import backward, windows
+from cka.machines.forever import Forever
+from cka.machines.loops import Reachable
+from cka.model.fuel import Fuel
+from cka.model.machines import Inputs, Path
+from cka.semantics.control import ControlGraph
+from cka.semantics.invariants import Loop
+from cka.semantics.runs import Target, runs
+from random_machines import block, machine_of, random_machine
+from support import CASES, cli, load, rows, settle
+
+seeds = st.randoms(use_true_random=True)
+KNOWN = rows(CASES / "beavers.tsv")
+EASY = ("cycler", "translated cycler", "loop", "backward reasoning", "n-gram CPS radius")
+
+
+def standard(text):
+    return machine_from(text, None).machine
+
+
+@pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["machine"])
+def test_known_machines(row):
+    module = load(f'machine M = "{row["machine"]}"')
+    if row["steps"] and int(row["steps"]) < 5_000_000:
+        steps = int(row["steps"])
+        assert settle(f"M halts within {steps - 1}", module=module).verdict == "refuted"
+        witness = settle(f"M never halts within {steps}", module=module).witness
+        assert witness["steps"] == steps
+        assert row["ones"] in ("", str(len(witness["tape"][0].replace("_", ""))))
+    elif row["class"].startswith(EASY):
+        assert settle("M never halts", module=module).verdict == "proved"
+        assert settle("M halts", module=module).witness["kind"] == "loop"
+    elif row["result"] != "never":
+        assert halts(row["machine"], rounds=3) is None
+
+
+def test_the_two_state_busy_beaver():
+    assert max(outcome.witness["steps"] for _, outcome in tree(2) if outcome.verdict != "proved") == 6
+
+
+TARGETS = [Target("halted"), Target("accepted"), Target("any time", 1)]
+INPUTS = [Inputs(), Inputs(("1", "0", "1")), Inputs(("01", "01"), prefixes=True)]
+
+
+def hit(machine, inputs, target, bound=40):
+    with Fuel(20_000) as fuel:
+        return any(any(runs(machine, text, bound, target, fuel=fuel)) for text in inputs.words())
+    return False
+
+
+@settings(max_examples=400)
+@given(seeds, st.sampled_from(TARGETS), st.sampled_from(INPUTS))
+def test_what_a_run_does_is_never_proved_impossible(random, target, inputs):
+    machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.6)))
+    assert not (Forever(machine).never(inputs, target, 8000, 0) and hit(machine, inputs, target))
+
+
+@settings(max_examples=200)
+@given(seeds, st.text("01", max_size=3))
+def test_a_machine_that_halts_has_no_endless_run(random, text):
+    machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))
+    if Forever(machine).endless(text, 4000, 0):
+        with Fuel(20_000) as fuel:
+            assert any(runs(machine, text, 60, Target("running"), fuel=fuel))
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_the_loop_checker_accepts_no_halting_machine(random):
+    machine = machine_of(block(random_machine(random, deterministic=True)))
+    for path, _ in runs(machine, "0110", 40, Target("halted")):
+        ends = range(1, path.steps + 1)
+        assert not any(Loop(Path("0110", end), start).holds(machine) for end in ends for start in range(end))
+
+
+def test_each_checker_needs_every_part_of_its_finding():
+    def graph(text):
+        return ControlGraph(standard(text), Inputs(), Target("halted"), Fuel())
+
+    found = windows(bouncer := graph("0RB---_1LA0LA"), 1, 0, Fuel())
+    assert found.holds(bouncer)
+    assert not any(found._replace(contexts=found.contexts - {each}).holds(bouncer) for each in found.contexts)
+    for side, grams in found.grams.items():
+        assert not any(
+            found._replace(grams={**found.grams, side: grams - {each}}).holds(bouncer) for each in grams
+        )
+    found = backward(barred := graph("1RB0LA_1LA---"), Fuel())
+    assert found.holds(barred)
+    assert not any(found._replace(patterns=found.patterns - {each}).holds(barred) for each in found.patterns)
+    reachable = Reachable(cycler := standard("1RB---_0LB1RB"), "", Target("halted"))
+    reachable.explore(Fuel())
+    found = reachable.closed()
+    assert found.holds(cycler, Target("halted"))
+    assert not found.holds(cycler, Target("any time", 1))
+    for at in range(len(found.members)):
+        assert not found._replace(members=found.members[:at] + found.members[at + 1 :]).holds(
+            cycler, Target("halted")
+        )
+
+
+MACHINES = """
+machine Skip { start: p final: z   p -> p : read 0 into 1   p -> z : read 1 into 1 }
+machine Maybe { start: p final: z   p -> p : do a [_] / [1] R   p -> z : do b [_] / [_] S }
+machine Erase { kind: classical start: p final: z
+  p -> q : do a [0] / [eps] R   q -> q : do a [0] / [eps] R   q -> r : do a [_] / [1] L   r -> z : do a [_] / [_] S }
+machine Server { start: p final: z   p -> q : do ask [*] / [1] R
+  q -> p : do tell [*] / [*] S  q -> q : do log [*] / [*] S }
+"""
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "kind"),
+    [
+        ('Skip never accepts on "0{300}1"', "refuted", "run"),
+        ('Skip halts on "0{300}1"', "proved", None),
+        ("Maybe never halts", "refuted", "run"),
+        ("Maybe halts", "refuted", "loop"),
+        ("Maybe always accepts", "refuted", "loop"),
+        ("Maybe refines a*.b", "proved", None),
+        ("Maybe performs a.a", "refuted", "input"),
+        ('Erase never halts on "0{300}"', "refuted", "run"),
+        ("Server follows (ask.log*.tell)* on length <= 50", "proved", None),
+        ("Server follows (ask.tell)*", "refuted", "run"),
+        ("Server accepts on length 3", "refuted", "input"),
+        ("Server never reaches z on length <= 50", "proved", None),
+    ],
+)
+def test_claims_about_all_time(claim, verdict, kind):
+    outcome = settle(claim, module=load(MACHINES))
+    assert (outcome.verdict, outcome.witness and outcome.witness["kind"], outcome.warnings) == (
+        verdict,
+        kind,
+        (),
+    )
+
+
+def test_a_machine_that_never_accepts_refines_emptily():
+    assert "emptily" in settle("Server refines 0", module=load(MACHINES)).warnings[0][1]
+
+
+def test_a_loop_witness_is_json():
+    load('machine M = "1RB1RZ_0RC1LB_1LA0RB"')
+    witness = json.loads(cli("prove", "M halts", "--load", "machines.cka", "--json").stdout)["results"][0][
+        "witness"
+    ]
+    assert (
+        witness.items() >= {"kind": "loop", "input": "", "method": "translated cycle", "period": 10}.items()
+    )

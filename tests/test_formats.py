@@ -1,0 +1,193 @@
+import json
+import os
+import random
+import re
+from pathlib import Path
+
+import pytest
+
+import cka
+from cka.language.sources import machine_from
+from cka.machines.running import chosen_run
+from cka.machines.text import block_text, run_witness
+from cka.semantics.interpreter import final_run
+from random_machines import machine_of
+from support import cli, mutated, rows
+
+# Each adds one to a binary number.
+JFLAP = """<?xml version="1.0" encoding="UTF-8"?><structure><type>turing</type><automaton>
+<block id="5" name="q"><tag>Machine5</tag><initial/></block> <state id="1" name="q"/> <state id="2" name="z"><final/></state>
+<transition><from>5</from><to>5</to><read>!□</read><write>~</write></transition>
+<transition><from>5</from><to>1</to><read/><write/><move>L</move></transition>
+<transition><from>1</from><to>1</to><read>1</read><write>0</write><move>L</move></transition>
+<transition><from>1</from><to>2</to><read>!1</read><write>1</write><move>S</move></transition>
+<Machine5/></automaton></structure>"""
+YAML = """input: 0011
+blank: ' '
+start state: no
+synonyms:
+  one: {write: 1, L: z}
+table:
+  no:
+    [,0,1,x,',']: R
+    ' ': {L: carry}
+  carry:
+    <<: &shared {1: {write: 0, L}}
+    "0, ": one
+  z:
+"""
+EXPORT = "name: x\nsource code: |\n" + "".join(f"  {line}\n" for line in YAML.splitlines())
+MORPHETT = """; $INITIAL_TAPE: 0011
+0 * * r *
+0 _ _ L carry !
+carry 1 0 l carry  ; the most specific rule wins
+* * 1 * HALT
+"""
+SAMPLES = {"jflap": JFLAP, "yaml": YAML, "export": EXPORT, "morphett": MORPHETT}
+
+
+def given(content):
+    Path("m").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return machine_from("m", None)
+
+
+def run(source, text, limit=20_000):
+    machine, text = source.on(text)
+    return run_witness(final_run(machine, chosen_run(machine, text, limit)[0]))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_an_increment_in_each_format(name, encoding):
+    found = run(given(SAMPLES[name].replace("\n", "\r\n").encode(encoding)), "x011")
+    assert (found["output"], found["steps"], found["end"], found["word"]) == (
+        "x100",
+        8,
+        "accepted",
+        ".".join("t" * 8),
+    )
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_printed_block_agrees_with_the_import(check, name):
+    text = "\n".join(block_text(given(SAMPLES[name]).draft.machine("B", "01")))
+    report = check(
+        f"""{text}  machine A = file "m" alphabet 0, 1
+        theorem same: A agrees with B on length <= 3
+        theorem adds: A computes "x + 1" on x: 4 bits highest first"""
+    )
+    assert report, report
+
+
+def test_the_files_own_input_is_the_default():
+    given(YAML)
+    assert json.loads(cli("run", "m", "--json").stdout).items() >= {"input": "0011", "output": "0100"}.items()
+
+
+def test_a_missing_transition_is_a_step_that_writes_one():
+    found = run(machine_from("0RB---_------", None), "")
+    assert (found["steps"], found["tape"], found["state"], found["end"]) == (2, ["1"], "Z", "accepted")
+
+
+def test_a_machine_that_reads_no_symbol_prints_and_reads_back():
+    machine = given("0 _ x r halt").machine
+    assert machine_of("\n".join(block_text(machine))) == machine
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (MORPHETT + "0 _ _ l carry", "m:6: this rule for `0 _` replaces the one on line 3"),
+        (MORPHETT + "----", "m:6: this line is skipped"),
+        (
+            JFLAP.replace("<Machine5/>", "<transition><from>2</from><to>1</to></transition>"),
+            "m:7: this rule is dropped",
+        ),
+        (
+            EXPORT.replace("  z:", "    11: R\n    z:").replace("        11", "      11"),
+            "m:15: `11` is not one character",
+        ),
+    ],
+)
+def test_warnings_reach_the_claims(check, content, said):
+    (warning,) = check('machine M = file "m" theorem t: M halts', {"m": content}).results[0].warnings
+    assert said in warning
+
+
+BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (JFLAP.replace("</type>", "</type><tapes>2</tapes>"), "several tapes"),
+        (JFLAP.replace("<Machine5/>", '<Machine5><block id="0"/></Machine5>'), "building blocks"),
+        (JFLAP.replace("!1", "a,b}w"), "variables"),
+        (JFLAP.replace("turing", "pda"), "`pda`"),
+        (JFLAP.replace("<initial/>", ""), "no state is initial"),
+        (JFLAP.replace("<to>2", "<to>9"), "not the id"),
+        (JFLAP[:-5], "damaged"),
+        (JFLAP.replace("<structure>", '<!DOCTYPE s [<!ENTITY e SYSTEM "m">]><structure>'), "DOCTYPE"),
+        (YAML + "tapes: 2", "several tapes"),
+        (YAML.replace("  z:", ""), "`z` is not in `table`"),
+        (YAML.replace("L: carry", "S: carry"), "an instruction is"),
+        (YAML.replace("blank: ' '", ""), "no `blank`"),
+        (YAML + "  z:", "given twice"),
+        (f"k0: &k0 a\n{BOMB}{YAML}    *k60 : R", "one piece of text"),
+        (YAML + "    0: &loop {<<: *loop}", "aliases"),
+        (YAML + "x: " + "[" * 20_000, "nested too deeply"),
+        ("1RB1LB_1LA", "needs 2 transitions"),
+        ("1RB1XB_1LA1RZ", "a digit, L or R"),
+        ("2RB1LB_1LA1RZ", "symbols are 0 to 1"),
+        ("# nothing", "no machine"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_is_refused(content, said):
+    with pytest.raises(cka.InputError, match=said):
+        given(content)
+
+
+def test_editing_a_machine_file_reaches_the_cache():
+    Path("a.cka").write_text('machine M = file "m" theorem t: M halts')
+    codes = []
+    for content in ("0 _ 1 r halt", "0 _ 1 r 0"):
+        given(content)
+        codes.append(cli("check", "a.cka").returncode)
+    assert codes == [0, 1]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_any_bytes_give_a_machine_or_an_input_error(name):
+    choose, data = random.Random(1), SAMPLES[name].encode()
+    pieces = [*data.split(), *(char.encode() for char in "\"'\\[]{}<>&*!?,:-|\n\t")]
+    read = 0
+    for _ in range(400):
+        try:
+            source = given(mutated(choose, data, pieces))
+        except cka.InputError:
+            continue
+        assert len(machine_of("\n".join(block_text(source.machine))).rules) == len(source.machine.rules)
+        read += 1
+    assert read
+
+
+def manifest_rows():
+    """Other people's files, with the results of the original simulators, if CKA_MACHINE_FILES names their folder."""
+    folder = os.environ.get("CKA_MACHINE_FILES")
+    for manifest in sorted(Path(folder).resolve().glob("*/manifest.tsv")) if folder else ():
+        yield from ((manifest.parent / row["file"], row) for row in rows(manifest))
+
+
+@pytest.mark.parametrize(("path", "row"), list(manifest_rows()))
+def test_real_files(path, row):
+    if row["stop"] == "load error" or re.search(r"\btapes|block body|nested", row["unusual"]):
+        with pytest.raises(cka.InputError, match=r"several tapes|building blocks|variables"):
+            machine_from(str(path), None)
+    else:
+        found = run(machine_from(str(path), None), row["input"])
+        assert (found["steps"], found["state"]) == (int(row["steps"]), row["final_state"])
+        assert found["end"] == "running" or found["output"] == row["final_tape"]
+        assert row["verdict"] == "n/a" or row["verdict"] == {"accepted": "accept", "stuck": "reject"}.get(
+            found["end"], "running"
+        )
