@@ -76,7 +76,7 @@ def main() -> None:
         target(f"unknown with {states} states", unknown, "machines", most=0)
         target("the longest halting run", longest, "steps", most=record, least=record)
     choose = random.Random(1)
-    count, unknown, _ = enumerate_machines(4, lambda text: text.count("---") > 4 or choose.random() < 0.25)
+    count, unknown, _ = enumerate_machines(4, lambda text: text.count("---") > 4 or choose.random() < 0.5)
     note(f"decided in this sample of the tree: {1 - unknown / count:.2%}")
     known_machines()
     run = passing("run", CHAMPION, "--max-steps", 50_000_000, "--json")

@@ -52,8 +52,11 @@ def passing(*args: object) -> Run:
 
 def target(what: str, value: float, unit: str, most: float | None = None, least: float | None = None) -> None:
     met = (most is None or value <= most) and (least is None or value >= least)
-    aim = f"at most {most:g}" if most is not None else f"at least {least:g}"
-    print(f"  {'ok    ' if met else 'MISSED'} {what}: {value:.3g} {unit} ({aim})", flush=True)
+    aim = (
+        f"exactly {most}" if most == least else f"at most {most}" if most is not None else f"at least {least}"
+    )
+    shown = f"{value:.3g}" if value < 100 else f"{value:.0f}"
+    print(f"  {'ok    ' if met else 'MISSED'} {what}: {shown} {unit} ({aim})", flush=True)
     if not met:
         missed.append(what)
 

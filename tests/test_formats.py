@@ -173,7 +173,10 @@ def test_any_bytes_give_a_machine_or_an_input_error(name):
 
 
 def manifest_rows():
-    """Other people's files, with the results of the original simulators, if CKA_MACHINE_FILES names their folder."""
+    """Other people's files, with the results of the original simulators, if CKA_MACHINE_FILES names their folder.
+
+    Each subfolder has a manifest.tsv with the columns that the test below reads.
+    """
     folder = os.environ.get("CKA_MACHINE_FILES")
     for manifest in sorted(Path(folder).resolve().glob("*/manifest.tsv")) if folder else ():
         yield from ((manifest.parent / row["file"], row) for row in rows(manifest))

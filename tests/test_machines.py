@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from cka.kernel.axioms import THEORIES
 from cka.language.loader import read_claim
 from cka.model.claims import Options
+from cka.model.machines import GAP
 from cka.prover.run import smt_script
 from cka.semantics.interpreter import Run, program_of
 from cka.suite.checker import Checker
@@ -49,7 +50,7 @@ def test_the_papers_tape_rules(before, rule, after):
     machine = machine_of(
         f"machine M {{ kind: classical alphabet: 0, 1, 2, 3 start: p  p -> q : do t {rule} }}"
     )
-    run = Run(program_of(machine), before.replace("[", "").replace("]", ""))
+    run = Run(program_of(machine), before.replace("[", "").replace("]", "").replace("_", GAP))
     run.head = before.index("[")
     run.fire(0)
     places = range(min(run.extent().start, run.head), max(run.extent().stop, run.head + 1))
