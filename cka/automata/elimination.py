@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from cka.model.systems import CONSTANT
-from cka.terms import ONE, ZERO, Op, Term, add, compose, star
+from cka.terms import ONE, SEQUENTIAL, ZERO, Product, Term, add, compose, star
 
 Row = dict[int, Term]
 Entries = list[tuple[Term, int]]
@@ -24,10 +24,7 @@ class Pivot(NamedTuple):
     loop: Term | None
     row: Row  # without the loop
     users: list[int]  # the remaining variables whose rows mention it
-
-    @property
-    def looped(self) -> Term:
-        return ONE if self.loop is None else star(self.loop)
+    looped: Term  # the loop's star, or 1
 
 
 def gathered(entries: Iterable[tuple[Term, int]]) -> dict[int, list[Term]]:
@@ -59,7 +56,10 @@ def _users(rows: Sequence[Entries]) -> dict[int, dict[int, None]]:
 class Elimination:
     """`mirrored` reads every product backwards, which solves the left-linear `X_i >= sum of X_j.M_ij`."""
 
-    def __init__(self, rows: Sequence[Entries], mirrored: bool = False) -> None:
+    def __init__(
+        self, rows: Sequence[Entries], mirrored: bool = False, product: Product = SEQUENTIAL
+    ) -> None:
+        self.product = product
         self.mirrored = mirrored
         self.entries = grounded(rows)
         self.pivots = self._eliminate()
@@ -68,7 +68,7 @@ class Elimination:
             self.values[pivot.number] = self.times(pivot.looped, self.total(pivot.row, self.values))
 
     def times(self, *factors: Term) -> Term:
-        return compose(Op.SEQ, factors[::-1] if self.mirrored else factors)
+        return compose(self.product.op, factors[::-1] if self.mirrored else factors)
 
     def total(self, row: Row, values: Mapping[int, Term]) -> Term:
         return add(*(self.times(term, values[column]) for column, term in row.items()))
@@ -93,9 +93,9 @@ class Elimination:
             if number not in rows or entry != cost(number):
                 continue
             row = rows.pop(number)
-            pivot = Pivot(
-                number, row.pop(number, None), row, [u for u in users.pop(number, ()) if u != number]
-            )
+            loop = row.pop(number, None)
+            looped = ONE if loop is None else star(loop, self.product.star)
+            pivot = Pivot(number, loop, row, [u for u in users.pop(number, ()) if u != number], looped)
             pivots.append(pivot)
             for column in row:
                 del users[column][number]

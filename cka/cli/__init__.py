@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import check, machines, prove, systems, terms
+from cka.cli import check, machines, prove, systems, terms, verify
 from cka.model.errors import InputError, InternalError
 from cka.report.terminal import echo, printable
 
@@ -34,6 +34,7 @@ def cka() -> None:
 for command in (
     check.check,
     prove.prove,
+    verify.verify,
     systems.solve,
     systems.automaton,
     machines.run,

@@ -1,5 +1,6 @@
 """`cka prove`."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,14 @@ import click
 from cka.cli.options import FILE, claim_options, draw_option, echo_json, theory_option
 from cka.kernel.axioms import Theory
 from cka.model import machines
-from cka.model.claims import Claim, Options, Request
+from cka.model.claims import Claim, Entry, Law, Options, Request
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.results import Report, Witness
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
+from cka.terms import Op
 
 
 @click.command()
@@ -26,6 +28,10 @@ from cka.suite.pool import warm_up
     metavar="FILE",
     help="Use this file's definitions.",
 )
+@click.option(
+    "--show-proof", is_flag=True, help="Print a proof from the axioms, as a file that `check` reads."
+)
+@click.option("--certificate", type=FILE, metavar="FILE", help="Write the proof as data for `cka verify`.")
 @click.option("--smt2", type=FILE, metavar="FILE", help="Write the claim as SMT-LIB; unsat means true.")
 @draw_option("the counterexample")
 @claim_options
@@ -33,6 +39,8 @@ def prove(
     claim: str,
     theory: Theory,
     load: Path | None,
+    show_proof: bool,
+    certificate: Path | None,
     smt2: Path | None,
     draw: Path | None,
     as_json: bool,
@@ -44,21 +52,42 @@ def prove(
     \b
     Example:
       cka prove "(a || b).(c || d) <= a.c || b.d"
+      cka prove "x* <= x<*>" --show-proof
     """
     warm_up()
+    from cka.language.lexer import quote
     from cka.language.loader import Loader, read_claim
     from cka.report.files import write_file
     from cka.suite.checker import Checker, document
 
+    proof, unfinished = "", False
     try:
         entry = read_claim(claim, theory, Loader().load(load) if load else None)
-        options = Options(**limits)
+        options = Options(**limits, proof=show_proof, certificate=certificate is not None)
+        if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
+            raise InputError(
+                "a claim about a machine has no derivation; leave out --show-proof and --certificate"
+            )
         if smt2:
             if isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is None:
                 raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         with ProgressLine() as progress:
-            report = Report(Checker(options, progress=progress).check([entry]), [], strict)
+            checker = Checker(options, progress=progress)
+            report = Report(checker.check([entry]), [], strict)
+        proof = checker.proof(entry)
+        if proof and load and _needs_its_file(entry):
+            proof = f"import {quote(load.resolve().as_posix())}\n{proof}"
+        if certificate and (data := checker.certificate(entry)):
+            write_file(certificate, data)
+        for asked, made, what in (
+            (show_proof, proof, "proof was shown"),
+            (certificate, certificate and data, "certificate was written"),
+        ):
+            if asked and not made:
+                unfinished = bool(report.results[0])
+                why = "it needs more --timeout or --memory" if unfinished else "the claim is not proved"
+                terminal.echo(f"no {what}: {why}", error=True)
         if draw:
             _draw_witness(draw, entry.task.claim, report.results[0].witness or {})
     except InputError as error:
@@ -66,10 +95,19 @@ def prove(
             raise
         report = Report([], [error])
     if as_json:
-        echo_json(report.to_json())
+        echo_json(report.to_json() | ({"proof": proof or None} if show_proof else {}))
+    elif proof:
+        terminal.echo(textwrap.indent(terminal.single(report.results[0], strict), "# "))
+        click.echo(proof.encode(), nl=False)
     else:
         terminal.echo(terminal.single(report.results[0], strict))
-    return report.exit_code
+    return report.exit_code or 3 * unfinished
+
+
+def _needs_its_file(entry: Entry) -> bool:
+    """`let`s are written out, but not systems or cited theorems."""
+    claim = entry.task.claim
+    return bool(entry.cites) or (isinstance(claim, Law) and any(term.ops & Op.SYSTEM for term in claim.terms))
 
 
 def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:

@@ -10,7 +10,7 @@ from itertools import islice
 
 from cka.automata.simplify import simplify
 from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, oracle, same
-from cka.derive.laws import induct, induct_left, induct_right, join_below, spread
+from cka.derive.laws import induct, induct_left, induct_right, join_below, opened
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import (
@@ -25,7 +25,6 @@ from cka.terms import (
     join,
     minus,
     operands,
-    par,
     seq,
     star,
 )
@@ -191,7 +190,7 @@ class HypothesisSearch:
         return join_below(proofs, right)
 
     def _moves(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
-        if opening := _opening(left):
+        if opening := opened(left):
             if proof := self._all(opening.right.args, right, depth):
                 yield chain(opening, proof)
             if left.op == Op.SUM:
@@ -245,19 +244,3 @@ class HypothesisSearch:
             ):
                 proof = induct_right(start, loop, closed)
                 yield chain(self._free(left, proof.left), proof)
-
-
-def _opening(term: Term) -> Derivation | None:
-    """A proof that the term equals a sum, by distributing over its first choice."""
-    if term.op == Op.SUM:
-        return same(term)
-    for at, item in enumerate(term.args if term.op & (Op.SEQ | Op.PAR) else ()):
-        if item.op == Op.SUM:
-            head, tail = term.args[:at], term.args[at + 1 :]
-            if term.op == Op.PAR:
-                return spread(Op.PAR, par(*head, *tail), item.args, True)
-            proof = spread(Op.SEQ, seq(*tail), item.args, False) if tail else same(item)
-            if not head:
-                return proof
-            return chain(inside(Op.SEQ, [*head, proof]), spread(Op.SEQ, seq(*head), proof.right.args, True))
-    return None

@@ -1,9 +1,10 @@
 """Derived laws that several searches share, each written once for both products."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 
 from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
-from cka.terms import ONE, ZERO, Op, Term, add, compose, join, minus, star
+from cka.terms import ONE, ZERO, Op, Term, add, compose, join, minus, par, seq, star
 
 UNFOLD_LEFT = {Op.STAR: "A12", Op.PSTAR: "P10"}
 UNFOLD_RIGHT = {Op.STAR: "A13", Op.PSTAR: "P11"}
@@ -40,6 +41,7 @@ def skip_loop(loop: Term) -> Derivation:
     return chain(grow(ONE, unfold.left), unfold)
 
 
+@cache
 def absorb(loop: Term, on_left: bool = True) -> Derivation:
     """`x.x* <= x*`, or `x*.x <= x*`."""
     unfold = axiom((UNFOLD_LEFT if on_left else UNFOLD_RIGHT)[loop.op], x=loop.args[0])
@@ -100,3 +102,64 @@ def times(items: Sequence[Derivation | Term], op: int = Op.SEQ) -> Derivation:
     lefts, rights = [part.left for part in parts], [part.right for part in parts]
     proof = inside(op, parts)
     return chain(flip(merge(op, lefts)), proof, merge(op, rights)) if ONE in lefts or ONE in rights else proof
+
+
+def opened(term: Term) -> Derivation | None:
+    """A proof that the term equals a sum, by distributing over its first choice."""
+    if term.op == Op.SUM:
+        return same(term)
+    for at, item in enumerate(term.args if term.op & (Op.SEQ | Op.PAR) else ()):
+        if item.op == Op.SUM:
+            head, tail = term.args[:at], term.args[at + 1 :]
+            if term.op == Op.PAR:
+                return spread(Op.PAR, par(*head, *tail), item.args, True)
+            proof = spread(Op.SEQ, seq(*tail), item.args, False) if tail else same(item)
+            if not head:
+                return proof
+            return chain(inside(Op.SEQ, [*head, proof]), spread(Op.SEQ, seq(*head), proof.right.args, True))
+    return None
+
+
+@cache
+def skip(term: Term) -> Derivation:
+    """`1 <= term`, for a nullable term."""
+    if term.op & Op.STARS:
+        return skip_loop(term)
+    if term.op == Op.SUM:
+        least = min((arg for arg in term.args if arg.nullable), key=lambda arg: arg.size)
+        return chain(skip(least), grow(least, term))
+    return times([skip(arg) for arg in term.args], term.op) if term.args else same(term)
+
+
+@cache
+def once(loop: Term) -> Derivation:
+    """`x <= x*`."""
+    op, body = _PRODUCT[loop.op], loop.args[0]
+    return chain(flip(axiom(UNIT_RIGHT[op], x=body)), inside(op, [body, skip(loop)]), absorb(loop))
+
+
+def invariant(loop: Term, step: Derivation) -> Derivation:
+    """From `y.z <= z`, `y*.z <= z`."""
+    top = step.right
+    unit = merge(_PRODUCT[loop.op], [loop.args[0], top])
+    return induct_left(loop, top, join_below([same(top), chain(unit, step)], top))
+
+
+def exchange(first: tuple[Term, Term], second: tuple[Term, Term]) -> Derivation:
+    """`(x || y).(z || h) <= x.z || y.h`, between terms that leave out what is 1."""
+
+    def tidy(outer: int, inner: int, pairs: Iterable[Sequence[Term]]) -> Derivation:
+        parts = [merge(inner, pair) for pair in pairs]
+        return chain(inside(outer, parts), merge(outer, [part.right for part in parts]))
+
+    law = axiom("P5", x=first[0], y=first[1], z=second[0], h=second[1])
+    return chain(
+        flip(tidy(Op.SEQ, Op.PAR, (first, second))),
+        law,
+        tidy(Op.PAR, Op.SEQ, zip(first, second, strict=True)),
+    )
+
+
+def interleave(first: Term, second: Term) -> Derivation:
+    """`x.y <= x || y`."""
+    return exchange((first, ONE), (ONE, second))

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from cka.automata.elimination import Elimination, Entries, Pivot, Row, gathered
 from cka.derive.derivation import Derivation, Fact, axiom, chain, flip, inside, instance, law, same
-from cka.derive.laws import distribute, induct_left, merge, times
+from cka.derive.laws import UNFOLD_LEFT, UNFOLD_RIGHT, distribute, induct_left, merge, times
 from cka.model.systems import CONSTANT, System, summands, variable
 from cka.terms import ONE, Op, Term, add, compose, flat, seq
 
@@ -21,12 +21,16 @@ class Linear:
     def __init__(self, elimination: Elimination) -> None:
         self.elimination = elimination
         self._times = elimination.times
+        self._op = elimination.product.op
 
     def _gather(self, entries: Entries, values: Values) -> tuple[Row, Derivation]:
         """The sum of the entries equals that of the row with one coefficient for each column."""
         columns = gathered(entries)
         factor_first = self.elimination.mirrored
-        steps = [flip(distribute(values[column], terms, factor_first)) for column, terms in columns.items()]
+        steps = [
+            flip(distribute(values[column], terms, factor_first, self._op))
+            for column, terms in columns.items()
+        ]
         return {column: add(*terms) for column, terms in columns.items()}, inside(Op.SUM, steps)
 
     def _advance(self, row: Row, pivot: Pivot, values: Values) -> tuple[Row, Derivation]:
@@ -34,7 +38,7 @@ class Linear:
         lead = self._times(row[pivot.number], pivot.looped)
         kept = [(term, column) for column, term in row.items() if column != pivot.number]
         tails = [self._times(term, values[column]) for column, term in pivot.row.items()]
-        spread = distribute(lead, tails, not self.elimination.mirrored)
+        spread = distribute(lead, tails, not self.elimination.mirrored, self._op)
         opened = inside(Op.SUM, [spread, *(self._times(term, values[column]) for term, column in kept)])
         new, closed = self._gather(
             [*kept, *((self._times(lead, t), c) for c, t in pivot.row.items())], values
@@ -50,12 +54,12 @@ class Linear:
         for pivot in elimination.pivots:
             if pivot.loop is not None:
                 rest = elimination.total(pivot.row, values)
-                unfold = axiom("A13" if mirrored else "A12", x=pivot.loop)
+                unfold = axiom((UNFOLD_RIGHT if mirrored else UNFOLD_LEFT)[pivot.looped.op], x=pivot.loop)
                 once = [pivot.looped, pivot.loop] if mirrored else [pivot.loop, pivot.looped]
-                unfold = chain(flip(inside(Op.SUM, [ONE, merge(Op.SEQ, once)])), unfold)
+                unfold = chain(flip(inside(Op.SUM, [ONE, merge(self._op, once)])), unfold)
                 links[pivot.number] += [
-                    flip(distribute(rest, [ONE, compose(Op.SEQ, once)], mirrored)),
-                    times([rest, unfold] if mirrored else [unfold, rest]),
+                    flip(distribute(rest, [ONE, compose(self._op, once)], mirrored, self._op)),
+                    times([rest, unfold] if mirrored else [unfold, rest], self._op),
                 ]
             for user in pivot.users:
                 rows[user], proof = self._advance(rows[user], pivot, values)
@@ -63,7 +67,7 @@ class Linear:
         return [chain(*each) for each in links]
 
     def stages(self, bounds: Values, given: Sequence[Derivation]) -> Iterator[tuple[Pivot, Derivation]]:
-        """Given that each sum of entries is below its bound, each pivot's formula is too. Not mirrored."""
+        """Given that each sum of entries is below its bound, each pivot's formula is too. Only for `.`, not mirrored."""
         starts = [self._gather(entries, bounds) for entries in self.elimination.entries]
         rows = [row for row, _ in starts]
         below = [chain(flip(proof), fact) for (_, proof), fact in zip(starts, given, strict=True)]

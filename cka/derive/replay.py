@@ -1,8 +1,9 @@
 """Takes a derivation to the kernel. `s <= t` becomes the theorem `s + t = t`."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 
-from cka.derive.derivation import Derivation, axiom_fact
+from cka.derive.derivation import Derivation, Fact, axiom_fact
 from cka.derive.laws import star_monotone
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import (
@@ -57,8 +58,11 @@ def _below_twice(low: Term, first: Theorem, second: Theorem) -> Theorem:
 
 
 class Replay:
-    def __init__(self, oracle: Oracle = _no_oracle) -> None:
+    def __init__(
+        self, oracle: Oracle = _no_oracle, theorem_of: Callable[[Fact], Theorem] = attrgetter("theorem")
+    ) -> None:
         self._oracle = oracle
+        self._theorem_of = theorem_of
         self._done: dict[Derivation, Theorem] = {}
 
     def prove(self, derivation: Derivation, goal: Relation) -> Theorem:
@@ -109,7 +113,7 @@ class Replay:
         fact, binding = step.fact, step.binding or {}
         if fact is None:
             raise InternalError("a law without its fact")
-        theorem = substitution(fact.theorem, binding) if binding else fact.theorem
+        theorem = substitution(self._theorem_of(fact), binding) if binding else self._theorem_of(fact)
         for premise, part in zip(fact.premises, step.parts, strict=True):
             left, right = (substitute(side, binding) for side in premise.equation)
             if (left, right) in theorem.hypotheses:

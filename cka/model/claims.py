@@ -102,6 +102,8 @@ class Options(NamedTuple):
     memory: float = 4096
     certified: bool = False
     engine: Engine = "auto"
+    proof: bool = False  # whether the outcome is to have its proof as text
+    certificate: bool = False
 
 
 class Request(NamedTuple):

@@ -24,6 +24,8 @@ class Outcome(NamedTuple):
     complete: bool | None = None
     warnings: tuple[tuple[int | None, str], ...] = ()  # each with the place of its step
     uses: tuple[int, ...] = ()  # the citations that the theorem rests on
+    proof: str = ""
+    certificate: str = ""
 
 
 @dataclass(frozen=True, slots=True)

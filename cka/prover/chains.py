@@ -46,7 +46,9 @@ class ProofChecker:
             checker = StepChecker(self._job, self._haves, place, step, reasons)
             try:
                 proof = checker.check()
-                self._warnings += [(place, f"`{name}` is not needed") for name in checker.unneeded(proof)]
+                self._warnings += [
+                    (place, f"`{reason.name}` is not needed") for reason in checker.unused(proof)
+                ]
                 if proof.name == "sorry":
                     self._open.append(Outcome("unknown", None, None, "hole", "this step is a `sorry`", place))
             except Undecided as why:

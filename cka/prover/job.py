@@ -29,6 +29,7 @@ class Obligation(NamedTuple):
     proof: Derivation
     goal: Relation
     hypotheses: Sequence[Fact] = ()
+    name: str = "claim"
 
 
 def generic_constraints(solution: LeastSolution, *others: Term) -> tuple[list[Term], list[Fact]]:
@@ -52,8 +53,9 @@ class Job:
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
         self.hypotheses = [assumed("hyp", self.expand.relation(each)) for each in written]
         self._deadline = time.monotonic() + options.timeout
-        self._replay = Replay(self._vouch)
+        self._replay = Replay(self.vouch)
         self._cited: dict[object, list[Fact]] = {}
+        self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
         self._decided: set[tuple[Term, Term, bool]] = set()
         self._tried: dict[Relation, int] = {}
 
@@ -125,9 +127,10 @@ class Job:
         return self._cited[system]
 
     def fact(self, name: str, proof: Derivation, goal: Relation) -> Fact:
-        return Fact(name, goal, self._replay.prove(proof, goal))
+        self.derived[fact := Fact(name, goal, self._replay.prove(proof, goal))] = proof
+        return fact
 
-    def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
+    def vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
         """The oracle's word is conditional on the given facts, so it inherits all that they rest on."""
         if step.name == "decide" and self.gap(step.relation):
             raise InternalError(f"a search took the false {step.relation} for decided")
@@ -145,26 +148,54 @@ class Job:
         for solution in self.expand.solved.values():
             names, constraints = generic_constraints(solution)
             rows = zip(solution.fixed, solution.rows_at(solution.values), solution.values, strict=True)
-            obligations += [Obligation(proof, Relation(row, value, True)) for proof, row, value in rows]
+            stem = f"{solution.system.name}_constructed"
+            obligations += [
+                Obligation(proof, Relation(row, value, True), (), f"{stem}_solves")
+                for proof, row, value in rows
+            ]
             bounds = zip(solution.least(constraints), solution.values, names, strict=True)
             obligations += [
-                Obligation(proof, Relation(low, high, False), constraints) for proof, low, high in bounds
+                Obligation(proof, Relation(low, high, False), constraints, f"{stem}_is_least")
+                for proof, low, high in bounds
             ]
         return obligations
 
-    def conclude(self, obligations: Sequence[Obligation]) -> Outcome:
-        """The only way to `proved` for an algebraic claim: a kernel theorem for each obligation."""
-        tags: set[str] = set()
-        for proof, goal, hypotheses in (*obligations, *self._solved_systems()):
-            theorem = self._replay.prove(proof, goal)
+    def _theorems(self, obligations: Sequence[Obligation], replay: Replay) -> list[Theorem]:
+        theorems = []
+        for proof, goal, hypotheses, _ in obligations:
+            theorem = replay.prove(proof, goal)
             allowed = {fact.conclusion.equation for fact in hypotheses}
             if (theorem.left, theorem.right) != goal.equation or not theorem.hypotheses <= allowed:
                 raise InternalError("the kernel's theorem is not the claim")
             if theorem.theory not in ("pomset", self.theory):
                 raise InternalError(f"a theorem of {theorem.theory} was derived for a claim in {self.theory}")
-            tags |= theorem.oracles
-        if "sorry" in tags:
-            return Outcome("unknown", reason="hole", message="the proof has a `sorry`")
-        evidence = [each for each in STRONGEST_FIRST if each == "kernel" or each in tags][-1]
-        uses = sorted(int(tag.split()[1]) for tag in tags if tag.startswith("cited "))
-        return Outcome("proved", evidence, uses=tuple(uses))
+            theorems.append(theorem)
+        return theorems
+
+    def conclude(self, obligations: Sequence[Obligation], corollaries: Sequence[Obligation] = ()) -> Outcome:
+        """The only way to `proved` for an algebraic claim: a kernel theorem for each obligation.
+
+        The corollaries are what citing the claim gives, if that is not the claim itself.
+        """
+        everything = [*obligations, *corollaries, *self._solved_systems()]
+        outcome = _outcome(theorems := self._theorems(everything, self._replay))
+        options = self.options
+        if outcome.verdict == "proved" and (options.certified or options.proof or options.certificate):
+            from cka.prover.certifying import Certifier
+
+            self.notify(outcome)
+            certifier = Certifier(self)
+            if any("decision" in theorem.oracles for theorem in theorems):
+                outcome = _outcome(theorems := self._theorems(everything, certifier.replay))
+                self.notify(outcome)
+            return certifier.documented(outcome, obligations, list(zip(everything, theorems, strict=True)))
+        return outcome
+
+
+def _outcome(theorems: Sequence[Theorem]) -> Outcome:
+    tags = {tag for theorem in theorems for tag in theorem.oracles}
+    if "sorry" in tags:
+        return Outcome("unknown", reason="hole", message="the proof has a `sorry`")
+    evidence = [each for each in STRONGEST_FIRST if each == "kernel" or each in tags][-1]
+    uses = sorted(int(tag.split()[1]) for tag in tags if tag.startswith("cited "))
+    return Outcome("proved", evidence, uses=tuple(uses))

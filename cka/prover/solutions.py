@@ -6,7 +6,7 @@ A solution is a kernel theorem for each constraint. A least one also has, for fr
 
 from cka.automata.simplify import simplify
 from cka.decide import Gap, Undecided
-from cka.derive.derivation import Derivation, Fact, chain, flat_relation, flip, inside, oracle, same
+from cka.derive.derivation import Derivation, Fact, both, chain, flat_relation, flip, inside, oracle, same
 from cka.derive.least import LeastSolution
 from cka.kernel.axioms import Relation
 from cka.model.claims import SolutionClaim
@@ -27,7 +27,8 @@ class SolutionCheck:
         self._job = job
         self._least = claim.least
         self._solution = solution = job.expand.solution(claim.system)
-        self._values = values = [flat(job.expand(value)) for value in claim.values]
+        self._written = list(map(job.expand, claim.values))
+        self._values = values = list(map(flat, self._written))
         self._constraints = list(map(Relation, solution.rows_at(values), values, solution.system.exact))
         self._names, self._generic = generic_constraints(solution, *values)
         self._bounds = [Relation(value, name, False) for value, name in zip(values, self._names, strict=True)]
@@ -53,22 +54,53 @@ class SolutionCheck:
             for one, other in zip(values, solution.values, strict=True)
         ]
         proofs = _by_congruence(solution, below) if constructed else list(map(_decided, self._constraints))
-        obligations = list(map(Obligation, proofs, self._constraints))
-        if self._least:
-            steps = zip(below, solution.least(self._generic), self._bounds, strict=True)
-            obligations += [Obligation(chain(one, other), goal, self._generic) for one, other, goal in steps]
-        return self._job.conclude(obligations)
+        bounds = list(map(chain, below, solution.least(self._generic))) if self._least else []
+        return self._conclude(proofs, bounds, below)
+
+    def _conclude(
+        self, solves: list[Derivation], bounds: list[Derivation], below: list[Derivation]
+    ) -> Outcome:
+        job, solution = self._job, self._solution
+        names = [
+            name if name.isidentifier() else f"state{n}" for n, name in enumerate(solution.system.variables)
+        ]
+        obligations = [
+            Obligation(proof, goal, given, f"{name}_{what}")
+            for proofs, goals, given, what in (
+                (solves, self._constraints, [], "solves"),
+                (bounds, self._bounds, self._generic, "is_least"),
+            )
+            for name, proof, goal in zip(names, proofs, goals, strict=False)
+        ]
+        if not job.options.certificate:
+            return job.conclude(obligations)
+        facts = [
+            job.fact("solves", proof, goal._replace(exact=False))
+            for proof, goal in zip(solves, self._constraints, strict=True)
+        ]
+        cited = solution.least(facts)
+        cited = list(map(both, cited, below)) if self._least else cited
+        rows = zip(names, cited, solution.values, self._written, strict=True)
+        corollaries = [
+            Obligation(proof, Relation(low, high, self._least), (), f"{name}_value")
+            for name, proof, low, high in rows
+        ]
+        return job.conclude(obligations, corollaries)
 
     def _by_z3(self) -> Outcome:
-        job, obligations = self._job, []
+        job, proofs = self._job, []
         goals: list[tuple[Relation, list[Fact]]] = [(goal, []) for goal in self._constraints]
         goals += [(goal, self._generic) for goal in self._bounds * self._least]
         for goal, given in goals:
             proof = job.by_z3(goal, given, job.seconds_left * 0.9)
             if proof is None:
                 raise Undecided(f"{Z3_GAVE_UP} for {show(goal.left, 80)} <= {show(goal.right, 80)}")
-            obligations.append(Obligation(proof, goal, given))
-        return job.conclude(obligations)
+            proofs.append(proof)
+        below = [
+            _decided(Relation(one, other, False))
+            for one, other in zip(self._values, self._solution.values, strict=True)
+        ]
+        return self._conclude(proofs[: len(below)], proofs[len(below) :], below)
 
     def _refutation(self) -> Outcome | None:
         """Raises `Undecided` if nothing is refuted but some part is not known."""

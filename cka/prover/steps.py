@@ -34,9 +34,16 @@ def _search(facts: tuple[Pinned, ...], simp: bool) -> StepSearch:
 
 class StepChecker:
     def __init__(
-        self, job: Job, haves: Mapping[int, Fact], place: int, step: Statement, reasons: Sequence[Reason]
+        self,
+        job: Job,
+        haves: Mapping[int, Fact],
+        place: int,
+        step: Statement,
+        reasons: Sequence[Reason],
+        hypotheses: list[Fact] | None = None,
     ) -> None:
         self._job = job
+        self._hypotheses = job.hypotheses if hypotheses is None else hypotheses
         self._haves = haves
         self._place = place
         self._step = step
@@ -63,7 +70,7 @@ class StepChecker:
             case "axiom":
                 facts = [axiom_fact(reason.target)]
             case "hyp":
-                facts = self._job.hypotheses
+                facts = self._hypotheses
             case "have":
                 facts = [self._haves[int(reason.target)]]
             case "system" if reason.system:
@@ -81,13 +88,17 @@ class StepChecker:
                 raise self._invalid(f"`{reason.name}` has no variable `{name}` to pin: {known}")
         return facts
 
+    def quick(self, effort: float = 1) -> Derivation | None:
+        """The first search of `check`, which finds the same with its full effort."""
+        return _search(self._pinned, "simp" in self._methods).quick(self._goal, effort)
+
     def check(self) -> Derivation:
         """Raises `Invalid` if the step does not hold, and `Undecided` if its method gave no answer."""
         if "sorry" in self._methods:
             return oracle("sorry", self._goal)
         search = _search(self._pinned, "simp" in self._methods)
         alone = len(self._reasons) == 1 and self._methods & {"decide", "smt"}
-        if not alone and (proof := search.quick(self._goal)):
+        if not alone and (proof := self.quick()):
             return proof
         gap, undecided = None, None
         if "decide" in self._methods:
@@ -122,7 +133,7 @@ class StepChecker:
             return proof
         raise Undecided("Z3 found no proof of this step; split it, or cite a lemma")
 
-    def unneeded(self, proof: Derivation) -> list[str]:
+    def unused(self, proof: Derivation) -> list[Reason]:
         """The reasons that the derivation did without."""
         if proof.name in ("sorry", "smt"):
             return []
@@ -133,7 +144,7 @@ class StepChecker:
         if proof.kind == "same" and self._step.left is not self._step.right:
             names |= {*_AC_LAWS, "simp"} if len(self._reasons) == 1 else set(_AC_LAWS)
         return [
-            reason.name
+            reason
             for reason, cited in self._facts
             if not self._about_systems(reason)
             and facts.isdisjoint(cited)

@@ -75,6 +75,16 @@ class Checker:
         join_verdicts()
         return [self._ledger.results[entry] for entry in entries]
 
+    def proof(self, entry: Entry) -> str:
+        """The text of a checked entry's proof, if the options asked for it and there is one."""
+        return self._ledger.documents[entry].proof if entry in self._ledger.documents else ""
+
+    def certificate(self, entry: Entry) -> str:
+        """The same for its certificate, with those of the theorems that it cites spliced in."""
+        from cka.suite.splicing import spliced
+
+        return spliced(entry, self._ledger.documents)
+
     def finished(self, entries: Sequence[Entry]) -> bool:
         """Whether more time or memory could add nothing to these results."""
         return self._ledger.cut_short.isdisjoint(entries)

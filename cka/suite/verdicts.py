@@ -11,10 +11,13 @@ class Ledger:
     def __init__(self) -> None:
         self.cut_short: set[Entry] = set()  # those whose worker was stopped before it had all to say
         self.results: dict[Entry, Result] = {}
+        self.documents: dict[Entry, Outcome] = {}  # the outcomes that have a proof or certificate
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
 
     def record(self, entry: Entry, answer: Answer, certified: bool) -> Result:
-        outcome = self._joined(entry, answer.outcome, certified)
+        outcome = self._joined(entry, answer.outcome, certified, answer.cut_short)
+        if outcome.proof or outcome.certificate:
+            self.documents[entry] = outcome
         if answer.cut_short:
             self.cut_short.add(entry)
         line = None if outcome.place is None else entry.lines[outcome.place]
@@ -41,7 +44,7 @@ class Ledger:
         )
         return result
 
-    def _joined(self, entry: Entry, outcome: Outcome, certified: bool) -> Outcome:
+    def _joined(self, entry: Entry, outcome: Outcome, certified: bool, cut_short: bool) -> Outcome:
         if outcome.verdict != "proved" or outcome.evidence is None:
             return outcome
         for cited in entry.cites:
@@ -57,8 +60,9 @@ class Ledger:
         }
         evidence = [each for each in STRONGEST_FIRST if each in relied_on][-1]
         if certified and evidence != "kernel" and isinstance(entry.task.claim, Law | SolutionClaim):
-            message = (
-                f"true on `{evidence}` evidence, but not derived from the axioms, which --certified asks for"
+            why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
+            message = f"true on `{evidence}` evidence, but --certified asks for `kernel`" + f": {why}" * bool(
+                why
             )
             return Outcome("unknown", reason="uncertified", message=message, warnings=outcome.warnings)
         return outcome._replace(evidence=evidence)

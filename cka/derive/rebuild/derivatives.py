@@ -1,0 +1,81 @@
+"""Partial derivatives with proofs, for either product.
+
+An *atom* is an action, or a term of the other product. A move of a term is an atom and a rest whose product
+is below the term. The terms are tidy: they have no 0, and 1 only as a summand.
+"""
+
+from collections.abc import Iterator
+
+from cka.derive.derivation import Derivation, chain, grow, same
+from cka.derive.laws import absorb, exchange, once, skip, times
+from cka.terms import ONE, Op, Product, Term, compose, minus, operands
+
+Move = tuple[Term, Term, Derivation]
+
+
+class Derivatives:
+    def __init__(self, product: Product, interleaved: bool) -> None:
+        """If `interleaved`, a thread may move while the others wait, by exchange."""
+        self._product = product
+        self._interleaved = interleaved
+        self._moves: dict[Term, dict[Term, dict[Term, Derivation]]] = {}
+
+    def moves(self, term: Term) -> dict[Term, dict[Term, Derivation]]:
+        """For each atom, its rests with their proofs."""
+        if term not in self._moves:
+            found: dict[Term, dict[Term, Derivation]] = {}
+            for atom, rest, proof in self._find(term):
+                fewer = _without_repeats(rest)
+                if fewer.left not in found.setdefault(atom, {}):
+                    found[atom][fewer.left] = chain(times([atom, fewer], self._product.op), proof)
+            self._moves[term] = found
+        return self._moves[term]
+
+    def _each(self, term: Term) -> Iterator[Move]:
+        return ((atom, *move) for atom, rests in self.moves(term).items() for move in rests.items())
+
+    def _through(self, below: Derivation) -> Iterator[Move]:
+        return ((atom, rest, chain(proof, below)) for atom, rest, proof in self._each(below.left))
+
+    def _leading(self, item: Term, others: Term, op: int) -> Iterator[Move]:
+        """The moves of the item, as those of its product with the others."""
+        for atom, rest, proof in self._each(item):
+            waits = exchange((atom, ONE), (rest, others)) if op != self._product.op else None
+            lifted = times([proof, others], op)
+            yield atom, compose(op, (rest, others)), chain(waits, lifted) if waits else lifted
+
+    def _find(self, term: Term) -> Iterator[Move]:
+        op, items = term.op, term.args
+        if op == Op.SUM:
+            for item in items:
+                yield from self._through(grow(item, term))
+            return
+        if term is not ONE and op not in self._product:
+            yield term, ONE, same(term)
+        if op == self._product.op == Op.SEQ:
+            tail = compose(op, items[1:])
+            yield from self._leading(items[0], tail, op)
+            yield from self._through(times([skip(items[0]), tail])) if items[0].nullable else ()
+        elif op == Op.PAR and (self._product.op == op or self._interleaved):
+            for item in dict.fromkeys(items):
+                yield from self._leading(item, compose(op, minus(items, [item])), op)
+        elif op == self._product.star or (op == Op.PSTAR and self._interleaved):
+            for atom, rest, proof in self._leading(items[0], term, Op.SEQ if op == Op.STAR else Op.PAR):
+                yield atom, rest, chain(proof, absorb(term))
+        elif op & Op.STARS:
+            yield from self._through(once(term))
+        elif len(needed := [at for at, item in enumerate(items) if not item.nullable]) < 2:
+            for alone in needed or range(len(items)):
+                yield from self._through(
+                    times([each if at == alone else skip(each) for at, each in enumerate(items)], op)
+                )
+
+
+def _without_repeats(rest: Term) -> Derivation:
+    """Below the rest, and as good: one of each parallel star."""
+    seen: set[Term] = set()
+    parts = []
+    for item in operands(rest, Op.PAR):
+        parts.append(skip(item) if item.op == Op.PSTAR and item in seen else same(item))
+        seen.add(item)
+    return times(parts, Op.PAR) if len(parts) > 1 else same(rest)

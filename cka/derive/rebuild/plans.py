@@ -1,0 +1,216 @@
+"""Ways to derive `left <= right` from other inclusions. Both sides are tidy.
+
+A plan is only a proposal. It is followed if the decision procedure says that all its parts are true.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
+from cka.derive.laws import (
+    UNFOLD_LEFT,
+    absorb,
+    induct,
+    induct_left,
+    induct_right,
+    interleave,
+    invariant,
+    join_below,
+    merge,
+    once,
+    opened,
+    skip,
+    times,
+)
+from cka.derive.rebuild.division import Lazy, divisions
+from cka.derive.search import windows
+from cka.model.fuel import Fuel
+from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, compose, fold, join, minus, operands
+
+Claim = tuple[Term, Term]
+
+
+class Plan(NamedTuple):
+    parts: Sequence[Claim]
+    finish: Callable[..., Derivation]  # takes a proof of each part
+
+
+@cache
+def alphabet(term: Term) -> frozenset[Term]:
+    return frozenset(actions(term))
+
+
+def then_below(step: Derivation, right: Term) -> Plan:
+    return Plan([(step.right, right)], lambda proof: chain(step, proof))
+
+
+def _below_then(left: Term, step: Derivation) -> Plan:
+    return Plan([(left, step.left)], lambda proof: chain(proof, step))
+
+
+def _factorwise(
+    op: int, parts: Sequence[Claim], before: Lazy | None = None, after: Derivation | None = None
+) -> Plan:
+    return Plan(
+        parts, lambda *proofs: chain(*[before()] if before else [], times(proofs, op), *filter(None, [after]))
+    )
+
+
+def summandwise(left: Term, right: Term) -> Plan:
+    """The summands that the right side has too need no proof."""
+    others = minus(left.args, operands(right, Op.SUM))
+    shared = join(Op.SUM, minus(left.args, others))
+
+    def finish(*proofs: Derivation) -> Derivation:
+        return join_below([*[grow(shared, right)] * (len(others) < len(left.args)), *proofs], right)
+
+    return Plan([(each, right) for each in others], finish)
+
+
+def structural(left: Term, right: Term, exchanges: bool) -> Iterator[Plan]:
+    """Monotonicity, and what a star is closed under."""
+    inner, outer, wrap = windows(left, right)[-1]
+    if inner is not left:
+        yield Plan([(inner, outer)], wrap)
+    if right.op == Op.SUM:
+        for summand in sorted(right.args, key=lambda each: abs(each.size - left.size)):
+            yield _below_then(left, grow(summand, right))
+    elif left.op == right.op and right.op & Op.STARS:
+        yield Plan([(left.args[0], right.args[0])], lambda proof: inside(right.op, [proof]))
+    elif left.op == right.op == Op.SEQ and len(left.args) == len(right.args):
+        yield _factorwise(Op.SEQ, list(zip(left.args, right.args, strict=True)))
+    if right.op & Op.STARS:
+        yield _below_then(left, once(right))
+        if left.op in PRODUCT_OF and (
+            left.op in PRODUCT_OF[right.op] or (exchanges and right.op == Op.PSTAR)
+        ):
+            yield from _closure(left, right)
+
+
+def _closure(left: Term, right: Term) -> Iterator[Plan]:
+    """A star holds every product of its members, under its own product, and under `.` too by exchange."""
+    op, own, body = PRODUCT_OF[left.op].op, PRODUCT_OF[right.op].op, right.args[0]
+
+    def joined(first: Derivation, second: Derivation) -> Derivation:
+        proof = inside(op, [first, second])
+        proof = chain(proof, interleave(first.right, right)) if op != own else proof
+        return chain(proof, absorb(right) if first.right is body else invariant(right, absorb(right)))
+
+    def looped(proof: Derivation) -> Derivation:
+        step = joined(proof, same(right))
+        if proof.right is body and op != own:
+            step = chain(inside(op, [proof, right]), interleave(body, right))
+            return induct(left, chain(inside(Op.SUM, [ONE, step]), axiom(UNFOLD_LEFT[right.op], x=body)))
+        return induct(left, join_below([skip(right), step], right))
+
+    for bound in (body, right):
+        if left.op & Op.STARS:
+            yield Plan([(left.args[0], bound)], looped)
+        else:
+            yield Plan([(left.args[0], bound), (join(op, left.args[1:]), right)], joined)
+
+
+def _halves(right: Term) -> tuple[Term, Term, Derivation]:
+    """A product as its first factor and the rest; a star as one round and itself."""
+    if right.op & Op.STARS:
+        return right.args[0], right, absorb(right)
+    return right.args[0], join(right.op, right.args[1:]), same(right)
+
+
+def cuts(left: Term, right: Term) -> Iterator[Plan]:
+    """A prefix of the left side for the first factor of a sequence or star, and the rest for the rest."""
+    first, rest, whole = _halves(right)
+    items = operands(left, Op.SEQ)
+    for cut in (*range(1, len(items) + 1), *[0] * (rest is not right)):
+        before, after = compose(Op.SEQ, items[:cut]), compose(Op.SEQ, items[cut:])
+        if not alphabet(before) <= alphabet(first) and rest is right:
+            return
+        yield _factorwise(Op.SEQ, [(before, first), (after, rest)], after=whole)
+
+
+def shares(left: Term, right: Term, fuel: Fuel) -> Iterator[Plan]:
+    """Some threads of the left side for the first thread of a parallel or its star, and the rest for the rest."""
+    first, rest, whole = _halves(right)
+    counts = Counter(operands(left, Op.PAR))
+    choices = [
+        [
+            n
+            for n in range(count + 1)
+            if (not n or alphabet(item) <= alphabet(first))
+            and (n == count or alphabet(item) <= alphabet(rest))
+        ]
+        for item, count in counts.items()
+    ]
+    for taken in product(*choices):
+        fuel.burn(10)
+        mine = [item for item, count in zip(counts, taken, strict=True) for _ in range(count)]
+        if mine or rest is not right:
+            others = compose(Op.PAR, minus(operands(left, Op.PAR), mine))
+            yield _factorwise(Op.PAR, [(compose(Op.PAR, mine), first), (others, rest)], after=whole)
+
+
+def exchanges(left: Term, right: Term, fuel: Fuel) -> Iterator[Plan]:
+    """As `shares`, with single events in place of threads."""
+    first, rest, whole = _halves(right)
+    for (mine, others), lazy in divisions(left, (alphabet(first), alphabet(rest)), fuel):
+        fuel.burn(10)
+        if mine is not ONE and others is not ONE:
+            yield _factorwise(Op.PAR, [(mine, first), (others, rest)], lazy, whole)
+
+
+def opening(term: Term) -> Derivation | None:
+    """`opened`, also for a choice that is deeper in the products."""
+    if (proof := opened(term)) or not term.op & (Op.SEQ | Op.PAR):
+        return proof
+    for at, item in enumerate(term.args):
+        if inner := opening(item):
+            lifted = inside(term.op, [*term.args[:at], inner, *term.args[at + 1 :]])
+            return chain(lifted, opened(lifted.right) or same(lifted.right))
+    return None
+
+
+def inductions(left: Term, right: Term) -> Iterator[Plan]:
+    """The four induction axioms, with the right side as the invariant."""
+    if left.op not in PRODUCT_OF:
+        return
+    op, star_op = PRODUCT_OF[left.op]
+    items = operands(left, op)
+
+    def plan(loop: Term, start: Term, on_left: bool) -> Plan:
+        def finish(*proofs: Derivation) -> Derivation:
+            closed = join_below(proofs, right)
+            if on_left:
+                return chain(flip(merge(op, [loop, start])), induct_left(loop, start, closed))
+            return chain(flip(merge(op, [start, loop])), induct_right(start, loop, closed))
+
+        return Plan(
+            [(start, right), (join(op, (loop.args[0], right) if on_left else (right, loop.args[0])), right)],
+            finish,
+        )
+
+    for at, item in enumerate(items):
+        if item.op == star_op:
+            start = compose(op, (*items[:at], *items[at + 1 :]))
+            if op == Op.PAR or at == 0:
+                yield plan(item, start, True)
+            if op == Op.SEQ and at == len(items) - 1:
+                yield plan(item, start, False)
+
+
+def unfolding(term: Term) -> Derivation:
+    """Unfold once each `<*>`, and each `*` that is a thread: their first rounds may not be parallel at all."""
+
+    def unfolded(proof: Derivation) -> Derivation:
+        return chain(proof, flip(axiom(UNFOLD_LEFT[proof.right.op], x=proof.right.args[0])))
+
+    def combine(sub: Term, parts: list[Derivation]) -> Derivation:
+        if sub.op == Op.PSTAR:
+            return unfolded(same(sub))
+        if sub.op == Op.PAR:
+            parts = [unfolded(same(part.left)) if part.left.op == Op.STAR else part for part in parts]
+        return inside(sub.op, parts) if parts else same(sub)
+
+    return fold(term, combine)
