@@ -16,7 +16,7 @@ from support import cli, mutated, rows
 
 # Each adds one to a binary number.
 JFLAP = """<?xml version="1.0" encoding="UTF-8"?><structure><type>turing</type><automaton>
-<block id="5" name="q"><tag>Machine5</tag><initial/></block> <state id="1" name="q"/> <state id="2" name="z"><final/></state>
+<block id="5" name="q"><tag>Machine5</tag><initial/></block> <state id="1" name="q" note="“x”"/> <state id="2" name="z"><final/></state>
 <transition><from>5</from><to>5</to><read>!□</read><write>~</write></transition>
 <transition><from>5</from><to>1</to><read/><write/><move>L</move></transition>
 <transition><from>1</from><to>1</to><read>1</read><write>0</write><move>L</move></transition>
@@ -36,7 +36,7 @@ table:
     "0, ": one
   z:
 """
-EXPORT = "name: x\nsource code: |\n" + "".join(f"  {line}\n" for line in YAML.splitlines())
+EXPORT = "name: machine M = x\nsource code: |\n" + "".join(f"  {line}\n" for line in YAML.splitlines())
 MORPHETT = """; $INITIAL_TAPE: 0011
 0 * * r *
 0 _ _ L carry !
@@ -98,6 +98,8 @@ def test_a_machine_that_reads_no_symbol_prints_and_reads_back():
     ("content", "said"),
     [
         (MORPHETT + "0 _ _ l carry", "m:6: this rule for `0 _` replaces the one on line 3"),
+        ("q 1 x r halt ; a, table: b", "m:1: the start state `0` has no rule"),
+        ("<state> <read> // machine M = (Q)\n" + MORPHETT, "m:1: this line is skipped"),
         (MORPHETT + "----", "m:6: this line is skipped"),
         (
             JFLAP.replace("<Machine5/>", "<transition><from>2</from><to>1</to></transition>"),

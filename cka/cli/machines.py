@@ -8,6 +8,7 @@ import click
 
 from cka.cli.options import draw_option, echo_json, json_option
 from cka.report.terminal import echo, printable
+from cka.terms import action, actions
 
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
@@ -58,9 +59,10 @@ def run(
     from cka.semantics.interpreter import final_run
 
     given = machine_from(source, which)
-    _warn(given.draft.warnings if given.draft else [])
     if text is None:
         text = given.draft.input if given.draft else ""
+    if draft := given.draft:
+        _warn([*draft.warnings, *(caution for char, caution in draft.cautions.items() if char in text)])
     machine, tape = given.on(unicodedata.normalize("NFC", text))
     path, note = chosen_run(machine, tape, max_steps)
     facts = texts.run_facts(final_run(machine, path)) | {"input": text}
@@ -98,6 +100,10 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     machine, draft = machine_from(source, which)
     _warn(draft.warnings if draft else [])
     machine, remarks = converted(machine._replace(name=name or machine.name), kind)
+    if action(machine.name) in actions(*(rule.label for rule in machine.rules)):
+        raise click.BadParameter(
+            f"`{machine.name}` is an action of this machine; choose another", param_hint="--name"
+        )
     lines = [*(f"# {remark}" for remark in remarks), *block_text(machine)]
     text = "\n".join(lines)
     click.echo(printable(text) if sys.stdout.isatty() else text.encode(errors="replace"))

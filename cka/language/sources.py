@@ -1,6 +1,7 @@
 """The machine that `cka run` or `cka convert` is given."""
 
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,10 @@ from cka.language.loader import Loader
 from cka.language.source import Source, read_source
 from cka.model.errors import InputError
 from cka.model.machines import GAP, Machine
+
+_FORMATS = (
+    "JFLAP, turingmachine.io, Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
+)
 
 
 class Given(NamedTuple):
@@ -37,13 +42,15 @@ def machine_from(text: str, name: str | None) -> Given:
     source = Source(text) if standard else read_source(Path(text))
     if draft := read_draft(source):
         return Given(draft.machine("M"), draft)
+    if not re.search(r"\b(machine|import)\b", source.text):
+        raise InputError(
+            f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
+        )
     scope = Loader().load(Path(text), source).scope
     machines = {key: value for key, value in scope.terms.visible().items() if isinstance(value, Machine)}
     own = [key for key in machines if key in scope.terms.own] or list(machines)
     if not machines:
-        raise InputError(
-            "this file has no machine block, and is not JFLAP, turingmachine.io or Morphett", text
-        )
+        raise InputError("this file has no machine", text)
     if name is None and len(own) == 1:
         name = own[0]
     if name not in machines:

@@ -8,7 +8,7 @@ the head's place in it. So it is computed once by single steps, and then reused.
 from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
 from functools import lru_cache
-from itertools import groupby
+from itertools import combinations, groupby
 from typing import Literal
 
 from cka.model.errors import InternalError
@@ -35,11 +35,8 @@ class Program:
         self.rules_from: list[list[int]] = [[] for _ in machine.states]
         for number, rule in enumerate(machine.rules):
             self.rules_from[rule.source].append(number)
-        self.deterministic = not any(
-            overlap(machine.rules[one], machine.rules[other])
-            for numbers in self.rules_from
-            for at, one in enumerate(numbers)
-            for other in numbers[:at]
+        self.deterministic = all(
+            _disjoint([machine.rules[n] for n in numbers]) for numbers in self.rules_from
         )
         self.reading = {rule.source for rule in machine.rules if rule.kind == "read"}
         labels = {rule.label for rule in machine.rules}
@@ -78,6 +75,12 @@ def overlap(one: Rule, other: Rule) -> bool:
     if any(rule.kind == "write" and BLANK in needs[rule.row] for rule in (one, other)):
         return False
     return all(a == b or ANY in (a, b) for a, b in needs)
+
+
+def _disjoint(rules: Sequence[Rule]) -> bool:
+    if len({rule.reads for rule in rules if ANY not in rule.reads}) == len(rules):
+        return True
+    return not any(overlap(*pair) for pair in combinations(rules, 2))
 
 
 @lru_cache(maxsize=16)

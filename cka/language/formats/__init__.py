@@ -3,12 +3,13 @@
 import re
 
 from cka.language.formats.draft import Draft
-from cka.language.formats.morphett import has_rule, read_morphett
+from cka.language.formats.morphett import read_morphett, rule_share
 from cka.language.formats.standard import looks_standard, read_standard
 from cka.language.source import Misread, Source
 
 _PROOF_FILE = re.compile(r'^[^#;\n]*(\bmachine\s+[\w\']+\s*[{=]|\bimport\s*["“])', re.MULTILINE)
-_YAML = re.compile(r"""(^|[{,])[ \t]*["']?(table|source code|start state)["']?[ \t]*:""", re.MULTILINE)
+_YAML = re.compile(r"""(?im)(^|[{,])[ \t]*+["']?(table|source code|start state)["']?[ \t]*:""")
+_SURELY_YAML = re.compile(r"(?m)^[ \t]*+(source code|start state):")
 _QUOTED = re.compile("[‘“„][^\n‘’“”]*[’”“]")
 _PLAIN = str.maketrans("‘’“”„", '\'\'"""')
 
@@ -19,19 +20,21 @@ def read_draft(source: Source) -> Draft | None:
     straight = _QUOTED.sub(lambda quoted: quoted[0].translate(_PLAIN), text)
     draft = Draft(source)
     try:
-        if text.lstrip().startswith("<") and re.match(r"\s*<[?!\w]", text):
+        if (share := rule_share(text)) >= 0.5:
+            read_morphett(text, draft)
+        elif re.match(r"\s*<[?!\w]", text):
             from cka.language.formats.jflap import read_jflap
 
-            read_jflap(straight, draft)
+            read_jflap(text if re.search(r"""\bid=["']""", text) else straight, draft)
         elif looks_standard(text):
             read_standard(text, draft)
-        elif _PROOF_FILE.search(text):
+        elif _PROOF_FILE.search(text) and not _SURELY_YAML.search(text):
             return None
-        elif _YAML.search(re.sub(r"(?m)^\s*;.*", "", text)):
+        elif _YAML.search(re.sub(";.*", "", text)):
             from cka.language.formats.turingio import read_turingio
 
             read_turingio(straight, draft)
-        elif has_rule(text):
+        elif share:
             read_morphett(text, draft)
         else:
             return None

@@ -32,6 +32,7 @@ class Draft:
     blanks: str = ""  # the characters that stand for the blank in an input
     input: str = ""
     warnings: list[str] = field(default_factory=list)
+    cautions: dict[str, str] = field(default_factory=dict)  # warnings for an input that has this character
 
     def add(self, move: Move, offset: int) -> None:
         if len(self.moves) >= _MOST_RULES:

@@ -20,8 +20,10 @@ def _is_rule(words: list[str]) -> bool:
     return fits and len(words[1]) == len(words[2]) == 1 and words[3].lower() in _MOVES
 
 
-def has_rule(text: str) -> bool:
-    return any(_is_rule(words) for _, words in _lines(text))
+def rule_share(text: str) -> float:
+    """The share of the lines, comments aside, that are rules."""
+    rules = [_is_rule(words) and words[0][0] != "#" for _, words in _lines(text)]
+    return sum(rules) / max(len(rules), 1)
 
 
 def _halts(state: str) -> bool:
@@ -44,6 +46,13 @@ def read_morphett(text: str, draft: Draft) -> None:
         rules[held] = (_SPECIAL.get(writes, writes), _MOVES[move.lower()], target, offset)
         table.setdefault(target, {})
     shared = table.pop("*")
+    if not (shared or table["0"]):
+        draft.warn(
+            0, "the start state `0` has no rule, so every run stops at once; rename your start state to 0"
+        )
+    draft.cautions["*"] = (
+        "`*` in the input is read as a symbol; it does not place the head, as it does on Morphett's page"
+    )
     for state, own in table.items():
         if _halts(state):
             draft.finals += [state] * ("reject" not in state.lower())

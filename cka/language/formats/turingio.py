@@ -39,12 +39,13 @@ def _misread(node: Node, message: str) -> Misread:
 
 def _compose(text: str) -> Node:
     # The site's parser takes a tab for a space, except as indentation.
-    text = re.sub(r"(?m)^\s+$|(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
+    text = re.sub(r"(?m)^[ \t]++(?=#|$)|(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
     try:
         node: Node | None = yaml.compose(text, _Loader)
     except yaml.MarkedYAMLError as error:
         raise Misread(
-            error.problem_mark.index if error.problem_mark else 0, f"this YAML is damaged: {error.problem}"
+            error.problem_mark.index if error.problem_mark else 0,
+            f"this YAML cannot be read: {error.problem}; check the indentation, and quote marks such as '*' and '#'",
         ) from None
     except yaml.reader.ReaderError as error:
         raise Misread(error.position, "YAML does not allow this character; remove it") from None
@@ -60,7 +61,7 @@ def _is_null(node: Node) -> bool:
 
 
 def _text(node: Node, what: str) -> str:
-    if not isinstance(node, ScalarNode) or "\n" in node.value or re.search("[\0\ud800-\udfff]", node.value):
+    if not isinstance(node, ScalarNode) or re.search("[\0\n\r\x85\u2028\u2029\ud800-\udfff]", node.value):
         raise _misread(node, f"{what} must be one piece of text; put it in quotes")
     return str(node.value)
 
@@ -114,7 +115,7 @@ class _Reader:
             raise _misread(fields["tapes"], "a machine with several tapes is not supported; it must have one")
         for key in ("blank", "start state", "table"):
             if key not in fields:
-                raise _misread(root, f"this machine has no `{key}`; add it")
+                raise _misread(root, f"this machine has no `{key}`; add it, in lower case")
         for key in fields.keys() - {
             "blank",
             "start state",
@@ -126,7 +127,9 @@ class _Reader:
         }:
             self.warnings[fields[key].start_mark.index] = f"`{key}` is not part of the format, and is ignored"
         draft.blanks = _char(fields["blank"], "`blank`")
-        draft.input = _text(fields["input"], "`input`") if "input" in fields else ""
+        draft.input = (
+            _text(fields["input"], "`input`") if "input" in fields and not _is_null(fields["input"]) else ""
+        )
         self._synonyms = self.fields(fields["synonyms"], "`synonyms`") if "synonyms" in fields else {}
         self._states = self.fields(fields["table"], "`table`")
         draft.start = self._state(fields["start state"])
