@@ -16,7 +16,8 @@ from support import cli, mutated, rows
 
 # Each adds one to a binary number.
 JFLAP = """<?xml version="1.0" encoding="UTF-8"?><structure><type>turing</type><automaton>
-<block id="5" name="q"><tag>Machine5</tag><initial/></block> <state id="1" name="q" note="“x”"/> <state id="2" name="z"><final/></state>
+<block id="5" name="q"><tag>Machine5</tag><initial/></block>\
+<state id="1" name="q" note="“x”"/><state id="2" name="z"><final/></state>
 <transition><from>5</from><to>5</to><read>!□</read><write>~</write></transition>
 <transition><from>5</from><to>1</to><read/><write/><move>L</move></transition>
 <transition><from>1</from><to>1</to><read>1</read><write>0</write><move>L</move></transition>

@@ -89,7 +89,7 @@ class StepChecker:
         return facts
 
     def quick(self, effort: float = 1) -> Derivation | None:
-        """The first search of `check`, which finds the same with its full effort."""
+        """The first search of `check`."""
         return _search(self._pinned, "simp" in self._methods).quick(self._goal, effort)
 
     def check(self) -> Derivation:

@@ -15,7 +15,8 @@ from cka.prover.steps import StepChecker
 from cka.terms import Term, abbreviate, actions, postorder
 
 _SIMP = Reason("simp", "method")
-_MERGED = 200  # nodes of the largest step that is tried as one with its neighbour
+_SEARCHED = 200  # nodes of the largest step that is tried without pins, or as one with its neighbour
+_EFFORT = 1000  # the checker's budget grows with the nodes of a step; beyond so many, ours does not
 _MOST_MERGES = 3000
 _SHORT = 60  # nodes of the largest term in a proof without `let`s
 _COLUMN = 60
@@ -91,14 +92,15 @@ class _Writer:
         if any(reason.kind == "method" and reason != _SIMP for reason in reasons):
             return Line(relation, reasons, False)
         checker = StepChecker(self._job, self._facts, 0, _statement(relation), reasons, self._hypotheses)
-        if (proof := checker.quick(effort)) is None:
+        effort *= min(1, _EFFORT / min(relation.left.size + relation.right.size, 500_000))
+        if not (proof := checker.quick(effort) and checker.quick()):
             return None
         needed = [reason for reason in reasons if reason not in checker.unused(proof)]
         shorter = self._line(relation, needed, routine) if len(needed) < len(reasons) else None
         return shorter or Line(relation, reasons, routine)
 
     def _plain_lines(self, step: Derivation) -> list[Line]:
-        for pinned in (False, True):
+        for pinned in (False, True) if step.left.size + step.right.size <= _SEARCHED else (True,):
             if line := self._line(
                 step.relation, list(self._reasons(step, pinned)), is_routine(step), 1 if pinned else 0.1
             ):
@@ -123,7 +125,7 @@ class _Writer:
         )
         reasons = tuple(dict.fromkeys(first.reasons + second.reasons))
         routine = first.routine and second.routine
-        small = self._merges > 0 and relation.left.size + relation.right.size <= _MERGED
+        small = self._merges > 0 and relation.left.size + relation.right.size <= _SEARCHED
         plain = all(reason.kind != "method" or reason == _SIMP for reason in reasons)
         if not (
             small and plain and (routine or len(reasons) <= max(len(first.reasons), len(second.reasons)))

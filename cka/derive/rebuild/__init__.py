@@ -24,7 +24,10 @@ from cka.model.fuel import Fuel
 from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, ZERO, Op, Product, Term
 
 _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
-_EACH_TRY = 20_000
+_FIRST_TRY, _LAST_TRY = (
+    300,
+    20_000,
+)  # for the subset constructions that may not end; a long one is also unreadable
 _ALL_TRIES = 3_000_000
 _SMALL = 60
 _DEPTH = 2  # of inductions and unfoldings, which make a claim no smaller
@@ -70,7 +73,7 @@ class Rebuilder:
             self._equal(goal.left, goal.right) if goal.exact else self._below(goal.left, goal.right, _DEPTH)
         )
 
-    def _budget(self, amount: int = _EACH_TRY) -> Fuel:
+    def _budget(self, amount: int) -> Fuel:
         self._spare -= amount // 10
         return Fuel(amount if self._spare > 0 else 0)
 
@@ -149,7 +152,13 @@ class Rebuilder:
         return None
 
     def _by_subsets(
-        self, left: Term, right: Term, product: Product, interleaved: bool = False, largest: float = inf
+        self,
+        left: Term,
+        right: Term,
+        product: Product,
+        interleaved: bool = False,
+        largest: float = inf,
+        effort: int = 0,
     ) -> Derivation | None:
         def below(one: Term, other: Term) -> Derivation | None:
             return self._below(one, other, 1) if self._plausible(one, other) else None
@@ -158,7 +167,7 @@ class Rebuilder:
             return None  # two atoms: comparing them is the claim itself
         if (kind := (product, interleaved, largest)) not in self._engines:
             self._engines[kind] = Subsets(product, below, interleaved, largest)
-        with self._budget() if largest < inf else Fuel() as fuel:
+        with self._budget(effort) if effort else Fuel() as fuel:
             return self._engines[kind].prove(left, right, fuel)
         return None
 
@@ -173,12 +182,12 @@ class Rebuilder:
         yield self._follow(plans.structural(left, right, self._exchanges), depth)
         yield from self._by_factors(left, right, depth)
         yield self._by_subsets(left, right, SEQUENTIAL)
-        if left.ops & Op.STARS or left.ops & Op.SUM:
-            yield from self._by_bounded_subsets(left, right)
+        yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
         if (opening := plans.opening(left)) and (self._spare > 0 or not left.ops & Op.STARS):
             yield self._follow([plans.then_below(opening, right)], depth, checked=False)
         elif left.ops & Op.STARS and self._spare > 0:
             yield from self._speculations(left, right, depth)
+        yield from self._by_bounded_subsets(left, right, _LAST_TRY)
 
     def _by_factors(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         """For a single pomset these plans are exhaustive, so then they have no budget."""
@@ -194,15 +203,15 @@ class Rebuilder:
                     if self._exchanges:
                         yield self._follow(plans.exchanges(left, right, fuel), depth)
                 if single:
-                    yield from self._by_bounded_subsets(left, right)
+                    yield from self._by_bounded_subsets(left, right, _LAST_TRY)
 
-    def _by_bounded_subsets(self, left: Term, right: Term) -> Iterator[Derivation | None]:
+    def _by_bounded_subsets(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
         """With the parallel product, or with interleaving, there may be endless states."""
         for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
             if right.ops & Op.PARALLEL and self._exchanges:
-                yield self._by_subsets(left, right, SEQUENTIAL, True, largest)
+                yield self._by_subsets(left, right, SEQUENTIAL, True, largest, effort)
             if left.op & Op.PARALLEL:
-                yield self._by_subsets(left, right, PARALLEL, False, largest)
+                yield self._by_subsets(left, right, PARALLEL, False, largest, effort)
 
     def _speculations(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         for normalise in self._normalisers:
