@@ -151,25 +151,18 @@ class Rebuilder:
                 return finish(*proofs)
         return None
 
-    def _by_subsets(
-        self,
-        left: Term,
-        right: Term,
-        product: Product,
-        interleaved: bool = False,
-        largest: float = inf,
-        effort: int = 0,
-    ) -> Derivation | None:
+    def _engine(self, product: Product, interleaved: bool = False, largest: float = inf) -> Subsets:
         def below(one: Term, other: Term) -> Derivation | None:
             return self._below(one, other, 1) if self._plausible(one, other) else None
 
-        if not (left.op | right.op) & (Op.SUM | product.op | product.star) and not interleaved:
-            return None  # two atoms: comparing them is the claim itself
         if (kind := (product, interleaved, largest)) not in self._engines:
             self._engines[kind] = Subsets(product, below, interleaved, largest)
-        with self._budget(effort) if effort else Fuel() as fuel:
-            return self._engines[kind].prove(left, right, fuel)
-        return None
+        return self._engines[kind]
+
+    def _by_words(self, left: Term, right: Term) -> Derivation | None:
+        if not (left.op | right.op) & (Op.SUM | Op.SEQ | Op.STAR):
+            return None  # two atoms: comparing them is the claim itself
+        return self._engine(SEQUENTIAL).prove(left, right, Fuel())
 
     def _attempts(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         if left is ONE:
@@ -181,7 +174,7 @@ class Rebuilder:
             return
         yield self._follow(plans.structural(left, right, self._exchanges), depth)
         yield from self._by_factors(left, right, depth)
-        yield self._by_subsets(left, right, SEQUENTIAL)
+        yield self._by_words(left, right)
         yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
         if (opening := plans.opening(left)) and (self._spare > 0 or not left.ops & Op.STARS):
             yield self._follow([plans.then_below(opening, right)], depth, checked=False)
@@ -194,7 +187,7 @@ class Rebuilder:
         single = not left.ops & (Op.STARS | Op.SUM)
         if right.op == Op.SEQ or (right.op == Op.STAR and single):
             if left.size + right.size > 4 * _SMALL:
-                yield self._by_subsets(left, right, SEQUENTIAL)
+                yield self._by_words(left, right)
             yield self._follow(plans.cuts(left, right), depth)
         elif right.op == Op.PAR or (right.op == Op.PSTAR and single):
             for fuel in (self._budget(2000), *[Fuel()] * single):
@@ -207,11 +200,12 @@ class Rebuilder:
 
     def _by_bounded_subsets(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
         """With the parallel product, or with interleaving, there may be endless states."""
+        kinds = [(SEQUENTIAL, True)] * bool(right.ops & Op.PARALLEL and self._exchanges)
+        kinds += [(PARALLEL, False)] * bool(left.op & Op.PARALLEL)
         for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
-            if right.ops & Op.PARALLEL and self._exchanges:
-                yield self._by_subsets(left, right, SEQUENTIAL, True, largest, effort)
-            if left.op & Op.PARALLEL:
-                yield self._by_subsets(left, right, PARALLEL, False, largest, effort)
+            for kind in kinds:
+                with self._budget(effort) as fuel:
+                    yield self._engine(*kind, largest).prove(left, right, fuel)
 
     def _speculations(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         for normalise in self._normalisers:
@@ -221,6 +215,10 @@ class Rebuilder:
             if spread and spread.right is not left:
                 yield self._follow([plans.then_below(spread, right)], depth, checked=False)
                 return
+        if left.op & (Op.SEQ | Op.PAR) and depth:
+            with self._budget(2000) as fuel:
+                engine = self._engine(PRODUCT_OF[left.op], False, 4 << right.size.bit_length())
+                yield self._follow(plans.quotients(left, right, engine, fuel), depth)
         if depth:
             yield self._follow(plans.inductions(left, right), depth - 1)
             if (unfolded := plans.unfolding(left)).right is not left:

@@ -26,9 +26,10 @@ from cka.derive.laws import (
     times,
 )
 from cka.derive.rebuild.division import Lazy, divisions
+from cka.derive.rebuild.subsets import Subsets
 from cka.derive.search import windows
 from cka.model.fuel import Fuel
-from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, compose, fold, join, minus, operands
+from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, compose, join, minus, operands
 
 Claim = tuple[Term, Term]
 
@@ -200,17 +201,21 @@ def inductions(left: Term, right: Term) -> Iterator[Plan]:
                 yield plan(item, start, False)
 
 
-def unfolding(term: Term) -> Derivation:
-    """Unfold once each `<*>`, and each `*` that is a thread: their first rounds may not be parallel at all."""
+def quotients(left: Term, right: Term, engine: Subsets, fuel: Fuel) -> Iterator[Plan]:
+    """Take a first factor off both sides. The rest faces the sum of all that can follow it on the right."""
 
-    def unfolded(proof: Derivation) -> Derivation:
-        return chain(proof, flip(axiom(UNFOLD_LEFT[proof.right.op], x=proof.right.args[0])))
+    def plan(first: Term, rest: Term) -> Plan:
+        after, lazy = engine.quotient(first, right, fuel)
+        return Plan([(rest, after)], lambda proof: chain(times([first, proof], left.op), lazy()))
 
-    def combine(sub: Term, parts: list[Derivation]) -> Derivation:
-        if sub.op == Op.PSTAR:
-            return unfolded(same(sub))
-        if sub.op == Op.PAR:
-            parts = [unfolded(same(part.left)) if part.left.op == Op.STAR else part for part in parts]
-        return inside(sub.op, parts) if parts else same(sub)
+    for item in dict.fromkeys(left.args) if left.op == Op.PAR else left.args[:1]:
+        yield plan(item, join(left.op, minus(left.args, [item])))
 
-    return fold(term, combine)
+
+@cache
+def unfolding(term: Term, in_thread: bool = False) -> Derivation:
+    """Unfold once each `<*>`, and each outermost `*` in a thread: their first rounds may go different ways."""
+    if term.op == Op.PSTAR or (term.op == Op.STAR and in_thread):
+        return flip(axiom(UNFOLD_LEFT[term.op], x=term.args[0]))
+    parts = [unfolding(arg, in_thread or term.op == Op.PAR) for arg in term.args]
+    return inside(term.op, parts) if parts else same(term)

@@ -70,6 +70,14 @@ class Subsets:
         ends = [chain(times([leg.term, skip(add(*leg.target))], self._op), leg.proof) for leg in legs]
         return chain(cover, join_below(ends, right))
 
+    def quotient(self, term: Term, right: Term, fuel: Fuel) -> tuple[Term, Callable[[], Derivation]]:
+        """A sum z, as large as is found, and the means to prove `term.z <= right`."""
+        common = frozenset(self._common(term, right, fuel))
+        return add(*common), lambda: self._whole(term, common, right)
+
+    def _whole(self, term: Term, target: States, state: Term) -> Derivation:
+        return self._gathered(*self._split(term, frozenset([state])), [target]).legs[0].proof
+
     def targets(self, term: Term, states: States, fuel: Fuel) -> list[States]:
         if (term, states) not in self._targets:
             fuel.burn(1 + len(states))
@@ -154,10 +162,10 @@ class Subsets:
     def _exchanged(
         self, mine: tuple[Term, Term], rests: tuple[Term, Term], theirs: tuple[Term, Term]
     ) -> Callable[[], Derivation]:
-        def whole(term: Term, rest: Term, state: Term) -> Derivation:
-            return self._gathered(*self._split(term, frozenset([state])), [frozenset([rest])]).legs[0].proof
-
-        return lambda: chain(exchange(mine, rests), times(list(map(whole, mine, rests, theirs)), Op.PAR))
+        targets = [frozenset([rest]) for rest in rests]
+        return lambda: chain(
+            exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR)
+        )
 
     def _split(self, term: Term, states: States) -> Split:
         if (term, states) not in self._splits:
