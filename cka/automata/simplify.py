@@ -30,7 +30,7 @@ def choice(parts: list[Term]) -> Term:
     summands.pop(ZERO, None)
     if ONE in summands or any(summand.op & Op.STARS for summand in summands):
         nullable = any(summand.nullable for summand in summands)
-        folded = dict.fromkeys(_refolded(summand) if nullable else summand for summand in summands)
+        folded = dict.fromkeys(refolded(summand) if nullable else summand for summand in summands)
         bodies = {body for each in folded if each.op & Op.STARS for body in operands(each.args[0], Op.SUM)}
         if sum(summand.nullable for summand in folded) > 1:
             bodies.add(ONE)
@@ -38,7 +38,7 @@ def choice(parts: list[Term]) -> Term:
     return add(*summands)
 
 
-def _refolded(summand: Term) -> Term:
+def refolded(summand: Term) -> Term:
     """Beside 1, `x.x*` and `x*.x` are `x*`."""
     if summand.op & (Op.SEQ | Op.PAR) and summand.ops & Op.STARS:
         op, star_op = PRODUCT_OF[summand.op]

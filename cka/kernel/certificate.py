@@ -191,6 +191,8 @@ def replay(data: dict[str, Any], splice: Splice | None = None) -> list[Certified
                 raise KernelError(f"step {number} rests on a hypothesis that the theorem does not state")
             if theory not in THEORIES or not usable(claim.theorem.theory, theory):
                 raise KernelError(f"step {number} needs the theory {claim.theorem.theory}")
+            if theory == "lockstep" and hypotheses:
+                raise KernelError("`lockstep` takes no hypotheses")
             claims.append(claim)
     if "sha256" in data and data["sha256"] != _digest(data):
         raise KernelError(

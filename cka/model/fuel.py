@@ -12,18 +12,19 @@ class Fuel:
     """`with Fuel(n) as fuel:` leaves the block quietly once more than n units are burnt."""
 
     def __init__(self, amount: float = math.inf, source: "Fuel | None" = None) -> None:
-        self._left: float = amount
+        self.burnt = 0
+        self._amount = amount
         self._source = source
 
     def share(self, amount: float) -> "Fuel":
         """A smaller budget, whose use also counts against this one."""
-        return Fuel(amount, self if self._left < math.inf else None)
+        return Fuel(amount, self if self._amount < math.inf else None)
 
     def burn(self, amount: int = 1) -> None:
         if self._source is not None:
             self._source.burn(amount)
-        self._left -= amount
-        if self._left < 0:
+        self.burnt += amount
+        if self.burnt > self._amount:
             raise OutOfFuel(self)
 
     def __enter__(self) -> "Fuel":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cka.derive.derivation import Derivation, Fact, flat_relation
-from cka.derive.rebuild import Rebuilder
+from cka.derive.rebuild.strategy import Rebuilder
 from cka.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation

@@ -1,0 +1,76 @@
+"""Automatic answers rebuilt as derivations."""
+
+import random
+from pathlib import Path
+from statistics import median
+
+from automata.fa.dfa import DFA
+
+from cka.automata.elimination import Elimination
+from cka.automata.simplify import simplify
+from cka.model.systems import CONSTANT
+from cka.terms import ONE, Op, action
+from harness import CASES, cka, note, passing, target
+from rewriting import equal_to
+from support import REGULAR, nfa_of_regex, random_term, regex, rows, settle
+
+PAIRS = 30
+NODES = 50
+
+
+def known_claims() -> None:
+    true = [
+        row
+        for name in ("algebra", "published")
+        for row in rows(CASES / f"{name}.tsv")
+        if row["verdict"] == "proved" and row["theory"] != "lockstep"
+    ]
+    lines = (f"theory {row['theory']} theorem t{n}: {row['claim']}" for n, row in enumerate(true))
+    Path("true.cka").write_text("\n".join(lines))
+    results = cka("check", "true.cka", "--certified", "--json").json["results"]
+    seconds = [result["seconds"] for result in results if result["evidence"] == "kernel"]
+    sizes = [len(settle(row["claim"], row["theory"], certificate=True).certificate) / 1000 for row in true]
+    target(f"certified, of {len(true)} true rows", 100 * len(seconds) / len(true), "%", least=70)
+    note(f"time: median {1000 * median(seconds):.0f} ms, longest {max(seconds):.2f} s")
+    note(f"certificate: median {median(sizes):.1f} kB, largest {max(sizes):.0f} kB")
+
+
+def through_its_automaton(term):
+    """An equal term that shares no structure with this one."""
+    dfa = DFA.from_nfa(nfa_of_regex(regex(term)), minify=True).to_partial()
+    states = [dfa.initial_state]
+    for state in states:
+        states += {
+            target: None for _, target in sorted(dfa.transitions[state].items()) if target not in states
+        }
+    entries = [
+        [(action(letter), states.index(target)) for letter, target in sorted(dfa.transitions[state].items())]
+        + [(ONE, CONSTANT)] * (state in dfa.final_states)
+        for state in states
+    ]
+    return simplify(Elimination(entries).values[0])
+
+
+def equal_terms(what: str, partner) -> None:
+    choose, runs, sizes = random.Random(1), [], []
+    while len(runs) < PAIRS:
+        term = random_term(choose, NODES, REGULAR)
+        if NODES // 2 <= (other := partner(choose, term)).size <= 3 * NODES:
+            runs.append(passing("prove", f"{term} = {other}", "--certified", "--certificate", "c.json"))
+            passing("verify", "c.json")
+            sizes.append(Path("c.json").stat().st_size / 1000)
+    note(
+        f"{PAIRS} terms of {NODES} nodes, {what}; certificate: median {median(sizes):.0f} kB, largest {max(sizes):.0f} kB"
+    )
+    target("the median, as a whole process", median(run.seconds for run in runs), "s", most=1)
+    target("the slowest", max(run.seconds for run in runs), "s", most=10)
+    target("the largest", max(run.megabytes for run in runs), "MB", most=1024)
+
+
+def main() -> None:
+    known_claims()
+    equal_terms(
+        "each against 20 rewrites of it",
+        lambda choose, term: equal_to(choose, term, 20, sum(REGULAR) | Op.ACTION | Op.ONE),
+    )
+    equal_terms("each against the term of its minimal automaton", lambda _, term: through_its_automaton(term))

@@ -1,0 +1,232 @@
+"""Rebuilds a true claim as a derivation from the axioms.
+
+Splitting by monotonicity comes first, since it gives the proofs that a person would write. Two methods are
+complete, and have no budget: the subset construction for Kleene algebra over parallel atoms, and distribution
+down to pomsets for a left side without stars. All else is tried within a budget.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from math import inf
+
+from cka.decide import Undecided, find_gap
+from cka.derive.bridge import Bridge
+from cka.derive.derivation import Derivation, axiom_fact, both, chain, flip, grow, grows, same
+from cka.derive.laws import skip
+from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
+from cka.derive.rebuild import plans
+from cka.derive.rebuild.plans import Claim, Plan, alphabet
+from cka.derive.rebuild.subsets import Subsets
+from cka.derive.rebuild.tidying import Tidier
+from cka.derive.rules import Rule, rewrite_rules, rule_of
+from cka.derive.search import windows
+from cka.kernel.axioms import Relation, Theory
+from cka.model.fuel import Fuel
+from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term
+
+_GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
+_FIRST_TRY, _LAST_TRY = (
+    300,
+    20_000,
+)  # for the subset constructions that may not end; a long one is also unreadable
+_ALL_TRIES = 1_500_000
+_SMALL = 60
+_DEPTH = 2  # of inductions and unfoldings, which make a claim no smaller
+
+
+@cache
+def _star_rules(exchanges: bool) -> list[Rule]:
+    return rewrite_rules(rule_of(axiom_fact(name)) for name in ["A12", "A13", "P10", *["P5"] * exchanges])
+
+
+class Rebuilder:
+    def __init__(self, theory: Theory) -> None:
+        """What is derived in `pomset` holds in `lockstep` too; nothing else of that theory can be derived."""
+        self._theory: Theory = "cka" if theory == "cka" else "pomset"
+        self._lockstep = theory == "lockstep"
+        self._exchanges = theory == "cka"
+        self._plain = Rebuilder("pomset") if self._exchanges else None
+        self._tidy, self._tidy_unfolded = Tidier(refolds=True), Tidier(refolds=False)
+        self._normalisers = [Normaliser({"P3", *STRUCTURAL - DISTRIBUTIVE}), Normaliser()]
+        self._engines: dict[tuple[Product, bool, float], Subsets] = {}
+        self._true: dict[Relation, bool] = {}
+        self._proved: dict[Claim, Derivation] = {}
+        self._failed: dict[Claim, int] = {}
+        self._spare = _ALL_TRIES
+
+    def prove(self, goal: Relation) -> Derivation | None:
+        """The goal is true, and its sides are flat."""
+        self._spare = _ALL_TRIES
+        if self._lockstep and not self._holds(goal, 100):
+            return None
+        # With `<*>`, only `pomset` has a decision procedure to guide the search.
+        plain = self._plain if (goal.left.ops | goal.right.ops) & Op.PSTAR else None
+        if plain and plain._holds(goal) and (proof := plain.prove(goal)):
+            return proof
+        return (
+            self._equal(goal.left, goal.right) if goal.exact else self._below(goal.left, goal.right, _DEPTH)
+        )
+
+    @contextmanager
+    def _budget(self, amount: int) -> Iterator[Fuel]:
+        self._spare -= 10
+        with Fuel(amount if self._spare > 0 else 0) as fuel:
+            try:
+                yield fuel
+            finally:
+                self._spare -= fuel.burnt
+
+    def _holds(self, relation: Relation, patience: int = 1) -> bool:
+        if not self._true.get(relation) and (relation not in self._true or patience > 1):
+            self._true[relation] = False
+            with Fuel(_GUIDANCE * patience // (1 if self._spare > 0 else 10)) as fuel, suppress(Undecided):
+                self._true[relation] = find_gap(relation, self._theory, fuel) is None
+            self._spare -= 30 + fuel.burnt
+        return self._true[relation]
+
+    def _plausible(self, left: Term, right: Term) -> bool:
+        if left is right or (left is ONE and right.nullable):
+            return True
+        if (left.nullable and not right.nullable) or not alphabet(left) <= alphabet(right):
+            return False
+        return self._holds(Relation(left, right, False), 1 if left.ops & (Op.STARS | Op.SUM) else 1000)
+
+    def _at_a_glance(self, left: Term, right: Term, exact: bool) -> Derivation | None:
+        """One use of an axiom, or the same normal form."""
+        if left.size + right.size <= _SMALL:
+            with Fuel(1000) as fuel:
+                if proof := Bridge(_star_rules(self._exchanges), exact, fuel)(left, right):
+                    return proof
+        with Fuel(200 + 10 * min(left.size + right.size, 100_000)) as fuel:
+            one, other = (self._normalisers[-1](side, fuel) for side in (left, right))
+            if one.right is other.right or (not exact and grows(one.right, other.right)):
+                return chain(one, grow(one.right, other.right), flip(other))
+        return None
+
+    def _equal(self, left: Term, right: Term) -> Derivation | None:
+        if left is right:
+            return same(left)
+        for one, other, wrap in windows(left, right)[:-4:-1]:
+            if (
+                one is not left
+                and self._holds(Relation(one, other, True))
+                and (proof := self._equal(one, other))
+            ):
+                return wrap(proof)
+        if proof := self._at_a_glance(left, right, True):
+            return proof
+        before, after = self._tidy(left), self._tidy(right)
+        if before.right is not left or after.right is not right:
+            proof = self._equal(before.right, after.right)
+            return proof and chain(before, proof, flip(after))
+        below = self._below(left, right, _DEPTH)
+        above = below and (below if below.exact else self._below(right, left, _DEPTH))
+        return both(below, above) if below and above else None
+
+    def _below(self, left: Term, right: Term, depth: int) -> Derivation | None:
+        if grows(left, right):
+            return grow(left, right)
+        before, after = map(self._tidy if depth == _DEPTH else self._tidy_unfolded, (left, right))
+        if before.right is not left or after.right is not right:
+            proof = self._below(before.right, after.right, depth)
+            return proof and chain(before, proof, flip(after))
+        claim = (left, right)
+        if claim not in self._proved and self._failed.get(claim, -1) < depth:
+            self._failed[claim] = _DEPTH  # so that no attempt comes back to this claim
+            proof = next(filter(None, self._attempts(left, right, depth)), None)
+            self._failed[claim] = depth
+            if proof is not None:
+                self._proved[claim] = proof
+        return self._proved.get(claim)
+
+    def _follow(self, options: Iterable[Plan], depth: int, checked: bool = True) -> Derivation | None:
+        for parts, finish in options:
+            if checked and not all(self._plausible(*part) for part in parts):
+                continue
+            proofs = []
+            for part in parts:
+                if (proof := self._below(*part, depth)) is None:
+                    break
+                proofs.append(proof)
+            else:
+                return finish(*proofs)
+        return None
+
+    def _engine(self, product: Product, interleaved: bool = False, largest: float = inf) -> Subsets:
+        def below(one: Term, other: Term) -> Derivation | None:
+            return self._below(one, other, 1) if self._plausible(one, other) else None
+
+        if (kind := (product, interleaved, largest)) not in self._engines:
+            self._engines[kind] = Subsets(product, below, interleaved, largest)
+        return self._engines[kind]
+
+    def _by_words(self, left: Term, right: Term) -> Derivation | None:
+        if not (left.op | right.op) & (Op.SUM | Op.SEQ | Op.STAR):
+            return None  # two atoms: comparing them is the claim itself
+        return self._engine(SEQUENTIAL).prove(left, right, Fuel())
+
+    def _attempts(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
+        if left is ONE:
+            yield skip(right) if right.nullable else None
+            return
+        yield self._at_a_glance(left, right, False)
+        if left.op == Op.SUM:
+            yield self._follow([plans.summandwise(left, right)], depth, checked=False)
+            return
+        yield self._follow(plans.structural(left, right, self._exchanges), depth)
+        yield from self._by_factors(left, right, depth)
+        yield self._by_words(left, right)
+        yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
+        if (opening := plans.opening(left)) and (self._spare > 0 or not left.ops & Op.STARS):
+            yield self._follow([plans.then_below(opening, right)], depth, checked=False)
+        elif left.ops & Op.STARS and self._spare > 0:
+            yield from self._speculations(left, right, depth)
+        yield from self._by_bounded_subsets(left, right, _LAST_TRY)
+
+    def _by_factors(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
+        """For a single pomset these plans are exhaustive, so then they have no budget."""
+        single = not left.ops & (Op.STARS | Op.SUM)
+        if right.op == Op.SEQ or (right.op == Op.STAR and single):
+            if left.size + right.size > 4 * _SMALL:
+                yield self._by_words(left, right)
+            yield self._follow(plans.cuts(left, right), depth)
+        elif right.op == Op.PAR or (right.op == Op.PSTAR and single):
+            with self._budget(2000) as fuel:
+                yield from self._by_threads(left, right, depth, fuel)
+            if single:
+                yield from self._by_bounded_subsets(left, right, _LAST_TRY)
+                yield from self._by_threads(left, right, depth, Fuel())
+
+    def _by_threads(self, left: Term, right: Term, depth: int, fuel: Fuel) -> Iterator[Derivation | None]:
+        yield self._follow(plans.shares(left, right, fuel), depth)
+        if self._exchanges:
+            if left.op == Op.PSTAR:
+                yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
+            yield self._follow(plans.exchanges(left, right, fuel), depth)
+
+    def _by_bounded_subsets(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
+        """With the parallel product, or with interleaving, there may be endless states."""
+        kinds = [(PARALLEL, False)] * bool(left.op & Op.PARALLEL)
+        kinds += [(SEQUENTIAL, True)] * bool(right.ops & Op.PARALLEL and self._exchanges)
+        for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
+            for kind in kinds:
+                with self._budget(effort) as fuel:
+                    yield self._engine(*kind, largest).prove(left, right, fuel)
+
+    def _speculations(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
+        for normalise in self._normalisers:
+            spread = None
+            with self._budget(2000) as fuel:
+                spread = normalise(left, fuel)
+            if spread and spread.right is not left:
+                yield self._follow([plans.then_below(spread, right)], depth, checked=False)
+                return
+        if left.op & (Op.SEQ | Op.PAR) and depth:
+            with self._budget(2000) as fuel:
+                engine = self._engine(PRODUCT_OF[left.op], False, 4 << right.size.bit_length())
+                yield self._follow(plans.quotients(left, right, engine, fuel), depth)
+        if depth:
+            yield self._follow(plans.inductions(left, right), depth - 1)
+            if (unfolded := plans.unfolding(left)).right is not left:
+                yield self._follow([plans.then_below(unfolded, right)], depth - 1, checked=False)
