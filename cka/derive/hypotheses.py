@@ -10,12 +10,12 @@ from itertools import islice
 
 from cka.automata.simplify import simplify
 from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, oracle, same
-from cka.derive.laws import induct, induct_left, induct_right, join_below, opened
+from cka.derive.laws import induct, join_below, opened
+from cka.derive.rebuild.plans import inductions
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import (
     ONE,
-    PRODUCT_OF,
     ZERO,
     Op,
     Term,
@@ -181,23 +181,25 @@ class HypothesisSearch:
             return _everywhere(term, {upper: join_below([fact, same(upper)], upper)})
         return chain(proof, self._free(proof.right, term))
 
-    def _all(self, lefts: Sequence[Term], right: Term, depth: int) -> Derivation | None:
+    def _all(self, lefts: Sequence[Term], right: Term, depth: int) -> list[Derivation] | None:
         proofs = []
         for left in lefts:
             if (proof := self._below(left, right, depth)) is None:
                 return None
             proofs.append(proof)
-        return join_below(proofs, right)
+        return proofs
 
     def _moves(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
         if opening := opened(left):
-            if proof := self._all(opening.right.args, right, depth):
-                yield chain(opening, proof)
+            if proofs := self._all(opening.right.args, right, depth):
+                yield chain(opening, join_below(proofs, right))
             if left.op == Op.SUM:
                 return
         if depth == 0:
             return
-        yield from self._inductions(left, right, depth - 1)
+        for parts, finish in inductions(left, right):
+            if proofs := self._all([part for part, _ in parts], right, depth - 1):
+                yield finish(*proofs)
         for fact in self._facts:
             steps = [
                 _everywhere(left, {fact.left: fact}),
@@ -222,25 +224,3 @@ class HypothesisSearch:
             ):
                 if proof := self._below(left, step.left, depth - 1):
                     yield chain(proof, step)
-
-    def _inductions(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
-        if left.op not in PRODUCT_OF:
-            return
-        op, star_op = PRODUCT_OF[left.op]
-        items = operands(left, op)
-        for at, loop in enumerate(items):
-            if loop.op != star_op:
-                continue
-            start, body = join(op, (*items[:at], *items[at + 1 :])), loop.args[0]
-            if (op == Op.PAR or at == 0) and (
-                closed := self._all([start, join(op, (body, right))], right, depth)
-            ):
-                proof = induct_left(loop, start, closed)
-                yield chain(self._free(left, proof.left), proof)
-            if (
-                op == Op.SEQ
-                and at == len(items) - 1
-                and (closed := self._all([start, seq(right, body)], right, depth))
-            ):
-                proof = induct_right(start, loop, closed)
-                yield chain(self._free(left, proof.left), proof)
