@@ -44,7 +44,10 @@ def run(
     draw: Path | None,
     as_json: bool,
 ) -> None:
-    """Run a machine from a file, or one given in the busy beaver standard format.
+    """Run a machine on one input.
+
+    SOURCE is a proof file; a JFLAP, turingmachine.io or Morphett file; or a machine in the busy beaver
+    standard format.
 
     \b
     Example:
@@ -84,7 +87,9 @@ def run(
 )
 @click.option("--name", metavar="NAME", help="The name of the block.")
 def convert(source: str, which: str | None, kind: str | None, name: str | None) -> None:
-    """Print a machine as a block, as it is or as one of the other kind.
+    """Print a machine as a step or classical block.
+
+    SOURCE is as for `cka run`. Without --to, the machine keeps its kind.
 
     \b
     Example:

@@ -40,7 +40,9 @@ def solve(file: Path, name: str) -> None:
 @draw_option("the automaton")
 @json_option
 def automaton(term: str, theory: Theory, minimal: bool, draw: Path | None, as_json: bool) -> None:
-    """Print a term's step automaton, as a block that `cka check` reads.
+    """Print a term's step automaton.
+
+    The output is a block that `cka check` reads.
 
     \b
     Example:

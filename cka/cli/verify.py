@@ -80,8 +80,9 @@ def _read(file: Path) -> dict[str, Any]:
             "this is not a certificate; `cka prove CLAIM --certificate FILE` writes one", str(file)
         )
     if type(version := data.get("version")) is not int or version != certificate.VERSION:
-        message = f"this certificate has version {str(version)[:20]}, and this cka reads {certificate.VERSION}; update cka"
-        raise InputError(message, str(file))
+        found = f"this certificate has version {json.dumps(version)[:20]}, and this cka reads {certificate.VERSION}"
+        mend = "update cka" if type(version) is int else "a version is a whole number"
+        raise InputError(f"{found}; {mend}", str(file))
     return data
 
 

@@ -96,7 +96,7 @@ def _checked_name(name: str, start: int) -> str:
 
 
 def _stray(char: str, offset: int) -> Misread:
-    shown = f"`{char}`" if char.isprintable() else f"the character U+{ord(char):04X}"
+    shown = f"`{char}`" if char.isprintable() else f"character U+{ord(char):04X}"
     if unicodedata.category(char) in ("No", "Nd"):
         return Misread(offset, f"unexpected {shown}; digits are ASCII, and a power is written `x^2`")
     return Misread(offset, f"unexpected {shown}; {_MENDS.get(char, 'remove it, or put it in a comment')}")

@@ -21,8 +21,9 @@ T = TypeVar("T")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    close = get_close_matches(name, list(known), 1)
-    return f"; did you mean `{close[0]}`?" if close else ""
+    spellings = {each.lower(): each for each in known}
+    close = get_close_matches(name.lower(), spellings, 1)
+    return f"; did you mean `{spellings[close[0]]}`?" if close else ""
 
 
 def system_behind(value: object) -> Term | None:

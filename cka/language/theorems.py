@@ -140,11 +140,12 @@ class TheoremReader:
         cited = self._scope.facts.find(written.name)
         if cited is None and (system := system_behind(self._scope.terms.find(written.name))):
             return Reason(name, "system", "", pins, system)
+        if cited is None and name == self._theorem.name.value:
+            return refused(f"`{name}` cannot cite itself")
         if cited is None:
             hint = suggestion(name, [*visible, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.visible()])
-            return refused(
-                f"no fact `{name}` is known here{hint or '; a fact can be cited only below its end'}"
-            )
+            mend = hint or "; import it, or move it up"
+            return refused(f"no fact `{name}` is in scope above this step{mend}")
         if cited.expected == "refuted":
             return refused(f"`{name}` is a `refute`, so it cannot be cited")
         if isinstance(cited.task.claim, MachineClaim):
