@@ -15,7 +15,7 @@ from cka.automata.simplify import product
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.shapes import has_word_of_steps
-from cka.terms import ONE, Op, Term, actions, compose, minus, operands
+from cka.terms import ONE, Op, Term, alphabet, compose, minus, operands
 
 Step = tuple[Term, ...]  # its actions, in order
 Move = tuple[Step, Term]
@@ -37,7 +37,6 @@ class StepDerivatives:
         self._theory = theory
         self._fuel = fuel or Fuel()
         self._memo: dict[tuple[Term, Step | None, bool], list[Move]] = {}
-        self._letters: dict[Term, frozenset[Term]] = {}
         self._shapes: dict[Term, tuple[bool, bool]] = {}
 
     def after_any(self, terms: frozenset[Term], step: Step) -> frozenset[Term]:
@@ -75,9 +74,7 @@ class StepDerivatives:
 
     def _threads(self, term: Term, limit: Step | None, exact: bool) -> list[Move]:
         last_chance = (
-            {letter: at for at, arg in enumerate(term.args) for letter in self._alphabet(arg)}
-            if exact
-            else {}
+            {letter: at for at, arg in enumerate(term.args) for letter in alphabet(arg)} if exact else {}
         )
         needed = Counter(limit if exact else ())
         if not needed.keys() <= last_chance.keys():
@@ -113,11 +110,6 @@ class StepDerivatives:
                 if limit is None or not more or not minus(joint, limit):
                     found[joint, product(Op.PAR, [rest, other])] = None
         return list(found)
-
-    def _alphabet(self, term: Term) -> frozenset[Term]:
-        if term not in self._letters:
-            self._letters[term] = frozenset(actions(term))
-        return self._letters[term]
 
     def has_word(self, term: Term) -> bool:
         """Whether the term has any word of steps."""

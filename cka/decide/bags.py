@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cka.automata.simplify import product
 from cka.model.fuel import Fuel
-from cka.terms import ONE, Op, Term, actions
+from cka.terms import ONE, Op, Term, alphabet
 
 
 class BagAutomaton:
@@ -13,7 +13,6 @@ class BagAutomaton:
     def __init__(self, fuel: Fuel) -> None:
         self._fuel = fuel
         self._memo: dict[tuple[Term, frozenset[Term]], list[Term]] = {}
-        self._letters: dict[Term, frozenset[Term]] = {}
 
     def after(self, term: Term, letter: frozenset[Term]) -> list[Term]:
         if not term.args:
@@ -31,7 +30,7 @@ class BagAutomaton:
         elif term.op == Op.PSTAR:
             yield from (product(Op.PAR, [rest, term]) for rest in self.after(args[0], letter))
         else:
-            candidates = [arg for arg in dict.fromkeys(args) if not letter.isdisjoint(self._alphabet(arg))]
+            candidates = [arg for arg in dict.fromkeys(args) if not letter.isdisjoint(alphabet(arg))]
             # An operand that is just this action must be matched some time, and only by a letter that can
             # do at least what this one can. So it may as well be matched now.
             if len(letter) == 1 and letter <= set(candidates):
@@ -41,8 +40,3 @@ class BagAutomaton:
                 yield from (
                     product(Op.PAR, [*args[:at], rest, *args[at + 1 :]]) for rest in self.after(arg, letter)
                 )
-
-    def _alphabet(self, term: Term) -> frozenset[Term]:
-        if term not in self._letters:
-            self._letters[term] = frozenset(actions(term))
-        return self._letters[term]

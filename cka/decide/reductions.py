@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
-from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, minus, operands, par, substitute
+from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, common_ends, minus, operands, par, substitute
 
 Claims = list[tuple[Term, Term]]
 _MOST_PAIRED = 200
@@ -62,9 +62,7 @@ def _likeliest(term: Term, candidates: Sequence[Term]) -> list[Term]:
 def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
     if len(left) == len(right):
         yield [pair for pair in dict.fromkeys(zip(left, right, strict=True)) if pair[0] is not pair[1]]
-    most = min(len(left), len(right))
-    start = next((at for at in range(most) if left[at] is not right[at]), most)
-    end = next((at for at in range(most - start) if left[~at] is not right[~at]), most - start)
+    start, end = common_ends(left, right)
     if start or end:
         one, other = (product(Op.SEQ, list(side[start : len(side) - end])) for side in (left, right))
         yield [(one, other)]

@@ -15,7 +15,7 @@ from cka.derive.normalise import Normaliser
 from cka.derive.rules import ZERO_IS_LEAST, Rule, local_equations, modulo, variables_of
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
-from cka.terms import Op, Term, add, join, minus, operands, star, subterms
+from cka.terms import Op, Term, add, common_ends, join, minus, operands, star, subterms
 
 Lazy = Callable[[], Derivation]
 Wrap = Callable[[Derivation], Derivation]
@@ -31,9 +31,7 @@ def windows(left: Term, right: Term) -> list[tuple[Term, Term, Wrap]]:
         head: Sequence[Term] = ()
         tail: Sequence[Term] = ()
         if op == Op.SEQ:
-            most = min(len(before), len(after)) - 1
-            start = next((at for at in range(most) if before[at] is not after[at]), most)
-            end = next((at for at in range(most - start) if before[~at] is not after[~at]), most - start)
+            start, end = common_ends(before, after, spare=1)
             head, tail = before[:start], before[len(before) - end :]
             before, after = before[start : len(before) - end], after[start : len(after) - end]
         elif op & Op.LISTS:

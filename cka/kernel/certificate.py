@@ -30,8 +30,12 @@ class Certified(NamedTuple):
     theorem: Theorem
 
 
+def _compact(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
 def _digest(data: dict[str, Any]) -> str:
-    return sha256(json.dumps([data[key] for key in _SECTIONS], separators=(",", ":")).encode()).hexdigest()
+    return sha256(_compact([data[key] for key in _SECTIONS]).encode()).hexdigest()
 
 
 def write(claims: Sequence[Certified]) -> str:
@@ -47,7 +51,7 @@ def write(claims: Sequence[Certified]) -> str:
         elif each.rule == "oracle":
             assumed = sorted(each.hypotheses, key=lambda pair: (pair[0].key, pair[1].key))
             row.append([each.data, each.theory, [list(map(table.add, pair)) for pair in assumed]])
-        numbers[each] = steps.setdefault(json.dumps(row, separators=(",", ":")), len(steps))
+        numbers[each] = steps.setdefault(_compact(row), len(steps))
 
     def relation(of: Relation) -> list[object]:
         return [table.add(of.left), "=" if of.exact else "<=", table.add(of.right)]
@@ -57,9 +61,7 @@ def write(claims: Sequence[Certified]) -> str:
         for name, theory, hypotheses, conclusion, theorem in claims
     ]
     terms = [["action", label] if op == Op.ACTION else [_SIGNS[op], *args] for op, label, args in table.rows]
-    lines = [[json.dumps(row, separators=(",", ":")) for row in rows] for rows in (theorems, terms)] + [
-        list(steps)
-    ]
+    lines = [list(map(_compact, theorems)), list(map(_compact, terms)), list(steps)]
     digest = sha256(f"[{','.join('[' + ','.join(rows) + ']' for rows in lines)}]".encode()).hexdigest()
     body = (f'"{key}": [\n' + ",\n".join(rows) + "\n]" for key, rows in zip(_SECTIONS, lines, strict=True))
     return f'{{"format": "{FORMAT}", "version": {VERSION}, "sha256": "{digest}",\n' + ",\n".join(body) + "}\n"

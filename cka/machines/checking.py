@@ -101,7 +101,6 @@ class MachineCheck:
         """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
         claim, target = self._claim, self._target
         bound, effort = _FIRST_BOUND, _FIRST_EFFORT
-        swift = not self._symbolic and all(program_of(machine).deterministic for machine in self._machines)
         while bound <= _LAST_BOUND:
             if target and claim.query in EXISTENTIAL:
                 text = self._engine.hopeless(target, bound, False)
@@ -115,16 +114,17 @@ class MachineCheck:
                 return outcome
             self._reached = f"not settled within {steps_text(bound)}; "
             self._notify(Outcome("unknown", message=self._reached[:-2]))
-            bound *= (
-                16
-                if swift and claim.inputs.concrete and not (target and target.watcher)
-                else 4
-                if swift
-                else 2
-            )
+            bound *= self._growth()
             effort = min(effort * 4, _LAST_EFFORT)
         message = f"{self._reached}no proof for all time was found; add `within` to ask about a bound"
         return Outcome("unknown", reason="incomplete", message=message)
+
+    def _growth(self) -> int:
+        """The cheaper a step is, the faster the bound grows."""
+        if self._symbolic or not all(program_of(machine).deterministic for machine in self._machines):
+            return 2
+        watched = self._target and self._target.watcher
+        return 16 if self._claim.inputs.concrete and not watched else 4
 
     def _worth_trying(self, question: object, effort: int) -> bool:
         fresh = (question, effort) not in self._tried

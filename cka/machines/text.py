@@ -15,12 +15,8 @@ MOVES = {-1: "L", 0: "S", 1: "R"}
 
 
 def label_text(label: Term) -> str:
-    names = [sub.label for sub in _leaves(label)]
+    names = [sub.label for sub in operands(label, Op.PAR)]
     return f"<{','.join(names)}>" if len(names) > 1 else str(label)
-
-
-def _leaves(label: Term) -> Sequence[Term]:
-    return operands(label, Op.PAR)
 
 
 def _symbol_text(machine: Machine, symbol: int) -> str:
@@ -133,7 +129,7 @@ def trace(machine: Machine, path: Path, ends: int | None = None) -> Iterator[str
 
 def run_facts(run: Run) -> Witness:
     """The witness, with the actions performed, the largest step, and the cells that are not blank."""
-    sizes = [(len(_leaves(label)), count) for label, count in run.word()]
+    sizes = [(len(operands(label, Op.PAR)), count) for label, count in run.word()]
     rows = (run.row(row, run.extent()) for row in range(run.program.machine.rows))
     return run_witness(run) | {
         "work": sum(size * count for size, count in sizes),

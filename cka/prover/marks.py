@@ -3,7 +3,7 @@
 from collections import Counter
 
 from cka.prover.expand import Expander
-from cka.terms import Op, Term, flat, node, show
+from cka.terms import Op, Term, common_ends, flat, node, show
 from cka.terms.printing import MARK_CLOSE, MARK_OPEN
 
 _WIDTH = 96
@@ -52,9 +52,7 @@ def _odd_out(mine: list[Term], theirs: list[Term]) -> list[int]:
 
 
 def _odd_in_sequence(first: list[Term], second: list[Term]) -> list[list[int]]:
-    most = min(len(first), len(second))
-    start = next((at for at in range(most) if first[at] is not second[at]), most)
-    end = next((at for at in range(most - start) if first[~at] is not second[~at]), most - start)
+    start, end = common_ends(first, second)
     return [list(range(start, len(side) - end)) for side in (first, second)]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.shapes import alphabet, cuts, in_step, splits
-from cka.terms import ONE, PRODUCT_OF, Op, Term, compose, fold, group, show
+from cka.semantics.shapes import cuts, in_step, splits
+from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, fold, group, show
 
 
 def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None) -> tuple[float, float]:

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.shapes import alphabet, factors, has_word_of_steps, splits, width
-from cka.terms import ONE, Op, Term, actions, flat, fold, group, node, operands, rebuild, sort_key
+from cka.semantics.shapes import factors, has_word_of_steps, splits, width
+from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
 
 
 def is_member(pomset: Term, term: Term, theory: Theory, fuel: Fuel | None = None) -> bool:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import zip_longest
 
 from cka.kernel.axioms import Theory
-from cka.terms import ONE, Op, Term, actions, compose, fold, operands
+from cka.terms import ONE, Op, Term, alphabet, compose, fold, operands
 
 Split = tuple[Term, Term]
 
@@ -40,11 +40,6 @@ def width(term: Term) -> float:
         return max(widths, default=int(sub.op == Op.ACTION))
 
     return fold(term, combine)
-
-
-@lru_cache(maxsize=1 << 16)
-def alphabet(term: Term) -> frozenset[Term]:
-    return frozenset(actions(term))
 
 
 def in_step(left: Term, right: Term) -> Term:

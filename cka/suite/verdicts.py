@@ -61,9 +61,8 @@ class Ledger:
         evidence = [each for each in STRONGEST_FIRST if each in relied_on][-1]
         if certified and evidence != "kernel" and isinstance(entry.task.claim, Law | SolutionClaim):
             why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
-            message = f"true on `{evidence}` evidence, but --certified asks for `kernel`" + f": {why}" * bool(
-                why
-            )
+            message = f"true on `{evidence}` evidence, but --certified asks for `kernel`"
+            message += f": {why}" if why else ""
             return Outcome("unknown", reason="uncertified", message=message, warnings=outcome.warnings)
         return outcome._replace(evidence=evidence)
 

@@ -11,16 +11,17 @@ from cka.terms.core import (
     Product,
     Term,
     action,
+    common_ends,
     group,
     minus,
     node,
     operands,
 )
 from cka.terms.printing import abbreviate, show
-from cka.terms.walk import actions, fold, postorder, rebuild, substitute, subterms
+from cka.terms.walk import actions, alphabet, fold, postorder, rebuild, substitute, subterms
 
 __all__ = [
     "ONE", "PARALLEL", "PRODUCT_OF", "SEQUENTIAL", "ZERO", "Op", "Product", "Term", "abbreviate", "action",
-    "actions", "add", "compose", "flat", "fold", "group", "join", "minus", "node", "operands", "par",
-    "postorder", "rebuild", "seq", "show", "sort_key", "star", "substitute", "subterms",
+    "actions", "add", "alphabet", "common_ends", "compose", "flat", "fold", "group", "join", "minus", "node",
+    "operands", "par", "postorder", "rebuild", "seq", "show", "sort_key", "star", "substitute", "subterms",
 ]  # fmt: skip

@@ -129,6 +129,13 @@ def minus(items: Iterable[Term], taken: Iterable[Term]) -> list[Term]:
     return rest
 
 
+def common_ends(first: Sequence[Term], second: Sequence[Term], spare: int = 0) -> tuple[int, int]:
+    """The lengths of the common prefix, and of the common suffix after it, leaving `spare` items of each."""
+    most = min(len(first), len(second)) - spare
+    start = next((at for at in range(most) if first[at] is not second[at]), most)
+    return start, next((at for at in range(most - start) if first[~at] is not second[~at]), most - start)
+
+
 class Product(NamedTuple):
     """`.` with `*`, or `||` with `<*>`. They are duals, so most algorithms take one as a parameter."""
 

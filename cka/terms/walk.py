@@ -1,6 +1,7 @@
 """The one walk over terms, without recursion, and the folds that everything needs."""
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from operator import attrgetter
 from typing import TypeVar
 
@@ -71,3 +72,8 @@ def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
 def actions(*terms: Term) -> list[Term]:
     """The actions that occur, in order of first occurrence."""
     return [sub for sub in subterms(*terms) if sub.op == Op.ACTION]
+
+
+@lru_cache(maxsize=1 << 16)
+def alphabet(term: Term) -> frozenset[Term]:
+    return frozenset(actions(term))

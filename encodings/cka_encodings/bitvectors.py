@@ -12,6 +12,22 @@ _PLAIN = {
 _TESTS = {"<": "bvslt", "<=": "bvsle", ">": "bvsgt", ">=": "bvsge", "==": "=", "!=": "distinct"}
 
 
+def _bound(sign: str, left: int, right: int) -> int:
+    """A bound on the result's absolute value, from those on the operands'."""
+    match sign:
+        case "<<":
+            return left << min(right, _WIDEST + 1)
+        case ">>":
+            return left
+        case "&" | "|" | "^":
+            return 1 << max(left, right).bit_length()
+        case "*":
+            return left * right
+        case "+" | "-" | "//" | "%":
+            return left + right
+    return 1
+
+
 def _width(expression: Sequence[int | str], numbers: Mapping[str, Sequence[int]]) -> int:
     """The most bits in any part's magnitude, from a bound on each part's absolute value."""
     bounds: list[int] = []
@@ -21,20 +37,7 @@ def _width(expression: Sequence[int | str], numbers: Mapping[str, Sequence[int]]
             bound = abs(item) if isinstance(item, int) else (1 << len(numbers[item])) - 1
         else:
             right, left = bounds.pop(), bounds.pop()
-            if item == "<<":
-                bound = left << min(right, _WIDEST + 1)
-            elif item in ("&", "|", "^"):
-                bound = 1 << max(left, right).bit_length()
-            else:
-                bound = (
-                    1
-                    if item in (*_TESTS, "&&")
-                    else left * right
-                    if item == "*"
-                    else left
-                    if item == ">>"
-                    else left + right
-                )
+            bound = _bound(item, left, right)
         bounds.append(bound)
         widest = max(widest, bound.bit_length())
         if widest > _WIDEST:

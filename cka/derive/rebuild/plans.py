@@ -29,7 +29,7 @@ from cka.derive.rebuild.division import Lazy, divisions
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.search import windows
 from cka.model.fuel import Fuel
-from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, compose, join, minus, operands
+from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, join, minus, operands
 
 Claim = tuple[Term, Term]
 
@@ -37,11 +37,6 @@ Claim = tuple[Term, Term]
 class Plan(NamedTuple):
     parts: Sequence[Claim]
     finish: Callable[..., Derivation]  # takes a proof of each part
-
-
-@cache
-def alphabet(term: Term) -> frozenset[Term]:
-    return frozenset(actions(term))
 
 
 def then_below(step: Derivation, right: Term) -> Plan:

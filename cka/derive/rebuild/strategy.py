@@ -16,20 +16,18 @@ from cka.derive.derivation import Derivation, axiom_fact, both, chain, flip, gro
 from cka.derive.laws import skip
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.derive.rebuild import plans
-from cka.derive.rebuild.plans import Claim, Plan, alphabet
+from cka.derive.rebuild.plans import Claim, Plan
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.rebuild.tidying import Tidier
 from cka.derive.rules import Rule, rewrite_rules, rule_of
 from cka.derive.search import windows
 from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
-from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term
+from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term, alphabet
 
 _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
-_FIRST_TRY, _LAST_TRY = (
-    300,
-    20_000,
-)  # for the subset constructions that may not end; a long one is also unreadable
+# For the subset constructions that may not end; a long one is also unreadable.
+_FIRST_TRY, _LAST_TRY = 300, 20_000
 _ALL_TRIES = 1_500_000
 _SMALL = 60
 _DEPTH = 2  # of inductions and unfoldings, which make a claim no smaller
