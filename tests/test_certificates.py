@@ -168,6 +168,14 @@ def test_what_is_cited_is_spliced_in(claim):
     assert cli("check", "shown.cka", "--strict", "--certified").returncode == 0
 
 
+@pytest.mark.parametrize("claim", ["Loop[X] = Loop[X] + b", "G has least solution state1 = a, 1 = 1"])
+def test_the_names_of_a_shown_proof_clash_with_none(claim):
+    load(LIBRARY.replace("theorem hole", "#") + "automaton G { start: state1  final: 1  state1 -> 1 : c }")
+    Path("hiding.cka").write_text('import "machines.cka"  let a = c')
+    Path("shown.cka").write_text(cli("prove", claim, "--load", "hiding.cka", "--show-proof").stdout)
+    assert cli("check", "shown.cka", "--strict", "--certified").returncode == 0
+
+
 @pytest.mark.parametrize(("claim", "code"), [("a = b", 1), ("a = a.a by hole", 3)])
 def test_nothing_is_written_for_what_is_not_proved(claim, code):
     load(LIBRARY)

@@ -36,6 +36,7 @@ def test_the_standard_library_is_certified():
 
 
 WIDE = " + ".join(f"a{n}.b{n}" for n in range(50))
+THREADS = " || ".join(f"c{n}" for n in range(14))
 LONG = ".".join(f"(a{n} || b{n})" for n in range(25))
 
 
@@ -54,6 +55,9 @@ LONG = ".".join(f"(a{n} || b{n})" for n in range(25))
         "a* = 1 + a + a.a.a* by A12, A5, A10",
         "a* = 1 + a.(1 + a.(1 + a.a*)) by A12",
         "a.0 = 0.b by A8, A9",
+        "p + q = 1 => a.b = a.p.b + a.q.b by hyp, simp",
+        "p <= 1 => a.p.b.p.c.p.d.p <= a.b.c.d by hyp, simp",
+        f"0 || {THREADS} || b*.f <= (0 || {THREADS} + d) || (1 + b.b*).f by A12",
         "a <= b, b <= c, c <= d => e.a* <= e.d* by hyp",
         "a <= b, b <= a => a.c = b.c by hyp",
         "a + b = b => a.c <= b.c by hyp",
@@ -90,7 +94,7 @@ def test_steps_that_must_be_found(claim):
         ("a* = 1 + a by A12", "the left side has the pomset a.a"),
         ("a.b <= a || b by P5[w := a]", "no variable `w`"),
         ("a <= b => c <= b by hyp[a := c]", "names are fixed"),
-        ("a + 0 = a by A7[x := b]", "not reached"),
+        ("a + 0 = a by A7[x := b]", "the pinned values do not fit"),
         ("a = b by decide", "this step is false"),
         ("a + 0 = a by a7", "no fact `a7` is in scope above this step; did you mean `A7`?"),
         ("a = b by claim", "`claim` cannot cite itself"),
@@ -106,7 +110,14 @@ def test_a_bad_step_says_why(claim, said):
 
 def test_a_reason_that_was_not_needed_draws_a_warning(check):
     report = check("theorem t: a + 0 = a\nby A7, A12")
-    assert report.results[0].warnings == ["line 2: `A12` is not needed"]
+    assert report.results[0].warnings == ["line 1: `A12` is not needed"]
+
+
+@pytest.mark.parametrize(
+    "text", ["theorem t: a\n= b\nby A10", "theorem t: a = a proof have h: a\n= b\nby A10\na = a qed"]
+)
+def test_the_line_of_a_step_without_a_chain_is_that_of_its_sign(check, text):
+    assert check(text).results[0].step_line == 2
 
 
 def test_evidence_and_holes_are_inherited(check):

@@ -36,6 +36,10 @@ def certified(claim, theory="cka"):
     return outcome.proof
 
 
+def test_a_lemma_about_a_long_sum_is_cited_in_one_step():
+    certified("(a.b + c)* <= (a + b + c + (a.b)^30)*")
+
+
 def true_inclusion(random, ops, theory):
     while True:
         left, right = (random_term(random, random.randint(5, 14), ops, "ab") for _ in range(2))

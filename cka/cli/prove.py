@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -16,7 +16,10 @@ from cka.model.results import Report, Witness
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
-from cka.terms import Op
+from cka.terms import Op, actions
+
+if TYPE_CHECKING:
+    from cka.language.loader import Module
 
 
 @click.command()
@@ -55,14 +58,14 @@ def prove(
       cka prove "x* <= x<*>" --show-proof
     """
     warm_up()
-    from cka.language.lexer import quote
     from cka.language.loader import Loader, read_claim
     from cka.report.files import write_file
     from cka.suite.checker import Checker, document
 
     proof, unfinished = "", False
     try:
-        entry = read_claim(claim, theory, Loader().load(load) if load else None)
+        module = Loader().load(load) if load else None
+        entry = read_claim(claim, theory, module)
         options = Options(**limits, proof=show_proof, certificate=certificate is not None)
         if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
             raise InputError(
@@ -76,8 +79,8 @@ def prove(
             checker = Checker(options, progress=progress)
             report = Report(checker.check([entry]), [], strict)
         proof = checker.proof(entry)
-        if proof and load and _needs_its_file(entry):
-            proof = f"import {quote(load.resolve().as_posix())}\n{proof}"
+        if proof and load and module:
+            proof = _preamble(entry, load, module) + proof
         if certificate and (data := checker.certificate(entry)):
             write_file(certificate, data)
         for asked, made, what in (
@@ -104,10 +107,19 @@ def prove(
     return report.exit_code or 3 * unfinished
 
 
-def _needs_its_file(entry: Entry) -> bool:
-    """`let`s are written out, but not systems or cited theorems."""
+def _preamble(entry: Entry, path: Path, module: "Module") -> str:
+    """`let`s are written out, but systems and cited theorems need the file, whose names may hide their actions."""
+    from cka.language.lexer import quote
+
     claim = entry.task.claim
-    return bool(entry.cites) or (isinstance(claim, Law) and any(term.ops & Op.SYSTEM for term in claim.terms))
+    if not isinstance(claim, Law) or not (entry.cites or any(term.ops & Op.SYSTEM for term in claim.terms)):
+        return ""
+    claims = [claim, *(citation.claim for citation in entry.task.citations)]
+    letters = actions(*(term for each in claims if not isinstance(each, MachineClaim) for term in each.terms))
+    defined = module.scope.terms.visible()
+    hidden = any(defined.get(letter.label, letter) is not letter for letter in letters)
+    declaration = f"actions {', '.join(map(str, letters))}\n" if hidden else ""
+    return f"import {quote(path.resolve().as_posix())}\n{declaration}"
 
 
 def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:

@@ -16,6 +16,7 @@ from cka.terms import Op, Term, join, minus, operands
 
 S = TypeVar("S", bound=Hashable)
 Items = tuple[Term, ...]
+_FEW = 6  # operands that differ
 _SLACK = 3  # how many operands longer than its summand a stretch may be
 
 
@@ -68,11 +69,14 @@ class Bridge:
             return self._multisets(op, left.args, right.args)
         if left.op == op and op & Op.STARS and (body := self(left.args[0], right.args[0])):
             return inside(op, [body])
-        for rule in self.rules:
-            if rule.left.op in (left.op, Op.VARIABLE) and rule.right.op in (op, Op.VARIABLE):
-                for proof in self._instances(rule, [whole(rule.left, left), whole(rule.right, right)]):
-                    return proof
+        for proof in self._at_root(left, right):
+            return proof
         return self._multisets(op, (left,), right.args) if op == Op.SUM and not self.exact else None
+
+    def _at_root(self, left: Term, right: Term) -> Iterator[Derivation]:
+        for rule in self.rules:
+            if rule.left.op in (left.op, Op.VARIABLE) and rule.right.op in (right.op, Op.VARIABLE):
+                yield from self._instances(rule, [whole(rule.left, left), whole(rule.right, right)])
 
     def _instances(self, rule: Rule, goals: list[Goal]) -> Iterator[Derivation]:
         for binding in solve(goals, {}, self.fuel):
@@ -148,11 +152,22 @@ class Bridge:
         def done(state: tuple[Items, Items]) -> bool:
             return not minus(*state) and (may_grow or len(state[0]) == len(state[1]))
 
-        found = _path((left, right), moves, done)
+        found = self._at_once(op, left, right) or _path((left, right), moves, done)
         if found is None:
             return None
         proof = inside(op, [*found[0], *found[1][0]])
         return chain(proof, grow(proof.right, join(op, right)))
+
+    def _at_once(
+        self, op: int, left: Items, right: Items
+    ) -> tuple[list[Derivation], tuple[Items, Items]] | None:
+        """One rewrite of many operands, which a search operand by operand is slow to find."""
+        gone, new = minus(left, right), minus(right, left)
+        if gone and new and len(gone) + len(new) > _FEW:
+            for proof in self._at_root(join(op, gone), join(op, new)):
+                shared = tuple(minus(left, gone))
+                return [proof], (shared, shared)
+        return None
 
     def _explanations(self, op: int, left: Items, right: Items) -> Iterator[Derivation]:
         """Rewrites that account for one operand that only one side has, the likeliest first."""
@@ -170,14 +185,19 @@ class Bridge:
                 if pivot in operands(proof.left if gone else proof.right, op):
                     yield proof
 
+        grouped = op == Op.PAR and gone and not self.exact  # several threads may become one summand
+        choices = dict.fromkeys(item for item in new + shared if item.op == Op.SUM) if grouped else {}
+        for choice in choices:
+            for summand in choice.args:
+                if summand.op == op and pivot in summand.args and not minus(summand.args, left):
+                    yield grow(summand, choice)
         if gone and new:
             yield from pairs(sorted(new, key=lambda other: -len(set(other.args) & set(pivot.args))))
             yield from rewrites(gone, new)
         if shared:
             yield from rewrites(gone + shared, new + shared)
             yield from pairs(shared)
-        if op == Op.PAR and gone and not self.exact:
-            for choice in dict.fromkeys(item for item in new + shared if item.op == Op.SUM):
-                for others in subsets(gone[1:] + shared):
-                    if proof := self(join(op, [pivot, *others]), choice):
-                        yield proof
+        for choice in choices:
+            for others in subsets(gone[1:] + shared):
+                if proof := self(join(op, [pivot, *others]), choice):
+                    yield proof

@@ -18,7 +18,7 @@ class RawReason(NamedTuple):
 
 
 class By(NamedTuple):
-    keyword: Token
+    sign: Token  # of the statement before it, which is the step if there is no chain
     reasons: list[RawReason]
 
 
@@ -146,6 +146,7 @@ class Builder:
 
     def __init__(self) -> None:
         self._mentions: Mentions = {}
+        self._latest_sign = token_at("SIGN", "=", 0)
 
     def take_mentions(self) -> Mentions:
         mentions, self._mentions = self._mentions, {}
@@ -268,7 +269,8 @@ class Builder:
         return node(Op.SOLUTION, (system, node(Op.VARIABLE, (), state.value)), text)
 
     def statement(self, children: list[Any]) -> Statement:
-        return Statement(children[0], cast(Sign, children[1].value), children[2])
+        left, self._latest_sign, right = children
+        return Statement(left, cast(Sign, self._latest_sign.value), right)
 
     def proof(self, children: list[Any]) -> By | Block:
         *haves, last = children
@@ -287,7 +289,7 @@ class Builder:
         return RawStep(sign, term, by.reasons if by else [])
 
     def by(self, children: list[Any]) -> By:
-        return By(children[0], children[1:])
+        return By(self._latest_sign, children)
 
     def reason(self, children: list[Any]) -> RawReason:
         return RawReason(children[0], children[1] or [])

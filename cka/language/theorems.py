@@ -111,7 +111,7 @@ class TheoremReader:
     def _chain(self, have: syntax.Have, visible: _Haves) -> Chain:
         goal, proof = self._statement(have.goal), have.proof
         if isinstance(proof, syntax.By):
-            start, written = goal.left, [(proof.keyword, goal.sign, goal.right, proof.reasons)]
+            start, written = goal.left, [(proof.sign, goal.sign, goal.right, proof.reasons)]
         else:
             start = self._term(proof.start)
             written = [(sign, cast(Sign, sign.value), self._term(term), by) for sign, term, by in proof.steps]

@@ -52,6 +52,10 @@ class SolutionClaim(NamedTuple):
     least: bool
     values: tuple[Term, ...]  # in the order of the system's variables
 
+    @property
+    def terms(self) -> list[Term]:
+        return [self.system, *self.values]
+
 
 Claim = Law | SolutionClaim | MachineClaim
 

@@ -9,6 +9,7 @@ from cka.decide import Gap, Undecided
 from cka.derive.derivation import Derivation, Fact, both, chain, flat_relation, flip, inside, oracle, same
 from cka.derive.least import LeastSolution
 from cka.kernel.axioms import Relation
+from cka.language.lexer import is_name
 from cka.model.claims import SolutionClaim
 from cka.model.errors import InternalError
 from cka.model.results import Outcome
@@ -61,9 +62,9 @@ class SolutionCheck:
         self, solves: list[Derivation], bounds: list[Derivation], below: list[Derivation]
     ) -> Outcome:
         job, solution = self._job, self._solution
-        names = [
-            name if name.isidentifier() else f"state{n}" for n, name in enumerate(solution.system.variables)
-        ]
+        names = solution.system.variables
+        if not all(map(is_name, names)):
+            names = tuple(f"state{n}" for n in range(len(names)))
         obligations = [
             Obligation(proof, goal, given, f"{name}_{what}")
             for proofs, goals, given, what in (

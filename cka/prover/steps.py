@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from cka.decide import Gap, Undecided
 from cka.derive.derivation import Derivation, Fact, axiom_fact, flat_relation, oracle
-from cka.derive.normalise import STRUCTURAL, TWINS, Normaliser
+from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, TWINS, Normaliser
 from cka.derive.rules import rewrite_rules, rule_of
 from cka.derive.search import StepSearch
 from cka.kernel.axioms import AXIOMS, axioms_of
@@ -92,11 +92,33 @@ class StepChecker:
         """The first search of `check`."""
         return _search(self._pinned, "simp" in self._methods).quick(self._goal, effort)
 
+    def thorough(self, effort: float = 1) -> Derivation | None:
+        """The last search of `check`. If normal forms do not do, `simp` stands for its laws as rewrites."""
+        simp = "simp" in self._methods
+        if proof := _search(self._pinned, simp).thorough(self._goal, effort):
+            return proof
+        for laws in self._laws_of_simp() if simp and self._pinned else ():
+            search = _search((*self._pinned, *((axiom_fact(name), ()) for name in laws)), simp)
+            if proof := search.thorough(self._goal, effort):
+                return proof
+        return None
+
+    def _laws_of_simp(self) -> list[list[str]]:
+        """Those about operators that occur: without distribution, which branches most, and then with it."""
+        ops = Op.ONE | Op.ACTION
+        for left, right, _ in (self._goal, *(fact.conclusion for fact, _ in self._pinned)):
+            ops |= left.ops | right.ops
+        laws = [
+            name
+            for name, axiom in AXIOMS.items()
+            if name in STRUCTURAL and not axiom.conclusion.left.ops & ~ops
+        ]
+        return [[name for name in laws if name not in DISTRIBUTIVE], laws]
+
     def check(self) -> Derivation:
         """Raises `Invalid` if the step does not hold, and `Undecided` if its method gave no answer."""
         if "sorry" in self._methods:
             return oracle("sorry", self._goal)
-        search = _search(self._pinned, "simp" in self._methods)
         alone = len(self._reasons) == 1 and self._methods & {"decide", "smt"}
         if not alone and (proof := self.quick()):
             return proof
@@ -112,7 +134,7 @@ class StepChecker:
         false = None if self._job.hypotheses else quick_refutation(self._job, self._step, gap)
         # A false step can still follow from a cited fact that is false itself; the blame is then that fact's.
         suspect = any(reason.kind in ("have", "cited") for reason in self._reasons)
-        if (not false or suspect) and (proof := search.thorough(self._goal, 0.1 if false else 1)):
+        if (not false or suspect) and (proof := self.thorough(0.1 if false else 1)):
             return proof
         if undecided and not false:
             raise undecided
@@ -141,6 +163,8 @@ class StepChecker:
         facts = {step.fact for step in steps if step.fact}
         names = {step.name for step in steps}
         names |= {twin for fact in facts if (twin := TWINS.get(fact.name))}
+        cited_facts = {fact for fact, _ in self._pinned}
+        names |= {"simp" for fact in facts - cited_facts if fact.name in STRUCTURAL}
         if proof.kind == "same" and self._step.left is not self._step.right:
             names |= {*_AC_LAWS, "simp"} if len(self._reasons) == 1 else set(_AC_LAWS)
         return [
@@ -184,6 +208,9 @@ class StepChecker:
             search = _search(facts, simp)
             return bool(search.thorough(self._goal, effort) if effort < 1 else search.quick(self._goal))
 
+        unpinned = tuple((fact, ()) for fact, _ in self._pinned)
+        if unpinned != self._pinned and reaches(unpinned, simp, 1):
+            yield "the pinned values do not fit; it would do without them"
         conditional = any(fact.premises for fact, _ in self._pinned)
         for keep, effort in ((conditional, 1), (not conditional, 1), (True, 0.004)):
             for facts in candidates if self._reasons or not keep else ():

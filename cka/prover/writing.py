@@ -84,6 +84,9 @@ class _Writer:
         names = [citation.name for citation in self._job.task.citations]
         return Reason(fact.name, "cited", str(names.index(fact.name)))
 
+    def _checker(self, relation: Relation, reasons: Sequence[Reason]) -> StepChecker:
+        return StepChecker(self._job, self._facts, 0, _statement(relation), reasons, self._hypotheses)
+
     def _line(
         self, relation: Relation, reasons: Sequence[Reason], routine: bool, effort: float = 1
     ) -> Line | None:
@@ -91,7 +94,7 @@ class _Writer:
         reasons = tuple(dict.fromkeys(reasons))
         if any(reason.kind == "method" and reason != _SIMP for reason in reasons):
             return Line(relation, reasons, False)
-        checker = StepChecker(self._job, self._facts, 0, _statement(relation), reasons, self._hypotheses)
+        checker = self._checker(relation, reasons)
         effort *= min(1, _EFFORT / min(relation.left.size + relation.right.size, 500_000))
         if not (proof := checker.quick(effort) and checker.quick()):
             return None
@@ -117,6 +120,9 @@ class _Writer:
             )
         if step.kind == "flip" and step.parts[0].kind != "method":
             return self._plain_lines(flip(self._outline.cite(replace(step.parts[0]), [step.parts[0]])))
+        reasons = tuple(dict.fromkeys(self._reasons(step, True)))
+        if self._checker(step.relation, reasons).thorough():
+            return [Line(step.relation, reasons, False)]
         raise InternalError(f"the checker does not accept the step {str(step.relation)[:300]}")
 
     def _merged(self, first: Line, second: Line) -> Line | None:
