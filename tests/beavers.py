@@ -4,7 +4,7 @@ from itertools import product
 from string import ascii_uppercase
 
 from cka.language.sources import machine_from
-from cka.machines.checking import MachineCheck
+from cka.machines.checking import settle_machine
 from cka.model.claims import Options
 from cka.model.machines import Inputs, MachineClaim, Path
 from cka.semantics.interpreter import final_run
@@ -25,7 +25,7 @@ def halts(text, rounds=7):
 
     claim = MachineClaim(machine_from(text, None).machine, "never halts", Inputs(), None)
     try:
-        return MachineCheck(claim, "cka", Options(), notify).settle()
+        return settle_machine(claim, "cka", Options(), notify)
     except _Enough:
         return None
 

@@ -67,7 +67,7 @@ def test_what_a_run_does_is_never_proved_impossible(random, target, inputs):
 @given(seeds, st.text("01", max_size=3))
 def test_a_machine_that_halts_has_no_endless_run(random, text):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))
-    if Forever(machine).endless(text, 4000, 0):
+    if Forever(machine).endless(Path(text, 0), 4000, 0):
         with Fuel(20_000) as fuel:
             assert any(runs(machine, text, 60, Target("running"), fuel=fuel))
 
@@ -113,6 +113,10 @@ machine Erase { kind: classical start: p final: z
   p -> q : do a [0] / [eps] R   q -> q : do a [0] / [eps] R   q -> r : do a [_] / [1] L   r -> z : do a [_] / [_] S }
 machine Server { start: p final: z   p -> q : do ask [*] / [1] R
   q -> p : do tell [*] / [*] S  q -> q : do log [*] / [*] S }
+machine Retry { start: s final: z   s -> t : do send [_] / [1] R   s -> z : do quit [_] / [_] S
+  t -> z : do ack [_] / [_] S   t -> s : do lost [_] / [_] S }
+machine Scribble { start: s final: z   s -> s : do a [_] / [0] R   s -> s : do a [_] / [1] R
+  s -> s : do a [_] / [_] R }
 """
 
 
@@ -123,6 +127,8 @@ machine Server { start: p final: z   p -> q : do ask [*] / [1] R
         ('Skip halts on "0{300}1"', "proved", None),
         ("Maybe never halts", "refuted", "run"),
         ("Maybe halts", "refuted", "loop"),
+        ("Retry halts", "refuted", "loop"),
+        ("Scribble never accepts", "proved", None),
         ("Maybe always accepts", "refuted", "loop"),
         ("Maybe refines a*.b", "proved", None),
         ("Maybe performs a.a", "refuted", "input"),
@@ -140,6 +146,20 @@ def test_claims_about_all_time(claim, verdict, kind):
         kind,
         (),
     )
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "complete"),
+    [
+        ("Maybe accepts", "proved", False),
+        ("Maybe halts", "refuted", False),
+        ("Server never halts on length <= 2", "proved", False),
+        ('Skip halts on "001"', "proved", True),
+    ],
+)
+def test_a_huge_bound_is_not_run_to_its_end(claim, verdict, complete):
+    outcome = settle(f"{claim} within {10**15}", module=load(MACHINES))
+    assert (outcome.verdict, outcome.complete) == (verdict, complete)
 
 
 def test_a_machine_that_never_accepts_refines_emptily():

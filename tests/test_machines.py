@@ -1,5 +1,6 @@
 import json
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -117,6 +118,16 @@ def test_the_engines_agree(query, random):
     assert (native.verdict, native.complete, native.warnings) == (z3.verdict, z3.complete, z3.warnings), claim
 
 
+@given(seeds, st.sampled_from(QUERIES))
+def test_a_foreseen_verdict_is_that_of_the_whole_run(random, query):
+    module = load(block(random_machine(random, True)) + block(random_machine(random, True), "N"))
+    claim = f"M {query} on {'x: 2 bits' if 'computes' in query else random.choice(INPUTS)} within 300"
+    whole = settle(claim, module=module, engine="native")
+    with patch("cka.machines.checking._HUGE_BOUND", 0):
+        foreseen = settle(claim, module=module, engine="native")
+    assert (foreseen.verdict, foreseen.complete) == (whole.verdict, whole.complete), claim
+
+
 @pytest.mark.parametrize("engine", ["native", "z3"])
 @pytest.mark.parametrize(
     ("claim", "verdict"),
@@ -220,6 +231,7 @@ def with_rule(rule, headers=""):
         (NOT + "theorem t: Not reaches don", "did you mean `done`"),
         (NOT + 'theorem t: Not halts on "12"', "not in the alphabet"),
         (NOT + 'theorem t: Not halts on "1[]"', "is empty"),
+        (NOT + 'theorem t: Not halts on "[01-0]"', "runs backwards"),
         (NOT + 'theorem t: Not halts on "1[0"', "input pattern"),
         (NOT + with_rule("", "alphabet: a") + "theorem t: Not agrees with M", "different alphabets"),
         (NOT + "theorem t: Not performs neg*", "one word of steps"),

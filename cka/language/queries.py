@@ -126,7 +126,7 @@ def _pattern(token: Token, machine: Machine) -> tuple[str, ...]:
             raise Misread(
                 place, 'an input pattern is like "1?[01]{8}"; put `\\` before a bracket that is a symbol'
             )
-        chars = alphabet if item["one"] == "?" else _class(item["one"] or item["class"], alphabet)
+        chars = alphabet if item["one"] == "?" else _class(item["one"] or item["class"], alphabet, place)
         for char in chars:
             if char not in alphabet:
                 raise Misread(
@@ -143,10 +143,12 @@ def _pattern(token: Token, machine: Machine) -> tuple[str, ...]:
     return tuple(classes)
 
 
-def _class(text: str, alphabet: str) -> str:
+def _class(text: str, alphabet: str, place: int) -> str:
     """The characters of a class. `a-c` is a range, unless `-` is a symbol."""
 
     def spelt(match: re.Match[str]) -> str:
+        if not match[1] and match[2] > match[3]:
+            raise Misread(place, f"the range `{match[0]}` runs backwards; write `{match[0][::-1]}`")
         return match[1] or "".join(map(chr, range(ord(match[2]), ord(match[3]) + 1)))
 
     return "".join(

@@ -1,7 +1,9 @@
 """Settles a claim about a machine: at its bound, or for all time by deepening the bound."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
+from math import inf
 
 from cka.kernel.axioms import Theory
 from cka.machines import findings
@@ -13,7 +15,7 @@ from cka.model.claims import Options
 from cka.model.machines import Inputs, Machine, MachineClaim, Path
 from cka.model.results import Outcome
 from cka.semantics.interpreter import program_of
-from cka.semantics.runs import Target
+from cka.semantics.runs import Target, TooWide
 from cka_encodings.circuit import TooLarge
 from cka_encodings.satisfy import NoAnswer
 
@@ -22,18 +24,43 @@ _LAST_BOUND = 1 << 28
 _EMPTY_BOUND = 256
 _FIRST_EFFORT = 1 << 10
 _LAST_EFFORT = 1 << 22
+_LEAPING = 16  # how fast the bound grows for a single run, which the interpreter leaps through
+_GLANCE_BOUND = 256
+_GLANCE_EFFORT = 1 << 16
+_HUGE_BOUND = 1 << 16  # and a thousand times that for a single run
+_WIDEST = 20_000  # configurations at one time, beyond which `auto` turns from the interpreter to Z3
+
+
+def settle_machine(
+    claim: MachineClaim, theory: Theory, options: Options, notify: Callable[[Outcome], None]
+) -> Outcome:
+    def by(symbolic: bool, widest: float = inf) -> Outcome:
+        return MachineCheck(claim, theory, symbolic, notify, widest).settle()
+
+    if options.engine != "auto" or not claim.inputs.concrete:
+        return by(symbolic=options.engine != "native")
+    with suppress(TooWide):
+        return by(symbolic=False, widest=_WIDEST)
+    outcome = by(symbolic=True)
+    return by(symbolic=False) if outcome.reason == "memory" else outcome
 
 
 class MachineCheck:
     def __init__(
-        self, claim: MachineClaim, theory: Theory, options: Options, notify: Callable[[Outcome], None]
+        self,
+        claim: MachineClaim,
+        theory: Theory,
+        symbolic: bool,
+        notify: Callable[[Outcome], None],
+        widest: float = inf,
     ) -> None:
         self._claim = claim
+        self._widest = widest
         self._theory = theory
         self._notify = notify
         self._machines = [claim.machine, *filter(None, [claim.other])]
         self._target = target_of(claim, theory)
-        self._symbolic = options.engine == "z3" or (options.engine == "auto" and not claim.inputs.concrete)
+        self._symbolic = symbolic
         self._reached = ""
         self._forever = {machine: Forever(machine) for machine in self._machines}
         self._tried: set[tuple[object, int]] = set()
@@ -41,14 +68,16 @@ class MachineCheck:
     @cached_property
     def _engine(self) -> Engine:
         if not self._symbolic:
-            return NativeEngine(self._claim)
+            return NativeEngine(self._claim, self._widest)
         from cka.machines.symbolic import SymbolicEngine
 
         return SymbolicEngine(self._claim)
 
     def settle(self) -> Outcome:
         try:
-            return self._for_all_time() if self._claim.within is None else self._within(self._claim.within)
+            if (bound := self._claim.within) is None:
+                return self._for_all_time(_LAST_BOUND)
+            return self._foreseen(bound) or self._within(bound)
         except TooLarge as why:
             message = f"{self._reached}the formula is too large to build: {why}"
             return Outcome("unknown", reason="memory", message=message)
@@ -75,6 +104,22 @@ class MachineCheck:
             path = engine.wrong_output(bound)
         return findings.bad_run(claim, claim.machine, path, self._theory) if path else None
 
+    def _foreseen(self, bound: int) -> Outcome | None:
+        """What a few steps settle for all time is settled within a huge bound too, without running that far."""
+        if bound <= _HUGE_BOUND * (1000 if self._growth == _LEAPING else 1):
+            return None
+        timeless = self._claim._replace(within=None)
+        check = MachineCheck(timeless, self._theory, self._symbolic, lambda _: None, self._widest)
+        outcome = check._for_all_time(_GLANCE_BOUND)
+        if outcome.verdict == "unknown":
+            return None
+        going = check._still_going(_GLANCE_BOUND)
+        if going and not self._forever[going[0]].endless(going[1], _GLANCE_EFFORT, _GLANCE_BOUND):
+            return None
+        if going and outcome.verdict == "proved" and timeless.query == "refines":
+            outcome = outcome._replace(warnings=(*outcome.warnings, (None, "some run never halts")))
+        return outcome._replace(complete=going is None)
+
     def _within(self, bound: int) -> Outcome:
         outcome = self._fault(bound)
         if outcome or self._claim.query not in (*TERMINATING, "refines"):
@@ -97,11 +142,11 @@ class MachineCheck:
             warnings.append("no run accepts, so this passes emptily")
         return Outcome("proved", self._engine.evidence, warnings=tuple((None, each) for each in warnings))
 
-    def _for_all_time(self) -> Outcome:
+    def _for_all_time(self, last: int) -> Outcome:
         """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
         claim, target = self._claim, self._target
         bound, effort = _FIRST_BOUND, _FIRST_EFFORT
-        while bound <= _LAST_BOUND:
+        while bound <= last:
             if target and claim.query in EXISTENTIAL:
                 text = self._engine.hopeless(target, bound, False)
                 if text is None:
@@ -114,17 +159,18 @@ class MachineCheck:
                 return outcome
             self._reached = f"not settled within {steps_text(bound)}; "
             self._notify(Outcome("unknown", message=self._reached[:-2]))
-            bound *= self._growth()
+            bound *= self._growth
             effort = min(effort * 4, _LAST_EFFORT)
         message = f"{self._reached}no proof for all time was found; add `within` to ask about a bound"
         return Outcome("unknown", reason="incomplete", message=message)
 
+    @cached_property
     def _growth(self) -> int:
         """The cheaper a step is, the faster the bound grows."""
         if self._symbolic or not all(program_of(machine).deterministic for machine in self._machines):
             return 2
         watched = self._target and self._target.watcher
-        return 16 if self._claim.inputs.concrete and not watched else 4
+        return _LEAPING if self._claim.inputs.concrete and not watched else 4
 
     def _worth_trying(self, question: object, effort: int) -> bool:
         fresh = (question, effort) not in self._tried
@@ -143,7 +189,7 @@ class MachineCheck:
         claim, target, forever = self._claim, self._target, self._forever[machine]
         if claim.query in TERMINATING or target is None:
             finding = self._worth_trying((machine, path.input), effort) and forever.endless(
-                path.input, effort, bound
+                path, effort, bound
             )
             return findings.endless_run(claim, machine, path.input, finding) if finding else None
         finding = self._worth_trying(None, effort) and forever.never(claim.inputs, target, effort, bound)

@@ -3,7 +3,7 @@
 Each search has a budget of its own, and what it finds is confirmed by its checker in `semantics`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,7 +11,7 @@ from cka.machines.abstractions import backward, windows
 from cka.machines.loops import Reachable, repeating_run
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
-from cka.model.machines import Inputs, Machine
+from cka.model.machines import Inputs, Machine, Path
 from cka.model.results import Witness
 from cka.semantics.control import ControlGraph
 from cka.semantics.interpreter import final_run, program_of
@@ -40,10 +40,10 @@ class Forever:
         self._failed: set[object] = set()  # searches that more effort cannot help
         self._safe: dict[tuple[str, Target], Witness] = {}
 
-    def endless(self, text: str, effort: int, bound: int) -> Witness | None:
-        """Why some run on this input never halts."""
-        machine, halted = self._machine, Target("halted")
-        loop = next(self._loops(text, effort, bound), None)
+    def endless(self, going: Path, effort: int, bound: int) -> Witness | None:
+        """Why some run on the input of this unfinished one never halts."""
+        machine, halted, text = self._machine, Target("halted"), going.input
+        loop = next(self._loops(text, effort, bound, going.choices), None)
         if loop is None and not self._deterministic:
             loop = self._reachable(text, halted, effort).loop()
         if loop is not None:
@@ -69,8 +69,13 @@ class Forever:
                 self._safe[text, target] = found
         return self._safe[texts[-1], target]
 
-    def _loops(self, text: str, effort: int, bound: int) -> Iterator[Loop]:
-        for pick in (min,) if self._deterministic else (min, max):
+    def _loops(self, text: str, effort: int, bound: int, lead: Sequence[int] = ()) -> Iterator[Loop]:
+        """Along the runs that always take the first rule, or the last, or that begin with the `lead` choices."""
+        script = iter(lead)
+        picks: list[Callable[[list[int]], int]] = [min] if self._deterministic else [min, max]
+        if lead:
+            picks.append(lambda enabled: next(script, enabled[0]))
+        for pick in picks:
             with Fuel(effort // 4) as fuel:
                 if loop := repeating_run(self._machine, text, bound * (bound > _LATE), pick, fuel):
                     yield loop

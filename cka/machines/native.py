@@ -1,5 +1,8 @@
 """The engine that tries every run on every input, in the interpreter."""
 
+from functools import partial
+from math import inf
+
 from cka.machines.queries import ending, going, has_wrong_output
 from cka.model.machines import Machine, MachineClaim, Path
 from cka.model.results import Evidence
@@ -9,17 +12,20 @@ from cka.semantics.runs import Target, runs
 class NativeEngine:
     evidence: Evidence = "decision"
 
-    def __init__(self, claim: MachineClaim) -> None:
+    def __init__(self, claim: MachineClaim, widest: float) -> None:
+        """Raises `TooWide` later, if the runs on one input are ever in more than `widest` configurations."""
         self._claim = claim
+        self._widest = widest
+        self._runs = partial(runs, widest=widest)
 
     def find(self, machine: Machine, target: Target, bound: int) -> Path | None:
         words = self._claim.inputs.words()
-        return next((path for text in words for path, _ in runs(machine, text, bound, target)), None)
+        return next((path for text in words for path, _ in self._runs(machine, text, bound, target)), None)
 
     def wrong_output(self, bound: int) -> Path | None:
         claim = self._claim
         for text in claim.inputs.words():
-            for path, run in runs(claim.machine, text, bound, Target("accepted"), outputs=True):
+            for path, run in self._runs(claim.machine, text, bound, Target("accepted"), outputs=True):
                 if has_wrong_output(claim, run):
                     return path
         return None
@@ -29,7 +35,7 @@ class NativeEngine:
             mine, theirs = (
                 {
                     ending(run): path
-                    for path, run in runs(machine, text, bound, Target("halted"), outputs=True)
+                    for path, run in self._runs(machine, text, bound, Target("halted"), outputs=True)
                 }
                 for machine in (self._claim.machine, other)
             )
@@ -44,12 +50,14 @@ class NativeEngine:
             (
                 text
                 for text in self._claim.inputs.words()
-                if is_hopeless(self._claim.machine, text, target, bound, ever)
+                if is_hopeless(self._claim.machine, text, target, bound, ever, self._widest)
             ),
             None,
         )
 
 
-def is_hopeless(machine: Machine, text: str, target: Target, bound: int, ever: bool) -> bool:
+def is_hopeless(
+    machine: Machine, text: str, target: Target, bound: int, ever: bool, widest: float = inf
+) -> bool:
     targets = [target, *[going(target)] * ever]
-    return not any(any(runs(machine, text, bound, each)) for each in targets)
+    return not any(any(runs(machine, text, bound, each, widest=widest)) for each in targets)

@@ -26,11 +26,11 @@ def _settle(job: Job) -> Outcome:
     """Each engine is imported only when a claim needs it."""
     claim = job.task.claim
     if isinstance(claim, MachineClaim):
-        from cka.machines.checking import MachineCheck
+        from cka.machines.checking import settle_machine
 
-        return MachineCheck(
+        return settle_machine(
             claim._replace(term=job.expand(claim.term)), job.theory, job.options, job.notify
-        ).settle()
+        )
     if isinstance(claim, Law) and job.task.proof:
         from cka.prover.chains import ProofChecker
 

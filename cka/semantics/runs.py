@@ -1,6 +1,7 @@
 """Trying every run of a machine on one input, breadth first, so that short runs come first."""
 
 from collections.abc import Callable, Hashable, Iterator
+from math import inf
 from typing import Any, Literal, NamedTuple
 
 from cka.model.fuel import Fuel
@@ -26,6 +27,10 @@ class Target(NamedTuple):
     watcher: Watcher | None = None
 
 
+class TooWide(Exception):
+    """The runs are in more configurations at one time than the caller allows."""
+
+
 def _timely(when: Moment, run: Run, bound: int) -> bool:
     if when == "running":
         return run.steps == bound and run.end == "running"
@@ -40,7 +45,13 @@ def hits(target: Target, run: Run, watched: int, bound: int = -1) -> bool:
 
 
 def runs(
-    machine: Machine, text: str, bound: int, target: Target, outputs: bool = False, fuel: Fuel | None = None
+    machine: Machine,
+    text: str,
+    bound: int,
+    target: Target,
+    outputs: bool = False,
+    fuel: Fuel | None = None,
+    widest: float = inf,
 ) -> Iterator[tuple[Path, Run]]:
     """Runs that hit the target within the bound: at least one for each output, if `outputs` matter."""
     start = Run(program_of(machine), text).fork()
@@ -53,6 +64,8 @@ def runs(
     level: list[tuple[Run, int, Any]] = [(start, 0, None)]
     seen: set[Hashable] = set()
     while level:
+        if len(level) > widest:
+            raise TooWide
         following = []
         if when == "running" or start.program.deterministic:
             seen.clear()
