@@ -8,15 +8,16 @@ from hypothesis import strategies as st
 
 import cka
 import naive
-from cka.automata.simplify import simplify
+from cka.automata.simplify import factored, simplify
 from cka.automata.steps import StepDerivatives
 from cka.decide import Undecided, find_gap, semilinear
+from cka.decide.reductions import sufficient, trimmed, without_twins
 from cka.kernel.axioms import THEORIES, Relation
 from cka.model.fuel import Fuel
 from cka.semantics.enumeration import pomsets
 from cka.semantics.membership import is_member
 from cka.semantics.shapes import factors
-from cka.terms import Op, operands
+from cka.terms import Op, operands, substitute
 from rewriting import equal_to, rewrite
 from support import (
     ALL_OPS,
@@ -83,9 +84,52 @@ def test_a_finite_left_side_is_always_decided(theory, left, right):
     assert (find_gap(Relation(left, right, False), theory) is None) == expected
 
 
-@given(terms(leaves=8))
+@given(terms(letters="ab", leaves=8))
 def test_simplifying_keeps_the_language(term):
     assert naive.holds(Relation(term, simplify(term), True), "pomset")
+    assert naive.holds(Relation(term, factored(simplify(term)), True), "pomset")
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@given(seeds)
+def test_no_reduction_makes_a_false_claim_true(theory, random):
+    left, right = map(simplify, near_miss(random, ALL_OPS))
+    true = naive.holds(Relation(left, right, False), theory)
+    assert true or not naive.holds(Relation(trimmed(left, right, theory), right, False), theory)
+    for parts in sufficient(left, right, theory):
+        assert true or not all(naive.holds(Relation(*part, False), theory) for part in parts)
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@given(seeds)
+def test_twin_actions_count_as_one(theory, random):
+    twins = {cka.parse("a"): cka.parse("a + c")}
+    left, right = (simplify(substitute(side, twins)) for side in near_miss(random, ALL_OPS))
+    fewer = without_twins(left, right)
+    assert "c" not in f"{fewer[0]}{fewer[1]}"
+    assert naive.holds(Relation(left, right, False), theory) == naive.holds(Relation(*fewer, False), theory)
+
+
+def many(pattern, sign="||", count=24):
+    return "(" + f" {sign} ".join(f"({pattern.replace('#', str(n))})" for n in range(count)) + ")"
+
+
+@pytest.mark.parametrize(
+    ("theory", "claim", "verdict"),
+    [
+        ("cka", f"({many('a#')}.b^<24>)* <= {many('(a#.b)*')}", "proved"),
+        ("cka", f"({many('a#')}.{many('b#')})* <= {many('(1 + a#.b#)^4')}", "refuted"),
+        ("cka", f"a^<24>.{many('b#')} <= {many('a.b#', '+')}<*>", "proved"),
+        ("cka", f"{many('a#', count=2000)} <= {many('a#', '.', 2000)}", "refuted"),
+        ("pomset", f"{many('a# + b#.c*')}<*> <= {many('a# + b#.c.c*')}<*>", "refuted"),
+        ("pomset", f"{many('a# || b#<*>', '+')}<*> = {many('(a# || b#<*>)<*>')}", "proved"),
+        ("pomset", f"{many('(a.b#.a.b#)*')} <= {many('(a.b#)*')} || a*", "proved"),
+        ("lockstep", f"{many('(a# + c#).b#')} = {many('a# + c#')}.{many('b#')}", "proved"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_wide_claims_that_only_a_reduction_settles(theory, claim, verdict):
+    assert cka.prove(claim, theory).verdict == verdict
 
 
 @pytest.mark.parametrize("theory", THEORIES)

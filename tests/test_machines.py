@@ -118,7 +118,7 @@ def test_the_engines_agree(query, random):
     assert (native.verdict, native.complete, native.warnings) == (z3.verdict, z3.complete, z3.warnings), claim
 
 
-@given(seeds, st.sampled_from(QUERIES))
+@given(seeds, st.sampled_from([query.replace("<*>", "*") for query in QUERIES]))
 def test_a_foreseen_verdict_is_that_of_the_whole_run(random, query):
     module = load(block(random_machine(random, True)) + block(random_machine(random, True), "N"))
     claim = f"M {query} on {'x: 2 bits' if 'computes' in query else random.choice(INPUTS)} within 300"

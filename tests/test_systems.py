@@ -153,3 +153,11 @@ def test_minimal_and_refused_automata():
     assert len(automaton_facts(cka.parse("(a.b)<*>"), "pomset", False)["states"]) == 3
     run = cli("automaton", "a<*>")
     assert (run.returncode, "endlessly many labels" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("term", ["a.b || a<*>", "a.b + a<*>.(a.b || c.d)"])
+def test_endless_steps_that_begin_no_word_are_not_refused(term):
+    assert [edge["label"] for edge in automaton_facts(cka.parse(term), "pomset", True)["transitions"]] == [
+        "a",
+        "b",
+    ]

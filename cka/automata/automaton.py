@@ -7,10 +7,15 @@ from cka.automata.simplify import choice, simplify
 from cka.automata.steps import Step, StepDerivatives
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.terms import Term
+from cka.terms import Op, Term
 
 S = TypeVar("S", bound=Hashable)
 Edges = list[list[tuple[Step, int]]]
+
+
+class EndlessSteps(Exception):
+    def __init__(self, term: Term) -> None:
+        self.term = term
 
 
 class StepAutomaton(NamedTuple):
@@ -40,7 +45,10 @@ def from_term(term: Term, theory: Theory, fuel: Fuel) -> StepAutomaton:
 
     def moves(state: Term) -> list[tuple[Step, Term]]:
         found = derivatives.moves(state) if derivatives.has_word(state) else []
-        return [move for move in found if derivatives.has_word(move[1])]
+        useful = [move for move in found if derivatives.has_word(move[1])]
+        for endless in (each for step, _ in useful for each in step if each.op == Op.PSTAR):
+            raise EndlessSteps(endless)
+        return useful
 
     return StepAutomaton(*_reachable(simplify(term), moves, fuel))
 

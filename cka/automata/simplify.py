@@ -4,7 +4,22 @@ Afterwards 0 occurs only as the whole term, so every other subterm has a pomset,
 a non-empty pomset. The decision procedures rely on both.
 """
 
-from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, add, compose, flat, fold, operands, rebuild, seq, star
+from cka.terms import (
+    ONE,
+    PRODUCT_OF,
+    ZERO,
+    Op,
+    Term,
+    add,
+    common_ends,
+    compose,
+    flat,
+    fold,
+    operands,
+    rebuild,
+    seq,
+    star,
+)
 
 _CHUNK = 16
 _memo: dict[Term, Term] = {}
@@ -78,6 +93,27 @@ def loop(body: Term, star_op: int) -> Term:
             pending += part.args if opened else ()
     summands = [part for part, keep in kept.items() if keep]
     return star(add(*summands), star_op) if summands else ONE
+
+
+def factored(term: Term) -> Term:
+    """An equal term that puts off its choices, so that it has fewer derivatives: `a.x + a.y` is `a.(x + y)`."""
+
+    def combine(sub: Term, args: list[Term]) -> Term:
+        return _by_prefix(args) if sub.op == Op.SUM else _combine(sub, args)
+
+    return fold(term, combine)
+
+
+def _by_prefix(summands: list[Term]) -> Term:
+    groups: dict[Term, list[tuple[Term, ...]]] = {}
+    for factors in dict.fromkeys(operands(summand, Op.SEQ) for summand in summands):
+        groups.setdefault(factors[0], []).append(factors)
+    parts = []
+    for first, *others in groups.values():
+        shared = min((common_ends(first, other)[0] for other in others), default=len(first))
+        tails = [compose(Op.SEQ, factors[shared:]) for factors in (first, *others)]
+        parts.append(product(Op.SEQ, [*first[:shared], _by_prefix(tails) if others else ONE]))
+    return choice(parts)
 
 
 def chunked(term: Term) -> Term:

@@ -21,17 +21,12 @@ Step = tuple[Term, ...]  # its actions, in order
 Move = tuple[Step, Term]
 
 
-class EndlessSteps(Exception):
-    def __init__(self, term: Term) -> None:
-        self.term = term
-
-
 def step_term(step: Step) -> Term:
     return compose(Op.PAR, step)
 
 
 class StepDerivatives:
-    """For simplified terms. A term with `<*>` has endlessly many moves, so it needs a `limit`."""
+    """For simplified terms. Without a `limit`, `x<*>` has endlessly many steps, and stands for them itself."""
 
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
         self._theory = theory
@@ -90,7 +85,7 @@ class StepDerivatives:
     def _copies(self, term: Term, limit: Step | None) -> list[Move]:
         own = self._own_moves(term.args[0], limit)
         if own and limit is None:
-            raise EndlessSteps(term)
+            return [((term,), ONE)]
         found: dict[Move, None] = {}
         latest: list[Move] = [((), term if self._theory == "cka" else ONE)]
         while latest := [move for move in self._extend(latest, own, limit) if move not in found]:

@@ -1,5 +1,6 @@
 """The automaton of partial derivatives of a term without `||`. Its states are numbers, made on demand."""
 
+from cka.model.fuel import Fuel
 from cka.terms import ONE, Op, Term
 
 END = 0
@@ -9,7 +10,8 @@ _FEW = 32
 class WordAutomaton:
     """A state is a stack of terms that remain to be read, shared with the stacks below it."""
 
-    def __init__(self) -> None:
+    def __init__(self, fuel: Fuel) -> None:
+        self._fuel = fuel
         self._stacks: list[tuple[Term, int]] = [(ONE, END)]
         self._numbers: dict[tuple[Term, int], int] = {}
         self._moves: dict[int, dict[Term, list[int]]] = {END: {}}
@@ -57,6 +59,7 @@ class WordAutomaton:
                 if target not in seen:
                     seen.add(target)
                     pending.append(target)
+        self._fuel.burn(len(pending) // 8)
         return moves
 
     def after(self, states: frozenset[int], letter: Term) -> frozenset[int]:

@@ -3,8 +3,10 @@
 from cka.automata.simplify import simplify
 from cka.decide.answers import Gap, Undecided
 from cka.decide.inclusion import Inclusion
+from cka.decide.reductions import without_twins
 from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
+from cka.terms import Op
 
 __all__ = ["Gap", "Undecided", "find_gap", "holds"]
 
@@ -14,6 +16,8 @@ def find_gap(
 ) -> Gap | None:
     """None if the relation holds in the theory. Raises `Undecided` if that is not known."""
     left, right = simplify(relation.left), simplify(relation.right)
+    if shortcuts and left is not right and (left.ops | right.ops) & Op.PARALLEL:
+        left, right = without_twins(left, right)
     if left is right:
         return None
     inclusion = Inclusion(theory, fuel or Fuel(), shortcuts)

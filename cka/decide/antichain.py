@@ -41,20 +41,14 @@ def explore(
         minimal[:] = [other for other in minimal if not states <= other]
         minimal.append(states)
         yield state, states, trail
+        waiting = len(heap)
         for letter, cost, targets in moves(state):
             following = after(states, letter)
             for target in targets:
                 if not any(map(following.issuperset, visited.get(target, ()))):
-                    heappush(
-                        heap,
-                        (
-                            weight + cost,
-                            len(following) << 40 | next(ticket),
-                            target,
-                            following,
-                            (letter, trail),
-                        ),
-                    )
+                    rank = len(following) << 40 | next(ticket)
+                    heappush(heap, (weight + cost, rank, target, following, (letter, trail)))
+        fuel.burn((len(heap) - waiting) // 8)
 
 
 def word_of(trail: Trail) -> list[Any]:

@@ -5,7 +5,9 @@ right side reads those words. Without `<*>` on the right there are finitely many
 With it, the answer is still exact if the search ends, as it must when the left side is finite.
 """
 
-from cka.automata.simplify import chunked
+from collections.abc import Container
+
+from cka.automata.simplify import chunked, factored
 from cka.automata.words import WordAutomaton
 from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
@@ -55,8 +57,9 @@ class _Speller:
         return compose(Op.SEQ, levels[0][1])
 
 
-def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
-    speller, automaton, threads = _Speller(), WordAutomaton(), Threads(fuel)
+def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:
+    """A pomset of `left` that is not in `right` once its `hidden` actions are left out."""
+    speller, automaton, threads = _Speller(), WordAutomaton(fuel), Threads(fuel)
     start = automaton.state(speller.spell(left, 0))
 
     def moves(state: int) -> list[tuple[Term, int, list[int]]]:
@@ -68,11 +71,15 @@ def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
     def after(states: frozenset[Term], letter: Term) -> frozenset[Term]:
         what, depth = speller.meaning[letter]
         fuel.burn(len(states))
+        if what in hidden:
+            return states
         if isinstance(what, Term):
             return frozenset([new for state in states for new in threads.fire(state, what, depth)])
         return frozenset([threads.recolour(state, depth, what) for state in states])
 
-    for state, states, trail in explore(start, frozenset([thread(0, chunked(right))]), moves, after, fuel):
+    for state, states, trail in explore(
+        start, frozenset([thread(0, chunked(factored(right)))]), moves, after, fuel
+    ):
         if state in automaton.finals and not any(other.nullable for other in states):
             return speller.pomset(word_of(trail))
     return None

@@ -11,11 +11,11 @@ from itertools import count
 from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, lockstep, pomset, regular
 from cka.decide.answers import Undecided
-from cka.decide.reductions import Claims, sufficient, trimmed
+from cka.decide.reductions import Claims, independent, sufficient, trimmed
 from cka.decide.search import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, fold, minus, operands, rebuild, star
+from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, alphabet, fold, minus, operands, rebuild, star
 
 _FIRST_BUDGET = 1500
 _GROWTH = 8
@@ -83,6 +83,12 @@ class Inclusion:
         with self._fuel.share(budget // 4) as fuel:
             if found := smallest_missing(left, right, self._theory, fuel):
                 return found
+        if self._theory == "cka" and len(parts := independent(right)) > 1:
+            with self._fuel.share(budget) as fuel:
+                for part in parts:
+                    fuel.burn(len(alphabet(right)) // 16)
+                    if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
+                        return found
         with self._fuel.share(budget + 20 * min(left.size + right.size, 10**5)) as fuel:
             return probe(left, right, self._theory, fuel)
         return None
@@ -102,6 +108,8 @@ class Inclusion:
             return left is ZERO or self._known[claim] is None
         if self._tried.get(claim, 0) >= budget or self._nested > _MOST_NESTED:
             return False
+        if self._nested and not alphabet(left) <= alphabet(right):
+            return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
         self._tried[claim] = budget
         if not (self._theory == "lockstep" and left.ops & Op.PSTAR):
             with self._fuel.share(budget + 4 * min(left.size + right.size, 10**5)) as fuel:

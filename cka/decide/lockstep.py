@@ -4,7 +4,7 @@ The right side is only ever asked about the left side's steps, so it may have `<
 be endless, and the search with them, unless the left side is finite.
 """
 
-from cka.automata.simplify import chunked
+from cka.automata.simplify import chunked, factored
 from cka.automata.steps import Step, StepDerivatives, step_term
 from cka.decide.antichain import explore, word_of
 from cka.model.fuel import Fuel
@@ -19,7 +19,7 @@ def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
         return [] if covered else [(step, len(step), (rest,)) for step, rest in derivatives.moves(state)]
 
     for state, states, trail in explore(
-        chunked(left), frozenset([chunked(right)]), moves, derivatives.after_any, fuel
+        chunked(left), frozenset([chunked(factored(right))]), moves, derivatives.after_any, fuel
     ):
         if state.nullable and not any(other.nullable for other in states):
             return compose(Op.SEQ, map(step_term, word_of(trail)))

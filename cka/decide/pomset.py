@@ -134,7 +134,7 @@ class _Inclusion:
     def words(
         self, left: Term, rights: list[Term], letters: dict[Term, list[Cell]], least: int, fuel: Fuel
     ) -> _Found:
-        automaton = WordAutomaton()
+        automaton = WordAutomaton(fuel)
 
         def after(state: int, holders: frozenset[Term]) -> list[int]:
             moves = automaton.moves(state)
@@ -186,7 +186,7 @@ def _search(
 ) -> _Found:
     """Words of `left` of at least that many cells, with the right automata that accept each. None is
     given whose set of those contains an earlier one's."""
-    automaton = WordAutomaton()
+    automaton = WordAutomaton(fuel)
     States = frozenset[tuple[int, Any]]
 
     def moves(place: tuple[int, int]) -> Iterator[tuple[Cell, int, list[tuple[int, int]]]]:

@@ -1,26 +1,66 @@
 """Ways to split `left <= right` into smaller claims. Both sides are simplified."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
-from cka.terms import ONE, PRODUCT_OF, Op, Term, actions, common_ends, minus, operands, par, substitute
+from cka.terms import (
+    ONE,
+    PRODUCT_OF,
+    ZERO,
+    Op,
+    Term,
+    actions,
+    alphabet,
+    common_ends,
+    minus,
+    node,
+    operands,
+    par,
+    postorder,
+    substitute,
+    subterms,
+)
+from cka.terms.contexts import peel
 
-Claims = list[tuple[Term, Term]]
+Claims = Iterable[tuple[Term, Term]]
 _MOST_PAIRED = 200
+
+
+def without_twins(left: Term, right: Term) -> tuple[Term, Term]:
+    """Actions that only ever stand together in sums cannot be told apart, so the first does for them all.
+
+    The claim stays as true as it was, and a pomset without the others is in a side exactly if it was before.
+    """
+    parents: dict[Term, list[Term]] = {}
+    for sub in subterms(node(Op.SEQ, (left, right))):
+        for arg in sub.args:
+            if arg.op == Op.ACTION:
+                parents.setdefault(arg, []).append(sub)
+    first: dict[tuple[Term, ...], Term] = {}
+    twins = {
+        letter: ZERO
+        for letter, places in parents.items()
+        if all(place.op == Op.SUM for place in places)
+        and first.setdefault(tuple(places), letter) is not letter
+    }
+    return simplify(substitute(left, twins)), simplify(substitute(right, twins))
 
 
 def trimmed(left: Term, right: Term, theory: Theory) -> Term:
     """A smaller left side that is below `right` exactly when `left` is, and has only pomsets of `left`."""
-    covered = {*operands(right, Op.SUM), *[ONE] * right.nullable}
-    if right.op & Op.STARS:
-        covered |= set(operands(right.args[0], Op.SUM))
+    covered, seen = _covered(right), set()
     kept = []
     pending = list(operands(left, Op.SUM))
     for summand in pending:
-        if summand in covered or (theory == "cka" and summand.op == Op.SEQ and par(*summand.args) in covered):
+        if (
+            summand in seen
+            or summand in covered
+            or (theory == "cka" and summand.op == Op.SEQ and par(*summand.args) in covered)
+        ):
             continue
-        covered.add(summand)
+        seen.add(summand)
         if summand.op & Op.STARS and closed_under(right, summand.op, theory):
             pending += operands(summand.args[0], Op.SUM)
         else:
@@ -29,13 +69,27 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
     return left if smaller is left else trimmed(smaller, right, theory)
 
 
+@lru_cache(maxsize=256)
+def _covered(term: Term) -> frozenset[Term]:
+    """Subterms that are below the term, since all that stands around them may be skipped."""
+    below = postorder([term], lambda sub: sub.args if sub.op == Op.SUM or sub.nullable else ())
+    return frozenset([*below, *[ONE] * term.nullable])
+
+
 def closed_under(right: Term, op: int, theory: Theory) -> bool:
-    """Whether `right` is a star that holds 1, and with any of its pomsets their product under `op`."""
-    return right.op == PRODUCT_OF[op].star or (theory == "cka" and right.op == Op.PSTAR)
+    """Whether `right` is seen to hold 1, and with any of its pomsets their product under `op`.
+
+    Threads that are each closed are closed together: under `||` by commutativity, and under `.` by exchange.
+    """
+    stars = PRODUCT_OF[op].star | (Op.PSTAR if theory == "cka" else 0)
+    threads = operands(right, Op.PAR) if stars & Op.PSTAR else (right,)
+    return all(thread.op & stars for thread in threads)
 
 
 def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Claims]:
     """Lists of claims that each imply this one. Their failure says nothing: `a*.a <= a*.1` is true."""
+    if len(layers := list(peel(left, right))) > 2:
+        yield [(simplify(layers[-1].left), simplify(layers[-1].right))]
     if left.op == Op.SUM:
         yield [(summand, right) for summand in left.args]
         return
@@ -50,13 +104,12 @@ def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Claims]:
     if right.op == Op.PAR:
         yield from _parallels(operands(left, Op.PAR), right.args)
         if theory == "cka":
-            yield from _projections(left, right.args)
+            yield from _projections(left, right)
             yield from _exchanges(operands(left, Op.SEQ), right.args)
 
 
 def _likeliest(term: Term, candidates: Sequence[Term]) -> list[Term]:
-    letters = set(actions(term))
-    return sorted(candidates, key=lambda other: len(letters.symmetric_difference(actions(other))))
+    return sorted(candidates, key=lambda other: len(alphabet(term) ^ alphabet(other)))
 
 
 def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
@@ -78,17 +131,13 @@ def _parallels(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Clai
     mine, theirs = minus(left, right), minus(right, left)
     if len(mine) == len(theirs) and 1 < len(mine) <= _MOST_PAIRED:
         yield list(dict.fromkeys(zip(_paired(mine, theirs), theirs, strict=True)))
+    elif 1 < len(mine) < len(theirs) <= _MOST_PAIRED:
+        partners = _paired(theirs, mine)
+        yield [(ONE, product(Op.PAR, minus(theirs, partners))), *zip(mine, partners, strict=True)]
     if len(mine) < len(left):
         yield [(product(Op.PAR, mine), product(Op.PAR, theirs))]
-    groups = _by_alphabet([*left, *right])
-    if len(groups) > 1:
-        yield [
-            (
-                product(Op.PAR, [t for t in left if t in group]),
-                product(Op.PAR, [t for t in right if t in group]),
-            )
-            for group in groups
-        ]
+    if len(groups := _by_alphabet(left, right)) > 1:
+        yield [(one, other) for one, other in groups]
 
 
 def _paired(threads: Sequence[Term], partners: Sequence[Term]) -> list[Term]:
@@ -111,28 +160,34 @@ def _exchanges(phases: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Cl
         yield [(product(Op.SEQ, list(share)), thread) for share, thread in zip(shares, right, strict=True)]
 
 
-def _by_alphabet(threads: list[Term]) -> list[dict[Term, None]]:
-    """The threads and their actions, in groups that share no action."""
-    group_of: dict[Term, dict[Term, None]] = {}
-    for thread in threads:
-        members = [thread, *actions(thread)]
-        touched = list({id(group): group for m in members if (group := group_of.get(m))}.values())
-        merged = max(touched, key=len, default={})
-        for member in [*members, *(m for group in touched if group is not merged for m in group)]:
-            merged[member] = None
-            group_of[member] = merged
-    return list({id(group): group for group in group_of.values()}.values())
+def _by_alphabet(*sides: Sequence[Term]) -> list[list[Term]]:
+    """The threads in groups that share no action. A group has the parallel of its threads from each side."""
+    leaders: dict[Term, Term] = {}
+
+    def leader(term: Term) -> Term:
+        while (above := leaders.get(term, term)) is not term:
+            leaders[term] = term = leaders.get(above, above)
+        return term
+
+    for thread in (thread for side in sides for thread in side):
+        for letter in actions(thread):
+            leaders[leader(letter)] = leader(thread)
+    groups: dict[Term, list[list[Term]]] = {}
+    for at, side in enumerate(sides):
+        for thread in side:
+            groups.setdefault(leader(thread), [[] for _ in sides])[at].append(thread)
+    return [[product(Op.PAR, threads) for threads in group] for group in groups.values()]
 
 
-def _projections(left: Term, right: tuple[Term, ...]) -> Iterator[Claims]:
+def independent(right: Term) -> list[Term]:
+    """The threads of a term, as parallels that share no action."""
+    return [part for (part,) in _by_alphabet(operands(right, Op.PAR))]
+
+
+def _projections(left: Term, right: Term) -> Iterator[Claims]:
     """Under exchange, a pomset is below the parallel of its restrictions to disjoint alphabets."""
-    groups = _by_alphabet(list(right))
-    letters = actions(left)
-    if len(groups) > 1 and {member for group in groups for member in group}.issuperset(letters):
-        yield [
-            (
-                simplify(substitute(left, {letter: ONE for letter in letters if letter not in group})),
-                product(Op.PAR, [thread for thread in right if thread in group]),
-            )
-            for group in groups
-        ]
+    if alphabet(left) <= alphabet(right) and len(parts := independent(right)) > 1:
+        yield (
+            (simplify(substitute(left, dict.fromkeys(alphabet(left) - alphabet(part), ONE))), part)
+            for part in parts
+        )

@@ -8,7 +8,7 @@ from cka.terms import Op, Term, compose
 
 def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
     """Both sides are states of one automaton, so a left state that is among the right ones is covered."""
-    automaton = WordAutomaton()
+    automaton = WordAutomaton(fuel)
     covered = False
 
     def moves(state: int) -> list[tuple[Term, int, list[int]]]:

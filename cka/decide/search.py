@@ -9,9 +9,9 @@ from itertools import count, islice
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.enumeration import Generators, event_range
+from cka.semantics.enumeration import Generators
 from cka.semantics.membership import Language
-from cka.semantics.shapes import in_step
+from cka.semantics.shapes import event_range, in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
 
 _MOST_PROBES = 200

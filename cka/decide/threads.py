@@ -64,7 +64,7 @@ class Threads:
         key = (state, letter, depth)
         if key not in self._fired:
             self._fired[key] = list(dict.fromkeys(self._fire(state, letter, depth)))
-            self._fuel.burn(1 + len(self._fired[key]))
+            self._fuel.burn(1 + len(self._fired[key]) * (1 + len(state.args) // 16))
         return self._fired[key]
 
     def _fire(self, state: Term, letter: Term, depth: int) -> Iterator[Term]:
@@ -116,6 +116,7 @@ class Threads:
                 new = thread(colour(depth - 1) if joining else colour(depth, True), state.args[0])
             else:
                 new = state
+            self._fuel.burn(len(state.args) // 16)
             self._recoloured[key] = new
         return self._recoloured[key]
 

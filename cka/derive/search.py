@@ -15,7 +15,8 @@ from cka.derive.normalise import Normaliser
 from cka.derive.rules import ZERO_IS_LEAST, Rule, local_equations, modulo, variables_of
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
-from cka.terms import Op, Term, add, common_ends, join, minus, operands, star, subterms
+from cka.terms import Op, Term, add, join, minus, operands, star, subterms
+from cka.terms.contexts import peel
 
 Lazy = Callable[[], Derivation]
 Wrap = Callable[[Derivation], Derivation]
@@ -26,21 +27,8 @@ _GUESSES = 6  # subterms tried for a variable that a rewrite brings in
 def windows(left: Term, right: Term) -> list[tuple[Term, Term, Wrap]]:
     """The two terms, then ever smaller parts of them outside which they agree, each with its context."""
     found: list[tuple[Term, Term, Wrap]] = [(left, right, lambda proof: proof)]
-    while left.op == right.op and left.args:
-        op, before, after = left.op, left.args, right.args
-        head: Sequence[Term] = ()
-        tail: Sequence[Term] = ()
-        if op == Op.SEQ:
-            start, end = common_ends(before, after, spare=1)
-            head, tail = before[:start], before[len(before) - end :]
-            before, after = before[start : len(before) - end], after[start : len(after) - end]
-        elif op & Op.LISTS:
-            before, after = tuple(minus(before, after)), tuple(minus(after, before))
-            head = minus(left.args, before)
-        if not (before and after and (head or tail or op & Op.STARS)):
-            break
-        left, right = (before[0], after[0]) if op & Op.STARS else (join(op, before), join(op, after))
-        found.append((left, right, _context(found[-1][2], op, head, tail)))
+    for one, other, op, head, tail in peel(left, right):
+        found.append((one, other, _context(found[-1][2], op, head, tail)))
     return found
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from cka.automata.automaton import from_term, minimal, supports
+from cka.automata.automaton import EndlessSteps, from_term, minimal, supports
 from cka.automata.simplify import simplify
-from cka.automata.steps import EndlessSteps, Step
+from cka.automata.steps import Step
 from cka.decide.exactness import gained_pomset, lost_pomset
 from cka.kernel.axioms import Theory
 from cka.language.lexer import state_text

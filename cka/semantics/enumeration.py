@@ -5,24 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.shapes import cuts, in_step, splits
-from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, fold, group, show
-
-
-def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None) -> tuple[float, float]:
-    """Bounds on the fewest and the most events in a pomset of the term."""
-
-    def combine(sub: Term, ranges: list[tuple[float, float]]) -> tuple[float, float]:
-        if sub.op & Op.STARS:
-            return 0, math.inf if ranges[0][1] else 0
-        if not ranges:
-            return (math.inf, 0) if sub.op == Op.ZERO else (1, 1) if sub.op == Op.ACTION else (0, 0)
-        fewest, most = zip(*ranges, strict=True)
-        if sub.op == Op.SUM:
-            return min(fewest), max(most)
-        return (math.inf, 0) if math.inf in fewest else (sum(fewest), sum(most))
-
-    return fold(term, combine, memo)
+from cka.semantics.shapes import cuts, event_range, in_step, splits
+from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
 
 
 class Generators:
@@ -66,11 +50,15 @@ class Generators:
 
 def refinements(pomset: Term, memo: dict[Term, list[Term]], fuel: Fuel) -> list[Term]:
     """The series-parallel pomsets that order the same events at least as much."""
+    if not pomset.ops & Op.PAR:
+        return [pomset]
     if pomset not in memo:
-        letters = alphabet(pomset)
-        halves = [(Op.SEQ, cut) for cut in cuts(pomset)]
-        if pomset.op == Op.PAR:
-            halves += [(Op.PAR, split) for split in splits(pomset, True, letters, letters, math.inf)]
+        if pomset.op == Op.SEQ:
+            halves = [(Op.SEQ, (pomset.args[0], group(Op.SEQ, pomset.args[1:])))]
+        else:
+            letters = alphabet(pomset)
+            halves = [(Op.SEQ, cut) for cut in cuts(pomset)]
+            halves += [(Op.PAR, split) for split in splits(pomset, True, letters, letters, math.inf, fuel)]
         found = [
             compose(op, (one, other))
             for op, (first, second) in halves

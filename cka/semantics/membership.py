@@ -6,15 +6,19 @@ dealt between the two sides, and the theories differ only in which deals they al
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import inf
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.shapes import factors, has_word_of_steps, splits, width
+from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
 
 
-def is_member(pomset: Term, term: Term, theory: Theory, fuel: Fuel | None = None) -> bool:
-    return Language(term, theory, fuel).has(pomset)
+def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
+    """`cka` has all that a term spells out, and those pomsets are much the cheaper to find."""
+    if theory != "lockstep" and (pomset is flat(term) or Language(term, "pomset").has(pomset)):
+        return True
+    return theory != "pomset" and Language(term, theory).has(pomset)
 
 
 class Language:
@@ -23,6 +27,7 @@ class Language:
         self._theory = theory
         self._fuel = fuel or Fuel()
         self._memo: dict[tuple[Term, Term], list[Term]] = {}
+        self._ranges: dict[Term, tuple[float, float]] = {}
 
     def has(self, pomset: Term) -> bool:
         return self._ends(pomset, self._term)
@@ -46,6 +51,16 @@ class Language:
         return dict.fromkeys(new for rest in rests for new in self._read(factor, rest))
 
     def _ends(self, pomset: Term, term: Term) -> bool:
+        fewest, most = event_range(term, self._ranges)
+        if not (fewest <= events(pomset) <= most and alphabet(pomset) <= alphabet(term)):
+            return False
+        if term.op == Op.PAR and self._theory == "cka":
+            first, second = _sides(term)
+            if alphabet(first).isdisjoint(
+                alphabet(second)
+            ):  # so there is one deal, and each side is judged alone
+                deals = splits(pomset, False, alphabet(first), alphabet(second), inf, self._fuel)
+                return any(self._ends(mine, first) and self._ends(theirs, second) for mine, theirs in deals)
         return any(rest.nullable for rest in self._after(pomset, term))
 
     def _after(self, pomset: Term, term: Term) -> Iterable[Term]:
@@ -77,12 +92,14 @@ class Language:
             yield from self._share(factor, term)
 
     def _share(self, factor: Term, term: Term) -> Iterator[Term]:
-        first = term.args[0]
-        second = term if term.op == Op.PSTAR else group(Op.PAR, term.args[1:])
+        first, second = _sides(term)
         # Some copy under `<*>` performs the first action, and we may take that copy first.
         pivot = actions(factor)[0] if term.op == Op.PSTAR else None
         whole = self._theory == "pomset"
-        for mine, theirs in splits(factor, whole, alphabet(first), alphabet(second), width(first)):
+        spare = max(0, events(factor) - event_range(first, self._ranges)[0]) if whole else inf
+        for mine, theirs in splits(
+            factor, whole, alphabet(first), alphabet(second), width(first), self._fuel, spare
+        ):
             self._fuel.burn()
             if pivot is not None and pivot not in alphabet(mine):
                 continue
@@ -97,6 +114,17 @@ class Language:
             else:
                 for one in self._after(mine, first):
                     yield from (_beside(one, other) for other in self._after(theirs, second))
+
+
+def _sides(term: Term) -> tuple[Term, Term]:
+    """A parallel as its halves, if they share no action. Otherwise as one thread or copy, and the rest."""
+    if term.op == Op.PSTAR:
+        return term.args[0], term
+    half = len(term.args) // 2
+    first, second = group(Op.PAR, term.args[:half]), group(Op.PAR, term.args[half:])
+    if alphabet(first).isdisjoint(alphabet(second)):
+        return first, second
+    return term.args[0], group(Op.PAR, term.args[1:])
 
 
 def _nest_right(term: Term, args: list[Term]) -> Term:

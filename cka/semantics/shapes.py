@@ -6,11 +6,12 @@ The empty pomset is the term 1.
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from cka.kernel.axioms import Theory
+from cka.model.fuel import Fuel
 from cka.terms import ONE, Op, Term, alphabet, compose, fold, operands
 
 Split = tuple[Term, Term]
@@ -20,8 +21,25 @@ def factors(pomset: Term, op: int) -> tuple[Term, ...]:
     return () if pomset is ONE else operands(pomset, op)
 
 
+@lru_cache(maxsize=1 << 16)
 def events(pomset: Term) -> int:
     return fold(pomset, lambda sub, counts: sum(counts) + (sub.op == Op.ACTION))
+
+
+def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None) -> tuple[float, float]:
+    """Bounds on the fewest and the most events in a pomset of the term."""
+
+    def combine(sub: Term, ranges: list[tuple[float, float]]) -> tuple[float, float]:
+        if sub.op & Op.STARS:
+            return 0, math.inf if ranges[0][1] else 0
+        if not ranges:
+            return (math.inf, 0) if sub.op == Op.ZERO else (1, 1) if sub.op == Op.ACTION else (0, 0)
+        fewest, most = zip(*ranges, strict=True)
+        if sub.op == Op.SUM:
+            return min(fewest), max(most)
+        return (math.inf, 0) if math.inf in fewest else (sum(fewest), sum(most))
+
+    return fold(term, combine, memo)
 
 
 def depth(pomset: Term) -> int:
@@ -49,11 +67,17 @@ def in_step(left: Term, right: Term) -> Term:
 
 
 def splits(
-    pomset: Term, whole: bool, first: frozenset[Term], second: frozenset[Term], widest: float
+    pomset: Term,
+    whole: bool,
+    first: frozenset[Term],
+    second: frozenset[Term],
+    widest: float,
+    fuel: Fuel,
+    spare: float = math.inf,
 ) -> list[Split]:
     """The ways to deal the events into two pomsets over the given alphabets, the first at most `widest`.
 
-    With `whole`, each parallel factor goes to one side in one piece.
+    With `whole`, each parallel factor goes to one side in one piece. The second gets at most `spare` events, or all.
     """
     if pomset.op == Op.ACTION or (whole and pomset.op == Op.SEQ):
         letters = alphabet(pomset)
@@ -61,12 +85,34 @@ def splits(
         return [*options, (ONE, pomset)] if letters <= second else options
     op = pomset.op
     runs = Counter(pomset.args).items() if op == Op.PAR else [(arg, 1) for arg in pomset.args]
+    deals = (
+        list(_deal(op, splits(factor, whole, first, second, widest, fuel), n, widest)) for factor, n in runs
+    )
     found = [(ONE, ONE)]
-    for factor, copies in runs:
-        ways = list(_deal(op, splits(factor, whole, first, second, widest), copies, widest))
-        grown = ((compose(op, (a, c)), compose(op, (b, d))) for a, b in found for c, d in ways)
-        found = [pair for pair in dict.fromkeys(grown) if width(pair[0]) <= widest]
+    for ways in _with_forced_joined(op, deals):
+        fuel.burn(len(found) * len(ways) // 4)
+        found = [
+            (mine, theirs)
+            for mine, theirs in _each_after_each(op, found, ways)
+            if width(mine) <= widest and (mine is ONE or spare == math.inf or events(theirs) <= spare)
+        ]
     return found
+
+
+def _each_after_each(op: int, earlier: list[Split], later: list[Split]) -> list[Split]:
+    return list(
+        dict.fromkeys((compose(op, (a, c)), compose(op, (b, d))) for a, b in earlier for c, d in later)
+    )
+
+
+def _with_forced_joined(op: int, options: Iterable[list[Split]]) -> Iterator[list[Split]]:
+    """Neighbours that can each be split in just one way are taken together, which keeps long pomsets linear."""
+    for forced, neighbours in groupby(options, lambda ways: len(ways) == 1):
+        if forced:
+            mine, theirs = zip(*(ways[0] for ways in neighbours), strict=True)
+            yield [(compose(op, mine), compose(op, theirs))]
+        else:
+            yield from neighbours
 
 
 def _deal(op: int, ways: list[Split], copies: int, widest: float) -> Iterator[Split]:
@@ -97,9 +143,7 @@ def cuts(pomset: Term) -> list[Split]:
         ]
     found = [(ONE, ONE)]
     for arg in args:
-        ways = cuts(arg)
-        grown = ((compose(Op.PAR, (a, c)), compose(Op.PAR, (b, d))) for a, b in found for c, d in ways)
-        found = list(dict.fromkeys(grown))
+        found = _each_after_each(Op.PAR, found, cuts(arg))
     return found
 
 
