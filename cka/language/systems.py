@@ -101,11 +101,15 @@ def read_solution_claim(written: syntax.Solves, scope: Scope, resolve: Resolver)
     syntax.require_distinct([name for name, _ in written.values], "is given two values; keep one")
     given = {name.value: value for name, value in written.values}
     variables = set(map(action, system.variables)) - set(subterms(found))
+    plain: set[Term] = set()  # values share most of their subterms
     for name, value in written.values:
         if name.value not in system.variables:
             hint = suggestion(name.value, system.variables)
             raise Misread(name.start_pos, f"`{system.name}` has no variable `{name}`{hint}")
-        for sub in postorder([resolve(value)], lambda term: () if term.op == Op.SOLUTION else term.args):
+        for sub in postorder(
+            [resolve(value)], lambda term: () if term.op == Op.SOLUTION else term.args, plain
+        ):
+            plain.add(sub)
             if sub in variables:
                 mend = f"write `{system.name}[{sub}]` for the least solution there"
                 raise Misread(name.start_pos, f"this value mentions the variable `{sub}`; {mend}")
