@@ -35,6 +35,8 @@ def _shared(config: pytest.Config) -> tuple["Loader", "Checker"]:
     from cka.suite.checker import Checker
 
     options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
+    if not (options.timeout > 0 and options.memory > 0):
+        raise pytest.UsageError("--cka-timeout and --cka-memory must be above 0")
     return config.stash.setdefault(_SHARED, (Loader(), Checker(options)))
 
 

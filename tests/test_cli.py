@@ -87,3 +87,50 @@ def test_drawings():
     assert cli("inspect", "(α || b)*", "--events", "2", "--draw", "all.svg").returncode == 0
     assert ">α<" in Path("all.svg").read_text(encoding="utf-8")
     assert ".svg or .dot" in cli("inspect", "a", "--draw", "a.png").stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("check", "--junit", "a.cka", "b.cka"), ("prove", "a = a", "--load", "a.cka", "--certificate", "a.cka")],
+)
+def test_no_output_replaces_a_proof_file(command):
+    for name in ("a.cka", "b.cka"):
+        Path(name).write_text("theorem t: a = a")
+    run = cli(*command)
+    assert (run.returncode, "names a proof file" in run.stderr) == (2, True)
+    assert Path("a.cka").read_text() == "theorem t: a = a"
+
+
+@pytest.mark.parametrize("path", ["/", "missing/c.json"])
+def test_an_output_that_cannot_be_written_keeps_the_verdict(path):
+    run = cli("prove", "a = a", "--certificate", path, "--json")
+    report = json.loads(run.stdout)
+    assert (run.returncode, report["results"][0]["verdict"]) == (2, "proved")
+    assert "cannot write" in report["errors"][0]["message"]
+
+
+def test_linked_folders_are_checked_once():
+    for folder in ("suite", "elsewhere"):
+        Path(folder).mkdir()
+    Path("elsewhere/false.cka").write_text("theorem t: a = b")
+    Path("suite/linked").symlink_to("../elsewhere")
+    Path("elsewhere/back").symlink_to("../suite")
+    assert [result.verdict for result in cka.check("suite").results] == ["refuted"]
+
+
+def test_the_standard_library_can_be_loaded():
+    run = cli("prove", "a*.a* = a* by star_then_star", "--load", "std:star", "--show-proof")
+    Path("shown.cka").write_text(run.stdout)
+    assert cka.check("shown.cka")
+    assert "did you mean `std:star`" in cli("prove", "a = a", "--load", "std:stars").stderr
+
+
+def test_a_shown_proof_stays_within_the_limit_on_brackets():
+    lets = "".join(f"let x{n + 1} = (a || x{n}).b\n" for n in range(1100))
+    Path("deep.cka").write_text(f"let x0 = a\n{lets}")
+    Path("shown.cka").write_text(cli("prove", "x1100.1 = x1100", "--load", "deep.cka", "--show-proof").stdout)
+    assert cka.check("shown.cka")
+
+
+def test_a_declaration_is_no_claim():
+    assert "belongs in a proof file" in cli("prove", "refute a = b").stderr

@@ -121,6 +121,7 @@ def many(pattern, sign="||", count=24):
         ("cka", f"({many('a#')}.{many('b#')})* <= {many('(1 + a#.b#)^4')}", "refuted"),
         ("cka", f"a^<24>.{many('b#')} <= {many('a.b#', '+')}<*>", "proved"),
         ("cka", f"{many('a#', count=2000)} <= {many('a#', '.', 2000)}", "refuted"),
+        ("cka", "(a + b." * 900 + "a" + ")*" * 900 + " <= (a + b)*", "proved"),
         ("pomset", f"{many('a# + b#.c*')}<*> <= {many('a# + b#.c.c*')}<*>", "refuted"),
         ("pomset", f"{many('a# || b#<*>', '+')}<*> = {many('(a# || b#<*>)<*>')}", "proved"),
         ("pomset", f"{many('(a.b#.a.b#)*')} <= {many('(a.b#)*')} || a*", "proved"),
@@ -128,7 +129,7 @@ def many(pattern, sign="||", count=24):
     ],
     ids=lambda value: value[-20:],
 )
-def test_wide_claims_that_only_a_reduction_settles(theory, claim, verdict):
+def test_large_claims_that_only_a_reduction_settles(theory, claim, verdict):
     assert cka.prove(claim, theory).verdict == verdict
 
 

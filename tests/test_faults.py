@@ -54,6 +54,16 @@ def test_a_closed_pipe_is_quiet():
     assert (run.returncode, run.stderr) == (141, b"")
 
 
+@pytest.mark.parametrize(
+    ("redirection", "code", "said"),
+    [("<&-", 0, ""), (">&-", 0, ""), ("2>&-", 0, ""), (">/dev/full", 2, "error: cannot write the output")],
+)
+def test_a_closed_or_full_stream_is_no_fault(redirection, code, said):
+    command = ["sh", "-c", f'exec "$@" {redirection}', "sh", *COMMAND, "prove", "a = a"]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (run.returncode, run.stderr.partition(": No space")[0]) == (code, said)
+
+
 def test_a_worker_that_crashes_is_an_internal_error_not_a_verdict():
     with psutil.Popen([*COMMAND, "prove", SLOW], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         eventually(lambda: [child for child in process.children() if child.cpu_times().user > 0.5])[

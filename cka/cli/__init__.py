@@ -1,5 +1,6 @@
 """The `cka` command. Each subcommand imports what it needs when it runs, to keep start-up short."""
 
+import errno
 import gc
 import io
 import os
@@ -61,8 +62,24 @@ def _run() -> int:
         return 2
 
 
+def _failed(error: Exception) -> int:
+    if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        with suppress(OSError):  # what is still buffered would fail again at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if error.errno != errno.EPIPE:
+                echo(f"error: cannot write the output: {error.strerror}", error=True)
+        return 141 if error.errno == errno.EPIPE else 2
+    detail = str(error) if isinstance(error, InternalError) else traceback.format_exc(limit=-12)
+    echo(
+        printable(f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"), True
+    )
+    return 70
+
+
 def main() -> NoReturn:
     gc.set_threshold(200_000, 20, 100)
+    # A stream that was closed at start-up is None.
+    sys.stdout, sys.stderr = (stream or io.TextIOWrapper(io.BytesIO()) for stream in (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -71,16 +88,7 @@ def main() -> NoReturn:
         sys.stdout.flush()
     except (KeyboardInterrupt, click.Abort):
         code = 130
-    except BrokenPipeError:
-        code = 141
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        detail = str(error) if isinstance(error, InternalError) else traceback.format_exc(limit=-12)
-        echo(
-            printable(f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"),
-            True,
-        )
-        code = 70
+        code = _failed(error)
     gc.freeze()  # collecting every term on the way out would only cost time
     sys.exit(code)

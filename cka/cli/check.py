@@ -1,13 +1,14 @@
 """`cka check`."""
 
 import shlex
+import unicodedata
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 import click
 
-from cka.cli.options import FILE, claim_options, echo_json
+from cka.cli.options import FILE, claim_options, echo_json, output_option
 from cka.model.claims import Options
 from cka.model.errors import InputError
 from cka.model.results import Report
@@ -34,7 +35,7 @@ from cka.suite.pool import warm_up
     help="Keep verdicts here.",
 )
 @click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
-@click.option("--junit", type=FILE, metavar="FILE", help="Also write the results as JUnit XML.")
+@output_option("--junit", "Also write the results as JUnit XML.")
 @claim_options
 def check(
     paths: tuple[Path, ...],
@@ -65,7 +66,7 @@ def check(
         cache = None if no_cache or options.certified else stack.enter_context(closing(Cache(cache_dir)))
         checker = Checker(options, jobs or all_cores(), cache, scheduler, stack.enter_context(ProgressLine()))
         try:
-            report = check_paths(paths, checker, strict, keyword)
+            report = check_paths(paths, checker, strict, unicodedata.normalize("NFC", keyword))
         except InputError as error:
             report = Report([], [error], strict)
     if junit:

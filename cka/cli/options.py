@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from os.path import realpath
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +21,16 @@ def json_option(command: F) -> F:
 
 
 FILE = click.Path(path_type=Path, readable=False)
+
+
+def output_option(name: str, text: str) -> Callable[[F], F]:
+    def no_proof_file(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path | None:
+        """In `--junit *.cka`, the shell puts the first proof file where the report's name was forgotten."""
+        if path is not None and any(str(each).lower().endswith(".cka") for each in (path, realpath(path))):
+            raise click.BadParameter(f"`{path}` names a proof file; give the output a name of its own")
+        return path
+
+    return click.option(name, type=FILE, metavar="FILE", callback=no_proof_file, help=text)
 
 
 def draw_option(what: str) -> Callable[[F], F]:

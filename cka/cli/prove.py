@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cka.cli.options import FILE, claim_options, draw_option, echo_json, theory_option
+from cka.cli.options import FILE, claim_options, draw_option, echo_json, output_option, theory_option
 from cka.kernel.axioms import Theory
 from cka.model import machines
 from cka.model.claims import Claim, Entry, Law, Options, Request
@@ -26,16 +26,13 @@ if TYPE_CHECKING:
 @click.argument("claim")
 @theory_option()
 @click.option(
-    "--load",
-    type=FILE,
-    metavar="FILE",
-    help="Use this file's definitions.",
+    "--load", type=FILE, metavar="FILE", help="Use this file's definitions and theorems, or std:NAME's."
 )
 @click.option(
     "--show-proof", is_flag=True, help="Print a proof from the axioms, as a file that `check` reads."
 )
-@click.option("--certificate", type=FILE, metavar="FILE", help="Write the proof as data for `cka verify`.")
-@click.option("--smt2", type=FILE, metavar="FILE", help="Write the claim as SMT-LIB; unsat means true.")
+@output_option("--certificate", "Write the proof as data for `cka verify`.")
+@output_option("--smt2", "Write the claim as SMT-LIB; unsat means true.")
 @draw_option("the counterexample")
 @claim_options
 def prove(
@@ -62,7 +59,7 @@ def prove(
     from cka.report.files import write_file
     from cka.suite.checker import Checker, document
 
-    proof, unfinished = "", False
+    report, proof, unfinished = Report([], [], strict), "", False
     try:
         module = Loader().load(load) if load else None
         entry = read_claim(claim, theory, module)
@@ -77,7 +74,7 @@ def prove(
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         with ProgressLine() as progress:
             checker = Checker(options, progress=progress)
-            report = Report(checker.check([entry]), [], strict)
+            report.results.extend(checker.check([entry]))
         proof = checker.proof(entry)
         if proof and load and module:
             proof = _preamble(entry, load, module) + proof
@@ -94,16 +91,16 @@ def prove(
         if draw:
             _draw_witness(draw, entry.task.claim, report.results[0].witness or {})
     except InputError as error:
-        if not as_json:
-            raise
-        report = Report([], [error])
+        report.errors.append(error)
     if as_json:
         echo_json(report.to_json() | ({"proof": proof or None} if show_proof else {}))
     elif proof:
         terminal.echo(textwrap.indent(terminal.single(report.results[0], strict), "# "))
         click.echo(proof.encode(), nl=False)
-    else:
+    elif report.results:
         terminal.echo(terminal.single(report.results[0], strict))
+    for each in () if as_json else report.errors:
+        terminal.echo(terminal.printable(str(each)), error=True)
     return report.exit_code or 3 * unfinished
 
 
@@ -119,7 +116,8 @@ def _preamble(entry: Entry, path: Path, module: "Module") -> str:
     defined = module.scope.terms.visible()
     hidden = any(defined.get(letter.label, letter) is not letter for letter in letters)
     declaration = f"actions {', '.join(map(str, letters))}\n" if hidden else ""
-    return f"import {quote(path.resolve().as_posix())}\n{declaration}"
+    target = path.resolve() if path.exists() else path  # or it is `std:NAME`
+    return f"import {quote(target.as_posix())}\n{declaration}"
 
 
 def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:

@@ -7,7 +7,9 @@ from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
 from cka.terms import (
     ONE,
+    PARALLEL,
     PRODUCT_OF,
+    SEQUENTIAL,
     ZERO,
     Op,
     Term,
@@ -61,6 +63,8 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
         ):
             continue
         seen.add(summand)
+        if right.nullable and _generated(summand, right, theory):
+            continue
         if summand.op & Op.STARS and closed_under(right, summand.op, theory):
             pending += operands(summand.args[0], Op.SUM)
         else:
@@ -74,6 +78,16 @@ def _covered(term: Term) -> frozenset[Term]:
     """Subterms that are below the term, since all that stands around them may be skipped."""
     below = postorder([term], lambda sub: sub.args if sub.op == Op.SUM or sub.nullable else ())
     return frozenset([*below, *[ONE] * term.nullable])
+
+
+def _generated(term: Term, right: Term, theory: Theory) -> bool:
+    """Whether `right` holds each action of the term, and is closed under each product that joins them."""
+    used = [op for op, star_op in (SEQUENTIAL, PARALLEL) if term.ops & (op | star_op)]
+    return (
+        bool(used)
+        and all(closed_under(right, op, theory) for op in used)
+        and alphabet(term) <= _covered(right)
+    )
 
 
 def closed_under(right: Term, op: int, theory: Theory) -> bool:

@@ -35,8 +35,7 @@ _MENDS = {
     "-": "nothing is negative or subtracted here, and a name may have `_` but not `-`",
     "?": "an optional x is written `1 + x`",
     "&": "parallel is written `||`; hypotheses are separated by commas",
-    "!": "to state that a claim is false, begin it with `refute`",
-    "≠": "to state that a claim is false, begin it with `refute`",
+    **dict.fromkeys("!≠", "write the claim with `=`; in a file, `refute` states that it is false"),
     "%": "a comment starts with `#`",
 }
 

@@ -44,6 +44,14 @@ def standard_library() -> Path:
     return package / "std" if (package / "std").is_dir() else package.parent / "proofs" / "std"
 
 
+def _standard_file(name: str) -> Path:
+    files = {f"std:{file.stem}": file for file in sorted(standard_library().glob("*.cka"))}
+    if (found := files.get(name.removesuffix(".cka"))) is None:
+        hint = suggestion(name, files) or f"; it has {', '.join(files)}"
+        raise InputError(f"the standard library has no `{name}`{hint}")
+    return found
+
+
 def read_term(text: str, module: Module | None = None) -> Term:
     source = Source(text)
     try:
@@ -83,7 +91,9 @@ class Loader:
     def load(self, path: Path, source: Source | None = None) -> Module:
         """The file's module, from its `source` if that is already read. An error in an import is an error here."""
         active: dict[str, tuple[Path, _Reading]] = {}
-        wanted = path
+        wanted = (
+            _standard_file(str(path)) if str(path).startswith("std:") and not os.path.exists(path) else path
+        )
         try:
             while True:
                 key = os.path.realpath(wanted)
@@ -154,14 +164,10 @@ def _read_file(path: Path, source: Source | None) -> _Reading:
 
 def _import(into: Module, target: Token, importer: Path) -> Generator[Path, Module, None]:
     standard = target.startswith("std:")
-    if standard:
-        files = {f"std:{file.stem}": file for file in sorted(standard_library().glob("*.cka"))}
-        found = files.get(target.removesuffix(".cka"))
-        if found is None:
-            hint = suggestion(target, files) or f"; it has {', '.join(files)}"
-            raise Misread(target.start_pos, f"the standard library has no `{target}`{hint}")
-    else:
-        found = neighbour(importer, target)
+    try:
+        found = _standard_file(target.value) if standard else neighbour(importer, target)
+    except InputError as error:
+        raise Misread(target.start_pos, error.message) from None
     try:
         module = yield found
     except _Cycle as cycle:

@@ -101,6 +101,8 @@ class _Parser:
         if kind == ">" and "SIGN" in expected:
             return "there is no `>`; write `>=`"
         if before == kind == "NAME" and previous.value in ("theorem", "refute", "let"):
+            if previous.start_pos == 0:
+                return f"`{previous}` belongs in a proof file; here, write only the term or claim"
             return f"`{previous}` was read as a name, since what comes before it is unfinished"
         if kind in _TERM_START and after_term and not is_keyword and self._in_term(expected):
             if before == "*":

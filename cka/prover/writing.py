@@ -12,13 +12,14 @@ from cka.model.errors import InternalError
 from cka.prover.job import Job, Obligation
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
 from cka.prover.steps import StepChecker
-from cka.terms import Term, abbreviate, actions, postorder
+from cka.terms import Op, Term, abbreviate, actions, postorder
 
 _SIMP = Reason("simp", "method")
 _SEARCHED = 200  # nodes of the largest step that is tried without pins, or as one with its neighbour
 _EFFORT = 1000  # the checker's budget grows with the nodes of a step; beyond so many, ours does not
 _MOST_MERGES = 3000
 _SHORT = 60  # nodes of the largest term in a proof without `let`s
+_LONG = 2000  # nodes of the largest side of a claim that is repeated as it was written
 _COLUMN = 60
 
 
@@ -177,6 +178,12 @@ def written(job: Job, obligations: Sequence[Obligation], claim: Law | None, reso
     terms += [lines[0].relation.left for lines in chains if lines]
     taken = {each.label for each in actions(*claim.terms)} if claim else set()
     lets, short = abbreviate(terms, 12, taken) if max(term.size for term in terms) > _SHORT else ([], terms)
+    if (
+        claim
+        and all(not term.ops & Op.SYSTEM for term in claim.terms)
+        and max(term.size for term in claim.terms) > _LONG
+    ):
+        claim = None
     text = _Text(dict(zip(terms, short, strict=True)))
     out = [f"theory {job.theory}", *lets]
     for (_, goal, hypotheses, name), writer, order in zip(obligations, writers, orders, strict=True):

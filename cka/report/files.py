@@ -11,7 +11,7 @@ from cka.model.errors import InputError
 
 def write_file(path: Path, text: str) -> None:
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
             path.write_text(text, encoding="utf-8")

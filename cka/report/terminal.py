@@ -65,9 +65,8 @@ def suite(report: Report, flags: str) -> Iterator[str]:
                 yield from (printable(f"  warning: {warning}") for warning in result.warnings)
             else:
                 yield "\n" + _headline(result, strict)
-                rerun = printable(
-                    f"rerun: cka check {shlex.quote(str(result.file))} -k {shlex.quote(result.name)} {flags}"
-                )
+                file = f"./{result.file}" if str(result.file).startswith("-") else str(result.file)
+                rerun = printable(f"rerun: cka check {shlex.join([file, '-k', result.name])} {flags}")
                 yield from (
                     textwrap.indent(line, "  ")
                     for line in (claim_line(result), *details(result), rerun.rstrip())

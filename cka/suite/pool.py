@@ -41,9 +41,22 @@ class WorkerFault(InternalError):
 Inbox = SimpleQueue[tuple["Worker", bytes]]
 
 
+def _lifeline() -> tuple[int, ...]:
+    """A pipe that takes the place of no standard stream, even if one of those is closed."""
+    if sys.platform != "linux":
+        return ()
+    import fcntl
+
+    ends = os.pipe()
+    moved = tuple(fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 3) for end in ends)
+    for end in ends:
+        os.close(end)
+    return moved
+
+
 class Worker:
     def __init__(self) -> None:
-        lifeline = os.pipe() if sys.platform == "linux" else ()
+        lifeline = _lifeline()
         home = str(Path(__file__).resolve().parents[2])
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],

@@ -19,20 +19,26 @@ def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Pat
     """Each file once: those named, and the `.cka` files below each folder, leaving out hidden ones."""
     seen = set()
 
+    def first_visit(path: str | Path) -> bool:
+        """Links are followed, and may lead round in a circle."""
+        fresh = (real := os.path.realpath(path)) not in seen
+        seen.add(real)
+        return fresh
+
     def unreadable(error: OSError) -> None:
         errors.append(InputError(f"cannot read this folder: {error.strerror}", error.filename))
 
     for path in paths:
         found = [] if os.path.isdir(path) else [path]
-        for folder, subfolders, names in () if found else os.walk(path, onerror=unreadable):
-            subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        for folder, subfolders, names in () if found else os.walk(path, onerror=unreadable, followlinks=True):
+            fresh = first_visit(folder)
+            subfolders[:] = sorted(name for name in subfolders if fresh and not name.startswith("."))
             found += [
-                Path(folder, name) for name in names if name.lower().endswith(".cka") and name[0] != "."
+                Path(folder, name)
+                for name in names
+                if name.lower().endswith(".cka") and name[0] != "." and fresh
             ]
-        for file in sorted(found):
-            if (real := os.path.realpath(file)) not in seen:
-                seen.add(real)
-                yield file
+        yield from filter(first_visit, sorted(found))
 
 
 class _WholeFiles:

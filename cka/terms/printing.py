@@ -12,6 +12,7 @@ _BINDING = {Op.SUM: 1, Op.PAR: 2, Op.SEQ: 3}
 _POSTFIX = {Op.STAR: "*", Op.PSTAR: "<*>", Op.POWER: "^{}", Op.PPOWER: "^<{}>"}
 _CONSTANT = {Op.ZERO: "0", Op.ONE: "1"}
 _TIGHTEST = 4
+_DEEPEST = 500
 
 
 def show(term: Term, limit: int | None = None) -> str:
@@ -57,7 +58,10 @@ def _operand(term: Term, context: int) -> list[Term | str]:
 
 
 def abbreviate(terms: Sequence[Term], above: int, taken: Iterable[str] = ()) -> tuple[list[str], list[Term]]:
-    """Name the repeated subterms of more than `above` nodes: the `let` lines, and the shortened terms."""
+    """Name the repeated subterms of more than `above` nodes: the `let` lines, and the shortened terms.
+
+    Deep subterms are named too, so that the text stays within the limit on nested brackets.
+    """
     order = list(subterms(*terms))
     uses = dict.fromkeys(order, 0)
     for sub in [*terms, *(arg for parent in order for arg in parent.args)]:
@@ -68,9 +72,12 @@ def abbreviate(terms: Sequence[Term], above: int, taken: Iterable[str] = ()) -> 
         prefix += "_"
     lets: list[str] = []
     short: dict[Term, Term] = {}
+    depths: dict[Term, int] = {}
     for sub in order:
         short[sub] = rebuild(sub, [short[arg] for arg in sub.args])
-        if uses[sub] > 1 and short[sub].size > above:
+        depths[sub] = 1 + max((depths[arg] for arg in sub.args), default=0)
+        if (uses[sub] > 1 and short[sub].size > above) or depths[sub] > _DEEPEST:
+            depths[sub] = 1
             name = f"{prefix}{len(lets) + 1}"
             lets.append(f"let {name} = {show(short[sub])}")
             short[sub] = action(name)
