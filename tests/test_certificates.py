@@ -168,9 +168,20 @@ def test_what_is_cited_is_spliced_in(claim):
     assert cli("check", "shown.cka", "--strict", "--certified").returncode == 0
 
 
-@pytest.mark.parametrize("claim", ["Loop[X] = Loop[X] + b", "G has least solution state1 = a, 1 = 1"])
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "Loop[X] = Loop[X] + b",
+        "G has least solution state1 = a, 1 = 1",
+        "G.f <= c || f by lemma, decide",
+        "d.0 <= d || 0 proof d.0 = w.0 by A9 <= w || 0 by lemma = d || 0 by P6 qed",
+    ],
+)
 def test_the_names_of_a_shown_proof_clash_with_none(claim):
-    load(LIBRARY.replace("theorem hole", "#") + "automaton G { start: state1  final: 1  state1 -> 1 : c }")
+    load(
+        LIBRARY
+        + "theory cka theorem lemma: x.y <= x || y  automaton G { start: state1  final: 1  state1 -> 1 : c }"
+    )
     Path("hiding.cka").write_text('import "machines.cka"  let a = c')
     Path("shown.cka").write_text(cli("prove", claim, "--load", "hiding.cka", "--show-proof").stdout)
     assert cli("check", "shown.cka", "--strict", "--certified").returncode == 0

@@ -5,12 +5,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beavers import halts, tree
+from cka.language.loader import read_claim
 from cka.language.sources import machine_from
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever
 from cka.machines.loops import Reachable
+from cka.model.claims import Options
 from cka.model.fuel import Fuel
 from cka.model.machines import Inputs, Path
+from cka.prover.run import run_task
 from cka.semantics.control import ControlGraph
 from cka.semantics.invariants import Loop
 from cka.semantics.runs import Target, runs
@@ -160,6 +163,12 @@ def test_claims_about_all_time(claim, verdict, kind):
 def test_a_huge_bound_is_not_run_to_its_end(claim, verdict, complete):
     outcome = settle(f"{claim} within {10**15}", module=load(MACHINES))
     assert (outcome.verdict, outcome.complete) == (verdict, complete)
+
+
+def test_a_foreseen_verdict_stands_while_complete_is_sought():
+    said = []
+    run_task(read_claim(f"Maybe accepts within {10**15}", "cka", load(MACHINES)).task, Options(), said.append)
+    assert [outcome.verdict for outcome in said] == ["proved"]
 
 
 def test_a_machine_that_never_accepts_refines_emptily():

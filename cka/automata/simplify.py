@@ -22,6 +22,7 @@ from cka.terms import (
 )
 
 _CHUNK = 16
+_LARGEST_FACTORED = 5000  # nodes, since factoring undoes sharing
 _memo: dict[Term, Term] = {}
 
 
@@ -101,7 +102,7 @@ def factored(term: Term) -> Term:
     def combine(sub: Term, args: list[Term]) -> Term:
         return _by_prefix(args) if sub.op == Op.SUM else _combine(sub, args)
 
-    return fold(term, combine)
+    return fold(term, combine) if term.size <= _LARGEST_FACTORED else term
 
 
 def _by_prefix(summands: list[Term]) -> Term:

@@ -2,24 +2,20 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from cka.cli.options import FILE, claim_options, draw_option, echo_json, output_option, theory_option
 from cka.kernel.axioms import Theory
 from cka.model import machines
-from cka.model.claims import Claim, Entry, Law, Options, Request
+from cka.model.claims import Claim, Options, Request
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.results import Report, Witness
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
-from cka.terms import Op, actions
-
-if TYPE_CHECKING:
-    from cka.language.loader import Module
 
 
 @click.command()
@@ -55,14 +51,14 @@ def prove(
       cka prove "x* <= x<*>" --show-proof
     """
     warm_up()
+    from cka.language.lexer import quote
     from cka.language.loader import Loader, read_claim
     from cka.report.files import write_file
     from cka.suite.checker import Checker, document
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
-        module = Loader().load(load) if load else None
-        entry = read_claim(claim, theory, module)
+        entry = read_claim(claim, theory, Loader().load(load) if load else None)
         options = Options(**limits, proof=show_proof, certificate=certificate is not None)
         if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
             raise InputError(
@@ -76,8 +72,9 @@ def prove(
             checker = Checker(options, progress=progress)
             report.results.extend(checker.check([entry]))
         proof = checker.proof(entry)
-        if proof and load and module:
-            proof = _preamble(entry, load, module) + proof
+        if proof and load and entry.task.needs_its_file:
+            target = load.resolve() if load.exists() else load  # or it is `std:NAME`
+            proof = f"import {quote(target.as_posix())}\n{proof}"
         if certificate and (data := checker.certificate(entry)):
             write_file(certificate, data)
         for asked, made, what in (
@@ -102,22 +99,6 @@ def prove(
     for each in () if as_json else report.errors:
         terminal.echo(terminal.printable(str(each)), error=True)
     return report.exit_code or 3 * unfinished
-
-
-def _preamble(entry: Entry, path: Path, module: "Module") -> str:
-    """`let`s are written out, but systems and cited theorems need the file, whose names may hide their actions."""
-    from cka.language.lexer import quote
-
-    claim = entry.task.claim
-    if not isinstance(claim, Law) or not (entry.cites or any(term.ops & Op.SYSTEM for term in claim.terms)):
-        return ""
-    claims = [claim, *(citation.claim for citation in entry.task.citations)]
-    letters = actions(*(term for each in claims if not isinstance(each, MachineClaim) for term in each.terms))
-    defined = module.scope.terms.visible()
-    hidden = any(defined.get(letter.label, letter) is not letter for letter in letters)
-    declaration = f"actions {', '.join(map(str, letters))}\n" if hidden else ""
-    target = path.resolve() if path.exists() else path  # or it is `std:NAME`
-    return f"import {quote(target.as_posix())}\n{declaration}"
 
 
 def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:

@@ -28,7 +28,7 @@ _LEAPING = 16  # how fast the bound grows for a single run, which the interprete
 _GLANCE_BOUND = 256
 _GLANCE_EFFORT = 1 << 16
 _HUGE_BOUND = 1 << 16  # and a thousand times that for a single run
-_WIDEST = 20_000  # configurations at one time, beyond which `auto` turns from the interpreter to Z3
+_WIDEST = 150_000  # configurations at one time, beyond which `auto` turns from the interpreter to Z3
 
 
 def settle_machine(
@@ -111,13 +111,15 @@ class MachineCheck:
         timeless = self._claim._replace(within=None)
         check = MachineCheck(timeless, self._theory, self._symbolic, lambda _: None, self._widest)
         outcome = check._for_all_time(_GLANCE_BOUND)
-        if outcome.verdict == "unknown":
+        if outcome.verdict == "unknown" or outcome.warnings:  # a warning may be about the few steps alone
             return None
+        if outcome.verdict == "refuted" or timeless.query != "refines":
+            self._notify(outcome)  # only `complete` is left to find
         going = check._still_going(_GLANCE_BOUND)
         if going and not self._forever[going[0]].endless(going[1], _GLANCE_EFFORT, _GLANCE_BOUND):
             return None
         if going and outcome.verdict == "proved" and timeless.query == "refines":
-            outcome = outcome._replace(warnings=(*outcome.warnings, (None, "some run never halts")))
+            outcome = outcome._replace(warnings=((None, "some run never halts"),))
         return outcome._replace(complete=going is None)
 
     def _within(self, bound: int) -> Outcome:

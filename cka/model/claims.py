@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from cka.kernel.axioms import Relation, Theory
 from cka.model.machines import MachineClaim
-from cka.terms import Term
+from cka.terms import Op, Term
 
 Sign = Literal["=", "<=", ">="]
 Engine = Literal["auto", "z3", "native"]
@@ -42,6 +42,10 @@ class Law(NamedTuple):
     def terms(self) -> list[Term]:
         return [side for each in (*self.hypotheses, self.conclusion) for side in (each.left, each.right)]
 
+    @property
+    def mentions_system(self) -> bool:
+        return any(term.ops & Op.SYSTEM for term in self.terms)
+
     def __str__(self) -> str:
         premises = ", ".join(map(str, self.hypotheses))
         return f"{premises} => {self.conclusion}" if premises else str(self.conclusion)
@@ -51,10 +55,6 @@ class SolutionClaim(NamedTuple):
     system: Term
     least: bool
     values: tuple[Term, ...]  # in the order of the system's variables
-
-    @property
-    def terms(self) -> list[Term]:
-        return [self.system, *self.values]
 
 
 Claim = Law | SolutionClaim | MachineClaim
@@ -99,6 +99,11 @@ class Task(NamedTuple):
     theory: Theory
     proof: tuple[Chain, ...] = ()
     citations: tuple[Citation, ...] = ()
+
+    @property
+    def needs_its_file(self) -> bool:
+        """A printed proof has the `let`s written out, but not systems or cited theorems."""
+        return bool(self.citations) or (isinstance(self.claim, Law) and self.claim.mentions_system)
 
 
 class Options(NamedTuple):

@@ -16,7 +16,7 @@ from cka.model.claims import Citation, Law, Options, SolutionClaim, Task
 from cka.model.errors import InternalError
 from cka.model.results import STRONGEST_FIRST, Outcome
 from cka.prover.expand import Expander
-from cka.terms import Op, Term, action, actions, flat
+from cka.terms import Term, action, actions, flat
 
 # Hands over the outcome that stands if the worker is stopped before it finds a better one.
 Notify = Callable[[Outcome], None]
@@ -114,7 +114,7 @@ class Job:
         conclusion = self.expand.relation(claim.conclusion)
         premises = tuple(map(self.expand.relation, claim.hypotheses))
         theorem = oracle(tag, theory, conclusion.equation, [premise.equation for premise in premises])
-        as_stated = theory == "lockstep" or any(term.ops & Op.SYSTEM for term in claim.terms)
+        as_stated = theory == "lockstep" or claim.mentions_system
         names = () if as_stated else tuple(actions(*map(self.expand, claim.terms)))
         return [Fact(name, conclusion, theorem, premises, names)]
 

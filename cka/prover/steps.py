@@ -99,7 +99,7 @@ class StepChecker:
             return proof
         for laws in self._laws_of_simp() if simp and self._pinned else ():
             search = _search((*self._pinned, *((axiom_fact(name), ()) for name in laws)), simp)
-            if proof := search.thorough(self._goal, effort):
+            if proof := search.thorough(self._goal, effort / 3):
                 return proof
         return None
 
@@ -180,7 +180,7 @@ class StepChecker:
         if reason.kind != "cited":
             return reason.kind == "system"
         claim = self._job.task.citations[int(reason.target)].claim
-        return not isinstance(claim, Law) or any(term.ops & Op.SYSTEM for term in claim.terms)
+        return not isinstance(claim, Law) or claim.mentions_system
 
     def _invalid(self, headline: str, advice: str = "", refutation: Outcome | None = None) -> Invalid:
         left, sign, right = self._step

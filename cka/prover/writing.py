@@ -12,7 +12,7 @@ from cka.model.errors import InternalError
 from cka.prover.job import Job, Obligation
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
 from cka.prover.steps import StepChecker
-from cka.terms import Op, Term, abbreviate, actions, postorder
+from cka.terms import Term, abbreviate, actions, postorder
 
 _SIMP = Reason("simp", "method")
 _SEARCHED = 200  # nodes of the largest step that is tried without pins, or as one with its neighbour
@@ -176,16 +176,14 @@ def written(job: Job, obligations: Sequence[Obligation], claim: Law | None, reso
     for line in (line for lines in chains for line in lines):
         terms += [line.relation.right, *(value for reason in line.reasons for _, value in reason.pins)]
     terms += [lines[0].relation.left for lines in chains if lines]
-    taken = {each.label for each in actions(*claim.terms)} if claim else set()
-    lets, short = abbreviate(terms, 12, taken) if max(term.size for term in terms) > _SHORT else ([], terms)
-    if (
-        claim
-        and all(not term.ops & Op.SYSTEM for term in claim.terms)
-        and max(term.size for term in claim.terms) > _LONG
-    ):
+    letters = [each.label for each in actions(*(claim.terms if claim else ()), *terms)]
+    lets, short = abbreviate(terms, 12, letters) if max(term.size for term in terms) > _SHORT else ([], terms)
+    if claim and not claim.mentions_system and max(term.size for term in claim.terms) > _LONG:
         claim = None
     text = _Text(dict(zip(terms, short, strict=True)))
-    out = [f"theory {job.theory}", *lets]
+    # Declared, an action cannot be taken for a definition of the imported file.
+    declared = [f"actions {', '.join(letters)}"] if letters and job.task.needs_its_file else []
+    out = [f"theory {job.theory}", *declared, *lets]
     for (_, goal, hypotheses, name), writer, order in zip(obligations, writers, orders, strict=True):
         text.names = dict(
             zip(map(str, order), _fresh_names("h", {each.name for each in job.task.citations}), strict=False)

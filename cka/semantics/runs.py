@@ -64,12 +64,12 @@ def runs(
     level: list[tuple[Run, int, Any]] = [(start, 0, None)]
     seen: set[Hashable] = set()
     while level:
-        if len(level) > widest:
-            raise TooWide
-        following = []
+        following: list[tuple[Run, int, Any]] = []
         if when == "running" or start.program.deterministic:
             seen.clear()
         for run, watched, trail in level:
+            if len(following) > widest:
+                raise TooWide
             if hits(target, run, watched, bound):
                 yield Path(text, run.steps, _unwind(trail)), run
             enabled = run.enabled() if run.steps < bound else {}
