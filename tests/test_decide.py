@@ -170,6 +170,32 @@ def test_sound_attempts_with_a_parallel_star_on_the_right(claim):
     assert settle(claim).verdict == "proved"
 
 
+vectors = st.tuples(st.integers(0, 3), st.integers(0, 3))
+semilinear_sets = st.lists(
+    st.tuples(vectors, st.lists(vectors, max_size=2).map(tuple)), min_size=1, max_size=2
+)
+
+
+def points(linears, most=8):
+    found = set()
+    for base, periods in linears:
+        reached = {base}
+        for _ in range(most):
+            reached |= {(x + dx, y + dy) for x, y in reached for dx, dy in periods}
+        found |= reached
+    return {point for point in found if 2 <= sum(point) <= most}
+
+
+@given(semilinear_sets, st.lists(semilinear_sets, max_size=3))
+def test_the_cells_of_a_semilinear_set_are_exact_and_cover_it(left, rights):
+    def holders(point):
+        return {at for at, right in enumerate(rights) if point in points(right, sum(point))}
+
+    cells = list(semilinear.cells(left, rights, [1, 1], Fuel()))
+    assert all(point in points(left, sum(point)) and numbers == holders(point) for numbers, point in cells)
+    assert all(any(numbers <= holders(point) for numbers, _ in cells) for point in points(left))
+
+
 def test_an_open_claim_is_unknown():
     outcome = settle("a<*> <= (1 + a)^<500>", "lockstep")
     assert (outcome.verdict, outcome.reason) == ("unknown", "incomplete")

@@ -49,10 +49,14 @@ class _Images:
         if not term.op & (Op.PARALLEL | Op.ONE):
             return [((*zero[:at], 1, *zero[at + 1 :]), ()) for at in self._letters.get(term, ())]
         if term.op == Op.PSTAR:
-            # The star of a union is the sum of the stars. One with periods has them only after a first copy.
-            free = [base for base, periods in parts[0] if not periods]
-            rest = [[(zero, ()), _linear(base, [base, *periods])] for base, periods in parts[0] if periods]
-            parts = [[_linear(zero, free)], *rest]
+            # The star of a union is the sum of the stars. Sets with the same periods are starred together,
+            # and have those periods only after a first copy of some base.
+            bases: dict[tuple[Vector, ...], list[Vector]] = {(): []}
+            for base, periods in parts[0]:
+                bases.setdefault(periods, []).append(base)
+            parts = [[_linear(zero, bases.pop(()))]]
+            for periods, group in bases.items():
+                parts.append([(zero, ()), *(_linear(base, [*group, *periods]) for base in group)])
         total: list[Linear] = [(zero, ())]
         for part in parts:
             total = self._pruned(_linear(tuple(map(add, b, c)), p + q) for b, p in total for c, q in part)
@@ -97,7 +101,8 @@ def cells(
 ) -> Iterator[tuple[frozenset[int], Vector]]:
     """Multisets of two or more elements in `left`, each with the numbers of the `rights` that hold it.
 
-    Every minimal set of numbers is among them.
+    Every minimal set of numbers is among them. What lies outside a right set is searched first, so the rest of
+    a region need not be cut down to that set: any point outside it has already given a smaller answer.
     """
     try:
         import islpy as isl
@@ -124,7 +129,8 @@ def cells(
             outside = region
             for part in sets[at]:
                 fuel.burn(200)
-                if not (overlap := region.intersect(part)).is_empty():
-                    pending.append((overlap, at + 1, holders | {at}))
-                    outside = outside.subtract(part)
+                if not outside.is_disjoint(part) and (outside := outside.subtract(part)).is_empty():
+                    break
+            if outside is not region:
+                pending.append((region, at + 1, holders | {at}))
             pending.append((outside, at + 1, holders))
