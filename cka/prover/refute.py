@@ -28,7 +28,8 @@ def quick_refutation(job: Job, statement: Statement, gap: Gap | None = None) -> 
         if job.holds(relation):
             return None
         return by_substitution(job, statement, 150) or by_algebra(job, statement, (2, 3, 4), 2)
-    gap = gap or _cheap_gap(job, relation, 100_000)
+    size = min(relation.left.size + relation.right.size, 500_000)
+    gap = gap or _cheap_gap(job, relation, 100_000 + 50 * size)
     return refuted(*pomset_witness(gap, relation, statement, job.theory)) if gap else None
 
 
