@@ -77,9 +77,8 @@ def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -
             return frozenset([new for state in states for new in threads.fire(state, what, depth)])
         return frozenset([threads.recolour(state, depth, what) for state in states])
 
-    for state, states, trail in explore(
-        start, frozenset([thread(0, chunked(factored(right)))]), moves, after, fuel
-    ):
+    running = frozenset([thread(0, chunked(factored(right)))])
+    for state, states, trail in explore(start, running, moves, after, fuel):
         if state in automaton.finals and not any(other.nullable for other in states):
             return speller.pomset(word_of(trail))
     return None

@@ -113,7 +113,8 @@ class StepChecker:
             for name, axiom in AXIOMS.items()
             if name in STRUCTURAL and not axiom.conclusion.left.ops & ~ops
         ]
-        return [[name for name in laws if name not in DISTRIBUTIVE], laws]
+        fewer = [name for name in laws if name not in DISTRIBUTIVE]
+        return [fewer, laws] if fewer != laws else [laws]
 
     def check(self) -> Derivation:
         """Raises `Invalid` if the step does not hold, and `Undecided` if its method gave no answer."""

@@ -56,9 +56,8 @@ class Language:
             return False
         if term.op == Op.PAR and self._theory == "cka":
             first, second = _sides(term)
-            if alphabet(first).isdisjoint(
-                alphabet(second)
-            ):  # so there is one deal, and each side is judged alone
+            # With no action in common there is one deal, and each side is judged alone.
+            if alphabet(first).isdisjoint(alphabet(second)):
                 deals = splits(pomset, False, alphabet(first), alphabet(second), inf, self._fuel)
                 return any(self._ends(mine, first) and self._ends(theirs, second) for mine, theirs in deals)
         return any(rest.nullable for rest in self._after(pomset, term))

@@ -31,12 +31,12 @@ def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Pat
     for path in paths:
         found = [] if os.path.isdir(path) else [path]
         for folder, subfolders, names in () if found else os.walk(path, onerror=unreadable, followlinks=True):
-            fresh = first_visit(folder)
-            subfolders[:] = sorted(name for name in subfolders if fresh and not name.startswith("."))
+            if not first_visit(folder):
+                subfolders.clear()
+                continue
+            subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
             found += [
-                Path(folder, name)
-                for name in names
-                if name.lower().endswith(".cka") and name[0] != "." and fresh
+                Path(folder, name) for name in names if name.lower().endswith(".cka") and name[0] != "."
             ]
         yield from filter(first_visit, sorted(found))
 
