@@ -172,6 +172,7 @@ def test_what_is_cited_is_spliced_in(claim):
     "claim",
     [
         "Loop[X] = Loop[X] + b",
+        "Loop[X][z := c] = Loop[X]",
         "G has least solution state1 = a, 1 = 1",
         "G.f <= c || f by lemma, decide",
         "d.0 <= d || 0 proof d.0 = w.0 by A9 <= w || 0 by lemma = d || 0 by P6 qed",

@@ -12,7 +12,7 @@ from cka.model.errors import InternalError
 from cka.prover.job import Job, Obligation
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
 from cka.prover.steps import StepChecker
-from cka.terms import Term, abbreviate, actions, postorder
+from cka.terms import Op, Term, abbreviate, postorder, subterms
 
 _SIMP = Reason("simp", "method")
 _SEARCHED = 200  # nodes of the largest step that is tried without pins, or as one with its neighbour
@@ -159,6 +159,12 @@ def _fresh_names(stem: str, taken: set[str]) -> Iterator[str]:
     return (name for n in count(1) if (name := f"{stem}{n}") not in taken)
 
 
+def _names(terms: Sequence[Term]) -> list[str]:
+    """The actions that the terms have, or that they substitute for."""
+    labels = (sub.label for sub in subterms(*terms) if sub.op & (Op.ACTION | Op.SUBST))
+    return list(dict.fromkeys(name for label in labels for name in label.split()))
+
+
 def written(job: Job, obligations: Sequence[Obligation], claim: Law | None, resolve: Resolve) -> str:
     """A theorem for each obligation. `claim` is the only one as the user wrote it, if it is to be kept so."""
     writers = [_Writer(job, obligation, resolve) for obligation in obligations]
@@ -176,7 +182,7 @@ def written(job: Job, obligations: Sequence[Obligation], claim: Law | None, reso
     for line in (line for lines in chains for line in lines):
         terms += [line.relation.right, *(value for reason in line.reasons for _, value in reason.pins)]
     terms += [lines[0].relation.left for lines in chains if lines]
-    letters = [each.label for each in actions(*(claim.terms if claim else ()), *terms)]
+    letters = _names([*(claim.terms if claim else ()), *terms])
     lets, short = abbreviate(terms, 12, letters) if max(term.size for term in terms) > _SHORT else ([], terms)
     if claim and not claim.mentions_system and max(term.size for term in claim.terms) > _LONG:
         claim = None
