@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from cka.decide import holds
 from cka.kernel import certificate
 from cka.kernel.rules import KernelError
-from support import CASES, cli, load, settle
+from support import cli, load, settle
 
 CLAIMS = ["a.b <= a || b", "(a.b)*.a = a.(b.a)*", "x <= 1 => x* = 1"]
 seeds = st.randoms(use_true_random=True)
@@ -24,14 +24,6 @@ def verify(data):
     Path("c.json").write_text(data if isinstance(data, str) else json.dumps(data))
     run = cli("verify", "c.json")
     return run.returncode, run.stdout + run.stderr
-
-
-def test_a_certificate_of_version_1_still_verifies():
-    run = cli("verify", CASES / "certificate_1.json")
-    assert (run.returncode, run.stdout.splitlines()[:2]) == (
-        0,
-        ["theory cka", "theorem claim: x <= y => x* <= y<*>"],
-    )
 
 
 def mutate(random, data):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from cka.kernel.axioms import Relation
 from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
 from cka.terms import action
-from support import CASES, cli, cvc5_answer, rows, settle, terms
+from support import CASES, cli, cvc5_answer, load, rows, settle, terms
 
 
 def test_published_laws_need_no_written_proof():
@@ -83,6 +83,15 @@ def test_engine_z3(claim, theory, verdict):
 def test_smt_inherits_what_its_facts_rest_on(check):
     report = check("theorem hole: x.y <= y.x by sorry  theorem t: a.b = b.a by smt, hole")
     assert [result.reason for result in report.results] == ["hole", "dependency"]
+
+
+@pytest.mark.parametrize(
+    "cited", ["x.y <= x || y", "x <= y => x.z <= y.z", "S[X] = a*.b"], ids=["law", "conditional", "ground"]
+)
+def test_smt_passes_on_the_tags_of_its_facts(cited):
+    """The suite needs them to know what the theorem rests on."""
+    module = load(f"system S {{ X >= a.X + b }}  theorem fact: {cited}")
+    assert settle("c + 0 = c by smt, fact", module=module).uses == (0,)
 
 
 @pytest.mark.parametrize(

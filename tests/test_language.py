@@ -1,6 +1,7 @@
 import pytest
 
 import cka
+from support import cli
 
 
 @pytest.mark.parametrize(
@@ -19,7 +20,7 @@ import cka
         ("theorem t: a = a proof a = a", 1, 29, "`qed`"),
         ("theorm t: a = a", 1, 1, "did you mean `theorem`"),
         ("theory CKA", 1, 8, "the theories are"),
-        ("let x = a\nlet x = b", 2, 5, "defined twice"),
+        ("let x = a\nlet x = b", 2, 5, "defined twice in this file, first on line 1"),
         ("let x = a.x", 1, 5, "after its use as an action"),
         ("let x = a\ntheorem t: x[x := b] = b", 2, 12, "only an action"),
         ("theorem t: a = a\nrefute t: a = b", 2, 8, "defined twice"),
@@ -84,3 +85,40 @@ def test_names_that_run_together_draw_a_warning():
         "`ab` is one action; for a sequence, write `a.b`"
     ]
     assert cka.prove("ab + a = a + ab").warnings == []
+
+
+@pytest.mark.parametrize(
+    ("claim", "noted"),
+    [
+        ("(0 + 1)*.0.1 = (0 + 1)*.1.0", True),
+        ("0.1 = 1.0", True),
+        ("a.(0 + 1)* = a", True),
+        ("bit*.0 = 0", True),
+        ("(1.1)* <= 1*", True),
+        ("0* = 1", False),
+        ("1 + a.a* + 0 = a*", False),
+        ("(a.0 + 1)[a := 1] + a = 1 + a", False),
+    ],
+)
+def test_what_reads_as_binary_digits_draws_a_note(check, claim, noted):
+    (result,) = check(f"let bit = 0 + 1  theorem t: {claim}").results
+    assert (result.verdict, result.warnings) == ("proved", [])
+    assert ["not binary digits" in note for note in result.notes] == ([True] if noted else [])
+
+
+def test_a_claim_without_inputs_says_that_it_is_about_the_empty_one(check):
+    report = check("""
+        machine Reader { start: s final: f  s -> f : read _ into 1 }
+        machine Deaf { start: s final: f  s -> f : do a [_] / [1] R }
+        theorem bare: Reader accepts within 3
+        theorem said: Reader accepts on ""
+        theorem deaf: Deaf accepts
+        theorem both: Deaf agrees with Reader""")
+    assert [(result.claim, len(result.notes)) for result in report.results] == [
+        ('Reader accepts on "" within 3', 1),
+        ('Reader accepts on ""', 0),
+        ("Deaf accepts", 0),
+        ('Deaf agrees with Reader on ""', 1),
+    ]
+    run = cli("check", "main.cka", "--strict")
+    assert (run.returncode, run.stdout.count("  note: a claim without `on`")) == (0, 2)

@@ -57,12 +57,12 @@ def test_an_order_is_a_pomset_or_has_an_n(pairs):
     for _ in range(3):
         closed |= {(p, s) for p, q in closed for r, s in closed if q == r}
     try:
-        labels, found = naive.order(naive.of_term(Pomset.from_order("01234", pairs).term))
+        labels, found = naive.order(naive.of_term(Pomset.from_order("abcde", pairs).term))
     except InputError as error:
         p, q, r, s = error.events
         assert {pair for pair in closed if set(pair) <= {p, q, r, s}} == {(p, q), (r, s), (p, s)}
     else:
-        assert {(int(labels[p]), int(labels[q])) for p, q in found} == closed
+        assert {("abcde".index(labels[p]), "abcde".index(labels[q])) for p, q in found} == closed
 
 
 def test_depth_and_substitution():
@@ -77,6 +77,10 @@ def test_depth_and_substitution():
         (lambda: Pomset(parse("a + b")), "not one pomset"),
         (lambda: Pomset.from_order("ab", [(0, 1), (1, 0)]), "cycle"),
         (lambda: Pomset.from_order("ab", [(0, 2)]), "no label"),
+        *(
+            (lambda label=label: Pomset.from_order([label], []), "not the name")
+            for label in ("a + b", "1", "", "by", 7)
+        ),
     ],
 )
 def test_rejections(attempt, reason):

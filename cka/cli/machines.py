@@ -95,10 +95,10 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     Example:
       cka convert 1RB1LB_1LA1RZ --to step --name Beaver
     """
-    from cka.language.lexer import is_name
     from cka.language.sources import machine_from
     from cka.machines.conversion import converted
     from cka.machines.text import block_text
+    from cka.model.names import is_name
 
     if name is not None and not is_name(name):
         raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")

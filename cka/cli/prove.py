@@ -51,8 +51,8 @@ def prove(
       cka prove "x* <= x<*>" --show-proof
     """
     warm_up()
-    from cka.language.lexer import quote
     from cka.language.loader import Loader, read_claim
+    from cka.model.names import quote
     from cka.report.files import write_file
     from cka.suite.checker import Checker, document
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from cka.language.source import Misread
 
 MAX_NESTING = 1000
-RESERVED = frozenset({"by", "have", "proof", "qed"})
 
 _SPELLINGS = {
     "∥": "||", "‖": "||", ";": ".", "·": ".", "⋅": ".", "∗": "*", "⟨*⟩": "<*>", "⟨∗⟩": "<*>", "<∗>": "<*>",
@@ -99,24 +98,3 @@ def _stray(char: str, offset: int) -> Misread:
     if unicodedata.category(char) in ("No", "Nd"):
         return Misread(offset, f"unexpected {shown}; digits are ASCII, and a power is written `x^2`")
     return Misread(offset, f"unexpected {shown}; {_MENDS.get(char, 'remove it, or put it in a comment')}")
-
-
-def is_name(text: str) -> bool:
-    """Whether the text reads back as this one name."""
-    try:
-        return text not in RESERVED and [token[:2] for token in tokens(text)] == [("NAME", text)]
-    except Misread:
-        return False
-
-
-def unescape(string: str) -> str:
-    return re.sub(r"\\(.)", r"\1", string)
-
-
-def quote(text: str) -> str:
-    return '"' + re.sub(r'(["\\”])', r"\\\1", text) + '"'
-
-
-def state_text(state: str) -> str:
-    """A state or symbol as it is written: bare if it is a name or number, and otherwise quoted."""
-    return state if is_name(state) or (state.isascii() and state.isdigit()) else quote(state)

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from cka.kernel.axioms import THEORIES, Theory
 from cka.language import syntax
+from cka.language.files import Files, Link, standard_file
 from cka.language.formats import read_draft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import read_standard
 from cka.language.lexer import Token
 from cka.language.machines import read_machine
 from cka.language.parser import parse_text
-from cka.language.scope import Scope, require_small, suggestion
-from cka.language.source import Misread, Source, read_source
+from cka.language.scope import Scope, require_small
+from cka.language.source import DefinedTwice, Misread, Source
 from cka.language.systems import read_automaton, read_system
 from cka.language.theorems import TheoremReader, require_free_name
 from cka.model.claims import Entry
@@ -28,7 +29,7 @@ class Module:
     scope: Scope = field(default_factory=Scope)
     entries: list[Entry] = field(default_factory=list)
     fingerprint: str = ""
-    sources: dict[str, str] = field(default_factory=dict)  # of the other files that it was read from
+    links: list[Link] = field(default_factory=list)
 
 
 def as_theory(name: str) -> Theory:
@@ -36,20 +37,6 @@ def as_theory(name: str) -> Theory:
         if name == theory:
             return theory
     raise InputError(f"there is no theory `{name}`; the theories are cka, pomset and lockstep")
-
-
-def standard_library() -> Path:
-    """A wheel carries the library inside the package; a source tree has it in proofs/std."""
-    package = Path(__file__).resolve().parent.parent
-    return package / "std" if (package / "std").is_dir() else package.parent / "proofs" / "std"
-
-
-def _standard_file(name: str) -> Path:
-    files = {f"std:{file.stem}": file for file in sorted(standard_library().glob("*.cka"))}
-    if (found := files.get(name.removesuffix(".cka"))) is None:
-        hint = suggestion(name, files) or f"; it has {', '.join(files)}"
-        raise InputError(f"the standard library has no `{name}`{hint}")
-    return found
 
 
 def read_term(text: str, module: Module | None = None) -> Term:
@@ -85,18 +72,24 @@ _Reading = Generator[Path, Module, Module]
 
 
 class Loader:
-    def __init__(self) -> None:
+    def __init__(self, files: Files | None = None) -> None:
+        self._files = files or Files()
         self._done: dict[str, Module | InputError] = {}
+
+    @property
+    def modules(self) -> list[Module]:
+        """Those of all the files that were read without error."""
+        return [each for each in self._done.values() if isinstance(each, Module)]
 
     def load(self, path: Path, source: Source | None = None) -> Module:
         """The file's module, from its `source` if that is already read. An error in an import is an error here."""
         active: dict[str, tuple[Path, _Reading]] = {}
         wanted = (
-            _standard_file(str(path)) if str(path).startswith("std:") and not os.path.exists(path) else path
+            standard_file(str(path)) if str(path).startswith("std:") and not os.path.exists(path) else path
         )
         try:
             while True:
-                key = os.path.realpath(wanted)
+                key = self._files.identity(wanted)
                 answer = self._done.get(key)
                 if isinstance(answer, InputError):
                     raise answer
@@ -105,7 +98,10 @@ class Loader:
                     cycle = " -> ".join([*names, str(wanted)])
                     active[next(reversed(active))][1].throw(_Cycle(cycle))
                 if answer is None:
-                    active[key] = (wanted, _read_file(wanted, source if wanted is path else None))
+                    active[key] = (
+                        wanted,
+                        _read_file(self._files, wanted, source if wanted is path else None),
+                    )
                 while active:
                     key, (_, reading) = next(reversed(active.items()))
                     try:
@@ -125,8 +121,8 @@ class _Cycle(Exception):
     pass
 
 
-def _read_file(path: Path, source: Source | None) -> _Reading:
-    source = source or read_source(path)
+def _read_file(files: Files, path: Path, source: Source | None) -> _Reading:
+    source = source or files.source(path)
     module = Module(fingerprint=source.fingerprint)
     scope = module.scope
     theory: Theory = "cka"
@@ -147,7 +143,7 @@ def _read_file(path: Path, source: Source | None) -> _Reading:
                 case syntax.GraphBlock("machine", name):
                     scope.define(name, read_machine(declaration, scope))
                 case syntax.ImportedMachine():
-                    _import_machine(module, declaration, source, path)
+                    _import_machine(files, module, declaration, source, path)
                 case syntax.Actions(names):
                     scope.declare_actions(names)
                 case syntax.SetTheory(name):
@@ -156,18 +152,17 @@ def _read_file(path: Path, source: Source | None) -> _Reading:
                     except InputError as error:
                         raise Misread(name.start_pos, error.message) from None
                 case syntax.Import(target):
-                    yield from _import(module, target, path)
+                    yield from _import(files, module, target, path)
+    except DefinedTwice as error:
+        message = f"`{error.message}` is defined twice in this file, first on line {source.line(error.first)}; rename one"
+        raise source.error(error.offset, message) from None
     except Misread as error:
         raise source.error(error.offset, error.message) from None
     return module
 
 
-def _import(into: Module, target: Token, importer: Path) -> Generator[Path, Module, None]:
-    standard = target.startswith("std:")
-    try:
-        found = _standard_file(target.value) if standard else neighbour(importer, target)
-    except InputError as error:
-        raise Misread(target.start_pos, error.message) from None
+def _import(files: Files, into: Module, target: Token, importer: Path) -> Generator[Path, Module, None]:
+    found = _follow(files, into, importer, target, imports=True)
     try:
         module = yield found
     except _Cycle as cycle:
@@ -176,16 +171,16 @@ def _import(into: Module, target: Token, importer: Path) -> Generator[Path, Modu
     if (name := into.scope.clashes_with(module.scope)) is not None:
         message = f"this import defines `{name}` after its use as an action; move the import up"
         raise Misread(target.start_pos, message)
-    into.scope.include(module.scope, standard)
-    into.sources |= {**module.sources, str(found): module.fingerprint}
+    into.scope.include(module.scope, into.links[-1].standard)
 
 
-def _import_machine(into: Module, written: syntax.ImportedMachine, source: Source, importer: Path) -> None:
+def _import_machine(
+    files: Files, into: Module, written: syntax.ImportedMachine, source: Source, importer: Path
+) -> None:
     name, text, in_file, alphabet = written
     draft: Draft | None
     if in_file:
-        file = read_source(found := neighbour(importer, text))
-        into.sources[str(found)] = file.fingerprint
+        file = files.source(found := _follow(files, into, importer, text, imports=False))
         if (draft := read_draft(file)) is None:
             message = (
                 f"`{found}` is not a JFLAP, turingmachine.io or Morphett machine; a proof file needs `import`"
@@ -203,15 +198,9 @@ def _import_machine(into: Module, written: syntax.ImportedMachine, source: Sourc
     into.scope.drafts[machine] = draft
 
 
-def neighbour(importer: Path, target: Token) -> Path:
-    """The file that a string in `importer` names."""
-    folder = importer.resolve().parent if importer.is_symlink() else importer.parent
-    path = folder / target.replace("\\", "/")
-    if os.path.realpath(tidy := os.path.normpath(path)) == os.path.realpath(path):
-        path = Path(tidy)
-    if not os.path.isfile(path):
-        hint = (
-            f"did you mean `{target}.cka`?" if os.path.isfile(f"{path}.cka") else "paths start at this file"
-        )
-        raise Misread(target.start_pos, f"there is no file `{path}`; {hint}")
-    return path
+def _follow(files: Files, into: Module, origin: Path, target: Token, imports: bool) -> Path:
+    into.links.append(link := Link(target.value, imports))
+    try:
+        return files.follow(origin, link)
+    except InputError as error:
+        raise Misread(target.start_pos, error.message) from None

@@ -13,9 +13,10 @@ from typing import Any
 
 from lark import Lark, UnexpectedToken
 
-from cka.language.lexer import MAX_NESTING, RESERVED, Token, token_at, tokens
+from cka.language.lexer import MAX_NESTING, Token, token_at, tokens
 from cka.language.source import Misread
 from cka.language.syntax import Builder
+from cka.model.names import RESERVED
 
 _END = "$END"
 _DESCRIPTIONS = {

@@ -5,10 +5,12 @@ from typing import cast
 
 from cka.language import syntax
 from cka.language.expressions import read_expression
-from cka.language.lexer import Token, state_text, unescape
-from cka.language.scope import Resolver, Scope, suggestion
+from cka.language.lexer import Token
+from cka.language.scope import Resolver, Scope
 from cka.language.source import Misread
+from cka.language.spelling import suggestion
 from cka.model.machines import Inputs, Machine, MachineClaim, Query
+from cka.model.names import state_text, unescape
 from cka.terms import Op, Term, subterms
 
 LONGEST_INPUT = 1_000_000
@@ -56,8 +58,18 @@ def read_machine_claim(written: syntax.Asks, scope: Scope, resolve: Resolver) ->
             hint = suggestion(argument.value, machine.states)
             raise Misread(argument.start_pos, f"`{machine.name}` has no state `{argument}`{hint}")
         claim, shown = claim._replace(state=machine.states.index(argument.value)), state_text(argument.value)
+    if written.inputs is None and reads_input(claim):
+        inputs_text = 'on ""'
     bound = "" if claim.within is None else f"within {claim.within}"
     return claim, " ".join(filter(None, [written.machine.value, query, shown, inputs_text, bound]))
+
+
+def reads_input(claim: MachineClaim) -> bool:
+    """Whether some input can make a difference to what the claim's machines do."""
+    return any(
+        machine.alphabet and (machine.classical or any(rule.kind == "read" for rule in machine.rules))
+        for machine in filter(None, (claim.machine, claim.other))
+    )
 
 
 def _is_word(term: Term) -> bool:

@@ -3,13 +3,13 @@
 Terms and facts have separate names. A file's own names hide imported ones, which hide those of `std:`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
 from typing import Generic, TypeVar
 
 from cka.language.formats.draft import Draft
 from cka.language.lexer import Token
-from cka.language.source import Misread
+from cka.language.source import DefinedTwice, Misread
+from cka.language.spelling import suggestion
 from cka.language.syntax import Mentions
 from cka.model.claims import Entry
 from cka.model.machines import Machine
@@ -18,12 +18,6 @@ from cka.terms import Op, Term, action, fold, rebuild, substitute, subterms
 
 MAX_SUBTERMS = 2_000_000
 T = TypeVar("T")
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    spellings = {each.lower(): each for each in known}
-    close = get_close_matches(name.lower(), spellings, 1)
-    return f"; did you mean `{spellings[close[0]]}`?" if close else ""
 
 
 def system_behind(value: object) -> Term | None:
@@ -36,12 +30,14 @@ def system_behind(value: object) -> Term | None:
 class Namespace(Generic[T]):
     def __init__(self) -> None:
         self.own: dict[str, T] = {}
+        self._offsets: dict[str, int] = {}
         self._imported: dict[str, list[T]] = {}
         self._standard: dict[str, list[T]] = {}
 
     def define(self, name: Token, value: T) -> None:
         if name.value in self.own:
-            raise Misread(name.start_pos, f"`{name}` is defined twice in this file; rename one")
+            raise DefinedTwice(name.start_pos, name.value, self._offsets[name.value])
+        self._offsets[name.value] = name.start_pos
         self.own[name.value] = value
 
     def include(self, other: "Namespace[T]", standard: bool) -> None:

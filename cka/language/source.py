@@ -1,7 +1,6 @@
 """Files as text, however they were saved, and errors that point into that text."""
 
 import codecs
-import os
 import re
 import unicodedata
 from bisect import bisect_right
@@ -25,6 +24,12 @@ class Misread(Exception):
         self.message = message
 
 
+class DefinedTwice(Misread):
+    def __init__(self, offset: int, name: str, first: int) -> None:
+        super().__init__(offset, name)
+        self.first = first
+
+
 class Source:
     def __init__(self, text: str, name: str | None = None) -> None:
         self.text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text.removeprefix("\ufeff")))
@@ -32,9 +37,7 @@ class Source:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of the text, and of where the file really is, since its imports are found from there."""
-        link = os.path.relpath(os.path.realpath(self.name or "."), os.path.abspath(self.name or "."))
-        return sha256(f"{link}\0{self.text}".encode(errors="surrogatepass")).hexdigest()
+        return sha256(self.text.encode(errors="surrogatepass")).hexdigest()
 
     @cached_property
     def _line_starts(self) -> list[int]:

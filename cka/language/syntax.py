@@ -2,9 +2,10 @@
 
 from typing import Any, NamedTuple, cast
 
-from cka.language.lexer import Token, state_text, token_at, unescape
+from cka.language.lexer import Token, token_at
 from cka.language.source import Misread
 from cka.model.claims import Law, Sign, Statement
+from cka.model.names import state_text, unescape
 from cka.terms import ONE, ZERO, Op, Term, action, group, node
 
 MAX_POWER = 100_000

@@ -1,10 +1,12 @@
 """`system` and `automaton` blocks, and the claims about their solutions."""
 
 from cka.language import syntax
-from cka.language.lexer import Token, state_text
-from cka.language.scope import Resolver, Scope, suggestion, system_behind
+from cka.language.lexer import Token
+from cka.language.scope import Resolver, Scope, system_behind
 from cka.language.source import Misread
+from cka.language.spelling import suggestion
 from cka.model.claims import SolutionClaim
+from cka.model.names import state_text
 from cka.model.systems import System, solution_at, system_of, variable
 from cka.terms import ONE, Op, Term, action, group, node, postorder, show, subterms
 

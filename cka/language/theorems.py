@@ -7,13 +7,14 @@ from typing import cast
 from cka.kernel.axioms import AXIOMS, Theory, usable
 from cka.language import syntax
 from cka.language.lexer import Token
-from cka.language.queries import read_machine_claim
-from cka.language.scope import Scope, require_small, suggestion, system_behind
+from cka.language.queries import read_machine_claim, reads_input
+from cka.language.scope import Scope, require_small, system_behind
 from cka.language.source import Misread, Source
+from cka.language.spelling import suggestion
 from cka.language.systems import read_solution_claim
 from cka.model.claims import METHODS, Chain, Citation, Claim, Entry, Law, Reason, Sign, Statement, Step, Task
 from cka.model.machines import MachineClaim
-from cka.terms import action
+from cka.terms import Op, Term, action, subterms
 
 _AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
 _Haves = ChainMap[str, int]
@@ -22,6 +23,15 @@ _Haves = ChainMap[str, int]
 def require_free_name(name: Token) -> None:
     if name.value in _AXIOM_NAMES or name.value in METHODS or name.value == "hyp":
         raise Misread(name.start_pos, f"`{name}` already names an axiom, a method or `hyp`; rename it")
+
+
+def _looks_binary(term: Term) -> bool:
+    """A sequence or star of nothing but 0 and 1, which nobody who means the constants has reason to write."""
+    if term.ops & (Op.ACTION | Op.SYSTEM | Op.PARALLEL):
+        return False
+    has_both = term.ops & Op.ZERO and term.ops & Op.ONE
+    in_sequence, repeated = term.ops & (Op.SEQ | Op.POWER), term.ops & Op.STAR
+    return bool((has_both and (in_sequence or repeated)) or (in_sequence and repeated))
 
 
 class TheoremReader:
@@ -59,6 +69,7 @@ class TheoremReader:
             list(self._cites),
             self._lines,
             [*self._run_together(), *self._import_warnings(claim)],
+            list(self._notes(claim)),
         )
 
     def _law(self, written: Law) -> Law:
@@ -76,6 +87,22 @@ class TheoremReader:
         for machine in dict.fromkeys((claim.machine, claim.other)) if isinstance(claim, MachineClaim) else ():
             if machine in self._scope.drafts:
                 yield from self._scope.drafts[machine].warnings
+
+    def _notes(self, claim: Claim) -> Iterator[str]:
+        written = self._theorem.claim
+        if isinstance(written, Law) and isinstance(claim, Law):
+            whole = [term for term in claim.terms if not term.ops & Op.ACTION]
+            if any(map(_looks_binary, [*whole, *subterms(*written.terms)])):
+                yield (
+                    "`0` and `1` are the constants for no behaviour and skip, not binary digits; "
+                    "for digits, use actions such as `zero` and `one`"
+                )
+        no_inputs = isinstance(written, syntax.Asks) and written.inputs is None
+        if no_inputs and isinstance(claim, MachineClaim) and reads_input(claim):
+            yield (
+                "a claim without `on` is about the empty input alone; "
+                'write `on ""` to say so, or give inputs such as `on length <= 8`'
+            )
 
     def _run_together(self) -> Iterator[str]:
         """Warnings for `ab` beside `a` and `b`."""

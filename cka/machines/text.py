@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from cka.language.lexer import quote, state_text
 from cka.language.syntax import MAX_POWER
 from cka.model.machines import ANY, BLANK, Machine, Path, Rule
+from cka.model.names import quote, state_text
 from cka.model.results import Witness
 from cka.semantics.interpreter import Run, replay
 from cka.terms import Op, Term, operands

@@ -136,3 +136,4 @@ class Entry:
     cites: list["Entry"] = field(default_factory=list, repr=False)
     lines: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

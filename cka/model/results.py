@@ -48,6 +48,7 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     seconds: float = 0.0
     cached: bool = False
+    notes: list[str] = field(default_factory=list)  # remarks that never fail a claim
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"

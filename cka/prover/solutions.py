@@ -9,9 +9,9 @@ from cka.decide import Gap, Undecided
 from cka.derive.derivation import Derivation, Fact, both, chain, flat_relation, flip, inside, oracle, same
 from cka.derive.least import LeastSolution
 from cka.kernel.axioms import Relation
-from cka.language.lexer import is_name
 from cka.model.claims import SolutionClaim
 from cka.model.errors import InternalError
+from cka.model.names import is_name
 from cka.model.results import Outcome
 from cka.model.systems import variable
 from cka.prover.automatic import Z3_GAVE_UP

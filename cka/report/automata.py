@@ -8,9 +8,9 @@ from cka.automata.simplify import simplify
 from cka.automata.steps import Step
 from cka.decide.exactness import gained_pomset, lost_pomset
 from cka.kernel.axioms import Theory
-from cka.language.lexer import state_text
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
+from cka.model.names import state_text
 from cka.prover.expand import Expander
 from cka.report.drawings import label
 from cka.terms import Term, abbreviate, actions, show

@@ -36,7 +36,13 @@ def details(result: Result) -> list[str]:
         lines.append("this `refute` is true; state it as a `theorem`, or mend it")
     if result.complete is False and result.verdict == "proved":
         lines.append("not complete: some run is still going at the bound")
-    return [printable(line) for line in (*lines, *(f"warning: {each}" for each in result.warnings))]
+    return [*map(printable, lines), *remarks(result)]
+
+
+def remarks(result: Result) -> list[str]:
+    warnings = [f"warning: {each}" for each in result.warnings]
+    notes = [f"note: {each}" for each in result.notes]
+    return [printable(line) for line in (*warnings, *notes)]
 
 
 def claim_line(result: Result) -> str:
@@ -62,7 +68,7 @@ def suite(report: Report, flags: str) -> Iterator[str]:
                 continue
             if wanted == "passed":
                 yield _headline(result, strict)
-                yield from (printable(f"  warning: {warning}") for warning in result.warnings)
+                yield from (f"  {line}" for line in remarks(result))
             else:
                 yield "\n" + _headline(result, strict)
                 file = f"./{result.file}" if str(result.file).startswith("-") else str(result.file)

@@ -1,5 +1,6 @@
 """The public `Pomset`, and the passage between pomsets and labelled partial orders."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -7,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from cka.model.errors import InputError
+from cka.model.names import is_name
 from cka.semantics import shapes
 from cka.semantics.membership import is_member
 from cka.terms import ONE, Op, Term, action, compose, fold, group, show, substitute
@@ -51,6 +53,7 @@ class Pomset:
         If that has an N-shape, the `InputError` that is raised has its four `events`.
         """
         named = dict(labels) if isinstance(labels, Mapping) else dict(enumerate(labels))
+        named = {event: _action_name(label) for event, label in named.items()}
         return cls(_decompose(named, _earlier_events(named, order)))
 
     def to_order(self) -> tuple[list[str], list[tuple[int, int]]]:
@@ -112,6 +115,14 @@ class Pomset:
 
     def __str__(self) -> str:
         return show(self.term)
+
+
+def _action_name(label: object) -> str:
+    name = unicodedata.normalize("NFC", label) if isinstance(label, str) else ""
+    if not is_name(name):
+        mend = "a name is a letter or `_`, then letters, digits, `_` or `'`, and is no reserved word"
+        raise InputError(f"the label {label!r} is not the name of an action; {mend}")
+    return name
 
 
 def _earlier_events(

@@ -2,17 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
+from cka.language.files import Files
 from cka.language.loader import Loader, Module
-from cka.language.source import read_source
 from cka.model.errors import InputError
-from cka.model.results import Report, Result, as_json
-from cka.suite.cache import digest
+from cka.model.results import Report, Result
 from cka.suite.checker import Checker
+from cka.suite.whole_files import WholeFiles
 
 
 def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Path]:
@@ -41,47 +38,25 @@ def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Pat
         yield from filter(first_visit, sorted(found))
 
 
-class _WholeFiles:
-    """The results of whole files, kept with a fingerprint of each file read, so that a rerun need not parse."""
-
-    def __init__(self, checker: Checker) -> None:
-        self._cache = checker.cache
-        self._options = repr(checker.options)
-        self._fingerprint = cache(self._read_fingerprint)
-
-    @staticmethod
-    def _read_fingerprint(name: str) -> str | None:
-        with suppress(InputError):
-            return read_source(Path(name)).fingerprint if os.path.isfile(name) else None
-        return None
-
-    def recall(self, file: Path) -> list[Result] | None:
-        stored = self._cache and self._cache.get(digest("file", str(file), self._options))
-        if not stored or any(self._fingerprint(name) != known for name, known in stored["sources"].items()):
-            return None
-        return [Result(**fields) for fields in stored["results"]]
-
-    def keep(self, file: Path, module: Module, results: list[Result]) -> None:
-        if self._cache and all(result.verdict != "unknown" for result in results):
-            stored = [as_json(replace(result, cached=True, seconds=0.0)) for result in results]
-            sources = {**module.sources, str(file): module.fingerprint}
-            self._cache.put(digest("file", str(file), self._options), {"sources": sources, "results": stored})
-
-
 def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, keyword: str = "") -> Report:
     """`keyword` keeps the claims whose names contain it."""
-    loader, whole_files = Loader(), _WholeFiles(checker)
+    files = Files()
+    loader = Loader(files)
+    whole_files = WholeFiles(checker.cache, files, checker.options) if checker.cache else None
     errors: list[InputError] = []
     results: dict[Path, list[Result]] = {}
     modules: dict[Path, Module] = {}
     for file in proof_files(paths, errors):
-        recalled = whole_files.recall(file)
+        recalled = whole_files.recall(file) if whole_files else None
         results[file] = [result for result in recalled or () if keyword in result.name]
         if recalled is None:
             try:
                 modules[file] = loader.load(file)
             except InputError as error:
                 errors.append(error)
+    if whole_files:
+        for module in loader.modules:
+            whole_files.learn(module)
     wanted = {
         file: [entry for entry in module.entries if keyword in entry.name] for file, module in modules.items()
     }
@@ -91,8 +66,8 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
     checked = iter(checker.check([entry for entries in wanted.values() for entry in entries]))
     for file, entries in wanted.items():
         results[file] = [next(checked) for _ in entries]
-        if len(entries) == len(modules[file].entries) and checker.finished(entries):
-            whole_files.keep(file, modules[file], results[file])
+        if whole_files and len(entries) == len(modules[file].entries) and checker.finished(entries):
+            whole_files.keep(file, results[file])
     if not errors and not any(results.values()):
         problem = (
             f"no claim's name contains `{keyword}`"

@@ -39,6 +39,7 @@ class Ledger:
             complete=outcome.complete,
             message=outcome.message if line is None else f"line {line}: {outcome.message}",
             warnings=[*entry.warnings, *warnings],
+            notes=list(entry.notes),
             seconds=round(answer.seconds, 6),
             cached=answer.cached and outcome.verdict != "unknown",
         )
