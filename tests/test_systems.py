@@ -161,3 +161,10 @@ def test_endless_steps_that_begin_no_word_are_not_refused(term):
         "a",
         "b",
     ]
+
+
+def test_a_theorem_about_a_system_is_cited_only_as_stated(check):
+    report = check("""system S { X >= a.X + b }
+        theorem about: S[X] = b + a.a*.b
+        theorem renamed: c*.d = d + c.c*.d by about""")
+    assert [result.verdict for result in report.results] == ["proved", "invalid"]
