@@ -17,6 +17,7 @@ from cka.prover.run import run_task
 from cka.semantics.control import ControlGraph
 from cka.semantics.invariants import Loop
 from cka.semantics.runs import Target, runs
+from cka_encodings import circuit
 from random_machines import block, machine_of, random_machine
 from support import CASES, cli, load, rows, settle
 
@@ -29,20 +30,37 @@ def standard(text):
     return machine_from(text, None).machine
 
 
-@pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["machine"])
-def test_known_machines(row):
+def is_short(row):
+    return bool(row["steps"]) and int(row["steps"]) < 5_000_000
+
+
+def known(keep):
+    return pytest.mark.parametrize("row", list(filter(keep, KNOWN)), ids=lambda row: row["machine"])
+
+
+@known(is_short)
+def test_known_machines_that_halt(row):
+    module, steps = load(f'machine M = "{row["machine"]}"'), int(row["steps"])
+    assert settle(f"M halts within {steps - 1}", module=module).verdict == "refuted"
+    witness = settle(f"M never halts within {steps}", module=module).witness
+    assert witness["steps"] == steps
+    assert row["ones"] in ("", str(len(witness["tape"][0].replace("_", ""))))
+
+
+@known(lambda row: row["class"].startswith(EASY))
+def test_known_machines_that_plainly_never_halt(row):
     module = load(f'machine M = "{row["machine"]}"')
-    if row["steps"] and int(row["steps"]) < 5_000_000:
-        steps = int(row["steps"])
-        assert settle(f"M halts within {steps - 1}", module=module).verdict == "refuted"
-        witness = settle(f"M never halts within {steps}", module=module).witness
-        assert witness["steps"] == steps
-        assert row["ones"] in ("", str(len(witness["tape"][0].replace("_", ""))))
-    elif row["class"].startswith(EASY):
-        assert settle("M never halts", module=module).verdict == "proved"
-        assert settle("M halts", module=module).witness["kind"] == "loop"
-    elif row["result"] != "never":
-        assert halts(row["machine"], rounds=3) is None
+    assert settle("M never halts", module=module).verdict == "proved"
+    assert settle("M halts", module=module).witness["kind"] == "loop"
+
+
+@known(lambda row: not is_short(row) and not row["class"].startswith(EASY))
+def test_known_machines_that_are_hard(row):
+    """Each outlasts a short bound. A short search may prove that one never halts only if that is known."""
+    outcome = settle("M never halts within 5000", module=load(f'machine M = "{row["machine"]}"'))
+    assert (outcome.verdict, outcome.complete) == ("proved", False)
+    outcome = halts(row["machine"], rounds=3)
+    assert outcome is None or (outcome.verdict, row["result"]) == ("proved", "never")
 
 
 def test_the_two_state_busy_beaver():
@@ -163,6 +181,40 @@ def test_claims_about_all_time(claim, verdict, kind):
 def test_a_huge_bound_is_not_run_to_its_end(claim, verdict, complete):
     outcome = settle(f"{claim} within {10**15}", module=load(MACHINES))
     assert (outcome.verdict, outcome.complete) == (verdict, complete)
+
+
+LATE = """
+machine Late { start: s final: f  s -> s : read 0 into 1  s -> f : read 1 into 1  s -> s : read _ into 1 }
+machine Soon { start: s final: f  s -> s : read 0 into 1  s -> f : read 1 into 1  s -> f : read _ into 1 }
+machine Fan { start: s final: f  s -> w : read 0 into 1  s -> f : read 1 into 1
+  w -> w : do a [*] / [0] R  w -> w : do a [*] / [1] R }
+"""
+
+
+@pytest.mark.parametrize("engine", ["native", "z3"])
+@pytest.mark.parametrize("within", [60_000, 100_000_000])
+@pytest.mark.parametrize(
+    "query",
+    [
+        "never accepts", "never halts", "never reaches f", "halts", "always accepts", "accepts", "reaches f",
+        "performs 1", "refines a", 'outputs "1"', "agrees with Soon",
+    ],
+)  # fmt: skip
+def test_a_large_bound_hides_no_short_counterexample(query, within, engine):
+    outcome = settle(f'Late {query} on "0{{300}}?" within {within}', module=load(LATE), engine=engine)
+    assert (outcome.verdict, outcome.complete) == ("refuted", False)
+
+
+def test_the_many_runs_on_one_input_hide_no_counterexample_on_the_next():
+    outcome = settle('Fan never accepts on "?" within 100', module=load(LATE), engine="native")
+    assert (outcome.witness["input"], outcome.complete) == ("1", False)
+
+
+def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
+    monkeypatch.setattr(circuit, "MOST_GATES", 2000)
+    module = load('machine M = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"')
+    outcome = settle("M never reaches B within 100000000", module=module, engine="z3")
+    assert (outcome.verdict, outcome.complete) == ("refuted", None)
 
 
 def test_a_foreseen_verdict_stands_while_complete_is_sought():

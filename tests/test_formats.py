@@ -10,9 +10,8 @@ import cka
 from cka.language.sources import machine_from
 from cka.machines.running import chosen_run
 from cka.machines.text import block_text, run_witness
-from cka.semantics.interpreter import final_run
 from random_machines import machine_of
-from support import cli, mutated, rows
+from support import CASES, cli, mutated, rows
 
 # Each adds one to a binary number.
 JFLAP = """<?xml version="1.0" encoding="UTF-8"?><structure><type>turing</type><automaton>
@@ -53,8 +52,8 @@ def given(content):
 
 
 def run(source, text, limit=20_000):
-    machine, text = source.on(text)
-    return run_witness(final_run(machine, chosen_run(machine, text, limit)[0]))
+    machine, tape, head = source.on(text)
+    return run_witness(chosen_run(machine, tape, limit, head)[1])
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -117,6 +116,112 @@ def test_warnings_reach_the_claims(check, content, said):
     assert said in warning
 
 
+def one_rule(key):
+    return f"blank: ' '\nstart state: p\ntable:\n  p:\n    {key}: {{R: z}}\n  z:\n"
+
+
+def jflap(*reads):
+    rules = "".join(f"<transition><from>0</from><to>1</to><read>{each}</read></transition>" for each in reads)
+    states = '<state id="0"><initial/></state><state id="1"><final/></state>'
+    return f"<structure><type>turing</type><automaton>{states}{rules}</automaton></structure>"
+
+
+@pytest.mark.parametrize(
+    ("content", "symbols"),
+    [
+        (one_rule("'0,1,,'"), "01,"),
+        (one_rule("',,a'"), ",a"),
+        (one_rule("'0,,,1'"), "01,"),
+        (one_rule("'0,,1'"), "01"),
+        (one_rule("','"), ","),
+        (one_rule("[0,',',1]"), "01,"),
+        (one_rule("[0,,,1]"), "01,"),
+        (one_rule("[,0,1,]"), "01"),
+        (one_rule("['“', '”']"), "“”"),
+        (one_rule("[‘0’, “1”]"), "01"),
+        (jflap("!"), "01,a!“”"),
+        (jflap("!□"), "01,a!“”"),
+        (jflap("!!"), "01,a“”_"),
+        (jflap("! "), "01,a!“”_"),
+    ],
+)
+def test_the_symbols_that_a_rule_reads(content, symbols):
+    source = given(content)
+    accepted = [char for char in "01,a!“”_" if run(source, char.strip("_"))["end"] == "accepted"]
+    assert accepted == list(symbols)
+
+
+@pytest.mark.parametrize(("name", "text"), [("comma_key.yaml", "0,1"), ("not_blank.jff", "aa")])
+def test_a_machine_that_accepts_is_not_proved_never_to(check, name, text):
+    content = (CASES / name).read_text()
+    assert run(given(content), text)["end"] == "accepted"
+    report = check(f'machine M = file "m" theorem t: M never accepts on "{text}"', {"m": content})
+    assert report.results[0].verdict == "refuted"
+
+
+def test_a_star_in_a_morphett_input_places_the_head():
+    source = given("; $INITIAL_TAPE: xx*y\n0 y z r halt-accept\n0 x x r halt-reject\n")
+    done = cli("run", "m", "--json", "--trace")
+    assert json.loads(done.stdout).items() >= {"end": "accepted", "tape": ["xxz"], "head": 3}.items()
+    assert "xx[y]" in done.stderr
+    assert json.loads(cli("run", "m", "--json", "--input", "y *y").stdout)["tape"] == ["y_z"]
+    assert [run(source, text)["state"] for text in ("*xy", "xy", "y*")] == ["halt-reject", "halt-reject", "0"]
+    with pytest.raises(cka.InputError, match="2 head marks"):
+        source.on("*x*y")
+
+
+@pytest.mark.parametrize(
+    "form", ["```yaml\n{}```\n", "~~~\n{}", "{}```", "My machine:\n\n```\n{}```\nIt adds."]
+)
+@pytest.mark.parametrize("content", [YAML, EXPORT])
+def test_a_markdown_fence_is_read_without_it(form, content):
+    assert given(form.format(content)).machine == given(content).machine
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        (one_rule("' ‘"), 5),
+        (one_rule("' ‘") + "    ' ': R\n", 5),
+        (one_rule("0") + "    [0, 1\n\n", 7),
+        (one_rule("0") + "    0: {R: z,\n\n", 7),
+        (one_rule("0") + "  y\n  x:\n", 7),
+        ("```\n" + one_rule("' ‘") + "```\n", 6),
+        (EXPORT + "    'y:\n\n", 16),
+    ],
+)
+def test_a_yaml_error_is_on_the_line_at_fault(content, line):
+    with pytest.raises(cka.InputError) as raised:
+        given(content)
+    assert raised.value.line == line
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (jflap("a", "~"), "m:1: this rule with `~` overlaps another of `q0`"),
+        (jflap("!a", "b"), "with `!` overlaps"),
+        (jflap("!a", "!b"), "with `!` overlaps"),
+        (jflap("!a", "a"), None),
+        (jflap("!", ""), None),
+        (jflap("a", "a"), None),
+        (one_rule("''"), "m:5: this key names no symbol"),
+        (f"Here:\n```\n{YAML}```", "m:1: only the text inside"),
+        (MORPHETT + "; $INITIAL_TAPE: 1", "m:6: only the first"),
+    ],
+)
+def test_notes(content, said):
+    draft = given(content).draft
+    assert [said in note for note in draft.notes] == ([True] if said else [])
+    assert not draft.warnings
+
+
+@pytest.mark.parametrize("command", ["run", "convert"])
+def test_notes_are_shown(command):
+    given(jflap("a", "~"))
+    assert cli(command, "m").stderr.startswith("note: m:1: this rule with `~`")
+
+
 BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
 
 
@@ -131,6 +236,17 @@ BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
         (JFLAP.replace("<to>2", "<to>9"), "not the id"),
         (JFLAP[:-5], "damaged"),
         (JFLAP.replace("<structure>", '<!DOCTYPE s [<!ENTITY e SYSTEM "m">]><structure>'), "DOCTYPE"),
+        (JFLAP.replace("<final/>", "<Final/>"), "`Final` has no meaning"),
+        (JFLAP.replace("<read/>", "<pop>Z</pop>"), "`pop` has no meaning"),
+        (JFLAP.replace("<Machine5/>", "<Transition/>"), "`Transition` has no meaning"),
+        (JFLAP.replace("</structure>", "<automaton/></structure>"), "`automaton` has no meaning"),
+        ('<structure type="editor_panel"/>', "JFLAP 8"),
+        ("init: q\naccept: z\nq,0\nz,0,>", "turingmachinesimulator.com"),
+        ("aag 0 0 0 0 0", "AIGER"),
+        (EXPORT + "input: 1", "outside `source code`"),
+        (one_rule("! "), "YAML tag"),
+        (f"```\n{YAML}```\n```\n{YAML}```", "second Markdown fence"),
+        (f"```\n{YAML}```\n    0: R", "outside the Markdown fence"),
         (YAML + "tapes: 2", "several tapes"),
         (YAML.replace("  z:", ""), "`z` is not in `table`"),
         (YAML.replace("L: carry", "S: carry"), "an instruction is"),

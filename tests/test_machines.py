@@ -8,15 +8,19 @@ from hypothesis import strategies as st
 
 from cka.kernel.axioms import THEORIES
 from cka.language.loader import read_claim
+from cka.machines import checking, running
 from cka.model.claims import Options
 from cka.model.machines import GAP
 from cka.prover.run import smt_script
 from cka.semantics.interpreter import Run, program_of
+from cka.semantics.runs import Target, runs
 from cka.suite.checker import Checker
 from cka.suite.runner import check_paths
 from cka_encodings import circuit
+from cka_encodings.algebra import Problem
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine
-from support import CASES, cli, cvc5_answer, load, settle
+from smtlib import strict_answer
+from support import CASES, cli, load, settle
 
 seeds = st.randoms(use_true_random=True)
 NOT = """machine Not { start: get final: done
@@ -118,14 +122,18 @@ def test_the_engines_agree(query, random):
     assert (native.verdict, native.complete, native.warnings) == (z3.verdict, z3.complete, z3.warnings), claim
 
 
-@given(seeds, st.sampled_from([query.replace("<*>", "*") for query in QUERIES]))
-def test_a_foreseen_verdict_is_that_of_the_whole_run(random, query):
-    module = load(block(random_machine(random, True)) + block(random_machine(random, True), "N"))
-    claim = f"M {query} on {'x: 2 bits' if 'computes' in query else random.choice(INPUTS)} within 300"
-    whole = settle(claim, module=module, engine="native")
-    with patch("cka.machines.checking._HUGE_BOUND", 0):
-        foreseen = settle(claim, module=module, engine="native")
-    assert (foreseen.verdict, foreseen.complete) == (whole.verdict, whole.complete), claim
+@given(seeds, st.sampled_from([query.replace("<*>", "*") for query in QUERIES]), st.booleans())
+def test_an_early_verdict_is_that_of_the_whole_run(random, query, deterministic):
+    module = load(block(random_machine(random, deterministic)) + block(random_machine(random, True), "N"))
+    inputs = "x: 2 bits" if "computes" in query else random.choice(INPUTS)
+    claim = f"M {query} on {inputs} within {300 if deterministic else 8}"
+    with patch.object(checking, "_FIRST_BOUND", 1000):
+        whole = settle(claim, module=module, engine="native")
+    for huge in (0, 1000):
+        with patch.multiple(checking, _FIRST_BOUND=1, _HUGE_BOUND=huge):
+            early = settle(claim, module=module, engine="native" if deterministic else "z3")
+        assert (early.verdict, early.complete) == (whole.verdict, whole.complete), claim
+        assert len(early.warnings) == len(whole.warnings), claim
 
 
 @pytest.mark.parametrize("engine", ["native", "z3"])
@@ -206,10 +214,32 @@ def test_a_formula_that_is_too_large_is_unknown(monkeypatch):
 def test_another_solver_reads_the_unrolling(random, query):
     module = load(block(random_machine(random)) + block(random_machine(random), "N"))
     claim = f"M {query} on x: 2 bits within 4"
-    Path("m.smt2").write_text(smt_script(read_claim(claim, "cka", module).task, Options()))
+    script = smt_script(read_claim(claim, "cka", module).task, Options())
     assert (
-        cvc5_answer("m.smt2") == {"proved": "unsat", "refuted": "sat"}[settle(claim, module=module).verdict]
+        strict_answer(script) == {"proved": "unsat", "refuted": "sat"}[settle(claim, module=module).verdict]
     )
+
+
+@pytest.mark.parametrize(
+    ("claim", "answer"),
+    [
+        ('Not computes "7 - x" on x: 3 bits within 13', "unsat"),
+        (
+            'Not computes "(x // 2 % 3 << 1 >> 1 ^ x & 5 | -x * 2) + (0 < x <= 2 != 1)" on x: 3 bits within 13',
+            "sat",
+        ),
+        ("x <= y, y <= z => x <= z", "unsat"),
+        ("x* || y<*> <= x* || y<*> + 1", "unsat"),
+    ],
+)
+def test_exported_formulas_keep_to_the_standard(claim, answer):
+    assert strict_answer(smt_script(read_claim(claim, "cka", load(NOT)).task, Options())) == answer
+
+
+def test_a_conjunction_of_nothing_keeps_to_the_standard():
+    problem = Problem()
+    problem.claim(lambda algebra: algebra.conjunction([]))
+    assert strict_answer(problem.text() + "(check-sat)") == "unsat"
 
 
 def with_rule(rule, headers=""):
@@ -248,6 +278,32 @@ def test_input_errors(check, text, said):
 def test_a_machine_claim_cannot_be_cited(check):
     report = check(NOT + "theorem m: Not halts  theorem t: a = a by m")
     assert "cannot be cited" in report.results[1].message
+
+
+@settings(max_examples=300)
+@given(seeds, st.text("01", max_size=3), st.integers(0, 8))
+def test_run_finds_an_accepting_run_as_soon_as_the_interpreter(random, text, limit):
+    machine = machine_of(block(random_machine(random)))
+    _, run, _ = running.chosen_run(machine, text, limit)
+    shortest = next((path.steps for path, _ in runs(machine, text, limit, Target("accepted"))), None)
+    assert (run.steps if run.end == "accepted" else None) == shortest
+
+
+def test_run_gives_up_on_a_branching_loop(monkeypatch):
+    monkeypatch.setattr(running, "_MOST_CONFIGURATIONS", 1000)
+    machine = machine_of("machine M { start: p  p -> p : do a [_] / [0] R  p -> p : do a [_] / [1] R }")
+    _, run, note = running.chosen_run(machine, "", 50)
+    assert (run.end, run.steps) == ("running", 50)
+    assert "among 1,000 configurations" in note
+
+
+def test_a_drawing_shortens_long_names():
+    name = "x" * 17_000
+    Path("m.cka").write_text(
+        f"machine M {{ start: {name} symbols: {name}  {name} -> z : do a [_] / [{name}] R }}"
+    )
+    assert cli("run", "m.cka", "--draw", "run.svg").returncode == 0
+    assert "xxx..." in Path("run.svg").read_text()
 
 
 def test_run_shows_a_shortest_accepting_run():

@@ -3,6 +3,7 @@
 import sys
 import unicodedata
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,14 +11,19 @@ from cka.cli.options import draw_option, echo_json, json_option
 from cka.report.terminal import echo, printable
 from cka.terms import action, actions
 
+if TYPE_CHECKING:
+    from cka.language.formats.draft import Draft
+
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
 )
 
 
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        echo(printable(f"warning: {warning}"), error=True)
+def _remark(draft: "Draft | None") -> None:
+    if draft:
+        for kind, remarks in (("warning", draft.warnings), ("note", draft.notes)):
+            for remark in remarks:
+                echo(printable(f"{kind}: {remark}"), error=True)
 
 
 @click.command()
@@ -59,16 +65,14 @@ def run(
     from cka.machines.running import chosen_run
     from cka.report.drawings import write_drawing
     from cka.report.spacetime import spacetime_drawing
-    from cka.semantics.interpreter import final_run
 
     given = machine_from(source, which)
     if text is None:
         text = given.draft.input if given.draft else ""
-    if draft := given.draft:
-        _warn([*draft.warnings, *(caution for char, caution in draft.cautions.items() if char in text)])
-    machine, tape = given.on(unicodedata.normalize("NFC", text))
-    path, note = chosen_run(machine, tape, max_steps)
-    facts = texts.run_facts(final_run(machine, path)) | {"input": text}
+    _remark(given.draft)
+    machine, tape, head = given.on(unicodedata.normalize("NFC", text))
+    path, ended, note = chosen_run(machine, tape, max_steps, head)
+    facts = texts.run_facts(ended) | {"input": text}
     if draw:
         write_drawing(draw, spacetime_drawing(machine, path))
     for line in texts.trace(machine, path) if trace else ():
@@ -103,7 +107,7 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     if name is not None and not is_name(name):
         raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")
     machine, draft = machine_from(source, which)
-    _warn(draft.warnings if draft else [])
+    _remark(draft)
     machine, remarks = converted(machine._replace(name=name or machine.name), kind)
     if action(machine.name) in actions(*(rule.label for rule in machine.rules)):
         raise click.BadParameter(

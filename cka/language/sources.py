@@ -18,23 +18,35 @@ _FORMATS = (
 )
 
 
+class Start(NamedTuple):
+    machine: Machine
+    tape: str
+    head: int = 0
+
+
 class Given(NamedTuple):
     machine: Machine
     draft: Draft | None  # if it came from another tool's format
 
-    def on(self, text: str) -> tuple[Machine, str]:
-        """The machine and the input to run. An imported machine takes any characters."""
+    def on(self, text: str) -> Start:
+        """The machine, its input and the head's place in that. An imported machine takes any characters."""
         machine, draft = self
         alphabet = machine.spell(machine.alphabet)
         if draft is not None:
-            text = "".join(GAP if char in draft.blanks else char for char in text)
-            return draft.machine(machine.name, alphabet, text.replace(GAP, "")), text
-        for char in sorted(set(text) - set(alphabet) - set("_ " * machine.classical)):
+            before, *marked = text.split(draft.head_mark) if draft.head_mark else [text]
+            if len(marked) > 1:
+                raise InputError(
+                    f"the input has {len(marked)} head marks `{draft.head_mark}`; keep the one before the head's symbol"
+                )
+            tape = "".join(GAP if char in draft.blanks else char for char in "".join([before, *marked]))
+            machine = draft.machine(machine.name, alphabet, tape.replace(GAP, ""))
+            return Start(machine, tape, len(before) if marked else 0)
+        for char in sorted(set(text) - set(alphabet) - set("_ " if machine.classical else "")):
             known = ", ".join(alphabet) or "empty"
             raise InputError(
                 f"`{char}` in --input is not in the alphabet of `{machine.name}`, which is {known}"
             )
-        return machine, "".join(char if char in alphabet else GAP for char in text)
+        return Start(machine, "".join(char if char in alphabet else GAP for char in text))
 
 
 def machine_from(text: str, name: str | None) -> Given:

@@ -1,6 +1,10 @@
-"""Settles a claim about a machine: at its bound, or for all time by deepening the bound."""
+"""Settles a claim about a machine by deepening the bound, up to the claim's own or for all time.
 
-from collections.abc import Callable
+A bad run is bad within every larger bound, a run that is sought stays found, and once all runs have halted a larger
+bound adds nothing. So what a small bound settles never waits for a large one.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from math import inf
@@ -10,10 +14,11 @@ from cka.machines import findings
 from cka.machines.forever import Forever, explained
 from cka.machines.native import NativeEngine
 from cka.machines.queries import EXISTENTIAL, TERMINATING, Engine, target_of
+from cka.machines.running import continued
 from cka.machines.text import steps_text
 from cka.model.claims import Options
 from cka.model.machines import Inputs, Machine, MachineClaim, Path
-from cka.model.results import Outcome
+from cka.model.results import Outcome, Witness
 from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target, TooWide
 from cka_encodings.circuit import TooLarge
@@ -25,8 +30,6 @@ _EMPTY_BOUND = 256
 _FIRST_EFFORT = 1 << 10
 _LAST_EFFORT = 1 << 22
 _LEAPING = 16  # how fast the bound grows for a single run, which the interpreter leaps through
-_GLANCE_BOUND = 256
-_GLANCE_EFFORT = 1 << 16
 _HUGE_BOUND = 1 << 16  # and a thousand times that for a single run
 _WIDEST = 150_000  # configurations at one time, beyond which `auto` turns from the interpreter to Z3
 
@@ -64,6 +67,8 @@ class MachineCheck:
         self._reached = ""
         self._forever = {machine: Forever(machine) for machine in self._machines}
         self._tried: set[tuple[object, int]] = set()
+        self._loops: dict[tuple[Machine, str, int], Witness | None] = {}
+        self._verdict: Outcome | None = None  # once only `complete` is left to find
 
     @cached_property
     def _engine(self) -> Engine:
@@ -75,14 +80,22 @@ class MachineCheck:
 
     def settle(self) -> Outcome:
         try:
-            if (bound := self._claim.within) is None:
-                return self._for_all_time(_LAST_BOUND)
-            return self._foreseen(bound) or self._within(bound)
+            within = self._claim.within
+            return self._for_all_time() if within is None else self._up_to(within)
         except TooLarge as why:
             message = f"{self._reached}the formula is too large to build: {why}"
-            return Outcome("unknown", reason="memory", message=message)
+            return self._verdict or Outcome("unknown", reason="memory", message=message)
         except NoAnswer:
-            return Outcome("unknown", reason="incomplete", message=f"{self._reached}Z3 gave no answer")
+            message = f"{self._reached}Z3 gave no answer"
+            return self._verdict or Outcome("unknown", reason="incomplete", message=message)
+
+    def _rounds(self, last: int) -> Iterator[tuple[int, int]]:
+        """Growing bounds, each with the effort to spend on findings about all time."""
+        bound, effort = _FIRST_BOUND, _FIRST_EFFORT
+        while bound <= last:
+            yield bound, effort
+            bound *= self._growth
+            effort = min(effort * 4, _LAST_EFFORT, self._claim.within or _LAST_EFFORT)
 
     def _still_going(self, bound: int) -> tuple[Machine, Path] | None:
         for machine in self._machines:
@@ -94,7 +107,7 @@ class MachineCheck:
         """A refutation that does not rest on a run being unfinished, unless the claim has this bound."""
         claim, engine, target = self._claim, self._engine, self._target
         if target and claim.query in EXISTENTIAL:
-            text = engine.hopeless(target, bound, claim.within is None)
+            text = engine.hopeless(target, bound, bound != claim.within)
             return None if text is None else findings.hopeless_input(claim, text, target, bound)
         if claim.other:
             paths = engine.disagreement(claim.other, bound)
@@ -104,33 +117,66 @@ class MachineCheck:
             path = engine.wrong_output(bound)
         return findings.bad_run(claim, claim.machine, path, self._theory) if path else None
 
-    def _foreseen(self, bound: int) -> Outcome | None:
-        """What a few steps settle for all time is settled within a huge bound too, without running that far."""
-        if bound <= _HUGE_BOUND * (1000 if self._growth == _LEAPING else 1):
-            return None
-        timeless = self._claim._replace(within=None)
-        check = MachineCheck(timeless, self._theory, self._symbolic, lambda _: None, self._widest)
-        outcome = check._for_all_time(_GLANCE_BOUND)
-        if outcome.verdict == "unknown" or outcome.warnings:  # a warning may be about the few steps alone
-            return None
-        if outcome.verdict == "refuted" or timeless.query != "refines":
-            self._notify(outcome)  # only `complete` is left to find
-        going = check._still_going(_GLANCE_BOUND)
-        if going and not self._forever[going[0]].endless(going[1], _GLANCE_EFFORT, _GLANCE_BOUND):
-            return None
-        if going and outcome.verdict == "proved" and timeless.query == "refines":
-            outcome = outcome._replace(warnings=((None, "some run never halts"),))
-        return outcome._replace(complete=going is None)
+    def _early(self, bound: int, effort: int) -> Outcome | None:
+        """A verdict that holds for every larger bound, whether or not all runs have halted."""
+        target = self._target
+        if not (target and self._claim.query in EXISTENTIAL):
+            return self._fault(bound)
+        text = self._engine.hopeless(target, bound, False)
+        if text is None:
+            return self._proved(bound, True)
+        return self._fault(bound) or self._hopeless_for_ever(text, target, bound, effort)
 
-    def _within(self, bound: int) -> Outcome:
-        outcome = self._fault(bound)
-        if outcome or self._claim.query not in (*TERMINATING, "refines"):
-            # Only `complete` is left to find.
-            self._notify(outcome or Outcome("proved", self._engine.evidence))
-        going = self._still_going(bound)
-        if outcome is None and going and self._claim.query in TERMINATING:
-            outcome = findings.bad_run(self._claim, *going, self._theory)
-        return (outcome or self._proved(bound, going is None))._replace(complete=going is None)
+    def _announce(self, outcome: Outcome | None) -> None:
+        """The verdict stands from now on, even if the search for `complete` is cut short."""
+        if outcome:
+            self._verdict = outcome
+            self._notify(outcome)
+
+    def _up_to(self, within: int) -> Outcome:
+        single = self._growth == _LEAPING
+        huge = within > _HUGE_BOUND * (1000 if single else 1)
+        unfinished = False  # whether some run is known to be still going at `within`
+        for bound, effort in self._rounds(0 if single and not huge else within // 2):
+            if self._verdict is None:
+                self._announce(self._early(bound, effort))
+            if not unfinished:
+                if (going := self._still_going(bound)) is None:
+                    return (self._verdict or self._proved(bound, True))._replace(complete=True)
+                unfinished = self._foresee(*going, bound, effort) if huge else self._outlasts(*going, within)
+            if self._verdict and unfinished:
+                return self._verdict._replace(complete=False)
+        return self._at(within, unfinished)
+
+    def _outlasts(self, machine: Machine, path: Path, within: int) -> bool:
+        """Whether the interpreter can take this one unfinished run all the way to the claim's bound."""
+        path, run = continued(machine, path, within)
+        if run.end == "running" and self._verdict is None and self._claim.query in TERMINATING:
+            self._announce(findings.bad_run(self._claim, machine, path, self._theory))
+        return run.end == "running"
+
+    def _foresee(self, machine: Machine, path: Path, bound: int, effort: int) -> bool:
+        """Seek a verdict for all time, which holds within a huge bound too. True if some run never halts."""
+        if self._verdict is None and self._claim.query not in EXISTENTIAL:
+            outcome = self._despite(machine, path, bound, effort)
+            if outcome and self._claim.query == "refines":
+                # Its warnings must be those of the whole bound, and not of the steps so far.
+                known = not outcome.warnings and self._endless(machine, path, bound, effort)
+                outcome = outcome._replace(warnings=((None, "some run never halts"),)) if known else None
+            self._announce(outcome)
+        return self._verdict is not None and self._endless(machine, path, bound, effort) is not None
+
+    def _at(self, within: int, unfinished: bool) -> Outcome:
+        query = self._claim.query
+        if self._verdict is None:
+            self._announce(self._fault(within))
+        if self._verdict is None and query not in (*TERMINATING, "refines"):
+            self._announce(Outcome("proved", self._engine.evidence))
+        going = None if unfinished else self._still_going(within)
+        if self._verdict is None and going and query in TERMINATING:
+            self._verdict = findings.bad_run(self._claim, *going, self._theory)
+        complete = not (unfinished or going)
+        return (self._verdict or self._proved(within, complete))._replace(complete=complete)
 
     def _proved(self, bound: int, complete: bool) -> Outcome:
         claim, warnings = self._claim, []
@@ -144,25 +190,17 @@ class MachineCheck:
             warnings.append("no run accepts, so this passes emptily")
         return Outcome("proved", self._engine.evidence, warnings=tuple((None, each) for each in warnings))
 
-    def _for_all_time(self, last: int) -> Outcome:
+    def _for_all_time(self) -> Outcome:
         """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
-        claim, target = self._claim, self._target
-        bound, effort = _FIRST_BOUND, _FIRST_EFFORT
-        while bound <= last:
-            if target and claim.query in EXISTENTIAL:
-                text = self._engine.hopeless(target, bound, False)
-                if text is None:
-                    return self._proved(bound, True)
-                outcome = self._fault(bound) or self._hopeless_for_ever(text, target, bound, effort)
-            elif (outcome := self._fault(bound)) is None:
+        for bound, effort in self._rounds(_LAST_BOUND):
+            outcome = self._early(bound, effort)
+            if outcome is None and self._claim.query not in EXISTENTIAL:
                 going = self._still_going(bound)
                 outcome = self._despite(*going, bound, effort) if going else self._proved(bound, True)
             if outcome:
                 return outcome
             self._reached = f"not settled within {steps_text(bound)}; "
             self._notify(Outcome("unknown", message=self._reached[:-2]))
-            bound *= self._growth
-            effort = min(effort * 4, _LAST_EFFORT)
         message = f"{self._reached}no proof for all time was found; add `within` to ask about a bound"
         return Outcome("unknown", reason="incomplete", message=message)
 
@@ -179,6 +217,12 @@ class MachineCheck:
         self._tried.add((question, effort))
         return fresh
 
+    def _endless(self, machine: Machine, path: Path, bound: int, effort: int) -> Witness | None:
+        key = (machine, path.input, effort)
+        if key not in self._loops:
+            self._loops[key] = self._forever[machine].endless(path, effort, bound)
+        return self._loops[key]
+
     def _hopeless_for_ever(self, text: str, target: Target, bound: int, effort: int) -> Outcome | None:
         forever = self._forever[self._claim.machine]
         finding = self._worth_trying(text, effort) and forever.never(
@@ -190,14 +234,12 @@ class MachineCheck:
         """The verdict, although this run is still going."""
         claim, target, forever = self._claim, self._target, self._forever[machine]
         if claim.query in TERMINATING or target is None:
-            finding = self._worth_trying((machine, path.input), effort) and forever.endless(
-                path, effort, bound
-            )
+            finding = self._endless(machine, path, bound, effort)
             return findings.endless_run(claim, machine, path.input, finding) if finding else None
         finding = self._worth_trying(None, effort) and forever.never(claim.inputs, target, effort, bound)
         if not finding:
             return None
-        outcome = Outcome("proved", "decision", message=explained(finding) * claim.inputs.concrete)
+        outcome = Outcome("proved", "decision", message=explained(finding) if claim.inputs.concrete else "")
         if claim.query != "refines" or self._engine.find(machine, Target("accepted"), bound):
             return outcome
         warning = f"no run accepts within {steps_text(bound)}, so this may pass emptily"

@@ -3,7 +3,7 @@
 from cka.kernel.axioms import Theory
 from cka.machines.forever import explained
 from cka.machines.native import is_hopeless
-from cka.machines.queries import ending, has_wrong_output
+from cka.machines.queries import TERMINATING, ending, has_wrong_output
 from cka.machines.text import run_witness, shortened, steps_text, trace
 from cka.model.errors import InternalError
 from cka.model.machines import Machine, MachineClaim, Path
@@ -108,7 +108,7 @@ def disagreeing_runs(claim: MachineClaim, other: Machine, paths: tuple[Path, Pat
 
 def endless_run(claim: MachineClaim, machine: Machine, text: str, finding: Witness) -> Outcome:
     """The finding has passed its own checker."""
-    _confirm(claim.within is None, claim, text)
+    _confirm(claim.query in TERMINATING, claim, text)
     message = f"{on_input(claim, text)}, a run of {machine.name} never halts: {explained(finding)}"
     return Outcome(
         "refuted",
@@ -120,14 +120,17 @@ def endless_run(claim: MachineClaim, machine: Machine, text: str, finding: Witne
 def hopeless_input(
     claim: MachineClaim, text: str, target: Target, bound: int, finding: Witness | None = None
 ) -> Outcome:
-    """A finding has passed its own checker. Without one, every run is tried."""
+    """A finding has passed its own checker. Without one, every run is tried.
+
+    Short of the claim's own bound, no run may be still going either.
+    """
     _confirm(
-        finding is not None or is_hopeless(claim.machine, text, target, bound, claim.within is None),
+        finding is not None or is_hopeless(claim.machine, text, target, bound, bound != claim.within),
         claim,
         text,
     )
     deeds = {"accepts": "accepts", "reaches": f"reaches {claim.machine.states[claim.state]}"}
-    limit = "" if claim.within is None else f" within {steps_text(bound)}"
+    limit = "" if claim.within is None else f" within {steps_text(claim.within)}"
     message = f"{on_input(claim, text)}, no run {deeds.get(claim.query, 'accepts with that word')}{limit}"
     message += f": {explained(finding)}" if finding else ""
     return Outcome("refuted", witness={"kind": "input", "input": text, **(finding or {})}, message=message)

@@ -4,8 +4,10 @@ from functools import partial
 from math import inf
 
 from cka.machines.queries import ending, going, has_wrong_output
+from cka.machines.running import continued
 from cka.model.machines import Machine, MachineClaim, Path
 from cka.model.results import Evidence
+from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target, runs
 
 
@@ -19,8 +21,16 @@ class NativeEngine:
         self._runs = partial(runs, widest=widest)
 
     def find(self, machine: Machine, target: Target, bound: int) -> Path | None:
-        words = self._claim.inputs.words()
-        return next((path for text in words for path, _ in self._runs(machine, text, bound, target)), None)
+        # Any one run may show that some run is still going, which spares trying them all.
+        one_may_do = target == Target("running") and not program_of(machine).deterministic
+        for text in self._claim.inputs.words():
+            if one_may_do:
+                path, run = continued(machine, Path(text, 0), bound)
+                if run.end == "running":
+                    return path
+            for path, _ in self._runs(machine, text, bound, target):
+                return path
+        return None
 
     def wrong_output(self, bound: int) -> Path | None:
         claim = self._claim

@@ -1,27 +1,98 @@
-"""The one run that `cka run` shows."""
+"""The one run that `cka run` shows.
+
+The search for an accepting run holds many configurations, so each is only four integers. The tape is two stacks
+of columns, which meet at the head. The interpreter replays the run that is found.
+"""
+
+from array import array
+from collections.abc import Iterator
 
 from cka.model.fuel import Fuel
-from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import Run, program_of
-from cka.semantics.runs import Target, runs
+from cka.model.machines import BLANK, Machine, Path
+from cka.semantics.interpreter import Run, final_run, program_of
 
 _MOST_CONFIGURATIONS = 500_000
+_TAPE_BITS = 512  # a tape counts as one more configuration for each time that it has this many
+# The state, the input position, the columns left of the head, and those from the head on. The nearest is lowest.
+_Configuration = tuple[int, int, int, int]
 
 
-def chosen_run(machine: Machine, text: str, limit: int) -> tuple[Path, str]:
+def chosen_run(machine: Machine, text: str, limit: int, head: int = 0) -> tuple[Path, Run, str]:
     """A shortest accepting run, or else the run that always takes the first rule. With a note on which."""
-    note = ""
+    note, start = "", Path(text, 0, head=head)
     if not program_of(machine).deterministic:
         note = f"no accepting run was found among {_MOST_CONFIGURATIONS:,} configurations"
         with Fuel(_MOST_CONFIGURATIONS) as fuel:
-            for path, _ in runs(machine, text, limit, Target("accepted"), fuel=fuel):
-                return path, "the machine is nondeterministic; this is a shortest accepting run"
+            if path := _shortest_accepting(machine, start, limit, fuel):
+                note = "the machine is nondeterministic; this is a shortest accepting run"
+                return path, final_run(machine, path), note
             note = f"no run accepts within {limit:,} steps"
         note += "; this one takes the first rule at each choice"
-    run, choices = Run(program_of(machine), text).fork(), []
-    run.advance(limit)
+    return *continued(machine, start, limit), note
+
+
+def continued(machine: Machine, path: Path, limit: int) -> tuple[Path, Run]:
+    """The run that goes on from this one by the first rule at each choice, until it halts or is at the limit."""
+    run, choices = final_run(machine, path), list(path.choices)
     while run.steps < limit and (enabled := run.enabled()):
-        choices.append(next(iter(enabled)))
-        run.fire(choices[-1])
-        run.advance(limit)
-    return Path(text, run.steps, choices), note
+        if len(enabled) == 1:
+            run.advance(limit)
+        else:
+            choices.append(next(iter(enabled)))
+            run.fire(choices[-1])
+    return path._replace(steps=run.steps, choices=choices), run
+
+
+def _shortest_accepting(machine: Machine, start: Path, limit: int, fuel: Fuel) -> Path | None:
+    """Breadth first. Configurations are numbered as they are found, which is also the order of their visits."""
+    run = final_run(machine, start)
+    program, bits, word = run.program, run.program.column_bits, (*run.input, BLANK)
+    mask = (1 << bits) - 1
+
+    def successors(here: _Configuration, options: dict[int, int]) -> Iterator[tuple[int, _Configuration]]:
+        _, position, left, right = here
+        beyond = right >> bits
+        for number, column in options.items():
+            rule = machine.rules[number]
+            after = position + 1 if rule.kind == "read" and position < len(run.input) else position
+            if rule.move > 0 and (beyond or not rule.erases):
+                yield number, (rule.target, after, left << bits | column, beyond)
+            elif rule.move < 0 and (left or not rule.erases):
+                yield (
+                    number,
+                    (rule.target, after, left >> bits, (beyond << bits | column) << bits | left & mask),
+                )
+            else:
+                yield number, (rule.target, after, left, beyond << bits | column)
+
+    def stack(places: range) -> int:
+        return int("".join(f"{run.column(place):0{bits}b}" for place in reversed(places)) or "0", 2)
+
+    found = [(0, 0, stack(range(run.head - 1, -1, -1)), stack(range(run.head, run.extent().stop)))]
+    seen = set(found)
+    parents, picks, depths = array("i", [0]), array("i", [-1]), array("i", [0])  # a pick is -1 if forced
+    for at, here in enumerate(found):
+        state, position, left, right = here
+        options = program.options(state, right & mask, word[position])
+        if not options and state in program.finals:
+            return start._replace(steps=depths[at], choices=_choices(at, parents, picks))
+        if depths[at] == limit:
+            continue
+        fuel.burn(len(options) * (1 + (left.bit_length() + right.bit_length()) // _TAPE_BITS))
+        for number, following in successors(here, options):
+            if following not in seen:
+                seen.add(following)
+                found.append(following)
+                parents.append(at)
+                picks.append(number if len(options) > 1 else -1)
+                depths.append(depths[at] + 1)
+    return None
+
+
+def _choices(at: int, parents: "array[int]", picks: "array[int]") -> list[int]:
+    choices = []
+    while at:
+        if picks[at] >= 0:
+            choices.append(picks[at])
+        at = parents[at]
+    return choices[::-1]

@@ -92,3 +92,4 @@ class Path(NamedTuple):
     input: str
     steps: int
     choices: Sequence[int] = ()
+    head: int = 0  # the column that the head starts on; in a claim, always the first of the input

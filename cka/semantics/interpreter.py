@@ -94,11 +94,12 @@ def symbols_of(machine: Machine, text: str) -> Word:
 
 
 class Run:
-    def __init__(self, program: Program, text: str) -> None:
+    def __init__(self, program: Program, text: str, head: int = 0) -> None:
         self.program = program
         self.text = text
         self.input = symbols_of(program.machine, text)
-        self.state = self.steps = self.head = self.position = self.choices_made = 0
+        self.state = self.steps = self.position = self.choices_made = 0
+        self.head = head
         self.blocks: dict[int, int] = {}  # without those that are all blank
         self.written: list[int] = []
         self.labels: list[Term] | None = None if program.only_label else []
@@ -197,7 +198,9 @@ class Run:
         return "running" if self.enabled() else "accepted" if self.state in self.program.finals else "stuck"
 
     def row(self, row: int, places: Sequence[int]) -> list[int]:
-        return [self.program.unpack(self.column(place))[row] for place in places]
+        bits, shift = self.program.column_bits, row * self.program.cell_bits
+        block, mask = self.blocks.get, (1 << self.program.cell_bits) - 1
+        return [block(place >> _SHIFT, 0) >> place % _BLOCK * bits + shift & mask for place in places]
 
     @property
     def output(self) -> str:
@@ -235,7 +238,7 @@ def _within_block(program: Program, state: int, block: int, offset: int, stop: i
 
 def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator[tuple[Run, int | None]]:
     """The run along a path, at each of the given times and at its end, with the rule that it takes next."""
-    run, choices = Run(program_of(machine), path.input), list(reversed(path.choices))
+    run, choices = Run(program_of(machine), path.input, path.head), list(reversed(path.choices))
     for time in [*(pause for pause in pauses if pause < path.steps), path.steps]:
         run.advance(time)
         while run.steps < time:

@@ -62,7 +62,9 @@ class Algebra:
         return formula
 
     def conjunction(self, parts: Sequence[str]) -> str:
-        return f"(and true {' '.join(parts)})" if len(parts) != 1 else parts[0]
+        if len(parts) < 2:
+            return parts[0] if parts else "true"
+        return f"(and {' '.join(parts)})"
 
 
 class FiniteModel(NamedTuple):

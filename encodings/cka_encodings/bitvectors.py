@@ -47,6 +47,12 @@ def _width(expression: Sequence[int | str], numbers: Mapping[str, Sequence[int]]
     return widest
 
 
+def _joined(parts: Sequence[str]) -> str:
+    """The standard's `concat` takes two vectors. Halving keeps the nesting shallow."""
+    half = len(parts) // 2
+    return f"(concat {_joined(parts[:half])} {_joined(parts[half:])})" if half else parts[0]
+
+
 def differs(
     circuit: Circuit,
     expression: Sequence[int | str],
@@ -58,8 +64,8 @@ def differs(
     zero = f"(_ bv0 {width})"
 
     def vector(literals: Sequence[int]) -> str:
-        parts = "".join(f" (ite {text_of(literal)} #b1 #b0)" for literal in reversed(literals))
-        return f"(concat (_ bv0 {width - len(literals)}){parts})" if literals else zero
+        parts = [f"(ite {text_of(literal)} #b1 #b0)" for literal in reversed(literals)]
+        return _joined([f"(_ bv0 {width - len(literals)})", *parts])
 
     lets: list[str] = []  # part n has the value vn, unless un says that it has none
     stack: list[int] = []

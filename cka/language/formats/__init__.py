@@ -3,6 +3,7 @@
 import re
 
 from cka.language.formats.draft import Draft
+from cka.language.formats.fences import unfenced
 from cka.language.formats.morphett import read_morphett, rule_share
 from cka.language.formats.standard import looks_standard, read_standard
 from cka.language.source import Misread, Source
@@ -10,14 +11,22 @@ from cka.language.source import Misread, Source
 _PROOF_FILE = re.compile(r'^[^#;\n]*(\bmachine\s+[\w\']+\s*[{=]|\bimport\s*["“])', re.MULTILINE)
 _YAML = re.compile(r"""(?im)(^|[{,])[ \t]*+["']?(table|source code|start state)["']?[ \t]*:""")
 _SURELY_YAML = re.compile(r"(?m)^[ \t]*+(source code|start state):")
-_QUOTED = re.compile("[‘“„][^\n‘’“”]*[’”“]")
+_YAML_RULE = re.compile(
+    r"(?m)^[ \t]*+(table|source code|start state|blank|input|synonyms):|:[ \t]*+([LR][ \t]*+$|\{[ \t]*+(write|L|R)\b)"
+)
+# Curly quotes stand for straight ones, unless they are symbols, inside straight ones.
+_QUOTED = re.compile(r"""(?<![\w'"])('[^'\n]{1,80}'|"[^"\n]{1,80}")|[‘“„][^\n‘’“”„]*+[’”“]""")
+_UNSUPPORTED = {
+    "a turingmachinesimulator.com machine": re.compile(r"(?m)^[ \t]*+init:[ \t]*+\S"),
+    "an AIGER circuit": re.compile(r"\Aa[ai]g( \d+){5}"),
+}
 _PLAIN = str.maketrans("‘’“”„", '\'\'"""')
 
 
 def read_draft(source: Source) -> Draft | None:
     """None if the text is in none of the formats, and so may be a proof file."""
     text = source.text.replace("\xa0", " ").replace("\u202f", " ").rstrip("\x1a")
-    straight = _QUOTED.sub(lambda quoted: quoted[0].translate(_PLAIN), text)
+    straight = _QUOTED.sub(lambda quoted: quoted[1] or quoted[0].translate(_PLAIN), text)
     draft = Draft(source)
     try:
         if (share := rule_share(text)) >= 0.5:
@@ -33,10 +42,13 @@ def read_draft(source: Source) -> Draft | None:
         elif _YAML.search(re.sub(";.*", "", text)):
             from cka.language.formats.turingio import read_turingio
 
-            read_turingio(straight, draft)
+            read_turingio(unfenced(straight, draft, _YAML_RULE), draft)
         elif share:
             read_morphett(text, draft)
         else:
+            for kind, sign in _UNSUPPORTED.items():
+                if found := sign.search(text):
+                    raise Misread(found.start(), f"this is {kind}, which is not supported")
             return None
     except Misread as error:
         raise source.error(error.offset, error.message) from None

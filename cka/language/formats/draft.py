@@ -32,7 +32,8 @@ class Draft:
     blanks: str = ""  # the characters that stand for the blank in an input
     input: str = ""
     warnings: list[str] = field(default_factory=list)
-    cautions: dict[str, str] = field(default_factory=dict)  # warnings for an input that has this character
+    notes: list[str] = field(default_factory=list)  # remarks that do not fail --strict
+    head_mark: str = ""  # the character that, in an input, puts the head on the next symbol
 
     def add(self, move: Move, offset: int) -> None:
         if len(self.moves) >= _MOST_RULES:
@@ -40,7 +41,13 @@ class Draft:
         self.moves.append(move)
 
     def warn(self, offset: int, message: str) -> None:
-        self.warnings.append(f"{self.source.name}:{self.source.line(offset)}: {message}")
+        self.warnings.append(self._placed(offset, message))
+
+    def note(self, offset: int, message: str) -> None:
+        self.notes.append(self._placed(offset, message))
+
+    def _placed(self, offset: int, message: str) -> str:
+        return f"{self.source.name}:{self.source.line(offset)}: {message}"
 
     def machine(self, name: str, alphabet: Sequence[str] | None = None, more: Iterable[str] = ()) -> Machine:
         """The alphabet is by default what the machine reads. `more` are symbols that its input adds."""

@@ -50,17 +50,18 @@ def read_morphett(text: str, draft: Draft) -> None:
         draft.warn(
             0, "the start state `0` has no rule, so every run stops at once; rename your start state to 0"
         )
-    draft.cautions["*"] = (
-        "`*` in the input is read as a symbol; it does not place the head, as it does on Morphett's page"
-    )
     for state, own in table.items():
         if _halts(state):
-            draft.finals += [state] * ("reject" not in state.lower())
+            if "reject" not in state.lower():
+                draft.finals.append(state)
             continue
         rules = own if None in own else shared | own
         named = frozenset(held for held in rules if held is not None)
         for held, (written, step, target, offset) in rules.items():
             unless = named if held is None else frozenset()
             draft.add(Move(state, held, written, step, state if target == "*" else target, unless), offset)
-    tape = re.search(r"\$INITIAL_TAPE:? *(.*)", text)
-    draft.start, draft.blanks, draft.input = "0", "_ ", tape[1].rstrip() if tape else ""
+    tapes = list(re.finditer(r"\$INITIAL_TAPE:?[ \t]*(.*)", text))
+    draft.start, draft.blanks, draft.head_mark = "0", "_ ", "*"
+    draft.input = tapes[0][1].rstrip() if tapes else ""
+    if len(tapes) > 1:
+        draft.note(tapes[1].start(), "only the first `$INITIAL_TAPE` is used")

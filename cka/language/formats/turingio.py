@@ -14,10 +14,27 @@ from cka.model.fuel import Fuel
 _MOVES = {"L": -1, "R": 1}
 _DEEPEST = 50
 _MOST_ENTRIES = 1_000_000
+_KEYS = ("blank", "start state", "table", "input", "synonyms")
 _INSTRUCTION = "an instruction is `L`, `R`, a synonym, or a map such as `{write: 1, R: next}`"
 
 
 class _Loader(yaml.BaseLoader):
+    spanning: Any = None  # the last quoted text that spans lines
+
+    def scan_flow_scalar(self, style: str) -> Any:
+        token = yaml.BaseLoader.scan_flow_scalar(self, style)
+        if token.start_mark.line != token.end_mark.line:
+            self.spanning = token
+        return token
+
+    def scan_tag(self) -> Any:
+        loader: Any = self
+        if loader.prefix(2) != "!!":
+            raise Misread(
+                loader.index, "`!` begins a YAML tag, which is not supported; write the symbol as '!'"
+            )
+        return yaml.BaseLoader.scan_tag(loader)
+
     def save_possible_simple_key(self) -> None:
         """The scanner's time is quadratic in the depth of brackets."""
         if self.flow_level > _DEEPEST:
@@ -27,9 +44,12 @@ class _Loader(yaml.BaseLoader):
     def parse_flow_sequence_entry(self, first: bool = False) -> Any:
         """The site allows empty items, as in `[,a,b]`."""
         loader: Any = self
-        while loader.check_token(yaml.FlowEntryToken):
+        if not first and loader.check_token(yaml.FlowEntryToken):
             loader.get_token()
             first = True
+        if loader.check_token(yaml.FlowEntryToken):
+            loader.state = loader.parse_flow_sequence_entry
+            return loader.process_empty_scalar(loader.peek_token().start_mark)
         return yaml.BaseLoader.parse_flow_sequence_entry(loader, first)
 
 
@@ -37,16 +57,31 @@ def _misread(node: Node, message: str) -> Misread:
     return Misread(node.start_mark.index, message)
 
 
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, spanning: Any) -> Misread:
+    """What is left open is only noticed later, often at the end. The error points to where it began."""
+    last, noticed, began = max(len(text.rstrip()) - 1, 0), error.problem_mark, error.context_mark
+    offset = noticed.index if noticed else 0
+    unclosed = "this quote is not closed on its line; end it with the same straight mark"
+    if spanning and any(mark and mark.line == spanning.end_mark.line for mark in (noticed, began)):
+        return Misread(spanning.start_mark.index, unclosed)
+    if began and (offset > last or error.context == "while scanning a simple key"):
+        offset = began.index
+        if error.context == "while scanning a quoted scalar":
+            return Misread(offset, unclosed)
+    return Misread(
+        min(offset, last),
+        f"this YAML cannot be read: {error.problem}; check the indentation, and quote marks such as '*' and '#'",
+    )
+
+
 def _compose(text: str) -> Node:
     # The site's parser takes a tab for a space, except as indentation.
     text = re.sub(r"(?m)^[ \t]++(?=#|$)|(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
     try:
-        node: Node | None = yaml.compose(text, _Loader)
+        loader = _Loader(text)
+        node: Node | None = loader.get_single_node()
     except yaml.MarkedYAMLError as error:
-        raise Misread(
-            error.problem_mark.index if error.problem_mark else 0,
-            f"this YAML cannot be read: {error.problem}; check the indentation, and quote marks such as '*' and '#'",
-        ) from None
+        raise _syntax_error(error, text, loader.spanning) from None
     except yaml.reader.ReaderError as error:
         raise Misread(error.position, "YAML does not allow this character; remove it") from None
     except (RecursionError, ValueError, OverflowError):
@@ -73,10 +108,15 @@ def _char(node: Node, what: str) -> str:
 
 
 def _symbols(key: Node) -> list[str]:
-    """As on the site, a key `'a,b'` is a list too."""
+    """As on the site: a list is joined by commas, the key is split at them, and two empty pieces are `,`."""
     items = key.value if isinstance(key, SequenceNode) else [key]
-    texts = [_text(item, "a symbol") for item in items]
-    return [part for text in texts for part in ([text] if len(text) == 1 else text.split(",")) if part]
+    symbols: list[str] = []
+    for piece in ",".join(_text(item, "a symbol") for item in items).split(","):
+        if not piece and symbols[-1:] == [""]:
+            symbols[-1] = ","
+        else:
+            symbols.append(piece)
+    return [symbol for symbol in symbols if symbol]
 
 
 class _Reader:
@@ -86,6 +126,7 @@ class _Reader:
         self._synonyms: dict[str, Node] = {}
         self._states: dict[str, Node] = {}
         self.warnings: dict[int, str] = {}
+        self.notes: dict[int, str] = {}
 
     def _entries(self, node: Node, what: str) -> Iterator[tuple[Node, Node]]:
         """A map's entries, and those of the maps that `<<` merges into it."""
@@ -116,15 +157,7 @@ class _Reader:
         for key in ("blank", "start state", "table"):
             if key not in fields:
                 raise _misread(root, f"this machine has no `{key}`; add it, in lower case")
-        for key in fields.keys() - {
-            "blank",
-            "start state",
-            "table",
-            "input",
-            "synonyms",
-            "name",
-            "positions",
-        }:
+        for key in fields.keys() - {*_KEYS, "name", "positions"}:
             self.warnings[fields[key].start_mark.index] = f"`{key}` is not part of the format, and is ignored"
         draft.blanks = _char(fields["blank"], "`blank`")
         draft.input = (
@@ -135,7 +168,8 @@ class _Reader:
         draft.start = self._state(fields["start state"])
         for state, rules in self._states.items():
             entries = list(self._entries(rules, f"the state `{state}`"))
-            draft.finals += [state] * (not entries and not state.lower().startswith("reject"))
+            if not entries and not state.lower().startswith("reject"):
+                draft.finals.append(state)
             self._read_rules(state, entries)
 
     def _state(self, node: Node) -> str:
@@ -148,7 +182,11 @@ class _Reader:
         moves, blank = dict[str, Move](), self._draft.blanks
         for key, value in sorted(entries, key=lambda entry: entry[0].value not in list("0123456789")):
             writes, move, target = self._instruction(value, state)
-            for symbol in _symbols(key):
+            if not (symbols := _symbols(key)):
+                self.notes[key.start_mark.index] = (
+                    "this key names no symbol, so it never matches; a space is ' ' and a comma is ','"
+                )
+            for symbol in symbols:
                 if len(symbol) > 1:
                     self.warnings[key.start_mark.index] = (
                         f"`{symbol}` is not one character, so it never matches"
@@ -182,9 +220,13 @@ class _Reader:
 def read_turingio(text: str, draft: Draft) -> None:
     with Fuel(_MOST_ENTRIES + len(text)) as fuel:
         reader, root = _Reader(draft, fuel), _compose(text)
-        wrapped = reader.fields(root, "a machine").get("source code")
+        fields = reader.fields(root, "a machine")
+        wrapped = fields.get("source code")
         if wrapped is not None and not isinstance(wrapped, ScalarNode):
             raise _misread(wrapped, "`source code` must be text; begin it with `|`")
+        for key in (*_KEYS, "tapes"):
+            if wrapped is not None and key in fields:
+                raise _misread(fields[key], f"`{key}` is outside `source code`; indent it, or remove it")
 
         def outer(offset: int) -> int:
             """An export's inner text is found again line by line, if it is written as a block."""
@@ -202,6 +244,8 @@ def read_turingio(text: str, draft: Draft) -> None:
             raise Misread(outer(error.offset), error.message) from None
         for offset, message in sorted(reader.warnings.items())[:100]:
             draft.warn(outer(offset), message)
+        for offset, message in sorted(reader.notes.items())[:100]:
+            draft.note(outer(offset), message)
         return
     raise Misread(
         0, f"the aliases of this YAML expand to over {_MOST_ENTRIES:,} entries; write the rules out"
