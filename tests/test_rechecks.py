@@ -68,6 +68,17 @@ def test_a_rule_that_is_not_enabled_cannot_be_chosen():
         final_run(machine, Path("", 1, [2]))
 
 
+def test_a_leap_never_passes_the_limit():
+    machine = machine_from("1RA1RA", None).machine
+    assert [final_run(machine, Path("", steps)).steps for steps in range(200)] == list(range(200))
+
+
+def test_an_erasing_rule_may_stay_in_the_control_graph():
+    machine = machine_of("machine M { kind: classical start: p  p -> q : do a [_] / [eps] R }")
+    edges = ControlGraph(machine, Inputs(), Target("halted"), Fuel()).edges
+    assert {edge.move for edge in edges[0, 0]} == {0, 1}
+
+
 def test_a_run_that_reads_on_is_no_loop():
     assert not Loop(Path("0001", 2), 1).holds(claim_of("halts").machine)
 

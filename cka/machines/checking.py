@@ -234,8 +234,8 @@ class MachineCheck:
         """The verdict, although this run is still going."""
         claim, target, forever = self._claim, self._target, self._forever[machine]
         if claim.query in TERMINATING or target is None:
-            finding = self._endless(machine, path, bound, effort)
-            return findings.endless_run(claim, machine, path.input, finding) if finding else None
+            loop = self._endless(machine, path, bound, effort)
+            return findings.endless_run(claim, machine, path.input, loop) if loop else None
         finding = self._worth_trying(None, effort) and forever.never(claim.inputs, target, effort, bound)
         if not finding:
             return None
