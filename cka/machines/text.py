@@ -1,6 +1,8 @@
 """Machines and their runs as text: rules, blocks, traces, and the `run` witness."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import chain, islice
 
 from cka.language.syntax import MAX_POWER
@@ -55,7 +57,7 @@ def block_text(machine: Machine) -> Iterator[str]:
     yield "}"
 
 
-def word_text(word: Sequence[tuple[Term, int]]) -> str:
+def word_text(word: Iterable[tuple[Term, int]]) -> str:
     """A term. Long repeats become powers, within the limit on a power."""
 
     def power(text: str, count: int) -> list[str]:
@@ -63,7 +65,11 @@ def word_text(word: Sequence[tuple[Term, int]]) -> str:
             return power(f"{text}^{MAX_POWER}", count // MAX_POWER) + power(text, count % MAX_POWER)
         return [text] * count if count <= 8 else [f"{text}^{count}"]
 
-    return ".".join(part for label, count in word for part in power(label_text(label), count)) or "1"
+    @cache
+    def repeated(label: Term, count: int) -> str:
+        return ".".join(power(label_text(label), count))
+
+    return ".".join(repeated(label, count) for label, count in word) or "1"
 
 
 def run_witness(run: Run) -> Witness:
@@ -129,7 +135,9 @@ def trace(machine: Machine, path: Path, ends: int | None = None) -> Iterator[str
 
 def run_facts(run: Run) -> Witness:
     """The witness, with the actions performed, the largest step, and the cells that are not blank."""
-    sizes = [(len(operands(label, Op.PAR)), count) for label, count in run.word()]
+    sizes = [
+        (len(operands(label, Op.PAR)), count * times) for (label, count), times in Counter(run.word()).items()
+    ]
     rows = (run.row(row, run.extent()) for row in range(run.program.machine.rows))
     return run_witness(run) | {
         "work": sum(size * count for size, count in sizes),

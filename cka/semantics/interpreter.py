@@ -5,7 +5,7 @@ block, deterministically and without input or output, the result depends only on
 the head's place in it. So it is computed once by single steps, and then reused.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from functools import lru_cache
 from itertools import combinations, groupby
@@ -211,11 +211,11 @@ class Run:
             symbols = cells[marked[0] : marked[-1] + 1] if marked else []
         return self.program.machine.spell(symbols)
 
-    def word(self) -> list[tuple[Term, int]]:
+    def word(self) -> Iterable[tuple[Term, int]]:
         """The steps performed, each with how often it is repeated in a row."""
         if (label := self.program.only_label) is not None:
             return [(label, self.steps)] if label is not ONE and self.steps else []
-        return [(step, sum(1 for _ in repeats)) for step, repeats in groupby(self.labels or ())]
+        return ((step, len(list(repeats))) for step, repeats in groupby(self.labels or ()))
 
 
 def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> Leap:
