@@ -4,7 +4,7 @@ The names in `__all__` are the whole public API. They load on first use, so that
 which needs no parser, starts quickly.
 """
 
-from typing import TYPE_CHECKING
+TYPE_CHECKING = False  # importing `typing` would take milliseconds, in which Ctrl-C prints a traceback
 
 if TYPE_CHECKING:
     from cka.api import InputError, Pomset, Report, Result, Term, check, load, parse, prove

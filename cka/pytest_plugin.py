@@ -1,8 +1,14 @@
-"""Makes pytest collect `.cka` files, one test for each claim. It loads the checker only if it finds one."""
+"""Makes pytest collect `.cka` files, one test for each claim. It loads the checker only if it finds one.
+
+Every pytest on the machine imports this, however old, so at import it touches only what all of them have.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import pytest
 
@@ -11,7 +17,8 @@ if TYPE_CHECKING:
     from cka.model.claims import Entry
     from cka.suite.checker import Checker
 
-_SHARED = pytest.StashKey[tuple["Loader", "Checker"]]()
+_HAS_PATHLIB = hasattr(pytest, "StashKey")  # both came with pytest 7
+_SHARED: WeakKeyDictionary[pytest.Config, tuple[Loader, Checker]] = WeakKeyDictionary()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -24,12 +31,28 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
 
 
-def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.File | None:
-    wanted = file_path.suffix.lower() == ".cka" and not file_path.name.startswith(".")
-    return ProofFile.from_parent(parent, path=file_path) if wanted else None
+def _is_proof_file(path: Path) -> bool:
+    return path.suffix.lower() == ".cka" and not path.name.startswith(".")
 
 
-def _shared(config: pytest.Config) -> tuple["Loader", "Checker"]:
+def _collect(file_path: Path, parent: pytest.Collector) -> pytest.File | None:
+    return ProofFile.from_parent(parent, path=file_path) if _is_proof_file(file_path) else None
+
+
+def _collect_before_7(path: Any, parent: pytest.Collector) -> pytest.File | None:
+    able = hasattr(ProofFile, "from_parent")  # since 5.4
+    return ProofFile.from_parent(parent, fspath=path) if able and _is_proof_file(Path(path)) else None
+
+
+# pytest refuses to start if a hook has a parameter that it does not know.
+pytest_collect_file = _collect if _HAS_PATHLIB else _collect_before_7
+
+
+def _path(node: pytest.File | pytest.Item) -> Path:
+    return node.path if _HAS_PATHLIB else Path(node.fspath)
+
+
+def _shared(config: pytest.Config) -> tuple[Loader, Checker]:
     from cka.language.loader import Loader
     from cka.model.claims import Options
     from cka.suite.checker import Checker
@@ -37,7 +60,7 @@ def _shared(config: pytest.Config) -> tuple["Loader", "Checker"]:
     options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
     if not (options.timeout > 0 and options.memory > 0):
         raise pytest.UsageError("--cka-timeout and --cka-memory must be above 0")
-    return config.stash.setdefault(_SHARED, (Loader(), Checker(options)))
+    return _SHARED.setdefault(config, (Loader(), Checker(options)))
 
 
 class ProofFile(pytest.File):
@@ -45,14 +68,14 @@ class ProofFile(pytest.File):
         from cka.model.errors import InputError
 
         try:
-            module = _shared(self.config)[0].load(self.path)
+            module = _shared(self.config)[0].load(_path(self))
         except InputError as error:
             raise self.CollectError(str(error)) from None
         return (ClaimItem.from_parent(self, name=entry.name, entry=entry) for entry in module.entries)
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, entry: "Entry", **rest: Any) -> None:
+    def __init__(self, *, entry: Entry, **rest: Any) -> None:
         super().__init__(**rest)
         self._entry = entry
 
@@ -68,4 +91,4 @@ class ClaimItem(pytest.Item):
             pytest.fail(click.unstyle(single(result, strict)), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, (self._entry.line or 1) - 1, self.name
+        return _path(self), (self._entry.line or 1) - 1, self.name

@@ -1,15 +1,23 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
+import distributed
 import psutil
 import pytest
 
+from cka.model.claims import Options
+from cka.model.errors import InputError, InternalError
+from cka.suite import cluster
+from cka.suite.cache import Cache
+from cka.suite.checker import Checker
+from cka.suite.runner import check_paths
 from support import ROOT, SLOW, cli, eventually
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard"]
@@ -89,3 +97,54 @@ def test_a_scheduler_that_is_down_is_a_clear_error():
         unused.bind(("127.0.0.1", 0))
         run = cli("check", "a.cka", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
     assert (run.returncode, "no Dask scheduler answers" in run.stderr) == (2, True)
+
+
+def wait_for_workers(address, count):
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(count, timeout=60)
+
+
+def run_here(address, progress=lambda *_: None):
+    with closing(Cache(Path("cache"))) as cache:
+        checker = Checker(Options(timeout=0.5), 1, cache, address, progress)
+        return check_paths([Path("a.cka")], checker).results
+
+
+def test_frozen_workers_do_not_hang_a_run(address, tmp_path, monkeypatch):
+    for limit in ("_CONNECT_SECONDS", "_SILENCE_SECONDS", "_PATIENCE_SECONDS"):
+        monkeypatch.setattr(cluster, limit, 2)
+    Path("a.cka").write_text("\n".join(f"theorem t{n}: a{n} = a{n}" for n in range(24)))
+    with ExitStack() as stack:
+        early, late, last = (stack.enter_context(worker(address, tmp_path / "elsewhere")) for _ in range(3))
+        wait_for_workers(address, 3)
+        early.send_signal(signal.SIGSTOP)
+        results = run_here(address, lambda *_: late.send_signal(signal.SIGSTOP))
+        assert [result.verdict for result in results] == ["proved"] * 24
+        last.send_signal(signal.SIGSTOP)
+        Path("a.cka").write_text("theorem t: b = b")
+        with pytest.raises(InputError, match="stopped answering"):
+            run_here(address)
+
+
+def test_a_verdict_is_kept_under_its_workers_versions(address, tmp_path):
+    metadata = tmp_path / "other" / "z3_solver-0.1.dist-info" / "METADATA"
+    metadata.parent.mkdir(parents=True)
+    metadata.write_text("Name: z3-solver\nVersion: 0.1\n")
+    Path("a.cka").write_text("theorem t: a = a")
+    with worker(address, tmp_path / "other"):  # `python -m` finds the packages of its folder
+        wait_for_workers(address, 1)
+        cached = [run_here(where)[0].cached for where in (address, address, None, None)]
+    assert cached == [False, True, False, True]
+
+
+def test_an_exception_in_a_task_is_reported_as_what_it_is(address, tmp_path):
+    Path("a.cka").write_text("theorem t: a = a")
+    with worker(address, tmp_path / "elsewhere"), distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=60)
+        for body, kind, said in [
+            ("open('absent')", InputError, "a task failed .* FileNotFoundError"),
+            ("1 / 0", InternalError, "ZeroDivisionError"),
+        ]:
+            client.run(exec, f"import cka.suite.cluster as c; c.run_requests = lambda *_: {body}", {})
+            with pytest.raises(kind, match=said):
+                run_here(address)

@@ -1,17 +1,26 @@
+import json
 import os
 import pty
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
 import pytest
 
 from cka.decide import Gap
-from cka.model.errors import InternalError
+from cka.language.loader import read_claim
+from cka.model.claims import Options
+from cka.model.errors import InputError, InternalError
 from cka.prover import job
+from cka.prover.run import run_task
+from cka.report.drawings import write_drawing
+from cka.suite import pool
+from cka.suite.cache import Cache
+from cka.suite.checker import Checker
+from cka.suite.runner import check_paths
 from cka.terms import ONE
 from support import SLOW, cli, eventually, settle
 
@@ -34,7 +43,7 @@ def test_an_overrun_is_unknown_and_the_rest_go_on(check, claim, limit, reason):
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_no_process_is_left_behind(claim, stop, code):
     with psutil.Popen([*COMMAND, "prove", claim], stderr=subprocess.PIPE) as process:
-        workers = eventually(lambda: [child for child in process.children() if child.cpu_times().user > 0.5])
+        workers = busy_workers(process)
         process.send_signal(stop)
         assert (process.wait(), process.stderr.read()) == (code, b"")
     eventually(lambda: all(map(gone, workers)))
@@ -66,9 +75,7 @@ def test_a_closed_or_full_stream_is_no_fault(redirection, code, said):
 
 def test_a_worker_that_crashes_is_an_internal_error_not_a_verdict():
     with psutil.Popen([*COMMAND, "prove", SLOW], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        eventually(lambda: [child for child in process.children() if child.cpu_times().user > 0.5])[
-            0
-        ].send_signal(signal.SIGABRT)
+        busy_workers(process)[0].send_signal(signal.SIGABRT)
         output, errors = process.communicate()
     assert (process.returncode, output) == (70, b"")
     assert errors.startswith(b"internal error")
@@ -103,3 +110,107 @@ def test_colour_and_progress_show_only_on_a_terminal():
     for plain in (on_terminal(*arguments, NO_COLOR="1"), "".join(cli(*arguments).stdout)):
         assert "\x1b" not in plain
         assert "2/2" not in plain
+
+
+def busy_workers(process):
+    return eventually(lambda: [child for child in process.children() if child.cpu_times().user > 0.5])
+
+
+@pytest.mark.parametrize(
+    ("claim", "stop"),
+    [
+        (SLOW, signal.SIGTERM),
+        (SLOW, signal.SIGHUP),
+        (SLOW, signal.SIGINT),
+        ("x.y <= y.x.x => x*.y*.x <= y*.x*.x + x.y* by smt", signal.SIGINT),  # Z3 has a handler of its own
+    ],
+)
+def test_a_signal_to_a_worker_loses_only_its_claim(claim, stop):
+    Path("a.cka").write_text(f"theorem before: a = a  theorem hard: {claim}  theorem after: b = b")
+    with psutil.Popen([*COMMAND, "check", "a.cka", "-j1", "--json"], stdout=subprocess.PIPE) as process:
+        busy_workers(process)[0].send_signal(stop)
+        results = json.loads(process.communicate()[0])["results"]
+    assert (process.returncode, [each["verdict"] for each in results]) == (3, ["proved", "unknown", "proved"])
+    assert f"ended from outside, by {stop.name}" in results[1]["message"]
+
+
+def test_an_interrupt_to_a_worker_that_is_starting_is_no_fault():
+    pool.stop_idle_workers()
+    pool.warm_up()
+    pool._idle[0].process.send_signal(signal.SIGINT)
+    assert pool._idle[0].process.wait() == 128 + signal.SIGINT
+    pool.stop_idle_workers()
+
+
+@pytest.mark.parametrize("module", ["signal", "typing", "click", "cka.cli.check", "lark"])
+def test_an_interrupt_during_an_import_is_quiet(module):
+    script = f"""if True:
+        import os, sys
+        sys.modules.pop({module!r}, None)
+        sys.addaudithook(lambda event, args: event == "import" and args[0] == {module!r} and os.kill(os.getpid(), 2))
+        from cka.__main__ import main
+        main()"""
+    run = subprocess.run([sys.executable, "-c", script, "prove", "a = a"], capture_output=True, check=False)
+    assert (run.returncode, run.stderr) == (130, b"")
+
+
+def test_a_launchers_child_is_measured_and_ended(check, monkeypatch):
+    launcher = Path("launcher").resolve()
+    # Without the last argument, the lifeline, nothing but the pool can end the child.
+    launcher.write_text(
+        f"""#!/bin/sh\nsh -c 'echo $$ >>pids; exec "$@"' sh {sys.executable} "$1" "$2" "$3" "$4"\nexit\n"""
+    )
+    launcher.chmod(0o755)
+    pool.stop_idle_workers()
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    (result,) = check(f"theorem hard: {GREEDY}", memory=150, timeout=10).results
+    assert "no answer within 150 MB" in result.message
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int(Path("pids").read_text()))
+        eventually(lambda: gone(child))
+
+
+def provisional(claim, **options):
+    """What would stand if the worker were stopped at each point, and then the outcome."""
+    sent = []
+    sent.append(run_task(read_claim(claim, "cka", None).task, Options(**options), sent.append))
+    return [(each.verdict, [text.split()[-1] for _, text in each.warnings]) for each in sent]
+
+
+@pytest.mark.parametrize(
+    ("claim", "options", "expected"),
+    [
+        ("1 <= 0 => a = b", {}, [("proved", ["--memory"]), ("proved", ["everything"])]),
+        ("a <= b => a <= b by hyp, A7", {}, [("proved", ["needed", "--memory"]), ("proved", ["needed"])]),
+        ("a + 0 = a by A7, A3", {"proof": True}, [("proved", ["needed"])] * 2),
+        ("a <= b => a <= b", {"proof": True}, [("proved", ["--memory"]), ("proved", []), ("proved", [])]),
+        ("a = b", {}, [("refuted", [])] * 2),
+    ],
+)
+def test_a_provisional_verdict_has_its_warnings_or_says_that_it_may_not(claim, options, expected):
+    assert provisional(claim, **options) == expected
+
+
+def test_a_verdict_cut_short_before_its_warnings_fails_strict_and_is_not_kept(monkeypatch):
+    stall = "import time, cka.prover.automatic as a; a.contradictory = lambda _: time.sleep(60); main()"
+    pool.stop_idle_workers()
+    monkeypatch.setattr(pool, "_BOOT", pool._BOOT.removesuffix("main()") + stall)
+    Path("a.cka").write_text("theorem t: 1 <= 0 => a = a")
+    with closing(Cache(Path("cache"))) as cache:
+        report = check_paths([Path("a.cka")], Checker(Options(timeout=1), cache=cache), strict=True)
+    assert (report.exit_code, report.results[0].verdict) == (1, "proved")
+    assert "cut short" in report.results[0].warnings[0]
+    assert not Path("cache").exists()
+
+
+@pytest.mark.parametrize("command", ["inspect", "automaton"])
+def test_a_very_long_name_is_drawn_shortened(command):
+    run = cli(command, "é" * 16_400, "--draw", "x.svg")
+    assert run.returncode == 0
+    assert "é…é" in Path("x.svg").read_text(encoding="utf-8")
+
+
+def test_a_failure_of_graphviz_is_a_clear_error():
+    with pytest.raises(InputError, match="Graphviz could not draw this"):
+        write_drawing(Path("x.svg"), "digraph {")
+    assert not Path("x.svg").exists()

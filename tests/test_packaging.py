@@ -19,3 +19,4 @@ def test_a_wheel_carries_the_grammar_and_the_standard_library(tmp_path):
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
     )
     assert run.stdout.startswith(str(tmp_path / "site"))
+    assert "Classifier: Typing :: Typed" in next(Path("site").glob("*.dist-info/METADATA")).read_text("utf-8")

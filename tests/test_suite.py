@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -139,6 +140,48 @@ def test_junit():
     root = ElementTree.parse("out.xml").getroot()
     assert [root.get(key) for key in ("tests", "failures", "errors")] == ["11", "2", "1"]
     assert "the left side has the pomset a" in root.find("testsuite/testcase[@name='wrong']/failure").text
+
+
+# What Jenkins' junit-10.xsd allows of the elements that we use: required attributes, other ones, and children.
+SCHEMA = {
+    "testsuites": ("", "name time tests failures errors", "testsuite"),
+    "testsuite": ("name tests failures errors", "time skipped file", "testcase"),
+    "testcase": ("name", "time classname", "failure error system-out"),
+    "failure": ("", "type message", ""),
+    "error": ("", "type message", ""),
+    "system-out": ("", "", ""),
+}
+
+
+def test_junit_keeps_to_the_schema_and_has_no_dot_in_a_class_name():
+    Path("v1.2").mkdir()
+    Path("v1.2/a.b.cka").write_text("theorem warned: a + 0 = a by A7, A3  theorem open: a = a by sorry")
+    cli("check", ".", "--junit", "out.xml")
+    root = ElementTree.parse("out.xml").getroot()
+    assert {element.tag for element in root.iter()} == set(SCHEMA)
+    for element in root.iter():
+        required, optional, children = (set(words.split()) for words in SCHEMA[element.tag])
+        assert required <= set(element.attrib) <= required | optional
+        assert {child.tag for child in element} <= children
+        assert re.fullmatch(r"\d+\.\d{3}", element.get("time", "0.000"))
+    case = root.find("testsuite[@file='v1.2/a.b.cka']/testcase[@name='open']")
+    assert (case.get("classname"), case.find("error").text.split()[0]) == ("v1_2/a_b_cka", "v1.2/a.b.cka:1")
+
+
+def test_a_read_only_output_is_not_replaced():
+    Path("out.xml").write_text("mine")
+    Path("out.xml").chmod(0o444)
+    run = cli("check", "lib.cka", "--junit", "out.xml")
+    assert (run.returncode, "it is read-only" in run.stderr, Path("out.xml").read_text()) == (2, True, "mine")
+
+
+def test_the_plugin_loads_in_a_pytest_that_has_none_of_the_newer_names():
+    script = """if True:
+        import inspect, sys, types
+        sys.modules["pytest"] = types.SimpleNamespace(File=object, Item=object)
+        from cka.pytest_plugin import pytest_collect_file as hook
+        print(*inspect.signature(hook).parameters, hook("main.cka", None))"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "path parent None\n"
 
 
 def test_pytest_collects_one_test_for_each_claim():

@@ -4,6 +4,7 @@ import errno
 import gc
 import io
 import os
+import signal
 import sys
 import traceback
 from contextlib import suppress
@@ -63,6 +64,8 @@ def _run() -> int:
 
 
 def _failed(error: Exception) -> int:
+    if isinstance(error.__cause__, KeyboardInterrupt):  # Python wraps one that comes while a class is made
+        return 130
     if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         with suppress(OSError):  # what is still buffered would fail again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -90,5 +93,6 @@ def main() -> NoReturn:
         code = 130
     except Exception as error:
         code = _failed(error)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # only stopping the idle workers is left
     gc.freeze()  # collecting every term on the way out would only cost time
     sys.exit(code)

@@ -16,7 +16,6 @@ class ProofChecker:
         self._claim = claim
         self._job = job
         self._haves: dict[int, Fact] = {}
-        self._warnings: list[tuple[int | None, str]] = []
         self._open: list[Outcome] = []  # steps that are neither derived nor invalid
 
     def check(self) -> Outcome:
@@ -27,10 +26,9 @@ class ProofChecker:
                 proof = self._chain(written, goal)
                 self._haves[number] = job.fact(written.name, proof, goal)
         except Invalid as invalid:
-            return invalid.outcome._replace(warnings=tuple(self._warnings))
+            return invalid.outcome
         claimed = Obligation(proof, job.expand.relation(self._claim.conclusion), job.hypotheses)
-        outcome = self._open[0] if self._open else job.conclude([claimed])
-        return outcome._replace(warnings=tuple(self._warnings))
+        return self._open[0] if self._open else job.conclude([claimed])
 
     def _chain(self, written: Chain, goal: Relation) -> Derivation:
         links: list[tuple[Sign, Derivation]] = []
@@ -46,7 +44,7 @@ class ProofChecker:
             checker = StepChecker(self._job, self._haves, place, step, reasons)
             try:
                 proof = checker.check()
-                self._warnings += [
+                self._job.warnings += [
                     (place, f"`{reason.name}` is not needed") for reason in checker.unused(proof)
                 ]
                 if proof.name == "sorry":

@@ -20,6 +20,11 @@ from cka.terms import Term, action, actions, flat
 
 # Hands over the outcome that stands if the worker is stopped before it finds a better one.
 Notify = Callable[[Outcome], None]
+# On a provisional verdict that a warning may still be found for.
+CUT_SHORT = (
+    None,
+    "the check was cut short before all its warnings were found; allow more --timeout or --memory",
+)
 _TAGS = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
 
 
@@ -48,7 +53,8 @@ class Job:
         self.task = task
         self.theory = task.theory
         self.options = options
-        self.notify = notify
+        self._notify = notify
+        self.warnings: list[tuple[int | None, str]] = []
         self.expand = Expander()
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
         self.hypotheses = [assumed("hyp", self.expand.relation(each)) for each in written]
@@ -58,6 +64,12 @@ class Job:
         self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
         self._decided: set[tuple[Term, Term, bool]] = set()
         self._tried: dict[Relation, int] = {}
+
+    def with_warnings(self, outcome: Outcome) -> Outcome:
+        return outcome._replace(warnings=(*self.warnings, *outcome.warnings))
+
+    def notify(self, outcome: Outcome) -> None:
+        self._notify(self.with_warnings(outcome))
 
     @property
     def seconds_left(self) -> float:
@@ -179,6 +191,8 @@ class Job:
         """
         everything = [*obligations, *corollaries, *self._solved_systems()]
         outcome = _outcome(theorems := self._theorems(everything, self._replay))
+        if outcome.verdict == "proved" and self.hypotheses:
+            self._look_for_contradiction(outcome)
         options = self.options
         if outcome.verdict == "proved" and (options.certified or options.proof or options.certificate):
             from cka.prover.certifying import Certifier
@@ -190,6 +204,14 @@ class Job:
                 self.notify(outcome)
             return certifier.documented(outcome, obligations, list(zip(everything, theorems, strict=True)))
         return outcome
+
+    def _look_for_contradiction(self, proved: Outcome) -> None:
+        """This is the last warning to be found, so a verdict that is cut short later has them all."""
+        from cka.prover.automatic import contradictory
+
+        self.notify(proved._replace(warnings=(CUT_SHORT,)))
+        if contradictory(self):
+            self.warnings.append((None, "the hypotheses give 0 = 1, so they imply everything"))
 
 
 def _outcome(theorems: Sequence[Theorem]) -> Outcome:

@@ -4,8 +4,8 @@ from cka.decide import Undecided
 from cka.model.claims import Law, Options, Task
 from cka.model.machines import MachineClaim
 from cka.model.results import Outcome
-from cka.prover.automatic import contradictory, settle_law
-from cka.prover.job import Job, Notify
+from cka.prover.automatic import settle_law
+from cka.prover.job import CUT_SHORT, Job, Notify
 
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
@@ -14,12 +14,7 @@ def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> O
         outcome = _settle(job)
     except Undecided as why:
         outcome = Outcome("unknown", reason="incomplete", message=str(why))
-    if job.hypotheses and outcome.verdict == "proved":
-        notify(outcome)
-        if contradictory(job):
-            warning = (None, "the hypotheses give 0 = 1, so they imply everything")
-            return outcome._replace(warnings=(*outcome.warnings, warning))
-    return outcome
+    return job.with_warnings(outcome)
 
 
 def _settle(job: Job) -> Outcome:
@@ -28,9 +23,13 @@ def _settle(job: Job) -> Outcome:
     if isinstance(claim, MachineClaim):
         from cka.machines.checking import settle_machine
 
-        return settle_machine(
-            claim._replace(term=job.expand(claim.term)), job.theory, job.options, job.notify
-        )
+        def notify(outcome: Outcome) -> None:
+            """`refines` draws a warning if some run has not halted, which is not known until `complete` is."""
+            if claim.query == "refines" and outcome.verdict == "proved" and outcome.complete is None:
+                outcome = outcome._replace(warnings=(*outcome.warnings, CUT_SHORT))
+            job.notify(outcome)
+
+        return settle_machine(claim._replace(term=job.expand(claim.term)), job.theory, job.options, notify)
     if isinstance(claim, Law) and job.task.proof:
         from cka.prover.chains import ProofChecker
 

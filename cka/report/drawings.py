@@ -9,11 +9,15 @@ from cka.report.terminal import printable
 from cka.semantics.pomset import Pomset
 
 _MOST_NODES = 5000
+_LONGEST_LABEL = 1000  # characters; Graphviz reads no string of over 16 kB
 
 
 def label(text: str) -> str:
     """A DOT string. Graphviz reads `\\N` and `&lt;` even inside quotes, so both are escaped."""
-    escaped = printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    text = printable(text)
+    if len(text) > _LONGEST_LABEL:
+        text = f"{text[: _LONGEST_LABEL // 2]}…{text[-_LONGEST_LABEL // 2 :]}"
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return '"' + escaped.replace("\n", "\\n") + '"'
 
 
@@ -33,11 +37,20 @@ def hasse_diagrams(pomsets: Sequence[Pomset]) -> str:
 
 
 def write_drawing(path: Path, dot: str) -> None:
-    if path.suffix.lower() == ".svg":
-        try:
-            import pygraphviz
-        except ImportError:
-            mend = "install the extra with `pip install '.[draw]'`, or write a .dot file"
-            raise InputError(f"drawing SVG needs pygraphviz; {mend}") from None
-        dot = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot").decode()
-    write_file(path, dot)
+    write_file(path, _svg(dot, path) if path.suffix.lower() == ".svg" else dot)
+
+
+def _svg(dot: str, path: Path) -> str:
+    try:
+        import pygraphviz
+    except ImportError:
+        mend = "install the extra with `pip install '.[draw]'`, or write a .dot file"
+        raise InputError(f"drawing SVG needs pygraphviz; {mend}") from None
+    try:
+        svg: str = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot").decode()
+    except Exception as error:  # which kind depends on how pygraphviz was built, and on the stage that fails
+        why = printable(" ".join(str(error).split())[:200]) or type(error).__name__
+        raise InputError(
+            f"Graphviz could not draw this ({why}); write a .dot file instead", str(path)
+        ) from None
+    return svg

@@ -1,4 +1,7 @@
-"""A report as JUnit XML: a suite for each file, and a case for each claim or input error."""
+"""A report as JUnit XML: a suite for each file, and a case for each claim or input error.
+
+It keeps to Jenkins' junit-10.xsd, in which a case has no file or line, so the place goes in its text.
+"""
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -11,18 +14,16 @@ def junit_xml(report: Report) -> str:
     root = Element("testsuites", name="cka")
     suites: dict[str, Element] = {}
 
-    def case(file: str | None, name: str, line: int | None, seconds: float) -> Element:
+    def case(file: str | None, name: str, seconds: float) -> Element:
         file = printable(file or "cka")
         if file not in suites:
-            suites[file] = SubElement(root, "testsuite", name=file)
-        place = {"line": str(line)} if line else {}
-        return SubElement(
-            suites[file], "testcase", place, classname=file, name=name, file=file, time=f"{seconds:.3f}"
-        )
+            suites[file] = SubElement(root, "testsuite", name=file, file=file, skipped="0")
+        classname = file.replace(".", "_")  # readers take a dot for the end of a package's name
+        return SubElement(suites[file], "testcase", classname=classname, name=name, time=f"{seconds:.3f}")
 
     for result in report.results:
-        element = case(result.file, result.name, result.line, result.seconds)
-        text = "\n".join([claim_line(result), *details(result)])
+        element = case(result.file, result.name, result.seconds)
+        text = "\n".join([printable(f"{result.file}:{result.line}"), claim_line(result), *details(result)])
         if (state := status(result, report.strict)) != "passed":
             summary = (
                 f"expected {result.expected}, got {result.verdict}"
@@ -35,7 +36,7 @@ def junit_xml(report: Report) -> str:
         elif result.warnings:
             SubElement(element, "system-out").text = text
     for error in report.errors:
-        element = case(error.file, "input", error.line, 0)
+        element = case(error.file, "input", 0)
         SubElement(element, "error", message=printable(error.message), type="input").text = printable(
             str(error)
         )
@@ -44,7 +45,6 @@ def junit_xml(report: Report) -> str:
             ("tests", "testcase"),
             ("failures", "failure"),
             ("errors", "error"),
-            ("skipped", "skipped"),
         ):
             element.set(count, str(sum(1 for _ in element.iter(tag))))
         element.set("time", f"{sum(float(each.get('time', 0)) for each in element.iter('testcase')):.3f}")

@@ -1,7 +1,8 @@
 """A store of answers that can only ever save time.
 
-Each value is kept with a digest of itself, its key and the versions, so a damaged or misplaced one reads
-as absent. SQLite makes writes atomic and lets runs share the store. If it fails, the run goes on without it.
+A key includes the versions of cka and the solvers that made the value. Each value is kept with a digest of
+itself and its key, so a damaged or misplaced one reads as absent. SQLite makes writes atomic and lets runs
+share the store. If it fails, the run goes on without it.
 """
 
 import json
@@ -12,7 +13,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from cka.suite.version import code_version, solver_versions
+from cka.suite.version import code_version, versions
 
 _FLUSH_SECONDS = 1
 _TROUBLE = (sqlite3.Error, OSError, ValueError, MemoryError)
@@ -26,7 +27,7 @@ class Cache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._file = folder / "answers.sqlite"
-        self._version = f"{code_version()} {solver_versions()}"
+        self._version = versions()
         self._database: sqlite3.Connection | None = None
         self._pending: list[tuple[str, str, str, str]] = []
         self._flushed = time.monotonic()
@@ -40,20 +41,22 @@ class Cache:
             self._database.execute("PRAGMA synchronous = OFF")
         return self._database
 
-    def get(self, key: str) -> Any:
+    def get(self, key: str, made_by: str | None = None) -> Any:
+        """`made_by` gives the versions that the value must come from, if they are not this machine's."""
+        key = digest(made_by or self._version, key)
         try:
             query = "SELECT value, seal FROM answers WHERE key = ?"
             row = self._database.execute(query, (key,)).fetchone() if self._database else None
         except _TROUBLE:
             self._disconnect()
             return None
-        if row and isinstance(row[0], str) and row[1] == digest(self._version, key, row[0]):
+        if row and isinstance(row[0], str) and row[1] == digest(key, row[0]):
             return json.loads(row[0])
         return None
 
-    def put(self, key: str, value: object) -> None:
-        text = json.dumps(value)
-        self._pending.append((key, self._version, text, digest(self._version, key, text)))
+    def put(self, key: str, value: object, made_by: str | None = None) -> None:
+        key, text = digest(made_by or self._version, key), json.dumps(value)
+        self._pending.append((key, code_version(), text, digest(key, text)))
         if time.monotonic() > self._flushed + _FLUSH_SECONDS:
             self._flush()
 
@@ -86,7 +89,7 @@ class Cache:
                 "INSERT OR REPLACE INTO answers (key, version, value, seal) VALUES (?, ?, ?, ?)", rows
             )
             if prune:
-                database.execute("DELETE FROM answers WHERE version != ?", (self._version,))
+                database.execute("DELETE FROM answers WHERE version != ?", (code_version(),))
 
     def _disconnect(self) -> None:
         if self._database is not None:

@@ -42,12 +42,12 @@ class Checker:
         answers: dict[int, Answer] = {}
         recorded = 0
 
-        def requests() -> Iterator[tuple[int, str]]:
+        def requests(cluster_versions: Sequence[str]) -> Iterator[tuple[int, str]]:
             for number, entry in enumerate(order):
                 request = wire.encode(Request(entry.task, self.options))
                 self._keys[entry] = digest(request, *(self._keys[cited] for cited in entry.cites))
-                if self.cache and (stored := self.cache.get(self._keys[entry])):
-                    answers[number] = Answer(outcome_of_json(stored), 0, cached=True)
+                if recalled := self._recall(entry, cluster_versions):
+                    answers[number] = recalled
                 else:
                     yield number, request
 
@@ -60,11 +60,11 @@ class Checker:
                 entry, answer = order[recorded], answers.pop(recorded)
                 result = self._ledger.record(entry, answer, self.options.certified)
                 if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
-                    self.cache.put(self._keys[entry], answer.outcome)
+                    self.cache.put(self._keys[entry], answer.outcome, answer.versions)
                 recorded += 1
 
         try:
-            with closing(self._run(requests(), say)) as answered:
+            with closing(self._run(requests, say)) as answered:
                 for number, answer in answered:
                     answers[number] = answer
                     say("")
@@ -86,17 +86,23 @@ class Checker:
         return spliced(entry, self._ledger.documents)
 
     def finished(self, entries: Sequence[Entry]) -> bool:
-        """Whether more time or memory could add nothing to these results."""
-        return self._ledger.cut_short.isdisjoint(entries)
+        """Whether these results may be kept as this machine's last word: none was cut short, or is foreign."""
+        return self._ledger.cut_short.isdisjoint(entries) and self._ledger.foreign.isdisjoint(entries)
+
+    def _recall(self, entry: Entry, cluster_versions: Sequence[str]) -> Answer | None:
+        for versions in (None, *cluster_versions):
+            if self.cache and (stored := self.cache.get(self._keys[entry], versions)):
+                return Answer(outcome_of_json(stored), 0, cached=True, versions=versions)
+        return None
 
     def _run(
-        self, requests: Iterable[tuple[int, str]], say: Callable[[str], None]
+        self, requests: Callable[[Sequence[str]], Iterable[tuple[int, str]]], say: Callable[[str], None]
     ) -> Generator[tuple[int, Answer], None, None]:
         if self.scheduler is None:
-            return run_requests(requests, self.options, self.jobs, say)
+            return run_requests(requests(()), self.options, self.jobs, say)
         from cka.suite.cluster import run_on_cluster
 
-        return run_on_cluster(list(requests), self.options, self.scheduler)
+        return run_on_cluster(requests, self.options, self.scheduler)
 
 
 def document(request: Request) -> str:

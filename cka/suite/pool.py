@@ -8,8 +8,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
@@ -17,10 +17,12 @@ from typing import Any, NamedTuple
 from cka.model.claims import Options
 from cka.model.errors import InternalError
 from cka.model.results import Obstacle, Outcome
+from cka.suite.family import Family
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 60
 _REUSE_BELOW_MB = 200
+_CRASHES = ("SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGSEGV", "SIGSYS", "SIGTRAP")
 _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
 
 
@@ -29,6 +31,7 @@ class Answer(NamedTuple):
     seconds: float
     cut_short: bool = False
     cached: bool = False
+    versions: str | None = None  # of the cka and solvers that gave it, if they are not this machine's
 
 
 class WorkerFault(InternalError):
@@ -54,18 +57,33 @@ def _lifeline() -> tuple[int, ...]:
     return moved
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile has SIGINT blocked from its first instruction, until it is ready for it."""
+    if sys.platform == "win32":
+        yield
+        return
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
+
 class Worker:
     def __init__(self) -> None:
         lifeline = _lifeline()
         home = str(Path(__file__).resolve().parents[2])
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            pass_fds=lifeline[:1],
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-        )
+        with _interrupts_held():
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                pass_fds=lifeline[:1],
+                start_new_session=True,  # Ctrl-C is the parent's to handle
+            )
+        self._family = Family(self.process.pid)
         for end in lifeline[:1]:
             os.close(end)
         self._lifeline = lifeline[1:]
@@ -103,14 +121,12 @@ class Worker:
         self.started = time.monotonic()
 
     def measure(self) -> None:
-        import psutil
-
-        with suppress(psutil.Error):
-            self.megabytes = psutil.Process(self.process.pid).memory_info().rss / 2**20
+        if self.ready.is_set():  # by then, a launcher has started the interpreter
+            self.megabytes = self._family.megabytes()
 
     def kill(self) -> None:
         self.inbox = None
-        self.process.kill()
+        self._family.kill()
         self.process.wait()
         with suppress(OSError):
             if self.process.stdin is not None:
@@ -200,12 +216,7 @@ def outcome_of_json(fields: list[Any]) -> Outcome:
 
 def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str], None]) -> Answer | None:
     if not line:
-        code = worker.process.wait()
-        if sys.platform != "win32" and code == -signal.SIGKILL:
-            return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
-        if sys.platform != "win32" and code == -signal.SIGALRM:
-            return _stopped(worker, "time", f"no answer within {options.timeout:g} s")
-        raise WorkerFault(worker.number, f"a worker process ended with code {code}")
+        return _ended(worker, options)
     kind, content, seconds = json.loads(line)
     if kind == "fault":
         raise WorkerFault(worker.number, content)
@@ -215,6 +226,22 @@ def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str],
             say(worker.provisional.message)
         return None
     return Answer(outcome_of_json(content), seconds)
+
+
+def _ended(worker: Worker, options: Options) -> Answer:
+    """A signal from outside costs the claim in hand. Any other end is a fault of ours."""
+    code = worker.process.wait()
+    number = -code if code < 0 else code - 128  # the second is how a shell passes a signal on
+    name = {each.value: each.name for each in signal.Signals}.get(number, f"signal {number}")
+    if not 0 < number < signal.NSIG or name in _CRASHES:
+        raise WorkerFault(worker.number, f"a worker process ended with code {code}")
+    if name == "SIGKILL":
+        return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
+    if name == "SIGALRM":
+        return _stopped(worker, "time", f"no answer within {options.timeout:g} s")
+    if name == "SIGXCPU":
+        return _stopped(worker, "time", "the worker reached the system's limit on processor time")
+    return _stopped(worker, "incomplete", f"the worker was ended from outside, by {name}; check this again")
 
 
 def _overrun(worker: Worker, options: Options) -> Answer | None:

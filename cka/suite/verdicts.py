@@ -10,6 +10,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self.cut_short: set[Entry] = set()  # those whose worker was stopped before it had all to say
+        self.foreign: set[Entry] = set()  # those that rest on a cluster's worker with other solvers
         self.results: dict[Entry, Result] = {}
         self.documents: dict[Entry, Outcome] = {}  # the outcomes that have a proof or certificate
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
@@ -20,6 +21,8 @@ class Ledger:
             self.documents[entry] = outcome
         if answer.cut_short:
             self.cut_short.add(entry)
+        if answer.versions or not self.foreign.isdisjoint(entry.cites):
+            self.foreign.add(entry)
         line = None if outcome.place is None else entry.lines[outcome.place]
         warnings = [
             text if at is None else f"line {entry.lines[at]}: {text}" for at, text in outcome.warnings

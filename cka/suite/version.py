@@ -19,6 +19,10 @@ def code_version() -> str:
     return f"{cka.__version__}+{digest.hexdigest()[:16]}"
 
 
+def versions() -> str:
+    return f"{code_version()} {solver_versions()}"
+
+
 def solver_versions() -> str:
     from importlib.metadata import distributions
 

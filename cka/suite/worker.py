@@ -8,6 +8,7 @@ import json
 import os
 import signal
 import sys
+import threading
 import time
 import traceback
 from typing import TextIO
@@ -34,6 +35,13 @@ def _die_with_parent(lifeline: int) -> None:
         watch.register(lifeline)
         if watch.poll(0):
             os._exit(0)
+
+
+def _end_on_interrupt() -> None:
+    """SIGINT stays blocked, and one thread waits for it. Z3 would catch it, and answer as if it had given up."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        threading.Thread(target=lambda: os._exit(128 + signal.sigwait([signal.SIGINT])), daemon=True).start()
 
 
 def _set_backstop(seconds: float) -> None:
@@ -68,6 +76,7 @@ def _serve(channel: TextIO) -> None:
 
 
 def main() -> None:
+    _end_on_interrupt()
     if len(sys.argv) > 1:
         _die_with_parent(int(sys.argv[1]))
     channel = os.fdopen(os.dup(1), "w", encoding="ascii")
