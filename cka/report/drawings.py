@@ -12,12 +12,15 @@ _MOST_NODES = 5000
 _LONGEST_LABEL = 1000  # characters; Graphviz reads no string of over 16 kB
 
 
+def shortened(text: str) -> str:
+    """Printable text, without its middle if it is too long to draw."""
+    text, half = printable(text), _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
+
+
 def label(text: str) -> str:
     """A DOT string. Graphviz reads `\\N` and `&lt;` even inside quotes, so both are escaped."""
-    text = printable(text)
-    if len(text) > _LONGEST_LABEL:
-        text = f"{text[: _LONGEST_LABEL // 2]}…{text[-_LONGEST_LABEL // 2 :]}"
-    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    escaped = shortened(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return '"' + escaped.replace("\n", "\\n") + '"'
 
 
