@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -18,7 +16,6 @@ settings.register_profile(
 settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
 collect_ignore = ["cases"]  # our own plugin would collect them, and many must fail
-sys.setrecursionlimit(10_000)
 
 
 @pytest.fixture(autouse=True)

@@ -9,20 +9,27 @@ A step has no order in it, so it falls within one operand of a `.`. The theories
 """
 
 from collections import Counter
-from collections.abc import Iterator
 
 from cka.automata.simplify import product
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.shapes import has_word_of_steps
 from cka.terms import ONE, Op, Term, alphabet, compose, minus, operands
+from cka.terms.recursion import Walk, recurse
 
 Step = tuple[Term, ...]  # its actions, in order
 Move = tuple[Step, Term]
+_Query = tuple[Term, Step | None, bool]  # the arguments of `moves`
+_Moves = Walk[_Query, list[Move]]
 
 
 def step_term(step: Step) -> Term:
     return compose(Op.PAR, step)
+
+
+def _leaf_moves(term: Term, limit: Step | None, exact: bool) -> list[Move]:
+    fits = term.op == Op.ACTION and (limit is None or (limit == (term,) if exact else term in limit))
+    return [((term,), ONE)] if fits else []
 
 
 class StepDerivatives:
@@ -31,7 +38,7 @@ class StepDerivatives:
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
         self._theory = theory
         self._fuel = fuel or Fuel()
-        self._memo: dict[tuple[Term, Step | None, bool], list[Move]] = {}
+        self._memo: dict[_Query, list[Move]] = {}
         self._shapes: dict[Term, tuple[bool, bool]] = {}
 
     def after_any(self, terms: frozenset[Term], step: Step) -> frozenset[Term]:
@@ -41,33 +48,35 @@ class StepDerivatives:
     def moves(self, term: Term, limit: Step | None = None, exact: bool = False) -> list[Move]:
         """The moves whose step is within `limit`, or is exactly it."""
         if not term.args:
-            fits = term.op == Op.ACTION and (limit is None or (limit == (term,) if exact else term in limit))
-            return [((term,), ONE)] if fits else []
-        if (term, limit, exact) not in self._memo:
-            self._memo[term, limit, exact] = list(dict.fromkeys(self._derive(term, limit, exact)))
-        return self._memo[term, limit, exact]
+            return _leaf_moves(term, limit, exact)
+        return recurse((term, limit, exact), self._derive, self._memo)
 
-    def _derive(self, term: Term, limit: Step | None, exact: bool) -> Iterator[Move]:
+    def _derive(self, query: _Query) -> _Moves:
+        term, limit, exact = query
         self._fuel.burn(len(term.args))
+        found: list[Move] = []
         if term.op == Op.SUM:
             for arg in term.args:
-                yield from self.moves(arg, limit, exact)
+                found += (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact)
         elif term.op & (Op.SEQ | Op.STAR):
             for at, arg in enumerate(term.args):
-                later = term.args[at + 1 :] if term.op == Op.SEQ else (term,)
-                for step, rest in self.moves(arg, limit, exact):
-                    yield step, product(Op.SEQ, [rest, *later])
+                for step, rest in (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact):
+                    later = term.args[at + 1 :] if term.op == Op.SEQ else (term,)
+                    found.append((step, product(Op.SEQ, [rest, *later])))
                 if not arg.nullable:
                     break
         else:
             if self._theory == "pomset":
                 for at, arg in enumerate(term.args):
                     if all(other.nullable for other in (*term.args[:at], *term.args[at + 1 :])):
-                        yield from self.moves(arg, limit, exact)
-            together = self._threads(term, limit, exact) if term.op == Op.PAR else self._copies(term, limit)
-            yield from (move for move in together if move[0] and (not exact or move[0] == limit))
+                        found += (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact)
+            together = yield from (
+                self._threads(term, limit, exact) if term.op == Op.PAR else self._copies(term, limit)
+            )
+            found += [move for move in together if move[0] and (not exact or move[0] == limit)]
+        return list(dict.fromkeys(found))
 
-    def _threads(self, term: Term, limit: Step | None, exact: bool) -> list[Move]:
+    def _threads(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
         last_chance = (
             {letter: at for at, arg in enumerate(term.args) for letter in alphabet(arg)} if exact else {}
         )
@@ -78,12 +87,13 @@ class StepDerivatives:
         for at, arg in enumerate(term.args):
             due = [letter for letter in needed if last_chance[letter] == at]
             idle = [((), arg)] if self._theory == "cka" else [((), ONE)] if arg.nullable else []
-            partial = self._extend(partial, [*self._own_moves(arg, limit), *idle], limit)
+            own = yield from self._own_moves(arg, limit)
+            partial = self._extend(partial, [*own, *idle], limit)
             partial = [move for move in partial if all(move[0].count(each) == needed[each] for each in due)]
         return partial
 
-    def _copies(self, term: Term, limit: Step | None) -> list[Move]:
-        own = self._own_moves(term.args[0], limit)
+    def _copies(self, term: Term, limit: Step | None) -> _Moves:
+        own = yield from self._own_moves(term.args[0], limit)
         if own and limit is None:
             return [((term,), ONE)]
         found: dict[Move, None] = {}
@@ -92,8 +102,8 @@ class StepDerivatives:
             found |= dict.fromkeys(latest)
         return list(found)
 
-    def _own_moves(self, thread: Term, limit: Step | None) -> list[Move]:
-        moves = self.moves(thread, limit)
+    def _own_moves(self, thread: Term, limit: Step | None) -> _Moves:
+        moves = (yield thread, limit, False) if thread.args else _leaf_moves(thread, limit, False)
         return [(step, ONE) for step, rest in moves if rest.nullable] if self._theory == "pomset" else moves
 
     def _extend(self, partial: list[Move], options: list[Move], limit: Step | None) -> list[Move]:

@@ -2,6 +2,7 @@
 
 from cka.model.fuel import Fuel
 from cka.terms import ONE, Op, Term
+from cka.terms.recursion import Walk, recurse
 
 END = 0
 _FEW = 32
@@ -24,17 +25,19 @@ class WordAutomaton:
         if number is not None:
             return number
         if term.op == Op.SEQ:
-            number = rest
-            for arg in reversed(term.args):
-                number = self.state(arg, number)
-        elif term is ONE:
+            return recurse((term, rest), self._sequence, self._numbers)
+        if term is ONE:
             return rest
-        else:
-            number = len(self._stacks)
-            self._stacks.append((term, rest))
-            if term.nullable and rest in self.finals:
-                self.finals.add(number)
-        self._numbers[term, rest] = number
+        number = self._numbers[term, rest] = len(self._stacks)
+        self._stacks.append((term, rest))
+        if term.nullable and rest in self.finals:
+            self.finals.add(number)
+        return number
+
+    def _sequence(self, stack: tuple[Term, int]) -> Walk[tuple[Term, int], int]:
+        term, number = stack
+        for arg in reversed(term.args):
+            number = (yield arg, number) if arg.op == Op.SEQ else self.state(arg, number)
         return number
 
     def moves(self, state: int) -> dict[Term, list[int]]:

@@ -8,7 +8,6 @@ from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_op
 from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
 from cka.report.terminal import echo, printable
-from cka.suite.stack import on_deep_stack
 
 
 @click.command()
@@ -30,7 +29,7 @@ def solve(file: Path, name: str) -> None:
     if name not in systems:
         known = f"it has {', '.join(systems)}" if systems else "it has none"
         raise InputError(f"there is no system or automaton `{name}` here; {known}", str(file))
-    echo(printable("\n".join(on_deep_stack(lambda: solution_lines(systems[name], definitions)))))
+    echo(printable("\n".join(solution_lines(systems[name], definitions))))
 
 
 @click.command()
@@ -53,7 +52,7 @@ def automaton(term: str, theory: Theory, minimal: bool, draw: Path | None, as_js
     from cka.report.drawings import write_drawing
 
     parsed = read_term(term)
-    facts = on_deep_stack(lambda: automaton_facts(parsed, theory, minimal))
+    facts = automaton_facts(parsed, theory, minimal)
     if draw:
         write_drawing(draw, automaton_drawing(facts))
     if as_json:

@@ -7,7 +7,6 @@ import click
 from cka.cli.options import draw_option, echo_json, json_option, theory_option
 from cka.kernel.axioms import Theory, axioms_of
 from cka.report.terminal import echo
-from cka.suite.stack import on_deep_stack
 
 
 @click.command()
@@ -36,7 +35,7 @@ def inspect(term: str, events: int, theory: Theory, draw: Path | None, as_json: 
     from cka.semantics.pomset import Pomset
 
     parsed = read_term(term)
-    facts = on_deep_stack(lambda: inspection(parsed, theory, events))
+    facts = inspection(parsed, theory, events)
     if draw:
         write_drawing(draw, hasse_diagrams([Pomset(read_term(row["pomset"])) for row in facts["pomsets"]]))
     if as_json:

@@ -1,10 +1,11 @@
 """The automaton of commutative derivatives: a term read as a set of multisets, one letter at a time."""
 
-from collections.abc import Iterator
-
 from cka.automata.simplify import product
 from cka.model.fuel import Fuel
 from cka.terms import ONE, Op, Term, alphabet
+from cka.terms.recursion import Walk, recurse
+
+_Query = tuple[Term, frozenset[Term]]
 
 
 class BagAutomaton:
@@ -12,31 +13,33 @@ class BagAutomaton:
 
     def __init__(self, fuel: Fuel) -> None:
         self._fuel = fuel
-        self._memo: dict[tuple[Term, frozenset[Term]], list[Term]] = {}
+        self._memo: dict[_Query, list[Term]] = {}
 
     def after(self, term: Term, letter: frozenset[Term]) -> list[Term]:
         if not term.args:
             return [ONE] if term in letter else []
-        if (term, letter) not in self._memo:
-            self._memo[term, letter] = rests = list(dict.fromkeys(self._derive(term, letter)))
-            self._fuel.burn(1 + sum(1 + len(rest.args) // 16 for rest in rests))
-        return self._memo[term, letter]
+        return recurse((term, letter), self._derive, self._memo)
 
-    def _derive(self, term: Term, letter: frozenset[Term]) -> Iterator[Term]:
-        args = term.args
-        if term.op == Op.SUM:
-            for arg in args:
-                yield from self.after(arg, letter)
-        elif term.op == Op.PSTAR:
-            yield from (product(Op.PAR, [rest, term]) for rest in self.after(args[0], letter))
-        else:
-            candidates = [arg for arg in dict.fromkeys(args) if not letter.isdisjoint(alphabet(arg))]
-            # An operand that is just this action must be matched some time, and only by a letter that can
-            # do at least what this one can. So it may as well be matched now.
-            if len(letter) == 1 and letter <= set(candidates):
-                candidates = list(letter)
-            for arg in candidates:
-                at = args.index(arg)
-                yield from (
-                    product(Op.PAR, [*args[:at], rest, *args[at + 1 :]]) for rest in self.after(arg, letter)
-                )
+    def _derive(self, query: _Query) -> Walk[_Query, list[Term]]:
+        term, letter = query
+        found: list[Term] = []
+        for arg in _movers(term, letter) if term.op == Op.PAR else term.args:
+            for rest in (yield arg, letter) if arg.args else self.after(arg, letter):
+                if term.op == Op.SUM:
+                    found.append(rest)
+                elif term.op == Op.PSTAR:
+                    found.append(product(Op.PAR, [rest, term]))
+                else:
+                    at = term.args.index(arg)
+                    found.append(product(Op.PAR, [*term.args[:at], rest, *term.args[at + 1 :]]))
+        rests = list(dict.fromkeys(found))
+        self._fuel.burn(1 + sum(1 + len(rest.args) // 16 for rest in rests))
+        return rests
+
+
+def _movers(parallel: Term, letter: frozenset[Term]) -> list[Term]:
+    """The operands that may take the letter."""
+    candidates = [arg for arg in dict.fromkeys(parallel.args) if not letter.isdisjoint(alphabet(arg))]
+    # An operand that is just this action must be matched some time, and only by a letter that can
+    # do at least what this one can. So it may as well be matched now.
+    return list(letter) if len(letter) == 1 and letter <= set(candidates) else candidates

@@ -13,6 +13,7 @@ from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, action, compose, node
+from cka.terms.recursion import Walk, recurse, values_of
 
 
 class _Speller:
@@ -20,26 +21,27 @@ class _Speller:
 
     def __init__(self) -> None:
         self.meaning: dict[Term, tuple[Term | bool, int]] = {}  # an event, or whether the mark joins
-        self._memo: dict[tuple[Term, int], Term] = {}
 
     def _letter(self, what: Term | bool, depth: int) -> Term:
         letter = action(f"{what} {depth} {isinstance(what, bool)}")
         self.meaning[letter] = (what, depth)
         return letter
 
-    def spell(self, term: Term, depth: int) -> Term:
-        if (term, depth) not in self._memo:
-            if term.op & Op.PARALLEL:
-                end, close = self._letter(False, depth + 1), self._letter(True, depth + 1)
-                branches = [node(Op.SEQ, (self.spell(arg, depth + 1), end)) for arg in term.args]
-                body = branches if term.op == Op.PAR else [node(Op.STAR, (branches[0],))]
-                word = node(Op.SEQ, (*body, close))
-            elif term.op == Op.ACTION:
-                word = self._letter(term, depth)
-            else:
-                word = node(term.op, tuple([self.spell(arg, depth) for arg in term.args]))
-            self._memo[term, depth] = word
-        return self._memo[term, depth]
+    def spell(self, term: Term) -> Term:
+        return recurse((term, 0), self._spelling, {})
+
+    def _spelling(self, place: tuple[Term, int]) -> Walk[tuple[Term, int], Term]:
+        term, depth = place
+        if term.op == Op.ACTION:
+            return self._letter(term, depth)
+        if not term.op & Op.PARALLEL:
+            words: list[Term] = yield from values_of((arg, depth) for arg in term.args)
+            return node(term.op, tuple(words))
+        end, close = self._letter(False, depth + 1), self._letter(True, depth + 1)
+        words = yield from values_of((arg, depth + 1) for arg in term.args)
+        branches = [node(Op.SEQ, (word, end)) for word in words]
+        body = branches if term.op == Op.PAR else [node(Op.STAR, (branches[0],))]
+        return node(Op.SEQ, (*body, close))
 
     def pomset(self, word: list[Term]) -> Term:
         levels: list[tuple[list[Term], list[Term]]] = [([], [])]  # finished branches, and the open one
@@ -60,7 +62,7 @@ class _Speller:
 def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:
     """A pomset of `left` that is not in `right` once its `hidden` actions are left out."""
     speller, automaton, threads = _Speller(), WordAutomaton(fuel), Threads(fuel)
-    start = automaton.state(speller.spell(left, 0))
+    start = automaton.state(speller.spell(left))
 
     def moves(state: int) -> list[tuple[Term, int, list[int]]]:
         options = automaton.moves(state).items()

@@ -16,12 +16,14 @@ from cka.decide.search import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, alphabet, fold, minus, operands, rebuild, star
+from cka.terms.recursion import Walk, recurse
 
 _FIRST_BUDGET = 1500
 _GROWTH = 8
 _OPEN_ROUNDS = 3  # for claims that no procedure is known to decide
 _MOST_COPIES = 6
 _MOST_NESTED = 200
+_Part = tuple[Term, Term, int, int]  # a claim, its budget, and how many claims were split to reach it
 
 
 def _decidable(left: Term, right: Term, theory: Theory) -> bool:
@@ -48,7 +50,6 @@ class Inclusion:
         self._shortcuts = shortcuts
         self._known: dict[tuple[Term, Term], Term | None] = {}
         self._tried: dict[tuple[Term, Term], int] = {}
-        self._nested = 0
 
     def missing(self, left: Term, right: Term) -> Term | None:
         """A pomset of `left` that `right` lacks, or None. Both are simplified."""
@@ -102,43 +103,51 @@ class Inclusion:
 
     def _attempt(self, left: Term, right: Term, budget: int) -> bool:
         """Whether the claim is proved with about this much effort on each part. A refutation is recorded."""
+        return recurse((left, right, budget, 0), self._prove_part)
+
+    def _prove_part(self, part: _Part) -> Walk[_Part, bool]:
+        left, right, budget, nested = part
         left = trimmed(left, right, self._theory)
         claim = (left, right)
         if left is ZERO or claim in self._known:
             return left is ZERO or self._known[claim] is None
-        if self._tried.get(claim, 0) >= budget or self._nested > _MOST_NESTED:
+        if self._tried.get(claim, 0) >= budget or nested > _MOST_NESTED:
             return False
-        if self._nested and not alphabet(left) <= alphabet(right):
+        if nested and not alphabet(left) <= alphabet(right):
             return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
         self._tried[claim] = budget
         if not (self._theory == "lockstep" and left.ops & Op.PSTAR):
             with self._fuel.share(budget + 4 * min(left.size + right.size, 10**5)) as fuel:
                 self._known[claim] = self._procedure(left, right, fuel)
                 return self._known[claim] is None
-        self._nested += 1
-        try:
-            proved = self._by_parts(sufficient(left, right, self._theory), budget) or (
-                not _decidable(left, right, self._theory) and self._despite_parallel_star(left, right, budget)
-            )
-        finally:
-            self._nested -= 1
+        proved = yield from _by_parts(sufficient(left, right, self._theory), budget, nested + 1)
+        if not proved and not _decidable(left, right, self._theory):
+            proved = yield from self._despite_parallel_star(left, right, budget, nested + 1)
         if proved:
             self._known[claim] = None
         return proved
 
-    def _by_parts(self, options: Iterator[Claims], budget: int) -> bool:
-        return any(all(self._attempt(*claim, budget) for claim in claims) for claims in options)
-
-    def _despite_parallel_star(self, left: Term, right: Term, budget: int) -> bool:
+    def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
         """What holds in `pomset`, of a smaller right side, or by induction, holds here."""
         with self._fuel.share(4 * budget) as fuel:
             if Inclusion("pomset", fuel).missing(left, right) is None:
                 return True
         if right.ops & Op.PSTAR and not left.ops & Op.PSTAR:
             for copies in range(1, _MOST_COPIES + 1):
-                if self._attempt(left, bounded(right, copies, self._theory == "cka"), budget):
+                if (yield left, bounded(right, copies, self._theory == "cka"), budget, nested):
                     return True
-        return self._nested < 4 and self._by_parts(_inductions(left, right), budget)
+        return nested < 4 and (yield from _by_parts(_inductions(left, right), budget, nested))
+
+
+def _by_parts(options: Iterator[Claims], budget: int, nested: int) -> Walk[_Part, bool]:
+    """Whether all the claims of some option are proved."""
+    for claims in options:
+        for left, right in claims:
+            if not (yield left, right, budget, nested):
+                break
+        else:
+            return True
+    return False
 
 
 def _inductions(left: Term, right: Term) -> Iterator[Claims]:

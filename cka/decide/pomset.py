@@ -33,8 +33,10 @@ from cka.terms import (
     fold,
     node,
 )
+from cka.terms.recursion import Asking, Walk, answer, recurse, values_of
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
+_Token = tuple[Term, tuple[Term, ...]]  # a left token, and the right letters to split it against
 
 
 class Cell(NamedTuple):
@@ -51,35 +53,37 @@ class _Inclusion:
         self._token_of: dict[Term, Term] = {}
         self._alphabets: dict[Term, list[Term]] = {}
         self._readings: dict[tuple[Term, Product], Term] = {}
-        self._cells: dict[tuple[Term, tuple[Term, ...]], list[Cell]] = {}
+        self._cells: dict[_Token, list[Cell]] = {}
 
     def read(self, term: Term, level: Product) -> Term:
         """The term as an expression in the level's own product and star, with letters for tokens."""
+        return recurse((term, level), self._reading, self._readings)
+
+    def _reading(self, key: tuple[Term, Product]) -> Walk[tuple[Term, Product], Term]:
+        term, level = key
         if not term.args:
             return term
-        if (term, level) not in self._readings:
+        if term.op == Op.SUM or term.op in level:
+            parts: list[Term] = yield from values_of((arg, level) for arg in term.args)
             if term.op == Op.SUM:
-                reading = choice([self.read(arg, level) for arg in term.args])
-            elif term.op == level.op:
-                reading = product(level.op, [self.read(arg, level) for arg in term.args])
-            elif term.op == level.star:
-                reading = loop(self.read(term.args[0], level), level.star)
-            else:
-                # Besides its token it has whatever one operand gives while the others give nothing.
-                letter = self._letter_of.setdefault(term, action(f" {len(self._letter_of)}"))
-                self._token_of[letter] = term
-                busy = [arg for arg in term.args if not arg.nullable]
-                alone = term.args if term.nullable else busy if len(busy) == 1 else ()
-                reading = choice([letter, *(self.read(arg, level) for arg in alone), *[ONE] * term.nullable])
-            self._readings[term, level] = reading
-        return self._readings[term, level]
+                return choice(parts)
+            return product(level.op, parts) if term.op == level.op else loop(parts[0], level.star)
+        # Besides its token it has whatever one operand gives while the others give nothing.
+        letter = self._letter_of.setdefault(term, action(f" {len(self._letter_of)}"))
+        self._token_of[letter] = term
+        busy = [arg for arg in term.args if not arg.nullable]
+        alone = term.args if term.nullable else busy if len(busy) == 1 else ()
+        parts = yield from values_of((arg, level) for arg in alone)
+        return choice([letter, *parts, ONE] if term.nullable else [letter, *parts])
 
     def _alphabet(self, token: Term) -> list[Term]:
         if token not in self._alphabets:
             self._alphabets[token] = actions(token)
         return self._alphabets[token]
 
-    def _letters(self, left: Term, rights: Sequence[Term]) -> dict[Term, list[Cell]]:
+    def _letters(
+        self, left: Term, rights: Sequence[Term]
+    ) -> Asking[_Token, list[Cell], dict[Term, list[Cell]]]:
         """The cells of each letter of a left reading, against the letters of the right readings."""
         theirs = actions(*rights)
         self._fuel.burn(len(theirs) // 4)
@@ -96,30 +100,32 @@ class _Inclusion:
             related = dict.fromkeys(
                 other for each in self._alphabet(token) for other in by_action.get(each, ())
             )
-            letters[letter] = self._split(token, tuple(related))
+            letters[letter] = yield token, tuple(related)
         return letters
 
-    def _split(self, token: Term, letters: tuple[Term, ...]) -> list[Cell]:
-        if (token, letters) not in self._cells:
-            level = PRODUCT_OF[token.op]
-            # A token holds all of itself, so that much need not be computed.
-            own = {letter for letter in letters if self._token_of[letter] is token}
-            others = [letter for letter in letters if letter not in own]
-            rights = [self.read(self._token_of[letter], level) for letter in others]
-            cells: list[Cell] = []
-            for numbers, factors in self._classify(self.read(token, level), rights, level):
-                holders = frozenset([*own, *(others[number] for number in numbers)])
-                if not any(cell.holders <= holders for cell in cells):
-                    pomset = compose(level.op, [factor.pomset for factor in factors])
-                    cells = [cell for cell in cells if not holders <= cell.holders]
-                    cells.append(Cell(holders, pomset, sum(factor.events for factor in factors)))
-                if not numbers:
-                    break
-            self._cells[token, letters] = cells
-        return self._cells[token, letters]
+    def _split(self, key: _Token) -> Walk[_Token, list[Cell]]:
+        token, letters = key
+        level = PRODUCT_OF[token.op]
+        # A token holds all of itself, so that much need not be computed.
+        own = {letter for letter in letters if self._token_of[letter] is token}
+        others = [letter for letter in letters if letter not in own]
+        rights = [self.read(self._token_of[letter], level) for letter in others]
+        left = self.read(token, level)
+        inner = yield from self._letters(left, rights)
+        cells: list[Cell] = []
+        for numbers, factors in self._classify(left, rights, inner, level):
+            holders = frozenset([*own, *(others[number] for number in numbers)])
+            if not any(cell.holders <= holders for cell in cells):
+                pomset = compose(level.op, [factor.pomset for factor in factors])
+                cells = [cell for cell in cells if not holders <= cell.holders]
+                cells.append(Cell(holders, pomset, sum(factor.events for factor in factors)))
+            if not numbers:
+                break
+        return cells
 
-    def _classify(self, left: Term, rights: list[Term], level: Product) -> _Found:
-        letters = self._letters(left, rights)
+    def _classify(
+        self, left: Term, rights: list[Term], letters: dict[Term, list[Cell]], level: Product
+    ) -> _Found:
         if level is SEQUENTIAL:
             yield from self.words(left, rights, letters, 2, self._fuel)
         elif not (left.ops & Op.PSTAR and any(right.ops & Op.PSTAR for right in rights)):
@@ -166,7 +172,8 @@ class _Inclusion:
 
     def missing(self, left: Term, right: Term) -> Term | None:
         one, other = self.read(left, SEQUENTIAL), self.read(right, SEQUENTIAL)
-        for holders, factors in self.words(one, [other], self._letters(one, [other]), 0, self._fuel):
+        letters = answer(self._letters(one, [other]), self._split, self._cells)
+        for holders, factors in self.words(one, [other], letters, 0, self._fuel):
             if not holders:
                 return compose(Op.SEQ, [factor.pomset for factor in factors])
         return None

@@ -52,6 +52,12 @@ def without_twins(left: Term, right: Term) -> tuple[Term, Term]:
 
 def trimmed(left: Term, right: Term, theory: Theory) -> Term:
     """A smaller left side that is below `right` exactly when `left` is, and has only pomsets of `left`."""
+    while (smaller := _trimmed_once(left, right, theory)) is not left:
+        left = smaller
+    return left
+
+
+def _trimmed_once(left: Term, right: Term, theory: Theory) -> Term:
     covered, seen = _covered(right), set()
     kept = []
     pending = list(operands(left, Op.SUM))
@@ -69,8 +75,7 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
             pending += operands(summand.args[0], Op.SUM)
         else:
             kept.append(summand)
-    smaller = choice(kept)
-    return left if smaller is left else trimmed(smaller, right, theory)
+    return choice(kept)
 
 
 @lru_cache(maxsize=256)

@@ -10,12 +10,13 @@ becomes a parallel of threads, and a `.` above that holds what follows their joi
 equal threads are counted and not told apart.
 """
 
-from collections.abc import Iterator
-
 from cka.model.fuel import Fuel
-from cka.terms import ONE, Op, Term, compose, group, join, node, operands
+from cka.terms import ONE, Op, Term, compose, group, join, node, operands, postorder
+from cka.terms.recursion import Walk, recurse, values_of
 
 BLOCKED = -1
+_Event = tuple[Term, Term, int]  # the arguments of `fire`
+_Mark = tuple[Term, int, bool]  # the arguments of `recolour`
 
 
 def colour(depth: int, frozen: bool = False) -> int:
@@ -53,77 +54,85 @@ def _then(state: Term, later: tuple[Term, ...]) -> Term:
 class Threads:
     def __init__(self, fuel: Fuel) -> None:
         self._fuel = fuel
-        self._fired: dict[tuple[Term, Term, int], list[Term]] = {}
-        self._recoloured: dict[tuple[Term, int, bool], Term] = {}
+        self._fired: dict[_Event, list[Term]] = {}
+        self._recoloured: dict[_Mark, Term] = {}
         self._firsts: dict[Term, frozenset[Term]] = {}
 
     def fire(self, state: Term, letter: Term, depth: int) -> list[Term]:
         """The states after an event at this depth."""
-        if letter not in self._first_letters(state):
+        if not self._may_fire(state, letter):
             return []
-        key = (state, letter, depth)
-        if key not in self._fired:
-            self._fired[key] = list(dict.fromkeys(self._fire(state, letter, depth)))
-            self._fuel.burn(1 + len(self._fired[key]) * (1 + len(state.args) // 16))
-        return self._fired[key]
+        return recurse((state, letter, depth), self._fire, self._fired)
 
-    def _fire(self, state: Term, letter: Term, depth: int) -> Iterator[Term]:
+    def _may_fire(self, state: Term, letter: Term) -> bool:
+        return letter in (self._firsts.get(state) or recurse(state, _first_letters, self._firsts))
+
+    def _fire(self, event: _Event) -> Walk[_Event, list[Term]]:
+        state, letter, depth = event
         args = state.args
+        found: list[Term] = []
         if state.op == Op.PAR:
             for at, arg in enumerate(args):
-                if at == 0 or arg is not args[at - 1]:
-                    yield from (
-                        _beside([*args[:at], new, *args[at + 1 :]]) for new in self.fire(arg, letter, depth)
-                    )
+                if (at == 0 or arg is not args[at - 1]) and self._may_fire(arg, letter):
+                    for new in (yield arg, letter, depth):
+                        found.append(_beside([*args[:at], new, *args[at + 1 :]]))
         elif state.op == Op.SEQ:
-            yield from (_then(new, args[1:]) for new in self.fire(args[0], letter, depth))
+            if self._may_fire(args[0], letter):
+                found = [_then(new, args[1:]) for new in (yield args[0], letter, depth)]
             if args[0].nullable and (shade := _joined_colour(args[0])) != BLOCKED:
-                yield from self.fire(thread(shade, group(Op.SEQ, args[1:])), letter, depth)
+                later = thread(shade, group(Op.SEQ, args[1:]))
+                if self._may_fire(later, letter):
+                    found += yield later, letter, depth
         elif int(state.label) % 2 == 0:
-            yield from self._start(int(state.label), args[0], letter, depth)
+            found = yield from self._start(int(state.label), args[0], letter, depth)
+        found = list(dict.fromkeys(found))
+        self._fuel.burn(1 + len(found) * (1 + len(args) // 16))
+        return found
 
-    def _start(self, shade: int, term: Term, letter: Term, depth: int) -> Iterator[Term]:
-        if term is letter:
-            yield thread(colour(depth), ONE)
+    def _start(self, shade: int, term: Term, letter: Term, depth: int) -> Walk[_Event, list[Term]]:
+        found = [thread(colour(depth), ONE)] if term is letter else []
         for at, arg in enumerate(term.args):
-            for new in self.fire(thread(shade, arg), letter, depth):
+            for new in (yield thread(shade, arg), letter, depth) if self._may_fire(arg, letter) else ():
                 if term.op == Op.PSTAR:
-                    yield _beside([new, thread(shade, term)])
+                    found.append(_beside([new, thread(shade, term)]))
                 else:
-                    yield _then(new, {Op.SEQ: term.args[at + 1 :], Op.STAR: (term,)}.get(term.op, ()))
+                    found.append(_then(new, {Op.SEQ: term.args[at + 1 :], Op.STAR: (term,)}.get(term.op, ())))
             if term.op == Op.SEQ and not arg.nullable:
                 break
-
-    def _first_letters(self, state: Term) -> frozenset[Term]:
-        if state not in self._firsts:
-            letters = {state} if state.op == Op.ACTION else set()
-            for arg in state.args:
-                letters |= self._first_letters(arg)
-                if state.op == Op.SEQ and not arg.nullable:
-                    break
-            self._firsts[state] = frozenset(letters)
-        return self._firsts[state]
+        return found
 
     def recolour(self, state: Term, depth: int, joining: bool) -> Term:
         """The state after a branch at this depth ends, or after all of them join."""
-        key = (state, depth, joining)
-        if key not in self._recoloured:
-            if state.op == Op.PAR:
-                new = _beside([self.recolour(arg, depth, joining) for arg in state.args])
-            elif state.op == Op.SEQ:
-                new = _then(self.recolour(state.args[0], depth, joining), state.args[1:])
-            elif int(state.label) >= colour(depth):
-                new = thread(colour(depth - 1) if joining else colour(depth, True), state.args[0])
-            else:
-                new = state
-            self._fuel.burn(len(state.args) // 16)
-            self._recoloured[key] = new
-        return self._recoloured[key]
+        return recurse((state, depth, joining), self._recolour, self._recoloured)
+
+    def _recolour(self, mark: _Mark) -> Walk[_Mark, Term]:
+        state, depth, joining = mark
+        if state.op == Op.PAR:
+            new = _beside((yield from values_of([(arg, depth, joining) for arg in state.args])))
+        elif state.op == Op.SEQ:
+            new = _then((yield state.args[0], depth, joining), state.args[1:])
+        elif int(state.label) >= colour(depth):
+            new = thread(colour(depth - 1) if joining else colour(depth, True), state.args[0])
+        else:
+            new = state
+        self._fuel.burn(len(state.args) // 16)
+        return new
+
+
+def _first_letters(state: Term) -> Walk[Term, frozenset[Term]]:
+    letters = {state} if state.op == Op.ACTION else set()
+    for arg in state.args:
+        letters |= yield arg
+        if state.op == Op.SEQ and not arg.nullable:
+            break
+    return frozenset(letters)
+
+
+def _started(state: Term) -> tuple[Term, ...]:
+    return state.args if state.op == Op.PAR else state.args[:1] if state.op == Op.SEQ else ()
 
 
 def _joined_colour(state: Term) -> int:
     """The colour of what follows these threads, which depends on all that they did."""
-    if state.op == Op.MARK:
-        return BLOCKED if int(state.label) % 2 else int(state.label)
-    shades = [_joined_colour(arg) for arg in (state.args if state.op == Op.PAR else state.args[:1])]
-    return BLOCKED if BLOCKED in shades else max(shades)
+    shades = [int(each.label) for each in postorder((state,), _started) if each.op == Op.MARK]
+    return BLOCKED if any(shade % 2 for shade in shades) else max(shades)

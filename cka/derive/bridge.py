@@ -13,28 +13,38 @@ from cka.derive.rules import ZERO_IS_LEAST, Rule
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, join, minus, operands
+from cka.terms.recursion import Asking, Nested, Walk, flattened, recurse
 
 S = TypeVar("S", bound=Hashable)
 Items = tuple[Term, ...]
+Pair = tuple[Term, Term]
+Candidate = Derivation | Pair  # a rewrite, or two terms between which there may be one
+_Search = Walk[Pair, Derivation | None]
+_Premises = tuple[dict[Term, Term], tuple[Derivation, ...]]
 _FEW = 6  # operands that differ
 _SLACK = 3  # how many operands longer than its summand a stretch may be
 
 
 def _path(
-    start: S, moves: Callable[[S], Iterator[tuple[Derivation, S]]], done: Callable[[S], bool]
-) -> tuple[list[Derivation], S] | None:
+    start: S,
+    moves: Callable[[S], Iterator[Candidate]],
+    after: Callable[[S, Derivation], S],
+    done: Callable[[S], bool],
+) -> Asking[Pair, Derivation | None, tuple[list[Derivation], S] | None]:
     """Depth-first search for moves that lead from `start` to a state that is done."""
     seen = {start}
     taken: list[Derivation] = []
-    stack = [moves(start)]
+    stack = [(start, moves(start))]
     while stack:
-        for proof, state in stack[-1]:
-            if state not in seen:
+        source, candidates = stack[-1]
+        for candidate in candidates:
+            proof = candidate if isinstance(candidate, Derivation) else (yield candidate)
+            if proof and (state := after(source, proof)) not in seen:
                 seen.add(state)
                 taken.append(proof)
                 if done(state):
                     return taken, state
-                stack.append(moves(state))
+                stack.append((state, moves(state)))
                 break
         else:
             stack.pop()
@@ -48,30 +58,31 @@ class Bridge:
         self.rules = [rule for rule in rules if rule.exact] if exact else [*rules, ZERO_IS_LEAST]
         self.exact = exact
         self.fuel = fuel
-        self._memo: dict[tuple[Term, Term], Derivation | None] = {}
+        self._memo: dict[Pair, Derivation | None] = {}
         self._for_premises: dict[tuple[object, bool], Bridge] = {}
 
     def __call__(self, left: Term, right: Term) -> Derivation | None:
+        return recurse((left, right), self._find, self._memo)
+
+    def _find(self, pair: Pair) -> _Search:
+        left, right = pair
         if left is right:
             return same(left)
-        if (left, right) not in self._memo:
-            self.fuel.burn()
-            self._memo[left, right] = self._find(left, right)
-        return self._memo[left, right]
-
-    def _find(self, left: Term, right: Term) -> Derivation | None:
+        self.fuel.burn()
         op = right.op
         if not self.exact and grows(left, right):
             return grow(left, right)
         if left.op == op == Op.SEQ:
-            return self._sequences(left.args, right.args)
+            return (yield from self._sequences(left.args, right.args))
         if left.op == op and op & Op.LISTS:
-            return self._multisets(op, left.args, right.args)
-        if left.op == op and op & Op.STARS and (body := self(left.args[0], right.args[0])):
+            return (yield from self._multisets(op, left.args, right.args))
+        if left.op == op and op & Op.STARS and (body := (yield left.args[0], right.args[0])):
             return inside(op, [body])
         for proof in self._at_root(left, right):
             return proof
-        return self._multisets(op, (left,), right.args) if op == Op.SUM and not self.exact else None
+        if op == Op.SUM and not self.exact:
+            return (yield from self._multisets(op, (left,), right.args))
+        return None
 
     def _at_root(self, left: Term, right: Term) -> Iterator[Derivation]:
         for rule in self.rules:
@@ -84,10 +95,13 @@ class Bridge:
                 yield rule.prove(values, premises)
                 break
 
-    def premises(
-        self, rule: Rule, binding: dict[Term, Term], proved: tuple[Derivation, ...] = ()
-    ) -> Iterator[tuple[dict[Term, Term], tuple[Derivation, ...]]]:
+    def premises(self, rule: Rule, binding: dict[Term, Term]) -> Iterator[_Premises]:
         """The ways to prove the rule's premises from the other rules, binding any variables left."""
+        return flattened(self._later_premises(rule, binding, ()))
+
+    def _later_premises(
+        self, rule: Rule, binding: dict[Term, Term], proved: tuple[Derivation, ...]
+    ) -> Nested[_Premises]:
         if len(proved) == len(rule.premises):
             yield binding, proved
             return
@@ -98,7 +112,7 @@ class Bridge:
         bridge = self._for_premises[rule.source, premise.exact]
         for values in bridge._groundings(premise, binding):
             if proof := bridge(instance(premise.left, values), instance(premise.right, values)):
-                yield from self.premises(rule, values, (*proved, proof))
+                yield self._later_premises(rule, values, (*proved, proof))
 
     def _groundings(self, premise: Relation, binding: dict[Term, Term]) -> Iterator[dict[Term, Term]]:
         """Bind a premise's free variables by lining it up with some rule, from whichever side is known."""
@@ -118,41 +132,40 @@ class Bridge:
         for rule in self.rules:
             yield from self._instances(rule, [within(op, rule.left, left), within(op, rule.right, right)])
 
-    def _sequences(self, left: Items, right: Items) -> Derivation | None:
-        def moves(state: tuple[int, int]) -> Iterator[tuple[Derivation, tuple[int, int]]]:
-            i, j = state
-            if i == len(left) or j == len(right):
-                return
-            for proof in self._leading(left, right, i, j):
-                yield proof, (i + len(operands(proof.left, Op.SEQ)), j + len(operands(proof.right, Op.SEQ)))
+    def _sequences(self, left: Items, right: Items) -> _Search:
+        def after(state: tuple[int, int], proof: Derivation) -> tuple[int, int]:
+            return state[0] + len(operands(proof.left, Op.SEQ)), state[1] + len(operands(proof.right, Op.SEQ))
 
-        found = _path((0, 0), moves, lambda state: state == (len(left), len(right)))
+        end = (len(left), len(right))
+        found = yield from _path((0, 0), lambda state: self._leading(left, right, *state), after, end.__eq__)
         return inside(Op.SEQ, found[0]) if found else None
 
-    def _leading(self, left: Items, right: Items, i: int, j: int) -> Iterator[Derivation]:
-        if proof := self(left[i], right[j]):
-            yield proof
+    def _leading(self, left: Items, right: Items, i: int, j: int) -> Iterator[Candidate]:
+        if i == len(left) or j == len(right):
+            return
+        yield left[i], right[j]
         if self.rules:
             yield from self._rewrites(Op.SEQ, left[i:], right[j:])
         if not self.exact and right[j].op == Op.SUM:
             longest = max(len(operands(summand, Op.SEQ)) for summand in right[j].args)
             for end in range(i + 2, min(len(left), i + longest + _SLACK) + 1):
-                if proof := self(join(Op.SEQ, left[i:end]), right[j]):
-                    yield proof
+                yield join(Op.SEQ, left[i:end]), right[j]
 
-    def _multisets(self, op: int, left: Items, right: Items) -> Derivation | None:
+    def _multisets(self, op: int, left: Items, right: Items) -> _Search:
         may_grow = op == Op.SUM and not self.exact
 
-        def moves(state: tuple[Items, Items]) -> Iterator[tuple[Derivation, tuple[Items, Items]]]:
+        def moves(state: tuple[Items, Items]) -> Iterator[Candidate]:
             self.fuel.burn(1 + len(state[0]) // 8)
-            for proof in self._explanations(op, *state):
-                before, after = operands(proof.left, op), operands(proof.right, op)
-                yield proof, (tuple(minus(state[0], before)), tuple(minus(state[1], after)))
+            return self._explanations(op, *state)
+
+        def after(state: tuple[Items, Items], proof: Derivation) -> tuple[Items, Items]:
+            gone, new = operands(proof.left, op), operands(proof.right, op)
+            return tuple(minus(state[0], gone)), tuple(minus(state[1], new))
 
         def done(state: tuple[Items, Items]) -> bool:
             return not minus(*state) and (may_grow or len(state[0]) == len(state[1]))
 
-        found = self._at_once(op, left, right) or _path((left, right), moves, done)
+        found = self._at_once(op, left, right) or (yield from _path((left, right), moves, after, done))
         if found is None:
             return None
         proof = inside(op, [*found[0], *found[1][0]])
@@ -169,16 +182,16 @@ class Bridge:
                 return [proof], (shared, shared)
         return None
 
-    def _explanations(self, op: int, left: Items, right: Items) -> Iterator[Derivation]:
+    def _explanations(self, op: int, left: Items, right: Items) -> Iterator[Candidate]:
         """Rewrites that account for one operand that only one side has, the likeliest first."""
         gone, new = minus(left, right), minus(right, left)
         shared = minus(left, gone)
         pivot = (gone or new)[0]
 
-        def pairs(others: list[Term]) -> Iterator[Derivation]:
+        def pairs(others: list[Term]) -> Iterator[Pair]:
             for other in dict.fromkeys(others):
-                if other is not pivot and (proof := self(pivot, other) if gone else self(other, pivot)):
-                    yield proof
+                if other is not pivot:
+                    yield (pivot, other) if gone else (other, pivot)
 
         def rewrites(before: list[Term], after: list[Term]) -> Iterator[Derivation]:
             for proof in self._rewrites(op, tuple(before), tuple(after)):
@@ -199,5 +212,4 @@ class Bridge:
             yield from pairs(shared)
         for choice in choices:
             for others in subsets(gone[1:] + shared):
-                if proof := self(join(op, [pivot, *others]), choice):
-                    yield proof
+                yield join(op, [pivot, *others]), choice

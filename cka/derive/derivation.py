@@ -3,7 +3,7 @@
 Searches build these freely, since they are cheap and prove nothing. Only `replay` takes one to the kernel.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -12,7 +12,22 @@ from typing import Literal
 from cka.kernel import rules
 from cka.kernel.axioms import AXIOMS, Relation
 from cka.model.errors import InternalError
-from cka.terms import ZERO, Op, Term, action, actions, add, flat, fold, join, minus, operands, show, star
+from cka.terms import (
+    ZERO,
+    Op,
+    Term,
+    action,
+    actions,
+    add,
+    flat,
+    fold,
+    join,
+    minus,
+    operands,
+    postorder,
+    show,
+    star,
+)
 
 Binding = Mapping[Term, Term]
 Kind = Literal["same", "law", "flip", "chain", "inside", "grow", "both", "restate", "method", "oracle"]
@@ -44,6 +59,22 @@ class Derivation:
     @property
     def relation(self) -> Relation:
         return Relation(self.left, self.right, self.exact)
+
+
+class Deferred:
+    """A derivation that is built only if it is called for, from those of its parts."""
+
+    __slots__ = ("_build", "_parts")
+
+    def __init__(self, build: Callable[..., Derivation], *parts: "Deferred") -> None:
+        self._build = build
+        self._parts = parts
+
+    def __call__(self) -> Derivation:
+        built: dict[Deferred, Derivation] = {}
+        for each in postorder((self,), lambda item: item._parts):
+            built[each] = each._build(*(built[part] for part in each._parts))
+        return built[self]
 
 
 def flat_relation(relation: Relation) -> Relation:

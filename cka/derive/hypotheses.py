@@ -28,8 +28,12 @@ from cka.terms import (
     seq,
     star,
 )
+from cka.terms.recursion import Asking, Nested, Walk, flattened, recurse
 
 Holds = Callable[[Relation], bool]
+_Goal = tuple[Term, Term, int]  # left, right, and how many moves may be made
+_Search = Walk[_Goal, Derivation | None]
+_Context = tuple[Term, int, "_Context"] | None  # a parent, the place in it, and the parent's context
 _MOST_REWRITES = 24
 _LARGEST_WIDENED = 3000
 
@@ -47,13 +51,24 @@ def _occurrences(term: Term, part: Term) -> Iterator[tuple[Sequence[Term], Seque
 
 def _each_place(term: Term, part: Term, proof: Derivation) -> Iterator[Derivation]:
     """The proof, of which `part` is one side, at each place where the term has that."""
-    if term is part:
-        yield proof
-    elif term.size > part.size:
-        yield from (inside(term.op, [*head, proof, *tail]) for head, tail in _occurrences(term, part))
-        for at, arg in enumerate(term.args):
-            for inner in _each_place(arg, part, proof):
-                yield inside(term.op, [*term.args[:at], inner, *term.args[at + 1 :]])
+
+    def places(sub: Term, context: _Context) -> Nested[Derivation]:
+        if sub is part:
+            yield _in_context(proof, context)
+        elif sub.size > part.size:
+            for head, tail in _occurrences(sub, part):
+                yield _in_context(inside(sub.op, [*head, proof, *tail]), context)
+            for at, arg in enumerate(sub.args):
+                yield places(arg, (sub, at, context))
+
+    return flattened(places(term, None))
+
+
+def _in_context(proof: Derivation, context: _Context) -> Derivation:
+    while context is not None:
+        parent, at, context = context
+        proof = inside(parent.op, [*parent.args[:at], proof, *parent.args[at + 1 :]])
+    return proof
 
 
 def _everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
@@ -127,12 +142,16 @@ class HypothesisSearch:
         return both(below, above) if above else None
 
     def _below(self, left: Term, right: Term, depth: int) -> Derivation | None:
+        return recurse((left, right, depth), self._search)
+
+    def _search(self, goal: _Goal) -> _Search:
+        left, right, depth = goal
         claim = (simplify(left), simplify(right))
         if claim not in self._proved and self._failed.get(claim, -1) < depth:
             self._fuel.burn(10 + (claim[0].size + claim[1].size) // 4)
             fresh = claim not in self._failed
             self._failed[claim] = depth
-            if proof := (fresh and self._at_once(*claim)) or next(self._moves(*claim, depth), None):
+            if proof := (fresh and self._at_once(*claim)) or (yield from self._by_a_move(*claim, depth)):
                 self._proved[claim] = proof
         if claim not in self._proved:
             return None
@@ -181,25 +200,27 @@ class HypothesisSearch:
             return _everywhere(term, {upper: join_below([fact, same(upper)], upper)})
         return chain(proof, self._free(proof.right, term))
 
-    def _all(self, lefts: Sequence[Term], right: Term, depth: int) -> list[Derivation] | None:
+    def _all(
+        self, lefts: Sequence[Term], right: Term, depth: int
+    ) -> Asking[_Goal, Derivation | None, list[Derivation] | None]:
         proofs = []
         for left in lefts:
-            if (proof := self._below(left, right, depth)) is None:
+            if (proof := (yield left, right, depth)) is None:
                 return None
             proofs.append(proof)
         return proofs
 
-    def _moves(self, left: Term, right: Term, depth: int) -> Iterator[Derivation]:
+    def _by_a_move(self, left: Term, right: Term, depth: int) -> _Search:
         if opening := opened(left):
-            if proofs := self._all(opening.right.args, right, depth):
-                yield chain(opening, join_below(proofs, right))
+            if proofs := (yield from self._all(opening.right.args, right, depth)):
+                return chain(opening, join_below(proofs, right))
             if left.op == Op.SUM:
-                return
+                return None
         if depth == 0:
-            return
+            return None
         for parts, finish in inductions(left, right):
-            if proofs := self._all([part for part, _ in parts], right, depth - 1):
-                yield finish(*proofs)
+            if proofs := (yield from self._all([part for part, _ in parts], right, depth - 1)):
+                return finish(*proofs)
         for fact in self._facts:
             steps = [
                 _everywhere(left, {fact.left: fact}),
@@ -216,11 +237,12 @@ class HypothesisSearch:
                 steps = [_everywhere(left, loops), *islice(padded, _MOST_REWRITES)]
                 steps = [chain(self._free(left, step.left), step) for step in steps]
             for step in steps:
-                if step.right is not left and (proof := self._below(step.right, right, depth - 1)):
-                    yield chain(step, proof)
+                if step.right is not left and (proof := (yield step.right, right, depth - 1)):
+                    return chain(step, proof)
         for fact in self._facts:
             for step in islice(
                 _each_place(right, fact.right, fact), _MOST_REWRITES if fact.right.args else 0
             ):
-                if proof := self._below(left, step.left, depth - 1):
-                    yield chain(proof, step)
+                if proof := (yield left, step.left, depth - 1):
+                    return chain(proof, step)
+        return None

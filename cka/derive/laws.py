@@ -5,12 +5,14 @@ from functools import cache
 
 from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
 from cka.terms import ONE, ZERO, Op, Term, add, compose, join, minus, par, seq, star
+from cka.terms.recursion import Walk, recurse, values_of
 
 UNFOLD_LEFT = {Op.STAR: "A12", Op.PSTAR: "P10"}
 UNFOLD_RIGHT = {Op.STAR: "A13", Op.PSTAR: "P11"}
 UNIT_RIGHT = {Op.SEQ: "A10", Op.PAR: "P8"}
 UNIT_LEFT = {Op.SEQ: "A11", Op.PAR: "P9"}
 _PRODUCT = {Op.STAR: Op.SEQ, Op.PSTAR: Op.PAR}
+_skips: dict[Term, Derivation] = {}
 
 
 def induct_left(loop: Term, start: Term, closed: Derivation) -> Derivation:
@@ -63,14 +65,18 @@ def join_below(bounds: Sequence[Derivation], top: Term) -> Derivation:
 
 def merge(op: int, items: Sequence[Term]) -> Derivation:
     """A product equals itself without the given items that are 1."""
-    kept = [item for item in items if item is not ONE]
-    if len(items) < 2 or len(kept) == len(items):
+    if ONE not in items:
         return same(join(op, items))
-    first, rest = items[0], merge(op, items[1:])
-    tidy = inside(op, [first, rest])
-    if first is ONE:
-        return chain(tidy, axiom(UNIT_LEFT[op], x=rest.right))
-    return chain(tidy, axiom(UNIT_RIGHT[op], x=first)) if rest.right is ONE else tidy
+    # The items after the last 1 stay as they are.
+    start = min(len(items) - items[::-1].index(ONE), len(items) - 1)
+    proof = same(join(op, items[start:]))
+    for first in reversed(items[:start]):
+        rest, proof = proof.right, inside(op, [first, proof])
+        if first is ONE:
+            proof = chain(proof, axiom(UNIT_LEFT[op], x=rest))
+        elif rest is ONE:
+            proof = chain(proof, axiom(UNIT_RIGHT[op], x=first))
+    return proof
 
 
 def spread(op: int, factor: Term, summands: Sequence[Term], factor_first: bool) -> Derivation:
@@ -120,15 +126,18 @@ def opened(term: Term) -> Derivation | None:
     return None
 
 
-@cache
 def skip(term: Term) -> Derivation:
     """`1 <= term`, for a nullable term."""
+    return recurse(term, _skip, _skips)
+
+
+def _skip(term: Term) -> Walk[Term, Derivation]:
     if term.op & Op.STARS:
         return skip_loop(term)
     if term.op == Op.SUM:
         least = min((arg for arg in term.args if arg.nullable), key=lambda arg: arg.size)
-        return chain(skip(least), grow(least, term))
-    return times([skip(arg) for arg in term.args], term.op) if term.args else same(term)
+        return chain((yield least), grow(least, term))
+    return times((yield from values_of(term.args)), term.op) if term.args else same(term)
 
 
 @cache

@@ -13,6 +13,7 @@ from cka.derive.derivation import Derivation, Fact, axiom, chain, flip, inside, 
 from cka.derive.laws import UNFOLD_LEFT, UNFOLD_RIGHT, distribute, induct_left, merge, times
 from cka.model.systems import CONSTANT, System, summands, variable
 from cka.terms import ONE, Op, Term, add, compose, flat, seq
+from cka.terms.recursion import Walk, recurse, values_of
 
 Values = Mapping[int, Term]
 
@@ -130,18 +131,18 @@ class LeastSolution:
     def _opened(self, values: Sequence[Term]) -> Iterator[Derivation]:
         """Each row at the values equals the sum of its entries."""
         for row, entries in zip(self.system.rows, self._linear.elimination.entries, strict=True):
-            proof, parts = _distributed(row, values)
+            proof, parts = recurse(row, lambda part: _distributed(part, values))
             yield chain(proof, flip(axiom("A7", x=proof.right))) if len(entries) > len(parts) else proof
 
 
-def _distributed(row: Term, values: Sequence[Term]) -> tuple[Derivation, list[Term]]:
+def _distributed(row: Term, values: Sequence[Term]) -> Walk[Term, tuple[Derivation, list[Term]]]:
     if row.op == Op.VARIABLE or not row.ops & Op.VARIABLE:
         term = values[int(row.label)] if row.op == Op.VARIABLE else flat(row)
         return same(term), [term]
     if row.op == Op.SUM:
-        parts = [_distributed(arg, values) for arg in row.args]
+        parts: list[tuple[Derivation, list[Term]]] = yield from values_of(row.args)
         return inside(Op.SUM, [proof for proof, _ in parts]), [term for _, terms in parts for term in terms]
-    prefix, (last, terms) = seq(*row.args[:-1]), _distributed(row.args[-1], values)
+    prefix, (last, terms) = seq(*row.args[:-1]), (yield row.args[-1])
     proof = chain(
         inside(Op.SEQ, [prefix, last]), merge(Op.SEQ, [prefix, last.right]), distribute(prefix, terms, True)
     )

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, join, minus, operands
+from cka.terms.recursion import Nested, flattened
 
 _ALL_SUBSETS_UP_TO = 10
+_DEEPEST = 40  # levels of a pattern that are narrowed in one round
 
 
 class Goal(NamedTuple):
@@ -21,6 +23,7 @@ class Goal(NamedTuple):
     patterns: Sequence[Term]
     subjects: Sequence[Term]
     partial: bool = False
+    postponed: bool = False  # it lay too deep, and has not been narrowed yet
 
 
 def whole(pattern: Term, subject: Term) -> Goal:
@@ -45,30 +48,34 @@ def subsets(items: Sequence[Term]) -> Iterator[Sequence[Term]]:
 
 
 def solve(goals: Sequence[Goal], binding: dict[Term, Term], fuel: Fuel) -> Iterator[dict[Term, Term]]:
+    return flattened(_solve(goals, binding, fuel))
+
+
+def _solve(goals: Sequence[Goal], binding: dict[Term, Term], fuel: Fuel) -> Nested[dict[Term, Term]]:
     binding = dict(binding)
     while True:
         bound = len(binding)
         stuck: list[Goal] = []
         for goal in goals:
             fuel.burn(1 + len(goal.subjects) // 16)
-            if not _narrow(goal, binding, stuck):
+            if not _narrow(goal, binding, stuck, 0):
                 return
         goals = stuck
         if not stuck:
             yield binding
             return
-        if len(binding) == bound:
+        if len(binding) == bound and not any(goal.postponed for goal in stuck):
             break
     goal = min(goals, key=_choices)
     others = [other for other in goals if other is not goal]
-    op, patterns, subjects, partial = goal
+    op, patterns, subjects, partial, _ = goal
     index = 0 if op == Op.SEQ else max(range(len(patterns)), key=lambda at: patterns[at].size)
     pattern, rest = patterns[index], [*patterns[:index], *patterns[index + 1 :]]
     if pattern.op != Op.VARIABLE:
         for item in dict.fromkeys(subjects):
             if item.op == pattern.op:
                 remaining = Goal(op, rest, minus(subjects, [item]), partial)
-                yield from solve([whole(pattern, item), remaining, *others], binding, fuel)
+                yield _solve([whole(pattern, item), remaining, *others], binding, fuel)
         return
     if op == Op.SEQ:
         values: Iterator[Sequence[Term]] = (subjects[:n] for n in range(1, len(subjects) - len(rest) + 1))
@@ -77,7 +84,7 @@ def solve(goals: Sequence[Goal], binding: dict[Term, Term], fuel: Fuel) -> Itera
     else:
         values = subsets(subjects)
     for value in values:
-        yield from solve(goals, {**binding, pattern: join(op, value)}, fuel)
+        yield _solve(goals, {**binding, pattern: join(op, value)}, fuel)
 
 
 def _shared(subjects: Sequence[Term], copies: int) -> Iterator[Sequence[Term]]:
@@ -104,25 +111,28 @@ def _known(pattern: Term, binding: dict[Term, Term]) -> Term | None:
     return binding.get(pattern) if pattern.ops & Op.VARIABLE else pattern
 
 
-def _unify(pattern: Term, subject: Term, binding: dict[Term, Term], stuck: list[Goal]) -> bool:
+def _unify(pattern: Term, subject: Term, binding: dict[Term, Term], stuck: list[Goal], depth: int) -> bool:
     if not pattern.ops & Op.VARIABLE:
         return pattern is subject
     if pattern.op == Op.VARIABLE:
         return binding.setdefault(pattern, subject) is subject
     if pattern.op != subject.op or pattern.ops & ~subject.ops & Op.CORE:
         return False
+    if depth > _DEEPEST:
+        stuck.append(whole(pattern, subject)._replace(postponed=True))
+        return True
     if pattern.op & Op.STARS:
-        return _unify(pattern.args[0], subject.args[0], binding, stuck)
-    return _narrow(Goal(pattern.op, pattern.args, subject.args), binding, stuck)
+        return _unify(pattern.args[0], subject.args[0], binding, stuck, depth + 1)
+    return _narrow(Goal(pattern.op, pattern.args, subject.args), binding, stuck, depth + 1)
 
 
-def _narrow(goal: Goal, binding: dict[Term, Term], stuck: list[Goal]) -> bool:
+def _narrow(goal: Goal, binding: dict[Term, Term], stuck: list[Goal], depth: int) -> bool:
     """Do what the goal forces. False if it fails; what is left of it goes to `stuck`."""
-    op, patterns, subjects, partial = goal
+    op, patterns, subjects, partial, _ = goal
     if len(patterns) > len(subjects):
         return False
     if op == Op.SEQ:
-        ends = _narrow_ends(goal, binding, stuck)
+        ends = _narrow_ends(goal, binding, stuck, depth)
         if ends is None:
             return False
         patterns, subjects = ends
@@ -136,16 +146,16 @@ def _narrow(goal: Goal, binding: dict[Term, Term], stuck: list[Goal]) -> bool:
     if not patterns or len(patterns) > len(subjects):
         return not patterns and (partial or not subjects)
     if len(patterns) == 1 and not partial:
-        return _unify(patterns[0], join(op, subjects), binding, stuck)
+        return _unify(patterns[0], join(op, subjects), binding, stuck, depth)
     stuck.append(Goal(op, patterns, subjects, partial))
     return True
 
 
 def _narrow_ends(
-    goal: Goal, binding: dict[Term, Term], stuck: list[Goal]
+    goal: Goal, binding: dict[Term, Term], stuck: list[Goal], depth: int
 ) -> tuple[Sequence[Term], Sequence[Term]] | None:
     """In a sequence, every pattern but a free variable takes a known number of subjects."""
-    _, patterns, subjects, partial = goal
+    _, patterns, subjects, partial, _ = goal
     first, last, low, high = 0, len(patterns), 0, len(subjects)
     for from_start in (True,) if partial else (True, False):
         while first < last:
@@ -158,7 +168,7 @@ def _narrow_ends(
             if high - low < len(items):
                 return None
             if value is None:
-                if not _unify(pattern, subjects[at], binding, stuck):
+                if not _unify(pattern, subjects[at], binding, stuck, depth):
                     return None
             elif tuple(subjects[at : at + len(items)]) != items:
                 return None

@@ -11,6 +11,7 @@ from cka.derive.derivation import Derivation, axiom, chain, flip, inside, method
 from cka.derive.laws import spread
 from cka.model.fuel import Fuel
 from cka.terms import ONE, ZERO, Op, Term, add, join, minus
+from cka.terms.recursion import Walk, recurse, values_of
 
 STRUCTURAL = frozenset({"A3", "A4", "A5", "A7", "A8", "A9", "A10", "A11", "P3", "P4", "P6", "P7", "P8", "P9"})
 DISTRIBUTIVE = frozenset({"A4", "A5", "P3", "P4"})
@@ -43,12 +44,13 @@ class Normaliser:
         return method(self._label, proof) if self._label else proof
 
     def _normal(self, term: Term) -> Derivation:
-        if term not in self._memo:
-            self._fuel.burn(1 + len(term.args))
-            proof = inside(term.op, [self._normal(arg) for arg in term.args]) if term.args else same(term)
-            step = self._at_root(proof.right)
-            self._memo[term] = proof if step is None else chain(proof, step, self._normal(step.right))
-        return self._memo[term]
+        return recurse(term, self._normalise, self._memo)
+
+    def _normalise(self, term: Term) -> Walk[Term, Derivation]:
+        self._fuel.burn(1 + len(term.args))
+        proof = inside(term.op, (yield from values_of(term.args))) if term.args else same(term)
+        step = self._at_root(proof.right)
+        return proof if step is None else chain(proof, step, (yield step.right))
 
     def _at_root(self, term: Term) -> Derivation | None:
         if term.op == Op.SUM:

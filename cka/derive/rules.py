@@ -22,6 +22,7 @@ from cka.derive.normalise import Normaliser
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, par, seq, subterms
+from cka.terms.recursion import Nested, flattened
 
 Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
 
@@ -116,7 +117,7 @@ def specialised(rule: Rule, values: Binding, proved: Sequence[Derivation] = ()) 
     return Rule(*conclusion, premises, lambda b, p: rule.prove({**b, **values}, [*proved, *p]), rule.source)
 
 
-def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Iterator[Rule]:
+def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Nested[Rule]:
     """The instances of a conditional rule whose premises are all among the fixed facts."""
     if not rule.premises:
         yield rule
@@ -125,7 +126,7 @@ def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Iterator[Rule
     for fact in ground:
         if fact.exact or not premise.exact:
             for values in solve([whole(premise.left, fact.left), whole(premise.right, fact.right)], {}, fuel):
-                yield from _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
+                yield _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
 
 
 def rewrite_rules(stated: Iterable[Rule]) -> list[Rule]:
@@ -136,7 +137,7 @@ def rewrite_rules(stated: Iterable[Rule]) -> list[Rule]:
     instances: list[Rule] = []
     for rule in conditional:
         with Fuel(2000) as fuel:
-            instances += islice(_discharged(rule, ground, fuel), 12)
+            instances += islice(flattened(_discharged(rule, ground, fuel)), 12)
     return _distinct([*plain, *(each for rule in (*instances, *conditional) for each in _readings(rule))])
 
 

@@ -6,19 +6,20 @@ and rewrites in a row, searched from both ends, with a parallel rewrite to close
 
 import heapq
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import count, product
 
 from cka.derive.bridge import Bridge
-from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, instance, same
+from cka.derive.derivation import Deferred, Derivation, both, chain, flip, grow, inside, instance, same
 from cka.derive.matching import solve, whole, within
 from cka.derive.normalise import Normaliser
 from cka.derive.rules import ZERO_IS_LEAST, Rule, local_equations, modulo, variables_of
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, add, join, minus, operands, star, subterms
-from cka.terms.contexts import peel
+from cka.terms.contexts import Layer, peel
+from cka.terms.recursion import Walk, recurse
 
-Lazy = Callable[[], Derivation]
 Wrap = Callable[[Derivation], Derivation]
 _DEPTH = 3
 _GUESSES = 6  # subterms tried for a variable that a rewrite brings in
@@ -26,14 +27,15 @@ _GUESSES = 6  # subterms tried for a variable that a rewrite brings in
 
 def windows(left: Term, right: Term) -> list[tuple[Term, Term, Wrap]]:
     """The two terms, then ever smaller parts of them outside which they agree, each with its context."""
-    found: list[tuple[Term, Term, Wrap]] = [(left, right, lambda proof: proof)]
-    for one, other, op, head, tail in peel(left, right):
-        found.append((one, other, _context(found[-1][2], op, head, tail)))
-    return found
+    layers = list(peel(left, right))
+    pairs = [(left, right), *((layer.left, layer.right) for layer in layers)]
+    return [(one, other, partial(_wrapped, layers, depth)) for depth, (one, other) in enumerate(pairs)]
 
 
-def _context(outer: Wrap, op: int, head: Sequence[Term], tail: Sequence[Term]) -> Wrap:
-    return lambda proof: outer(inside(op, [*head, proof, *tail]))
+def _wrapped(layers: Sequence[Layer], depth: int, proof: Derivation) -> Derivation:
+    for _, _, op, head, tail in reversed(layers[:depth]):
+        proof = inside(op, [*head, proof, *tail])
+    return proof
 
 
 class StepSearch:
@@ -131,8 +133,8 @@ class _Walk:
         self._focused = focused  # leave alone what the other end has too
         self._expanding = expanding  # use rules that match anything, such as `x` to `x.1`
         self._parts = [dict.fromkeys(subterms(end)) for end in ends]
-        self._trails: list[dict[Term, tuple[Term, Lazy] | None]] = [{end: None} for end in ends]
-        self._memo: dict[tuple[Term, int], dict[Term, Lazy]] = {}
+        self._trails: list[dict[Term, tuple[Term, Deferred] | None]] = [{end: None} for end in ends]
+        self._memo: dict[tuple[Term, int], dict[Term, Deferred]] = {}
 
     def run(self) -> Derivation | None:
         ticket = count()
@@ -171,24 +173,24 @@ class _Walk:
             links.append(previous[1]())
         return chain(*(links if side else reversed(links)))
 
-    def _neighbours(self, term: Term, side: int, depth: int) -> Iterator[tuple[Term, Lazy, int]]:
+    def _neighbours(self, term: Term, side: int, depth: int) -> Iterator[tuple[Term, Deferred, int]]:
         if self._normalise:
             tidy = self._normalise(term, self._fuel)
-            yield tidy.right, lambda: flip(tidy) if side else tidy, 0
+            yield tidy.right, Deferred(lambda: flip(tidy) if side else tidy), 0
         if depth < _DEPTH:
-            yield from ((new, lazy, 1) for new, lazy in self._rewrites(term, side).items())
+            rewrites = recurse((term, side), self._rewrites, self._memo)
+            yield from ((new, lazy, 1) for new, lazy in rewrites.items())
 
-    def _rewrites(self, term: Term, side: int) -> dict[Term, Lazy]:
+    def _rewrites(self, key: tuple[Term, int]) -> Walk[tuple[Term, int], dict[Term, Deferred]]:
         """Every term one rewrite away, with the means to prove that rewrite."""
-        if (term, side) in self._memo:
-            return self._memo[term, side]
-        found: dict[Term, Lazy] = {}
+        term, side = key
+        found: dict[Term, Deferred] = {}
         op, items = (term.op, term.args) if term.args else (Op.SEQ, ())
 
-        def offer(head: Sequence[Term], new: Term, lazy: Lazy, tail: Sequence[Term] = ()) -> None:
+        def offer(head: Sequence[Term], new: Term, lazy: Deferred, tail: Sequence[Term] = ()) -> None:
             self._fuel.burn(1 + len(items) // 8)
             result = star(new, op) if op & Op.STARS else join(op, [*head, new, *tail])
-            found.setdefault(result, lambda: inside(op, [*head, lazy(), *tail]))
+            found.setdefault(result, Deferred(lambda proof: inside(op, [*head, proof, *tail]), lazy))
 
         for rule in self._bridge.rules:
             pattern = rule.right if side else rule.left
@@ -207,14 +209,13 @@ class _Walk:
         for index, item in enumerate(items):
             if side and op == Op.SUM and not self._bridge.exact:
                 fewer = add(*items[:index], *items[index + 1 :])
-                found.setdefault(fewer, lambda fewer=fewer: grow(fewer, term))  # type: ignore[misc]
+                found.setdefault(fewer, Deferred(partial(grow, fewer, term)))
             if not (self._focused and item in self._parts[1 - side]):
-                for new, lazy in self._rewrites(item, side).items():
+                for new, lazy in (yield item, side).items():
                     offer(items[:index], new, lazy, items[index + 1 :])
-        self._memo[term, side] = found
         return found
 
-    def _results(self, rule: Rule, binding: dict[Term, Term], side: int) -> Iterator[tuple[Term, Lazy]]:
+    def _results(self, rule: Rule, binding: dict[Term, Term], side: int) -> Iterator[tuple[Term, Deferred]]:
         result = rule.left if side else rule.right
         for values, premises in self._bridge.premises(rule, binding):
             free = [name for name in variables_of(result) if name not in values]
@@ -223,7 +224,7 @@ class _Walk:
             for guess in product(self._guesses(side) if free else (), repeat=len(free)):
                 self._fuel.burn()
                 full = values | dict(zip(free, guess, strict=True))
-                yield instance(result, full), lambda full=full, premises=premises: rule.prove(full, premises)  # type: ignore[misc]
+                yield instance(result, full), Deferred(partial(rule.prove, full, premises))
 
     def _guesses(self, side: int) -> list[Term]:
         return sorted(self._parts[1 - side], key=lambda part: part in self._parts[side])[:_GUESSES]

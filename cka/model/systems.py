@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cka.terms import ONE, Op, Term, compose, node
+from cka.terms.recursion import Walk, recurse, values_of
 
 
 class System(NamedTuple):
@@ -44,11 +45,16 @@ CONSTANT = -1  # the column of the summands that have no variable
 
 def summands(row: Term) -> list[tuple[Term, int]]:
     """A row without notation, with `.` distributed: each coefficient, and its variable's number."""
+    return recurse(row, _summands)
+
+
+def _summands(row: Term) -> Walk[Term, list[tuple[Term, int]]]:
     if not row.ops & Op.VARIABLE:
         return [(compose(Op.SEQ, [row]), CONSTANT)]
     if row.op == Op.VARIABLE:
         return [(ONE, int(row.label))]
     if row.op == Op.SUM:
-        return [summand for arg in row.args for summand in summands(arg)]
+        parts: list[list[tuple[Term, int]]] = yield from values_of(row.args)
+        return [summand for part in parts for summand in part]
     prefix = compose(Op.SEQ, [node(Op.SEQ, row.args[:-1]) if len(row.args) > 2 else row.args[0]])
-    return [(compose(Op.SEQ, (prefix, factor)), column) for factor, column in summands(row.args[-1])]
+    return [(compose(Op.SEQ, (prefix, factor)), column) for factor, column in (yield row.args[-1])]

@@ -5,6 +5,7 @@ from collections import Counter
 from cka.prover.expand import Expander
 from cka.terms import Op, Term, common_ends, flat, node, show
 from cka.terms.printing import MARK_CLOSE, MARK_OPEN
+from cka.terms.recursion import Walk, recurse
 
 _WIDTH = 96
 _LEAD = 30
@@ -14,7 +15,8 @@ _MOST_PRINTED = 2_000_000
 def contrast(first: Term, second: Term, labels: tuple[str, str], expand: Expander) -> str:
     indent = max(map(len, labels))
     lines = []
-    for label, marked in zip(labels, _mark(first, second, expand), strict=True):
+    both = recurse((first, second), lambda pair: _mark(*pair, expand))
+    for label, marked in zip(labels, both, strict=True):
         text, carets = _underline(show(marked, _MOST_PRINTED))
         lines.append(f"  {label:>{indent}} {text}")
         if carets:
@@ -22,7 +24,7 @@ def contrast(first: Term, second: Term, labels: tuple[str, str], expand: Expande
     return "\n".join(lines)
 
 
-def _mark(first: Term, second: Term, expand: Expander) -> tuple[Term, Term]:
+def _mark(first: Term, second: Term, expand: Expander) -> Walk[tuple[Term, Term], tuple[Term, Term]]:
     if flat(expand(first)) is flat(expand(second)):
         return first, second
     op = first.op
@@ -33,7 +35,7 @@ def _mark(first: Term, second: Term, expand: Expander) -> tuple[Term, Term]:
     odd = _odd_in_sequence(*forms) if op == Op.SEQ else [_odd_out(*forms), _odd_out(*forms[::-1])]
     if len(odd[0]) == len(odd[1]) and (op == Op.SEQ or len(odd[0]) == 1):
         for i, j in zip(*odd, strict=True):
-            sides[0][i], sides[1][j] = _mark(sides[0][i], sides[1][j], expand)
+            sides[0][i], sides[1][j] = yield sides[0][i], sides[1][j]
     else:
         for side, places in zip(sides, odd, strict=True):
             for place in places:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from cka.derive.derivation import Derivation, flip, inside
 from cka.derive.normalise import STRUCTURAL
 from cka.terms import Term, postorder
+from cka.terms.recursion import Walk, recurse, values_of
 
 Resolve = Callable[[Derivation], Derivation]
 _INLINE = 8  # the longest chain that is repeated inside a context, not made a lemma
@@ -31,10 +32,15 @@ def is_routine(step: Derivation) -> bool:
 
 def one_at_a_time(step: Derivation) -> list[Derivation]:
     """The step's rewrites in a row."""
+    return recurse(step, _in_a_row)
+
+
+def _in_a_row(step: Derivation) -> Walk[Derivation, list[Derivation]]:
     if step.kind == "flip":
-        return [flip(each) for each in reversed(one_at_a_time(step.parts[0]))]
+        return [flip(each) for each in reversed((yield step.parts[0]))]
     if step.kind != "inside":
-        return [step] * (step.kind != "same")
+        return [] if step.kind == "same" else [step]
+    rows: list[list[Derivation]] = yield from values_of(step.parts)
     return [
         inside(
             step.op,
@@ -44,8 +50,8 @@ def one_at_a_time(step: Derivation) -> list[Derivation]:
                 *(later.left for later in step.parts[at + 1 :]),
             ],
         )
-        for at, part in enumerate(step.parts)
-        for each in one_at_a_time(part)
+        for at, row in enumerate(rows)
+        for each in row
     ]
 
 

@@ -7,8 +7,8 @@ from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.prover.expand import Expander
+from cka.semantics import shapes
 from cka.semantics.enumeration import pomsets
-from cka.semantics.pomset import Pomset
 from cka.terms import Op, Term, fold
 
 _MOST_POMSETS = 100_000
@@ -34,19 +34,20 @@ def inspection(term: Term, theory: Theory, events: int) -> dict[str, Any]:
         "parallel_depth": _nesting(expanded, Op.PAR),
         "parallel_star_depth": _nesting(expanded, Op.PSTAR),
         "events": events,
-        "pomsets": [_measures(Pomset(each)) for each in found],
+        "pomsets": [_measures(each) for each in found],
     }
 
 
-def _measures(pomset: Pomset) -> dict[str, Any]:
-    parallel = pomset.term.op == Op.PAR
+def _measures(pomset: Term) -> dict[str, Any]:
+    factors = shapes.factors(pomset, Op.PAR if pomset.op == Op.PAR else Op.SEQ)
+    texts = {factor: str(factor) for factor in set(factors)}
     return {
         "pomset": str(pomset),
-        "events": len(pomset),
-        "width": pomset.width,
-        "depth": pomset.depth,
-        "kind": {Op.PAR: "parallel", Op.SEQ: "sequential", Op.ONE: "empty"}.get(pomset.term.op, "primitive"),
-        "factors": list(map(str, pomset.parallel_factors if parallel else pomset.sequential_factors)),
+        "events": shapes.events(pomset),
+        "width": int(shapes.width(pomset)),
+        "depth": shapes.depth(pomset),
+        "kind": {Op.PAR: "parallel", Op.SEQ: "sequential", Op.ONE: "empty"}.get(pomset.op, "primitive"),
+        "factors": [texts[factor] for factor in factors],
     }
 
 

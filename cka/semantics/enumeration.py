@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.shapes import cuts, event_range, in_step, splits
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
+from cka.terms.recursion import Walk, answer, recurse
+
+_Sized = tuple[Term, int]
 
 
 class Generators:
@@ -16,23 +20,26 @@ class Generators:
         self._in_step = theory == "lockstep"
         self._fuel = fuel or Fuel()
         self._ranges: dict[Term, tuple[float, float]] = {}
-        self._memo: dict[tuple[Term, int], list[Term]] = {}
+        self._memo: dict[_Sized, list[Term]] = {}
 
     def of(self, term: Term, size: int) -> list[Term]:
+        return answer(self._of(term, size), self._build, self._memo)
+
+    def _of(self, term: Term, size: int) -> Walk[_Sized, list[Term]]:
         fewest, most = event_range(term, self._ranges)
         if not fewest <= size <= most:
             return []
         if size == 0 or not term.args:
             return [term if size else ONE]
-        if (term, size) not in self._memo:
-            self._memo[term, size] = list(dict.fromkeys(self._build(term, size)))
-        return self._memo[term, size]
+        return (yield term, size)
 
-    def _build(self, term: Term, size: int) -> Iterator[Term]:
+    def _build(self, sized: _Sized) -> Walk[_Sized, list[Term]]:
+        term, size = sized
+        found: list[Term] = []
         if term.op == Op.SUM:
             for arg in term.args:
-                yield from self.of(arg, size)
-            return
+                found += yield from self._of(arg, size)
+            return list(dict.fromkeys(found))
         op = PRODUCT_OF[term.op].op
         if term.op == op:
             half = len(term.args) // 2
@@ -40,35 +47,35 @@ class Generators:
         else:
             first, second, least = term.args[0], term, 1
         fewest, most = event_range(second, self._ranges)
-        for count in range(least, size + 1):
-            self._fuel.burn()
-            for one in self.of(first, count) if fewest <= size - count <= most else ():
-                for other in self.of(second, size - count):
+        self._fuel.burn(size + 1 - least)
+        greatest = min(size - fewest, event_range(first, self._ranges)[1])
+        for count in range(int(max(least, size - most)), int(greatest) + 1):
+            for one in (yield from self._of(first, count)):
+                for other in (yield from self._of(second, size - count)):
                     self._fuel.burn(1 + size // 8)
-                    yield in_step(one, other) if self._in_step and op == Op.PAR else compose(op, (one, other))
+                    found.append(
+                        in_step(one, other) if self._in_step and op == Op.PAR else compose(op, (one, other))
+                    )
+        return list(dict.fromkeys(found))
 
 
-def refinements(pomset: Term, memo: dict[Term, list[Term]], fuel: Fuel) -> list[Term]:
+def _refinements(pomset: Term, fuel: Fuel) -> Walk[Term, list[Term]]:
     """The series-parallel pomsets that order the same events at least as much."""
     if not pomset.ops & Op.PAR:
         return [pomset]
-    if pomset not in memo:
-        if pomset.op == Op.SEQ:
-            halves = [(Op.SEQ, (pomset.args[0], group(Op.SEQ, pomset.args[1:])))]
-        else:
-            letters = alphabet(pomset)
-            halves = [(Op.SEQ, cut) for cut in cuts(pomset)]
-            halves += [(Op.PAR, split) for split in splits(pomset, True, letters, letters, math.inf, fuel)]
-        found = [
-            compose(op, (one, other))
-            for op, (first, second) in halves
-            if ONE not in (first, second)
-            for one in refinements(first, memo, fuel)
-            for other in refinements(second, memo, fuel)
-        ]
-        fuel.burn(len(found))
-        memo[pomset] = list(dict.fromkeys([pomset, *found]))
-    return memo[pomset]
+    if pomset.op == Op.SEQ:
+        halves = [(Op.SEQ, (pomset.args[0], group(Op.SEQ, pomset.args[1:])))]
+    else:
+        letters = alphabet(pomset)
+        halves = [(Op.SEQ, cut) for cut in cuts(pomset)]
+        halves += [(Op.PAR, split) for split in splits(pomset, True, letters, letters, math.inf, fuel)]
+    found = [pomset]
+    for op, (first, second) in halves:
+        if ONE not in (first, second):
+            ones, others = (yield first), (yield second)
+            fuel.burn(len(ones) * len(others))
+            found += [compose(op, (one, other)) for one in ones for other in others]
+    return list(dict.fromkeys(found))
 
 
 def pomsets(term: Term, theory: Theory, up_to: int, fuel: Fuel | None = None) -> Iterator[Term]:
@@ -76,8 +83,9 @@ def pomsets(term: Term, theory: Theory, up_to: int, fuel: Fuel | None = None) ->
     fuel = fuel or Fuel()
     generators = Generators(theory, fuel)
     memo: dict[Term, list[Term]] = {}
+    refine = partial(_refinements, fuel=fuel)
     for size in range(int(min(up_to, event_range(term)[1])) + 1):
         found: Iterable[Term] = generators.of(term, size)
         if theory == "cka":
-            found = {finer for pomset in found for finer in refinements(pomset, memo, fuel)}
+            found = {finer for pomset in found for finer in recurse(pomset, refine, memo)}
         yield from sorted(found, key=show)

@@ -7,11 +7,17 @@ dealt between the two sides, and the theories differ only in which deals they al
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
+from typing import TypeVar
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
+from cka.terms.recursion import Asking, Walk, answer
+
+_Reading = tuple[Term, Term]  # a factor, and the term that reads it
+_Rests = Walk[_Reading, list[Term]]
+T = TypeVar("T")
 
 
 def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
@@ -26,31 +32,38 @@ class Language:
         self._term = fold(flat(term), _nest_right)
         self._theory = theory
         self._fuel = fuel or Fuel()
-        self._memo: dict[tuple[Term, Term], list[Term]] = {}
+        self._memo: dict[_Reading, list[Term]] = {}
         self._ranges: dict[Term, tuple[float, float]] = {}
 
     def has(self, pomset: Term) -> bool:
-        return self._ends(pomset, self._term)
+        return self._run(self._ends(pomset, self._term))
 
     def begins_word(self, word: Term) -> bool:
         """Whether some word of steps in the term begins with this one."""
-        return any(has_word_of_steps(rest, self._theory) for rest in self._after(word, self._term))
+        rests = self._run(self._after(word, self._term))
+        return any(has_word_of_steps(rest, self._theory) for rest in rests)
 
     def prefixes(self, word: Sequence[Term]) -> Iterator[int]:
         """The lengths of the prefixes of a word of sequential factors that belong to the term."""
-        rests: Iterable[Term] = [self._term]
+        rests = [self._term]
         for length in range(len(word) + 1):
             if any(rest.nullable for rest in rests):
                 yield length
-            if length == len(word) or not (rests := self._advance(rests, word[length])):
+            if length == len(word) or not (rests := self._run(self._advance(rests, word[length]))):
                 return
 
-    def _advance(self, rests: Iterable[Term], factor: Term) -> Iterable[Term]:
-        if self._theory == "lockstep" and factor.ops & Op.SEQ:
-            return ()
-        return dict.fromkeys(new for rest in rests for new in self._read(factor, rest))
+    def _run(self, asking: Asking[_Reading, list[Term], T]) -> T:
+        return answer(asking, self._residuals, self._memo)
 
-    def _ends(self, pomset: Term, term: Term) -> bool:
+    def _advance(self, rests: Iterable[Term], factor: Term) -> _Rests:
+        if self._theory == "lockstep" and factor.ops & Op.SEQ:
+            return []
+        found: list[Term] = []
+        for rest in rests:
+            found += yield from self._read(factor, rest)
+        return list(dict.fromkeys(found))
+
+    def _ends(self, pomset: Term, term: Term) -> Asking[_Reading, list[Term], bool]:
         fewest, most = event_range(term, self._ranges)
         if not (fewest <= events(pomset) <= most and alphabet(pomset) <= alphabet(term)):
             return False
@@ -59,38 +72,44 @@ class Language:
             # With no action in common there is one deal, and each side is judged alone.
             if alphabet(first).isdisjoint(alphabet(second)):
                 deals = splits(pomset, False, alphabet(first), alphabet(second), inf, self._fuel)
-                return any(self._ends(mine, first) and self._ends(theirs, second) for mine, theirs in deals)
-        return any(rest.nullable for rest in self._after(pomset, term))
+                for mine, theirs in deals:
+                    if (yield from self._ends(mine, first)) and (yield from self._ends(theirs, second)):
+                        return True
+                return False
+        rests = yield from self._after(pomset, term)
+        return any(rest.nullable for rest in rests)
 
-    def _after(self, pomset: Term, term: Term) -> Iterable[Term]:
-        rests: Iterable[Term] = [term]
+    def _after(self, pomset: Term, term: Term) -> _Rests:
+        rests = [term]
         for factor in factors(pomset, Op.SEQ):
-            rests = self._advance(rests, factor)
+            rests = yield from self._advance(rests, factor)
         return rests
 
-    def _read(self, factor: Term, term: Term) -> list[Term]:
+    def _read(self, factor: Term, term: Term) -> _Rests:
         if not term.args:
             return [ONE] if term is factor else []
         self._fuel.burn()
-        if (factor, term) not in self._memo:
-            self._memo[factor, term] = list(dict.fromkeys(self._residuals(factor, term)))
-        return self._memo[factor, term]
+        return (yield factor, term)
 
-    def _residuals(self, factor: Term, term: Term) -> Iterator[Term]:
+    def _residuals(self, reading: _Reading) -> _Rests:
+        factor, term = reading
         first = term.args[0]
+        found: list[Term] = []
         if term.op == Op.SUM:
             for arg in term.args:
-                yield from self._read(factor, arg)
+                found += yield from self._read(factor, arg)
         elif term.op == Op.STAR:
-            yield from (_then(rest, term) for rest in self._read(factor, first))
+            found = [_then(rest, term) for rest in (yield from self._read(factor, first))]
         elif term.op == Op.SEQ:
-            yield from (_then(rest, term.args[1]) for rest in self._read(factor, first))
+            found = [_then(rest, term.args[1]) for rest in (yield from self._read(factor, first))]
             if first.nullable:
-                yield from self._read(factor, term.args[1])
+                found += yield from self._read(factor, term.args[1])
         elif width(factor) <= width(term):
-            yield from self._share(factor, term)
+            found = yield from self._share(factor, term)
+        return list(dict.fromkeys(found))
 
-    def _share(self, factor: Term, term: Term) -> Iterator[Term]:
+    def _share(self, factor: Term, term: Term) -> _Rests:
+        found: list[Term] = []
         first, second = _sides(term)
         # Some copy under `<*>` performs the first action, and we may take that copy first.
         pivot = actions(factor)[0] if term.op == Op.PSTAR else None
@@ -106,13 +125,14 @@ class Language:
                 # Only exchange lets a side wait. Otherwise a side with no share must end here.
                 busy, idle = (second, first) if mine is ONE else (first, second)
                 if idle.nullable:
-                    yield from self._read(factor, busy)
+                    found += yield from self._read(factor, busy)
             elif whole:
-                if self._ends(mine, first) and self._ends(theirs, second):
-                    yield ONE
+                if (yield from self._ends(mine, first)) and (yield from self._ends(theirs, second)):
+                    found.append(ONE)
             else:
-                for one in self._after(mine, first):
-                    yield from (_beside(one, other) for other in self._after(theirs, second))
+                for one in (yield from self._after(mine, first)):
+                    found += [_beside(one, other) for other in (yield from self._after(theirs, second))]
+        return found
 
 
 def _sides(term: Term) -> tuple[Term, Term]:

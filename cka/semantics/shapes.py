@@ -13,6 +13,7 @@ from itertools import groupby, zip_longest
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.terms import ONE, Op, Term, alphabet, compose, fold, operands
+from cka.terms.recursion import Nested, Walk, flattened, recurse
 
 Split = tuple[Term, Term]
 
@@ -79,24 +80,28 @@ def splits(
 
     With `whole`, each parallel factor goes to one side in one piece. The second gets at most `spare` events, or all.
     """
-    if pomset.op == Op.ACTION or (whole and pomset.op == Op.SEQ):
-        letters = alphabet(pomset)
-        options = [(pomset, ONE)] if letters <= first and width(pomset) <= widest else []
-        return [*options, (ONE, pomset)] if letters <= second else options
-    op = pomset.op
-    runs = Counter(pomset.args).items() if op == Op.PAR else [(arg, 1) for arg in pomset.args]
-    deals = (
-        list(_deal(op, splits(factor, whole, first, second, widest, fuel), n, widest)) for factor, n in runs
-    )
-    found = [(ONE, ONE)]
-    for ways in _with_forced_joined(op, deals):
-        fuel.burn(len(found) * len(ways) // 4)
-        found = [
-            (mine, theirs)
-            for mine, theirs in _each_after_each(op, found, ways)
-            if width(mine) <= widest and (mine is ONE or spare == math.inf or events(theirs) <= spare)
-        ]
-    return found
+
+    def rule(part: Term) -> Walk[Term, list[Split]]:
+        op = part.op
+        if op == Op.ACTION or (whole and op == Op.SEQ):
+            letters = alphabet(part)
+            options = [(part, ONE)] if letters <= first and width(part) <= widest else []
+            return [*options, (ONE, part)] if letters <= second else options
+        deals = []
+        for factor, copies in Counter(part.args).items() if op == Op.PAR else [(arg, 1) for arg in part.args]:
+            ways = yield factor
+            deals.append(ways if copies == 1 else list(flattened(_deal(ways, 0, copies, widest, (ONE, ONE)))))
+        found = [(ONE, ONE)]
+        for ways in _with_forced_joined(op, deals):
+            fuel.burn(len(found) * len(ways) // 4)
+            found = [
+                (mine, theirs)
+                for mine, theirs in _each_after_each(op, found, ways)
+                if width(mine) <= widest and (mine is ONE or spare == math.inf or events(theirs) <= spare)
+            ]
+        return found
+
+    return recurse(pomset, rule)
 
 
 def _each_after_each(op: int, earlier: list[Split], later: list[Split]) -> list[Split]:
@@ -115,36 +120,40 @@ def _with_forced_joined(op: int, options: Iterable[list[Split]]) -> Iterator[lis
             yield from neighbours
 
 
-def _deal(op: int, ways: list[Split], copies: int, widest: float) -> Iterator[Split]:
-    """Split each of several equal factors in one of the ways, without telling the factors apart."""
-    if copies == 1:
-        yield from ways
-    elif not copies:
-        yield ONE, ONE
-    elif ways:
-        (a, b), others = ways[0], ways[1:]
-        for count in range(0 if others else copies, copies + 1):
+def _deal(ways: list[Split], at: int, copies: int, widest: float, dealt: Split) -> Nested[Split]:
+    """Split each of several equal threads in one of the ways from `at` on, without telling the threads apart."""
+    if not copies:
+        yield dealt
+    elif copies == 1:
+        yield from _each_after_each(Op.PAR, [dealt], ways[at:])
+    elif at < len(ways):
+        a, b = ways[at]
+        for count in range(0 if at + 1 < len(ways) else copies, copies + 1):
             if count * width(a) > widest:
                 break
-            for c, d in _deal(op, others, copies - count, widest):
-                yield compose(op, [a] * count + [c]), compose(op, [b] * count + [d])
+            more = compose(Op.PAR, [a] * count + [dealt[0]]), compose(Op.PAR, [b] * count + [dealt[1]])
+            yield _deal(ways, at + 1, copies - count, widest, more)
 
 
 def cuts(pomset: Term) -> list[Split]:
     """The ways to deal the events into an earlier and a later pomset, against none of the order."""
-    if not pomset.args:
-        return [(ONE, pomset), (pomset, ONE)]
-    args = pomset.args
-    if pomset.op == Op.SEQ:
-        return [
-            (compose(Op.SEQ, (*args[:index], early)), compose(Op.SEQ, (late, *args[index + 1 :])))
-            for index, arg in enumerate(args)
-            for early, late in cuts(arg)
-        ]
-    found = [(ONE, ONE)]
-    for arg in args:
-        found = _each_after_each(Op.PAR, found, cuts(arg))
-    return found
+
+    def combine(part: Term, inner: list[list[Split]]) -> list[Split]:
+        args = part.args
+        if not args:
+            return [(ONE, part), (part, ONE)]
+        if part.op == Op.SEQ:
+            return [
+                (compose(Op.SEQ, (*args[:index], early)), compose(Op.SEQ, (late, *args[index + 1 :])))
+                for index, ways in enumerate(inner)
+                for early, late in ways
+            ]
+        found = [(ONE, ONE)]
+        for ways in inner:
+            found = _each_after_each(Op.PAR, found, ways)
+        return found
+
+    return fold(pomset, combine)
 
 
 def has_word_of_steps(term: Term, theory: Theory, memo: dict[Term, tuple[bool, bool]] | None = None) -> bool:

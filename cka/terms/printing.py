@@ -27,9 +27,15 @@ def show(term: Term, limit: int | None = None) -> str:
             length += len(item)
             if limit is not None and length > limit and stack:
                 return "".join(out) + " ..."
+        elif limit is None and _is_list_of_actions(item):
+            out.append(_INFIX[item.op].join([arg.label for arg in item.args]))
         else:
             stack += reversed(_pieces(item))
     return "".join(out)
+
+
+def _is_list_of_actions(term: Term) -> bool:
+    return term.op in _INFIX and term.ops == term.op | Op.ACTION and term.size == len(term.args) + 1
 
 
 def _pieces(term: Term) -> list[Term | str]:

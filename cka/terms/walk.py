@@ -1,4 +1,4 @@
-"""The one walk over terms, without recursion, and the folds that everything needs."""
+"""The walk over terms from the leaves up, without recursion, and the folds that everything needs."""
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
 from functools import lru_cache

@@ -9,8 +9,11 @@ from collections.abc import Iterator
 from cka.derive.derivation import Derivation, chain, grow, same
 from cka.derive.laws import absorb, exchange, once, skip, times
 from cka.terms import ONE, Op, Product, Term, compose, minus, operands
+from cka.terms.recursion import Asking, Walk, recurse
 
 Move = tuple[Term, Term, Derivation]
+Moves = dict[Term, dict[Term, Derivation]]
+_Finding = Asking[Term, Moves, list[Move]]
 
 
 class Derivatives:
@@ -18,57 +21,64 @@ class Derivatives:
         """If `interleaved`, a thread may move while the others wait, by exchange."""
         self._product = product
         self._interleaved = interleaved
-        self._moves: dict[Term, dict[Term, dict[Term, Derivation]]] = {}
+        self._moves: dict[Term, Moves] = {}
 
-    def moves(self, term: Term) -> dict[Term, dict[Term, Derivation]]:
+    def moves(self, term: Term) -> Moves:
         """For each atom, its rests with their proofs."""
-        if term not in self._moves:
-            found: dict[Term, dict[Term, Derivation]] = {}
-            for atom, rest, proof in self._find(term):
-                fewer = _without_repeats(rest)
-                if fewer.left not in found.setdefault(atom, {}):
-                    found[atom][fewer.left] = chain(times([atom, fewer], self._product.op), proof)
-            self._moves[term] = found
-        return self._moves[term]
+        return recurse(term, self._gather, self._moves)
 
-    def _each(self, term: Term) -> Iterator[Move]:
-        return ((atom, *move) for atom, rests in self.moves(term).items() for move in rests.items())
+    def _gather(self, term: Term) -> Walk[Term, Moves]:
+        found: Moves = {}
+        for atom, rest, proof in (yield from self._find(term)):
+            fewer = _without_repeats(rest)
+            if fewer.left not in found.setdefault(atom, {}):
+                found[atom][fewer.left] = chain(times([atom, fewer], self._product.op), proof)
+        return found
 
-    def _through(self, below: Derivation) -> Iterator[Move]:
-        return ((atom, rest, chain(proof, below)) for atom, rest, proof in self._each(below.left))
+    def _through(self, below: Derivation) -> _Finding:
+        return [(atom, rest, chain(proof, below)) for atom, rest, proof in _each((yield below.left))]
 
-    def _leading(self, item: Term, others: Term, op: int) -> Iterator[Move]:
+    def _leading(self, item: Term, others: Term, op: int) -> _Finding:
         """The moves of the item, as those of its product with the others."""
-        for atom, rest, proof in self._each(item):
+        found = []
+        for atom, rest, proof in _each((yield item)):
             waits = exchange((atom, ONE), (rest, others)) if op != self._product.op else None
             lifted = times([proof, others], op)
-            yield atom, compose(op, (rest, others)), chain(waits, lifted) if waits else lifted
+            found.append((atom, compose(op, (rest, others)), chain(waits, lifted) if waits else lifted))
+        return found
 
-    def _find(self, term: Term) -> Iterator[Move]:
+    def _find(self, term: Term) -> _Finding:
         op, items = term.op, term.args
+        found: list[Move] = []
         if op == Op.SUM:
             for item in items:
-                yield from self._through(grow(item, term))
-            return
+                found += yield from self._through(grow(item, term))
+            return found
         if term is not ONE and op not in self._product:
-            yield term, ONE, same(term)
+            found.append((term, ONE, same(term)))
         if op == self._product.op == Op.SEQ:
             tail = compose(op, items[1:])
-            yield from self._leading(items[0], tail, op)
-            yield from self._through(times([skip(items[0]), tail])) if items[0].nullable else ()
+            found += yield from self._leading(items[0], tail, op)
+            if items[0].nullable:
+                found += yield from self._through(times([skip(items[0]), tail]))
         elif op == Op.PAR and (self._product.op == op or self._interleaved):
             for item in dict.fromkeys(items):
-                yield from self._leading(item, compose(op, minus(items, [item])), op)
+                found += yield from self._leading(item, compose(op, minus(items, [item])), op)
         elif op == self._product.star or (op == Op.PSTAR and self._interleaved):
-            for atom, rest, proof in self._leading(items[0], term, Op.SEQ if op == Op.STAR else Op.PAR):
-                yield atom, rest, chain(proof, absorb(term))
+            rounds = yield from self._leading(items[0], term, Op.SEQ if op == Op.STAR else Op.PAR)
+            found += [(atom, rest, chain(proof, absorb(term))) for atom, rest, proof in rounds]
         elif op & Op.STARS:
-            yield from self._through(once(term))
+            found += yield from self._through(once(term))
         elif len(needed := [at for at, item in enumerate(items) if not item.nullable]) < 2:
             for alone in needed or range(len(items)):
-                yield from self._through(
+                found += yield from self._through(
                     times([each if at == alone else skip(each) for at, each in enumerate(items)], op)
                 )
+        return found
+
+
+def _each(moves: Moves) -> Iterator[Move]:
+    return ((atom, *move) for atom, rests in moves.items() for move in rests.items())
 
 
 def _without_repeats(rest: Term) -> Derivation:

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
+from cka.derive.derivation import Deferred, Derivation, axiom, chain, flip, grow, inside, same
 from cka.derive.laws import (
     UNFOLD_LEFT,
     absorb,
@@ -25,11 +25,12 @@ from cka.derive.laws import (
     skip,
     times,
 )
-from cka.derive.rebuild.division import Lazy, divisions
+from cka.derive.rebuild.division import divisions
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.search import windows
 from cka.model.fuel import Fuel
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, join, minus, operands
+from cka.terms.recursion import Walk, recurse, values_of
 
 Claim = tuple[Term, Term]
 
@@ -48,7 +49,7 @@ def _below_then(left: Term, step: Derivation) -> Plan:
 
 
 def _factorwise(
-    op: int, parts: Sequence[Claim], before: Lazy | None = None, after: Derivation | None = None
+    op: int, parts: Sequence[Claim], before: Deferred | None = None, after: Derivation | None = None
 ) -> Plan:
     return Plan(
         parts, lambda *proofs: chain(*[before()] if before else [], times(proofs, op), *filter(None, [after]))
@@ -159,10 +160,14 @@ def exchanges(left: Term, right: Term, fuel: Fuel) -> Iterator[Plan]:
 
 def opening(term: Term) -> Derivation | None:
     """`opened`, also for a choice that is deeper in the products."""
+    return recurse(term, _opening, {})
+
+
+def _opening(term: Term) -> Walk[Term, Derivation | None]:
     if (proof := opened(term)) or not term.op & (Op.SEQ | Op.PAR):
         return proof
     for at, item in enumerate(term.args):
-        if inner := opening(item):
+        if inner := (yield item):
             lifted = inside(term.op, [*term.args[:at], inner, *term.args[at + 1 :]])
             return chain(lifted, opened(lifted.right) or same(lifted.right))
     return None
@@ -208,9 +213,14 @@ def quotients(left: Term, right: Term, engine: Subsets, fuel: Fuel) -> Iterator[
 
 
 @cache
-def unfolding(term: Term, in_thread: bool = False) -> Derivation:
+def unfolding(term: Term) -> Derivation:
     """Unfold once each `<*>`, and each outermost `*` in a thread: their first rounds may go different ways."""
+    return recurse((term, False), _unfolding, {})
+
+
+def _unfolding(place: tuple[Term, bool]) -> Walk[tuple[Term, bool], Derivation]:
+    term, in_thread = place
     if term.op == Op.PSTAR or (term.op == Op.STAR and in_thread):
         return flip(axiom(UNFOLD_LEFT[term.op], x=term.args[0]))
-    parts = [unfolding(arg, in_thread or term.op == Op.PAR) for arg in term.args]
+    parts: list[Derivation] = yield from values_of((arg, in_thread or term.op == Op.PAR) for arg in term.args)
     return inside(term.op, parts) if parts else same(term)

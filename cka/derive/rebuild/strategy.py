@@ -31,6 +31,11 @@ _FIRST_TRY, _LAST_TRY = 300, 20_000
 _ALL_TRIES = 1_500_000
 _SMALL = 60
 _DEPTH = 2  # of inductions and unfoldings, which make a claim no smaller
+_MOST_NESTED = 20  # claims on Python's stack at once
+
+
+class _TooDeep(Exception):
+    """Clears Python's stack. The claims that were in progress stay open."""
 
 
 @cache
@@ -51,6 +56,8 @@ class Rebuilder:
         self._true: dict[Relation, bool] = {}
         self._proved: dict[Claim, Derivation] = {}
         self._failed: dict[Claim, int] = {}
+        self._open: list[tuple[Term, Term, int]] = []  # claims in progress, each for the one before it
+        self._suspended = 0  # how many of them are off the stack
         self._spare = _ALL_TRIES
 
     def prove(self, goal: Relation) -> Derivation | None:
@@ -132,11 +139,29 @@ class Rebuilder:
         claim = (left, right)
         if claim not in self._proved and self._failed.get(claim, -1) < depth:
             self._failed[claim] = _DEPTH  # so that no attempt comes back to this claim
-            proof = next(filter(None, self._attempts(left, right, depth)), None)
-            self._failed[claim] = depth
-            if proof is not None:
-                self._proved[claim] = proof
+            self._open.append((left, right, depth))
+            if len(self._open) == 1:
+                self._settle_all()
+            elif len(self._open) - self._suspended > _MOST_NESTED:
+                raise _TooDeep
+            else:
+                self._settle_last()
         return self._proved.get(claim)
+
+    def _settle_all(self) -> None:
+        """A claim that was interrupted starts again once its part is settled, and then finds that recorded."""
+        while self._open:
+            self._suspended = len(self._open) - 1
+            with suppress(_TooDeep):
+                self._settle_last()
+
+    def _settle_last(self) -> None:
+        left, right, depth = self._open[-1]
+        proof = next(filter(None, self._attempts(left, right, depth)), None)
+        self._open.pop()
+        self._failed[left, right] = depth
+        if proof is not None:
+            self._proved[left, right] = proof
 
     def _follow(self, options: Iterable[Plan], depth: int, checked: bool = True) -> Derivation | None:
         for parts, finish in options:

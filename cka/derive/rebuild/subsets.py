@@ -9,6 +9,7 @@ The sets are found first, without proofs, since that is cheap and may fail.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from cka.automata.elimination import Elimination
@@ -19,9 +20,19 @@ from cka.derive.rebuild.derivatives import Derivatives
 from cka.model.fuel import Fuel
 from cka.model.systems import CONSTANT
 from cka.terms import ONE, Op, Product, Term, add, compose, minus, sort_key
+from cka.terms.recursion import Asking, Walk, answer, recurse, values_of
 
 States = frozenset[Term]
 Below = Callable[[Term, Term], Derivation | None]
+_Reading = tuple[Term, States]  # a subterm, and the set that it is read from
+_Targets = Walk[_Reading, list[States]]
+
+
+class _Way(NamedTuple):
+    """The means to prove something, once the splits that it `needs` are made."""
+
+    prove: Callable[[], Derivation]
+    needs: Sequence[_Reading] = ()
 
 
 class Leg(NamedTuple):
@@ -58,13 +69,14 @@ class Subsets:
         self._interleaved = interleaved
         self._largest = largest
         self._derivatives = Derivatives(product, interleaved)
-        self._rests: dict[tuple[Term, Term], dict[Term, Callable[[], Derivation]]] = {}
-        self._targets: dict[tuple[Term, States], list[States]] = {}
-        self._splits: dict[tuple[Term, States], Split] = {}
+        self._rests: dict[tuple[Term, Term], dict[Term, _Way]] = {}
+        self._targets: dict[_Reading, list[States]] = {}
+        self._splits: dict[_Reading, Split] = {}
 
     def prove(self, left: Term, right: Term, fuel: Fuel) -> Derivation | None:
         start = frozenset([right])
-        if not all(any(state.nullable for state in target) for target in self.targets(left, start, fuel)):
+        targets = recurse((left, start), partial(self._read, fuel), self._targets)
+        if not all(any(state.nullable for state in target) for target in targets):
             return None
         cover, legs = self._split(left, start)
         ends = [chain(times([leg.term, skip(add(*leg.target))], self._op), leg.proof) for leg in legs]
@@ -72,31 +84,32 @@ class Subsets:
 
     def quotient(self, term: Term, right: Term, fuel: Fuel) -> tuple[Term, Callable[[], Derivation]]:
         """A sum z, as large as is found, and the means to prove `term.z <= right`."""
-        common = frozenset(self._common(term, right, fuel))
+        common = frozenset(answer(self._common(term, right), partial(self._read, fuel), self._targets))
         return add(*common), lambda: self._whole(term, common, right)
 
     def _whole(self, term: Term, target: States, state: Term) -> Derivation:
         return self._gathered(*self._split(term, frozenset([state])), [target]).legs[0].proof
 
-    def targets(self, term: Term, states: States, fuel: Fuel) -> list[States]:
-        if (term, states) not in self._targets:
-            fuel.burn(1 + len(states))
-            if term is ONE or not states:
-                found = [states]
-            elif term.op == Op.SUM:
-                found = _minimal(target for arg in term.args for target in self.targets(arg, states, fuel))
-            elif term.op == self._op:
-                found = [states]
-                for arg in self._factors(term):
-                    found = _minimal(target for each in found for target in self.targets(arg, each, fuel))
-            elif term.op == self._product.star:
-                found = self._around(term.args[0], states, fuel)
-            else:
-                found = [
-                    frozenset(rest for state in _ordered(states) for rest in self._after(term, state, fuel))
-                ]
-            self._targets[term, states] = found
-        return self._targets[term, states]
+    def _read(self, fuel: Fuel, reading: _Reading) -> _Targets:
+        term, states = reading
+        fuel.burn(1 + len(states))
+        if term is ONE or not states:
+            return [states]
+        if term.op == Op.SUM:
+            parts: list[list[States]] = yield from values_of((arg, states) for arg in term.args)
+            return _minimal(target for part in parts for target in part)
+        if term.op == self._op:
+            found = [states]
+            for arg in self._factors(term):
+                parts = yield from values_of((arg, each) for each in found)
+                found = _minimal(target for part in parts for target in part)
+            return found
+        if term.op == self._product.star:
+            return (yield from self._around(term.args[0], states, fuel))
+        rests: list[Term] = []
+        for state in _ordered(states):
+            rests += yield from self._after(term, state, fuel)
+        return [frozenset(rests)]
 
     def _factors(self, term: Term) -> Sequence[Term]:
         """Threads may be read in any order. Loops come back soonest before the others have moved the states."""
@@ -106,94 +119,98 @@ class Subsets:
             else sorted(term.args, key=lambda arg: (not arg.ops & Op.PSTAR, -arg.size))
         )
 
-    def _around(self, body: Term, start: States, fuel: Fuel) -> list[States]:
+    def _around(self, body: Term, start: States, fuel: Fuel) -> _Targets:
         """The sets at a loop's head, the first of them within `start`."""
         reached = [start]
         for each in reached:
             fuel.burn(len(reached) // 4)
             if not any(other < each for other in reached):
-                reached += [
-                    new for new in self.targets(body, each, fuel) if not any(map(new.issuperset, reached))
-                ]
+                reached += [new for new in (yield body, each) if not any(map(new.issuperset, reached))]
         minimal = _minimal(reached)
         needed = [next(each for each in minimal if each <= start)]
         for each in needed:
-            for new in self.targets(body, each, fuel):
+            for new in (yield body, each):
                 if not any(map(new.issuperset, needed)):
                     needed.append(next(other for other in minimal if other <= new))
         return needed
 
-    def _after(self, atom: Term, state: Term, fuel: Fuel) -> dict[Term, Callable[[], Derivation]]:
+    def _after(self, atom: Term, state: Term, fuel: Fuel) -> Asking[_Reading, list[States], dict[Term, _Way]]:
         """Each rest with `atom.rest <= state`, and the means to prove that."""
         if (atom, state) not in self._rests:
-            found: dict[Term, Callable[[], Derivation]] = {}
+            found: dict[Term, _Way] = {}
             moves = self._derivatives.moves(state)
             for other in moves if atom.args else [atom] * (atom in moves):
                 fuel.burn(len(moves[other]) * (1 + state.size // 8))
-                for left_over, lazy in self._within(atom, other, fuel).items():
+                for left_over, way in (yield from self._within(atom, other, fuel)).items():
                     for rest, proof in moves[other].items():
                         if (both := compose(self._op, (left_over, rest))).size <= self._largest:
-                            found.setdefault(both, _lifted(lazy, rest, proof, self._op))
+                            found.setdefault(both, _lifted(way, rest, proof, self._op))
             self._rests[atom, state] = found
         return self._rests[atom, state]
 
-    def _within(self, atom: Term, other: Term, fuel: Fuel) -> dict[Term, Callable[[], Derivation]]:
+    def _within(
+        self, atom: Term, other: Term, fuel: Fuel
+    ) -> Asking[_Reading, list[States], dict[Term, _Way]]:
         """What may be left of the atom `other` after `atom`. By exchange, each thread may take a part of one."""
-        found: dict[Term, Callable[[], Derivation]] = {}
+        found: dict[Term, _Way] = {}
         if other.args or atom is other:
             proof = same(atom) if atom is other else self._below(atom, other)
             if proof is not None:
-                found[ONE] = lambda: proof
+                found[ONE] = _Way(lambda: proof)
         if self._interleaved and atom.op == other.op == Op.PAR:
             mine = atom.args[0], compose(Op.PAR, atom.args[1:])
             for thread in dict.fromkeys(other.args):
                 theirs = thread, compose(Op.PAR, minus(other.args, [thread]))
-                for one in self._common(mine[0], theirs[0], fuel):
-                    for two in self._common(mine[1], theirs[1], fuel):
+                for one in (yield from self._common(mine[0], theirs[0])):
+                    for two in (yield from self._common(mine[1], theirs[1])):
                         fuel.burn()
                         found.setdefault(
                             compose(Op.PAR, (one, two)), self._exchanged(mine, (one, two), theirs)
                         )
         return found
 
-    def _common(self, term: Term, state: Term, fuel: Fuel) -> list[Term]:
-        return _ordered(frozenset.intersection(*self.targets(term, frozenset([state]), fuel)))
+    def _common(self, term: Term, state: Term) -> Asking[_Reading, list[States], list[Term]]:
+        return _ordered(frozenset.intersection(*(yield term, frozenset([state]))))
 
     def _exchanged(
         self, mine: tuple[Term, Term], rests: tuple[Term, Term], theirs: tuple[Term, Term]
-    ) -> Callable[[], Derivation]:
-        targets = [frozenset([rest]) for rest in rests]
-        return lambda: chain(
-            exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR)
-        )
+    ) -> _Way:
+        def prove() -> Derivation:
+            targets = [frozenset([rest]) for rest in rests]
+            return chain(exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR))
+
+        return _Way(prove, [(term, frozenset([state])) for term, state in zip(mine, theirs, strict=True)])
 
     def _split(self, term: Term, states: States) -> Split:
-        if (term, states) not in self._splits:
-            wanted = self._targets[term, states]
-            if term is ONE:
-                split = Split(same(term), [Leg(term, states, same(add(*states)))])
-            elif term.op == Op.SUM:
-                parts = [self._split(arg, states) for arg in term.args]
-                cover = inside(Op.SUM, [part.cover for part in parts])
-                split = self._gathered(cover, [leg for part in parts for leg in part.legs], wanted)
-            elif term.op == self._op:
-                first, *others = self._factors(term)
-                split = self._split(first, states)
-                for arg in others:
-                    split = self._followed(split, arg)
-            elif term.op == self._product.star:
-                split = self._looped(term, states, wanted)
-            else:
-                split = Split(same(term), [self._atom(term, states, wanted[0])])
-            self._splits[term, states] = split
-        return self._splits[term, states]
+        return recurse((term, states), self._make_split, self._splits)
 
-    def _atom(self, atom: Term, states: States, target: States) -> Leg:
+    def _make_split(self, reading: _Reading) -> Walk[_Reading, Split]:
+        term, states = reading
+        wanted = self._targets[reading]
+        if term is ONE:
+            return Split(same(term), [Leg(term, states, same(add(*states)))])
+        if term.op == Op.SUM:
+            parts: list[Split] = yield from values_of((arg, states) for arg in term.args)
+            cover = inside(Op.SUM, [part.cover for part in parts])
+            return self._gathered(cover, [leg for part in parts for leg in part.legs], wanted)
+        if term.op == self._op:
+            first, *others = self._factors(term)
+            split = yield first, states
+            for arg in others:
+                split = yield from self._followed(split, arg)
+            return split
+        if term.op == self._product.star:
+            return (yield from self._looped(term, states, wanted))
+        return Split(same(term), [(yield from self._atom(term, states, wanted[0]))])
+
+    def _atom(self, atom: Term, states: States, target: States) -> Asking[_Reading, Split, Leg]:
         top, rests = add(*states), _ordered(target)
         sources = {rest: state for state in _ordered(states) for rest in self._rests[atom, state]}
         by_source: dict[Term, list[Derivation]] = {}
         for rest in rests:
-            by_source.setdefault(sources[rest], []).append(self._rests[atom, sources[rest]][rest]())
+            way = self._rests[atom, sources[rest]][rest]
+            yield from values_of(way.needs)
+            by_source.setdefault(sources[rest], []).append(way.prove())
         each = inside(Op.SUM, [join_below(proofs, state) for state, proofs in by_source.items()])
         return Leg(atom, target, chain(distribute(atom, rests, True, self._op), each, grow(each.right, top)))
 
@@ -230,8 +247,8 @@ class Subsets:
         ]
         return chain(distribute(splits[0].cover.left, terms, False, op), inside(Op.SUM, parts))
 
-    def _followed(self, split: Split, item: Term) -> Split:
-        nexts = [self._split(item, leg.target) for leg in split.legs]
+    def _followed(self, split: Split, item: Term) -> Walk[_Reading, Split]:
+        nexts: list[Split] = yield from values_of((item, leg.target) for leg in split.legs)
         cover = chain(
             times([split.cover, item], self._op), self._spread([leg.term for leg in split.legs], nexts)
         )
@@ -243,9 +260,10 @@ class Subsets:
     def _repeated(self, loop: Term, body: Leg) -> Leg:
         return Leg(loop, body.target, invariant(loop, body.proof))
 
-    def _looped(self, loop: Term, start: States, heads: list[States]) -> Split:
+    def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[_Reading, Split]:
         entry = Leg(ONE, heads[0], grow(add(*heads[0]), add(*start)))
-        rounds = [self._gathered(*self._split(loop.args[0], head), [head, *heads]) for head in heads]
+        bodies: list[Split] = yield from values_of((loop.args[0], head) for head in heads)
+        rounds = [self._gathered(*body, [head, *heads]) for body, head in zip(bodies, heads, strict=True)]
         if len(heads) == 1:
             return Split(same(loop), [self._then(entry, self._repeated(loop, rounds[0].legs[0]))])
         into: list[dict[int, Leg]] = [{} for _ in heads]
@@ -284,7 +302,5 @@ class Subsets:
         return [paths[number] for number in range(len(into))]
 
 
-def _lifted(
-    lazy: Callable[[], Derivation], rest: Term, proof: Derivation, op: int
-) -> Callable[[], Derivation]:
-    return lambda: chain(times([lazy(), rest], op), proof)
+def _lifted(way: _Way, rest: Term, proof: Derivation, op: int) -> _Way:
+    return _Way(lambda: chain(times([way.prove(), rest], op), proof), way.needs)
