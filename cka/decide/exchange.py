@@ -34,11 +34,11 @@ class _Speller:
         term, depth = place
         if term.op == Op.ACTION:
             return self._letter(term, depth)
+        inner = depth + 1 if term.op & Op.PARALLEL else depth
+        words: list[Term] = yield from values_of((arg, inner) for arg in term.args)
         if not term.op & Op.PARALLEL:
-            words: list[Term] = yield from values_of((arg, depth) for arg in term.args)
             return node(term.op, tuple(words))
-        end, close = self._letter(False, depth + 1), self._letter(True, depth + 1)
-        words = yield from values_of((arg, depth + 1) for arg in term.args)
+        end, close = self._letter(False, inner), self._letter(True, inner)
         branches = [node(Op.SEQ, (word, end)) for word in words]
         body = branches if term.op == Op.PAR else [node(Op.STAR, (branches[0],))]
         return node(Op.SEQ, (*body, close))

@@ -16,7 +16,7 @@ V = TypeVar("V")
 T = TypeVar("T")
 Asking: TypeAlias = Generator[K, V, T]  # yields keys, is sent their values, and returns a T
 Walk: TypeAlias = Generator[K, V, V]
-Nested: TypeAlias = Iterator["T | Nested[T]"]
+Nested: TypeAlias = Iterator[T | Iterator[Any]]  # of items, and of generators that are `Nested` too
 
 
 def recurse(key: K, rule: Callable[[K], Walk[K, V]], memo: dict[K, V] | None = None) -> V:

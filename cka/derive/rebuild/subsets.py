@@ -54,6 +54,11 @@ def _minimal(sets: Iterable[States]) -> list[States]:
     return kept
 
 
+def _joint_targets(readings: Iterable[_Reading]) -> _Targets:
+    parts: list[list[States]] = yield from values_of(readings)
+    return _minimal(target for part in parts for target in part)
+
+
 def _ordered(states: Iterable[Term]) -> list[Term]:
     return sorted(states, key=sort_key)
 
@@ -96,13 +101,11 @@ class Subsets:
         if term is ONE or not states:
             return [states]
         if term.op == Op.SUM:
-            parts: list[list[States]] = yield from values_of((arg, states) for arg in term.args)
-            return _minimal(target for part in parts for target in part)
+            return (yield from _joint_targets((arg, states) for arg in term.args))
         if term.op == self._op:
             found = [states]
             for arg in self._factors(term):
-                parts = yield from values_of((arg, each) for each in found)
-                found = _minimal(target for part in parts for target in part)
+                found = yield from _joint_targets([(arg, each) for each in found])
             return found
         if term.op == self._product.star:
             return (yield from self._around(term.args[0], states, fuel))
