@@ -13,7 +13,7 @@ from cka.terms import Op, Term, join, minus, operands
 from cka.terms.recursion import Nested, flattened
 
 _ALL_SUBSETS_UP_TO = 10
-_DEEPEST = 40  # levels of a pattern that are narrowed in one round
+_DEEPEST = 40  # levels of a pattern that are narrowed on Python's stack at once
 
 
 class Goal(NamedTuple):
@@ -58,13 +58,13 @@ def _solve(goals: Sequence[Goal], binding: dict[Term, Term], fuel: Fuel) -> Nest
         stuck: list[Goal] = []
         for goal in goals:
             fuel.burn(1 + len(goal.subjects) // 16)
-            if not _narrow(goal, binding, stuck, 0):
+            if not _narrow_fully(goal, binding, stuck):
                 return
         goals = stuck
         if not stuck:
             yield binding
             return
-        if len(binding) == bound and not any(goal.postponed for goal in stuck):
+        if len(binding) == bound:
             break
     goal = min(goals, key=_choices)
     others = [other for other in goals if other is not goal]
@@ -124,6 +124,18 @@ def _unify(pattern: Term, subject: Term, binding: dict[Term, Term], stuck: list[
     if pattern.op & Op.STARS:
         return _unify(pattern.args[0], subject.args[0], binding, stuck, depth + 1)
     return _narrow(Goal(pattern.op, pattern.args, subject.args), binding, stuck, depth + 1)
+
+
+def _narrow_fully(goal: Goal, binding: dict[Term, Term], stuck: list[Goal]) -> bool:
+    """`_narrow`, which then takes up the parts that it postponed."""
+    pending = [goal]
+    while pending:
+        left_over: list[Goal] = []
+        if not _narrow(pending.pop(), binding, left_over, 0):
+            return False
+        for each in left_over:
+            (pending if each.postponed else stuck).append(each)
+    return True
 
 
 def _narrow(goal: Goal, binding: dict[Term, Term], stuck: list[Goal], depth: int) -> bool:
