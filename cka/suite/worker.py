@@ -16,7 +16,6 @@ from typing import TextIO
 from cka.model import wire
 from cka.model.results import Outcome
 from cka.prover.run import run_task, smt_script
-from cka.suite.stack import on_deep_stack
 from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30
@@ -83,5 +82,5 @@ def main() -> None:
     os.dup2(2, 1)  # whatever a library prints must not reach the parent as an answer
     gc.set_threshold(200_000, 20, 100)
     sys.set_int_max_str_digits(0)
-    on_deep_stack(lambda: _serve(channel))
+    _serve(channel)
     os._exit(0)
