@@ -139,6 +139,12 @@ def test_a_printed_proof(check):
     assert [result.evidence for result in check(found.proof).results] == ["kernel"]
 
 
+def test_a_long_chain_of_haves_is_certified():
+    haves = " ".join(f"have h{n + 1}: a.b <= a || b by h{n}" for n in range(LEVELS))
+    claim = f"a.b <= a || b proof have h0: a.b <= a || b by decide {haves} a.b <= a || b by h{LEVELS} qed"
+    assert outcome(claim, certificate=True).evidence == "kernel"
+
+
 def test_systems():
     row = SHAPES["sums"]
     module = load(f"system S {{ X >= {row('X')} }}")

@@ -1,7 +1,6 @@
 """Takes a derivation to the kernel. `s <= t` becomes the theorem `s + t = t`."""
 
-from collections.abc import Callable, Sequence
-from operator import attrgetter
+from collections.abc import Callable, Mapping, Sequence
 
 from cka.derive.derivation import Derivation, Fact, axiom_fact
 from cka.derive.laws import star_monotone
@@ -58,11 +57,10 @@ def _below_twice(low: Term, first: Theorem, second: Theorem) -> Theorem:
 
 
 class Replay:
-    def __init__(
-        self, oracle: Oracle = _no_oracle, theorem_of: Callable[[Fact], Theorem] = attrgetter("theorem")
-    ) -> None:
+    def __init__(self, oracle: Oracle = _no_oracle, derived: Mapping[Fact, Derivation] | None = None) -> None:
+        """A fact in `derived` is not taken as it stands: its derivation is replayed too."""
         self._oracle = oracle
-        self._theorem_of = theorem_of
+        self._derived = {} if derived is None else derived
         self._done: dict[Derivation, Theorem] = {}
 
     def prove(self, derivation: Derivation, goal: Relation) -> Theorem:
@@ -71,9 +69,14 @@ class Replay:
         return _fit(self._as(derivation, goal.exact), *goal.equation)
 
     def _run(self, derivation: Derivation) -> Theorem:
-        for each in postorder((derivation,), lambda item: item.parts, self._done):
+        for each in postorder((derivation,), self._needs, self._done):
             self._done[each] = self._theorem(each)
         return self._done[derivation]
+
+    def _needs(self, step: Derivation) -> Sequence[Derivation]:
+        if step.fact is not None and step.fact in self._derived:
+            return (*step.parts, self._derived[step.fact])
+        return step.parts
 
     def _as(self, derivation: Derivation, exact: bool) -> Theorem:
         theorem = self._done[derivation]
@@ -113,7 +116,8 @@ class Replay:
         fact, binding = step.fact, step.binding or {}
         if fact is None:
             raise InternalError("a law without its fact")
-        theorem = substitution(self._theorem_of(fact), binding) if binding else self._theorem_of(fact)
+        theorem = self.prove(self._derived[fact], fact.conclusion) if fact in self._derived else fact.theorem
+        theorem = substitution(theorem, binding) if binding else theorem
         for premise, part in zip(fact.premises, step.parts, strict=True):
             left, right = (substitute(side, binding) for side in premise.equation)
             if (left, right) in theorem.hypotheses:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cka.derive.derivation import Derivation, Fact, flat_relation
+from cka.derive.derivation import Derivation, flat_relation
 from cka.derive.rebuild.strategy import Rebuilder
 from cka.derive.replay import Replay
 from cka.kernel import certificate
@@ -19,17 +19,13 @@ class Certifier:
         self._job = job
         self._rebuilder = Rebuilder(job.theory)
         self._rebuilt: dict[Relation, Derivation | None] = {}
-        self.replay = Replay(self._vouch, self._theorem_of)
+        self.replay = Replay(self._vouch, job.derived)
 
     def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
         if step.name == "decide" and step.relation not in self._rebuilt:
             self._rebuilt[step.relation] = self._rebuilder.prove(step.relation)
         proof = self._behind(step)
         return self._job.vouch(step, given) if proof is step else self.replay.prove(proof, step.relation)
-
-    def _theorem_of(self, fact: Fact) -> Theorem:
-        derived = self._job.derived.get(fact)
-        return fact.theorem if derived is None else self.replay.prove(derived, fact.conclusion)
 
     def _behind(self, step: Derivation) -> Derivation:
         if step.fact is not None:
