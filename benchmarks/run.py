@@ -10,7 +10,6 @@ import harness
 
 if __name__ == "__main__":
     sys.path.append(str(harness.ROOT / "tests"))  # for its generators of random terms
-    sys.setrecursionlimit(20_000)
     known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(known)}")

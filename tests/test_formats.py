@@ -222,6 +222,12 @@ def test_notes_are_shown(command):
     assert cli(command, "m").stderr.startswith("note: m:1: this rule with `~`")
 
 
+def test_notes_reach_the_claims(check):
+    overlapping = JFLAP.replace("<read>!1</read>", "<read>~</read>")
+    (result,) = check('machine M = file "m" theorem t: M halts on ""', {"m": overlapping}).results
+    assert (result.warnings, ["JFLAP" in note for note in result.notes]) == ([], [True])
+
+
 BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
 
 

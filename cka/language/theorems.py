@@ -6,6 +6,7 @@ from typing import cast
 
 from cka.kernel.axioms import AXIOMS, Theory, usable
 from cka.language import syntax
+from cka.language.formats.draft import Draft
 from cka.language.lexer import Token
 from cka.language.queries import read_machine_claim, reads_input
 from cka.language.scope import Scope, require_small, system_behind
@@ -68,7 +69,7 @@ class TheoremReader:
             Task(claim, self._theory, tuple(self._chains), citations),
             list(self._cites),
             self._lines,
-            [*self._run_together(), *self._import_warnings(claim)],
+            [*self._run_together(), *(each for draft in self._drafts(claim) for each in draft.warnings)],
             list(self._notes(claim)),
         )
 
@@ -83,10 +84,10 @@ class TheoremReader:
     def _statement(self, written: Statement) -> Statement:
         return Statement(self._term(written.left), written.sign, self._term(written.right))
 
-    def _import_warnings(self, claim: Claim) -> Iterator[str]:
+    def _drafts(self, claim: Claim) -> Iterator[Draft]:
         for machine in dict.fromkeys((claim.machine, claim.other)) if isinstance(claim, MachineClaim) else ():
             if machine in self._scope.drafts:
-                yield from self._scope.drafts[machine].warnings
+                yield self._scope.drafts[machine]
 
     def _notes(self, claim: Claim) -> Iterator[str]:
         written = self._theorem.claim
@@ -103,6 +104,8 @@ class TheoremReader:
                 "a claim without `on` is about the empty input alone; "
                 'write `on ""` to say so, or give inputs such as `on length <= 8`'
             )
+        for draft in self._drafts(claim):
+            yield from draft.notes
 
     def _run_together(self) -> Iterator[str]:
         """Warnings for `ab` beside `a` and `b`."""

@@ -33,7 +33,7 @@ def junit_xml(report: Report) -> str:
             SubElement(
                 element, "failure" if state == "failed" else "error", message=summary, type=result.verdict
             ).text = text
-        elif result.warnings:
+        elif result.warnings or result.notes:
             SubElement(element, "system-out").text = text
     for error in report.errors:
         element = case(error.file, "input", 0)
