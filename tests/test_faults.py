@@ -200,7 +200,9 @@ def test_a_verdict_cut_short_before_its_warnings_fails_strict_and_is_not_kept(mo
         report = check_paths([Path("a.cka")], Checker(Options(timeout=1), cache=cache), strict=True)
     assert (report.exit_code, report.results[0].verdict) == (1, "proved")
     assert "cut short" in report.results[0].warnings[0]
-    assert not Path("cache").exists()
+    with closing(Cache(Path("cache"))) as cache:
+        (again,) = check_paths([Path("a.cka")], Checker(Options(timeout=1), cache=cache)).results
+    assert not again.cached
 
 
 @pytest.mark.parametrize("command", ["inspect", "automaton"])
