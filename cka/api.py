@@ -3,14 +3,15 @@
 import os
 from pathlib import Path
 
-from cka.language.loader import Loader, Module, as_theory, read_claim, read_term
+from cka.language.elaboration.modules import Module, as_theory
+from cka.language.loader import Loader, read_claim, read_term
 from cka.model.claims import Options
 from cka.model.errors import InputError
 from cka.model.results import Report, Result
 from cka.semantics.pomset import Pomset
 from cka.suite.checker import Checker, all_cores
 from cka.suite.runner import check_paths
-from cka.terms import Term
+from cka.terms import Op, Term
 
 __all__ = ["InputError", "Pomset", "Report", "Result", "Term", "check", "load", "parse", "prove"]
 
@@ -30,7 +31,7 @@ def prove(
     claim: str, theory: str = "cka", timeout: float = 60, *, memory: float = 4096, certified: bool = False
 ) -> Result:
     """Settle one claim, with `timeout` in seconds and `memory` in MB. Raises `InputError`."""
-    return ProofFile(Module()).prove(claim, theory, timeout, memory=memory, certified=certified)
+    return ProofFile(None).prove(claim, theory, timeout, memory=memory, certified=certified)
 
 
 def check(
@@ -47,13 +48,18 @@ def check(
 class ProofFile:
     """What `load` returns."""
 
-    def __init__(self, module: Module) -> None:
+    def __init__(self, module: Module | None) -> None:
         self._module = module
 
     @property
     def definitions(self) -> dict[str, Term]:
         """The terms that the file and its imports name."""
-        return self._module.scope.definitions()
+        terms = self._module.scope.definitions() if self._module else {}
+        # A substitution may still wait in a term, and reading its name carries that out.
+        return {
+            name: read_term(name, self._module) if term.ops & Op.SUBST and term.op != Op.SYSTEM else term
+            for name, term in terms.items()
+        }
 
     def prove(
         self,

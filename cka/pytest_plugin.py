@@ -14,7 +14,8 @@ import pytest
 
 if TYPE_CHECKING:
     from cka.language.loader import Loader
-    from cka.model.claims import Entry
+    from cka.model.claims import Blocked, Entry
+    from cka.model.errors import InputError
     from cka.suite.checker import Checker
 
 _HAS_PATHLIB = hasattr(pytest, "StashKey")  # both came with pytest 7
@@ -65,17 +66,30 @@ def _shared(config: pytest.Config) -> tuple[Loader, Checker]:
 
 class ProofFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from cka.model.errors import InputError
+        """An error fails a test of its own, and so hides no claim that does not rest on it."""
+        module = _shared(self.config)[0].read(_path(self))
+        for entry in module.entries:
+            yield ClaimItem.from_parent(self, name=entry.name, entry=entry)
+        for error in module.errors or filter(None, [module.first_error]):
+            yield ErrorItem.from_parent(self, name=f"input error {error.line or 0}", error=error)
 
-        try:
-            module = _shared(self.config)[0].load(_path(self))
-        except InputError as error:
-            raise self.CollectError(str(error)) from None
-        return (ClaimItem.from_parent(self, name=entry.name, entry=entry) for entry in module.entries)
+
+class ErrorItem(pytest.Item):
+    def __init__(self, *, error: InputError, **rest: Any) -> None:
+        super().__init__(**rest)
+        self._error = error
+
+    def runtest(self) -> None:
+        from cka.report.terminal import printable
+
+        pytest.fail(printable(str(self._error)), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return _path(self), (self._error.line or 1) - 1, self.name
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, entry: Entry, **rest: Any) -> None:
+    def __init__(self, *, entry: Entry | Blocked, **rest: Any) -> None:
         super().__init__(**rest)
         self._entry = entry
 

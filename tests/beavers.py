@@ -3,7 +3,7 @@
 from itertools import product
 from string import ascii_uppercase
 
-from cka.language.sources import machine_from
+from cka.language.given_machine import machine_from
 from cka.machines.checking import settle_machine
 from cka.model.claims import Options
 from cka.model.machines import Inputs, MachineClaim, Path

@@ -6,7 +6,7 @@ LABELS = ["a", "b", "<a,b>", "<a,a>"]
 
 
 def machine_of(text, name="M"):
-    return load(text).scope.terms.own[name]
+    return load(text).scope.machines()[name].machine
 
 
 def random_rule(random, rows, classical, reads=None):

@@ -113,5 +113,5 @@ def test_a_moved_project_is_not_parsed_again(monkeypatch):
     make_project()
     before = run_with_cache([Path("lib/main.cka")])
     monkeypatch.chdir(Path.cwd().rename("../second"))
-    monkeypatch.delattr("cka.language.loader.Loader.load")
+    monkeypatch.delattr("cka.language.loader.Loader.read")
     assert run_with_cache([Path("lib/main.cka")]) == before

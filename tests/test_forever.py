@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beavers import halts, tree
+from cka.language.given_machine import machine_from
 from cka.language.loader import read_claim
-from cka.language.sources import machine_from
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever
 from cka.machines.loops import Reachable

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cka
-from cka.language.sources import machine_from
+from cka.language.given_machine import machine_from
 from cka.machines.running import chosen_run
 from cka.machines.text import block_text, run_witness
 from random_machines import machine_of

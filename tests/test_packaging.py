@@ -7,7 +7,7 @@ from pathlib import Path
 from support import ROOT
 
 
-def test_a_wheel_carries_the_grammar_and_the_standard_library(tmp_path):
+def test_a_wheel_carries_the_standard_library(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

@@ -2,8 +2,8 @@
 
 import pytest
 
+from cka.language.given_machine import machine_from
 from cka.language.loader import read_claim
-from cka.language.sources import machine_from
 from cka.machines import findings
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever

@@ -60,7 +60,7 @@ def run(
       cka run proofs/machines/palindrome.cka --machine Palindrome --input 0110 --trace
       cka run 1RB1LB_1LA1RZ
     """
-    from cka.language.sources import machine_from
+    from cka.language.given_machine import machine_from
     from cka.machines import text as texts
     from cka.machines.running import chosen_run
     from cka.report.drawings import write_drawing
@@ -99,7 +99,7 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     Example:
       cka convert 1RB1LB_1LA1RZ --to step --name Beaver
     """
-    from cka.language.sources import machine_from
+    from cka.language.given_machine import machine_from
     from cka.machines.conversion import converted
     from cka.machines.text import block_text
     from cka.model.names import is_name

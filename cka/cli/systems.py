@@ -20,8 +20,8 @@ def solve(file: Path, name: str) -> None:
     Example:
       cka solve proofs/systems.cka Retry
     """
+    from cka.language.elaboration.scope import system_behind
     from cka.language.loader import Loader
-    from cka.language.scope import system_behind
     from cka.report.automata import solution_lines
 
     definitions = Loader().load(file).scope.definitions()

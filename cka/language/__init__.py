@@ -1,1 +1,1 @@
-"""From text to resolved claims: the grammar, names, imports and machine file formats."""
+"""From text to resolved claims: `parsing` makes a syntax tree, and `elaboration` gives its names their meaning."""

@@ -24,12 +24,6 @@ class Misread(Exception):
         self.message = message
 
 
-class DefinedTwice(Misread):
-    def __init__(self, offset: int, name: str, first: int) -> None:
-        super().__init__(offset, name)
-        self.first = first
-
-
 class Source:
     def __init__(self, text: str, name: str | None = None) -> None:
         self.text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text.removeprefix("\ufeff")))

@@ -1,10 +1,47 @@
 """Guesses at what a mistyped name was meant to be."""
 
-from collections.abc import Iterable
+from bisect import bisect, insort
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_FEW = 50
+_NEIGHBOURS = 6
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     spellings = {each.lower(): each for each in known}
-    close = get_close_matches(name.lower(), spellings, 1)
+    close = get_close_matches(name.lower()[:100], spellings, 1)
     return f"; did you mean `{spellings[close[0]]}`?" if close else ""
+
+
+def intended_keyword(word: str, keywords: Iterable[str]) -> str | None:
+    """The keyword that the word nearly is, or whose letters it has in another order."""
+    word, keywords = word.lower()[:100], list(keywords)
+    close = get_close_matches(word, keywords, 1, 0.75)
+    return close[0] if close else next((each for each in keywords if sorted(each) == sorted(word)), None)
+
+
+class Lexicon:
+    """Picks from a growing collection of names the few that are worth comparing with a mistyped one.
+
+    A slip leaves the start of a name or its end alone, so the right name is near it in alphabetical order,
+    read forwards or backwards.
+    """
+
+    def __init__(self, names: Sequence[str]) -> None:
+        """The caller may append to `names` later."""
+        self._names = names
+        self._forwards: list[tuple[str, str]] = []
+        self._backwards: list[tuple[str, str]] = []
+
+    def near(self, name: str) -> list[str]:
+        if len(self._names) <= _FEW:
+            return list(self._names)
+        for new in self._names[len(self._forwards) :]:
+            insort(self._forwards, (new.lower(), new))
+            insort(self._backwards, (new.lower()[::-1], new))
+        found = []
+        for ordered, key in ((self._forwards, name.lower()), (self._backwards, name.lower()[::-1])):
+            at = bisect(ordered, (key, ""))
+            found += [each for _, each in ordered[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS]]
+        return found

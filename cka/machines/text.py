@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
 
-from cka.language.syntax import MAX_POWER
+from cka.model.limits import MAX_POWER
 from cka.model.machines import ANY, BLANK, Machine, Path, Rule
 from cka.model.names import quote, state_text
 from cka.model.results import Witness

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cka.kernel.axioms import Relation, Theory
+from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.terms import Op, Term
 
@@ -137,3 +138,16 @@ class Entry:
     lines: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Blocked:
+    """A `theorem` or `refute` that cannot be checked, since it rests on an input error."""
+
+    name: str
+    file: str | None
+    line: int
+    text: str
+    expected: Literal["proved", "refuted"]
+    theory: Theory
+    cause: InputError

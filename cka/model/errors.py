@@ -20,9 +20,13 @@ class InputError(Exception):
         self.excerpt = excerpt
 
     def __str__(self) -> str:
-        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        place = place_of(self)
         head = f"{place}: error: {self.message}" if place else f"error: {self.message}"
         return f"{head}\n{self.excerpt}" if self.excerpt else head
+
+
+def place_of(error: InputError) -> str:
+    return ":".join(str(part) for part in (error.file, error.line, error.column) if part is not None)
 
 
 class InternalError(Exception):

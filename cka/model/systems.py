@@ -8,7 +8,7 @@ import json
 from functools import lru_cache
 from typing import NamedTuple
 
-from cka.terms import ONE, Op, Term, compose, node
+from cka.terms import ONE, Op, Term, compose, node, postorder
 from cka.terms.recursion import Walk, recurse, values_of
 
 
@@ -38,6 +38,23 @@ def solution_at(system: Term, number: int, text: str) -> Term:
 def system_of(term: Term) -> System:
     name, variables, exact = json.loads(term.label)
     return System(name, tuple(variables), tuple(exact), term.args)
+
+
+@lru_cache(maxsize=64)
+def numbering(system: Term) -> dict[str, int]:
+    """The number of each variable, by its name."""
+    return {name: number for number, name in enumerate(system_of(system).variables)}
+
+
+def outside_solutions(term: Term) -> tuple[Term, ...]:
+    """The operands of a term, for a walk that stays out of the systems that it mentions."""
+    return () if term.op == Op.SOLUTION else term.args
+
+
+def mentions_variable(row: Term) -> bool:
+    """Whether it has a variable of its own system."""
+    parts = postorder([row], outside_solutions) if row.ops & Op.VARIABLE else ()
+    return any(sub.op == Op.VARIABLE for sub in parts)
 
 
 CONSTANT = -1  # the column of the summands that have no variable

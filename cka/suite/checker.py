@@ -10,12 +10,12 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from cka.model import wire
-from cka.model.claims import Entry, Options, Request
+from cka.model.claims import Blocked, Entry, Options, Request
 from cka.model.errors import InputError, InternalError
 from cka.model.results import Result
 from cka.suite.cache import Cache, digest
 from cka.suite.pool import Answer, WorkerFault, outcome_of_json, run_requests
-from cka.suite.verdicts import Ledger
+from cka.suite.verdicts import Ledger, blocked_result
 from cka.terms import postorder
 
 # How many tasks are done, of how many, and what a worker last said of its progress.
@@ -36,9 +36,10 @@ class Checker:
     _ledger: Ledger = field(default_factory=Ledger)
     _keys: dict[Entry, str] = field(default_factory=dict)
 
-    def check(self, entries: Sequence[Entry]) -> list[Result]:
+    def check(self, entries: Sequence[Entry | Blocked]) -> list[Result]:
         """The entries' results. What they cite is checked too, once, but not reported."""
-        order = list(postorder(entries, lambda entry: entry.cites, self._ledger.results))
+        checkable = [entry for entry in entries if isinstance(entry, Entry)]
+        order = list(postorder(checkable, lambda entry: entry.cites, self._ledger.results))
         answers: dict[int, Answer] = {}
         recorded = 0
 
@@ -73,7 +74,10 @@ class Checker:
             entry = order[fault.number]
             raise InternalError(f"in `{entry.name}` ({entry.file}:{entry.line}): {fault.detail}") from None
         join_verdicts()
-        return [self._ledger.results[entry] for entry in entries]
+        return [
+            self._ledger.results[entry] if isinstance(entry, Entry) else blocked_result(entry)
+            for entry in entries
+        ]
 
     def proof(self, entry: Entry) -> str:
         """The text of a checked entry's proof, if the options asked for it and there is one."""
@@ -85,7 +89,7 @@ class Checker:
 
         return spliced(entry, self._ledger.documents)
 
-    def finished(self, entries: Sequence[Entry]) -> bool:
+    def finished(self, entries: Sequence[Entry | Blocked]) -> bool:
         """Whether these results may be kept as this machine's last word: none was cut short, or is foreign."""
         return self._ledger.cut_short.isdisjoint(entries) and self._ledger.foreign.isdisjoint(entries)
 

@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from cka.language.elaboration.modules import Module
 from cka.language.files import Files
-from cka.language.loader import Loader, Module
+from cka.language.loader import Loader
 from cka.model.errors import InputError
 from cka.model.results import Report, Result
 from cka.suite.checker import Checker
@@ -50,23 +51,22 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
         recalled = whole_files.recall(file) if whole_files else None
         results[file] = [result for result in recalled or () if keyword in result.name]
         if recalled is None:
-            try:
-                modules[file] = loader.load(file)
-            except InputError as error:
-                errors.append(error)
-    if whole_files:
-        for module in loader.modules:
+            modules[file] = loader.read(file)
+    for module in loader.modules.values():
+        errors += module.errors
+        if whole_files and not module.first_error:
             whole_files.learn(module)
-    wanted = {
-        file: [entry for entry in module.entries if keyword in entry.name] for file, module in modules.items()
-    }
     for file, module in modules.items():
         for entry in module.entries:
             entry.file = str(file)  # an import may have reached it by another path
+    wanted = {
+        file: [entry for entry in module.entries if keyword in entry.name] for file, module in modules.items()
+    }
     checked = iter(checker.check([entry for entries in wanted.values() for entry in entries]))
     for file, entries in wanted.items():
         results[file] = [next(checked) for _ in entries]
-        if whole_files and len(entries) == len(modules[file].entries) and checker.finished(entries):
+        whole = len(entries) == len(modules[file].entries) and not modules[file].first_error
+        if whole_files and whole and checker.finished(entries):
             whole_files.keep(file, results[file])
     if not errors and not any(results.values()):
         problem = (

@@ -1,6 +1,7 @@
 """Joins a worker's outcome with the verdicts of what the theorem cites."""
 
-from cka.model.claims import Entry, Law, SolutionClaim
+from cka.model.claims import Blocked, Entry, Law, SolutionClaim
+from cka.model.errors import place_of
 from cka.model.results import STRONGEST_FIRST, Obstacle, Outcome, Result
 from cka.suite.pool import Answer
 
@@ -69,6 +70,20 @@ class Ledger:
             message += f": {why}" if why else ""
             return Outcome("unknown", reason="uncertified", message=message, warnings=outcome.warnings)
         return outcome._replace(evidence=evidence)
+
+
+def blocked_result(entry: Blocked) -> Result:
+    return Result(
+        name=entry.name,
+        file=entry.file,
+        line=entry.line,
+        claim=entry.text,
+        theory=entry.theory,
+        expected=entry.expected,
+        verdict="unknown",
+        reason="dependency",
+        message=f"not checked, since it rests on the error at {place_of(entry.cause)}",
+    )
 
 
 def _trouble(root: Result) -> str:

@@ -14,7 +14,7 @@ def code_version() -> str:
     digest = sha256()
     for package in (cka, cka_encodings):
         root = Path(package.__file__ or "").parent
-        for path in sorted([*root.rglob("*.py"), *root.rglob("*.lark")], key=Path.as_posix):
+        for path in sorted(root.rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n") + b"\0")
     return f"{cka.__version__}+{digest.hexdigest()[:16]}"
 

@@ -9,8 +9,8 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from cka.language.elaboration.modules import Module
 from cka.language.files import Files, Link
-from cka.language.loader import Module
 from cka.model.claims import Options
 from cka.model.errors import InputError
 from cka.model.results import Result, as_json
@@ -35,8 +35,9 @@ class WholeFiles:
 
     def learn(self, module: Module) -> None:
         """Remember the links of a file that was read without error."""
-        self._links[module.fingerprint] = module.links
-        self._cache.put(digest("links", module.fingerprint), module.links)
+        fingerprint = module.scope.source.fingerprint
+        self._links[fingerprint] = module.links
+        self._cache.put(digest("links", fingerprint), module.links)
 
     def keep(self, file: Path, results: list[Result]) -> None:
         if all(result.verdict != "unknown" for result in results) and (key := self._results_key(file)):

@@ -5,11 +5,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from cka.language.files import Files
 from cka.language.formats import read_draft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import looks_standard
 from cka.language.loader import Loader
-from cka.language.source import Source, read_source
+from cka.language.source import Source
 from cka.model.errors import InputError
 from cka.model.machines import GAP, Machine
 
@@ -50,16 +51,17 @@ class Given(NamedTuple):
 
 
 def machine_from(text: str, name: str | None) -> Given:
+    files = Files()
     standard = looks_standard(text) and not os.path.exists(text)
-    source = Source(text) if standard else read_source(Path(text))
+    source = Source(text) if standard else files.source(Path(text))
     if draft := read_draft(source):
         return Given(draft.machine("M"), draft)
     if not re.search(r"\b(machine|import)\b", source.text):
         raise InputError(
             f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
         )
-    scope = Loader().load(Path(text), source).scope
-    machines = {key: value for key, value in scope.terms.visible().items() if isinstance(value, Machine)}
+    scope = Loader(files).load(Path(text)).scope
+    machines = scope.machines()
     own = [key for key in machines if key in scope.terms.own] or list(machines)
     if not machines:
         raise InputError("this file has no machine", text)
@@ -68,4 +70,4 @@ def machine_from(text: str, name: str | None) -> Given:
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
-    return Given(machines[name], scope.drafts.get(machines[name]))
+    return Given(*machines[name])

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from cka.language.lexer import Token
+from cka.language import syntax
 from cka.language.source import Misread
 from cka.model.machines import Expression
 
@@ -18,20 +18,20 @@ _LONGEST = 10_000
 _ALLOWED = "use whole numbers, the inputs' names, + - * // % & | ^ << >> and comparisons"
 
 
-def read_expression(token: Token, names: Sequence[str]) -> Expression:
+def read_expression(written: syntax.String, names: Sequence[str]) -> Expression:
     def rename(match: re.Match[str]) -> str:
         if match[0] not in names:
             known = f"they are {', '.join(names)}" if names else "name them as in `on x: 8 bits`"
             raise Misread(
-                token.start_pos + 1 + match.start(), f"`{match[0]}` is not one of the inputs; {known}"
+                written.start + 1 + match.start(), f"`{match[0]}` is not one of the inputs; {known}"
             )
         return f"v{names.index(match[0])}"
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(re.sub(r"\b[^\W\d][\w']*", rename, token.value).split()), mode="eval")
+            tree = ast.parse(" ".join(re.sub(r"\b[^\W\d][\w']*", rename, written.text).split()), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise Misread(token.start_pos, f"this is not an expression that can be read; {_ALLOWED}") from None
+        raise Misread(written.start, f"this is not an expression that can be read; {_ALLOWED}") from None
     postfix: list[int | str] = []
     pending: list[ast.AST | int | str] = [tree.body]
     while pending and len(postfix) <= _LONGEST:
@@ -51,19 +51,16 @@ def read_expression(token: Token, names: Sequence[str]) -> Expression:
             case ast.Compare(left, ops, others) if all(type(each) in _OPERATORS for each in ops):
                 parts = []
                 for at, test in enumerate(ops):
-                    parts += [
-                        others[at - 1] if at else left,
-                        others[at],
-                        _OPERATORS[type(test)],
-                        *["&&"] * (at > 0),
-                    ]
+                    parts += [others[at - 1] if at else left, others[at], _OPERATORS[type(test)]]
+                    if at:
+                        parts.append("&&")
             case _:
                 raise Misread(
-                    token.start_pos, f"this expression has something that `computes` lacks; {_ALLOWED}"
+                    written.start, f"this expression has something that `computes` lacks; {_ALLOWED}"
                 )
         pending += reversed(parts)
     if pending or any(isinstance(item, int) and item.bit_length() > _LONGEST for item in postfix):
         raise Misread(
-            token.start_pos, f"this expression is over the limit of {_LONGEST:,} parts, or bits in a number"
+            written.start, f"this expression is over the limit of {_LONGEST:,} parts, or bits in a number"
         )
     return tuple(postfix)

@@ -1,0 +1,36 @@
+"""`machine M = "1RB1LB_1LA1RZ"` and `machine M = file "m.jff"`."""
+
+import re
+
+from cka.language import syntax
+from cka.language.elaboration.scope import NamedMachine
+from cka.language.formats import read_draft
+from cka.language.formats.draft import Draft
+from cka.language.formats.standard import read_standard
+from cka.language.source import Misread, Source
+
+
+def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachine:
+    draft = read_draft(file)
+    if draft is None:
+        problem = f"`{file.name}` is not a JFLAP, turingmachine.io or Morphett machine"
+        raise Misread(written.text.start, f"{problem}; a proof file needs `import`")
+    return _named(written, draft)
+
+
+def read_standard_machine(written: syntax.MachineImport, source: Source) -> NamedMachine:
+    text, start = written.text.text, written.text.start
+    if re.search(r"[./]", text):
+        raise Misread(start, f'this is not the standard format; for a file, write `= file "{text}"`')
+    draft = Draft(source)
+    read_standard(text, draft, start + 1)
+    return _named(written, draft)
+
+
+def _named(written: syntax.MachineImport, draft: Draft) -> NamedMachine:
+    for symbol in written.alphabet or ():
+        blank = symbol.text in draft.blanks or (symbol.text == "_" and not isinstance(symbol, syntax.String))
+        if len(symbol.text) != 1 or blank:
+            raise Misread(symbol.start, "an input symbol is one character, and not the blank")
+    alphabet = None if written.alphabet is None else [symbol.text for symbol in written.alphabet]
+    return NamedMachine(draft.machine(written.name.text, alphabet), draft)

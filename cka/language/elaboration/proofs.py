@@ -1,0 +1,118 @@
+"""A written proof becomes chains of steps, in which each reason has found what it names."""
+
+from collections import ChainMap
+from typing import NamedTuple
+
+from cka.kernel.axioms import AXIOMS, Theory, usable
+from cka.language import syntax
+from cka.language.elaboration.scope import Scope, system_behind
+from cka.language.elaboration.terms import TermReader
+from cka.language.source import Misread
+from cka.language.spelling import suggestion
+from cka.model.claims import METHODS, Chain, Entry, Reason, Sign, Step
+from cka.model.machines import MachineClaim
+from cka.terms import Term
+from cka.terms.recursion import Walk, recurse
+
+_AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
+_Haves = ChainMap[str, int]  # the number of each one's chain
+
+
+def require_free_name(name: syntax.Name) -> None:
+    if name.text in _AXIOM_NAMES or name.text in METHODS or name.text == "hyp":
+        raise Misread(name.start, f"`{name.text}` already names an axiom, a method or `hyp`; rename it")
+
+
+class _Goal(NamedTuple):
+    have: syntax.Have
+    outer: _Haves
+
+
+class ProofReader:
+    """Reads one theorem's proof into `chains`, with the theorems that it `cites` and the `lines` of its steps."""
+
+    def __init__(self, name: str, scope: Scope, theory: Theory, terms: TermReader) -> None:
+        self._name = name
+        self._scope = scope
+        self._theory = theory
+        self._terms = terms
+        self.chains: list[Chain] = []
+        self.cites: dict[Entry, int] = {}
+        self.lines: list[int] = []
+
+    def read(self, main: syntax.Have) -> None:
+        recurse(_Goal(main, ChainMap()), self._prove)
+
+    def _prove(self, goal: _Goal) -> Walk[_Goal, int]:
+        """Each `have` is read before the chain that may cite it, and is visible only below its end."""
+        have, visible = goal.have, goal.outer.new_child()
+        places: dict[str, int] = {}
+        for inner in have.proof.haves if isinstance(have.proof, syntax.Chain) else ():
+            require_free_name(inner.name)
+            if inner.name.text in places:
+                where = f"here, first on line {self._scope.source.line(places[inner.name.text])}"
+                raise Misread(inner.name.start, f"`{inner.name.text}` is defined twice {where}; rename one")
+            places[inner.name.text] = inner.name.start
+            visible[inner.name.text] = yield _Goal(inner, visible)
+        self.chains.append(self._chain(have, visible))
+        return len(self.chains) - 1
+
+    def _chain(self, have: syntax.Have, visible: _Haves) -> Chain:
+        goal, proof = self._terms.statement(have.goal), have.proof
+        if isinstance(proof, syntax.By):
+            step = self._step(have.goal.sign_start, goal.sign, goal.right, proof.reasons, visible)
+            return Chain(have.name.text, goal, goal.left, (step,))
+        first = self._terms.term(proof.first)
+        steps = [
+            self._step(each.start, each.sign, self._terms.term(each.term), each.reasons, visible)
+            for each in proof.steps
+        ]
+        return Chain(have.name.text, goal, first, tuple(steps))
+
+    def _step(
+        self, offset: int, sign: Sign, term: Term, reasons: list[syntax.Reason], visible: _Haves
+    ) -> Step:
+        self.lines.append(self._scope.source.line(offset))
+        return Step(len(self.lines) - 1, sign, term, tuple(self._reason(each, visible) for each in reasons))
+
+    def _reason(self, written: syntax.Reason, visible: _Haves) -> Reason:
+        name = written.name.text
+        pins = tuple(self._terms.pins(written.pins).items())
+
+        def refused(why: str) -> Reason:
+            return Reason(name, "refused", why)
+
+        if name in _AXIOM_NAMES:
+            if not usable(_AXIOM_NAMES[name].theory, self._theory):
+                return refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
+            return Reason(name, "axiom", _AXIOM_NAMES[name].name, pins)
+        if name in METHODS or name == "hyp":
+            return Reason(name, "hyp" if name == "hyp" else "method", "", pins)
+        if name in visible:
+            return Reason(name, "have", str(visible[name]), pins)
+        cited = self._scope.fact(written.name)
+        if cited is None and (system := system_behind(self._scope.lookup(written.name))):
+            return Reason(name, "system", "", pins, system)
+        if cited is None:
+            return refused(self._unknown(name, visible))
+        if why := self._objection(cited):
+            return refused(why)
+        return Reason(name, "cited", str(self.cites.setdefault(cited, len(self.cites))), pins)
+
+    def _unknown(self, name: str, visible: _Haves) -> str:
+        if name == self._name:
+            return f"`{name}` cannot cite itself"
+        known = [*visible, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
+        mend = suggestion(name, known) or "; import it, or move it up"
+        return f"no fact `{name}` is in scope above this step{mend}"
+
+    def _objection(self, cited: Entry) -> str | None:
+        if cited.expected == "refuted":
+            return f"`{cited.name}` is a `refute`, so it cannot be cited"
+        if isinstance(cited.task.claim, MachineClaim):
+            return f"`{cited.name}` is a claim about a machine, so it cannot be cited"
+        if not usable(cited.task.theory, self._theory):
+            return (
+                f"`{cited.name}` is a fact of `{cited.task.theory}`, and this theorem is in `{self._theory}`"
+            )
+        return None

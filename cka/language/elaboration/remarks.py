@@ -1,0 +1,90 @@
+"""What is said of a claim before it is checked: its text, and the warnings and notes on how it is written."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cka.language import syntax
+from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.terms import TermReader
+from cka.language.formats.draft import Draft
+from cka.language.printing import claim_text
+from cka.model.claims import Claim, Law
+from cka.model.machines import Machine
+from cka.terms import Op, Term
+
+_LONGEST_SPLIT = 40  # characters of a name that may be two names run together
+
+
+class Remarks:
+    def __init__(self, written: syntax.Claim, claim: Claim, scope: Scope, terms: TermReader) -> None:
+        """`terms` has read the claim and its proof."""
+        self._written = written
+        self._claim = claim
+        self._scope = scope
+        self._terms = terms
+
+    def claim_text(self) -> str:
+        if isinstance(self._written, syntax.QueryClaim) and self._forgets_inputs():
+            return claim_text(replace(self._written, inputs=syntax.String(0, 0, "")))
+        return claim_text(self._written)
+
+    def warnings(self) -> Iterator[str]:
+        for name in self._terms.mentions:
+            if not self._scope.terms.has(name) and (parts := self._parts_of(name)):
+                yield f"`{name}` is one action; for a sequence, write `{'.'.join(parts)}`"
+        for draft in self._drafts():
+            yield from draft.warnings
+
+    def notes(self) -> Iterator[str]:
+        if isinstance(self._claim, Law) and any(
+            map(_looks_binary, [*self._claim.terms, *self._terms.without_actions])
+        ):
+            yield (
+                "`0` and `1` are the constants for no behaviour and skip, not binary digits; "
+                "for digits, use actions such as `zero` and `one`"
+            )
+        if self._forgets_inputs():
+            yield (
+                "a claim without `on` is about the empty input alone; "
+                'write `on ""` to say so, or give inputs such as `on length <= 8`'
+            )
+        for draft in self._drafts():
+            yield from draft.notes
+
+    def _parts_of(self, name: str) -> list[str] | None:
+        """`a` and `b` for `ab`, if the theorem has those too."""
+        if not 1 < len(name) < _LONGEST_SPLIT:
+            return None
+        splits = (list(name), *([name[:cut], name[cut:]] for cut in range(1, len(name))))
+        return next((parts for parts in splits if all(part in self._terms.mentions for part in parts)), None)
+
+    def _machines(self) -> list[NamedMachine]:
+        if not isinstance(self._written, syntax.QueryClaim):
+            return []
+        names = [self._written.subject.text]
+        if isinstance(self._written.query, syntax.AgreementQuery):
+            names.append(self._written.query.other.text)
+        meanings = map(self._scope.terms.peek, dict.fromkeys(names))
+        return [each for each in meanings if isinstance(each, NamedMachine)]
+
+    def _drafts(self) -> list[Draft]:
+        return [each.draft for each in self._machines() if each.draft]
+
+    def _forgets_inputs(self) -> bool:
+        bare = isinstance(self._written, syntax.QueryClaim) and self._written.inputs is None
+        return bare and any(_reads_input(each.machine) for each in self._machines())
+
+
+def _reads_input(machine: Machine) -> bool:
+    return bool(machine.alphabet) and (
+        machine.classical or any(rule.kind == "read" for rule in machine.rules)
+    )
+
+
+def _looks_binary(term: Term) -> bool:
+    """A sequence or star of nothing but 0 and 1, which nobody who means the constants has reason to write."""
+    if term.ops & (Op.ACTION | Op.SYSTEM | Op.PARALLEL):
+        return False
+    has_both = term.ops & Op.ZERO and term.ops & Op.ONE
+    in_sequence, repeated = term.ops & (Op.SEQ | Op.POWER), term.ops & Op.STAR
+    return bool((has_both and (in_sequence or repeated)) or (in_sequence and repeated))

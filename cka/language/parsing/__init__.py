@@ -1,0 +1,1 @@
+"""From text to the syntax tree. Nothing here knows what a name means."""

@@ -1,0 +1,104 @@
+"""What stands between the braces of a system, an automaton or a machine.
+
+    constraint = NAME (">=" | "=") term
+    header     = NAME ":" state {"," state}
+    edge       = state "->" state ":" term
+    transition = state "->" state ":" ("read" symbol "into" NUMBER | "write" symbol "from" NUMBER
+                                       | "do" label column "/" column NAME)
+
+A header's name is no keyword, so a state may be called `start`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from cka.language import syntax
+from cka.language.parsing.cursor import Cursor
+from cka.language.parsing.terms import step, term
+from cka.language.parsing.tokens import NUMBER
+from cka.language.source import Misread
+
+T = TypeVar("T")
+
+
+def block(cursor: Cursor, item: Callable[[Cursor], T]) -> list[T]:
+    cursor.expect("{")
+    items = []
+    while not cursor.accept("}"):
+        items.append(item(cursor))
+    return items
+
+
+def constraint(cursor: Cursor) -> syntax.Constraint:
+    variable = cursor.name()
+    if cursor.peek() == "<=":
+        raise Misread(cursor.start, "a constraint bounds its variable from below; write `>=` or `=`")
+    exact = cursor.expect(">=", "=") == "="
+    row = term(cursor)
+    return syntax.Constraint(variable.start, cursor.end, variable, exact, row)
+
+
+def automaton_item(cursor: Cursor) -> syntax.Header | syntax.Edge:
+    if cursor.peek(1) == ":":
+        return _header(cursor)
+    source, target = _ends(cursor)
+    label = term(cursor)
+    return syntax.Edge(source.start, cursor.end, source, target, label)
+
+
+def machine_item(cursor: Cursor) -> syntax.Header | syntax.Transition:
+    if cursor.peek(1) == ":":
+        return _header(cursor)
+    source, target = _ends(cursor)
+    operation = _operation(cursor)
+    return syntax.Transition(source.start, cursor.end, source, target, operation)
+
+
+def _header(cursor: Cursor) -> syntax.Header:
+    name = cursor.name()
+    cursor.expect(":")
+    values = cursor.commas(cursor.word)
+    return syntax.Header(name.start, cursor.end, name, values)
+
+
+def _ends(cursor: Cursor) -> tuple[syntax.Word, syntax.Word]:
+    source = cursor.word()
+    cursor.expect("->")
+    target = cursor.word()
+    cursor.expect(":")
+    return source, target
+
+
+def _operation(cursor: Cursor) -> syntax.Transfer | syntax.Do:
+    start = cursor.start
+    if verb := cursor.accept_keyword(*syntax.TRANSFER_VERBS):
+        symbol = _symbol(cursor)
+        cursor.expect_keyword("into" if verb == "read" else "from")
+        row = cursor.number()
+        return syntax.Transfer(start, cursor.end, verb, symbol, row)
+    cursor.expect_keyword("do")
+    label = _label(cursor)
+    reads = _column(cursor)
+    cursor.expect("/")
+    writes = _column(cursor)
+    move = cursor.name()
+    return syntax.Do(start, cursor.end, label, reads, writes, move)
+
+
+def _label(cursor: Cursor) -> syntax.Term:
+    if cursor.accept("<"):
+        return step(cursor)
+    return cursor.number() if cursor.peek() == NUMBER else cursor.name()
+
+
+def _column(cursor: Cursor) -> list[syntax.Word]:
+    cursor.expect("[")
+    symbols = cursor.commas(partial(_symbol, cursor))
+    cursor.expect("]")
+    return symbols
+
+
+def _symbol(cursor: Cursor) -> syntax.Word:
+    start = cursor.start
+    return syntax.Word(start, cursor.end, "*") if cursor.accept("*") else cursor.word()
