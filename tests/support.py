@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from cka.language.loader import Loader, read_claim
 from cka.model.claims import Options
-from cka.prover.run import run_task
+from cka.prover.tasks import run_task
 from cka.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent

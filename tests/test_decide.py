@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cka
 import naive
 from cka.automata.simplify import factored, simplify
-from cka.automata.steps import StepDerivatives
+from cka.automata.step_derivatives import StepDerivatives
 from cka.decide import Undecided, find_gap, semilinear
 from cka.decide.reductions import sufficient, trimmed, without_twins
 from cka.kernel.axioms import THEORIES, Relation

@@ -13,7 +13,7 @@ import cka.prover.chains
 import cka.prover.writing  # noqa: F401
 from cka.language.loader import read_claim, read_term
 from cka.model.claims import Options
-from cka.prover.run import run_task
+from cka.prover.tasks import run_task
 from cka.report.automata import automaton_facts
 from cka.report.inspection import inspection
 from cka.terms import show

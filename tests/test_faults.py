@@ -15,7 +15,7 @@ from cka.language.loader import read_claim
 from cka.model.claims import Options
 from cka.model.errors import InputError, InternalError
 from cka.prover import job
-from cka.prover.run import run_task
+from cka.prover.tasks import run_task
 from cka.report.drawings import write_drawing
 from cka.suite import pool
 from cka.suite.cache import Cache

@@ -13,7 +13,7 @@ from cka.machines.loops import Reachable
 from cka.model.claims import Options
 from cka.model.fuel import Fuel
 from cka.model.machines import Inputs, Path
-from cka.prover.run import run_task
+from cka.prover.tasks import run_task
 from cka.semantics.control import ControlGraph
 from cka.semantics.invariants import Loop
 from cka.semantics.runs import Target, runs

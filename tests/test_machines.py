@@ -11,7 +11,7 @@ from cka.language.loader import read_claim
 from cka.machines import checking, running
 from cka.model.claims import Options
 from cka.model.machines import GAP
-from cka.prover.run import smt_script
+from cka.prover.tasks import smt_script
 from cka.semantics.interpreter import Run, program_of
 from cka.semantics.runs import Target, runs
 from cka.suite.checker import Checker

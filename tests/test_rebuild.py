@@ -15,7 +15,7 @@ from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.model.claims import Options
 from cka.model.fuel import Fuel
-from cka.prover.run import run_task
+from cka.prover.tasks import run_task
 from cka.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
 from rewriting import equal_to, rewrite
 from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, load, random_term, rows, settle

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 from cka.automata.simplify import choice, simplify
-from cka.automata.steps import Step, StepDerivatives
+from cka.automata.step_derivatives import Step, StepDerivatives
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term

@@ -2,7 +2,7 @@
 
 from cka.automata.automaton import StepAutomaton
 from cka.automata.simplify import simplify
-from cka.automata.steps import Step, StepDerivatives, step_term
+from cka.automata.step_derivatives import Step, StepDerivatives, step_term
 from cka.decide import find_gap
 from cka.decide.antichain import explore, word_of
 from cka.kernel.axioms import Relation

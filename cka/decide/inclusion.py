@@ -12,7 +12,7 @@ from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, lockstep, pomset, regular
 from cka.decide.answers import Undecided
 from cka.decide.reductions import Claims, independent, sufficient, trimmed
-from cka.decide.search import probe, smallest_missing
+from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, alphabet, fold, minus, operands, rebuild, star

@@ -5,7 +5,7 @@ be endless, and the search with them, unless the left side is finite.
 """
 
 from cka.automata.simplify import chunked, factored
-from cka.automata.steps import Step, StepDerivatives, step_term
+from cka.automata.step_derivatives import Step, StepDerivatives, step_term
 from cka.decide.antichain import explore, word_of
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, compose

@@ -11,7 +11,7 @@ _INFIX = {"+": " + ", "||": " || ", ".": "."}
 _BINDING = {"+": 1, "||": 2, ".": 3}
 
 
-def claim_text(claim: syntax.Claim) -> str:
+def claim_text(claim: syntax.WrittenClaim) -> str:
     match claim:
         case syntax.Law():
             given = ", ".join(map(_statement, claim.hypotheses))

@@ -179,7 +179,7 @@ class QueryClaim(Node):
     within: Number | None
 
 
-Claim = Law | SolutionClaim | QueryClaim
+WrittenClaim = Law | SolutionClaim | QueryClaim
 
 
 # Proofs
@@ -199,7 +199,7 @@ class By(Node):
 
 
 @dataclass(slots=True, eq=False)
-class Step(Node):
+class ChainStep(Node):
     """It starts at its sign."""
 
     sign: Sign
@@ -220,7 +220,7 @@ class Chain(Node):
 
     haves: list[Have]
     first: Term
-    steps: list[Step]
+    steps: list[ChainStep]
 
 
 Proof = By | Chain
@@ -324,12 +324,12 @@ class MachineImport(Node):
 
 
 @dataclass(slots=True, eq=False)
-class Theorem(Node):
+class TheoremDeclaration(Node):
     """A `theorem` or a `refute`."""
 
     name: Name
     expected: Expected
-    claim: Claim
+    claim: WrittenClaim
     proof: Proof | None
 
 
@@ -344,5 +344,5 @@ class Unreadable(Node):
 
 
 Definition = Let | SystemBlock | AutomatonBlock | MachineBlock | MachineImport
-Local = TheoryLine | Actions | Definition | Theorem | Unreadable
+Local = TheoryLine | Actions | Definition | TheoremDeclaration | Unreadable
 Declaration = Import | Local

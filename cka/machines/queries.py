@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from cka.automata.simplify import chunked, simplify
-from cka.automata.steps import StepDerivatives
+from cka.automata.step_derivatives import StepDerivatives
 from cka.kernel.axioms import Theory
 from cka.model.machines import Machine, MachineClaim, Path
 from cka.model.results import Evidence

@@ -71,7 +71,7 @@ class Reason(NamedTuple):
     system: Term | None = None
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     place: int
     sign: Sign
     term: Term
@@ -84,7 +84,7 @@ class Chain(NamedTuple):
     name: str
     goal: Statement
     start: Term
-    steps: tuple[Step, ...]
+    steps: tuple[ProofStep, ...]
 
 
 class Citation(NamedTuple):

@@ -5,9 +5,9 @@ from cka.derive.derivation import Derivation, Fact, as_equation, as_order, chain
 from cka.kernel.axioms import Relation
 from cka.model.claims import Chain, Law, Sign, Statement
 from cka.model.results import Outcome
+from cka.prover.contrast import contrast
 from cka.prover.job import Job, Obligation
-from cka.prover.marks import contrast
-from cka.prover.steps import Invalid, StepChecker
+from cka.prover.step_checking import Invalid, StepChecker
 from cka.terms import flat
 
 

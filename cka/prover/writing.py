@@ -11,7 +11,7 @@ from cka.model.claims import Law, Reason, Statement
 from cka.model.errors import InternalError
 from cka.prover.job import Job, Obligation
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
-from cka.prover.steps import StepChecker
+from cka.prover.step_checking import StepChecker
 from cka.terms import Op, Term, abbreviate, postorder, subterms
 
 _SIMP = Reason("simp", "method")

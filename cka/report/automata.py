@@ -5,7 +5,7 @@ from typing import Any
 
 from cka.automata.automaton import EndlessSteps, from_term, minimal, supports
 from cka.automata.simplify import simplify
-from cka.automata.steps import Step
+from cka.automata.step_derivatives import Step
 from cka.decide.exactness import gained_pomset, lost_pomset
 from cka.kernel.axioms import Theory
 from cka.model.errors import InputError

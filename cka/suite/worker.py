@@ -15,7 +15,7 @@ from typing import TextIO
 
 from cka.model import wire
 from cka.model.results import Outcome
-from cka.prover.run import run_task, smt_script
+from cka.prover.tasks import run_task, smt_script
 from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30

@@ -27,7 +27,7 @@ from cka.derive.laws import (
 )
 from cka.derive.rebuild.division import divisions
 from cka.derive.rebuild.subsets import Subsets
-from cka.derive.search import windows
+from cka.derive.step_search import windows
 from cka.model.fuel import Fuel
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, join, minus, operands
 from cka.terms.recursion import Walk, recurse, values_of

@@ -11,16 +11,16 @@ from functools import cache
 from math import inf
 
 from cka.decide import Undecided, find_gap
-from cka.derive.bridge import Bridge
 from cka.derive.derivation import Derivation, axiom_fact, both, chain, flip, grow, grows, same
 from cka.derive.laws import skip
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
+from cka.derive.parallel_rewrite import ParallelRewrite
 from cka.derive.rebuild import plans
 from cka.derive.rebuild.plans import Claim, Plan
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.rebuild.tidying import Tidier
-from cka.derive.rules import Rule, rewrite_rules, rule_of
-from cka.derive.search import windows
+from cka.derive.rewrites import Rewrite, rewrite_rules, rule_of
+from cka.derive.step_search import windows
 from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
 from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term, alphabet
@@ -39,7 +39,7 @@ class _TooDeep(Exception):
 
 
 @cache
-def _star_rules(exchanges: bool) -> list[Rule]:
+def _star_rules(exchanges: bool) -> list[Rewrite]:
     return rewrite_rules(rule_of(axiom_fact(name)) for name in ["A12", "A13", "P10", *["P5"] * exchanges])
 
 
@@ -101,7 +101,7 @@ class Rebuilder:
         """One use of an axiom, or the same normal form."""
         if left.size + right.size <= _SMALL:
             with Fuel(1000) as fuel:
-                if proof := Bridge(_star_rules(self._exchanges), exact, fuel)(left, right):
+                if proof := ParallelRewrite(_star_rules(self._exchanges), exact, fuel)(left, right):
                     return proof
         with Fuel(200 + 10 * min(left.size + right.size, 100_000)) as fuel:
             one, other = (self._normalisers[-1](side, fuel) for side in (left, right))

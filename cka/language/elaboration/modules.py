@@ -86,7 +86,7 @@ class ModuleReader:
             self._spoil(written, self.report(error))
         except RestsOnError as rests:
             self._spoil(written, rests.cause)
-            if isinstance(written, syntax.Theorem):
+            if isinstance(written, syntax.TheoremDeclaration):
                 source, text = self._scope.source, claim_text(written.claim)
                 place = source.name, source.line(written.start)
                 blocked = Blocked(
@@ -97,7 +97,7 @@ class ModuleReader:
     def _declare(self, written: syntax.Local) -> None:
         scope = self._scope
         match written:
-            case syntax.Theorem():
+            case syntax.TheoremDeclaration():
                 require_free_name(written.name)
                 if self._theory_error:
                     raise RestsOnError(self._theory_error)
@@ -151,7 +151,7 @@ def _declared(written: syntax.Local) -> tuple[str | None, list[syntax.Name]]:
             return "actions", written.names
         case syntax.TheoryLine():
             return "theory", []
-        case syntax.Theorem():
+        case syntax.TheoremDeclaration():
             return "theorem", [written.name]
         case _:
             return "let", [written.name]

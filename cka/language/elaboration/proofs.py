@@ -9,7 +9,7 @@ from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
-from cka.model.claims import METHODS, Chain, Entry, Reason, Sign, Step
+from cka.model.claims import METHODS, Chain, Entry, ProofStep, Reason, Sign
 from cka.model.machines import MachineClaim
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
@@ -71,9 +71,11 @@ class ProofReader:
 
     def _step(
         self, offset: int, sign: Sign, term: Term, reasons: list[syntax.Reason], visible: _Haves
-    ) -> Step:
+    ) -> ProofStep:
         self.lines.append(self._scope.source.line(offset))
-        return Step(len(self.lines) - 1, sign, term, tuple(self._reason(each, visible) for each in reasons))
+        return ProofStep(
+            len(self.lines) - 1, sign, term, tuple(self._reason(each, visible) for each in reasons)
+        )
 
     def _reason(self, written: syntax.Reason, visible: _Haves) -> Reason:
         name = written.name.text

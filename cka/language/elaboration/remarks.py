@@ -16,7 +16,7 @@ _LONGEST_SPLIT = 40  # characters of a name that may be two names run together
 
 
 class Remarks:
-    def __init__(self, written: syntax.Claim, claim: Claim, scope: Scope, terms: TermReader) -> None:
+    def __init__(self, written: syntax.WrittenClaim, claim: Claim, scope: Scope, terms: TermReader) -> None:
         """`terms` has read the claim and its proof."""
         self._written = written
         self._claim = claim

@@ -14,7 +14,7 @@ from cka.language.source import Misread
 from cka.model.claims import Citation, Claim, Entry, Law, Task
 
 
-def read_theorem(written: syntax.Theorem, scope: Scope, theory: Theory) -> Entry:
+def read_theorem(written: syntax.TheoremDeclaration, scope: Scope, theory: Theory) -> Entry:
     name, terms = written.name, TermReader(scope)
     claim = _claim(written, scope, theory, terms)
     proof = ProofReader(name.text, scope, theory, terms)
@@ -38,7 +38,7 @@ def read_theorem(written: syntax.Theorem, scope: Scope, theory: Theory) -> Entry
     )
 
 
-def _claim(theorem: syntax.Theorem, scope: Scope, theory: Theory, terms: TermReader) -> Claim:
+def _claim(theorem: syntax.TheoremDeclaration, scope: Scope, theory: Theory, terms: TermReader) -> Claim:
     match written := theorem.claim:
         case syntax.Law():
             if written.hypotheses and theory == "lockstep":

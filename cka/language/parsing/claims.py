@@ -15,7 +15,7 @@ from cka.language.parsing.tokens import NAME, STRING
 from cka.language.source import Misread
 
 
-def claim(cursor: Cursor) -> syntax.Claim:
+def claim(cursor: Cursor) -> syntax.WrittenClaim:
     if cursor.peek() != NAME or cursor.peek(1) != NAME:
         return _law(cursor)
     subject = cursor.name()

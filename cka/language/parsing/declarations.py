@@ -24,12 +24,12 @@ def parse_file(text: str) -> Iterator[syntax.Declaration]:
             yield skip_declaration(cursor, first, error)
 
 
-def parse_claim(text: str) -> syntax.Theorem:
+def parse_claim(text: str) -> syntax.TheoremDeclaration:
     """A claim, perhaps with its proof, as a theorem named `claim`. Raises `Misread`."""
     cursor = Cursor(text)
     written, proof = claim(cursor), optional_proof(cursor)
     cursor.expect(END)
-    return syntax.Theorem(0, cursor.end, syntax.Name(0, 0, "claim"), "proved", written, proof)
+    return syntax.TheoremDeclaration(0, cursor.end, syntax.Name(0, 0, "claim"), "proved", written, proof)
 
 
 def parse_term(text: str) -> syntax.Term:
@@ -95,11 +95,11 @@ def _machine(cursor: Cursor, start: int) -> syntax.MachineBlock | syntax.Machine
     return syntax.MachineImport(start, cursor.end, name, text, in_file, alphabet)
 
 
-def _theorem(expected: syntax.Expected, cursor: Cursor, start: int) -> syntax.Theorem:
+def _theorem(expected: syntax.Expected, cursor: Cursor, start: int) -> syntax.TheoremDeclaration:
     name = cursor.name()
     cursor.expect(":")
     written, proof = claim(cursor), optional_proof(cursor)
-    return syntax.Theorem(start, cursor.end, name, expected, written, proof)
+    return syntax.TheoremDeclaration(start, cursor.end, name, expected, written, proof)
 
 
 _PARSERS: dict[str, Callable[[Cursor, int], syntax.Declaration]] = {

@@ -44,11 +44,11 @@ def _proof(cursor: Cursor, depth: int) -> Walk[int, syntax.Proof]:
     return syntax.Chain(start, cursor.end, haves, first, steps)
 
 
-def _step(cursor: Cursor) -> syntax.Step:
+def _step(cursor: Cursor) -> syntax.ChainStep:
     start, sign = cursor.start, cursor.expect(*SIGNS)
     written = term(cursor)
     reasons = _reasons(cursor) if cursor.accept("by") else []
-    return syntax.Step(start, cursor.end, sign, written, reasons)
+    return syntax.ChainStep(start, cursor.end, sign, written, reasons)
 
 
 def _reasons(cursor: Cursor) -> list[syntax.Reason]:

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from cka.derive.derivation import Derivation, chain, grow, grows, inside, instance, same
 from cka.derive.matching import Goal, solve, subsets, whole, within
-from cka.derive.rules import ZERO_IS_LEAST, Rule
+from cka.derive.rewrites import ZERO_IS_LEAST, Rewrite
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, join, minus, operands
@@ -52,14 +52,14 @@ def _path(
     return None
 
 
-class Bridge:
-    def __init__(self, rules: Sequence[Rule], exact: bool, fuel: Fuel) -> None:
+class ParallelRewrite:
+    def __init__(self, rules: Sequence[Rewrite], exact: bool, fuel: Fuel) -> None:
         self._cited = rules
         self.rules = [rule for rule in rules if rule.exact] if exact else [*rules, ZERO_IS_LEAST]
         self.exact = exact
         self.fuel = fuel
         self._memo: dict[Pair, Derivation | None] = {}
-        self._for_premises: dict[tuple[object, bool], Bridge] = {}
+        self._for_premises: dict[tuple[object, bool], ParallelRewrite] = {}
 
     def __call__(self, left: Term, right: Term) -> Derivation | None:
         return recurse((left, right), self._find, self._memo)
@@ -89,18 +89,18 @@ class Bridge:
             if rule.left.op in (left.op, Op.VARIABLE) and rule.right.op in (right.op, Op.VARIABLE):
                 yield from self._instances(rule, [whole(rule.left, left), whole(rule.right, right)])
 
-    def _instances(self, rule: Rule, goals: list[Goal]) -> Iterator[Derivation]:
+    def _instances(self, rule: Rewrite, goals: list[Goal]) -> Iterator[Derivation]:
         for binding in solve(goals, {}, self.fuel):
             for values, premises in self.premises(rule, binding):
                 yield rule.prove(values, premises)
                 break
 
-    def premises(self, rule: Rule, binding: dict[Term, Term]) -> Iterator[_Premises]:
+    def premises(self, rule: Rewrite, binding: dict[Term, Term]) -> Iterator[_Premises]:
         """The ways to prove the rule's premises from the other rules, binding any variables left."""
         return flattened(self._later_premises(rule, binding, ()))
 
     def _later_premises(
-        self, rule: Rule, binding: dict[Term, Term], proved: tuple[Derivation, ...]
+        self, rule: Rewrite, binding: dict[Term, Term], proved: tuple[Derivation, ...]
     ) -> Nested[_Premises]:
         if len(proved) == len(rule.premises):
             yield binding, proved
@@ -108,7 +108,7 @@ class Bridge:
         premise = rule.premises[len(proved)]
         if (rule.source, premise.exact) not in self._for_premises:
             others = [other for other in self._cited if other.source is not rule.source]
-            self._for_premises[rule.source, premise.exact] = Bridge(others, premise.exact, self.fuel)
+            self._for_premises[rule.source, premise.exact] = ParallelRewrite(others, premise.exact, self.fuel)
         bridge = self._for_premises[rule.source, premise.exact]
         for values in bridge._groundings(premise, binding):
             if proof := bridge(instance(premise.left, values), instance(premise.right, values)):

@@ -6,13 +6,13 @@ from functools import lru_cache
 from cka.decide import Gap, Undecided
 from cka.derive.derivation import Derivation, Fact, axiom_fact, flat_relation, oracle
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, TWINS, Normaliser
-from cka.derive.rules import rewrite_rules, rule_of
-from cka.derive.search import StepSearch
+from cka.derive.rewrites import rewrite_rules, rule_of
+from cka.derive.step_search import StepSearch
 from cka.kernel.axioms import AXIOMS, axioms_of
 from cka.model.claims import Law, Reason, Statement
 from cka.model.results import Outcome
+from cka.prover.contrast import contrast
 from cka.prover.job import Job
-from cka.prover.marks import contrast
 from cka.prover.refute import quick_refutation
 from cka.terms import Op, Term, flat, postorder
 

@@ -27,7 +27,7 @@ from cka.terms.recursion import Nested, flattened
 Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
 
 
-class Rule(NamedTuple):
+class Rewrite(NamedTuple):
     """Patterns, and how to prove an instance of them from a binding and proofs of the premises."""
 
     left: Term
@@ -50,7 +50,7 @@ def _instance(relation: Relation, binding: Binding) -> Relation:
     return Relation(instance(relation.left, binding), instance(relation.right, binding), relation.exact)
 
 
-def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rule:
+def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rewrite:
     """The fact as stated, with some of its variables pinned."""
     names = {name: _variable(name.label) for name in fact.variables} | dict(pins or {})
 
@@ -62,18 +62,20 @@ def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rule:
         return law(fact, values, premises)
 
     premises = tuple(_instance(premise, names) for premise in fact.premises)
-    return Rule(*_instance(fact.conclusion, names), premises, prove, fact)
+    return Rewrite(*_instance(fact.conclusion, names), premises, prove, fact)
 
 
-def _derived(rule: Rule, relation: Relation, adapt: Callable[[Derivation, Binding], Derivation]) -> Rule:
-    return Rule(*relation, rule.premises, lambda b, p: adapt(rule.prove(b, p), b), rule.source)
+def _derived(
+    rule: Rewrite, relation: Relation, adapt: Callable[[Derivation, Binding], Derivation]
+) -> Rewrite:
+    return Rewrite(*relation, rule.premises, lambda b, p: adapt(rule.prove(b, p), b), rule.source)
 
 
-def _flipped(rule: Rule) -> Rule:
+def _flipped(rule: Rewrite) -> Rewrite:
     return _derived(rule, Relation(rule.right, rule.left, True), lambda proof, _: flip(proof))
 
 
-def _readings(rule: Rule) -> Iterator[Rule]:
+def _readings(rule: Rewrite) -> Iterator[Rewrite]:
     """Equations both ways; `x + y = y` as `x <= y`, and the reverse."""
     yield rule
     yield from _summand_rules(rule)
@@ -91,7 +93,7 @@ def _readings(rule: Rule) -> Iterator[Rule]:
                 yield _as_order(each, lower)
 
 
-def _summand_rules(rule: Rule) -> Iterator[Rule]:
+def _summand_rules(rule: Rewrite) -> Iterator[Rewrite]:
     """Adding summands is free, so `1 + x.x* = x*` also gives `x.x* <= x*` as one rewrite."""
 
     def adapt(summand: Term) -> Callable[[Derivation, Binding], Derivation]:
@@ -105,19 +107,21 @@ def _summand_rules(rule: Rule) -> Iterator[Rule]:
                 yield _derived(rule, Relation(summand, rule.right, False), adapt(summand))
 
 
-def _as_order(rule: Rule, lower: Term) -> Rule:
+def _as_order(rule: Rewrite, lower: Term) -> Rewrite:
     relation = Relation(lower, rule.right, False)
     return _derived(rule, relation, lambda proof, binding: as_order(proof, instance(lower, binding)))
 
 
-def specialised(rule: Rule, values: Binding, proved: Sequence[Derivation] = ()) -> Rule:
+def specialised(rule: Rewrite, values: Binding, proved: Sequence[Derivation] = ()) -> Rewrite:
     """The rule with some variables bound, and its first premises proved."""
     conclusion = _instance(Relation(rule.left, rule.right, rule.exact), values)
     premises = tuple(_instance(premise, values) for premise in rule.premises[len(proved) :])
-    return Rule(*conclusion, premises, lambda b, p: rule.prove({**b, **values}, [*proved, *p]), rule.source)
+    return Rewrite(
+        *conclusion, premises, lambda b, p: rule.prove({**b, **values}, [*proved, *p]), rule.source
+    )
 
 
-def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Nested[Rule]:
+def _discharged(rule: Rewrite, ground: Sequence[Rewrite], fuel: Fuel) -> Nested[Rewrite]:
     """The instances of a conditional rule whose premises are all among the fixed facts."""
     if not rule.premises:
         yield rule
@@ -129,19 +133,19 @@ def _discharged(rule: Rule, ground: Sequence[Rule], fuel: Fuel) -> Nested[Rule]:
                 yield _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
 
 
-def rewrite_rules(stated: Iterable[Rule]) -> list[Rule]:
+def rewrite_rules(stated: Iterable[Rewrite]) -> list[Rewrite]:
     stated = list(stated)
     plain = [each for rule in stated if not rule.premises for each in _readings(rule)]
     ground = [rule for rule in plain if not (rule.left.ops | rule.right.ops) & Op.VARIABLE]
     conditional = [rule for rule in stated if rule.premises]
-    instances: list[Rule] = []
+    instances: list[Rewrite] = []
     for rule in conditional:
         with Fuel(2000) as fuel:
             instances += islice(flattened(_discharged(rule, ground, fuel)), 12)
     return _distinct([*plain, *(each for rule in (*instances, *conditional) for each in _readings(rule))])
 
 
-def modulo(rules: Sequence[Rule], normalise: Normaliser, fuel: Fuel) -> list[Rule]:
+def modulo(rules: Sequence[Rewrite], normalise: Normaliser, fuel: Fuel) -> list[Rewrite]:
     """The rules in normal form, also with up to two variables set to 1, so that they match normal terms."""
     found = []
     for rule in rules:
@@ -154,7 +158,7 @@ def modulo(rules: Sequence[Rule], normalise: Normaliser, fuel: Fuel) -> list[Rul
     return _distinct(found)
 
 
-def _normal_rule(rule: Rule, left: Term, right: Term, normalise: Normaliser) -> Rule:
+def _normal_rule(rule: Rewrite, left: Term, right: Term, normalise: Normaliser) -> Rewrite:
     def adapt(proof: Derivation, binding: Binding) -> Derivation:
         before = normalise.equate(instance(left, binding), proof.left)
         return chain(before, proof, normalise.equate(proof.right, instance(right, binding)))
@@ -162,7 +166,7 @@ def _normal_rule(rule: Rule, left: Term, right: Term, normalise: Normaliser) -> 
     return _derived(rule, Relation(left, right, rule.exact), adapt)
 
 
-def local_equations(left: Term, right: Term, normalise: Normaliser, fuel: Fuel) -> list[Rule]:
+def local_equations(left: Term, right: Term, normalise: Normaliser, fuel: Fuel) -> list[Rewrite]:
     """A rule for each two short stretches, one of each term, that have one normal form.
 
     With these, distribution inside many factors of a product does not multiply the product out.
@@ -195,12 +199,12 @@ def local_equations(left: Term, right: Term, normalise: Normaliser, fuel: Fuel) 
     ]
 
 
-def rule_from(proof: Derivation) -> Rule:
-    return Rule(*proof.relation, (), lambda _binding, _premises: proof)
+def rule_from(proof: Derivation) -> Rewrite:
+    return Rewrite(*proof.relation, (), lambda _binding, _premises: proof)
 
 
-def _distinct(rules: Iterable[Rule]) -> list[Rule]:
-    found: dict[object, Rule] = {}
+def _distinct(rules: Iterable[Rewrite]) -> list[Rewrite]:
+    found: dict[object, Rewrite] = {}
     for rule in rules:
         if rule.left is not rule.right:
             found.setdefault(rule[:4], rule)
@@ -208,4 +212,4 @@ def _distinct(rules: Iterable[Rule]) -> list[Rule]:
 
 
 _ANY = _variable("any")
-ZERO_IS_LEAST = Rule(ZERO, _ANY, False, (), lambda binding, _: grow(ZERO, binding[_ANY]))
+ZERO_IS_LEAST = Rewrite(ZERO, _ANY, False, (), lambda binding, _: grow(ZERO, binding[_ANY]))

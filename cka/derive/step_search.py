@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import count, product
 
-from cka.derive.bridge import Bridge
 from cka.derive.derivation import Deferred, Derivation, both, chain, flip, grow, inside, instance, same
 from cka.derive.matching import solve, whole, within
 from cka.derive.normalise import Normaliser
-from cka.derive.rules import ZERO_IS_LEAST, Rule, local_equations, modulo, variables_of
+from cka.derive.parallel_rewrite import ParallelRewrite
+from cka.derive.rewrites import ZERO_IS_LEAST, Rewrite, local_equations, modulo, variables_of
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import Op, Term, add, join, minus, operands, star, subterms
@@ -39,7 +39,7 @@ def _wrapped(layers: Sequence[Layer], depth: int, proof: Derivation) -> Derivati
 
 
 class StepSearch:
-    def __init__(self, rules: Sequence[Rule], normalise: Normaliser | None) -> None:
+    def __init__(self, rules: Sequence[Rewrite], normalise: Normaliser | None) -> None:
         self._rules = rules
         self._normalise = normalise
 
@@ -69,13 +69,13 @@ class StepSearch:
             else size
         )
         with Fuel(effort * (3000 + 30 * reach)) as fuel:
-            if proof := Bridge(self._rules, exact, fuel)(left, right):
+            if proof := ParallelRewrite(self._rules, exact, fuel)(left, right):
                 return proof
         if self._normalise is None:
             return None
         parts = windows(left, right)
         with Fuel(effort * (20_000 + 30 * size)) as fuel:
-            bridge = Bridge([], exact, fuel)
+            bridge = ParallelRewrite([], exact, fuel)
             for one, other, wrap in dict.fromkeys([*parts[:-4:-1], parts[0]]):
                 before, after = self._normalise(one, fuel), self._normalise(other, fuel)
                 if proof := bridge(before.right, after.right):
@@ -83,7 +83,7 @@ class StepSearch:
         with Fuel(effort * (20_000 + 300 * size)) as fuel:
             if local := local_equations(left, right, self._normalise, fuel):
                 others = [rule for rule in self._rules if not self._structural(rule)]
-                return Bridge([*local, *others], exact, fuel)(left, right)
+                return ParallelRewrite([*local, *others], exact, fuel)(left, right)
         return None
 
     def _in_a_row(self, goal: Relation, effort: float) -> Derivation | None:
@@ -105,13 +105,17 @@ class StepSearch:
                         *modulo([r for r in rules if not self._structural(r)], self._normalise, fuel),
                     ]
                 walk = _Walk(
-                    Bridge(rules, goal.exact, fuel), self._normalise, (left, right), focused, expanding
+                    ParallelRewrite(rules, goal.exact, fuel),
+                    self._normalise,
+                    (left, right),
+                    focused,
+                    expanding,
                 )
                 if proof := walk.run():
                     return wrap(proof)
         return None
 
-    def _structural(self, rule: Rule) -> bool:
+    def _structural(self, rule: Rewrite) -> bool:
         return bool(self._normalise and rule.source and rule.source.name in self._normalise.laws)
 
 
@@ -120,7 +124,7 @@ class _Walk:
 
     def __init__(
         self,
-        bridge: Bridge,
+        bridge: ParallelRewrite,
         normalise: Normaliser | None,
         ends: tuple[Term, Term],
         focused: bool,
@@ -215,7 +219,9 @@ class _Walk:
                     offer(items[:index], new, lazy, items[index + 1 :])
         return found
 
-    def _results(self, rule: Rule, binding: dict[Term, Term], side: int) -> Iterator[tuple[Term, Deferred]]:
+    def _results(
+        self, rule: Rewrite, binding: dict[Term, Term], side: int
+    ) -> Iterator[tuple[Term, Deferred]]:
         result = rule.left if side else rule.right
         for values, premises in self._bridge.premises(rule, binding):
             free = [name for name in variables_of(result) if name not in values]
