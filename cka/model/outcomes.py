@@ -1,0 +1,55 @@
+"""A task's answer, on the assumption that what it cites is true. There is one type for each verdict."""
+
+from typing import Literal, NamedTuple
+
+from cka.model.witnesses import Witness
+
+Evidence = Literal["kernel", "decision", "solver"]
+Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
+_STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
+
+
+def weakest(*evidence: Evidence) -> Evidence:
+    return max(evidence, key=_STRONGEST_FIRST.index, default="kernel")
+
+
+class Caution(NamedTuple):
+    """A warning, with the number of the step that it is about."""
+
+    text: str
+    place: int | None = None
+
+
+class Proved(NamedTuple):
+    evidence: Evidence
+    message: str = ""
+    uses: tuple[int, ...] = ()  # the citations that the theorem rests on
+    complete: bool | None = None  # of a machine claim with a bound: whether every run had halted
+    warnings: tuple[Caution, ...] = ()
+    proof: str = ""
+    certificate: str = ""
+
+
+class Refuted(NamedTuple):
+    witness: Witness
+    message: str
+    complete: bool | None = None
+
+
+class Invalid(NamedTuple):
+    """A step of the written proof does not hold. It has a witness if it is false."""
+
+    place: int
+    message: str
+    witness: Witness | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+class Unknown(NamedTuple):
+    reason: Obstacle
+    message: str
+    place: int | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+Outcome = Proved | Refuted | Invalid | Unknown

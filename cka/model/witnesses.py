@@ -1,0 +1,48 @@
+"""What shows that a claim is false: a type for each kind, and its JSON."""
+
+from typing import Any, Literal, NamedTuple
+
+from cka.model.machine_witnesses import MachineWitness, machine_witness_json
+
+Side = Literal["left", "right"]
+
+
+class PomsetWitness(NamedTuple):
+    pomset: str
+    side: Side
+
+
+class SolutionWitness(NamedTuple):
+    pomset: str
+    side: Side
+    variable: str
+    problem: Literal["not a solution", "not least"]
+
+
+class SubstitutionWitness(NamedTuple):
+    """Terms for the names, under which the hypotheses hold and the pomset parts the sides."""
+
+    pomset: str
+    side: Side
+    assignment: dict[str, str]
+
+
+class AlgebraWitness(NamedTuple):
+    size: int
+    tables: dict[str, Any]
+    assignment: dict[str, int]
+
+
+Witness = PomsetWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | MachineWitness
+
+
+def witness_json(witness: Witness) -> dict[str, Any]:
+    match witness:
+        case PomsetWitness() | SolutionWitness():
+            return {"kind": "pomset", **witness._asdict()}
+        case SubstitutionWitness():
+            return {"kind": "substitution", **witness._asdict()}
+        case AlgebraWitness():
+            return {"kind": "algebra", **witness._asdict()}
+        case _:
+            return machine_witness_json(witness)
