@@ -8,6 +8,7 @@ from pathlib import Path
 from automata.tm.dtm import DTM
 
 from beavers import halts, tree
+from cka.model.outcomes import Proved, Refuted
 from harness import CASES, cka, note, passing, target
 from support import rows
 
@@ -19,13 +20,14 @@ REQUIRED = ("cycler", "translated cycler", "loop", "n-gram CPS radius=1", "n-gra
 def enumerate_machines(states: int, keep=lambda text: True) -> tuple[int, int, int]:
     started = time.perf_counter()
     outcomes = [outcome for _, outcome in tree(states, keep, rounds=5)]
-    verdicts = Counter(outcome.verdict if outcome else "unknown" for outcome in outcomes)
-    longest = max(outcome.witness["steps"] for outcome in outcomes if outcome and outcome.witness)
+    verdicts = Counter(map(type, outcomes))
+    unknown = len(outcomes) - verdicts[Proved] - verdicts[Refuted]
+    longest = max(outcome.witness.record.steps for outcome in outcomes if isinstance(outcome, Refuted))
     note(
-        f"{states} states: {len(outcomes)} machines in {time.perf_counter() - started:.0f} s; {verdicts['refuted']} halt, "
-        f"the longest in {longest} steps; {verdicts['proved']} never do; {verdicts['unknown']} unknown"
+        f"{states} states: {len(outcomes)} machines in {time.perf_counter() - started:.0f} s; {verdicts[Refuted]} halt, "
+        f"the longest in {longest} steps; {verdicts[Proved]} never do; {unknown} unknown"
     )
-    return len(outcomes), verdicts["unknown"], longest
+    return len(outcomes), unknown, longest
 
 
 def automata_lib_speed(steps: int = 200_000) -> float:

@@ -1,12 +1,14 @@
 """Busy beaver machines: settling one, and enumerating them in tree normal form."""
 
+import re
 from itertools import product
 from string import ascii_uppercase
 
 from cka.language.given_machine import machine_from
 from cka.machines.checking import settle_machine
 from cka.model.claims import Options
-from cka.model.machines import Inputs, MachineClaim, Path
+from cka.model.machines import Inputs, MachineClaim, NeverHalts, Path
+from cka.model.outcomes import Refuted
 from cka.semantics.interpreter import final_run
 
 
@@ -16,16 +18,16 @@ class _Enough(Exception):
 
 def halts(text, rounds=7):
     """The outcome of `never halts`, or None if so many rounds of deepening do not settle it."""
-    notes = []
+    bounds = set()
 
-    def notify(outcome):
-        notes.append(outcome)
-        if len(notes) >= rounds:
+    def notify(provisional):
+        bounds.update(re.findall(r"not settled within (\S+)", provisional.message))
+        if len(bounds) >= rounds:
             raise _Enough
 
-    claim = MachineClaim(machine_from(text, None).machine, "never halts", Inputs(), None)
+    claim = MachineClaim(machine_from(text, None).machine, NeverHalts(), Inputs(), None)
     try:
-        return settle_machine(claim, "cka", Options(), notify)
+        return settle_machine(claim, "cka", Options(), notify, lambda term: term)
     except _Enough:
         return None
 
@@ -50,5 +52,5 @@ def tree(states, keep=lambda text: True, rounds=7):
         text = pending.pop()
         outcome = halts(text, rounds)
         yield text, outcome
-        if outcome and outcome.verdict == "refuted":
-            pending += filter(keep, children(text, outcome.witness["steps"]))
+        if isinstance(outcome, Refuted):
+            pending += filter(keep, children(text, outcome.witness.record.steps))

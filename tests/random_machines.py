@@ -43,7 +43,9 @@ def random_machine(random, deterministic=False, classical=None):
 
 def block(machine, name="M"):
     rows, classical, rules = machine
-    lines = [f"machine {name} {{ rows: {rows} start: q0 final: end" + " kind: classical" * classical]
+    lines = [
+        f"machine {name} {{ rows: {rows} start: q0 final: end" + (" kind: classical" if classical else "")
+    ]
     for source, target, (kind, *rest) in rules:
         if kind == "do":
             text = f"do {rest[0]} [{','.join(rest[1])}] / [{','.join(rest[2])}] {rest[3]}"

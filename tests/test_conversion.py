@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.machines.conversion import converted
-from cka.machines.queries import ending
-from cka.machines.text import block_text
+from cka.machines.printing import block_text
 from cka.model.fuel import Fuel
+from cka.semantics.outputs import ending
 from cka.semantics.runs import Target, runs
 from random_machines import block, machine_of, random_machine
 from support import ROOT, cli

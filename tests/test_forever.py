@@ -6,15 +6,14 @@ from hypothesis import strategies as st
 
 from beavers import halts, tree
 from cka.language.given_machine import machine_from
-from cka.language.loader import read_claim
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever
 from cka.machines.loops import Reachable
-from cka.model.claims import Options
 from cka.model.fuel import Fuel
-from cka.model.machines import Inputs, Path
-from cka.prover.tasks import run_task
+from cka.model.machines import Inputs, Path, Stretch
+from cka.model.outcomes import Proved
 from cka.semantics.control import ControlGraph
+from cka.semantics.inputs import only, words_of
 from cka.semantics.invariants import Loop
 from cka.semantics.runs import Target, runs
 from cka_encodings import unrolling
@@ -60,20 +59,20 @@ def test_known_machines_that_are_hard(row):
     outcome = settle("M never halts within 5000", module=load(f'machine M = "{row["machine"]}"'))
     assert (outcome.verdict, outcome.complete) == ("proved", False)
     outcome = halts(row["machine"], rounds=3)
-    assert outcome is None or (outcome.verdict, row["result"]) == ("proved", "never")
+    assert outcome is None or (isinstance(outcome, Proved) and row["result"] == "never")
 
 
 def test_the_two_state_busy_beaver():
-    assert max(outcome.witness["steps"] for _, outcome in tree(2) if outcome.verdict != "proved") == 6
+    assert max(outcome.witness.record.steps for _, outcome in tree(2) if not isinstance(outcome, Proved)) == 6
 
 
 TARGETS = [Target("halted"), Target("accepted"), Target("any time", 1)]
-INPUTS = [Inputs(), Inputs(("1", "0", "1")), Inputs(("01", "01"), prefixes=True)]
+INPUTS = [Inputs(), only("101"), Inputs((Stretch("01", 2),), prefixes=True)]
 
 
 def hit(machine, inputs, target, bound=40):
     with Fuel(20_000) as fuel:
-        return any(any(runs(machine, text, bound, target, fuel=fuel)) for text in inputs.words())
+        return any(any(runs(machine, text, bound, target, fuel=fuel)) for text in words_of(inputs))
     return False
 
 
@@ -215,12 +214,6 @@ def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
     module = load('machine M = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"')
     outcome = settle("M never reaches B within 100000000", module=module, engine="z3")
     assert (outcome.verdict, outcome.complete) == ("refuted", None)
-
-
-def test_a_foreseen_verdict_stands_while_complete_is_sought():
-    said = []
-    run_task(read_claim(f"Maybe accepts within {10**15}", "cka", load(MACHINES)).task, Options(), said.append)
-    assert [outcome.verdict for outcome in said] == ["proved"]
 
 
 def test_a_machine_that_never_accepts_refines_emptily():

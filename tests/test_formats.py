@@ -8,8 +8,10 @@ import pytest
 
 import cka
 from cka.language.given_machine import machine_from
-from cka.machines.running import chosen_run
-from cka.machines.text import block_text, run_witness
+from cka.machines.chosen_run import chosen_run
+from cka.machines.printing import block_text
+from cka.machines.traces import run_record
+from cka.model.machine_witnesses import run_json
 from random_machines import machine_of
 from support import CASES, cli, mutated, rows
 
@@ -53,7 +55,7 @@ def given(content):
 
 def run(source, text, limit=20_000):
     machine, tape, head = source.on(text)
-    return run_witness(chosen_run(machine, tape, limit, head)[1])
+    return run_json(run_record(chosen_run(machine, tape, limit, head)[1]))
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cka.kernel.axioms import THEORIES
 from cka.language.loader import read_claim
-from cka.machines import checking, running
+from cka.machines import attempts, chosen_run
 from cka.model.claims import Options
 from cka.model.machines import GAP
 from cka.prover.tasks import smt_script
@@ -127,10 +127,10 @@ def test_an_early_verdict_is_that_of_the_whole_run(random, query, deterministic)
     module = load(block(random_machine(random, deterministic)) + block(random_machine(random, True), "N"))
     inputs = "x: 2 bits" if "computes" in query else random.choice(INPUTS)
     claim = f"M {query} on {inputs} within {300 if deterministic else 8}"
-    with patch.object(checking, "_FIRST_BOUND", 1000):
+    with patch.object(attempts, "FIRST_BOUND", 1000):
         whole = settle(claim, module=module, engine="native")
     for huge in (0, 1000):
-        with patch.multiple(checking, _FIRST_BOUND=1, _HUGE_BOUND=huge):
+        with patch.multiple(attempts, FIRST_BOUND=1, HUGE_BOUND=huge):
             early = settle(claim, module=module, engine="native" if deterministic else "z3")
         assert (early.verdict, early.complete) == (whole.verdict, whole.complete), claim
         assert len(early.warnings) == len(whole.warnings), claim
@@ -284,15 +284,15 @@ def test_a_machine_claim_cannot_be_cited(check):
 @given(seeds, st.text("01", max_size=3), st.integers(0, 8))
 def test_run_finds_an_accepting_run_as_soon_as_the_interpreter(random, text, limit):
     machine = machine_of(block(random_machine(random)))
-    _, run, _ = running.chosen_run(machine, text, limit)
+    _, run, _ = chosen_run.chosen_run(machine, text, limit)
     shortest = next((path.steps for path, _ in runs(machine, text, limit, Target("accepted"))), None)
     assert (run.steps if run.end == "accepted" else None) == shortest
 
 
 def test_run_gives_up_on_a_branching_loop(monkeypatch):
-    monkeypatch.setattr(running, "_MOST_CONFIGURATIONS", 1000)
+    monkeypatch.setattr(chosen_run, "_MOST_CONFIGURATIONS", 1000)
     machine = machine_of("machine M { start: p  p -> p : do a [_] / [0] R  p -> p : do a [_] / [1] R }")
-    _, run, note = running.chosen_run(machine, "", 50)
+    _, run, note = chosen_run.chosen_run(machine, "", 50)
     assert (run.end, run.steps) == ("running", 50)
     assert "among 1,000 configurations" in note
 

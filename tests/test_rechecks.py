@@ -4,9 +4,9 @@ import pytest
 
 from cka.language.given_machine import machine_from
 from cka.language.loader import read_claim
-from cka.machines import findings
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever
+from cka.machines.refutations import Refuter
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machines import Inputs, Path
@@ -24,6 +24,10 @@ def claim_of(text):
     return read_claim(f"Skip {text}", "cka", load(SKIP)).task.claim
 
 
+def refuter(text):
+    return Refuter(claim_of(text), "cka", lambda term: term)
+
+
 @pytest.mark.parametrize(
     ("text", "path"),
     [
@@ -34,6 +38,7 @@ def claim_of(text):
         ('never accepts on "00"', Path("00", 2)),
         ('never reaches z on "01"', Path("01", 1)),
         ('halts on "01" within 2', Path("01", 1)),
+        ('accepts on "01" within 1', Path("01", 1)),
         ('halts on "00"', Path("00", 2)),
         ('outputs "" on "01"', Path("01", 2)),
         ('refines 1 on "01"', Path("01", 2)),
@@ -42,22 +47,20 @@ def claim_of(text):
     ],
 )
 def test_a_run_that_refutes_nothing_fails_its_recheck(text, path):
-    claim = claim_of(text)
     with pytest.raises(InternalError, match="failed its re-check"):
-        findings.bad_run(claim, claim.machine, path, "cka")
+        refuter(text).bad_run(path)
 
 
 @pytest.mark.parametrize("other", [Path("01", 2), Path("01", 1), Path("00", 2)])
 def test_runs_disagree_only_if_both_halt_on_one_input_and_differ(other):
-    claim = claim_of('agrees with Skip on "0?"')
     with pytest.raises(InternalError, match="failed its re-check"):
-        findings.disagreeing_runs(claim, claim.other, (Path("01", 2), other))
+        refuter('agrees with Skip on "0?"').disagreeing_runs(Path("01", 2), other)
 
 
 @pytest.mark.parametrize(("within", "bound"), [("within 2", 2), ("within 2", 1), ("", 1)])
 def test_an_input_that_is_accepted_is_not_hopeless(within, bound):
     with pytest.raises(InternalError, match="failed its re-check"):
-        findings.hopeless_input(claim_of(f'accepts on "01" {within}'), "01", Target("accepted"), bound)
+        refuter(f'accepts on "01" {within}').hopeless_input("01", Target("accepted"), bound)
 
 
 def test_a_rule_that_is_not_enabled_cannot_be_chosen():

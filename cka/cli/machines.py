@@ -61,8 +61,9 @@ def run(
       cka run 1RB1LB_1LA1RZ
     """
     from cka.language.given_machine import machine_from
-    from cka.machines import text as texts
-    from cka.machines.running import chosen_run
+    from cka.machines import traces
+    from cka.machines.chosen_run import chosen_run
+    from cka.model.machine_witnesses import run_json
     from cka.report.drawings import write_drawing
     from cka.report.spacetime import spacetime_drawing
 
@@ -72,15 +73,15 @@ def run(
     _remark(given.draft)
     machine, tape, head = given.on(unicodedata.normalize("NFC", text))
     path, ended, note = chosen_run(machine, tape, max_steps, head)
-    facts = texts.run_facts(ended) | {"input": text}
+    record, cost = traces.run_record(ended)._replace(input=text), traces.run_cost(ended)
     if draw:
         write_drawing(draw, spacetime_drawing(machine, path))
-    for line in texts.trace(machine, path) if trace else ():
+    for line in traces.trace(machine, path) if trace else ():
         echo(printable(line), error=as_json)
     if as_json:
-        echo_json(facts)
+        echo_json(run_json(record) | cost._asdict())
     else:
-        echo(printable("\n".join([*texts.run_summary(facts), *filter(None, [note])])))
+        echo(printable("\n".join([*traces.run_summary(record, cost), *filter(None, [note])])))
 
 
 @click.command()
@@ -101,7 +102,7 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     """
     from cka.language.given_machine import machine_from
     from cka.machines.conversion import converted
-    from cka.machines.text import block_text
+    from cka.machines.printing import block_text
     from cka.model.names import is_name
 
     if name is not None and not is_name(name):

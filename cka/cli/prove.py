@@ -110,7 +110,7 @@ def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:
     if "pomset" in witness:
         write_drawing(path, hasse_diagrams([Pomset(read_term(witness["pomset"]))]))
     elif witness.get("kind") == "run" and isinstance(claim, MachineClaim):
-        machine = claim.other if claim.other and witness["machine"] != claim.machine.name else claim.machine
+        machine = next(each for each in claim.machines if each.name == witness["machine"])
         run = machines.Path(witness["input"], witness["steps"], witness["choices"])
         write_drawing(path, spacetime_drawing(machine, run))
     else:

@@ -40,7 +40,8 @@ def repeating_run(
     while enabled := list(run.enabled()):
         fuel.burn()
         number = enabled[0] if len(enabled) == 1 else pick(enabled)
-        choices += [number] * (len(enabled) > 1)
+        if len(enabled) > 1:
+            choices.append(number)
         run.fire(number)
         head, erased = run.head, machine.rules[number].erases
         for snapshot in snapshots.values():

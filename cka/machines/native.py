@@ -1,73 +1,70 @@
 """The engine that tries every run on every input, in the interpreter."""
 
-from functools import partial
-from math import inf
+from collections.abc import Iterator
 
-from cka.machines.queries import ending, going, has_wrong_output
-from cka.machines.running import continued
-from cka.model.machines import Machine, MachineClaim, Path
-from cka.model.results import Evidence
-from cka.semantics.interpreter import program_of
-from cka.semantics.runs import Target, runs
+from cka.machines import attempts
+from cka.machines.chosen_run import continued
+from cka.machines.goals import Goal
+from cka.model.machines import Expression, Path
+from cka.model.outcomes import Evidence
+from cka.semantics.inputs import words_of
+from cka.semantics.interpreter import Run, program_of
+from cka.semantics.outputs import ending, has_output
+from cka.semantics.runs import Target, is_hopeless, runs
+
+
+def _pace(goal: Goal) -> attempts.Pace:
+    if not all(program_of(machine).deterministic for machine in goal.machines):
+        return attempts.BRANCHING
+    return attempts.SINGLE_RUN if goal.inputs.concrete and not goal.watches_words else attempts.DETERMINISTIC
 
 
 class NativeEngine:
     evidence: Evidence = "decision"
 
-    def __init__(self, claim: MachineClaim, widest: float) -> None:
+    def __init__(self, goal: Goal, widest: float) -> None:
         """Raises `TooWide` later, if the runs on one input are ever in more than `widest` configurations."""
-        self._claim = claim
+        self._machines = goal.machines
+        self._inputs = goal.inputs
         self._widest = widest
-        self._runs = partial(runs, widest=widest)
+        self.pace = _pace(goal)
 
-    def find(self, machine: Machine, target: Target, bound: int) -> Path | None:
+    def run(self, target: Target, bound: int, side: int = 0) -> Path | None:
+        machine = self._machines[side]
         # Any one run may show that some run is still going, which spares trying them all.
         one_may_do = target == Target("running") and not program_of(machine).deterministic
-        for text in self._claim.inputs.words():
+        for text in words_of(self._inputs):
             if one_may_do:
                 path, run = continued(machine, Path(text, 0), bound)
                 if run.end == "running":
                     return path
-            for path, _ in self._runs(machine, text, bound, target):
+            for path, _ in runs(machine, text, bound, target, widest=self._widest):
                 return path
         return None
 
-    def wrong_output(self, bound: int) -> Path | None:
-        claim = self._claim
-        for text in claim.inputs.words():
-            for path, run in self._runs(claim.machine, text, bound, Target("accepted"), outputs=True):
-                if has_wrong_output(claim, run):
+    def _each_output(self, side: int, text: str, target: Target, bound: int) -> Iterator[tuple[Path, Run]]:
+        return runs(self._machines[side], text, bound, target, outputs=True, widest=self._widest)
+
+    def wrong_output(self, expected: str | Expression, bound: int) -> Path | None:
+        for text in words_of(self._inputs):
+            for path, run in self._each_output(0, text, Target("accepted"), bound):
+                if not has_output(run, expected, self._inputs):
                     return path
         return None
 
-    def disagreement(self, other: Machine, bound: int) -> tuple[Path, Path] | None:
-        for text in self._claim.inputs.words():
-            mine, theirs = (
-                {
-                    ending(run): path
-                    for path, run in self._runs(machine, text, bound, Target("halted"), outputs=True)
-                }
-                for machine in (self._claim.machine, other)
-            )
+    def disagreement(self, bound: int) -> tuple[Path, Path] | None:
+        halted = Target("halted")
+        for text in words_of(self._inputs):
+            mine = {ending(run): path for path, run in self._each_output(0, text, halted, bound)}
+            theirs = {ending(run): path for path, run in self._each_output(1, text, halted, bound)}
             for one, path in mine.items():
                 for another, other_path in theirs.items():
                     if one != another:
                         return path, other_path
         return None
 
-    def hopeless(self, target: Target, bound: int, ever: bool) -> str | None:
-        return next(
-            (
-                text
-                for text in self._claim.inputs.words()
-                if is_hopeless(self._claim.machine, text, target, bound, ever, self._widest)
-            ),
-            None,
-        )
-
-
-def is_hopeless(
-    machine: Machine, text: str, target: Target, bound: int, ever: bool, widest: float = inf
-) -> bool:
-    targets = [target, *[going(target)] * ever]
-    return not any(any(runs(machine, text, bound, each, widest=widest)) for each in targets)
+    def hopeless_input(self, target: Target, bound: int, ever: bool) -> str | None:
+        for text in words_of(self._inputs):
+            if is_hopeless(self._machines[0], text, target, bound, ever, self._widest):
+                return text
+        return None

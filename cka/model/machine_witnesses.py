@@ -1,11 +1,118 @@
-"""What shows that a claim about a machine is false, and its JSON."""
+"""What shows that a claim about a machine is false: a type for each kind, and its JSON."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, assert_never
+
+End = Literal["accepted", "stuck", "running"]
 
 
-class MachineWitness(NamedTuple):
-    fields: dict[str, Any]
+class CycleFinding(NamedTuple):
+    """From step `start` one run repeats itself, `shift` columns further on each time."""
+
+    start: int
+    period: int
+    shift: int
+    choices: list[int]
+
+
+class ClosedSetFinding(NamedTuple):
+    configurations: int
+
+
+class BackwardFinding(NamedTuple):
+    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+
+    controls: list[Any]
+    patterns: list[Any]
+
+
+class NGramFinding(NamedTuple):
+    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+
+    radius: int
+    history: int
+    controls: list[Any]
+    left: list[Any]
+    right: list[Any]
+    contexts: list[Any]
+
+
+# The report of a proof for all time that its checker has confirmed.
+Finding = CycleFinding | ClosedSetFinding | BackwardFinding | NGramFinding
+
+
+class RunRecord(NamedTuple):
+    """`tape` has each row between the outermost marks, and `head` counts from the first of those columns."""
+
+    input: str
+    steps: int
+    word: str
+    output: str
+    state: str
+    tape: list[str]
+    head: int
+    end: End
+
+
+class RunWitness(NamedTuple):
+    record: RunRecord
+    machine: str
+    choices: list[int]
+
+
+class DisagreementWitness(NamedTuple):
+    one: RunWitness
+    other: RunWitness
+
+
+class LoopWitness(NamedTuple):
+    """An input on which some run never halts."""
+
+    input: str
+    finding: Finding
+    machine: str
+
+
+class InputWitness(NamedTuple):
+    """An input with no good run. There is no finding if every run was tried."""
+
+    input: str
+    finding: Finding | None
+
+
+MachineWitness = RunWitness | DisagreementWitness | LoopWitness | InputWitness
+
+
+def run_json(record: RunRecord) -> dict[str, Any]:
+    return {"kind": "run", **record._asdict()}
 
 
 def machine_witness_json(witness: MachineWitness) -> dict[str, Any]:
-    return witness.fields
+    match witness:
+        case RunWitness(record, machine, choices):
+            return run_json(record) | {"machine": machine, "choices": choices}
+        case DisagreementWitness(one, other):
+            return machine_witness_json(one) | {"other": machine_witness_json(other)}
+        case LoopWitness(text, finding, machine):
+            return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine}
+        case InputWitness(text, reason):
+            return {"kind": "input", "input": text, **({} if reason is None else _finding_json(reason))}
+        case _:
+            assert_never(witness)
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    return {"method": method_of(finding), **finding._asdict()}
+
+
+def method_of(finding: Finding) -> str:
+    match finding:
+        case CycleFinding():
+            return "translated cycle" if finding.shift else "cycle"
+        case ClosedSetFinding():
+            return "closed set of configurations"
+        case BackwardFinding():
+            return "backward reasoning"
+        case NGramFinding():
+            return "n-gram"
+        case _:
+            assert_never(finding)

@@ -1,7 +1,6 @@
 """Step Turing machines, sets of inputs, and claims about them. States and symbols are numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
 from typing import Final, Literal, NamedTuple
 
 from cka.terms import ONE, Term, action
@@ -11,10 +10,6 @@ ANY: Final = -1  # matches every symbol, and when written keeps it
 GAP: Final = "\0"  # a blank in the text of an input, since `_` may be a symbol
 TICK: Final = action("t")  # what an imported or converted machine performs
 Word = tuple[int, ...]
-Query = Literal[
-    "halts", "accepts", "reaches", "always accepts", "never halts", "never accepts", "never reaches",
-    "performs", "refines", "follows", "outputs", "computes", "agrees with",
-]  # fmt: skip
 
 
 class Rule(NamedTuple):
@@ -46,27 +41,37 @@ class Machine(NamedTuple):
         return "".join(map(self.symbols.__getitem__, word))
 
 
-class Inputs(NamedTuple):
-    """The words with one character from each class, and with `prefixes` all the shorter ones too."""
+class Stretch(NamedTuple):
+    """So many places of an input, each with one of these characters."""
 
-    classes: tuple[str, ...] = ()
+    symbols: str
+    length: int  # at least 1
+
+
+class Inputs(NamedTuple):
+    """The words that fit the stretches, and with `prefixes` all the shorter ones too.
+
+    This takes no more room than the claim's text. `semantics.inputs` spells it out.
+    """
+
+    stretches: tuple[Stretch, ...] = ()
     prefixes: bool = False
-    numbers: tuple[tuple[str, Word], ...] = ()  # each name, with the places of its bits, lowest first
+    numbers: tuple[tuple[str, int], ...] = ()  # each name, with its width in bits
+    interleaved: bool = False
     highest_first: bool = False
 
     @property
+    def longest(self) -> int:
+        return sum(stretch.length for stretch in self.stretches)
+
+    @property
     def lengths(self) -> range:
-        return range(0 if self.prefixes else len(self.classes), len(self.classes) + 1)
+        return range(0 if self.prefixes else self.longest, self.longest + 1)
 
     @property
     def concrete(self) -> bool:
-        return len(self.lengths) == 1 and all(len(each) == 1 for each in self.classes)
-
-    def words(self) -> Iterator[str]:
-        return ("".join(word) for length in self.lengths for word in product(*self.classes[:length]))
-
-    def decode(self, word: str) -> dict[str, int]:
-        return {name: int("".join(word[at] for at in reversed(places)), 2) for name, places in self.numbers}
+        """Whether there is just one input."""
+        return len(self.lengths) == 1 and all(len(stretch.symbols) == 1 for stretch in self.stretches)
 
 
 # An integer expression in postfix: a number, a variable's name, or an operator.
@@ -74,16 +79,87 @@ class Inputs(NamedTuple):
 Expression = tuple[int | str, ...]
 
 
+# The queries. Tuples compare by their fields alone, so each has its verb as one, to keep it unequal to the others.
+
+
+class Halts(NamedTuple):
+    verb: Literal["halts"] = "halts"
+
+
+class AlwaysAccepts(NamedTuple):
+    verb: Literal["always accepts"] = "always accepts"
+
+
+class Accepts(NamedTuple):
+    verb: Literal["accepts"] = "accepts"
+
+
+class Reaches(NamedTuple):
+    state: int
+    verb: Literal["reaches"] = "reaches"
+
+
+class NeverHalts(NamedTuple):
+    verb: Literal["never halts"] = "never halts"
+
+
+class NeverAccepts(NamedTuple):
+    verb: Literal["never accepts"] = "never accepts"
+
+
+class NeverReaches(NamedTuple):
+    state: int
+    verb: Literal["never reaches"] = "never reaches"
+
+
+class Performs(NamedTuple):
+    word: Term
+    verb: Literal["performs"] = "performs"
+
+
+class Refines(NamedTuple):
+    term: Term
+    verb: Literal["refines"] = "refines"
+
+
+class Follows(NamedTuple):
+    term: Term
+    verb: Literal["follows"] = "follows"
+
+
+class Outputs(NamedTuple):
+    text: str
+    verb: Literal["outputs"] = "outputs"
+
+
+class Computes(NamedTuple):
+    expression: Expression
+    verb: Literal["computes"] = "computes"
+
+
+class AgreesWith(NamedTuple):
+    other: Machine
+    verb: Literal["agrees with"] = "agrees with"
+
+
+Query = (
+    Halts | AlwaysAccepts | Accepts | Reaches | NeverHalts | NeverAccepts | NeverReaches
+    | Performs | Refines | Follows | Outputs | Computes | AgreesWith
+)  # fmt: skip
+
+
 class MachineClaim(NamedTuple):
     machine: Machine
     query: Query
     inputs: Inputs
     within: int | None
-    state: int = 0
-    term: Term = ONE
-    output: str = ""
-    expression: Expression = ()
-    other: Machine | None = None
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """The claim's own machine, and then the one that its query names, if any."""
+        if isinstance(self.query, AgreesWith):
+            return self.machine, self.query.other
+        return (self.machine,)
 
 
 class Path(NamedTuple):

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Inputs, Machine
-from cka.semantics.interpreter import program_of, symbols_of
+from cka.semantics.inputs import classes_of
+from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target
 from cka.terms import ONE
 
@@ -36,8 +37,8 @@ class ControlGraph:
     def __init__(self, machine: Machine, inputs: Inputs, target: Target, fuel: Fuel) -> None:
         self.program = program_of(machine)
         self._target = target
-        fuel.burn(len(inputs.classes))
-        self._classes = [symbols_of(machine, each) for each in inputs.classes]
+        fuel.burn(inputs.longest)
+        self._classes = [self.program.symbols_of(each) for each in classes_of(inputs)]
         self.shortest = inputs.lengths.start
         self.length = len(self._classes) if machine.classical else 0  # the columns that start with a symbol
         self.controls = [Control(0, _ENDED if machine.classical else 0, 0)]
@@ -64,7 +65,9 @@ class ControlGraph:
     def _symbols(self, position: int) -> tuple[int, ...]:
         if not 0 <= position < len(self._classes):
             return (BLANK,)
-        return (*self._classes[position], *[BLANK] * (position >= self.shortest))
+        if position >= self.shortest:
+            return (*self._classes[position], BLANK)
+        return self._classes[position]
 
     def initial(self, place: int) -> tuple[int, ...]:
         """The columns that the planar tape may start with at this place."""

@@ -7,15 +7,15 @@ the head's place in it. So it is computed once by single steps, and then reused.
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
-from functools import lru_cache
-from itertools import combinations, groupby
-from typing import Literal
+from itertools import groupby
 
 from cka.model.errors import InternalError
-from cka.model.machines import ANY, BLANK, GAP, Machine, Path, Rule, Word
+from cka.model.machine_witnesses import End
+from cka.model.machines import ANY, BLANK, GAP, Machine, Path, Word
+from cka.model.per_machine import per_machine
+from cka.semantics.overlaps import overlapping
 from cka.terms import ONE, Term
 
-End = Literal["accepted", "stuck", "running"]
 _SHIFT = 4
 _BLOCK = 1 << _SHIFT
 _LONGEST_LEAP = 4096
@@ -25,7 +25,7 @@ Leap = tuple[int, int, int, int, tuple[Term, ...]]
 
 
 class Program:
-    """A machine, with its rules indexed by what they need."""
+    """A machine's moves, indexed by what they need. Every engine and checker works from this one description."""
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
@@ -35,14 +35,27 @@ class Program:
         self.rules_from: list[list[int]] = [[] for _ in machine.states]
         for number, rule in enumerate(machine.rules):
             self.rules_from[rule.source].append(number)
-        self.deterministic = all(
-            _disjoint([machine.rules[n] for n in numbers]) for numbers in self.rules_from
-        )
+        self.deterministic = not any(any(overlapping(machine.rules, numbers)) for numbers in self.rules_from)
+        self._rivals: dict[int, dict[int, list[int]]] = {}
+        self._symbol_numbers = {symbol: number for number, symbol in enumerate((GAP, *machine.symbols[1:]))}
         self.reading = {rule.source for rule in machine.rules if rule.kind == "read"}
         labels = {rule.label for rule in machine.rules}
         self.only_label = labels.pop() if len(labels) == 1 else None  # then a word is just a length
         self._options: dict[tuple[int, int, int], dict[int, int]] = {}
         self.leaps: dict[int | None, dict[tuple[int, int, int], Leap]] = {}
+
+    def symbols_of(self, text: str) -> Word:
+        return tuple(self._symbol_numbers[char] for char in text)
+
+    def rivals(self, state: int) -> dict[int, list[int]]:
+        """For each rule of the state, the others that can be enabled together with it."""
+        if state not in self._rivals:
+            rivals: dict[int, list[int]] = {number: [] for number in self.rules_from[state]}
+            for one, other in overlapping(self.machine.rules, self.rules_from[state]):
+                rivals[one].append(other)
+                rivals[other].append(one)
+            self._rivals[state] = rivals
+        return self._rivals[state]
 
     def unpack(self, column: int) -> Word:
         return tuple(
@@ -69,35 +82,14 @@ class Program:
         return self._options[key]
 
 
-def overlap(one: Rule, other: Rule) -> bool:
-    """Whether two rules of a state can be enabled together."""
-    needs = list(zip((*one.reads, one.symbol), (*other.reads, other.symbol), strict=True))
-    if any(rule.kind == "write" and BLANK in needs[rule.row] for rule in (one, other)):
-        return False
-    return all(a == b or ANY in (a, b) for a, b in needs)
-
-
-def _disjoint(rules: Sequence[Rule]) -> bool:
-    if len({rule.reads for rule in rules if ANY not in rule.reads}) == len(rules):
-        return True
-    return not any(overlap(*pair) for pair in combinations(rules, 2))
-
-
-@lru_cache(maxsize=16)
-def program_of(machine: Machine) -> Program:
-    return Program(machine)
-
-
-def symbols_of(machine: Machine, text: str) -> Word:
-    numbers = {symbol: number for number, symbol in enumerate((GAP, *machine.symbols[1:]))}
-    return tuple(numbers[char] for char in text)
+program_of = per_machine(Program, most=16)
 
 
 class Run:
     def __init__(self, program: Program, text: str, head: int = 0) -> None:
         self.program = program
         self.text = text
-        self.input = symbols_of(program.machine, text)
+        self.input = program.symbols_of(text)
         self.state = self.steps = self.position = self.choices_made = 0
         self.head = head
         self.blocks: dict[int, int] = {}  # without those that are all blank

@@ -69,7 +69,7 @@ def runs(
             seen.clear()
         for run, watched, trail in level:
             if len(following) > widest:
-                raise TooWide
+                raise TooWide(f"over {widest:,} configurations at once")
             if hits(target, run, watched, bound):
                 yield Path(text, run.steps, _unwind(trail)), run
             enabled = run.enabled() if run.steps < bound else {}
@@ -85,6 +85,22 @@ def runs(
                     seen.add(key)
                     following.append((twin, after, (number, trail) if len(enabled) > 1 else trail))
         level = following
+
+
+def still_going(target: Target) -> Target:
+    """A run that is still going at the bound, and that the target's watcher has not dropped."""
+    if target.watcher is None:
+        return Target("running")
+    return Target("running", watcher=target.watcher._replace(alert=lambda _: True))
+
+
+def is_hopeless(
+    machine: Machine, text: str, target: Target, bound: int, ever: bool, widest: float = inf
+) -> bool:
+    """Whether no run hits the target within the bound; if `ever`, nor is any still going then."""
+    if any(runs(machine, text, bound, target, widest=widest)):
+        return False
+    return not (ever and any(runs(machine, text, bound, still_going(target), widest=widest)))
 
 
 def _unwind(trail: Any) -> list[int]:

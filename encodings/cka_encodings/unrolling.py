@@ -6,34 +6,49 @@ symbols that each cell may hold in the runs that are there. A test that this set
 machine whose moves do not depend on its data unrolls into little more than its data flow.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple, Protocol
 
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Circuit, TooLarge
 
 BLANK, ANY = 0, -1
+_MOST_CASES = 200  # to go through in showing that some rule is always enabled
 Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
 
 
-class Transition(NamedTuple):
-    source: int
-    target: int
-    kind: str  # read, write or do
-    reads: Sequence[int]
-    writes: Sequence[int]
-    move: int
-    erases: bool
-    row: int
-    symbol: int
-    rivals: Sequence[int]  # the other rules that can be enabled together with this one
+class Transition(Protocol):
+    """A rule, as the caller's own description of the machine has it."""
+
+    @property
+    def target(self) -> int: ...
+    @property
+    def kind(self) -> Literal["read", "write", "do"]: ...
+    @property
+    def reads(self) -> Sequence[int]: ...
+    @property
+    def writes(self) -> Sequence[int]: ...
+    @property
+    def move(self) -> int: ...
+    @property
+    def erases(self) -> bool: ...
+    @property
+    def row(self) -> int: ...
+    @property
+    def symbol(self) -> int: ...
 
 
 class Table(NamedTuple):
+    """Only the rules of the states that runs come to are ever looked at."""
+
     finals: frozenset[int]
     symbols: int
     rows: int
     classical: bool
     rules: Sequence[Transition]
+    rules_from: Sequence[Sequence[int]]  # by state
+    rivals: Callable[
+        [int], Mapping[int, Sequence[int]]
+    ]  # by state and rule: those that may be enabled with it
 
 
 class SymbolicInput(NamedTuple):
@@ -82,9 +97,6 @@ class Unrolling:
         self._inputs = inputs
         self._watch = watch
         self._outputs = outputs
-        self._rules_from: dict[int, list[int]] = {}
-        for number, rule in enumerate(table.rules):
-            self._rules_from.setdefault(rule.source, []).append(number)
         self._tape: dict[int, dict[int, int]] = {}
         self._written: list[dict[int, list[int]]] = []
         self._accepted_maybe = 0
@@ -156,7 +168,7 @@ class Unrolling:
         for place, (here, maybe) in self._places.items():
             options = {
                 n: list(self._branches(self._table.rules[n], place, maybe))
-                for n in self._rules_from.get(place.state, ())
+                for n in self._table.rules_from[place.state]
             }
             enabled = {
                 n: circuit.any(branch.condition for branch in branches) for n, branches in options.items()
@@ -169,7 +181,7 @@ class Unrolling:
             self.visits.append(Visit(time, place, here, stopped))
             if place.state in self._table.finals:
                 self._accepted_maybe = self._merged(self._accepted_maybe, maybe)
-            for number, chosen in self._choose(time, enabled):
+            for number, chosen in self._choose(time, place.state, enabled):
                 watched = self._watch(place.watched, number) if self._watch else 0
                 self._all_going &= watched is not None
                 for condition, head, position, after, changes, output in options[number]:
@@ -216,7 +228,7 @@ class Unrolling:
         symbols = range(self._table.symbols)
         cases = [(rules, 0)]
         for covering, row in cases:
-            if not covering or len(cases) > 200:
+            if not covering or len(cases) > _MOST_CASES:
                 return False
             if row > self._table.rows:
                 continue
@@ -239,13 +251,13 @@ class Unrolling:
             cases += [([covering[at] for at in group], row + 1) for group in groups]
         return True
 
-    def _choose(self, time: int, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
+    def _choose(self, time: int, state: int, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
         """For each rule, when it is the one to fire if enabled: the first that is picked, or else the last."""
         circuit, taken = self._circuit, dict[int, int]()
         for number, condition in enabled.items():
             if condition == FALSE:
                 continue
-            rivals = [other for other in self._table.rules[number].rivals if enabled[other] != FALSE]
+            rivals = [other for other in self._table.rivals(state)[number] if enabled[other] != FALSE]
             chosen = -circuit.any(taken[other] for other in rivals if other < number)
             if later := [enabled[other] for other in rivals if other > number]:
                 # A variable for each rule: rivals of one rule need not be rivals of each other.

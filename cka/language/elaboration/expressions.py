@@ -44,8 +44,12 @@ def read_expression(written: syntax.String, names: Sequence[str]) -> Expression:
                 parts = [value]
             case ast.Name(name):
                 parts = [names[int(name[1:])]]
-            case ast.UnaryOp(ast.USub() | ast.UAdd() | ast.Invert() as op, operand):
-                parts = [-isinstance(op, ast.Invert), operand, "+" if isinstance(op, ast.UAdd) else "-"]
+            case ast.UnaryOp(ast.UAdd(), operand):
+                parts = [0, operand, "+"]
+            case ast.UnaryOp(ast.USub(), operand):
+                parts = [0, operand, "-"]
+            case ast.UnaryOp(ast.Invert(), operand):
+                parts = [-1, operand, "-"]
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 parts = [left, right, _OPERATORS[type(op)]]
             case ast.Compare(left, ops, others) if all(type(each) in _OPERATORS for each in ops):

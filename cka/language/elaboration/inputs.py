@@ -4,9 +4,10 @@ import re
 from typing import assert_never
 
 from cka.language import syntax
+from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import Misread
-from cka.model.machines import Inputs, Machine
+from cka.model.machines import Inputs, Machine, Stretch
 from cka.model.names import unescape
 
 LONGEST_INPUT = 1_000_000
@@ -31,8 +32,8 @@ def read_inputs(written: syntax.Inputs | None, machine: Machine) -> Inputs:
 
 def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
     length = number(written.length, "this length", LONGEST_INPUT)
-    if machine.alphabet:
-        return Inputs((machine.spell(machine.alphabet),) * length, written.or_less)
+    if machine.alphabet and length:
+        return Inputs((Stretch(index_of(machine).alphabet, length),), written.or_less)
     if length and not written.or_less:
         raise Misread(written.length.start, f"there is no such input: `{machine.name}` has an empty alphabet")
     return Inputs((), written.or_less)
@@ -40,28 +41,20 @@ def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
 
 def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs:
     fields = written.fields
-    if not {"0", "1"} <= set(machine.spell(machine.alphabet)):
+    if not {"0", "1"} <= set(index_of(machine).alphabet):
         raise Misread(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
     require_distinct((field.name for field in fields), "names two inputs; rename one")
     widths = [number(field.width, "this width", LONGEST_INPUT // len(fields)) for field in fields]
     if 0 in widths:
         raise Misread(fields[widths.index(0)].width.start, "a number has at least one bit")
-
-    def rank(field_and_bit: tuple[int, int]) -> tuple[int, int]:
-        field, bit = field_and_bit
-        return 0 if written.interleaved else field, -bit if written.highest_first else bit
-
-    bits = sorted(((field, bit) for field, width in enumerate(widths) for bit in range(width)), key=rank)
-    places = {bit: at for at, bit in enumerate(bits)}
-    numbers = tuple(
-        (field.name.text, tuple(places[at, bit] for bit in range(widths[at])))
-        for at, field in enumerate(fields)
-    )
-    return Inputs(("01",) * len(bits), False, numbers, written.highest_first)
+    numbers = tuple((field.name.text, width) for field, width in zip(fields, widths, strict=True))
+    return Inputs((Stretch("01", sum(widths)),), False, numbers, written.interleaved, written.highest_first)
 
 
-def _pattern(written: syntax.String, machine: Machine) -> tuple[str, ...]:
-    alphabet, classes, at = machine.spell(machine.alphabet), list[str](), 0
+def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
+    alphabet = index_of(machine).alphabet
+    stretches: list[Stretch] = []
+    at = length = 0
     while at < len(written.text):
         place, item = written.start + 1 + at, _ITEM.match(written.text, at)
         if item is None:
@@ -75,11 +68,15 @@ def _pattern(written: syntax.String, machine: Machine) -> tuple[str, ...]:
         count = int(item["count"] or 1)
         if not chars:
             raise Misread(place, "no symbol fits here, so the set of inputs is empty")
-        if len(classes) + count > LONGEST_INPUT:
+        length += count
+        if length > LONGEST_INPUT:
             raise Misread(place, f"this input is over the limit of {LONGEST_INPUT:,} symbols")
-        classes += [chars] * count
+        if stretches and stretches[-1].symbols == chars:
+            count += stretches.pop().length
+        if count:
+            stretches.append(Stretch(chars, count))
         at = item.end()
-    return tuple(classes)
+    return tuple(stretches)
 
 
 def _class(text: str, alphabet: str, place: int) -> str:

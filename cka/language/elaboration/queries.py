@@ -5,12 +5,14 @@ from typing import assert_never
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_expression
 from cka.language.elaboration.inputs import read_inputs
+from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
-from cka.model.machines import Machine, MachineClaim
+from cka.model import machines as model
+from cka.model.machines import Inputs, Machine, MachineClaim, Query
 from cka.model.names import unescape
 from cka.terms import Op, Term, subterms
 
@@ -21,25 +23,73 @@ def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermRea
     machine = _machine(written.subject, scope)
     inputs = read_inputs(written.inputs, machine)
     within = None if written.within is None else number(written.within, "this bound", _LONGEST_BOUND)
+    return MachineClaim(machine, _query(written, machine, inputs, scope, reader), inputs, within)
+
+
+def _query(
+    written: syntax.QueryClaim, machine: Machine, inputs: Inputs, scope: Scope, reader: TermReader
+) -> Query:
     match query := written.query:
         case syntax.PlainQuery():
-            return MachineClaim(machine, query.verb, inputs, within)
+            return _plain_query(query)
         case syntax.StateQuery():
-            return MachineClaim(machine, query.verb, inputs, within, state=_state(query.state, machine))
+            return _state_query(query, machine)
         case syntax.TermQuery():
-            term = _word(query, reader) if query.verb == "performs" else reader.term(query.term)
-            return MachineClaim(machine, query.verb, inputs, within, term=term)
-        case syntax.OutputQuery() if query.verb == "outputs":
-            return MachineClaim(machine, "outputs", inputs, within, output=_output(query.output, machine))
+            return _term_query(query, reader)
         case syntax.OutputQuery():
-            expression = read_expression(query.output, [name for name, _ in inputs.numbers])
-            return MachineClaim(machine, "computes", inputs, within, expression=expression)
+            return _output_query(query, machine, inputs)
         case syntax.AgreementQuery():
-            return MachineClaim(
-                machine, "agrees with", inputs, within, other=_rival(query.other, machine, scope)
-            )
+            return model.AgreesWith(_rival(query.other, machine, scope))
         case _:
             assert_never(query)
+
+
+def _plain_query(query: syntax.PlainQuery) -> Query:
+    match query.verb:
+        case "halts":
+            return model.Halts()
+        case "accepts":
+            return model.Accepts()
+        case "always accepts":
+            return model.AlwaysAccepts()
+        case "never halts":
+            return model.NeverHalts()
+        case "never accepts":
+            return model.NeverAccepts()
+        case _:
+            assert_never(query.verb)
+
+
+def _state_query(query: syntax.StateQuery, machine: Machine) -> Query:
+    match query.verb:
+        case "reaches":
+            return model.Reaches(_state(query.state, machine))
+        case "never reaches":
+            return model.NeverReaches(_state(query.state, machine))
+        case _:
+            assert_never(query.verb)
+
+
+def _term_query(query: syntax.TermQuery, reader: TermReader) -> Query:
+    match query.verb:
+        case "performs":
+            return model.Performs(_word(query, reader))
+        case "refines":
+            return model.Refines(reader.term(query.term))
+        case "follows":
+            return model.Follows(reader.term(query.term))
+        case _:
+            assert_never(query.verb)
+
+
+def _output_query(query: syntax.OutputQuery, machine: Machine, inputs: Inputs) -> Query:
+    match query.verb:
+        case "outputs":
+            return model.Outputs(_output(query.output, machine))
+        case "computes":
+            return model.Computes(read_expression(query.output, [name for name, _ in inputs.numbers]))
+        case _:
+            assert_never(query.verb)
 
 
 def _machine(name: syntax.Name, scope: Scope) -> Machine:
@@ -57,16 +107,17 @@ def _machine(name: syntax.Name, scope: Scope) -> Machine:
 
 def _rival(name: syntax.Name, machine: Machine, scope: Scope) -> Machine:
     other = _machine(name, scope)
-    if set(machine.spell(machine.alphabet)) != set(other.spell(other.alphabet)):
+    if set(index_of(machine).alphabet) != set(index_of(other).alphabet):
         raise Misread(name.start, "these machines have different alphabets, so they cannot be compared")
     return other
 
 
 def _state(word: syntax.Word, machine: Machine) -> int:
-    if word.text not in machine.states:
+    states = index_of(machine).states
+    if word.text not in states:
         hint = suggestion(word.text, machine.states)
         raise Misread(word.start, f"`{machine.name}` has no state `{word.text}`{hint}")
-    return machine.states.index(word.text)
+    return states[word.text]
 
 
 def _word(query: syntax.TermQuery, reader: TermReader) -> Term:
@@ -79,7 +130,7 @@ def _word(query: syntax.TermQuery, reader: TermReader) -> Term:
 
 
 def _output(written: syntax.String, machine: Machine) -> str:
-    text, known = unescape(written.text), set("".join(machine.symbols))
+    text, known = unescape(written.text), index_of(machine).characters
     for char in text:
         if char not in known:
             raise Misread(written.start, f"`{machine.name}` has no symbol `{char}`, so it cannot output that")

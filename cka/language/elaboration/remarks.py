@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cka.language import syntax
+from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.formats.draft import Draft
 from cka.language.printing import claim_text
 from cka.model.claims import Claim, Law
-from cka.model.machines import Machine
 from cka.terms import Op, Term
 
 _LONGEST_SPLIT = 40  # characters of a name that may be two names run together
@@ -72,13 +72,7 @@ class Remarks:
 
     def _forgets_inputs(self) -> bool:
         bare = isinstance(self._written, syntax.QueryClaim) and self._written.inputs is None
-        return bare and any(_reads_input(each.machine) for each in self._machines())
-
-
-def _reads_input(machine: Machine) -> bool:
-    return bool(machine.alphabet) and (
-        machine.classical or any(rule.kind == "read" for rule in machine.rules)
-    )
+        return bare and any(index_of(each.machine).reads_input for each in self._machines())
 
 
 def _looks_binary(term: Term) -> bool:

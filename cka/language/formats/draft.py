@@ -12,7 +12,7 @@ _MOST_RULES = 200_000
 _TOO_MANY = f"this machine is over the limit of {_MOST_RULES:,} rules"
 
 
-class Move(NamedTuple):
+class DraftRule(NamedTuple):
     """A symbol is a character, or "" for the blank. None reads anything not in `unless`, or keeps the cell."""
 
     source: str
@@ -28,14 +28,14 @@ class Draft:
     source: Source
     start: str = ""
     finals: list[str] = field(default_factory=list)
-    moves: list[Move] = field(default_factory=list)
+    moves: list[DraftRule] = field(default_factory=list)
     blanks: str = ""  # the characters that stand for the blank in an input
     input: str = ""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # remarks that do not fail --strict
     head_mark: str = ""  # the character that, in an input, puts the head on the next symbol
 
-    def add(self, move: Move, offset: int) -> None:
+    def add(self, move: DraftRule, offset: int) -> None:
         if len(self.moves) >= _MOST_RULES:
             raise Misread(offset, _TOO_MANY)
         self.moves.append(move)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from cka.language.formats.draft import Draft, Move
+from cka.language.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
 
 _MOVES = {"L": -1, "S": 0, "R": 1, "": 1}
@@ -143,7 +143,7 @@ def _excluded(reads: str) -> frozenset[str]:
     return frozenset([reads[1:].replace(_BLANK, "")] if negated else [])
 
 
-def _note_overlap(rules: dict[Move, int], draft: Draft) -> None:
+def _note_overlap(rules: dict[DraftRule, int], draft: Draft) -> None:
     """The rules are one state's, each with its place. Two wildcards always share some symbol."""
     wild = next((rule for rule in rules if rule.reads is None), None)
     if wild and any(rule is not wild and rule.reads not in wild.unless for rule in rules):
@@ -160,7 +160,7 @@ def read_jflap(text: str, draft: Draft) -> None:
     _require_plain(root, body)
     _require_known(root, body)
     names = _read_states(body, draft)
-    rules_from: dict[str, dict[Move, int]] = defaultdict(dict)
+    rules_from: dict[str, dict[DraftRule, int]] = defaultdict(dict)
     draft.blanks, finals = _BLANK, set(draft.finals)
     for each in body.findall("transition"):
         source, target, reads, writes, move = (
@@ -178,7 +178,7 @@ def read_jflap(text: str, draft: Draft) -> None:
                 _place(each), f"this rule is dropped, since a run accepts on entering `{names[source]}`"
             )
         else:
-            rule = Move(names[source], *symbols, _MOVES[move], names[target], unless)
+            rule = DraftRule(names[source], *symbols, _MOVES[move], names[target], unless)
             draft.add(rule, _place(each))
             rules_from[rule.source].setdefault(rule, _place(each))
     for rules in rules_from.values():

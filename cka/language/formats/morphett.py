@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from cka.language.formats.draft import Draft, Move
+from cka.language.formats.draft import Draft, DraftRule
 
 _MOVES = {"l": -1, "*": 0, "r": 1}
 _SPECIAL: dict[str, str | None] = {"_": "", "*": None}
@@ -59,7 +59,9 @@ def read_morphett(text: str, draft: Draft) -> None:
         named = frozenset(held for held in rules if held is not None)
         for held, (written, step, target, offset) in rules.items():
             unless = named if held is None else frozenset()
-            draft.add(Move(state, held, written, step, state if target == "*" else target, unless), offset)
+            draft.add(
+                DraftRule(state, held, written, step, state if target == "*" else target, unless), offset
+            )
     tapes = list(re.finditer(r"\$INITIAL_TAPE:?[ \t]*(.*)", text))
     draft.start, draft.blanks, draft.head_mark = "0", "_ ", "*"
     draft.input = tapes[0][1].rstrip() if tapes else ""

@@ -3,7 +3,7 @@
 import re
 from string import ascii_uppercase
 
-from cka.language.formats.draft import Draft, Move
+from cka.language.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
 
 _FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` parts the states"
@@ -34,7 +34,8 @@ def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
             elif int(writes) >= width:
                 raise Misread(offset + at, f"`{cell}` writes {writes}, but the symbols are 0 to {width - 1}")
             draft.add(
-                Move(state, symbols[held], symbols[int(writes)], 1 if move == "R" else -1, target), offset
+                DraftRule(state, symbols[held], symbols[int(writes)], 1 if move == "R" else -1, target),
+                offset,
             )
         if len(row) != 3 * width:
             raise Misread(

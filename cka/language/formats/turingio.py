@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from cka.language.formats.draft import Draft, Move
+from cka.language.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
 from cka.model.fuel import Fuel
 
@@ -179,7 +179,7 @@ class _Reader:
 
     def _read_rules(self, state: str, entries: list[tuple[Node, Node]]) -> None:
         """Of two keys for one symbol the later wins. The site is JavaScript, where a lone digit comes first."""
-        moves, blank = dict[str, Move](), self._draft.blanks
+        moves, blank = dict[str, DraftRule](), self._draft.blanks
         for key, value in sorted(entries, key=lambda entry: entry[0].value not in list("0123456789")):
             writes, move, target = self._instruction(value, state)
             if not (symbols := _symbols(key)):
@@ -192,7 +192,7 @@ class _Reader:
                         f"`{symbol}` is not one character, so it never matches"
                     )
                     continue
-                new = Move(
+                new = DraftRule(
                     state, symbol.replace(blank, ""), writes and writes.replace(blank, ""), move, target
                 )
                 if moves.get(symbol, new) != new:

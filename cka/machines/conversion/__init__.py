@@ -13,11 +13,14 @@ _RUN = "n steps of the source, on an input of m symbols, take at most"
 
 def converted(machine: Machine, kind: str | None) -> tuple[Machine, list[str]]:
     """The machine as one of this kind, and remarks that bound the slow-down."""
-    if kind is None or (not machine.classical if kind == "step" else machine.classical and machine.rows == 1):
-        return machine, ["Slow-down: none, since the machine is of this kind already."] * (kind is not None)
+    if kind is None:
+        return machine, []
+    already = not machine.classical if kind == "step" else machine.classical and machine.rows == 1
+    if already:
+        return machine, ["Slow-down: none, since the machine is of this kind already."]
     remarks = []
     if machine.classical:
-        scans = " + 2*n*(m + n + 2)" * any(rule.erases for rule in machine.rules)
+        scans = " + 2*n*(m + n + 2)" if any(rule.erases for rule in machine.rules) else ""
         remarks.append(f"Slow-down: {_RUN} 8*m + 6*n + 14{scans} steps.")
         machine = to_step(machine)
     if kind == "classical":

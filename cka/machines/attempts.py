@@ -1,0 +1,85 @@
+"""What is tried on a claim about a machine, in which order, and with what budget.
+
+Engines take turns. Each raises the bound round by round, and between rounds the proofs for all time get a growing
+*effort*. Budgets count steps and never seconds, so where a search stops does not depend on the clock.
+"""
+
+from math import inf
+from typing import NamedTuple, assert_never
+
+from cka.model.claims import Options
+from cka.model.machines import Inputs
+
+
+class Interpreter(NamedTuple):
+    name: str = "the interpreter"
+    widest: float = inf  # the most configurations that the runs on one input may be in at once
+
+
+class Z3(NamedTuple):
+    """Its budget is the size of a circuit, `MOST_GATES` in the encodings."""
+
+    name: str = "Z3"
+
+
+EngineAttempt = Interpreter | Z3
+
+_ON_ONE_INPUT = (Interpreter(widest=150_000), Z3(), Interpreter())
+_ON_MANY_INPUTS = (Z3(),)
+
+
+def engines_for(inputs: Inputs, options: Options) -> tuple[EngineAttempt, ...]:
+    """The next engine has its turn when the claim is too large for the one before."""
+    match options.engine:
+        case "auto":
+            return _ON_ONE_INPUT if inputs.concrete else _ON_MANY_INPUTS
+        case "native":
+            return (Interpreter(),)
+        case "z3":
+            return (Z3(),)
+        case _:
+            assert_never(options.engine)
+
+
+class Pace(NamedTuple):
+    """The cheaper a step is for an engine, the faster the bound grows."""
+
+    growth: int  # from one round to the next
+    reach: int = 1  # a bound is huge from this many times `HUGE_BOUND`
+    direct: bool = False  # whether to go to a bound that is not huge at once, without rounds
+
+
+BRANCHING = Pace(growth=2)
+DETERMINISTIC = Pace(growth=4)
+SINGLE_RUN = Pace(growth=16, reach=1000, direct=True)
+
+FIRST_BOUND = 16
+LAST_BOUND = 1 << 28  # for a claim without `within`
+HUGE_BOUND = 1 << 16  # on the way to a larger `within`, proofs for all time are tried too
+EMPTY_BOUND = 256  # how long to look for an accepting run before warning that a claim may pass emptily
+
+FIRST_EFFORT = 1 << 10
+EFFORT_GROWTH = 4
+LAST_EFFORT = 1 << 22
+LEAST_EFFORT_AN_INPUT = 250  # besides its length, when the inputs are taken one at a time
+EFFORTS_FOR_ALL_INPUTS = 4  # how many times the round's effort they then share
+LATE_LOOP = 1 << 20  # after this many steps without a loop, look for one that starts late
+
+
+class ProofAttempt(NamedTuple):
+    """A search for a proof for all time. One try may spend the round's effort divided by `parts`."""
+
+    name: str
+    parts: int
+
+
+CYCLES = ProofAttempt("cycles", parts=4)
+CLOSED_SETS = ProofAttempt("closed sets of configurations", parts=2)
+BACKWARD = ProofAttempt("backward reasoning", parts=6)
+N_GRAMS = ProofAttempt("n-grams", parts=6)
+
+# The radius and the history of each try at n-grams, the cheapest first.
+N_GRAM_SHAPES = (
+    (1, 0), (2, 0), (3, 0), (2, 2), (4, 0), (3, 2), (2, 4), (2, -1), (3, 4), (5, 0), (6, 0), (2, 6), (4, 2),
+    (3, -1), (3, 6), (4, 4), (8, 0), (2, 8), (5, 4), (3, 8), (4, 6), (4, -1), (4, 8), (10, 0), (6, 4), (12, 0),
+)  # fmt: skip

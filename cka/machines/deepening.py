@@ -1,0 +1,212 @@
+"""Settles a goal with one engine by deepening the bound, up to the claim's own or for all time.
+
+A bad run is bad within every larger bound, a run that is sought stays found, and once all runs have halted a larger
+bound adds nothing. So what a small bound settles never waits for a large one.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, assert_never
+
+from cka.machines import attempts
+from cka.machines.chosen_run import continued
+from cka.machines.engine import Engine
+from cka.machines.finding_reports import explained
+from cka.machines.forever import Forever
+from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
+from cka.machines.progress import Progress
+from cka.machines.refutations import Refuter
+from cka.machines.traces import steps_text
+from cka.model.machine_witnesses import Finding
+from cka.model.machines import Inputs, Path
+from cka.model.outcomes import Caution, Outcome, Proved, Refuted
+from cka.semantics.inputs import only
+from cka.semantics.runs import Target
+
+_Verdict = Proved | Refuted
+
+
+class _Round(NamedTuple):
+    bound: int
+    effort: int  # to spend on proofs for all time
+
+
+class _Unfinished(NamedTuple):
+    """A run that is still going at a bound."""
+
+    side: int
+    path: Path
+
+
+class Deepening:
+    def __init__(
+        self, goal: Goal, within: int | None, engine: Engine, refuter: Refuter, progress: Progress
+    ) -> None:
+        self._goal = goal
+        self._within = within
+        self._engine = engine
+        self._refuter = refuter
+        self._progress = progress
+        self._forever = [Forever(machine, progress.trying) for machine in goal.machines]
+        self._asked: set[tuple[Inputs, int]] = set()
+        self._loops: dict[tuple[int, str, int], Finding | None] = {}
+
+    def settle(self) -> Outcome:
+        return self._for_all_time() if self._within is None else self._up_to(self._within)
+
+    def _rounds(self, last: int) -> Iterator[_Round]:
+        bound, effort = attempts.FIRST_BOUND, attempts.FIRST_EFFORT
+        most_effort = min(attempts.LAST_EFFORT, self._within or attempts.LAST_EFFORT)
+        while bound <= last:
+            yield _Round(bound, effort)
+            self._progress.passed(bound)
+            bound *= self._engine.pace.growth
+            effort = min(effort * attempts.EFFORT_GROWTH, most_effort)
+
+    def _for_all_time(self) -> Outcome:
+        """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
+        for now in self._rounds(attempts.LAST_BOUND):
+            verdict = self._early_verdict(now)
+            if verdict is None and self._goal.sought is None:
+                going = self._unfinished(now.bound)
+                verdict = self._despite(going, now) if going else self._proved(now.bound, complete=True)
+            if verdict is not None:
+                return verdict
+        self._progress.stopped("no proof for all time was found; add `within` to ask about a bound")
+        return self._progress.standing("incomplete")
+
+    def _up_to(self, within: int) -> _Verdict:
+        progress, pace = self._progress, self._engine.pace
+        huge = within > attempts.HUGE_BOUND * pace.reach
+        outlasted = False  # whether some run is known to be still going at `within`
+        for now in self._rounds(0 if pace.direct and not huge else within // 2):
+            if progress.verdict is None and (verdict := self._early_verdict(now)):
+                progress.announce(verdict)
+            if not outlasted:
+                going = self._unfinished(now.bound)
+                if going is None:
+                    return (progress.verdict or self._proved(now.bound, complete=True))._replace(
+                        complete=True
+                    )
+                outlasted = self._foresee(going, now) if huge else self._outlasts(going, within)
+            if progress.verdict and outlasted:
+                return progress.verdict._replace(complete=False)
+        return self._at(within, outlasted)
+
+    def _at(self, within: int, outlasted: bool) -> _Verdict:
+        """The last round, at the claim's own bound."""
+        goal, progress = self._goal, self._progress
+        if progress.verdict is None:
+            if refuted := self._refutation(within):
+                progress.announce(refuted)
+            elif not (goal.must_halt or goal.warns_if_unfinished or goal.warns_if_empty):
+                progress.announce(Proved(self._engine.evidence))
+        going = None if outlasted else self._unfinished(within)
+        complete = not outlasted and going is None
+        verdict = progress.verdict
+        if verdict is None and going and goal.must_halt:
+            verdict = self._refuter.bad_run(going.path, going.side)
+        return (verdict or self._proved(within, complete))._replace(complete=complete)
+
+    def _unfinished(self, bound: int) -> _Unfinished | None:
+        for side in range(len(self._goal.machines)):
+            if path := self._engine.run(Target("running"), bound, side):
+                return _Unfinished(side, path)
+        return None
+
+    def _refutation(self, bound: int) -> Refuted | None:
+        """One that does not rest on a run being unfinished, unless the claim has this bound."""
+        for fault in self._goal.faults:
+            if refuted := self._find(fault, bound):
+                return refuted
+        return None
+
+    def _find(self, fault: Fault, bound: int) -> Refuted | None:
+        engine, refuter = self._engine, self._refuter
+        match fault:
+            case BadRun(target):
+                path = engine.run(target, bound)
+                return None if path is None else refuter.bad_run(path)
+            case WrongOutput(expected):
+                path = engine.wrong_output(expected, bound)
+                return None if path is None else refuter.bad_run(path)
+            case Disagreement():
+                paths = engine.disagreement(bound)
+                return None if paths is None else refuter.disagreeing_runs(*paths)
+            case HopelessInput(target):
+                text = engine.hopeless_input(target, bound, ever=bound != self._within)
+                return None if text is None else refuter.hopeless_input(text, target, bound)
+            case _:
+                assert_never(fault)
+
+    def _early_verdict(self, now: _Round) -> _Verdict | None:
+        """A verdict that holds for every larger bound, whether or not all runs have halted."""
+        sought = self._goal.sought
+        if sought is None:
+            return self._refutation(now.bound)
+        text = self._engine.hopeless_input(sought, now.bound, ever=False)
+        if text is None:
+            return self._proved(now.bound, complete=True)
+        if refuted := self._refutation(now.bound):
+            return refuted
+        finding = self._never(only(text), sought, now)
+        return None if finding is None else self._refuter.hopeless_input(text, sought, now.bound, finding)
+
+    def _outlasts(self, going: _Unfinished, within: int) -> bool:
+        """Whether the interpreter can take this one unfinished run all the way to the claim's bound."""
+        path, run = continued(self._goal.machines[going.side], going.path, within)
+        if run.end == "running" and self._progress.verdict is None and self._goal.must_halt:
+            self._progress.announce(self._refuter.bad_run(path, going.side))
+        return run.end == "running"
+
+    def _foresee(self, going: _Unfinished, now: _Round) -> bool:
+        """Seek a verdict for all time, which holds within a huge bound too. True if some run never halts."""
+        progress = self._progress
+        if progress.verdict is None and (verdict := self._despite(going, now)):
+            if isinstance(verdict, Refuted) or not self._goal.warns_if_unfinished:
+                progress.announce(verdict)
+            elif not verdict.warnings and self._endless(going, now):
+                # Its warnings must be those of the whole bound, and not of the steps so far.
+                progress.announce(verdict._replace(warnings=(Caution("some run never halts"),)))
+        return progress.verdict is not None and self._endless(going, now) is not None
+
+    def _despite(self, going: _Unfinished, now: _Round) -> _Verdict | None:
+        """A verdict for all time, although this run is still going."""
+        goal = self._goal
+        if goal.must_halt:
+            loop = self._endless(going, now)
+            return None if loop is None else self._refuter.endless_run(going.path.input, loop, going.side)
+        if goal.forbidden is None or (finding := self._never(goal.inputs, goal.forbidden, now)) is None:
+            return None
+        proved = Proved("decision", message=explained(finding) if goal.inputs.concrete else "")
+        accepted = Target("accepted")
+        if not goal.warns_if_empty or self._engine.run(accepted, now.bound):
+            return proved
+        if now.bound < attempts.EMPTY_BOUND and not self._forever[0].never(
+            goal.inputs, accepted, now.effort, now.bound
+        ):
+            return None  # a longer run may still accept, and lift the warning
+        warning = Caution(f"no run accepts within {steps_text(now.bound)}, so this may pass emptily")
+        return proved._replace(warnings=(warning,))
+
+    def _proved(self, bound: int, complete: bool) -> Proved:
+        warnings = []
+        if self._goal.warns_if_unfinished and not complete:
+            warnings.append(
+                "some run has not halted, so a longer one may still leave the term; raise `within`"
+            )
+        if self._goal.warns_if_empty and not self._engine.run(Target("accepted"), bound):
+            warnings.append("no run accepts, so this passes emptily")
+        return Proved(self._engine.evidence, warnings=tuple(map(Caution, warnings)))
+
+    def _endless(self, going: _Unfinished, now: _Round) -> Finding | None:
+        key = (going.side, going.path.input, now.effort)
+        if key not in self._loops:
+            self._loops[key] = self._forever[going.side].endless(going.path, now.effort, now.bound)
+        return self._loops[key]
+
+    def _never(self, inputs: Inputs, target: Target, now: _Round) -> Finding | None:
+        """Why no run hits the goal's one target. Once the effort has stopped growing, it is not sought again."""
+        if (inputs, now.effort) in self._asked:
+            return None
+        self._asked.add((inputs, now.effort))
+        return self._forever[0].never(inputs, target, now.effort, now.bound)

@@ -1,0 +1,129 @@
+"""A run as text: its word, its trace, and how it ended."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import chain, islice
+from typing import NamedTuple
+
+from cka.machines.printing import label_text, operation_text
+from cka.model.limits import MAX_POWER
+from cka.model.machine_witnesses import RunRecord
+from cka.model.machines import BLANK, Machine, Path
+from cka.semantics.interpreter import Run, replay
+from cka.terms import Op, Term, operands
+
+_REACH = 24  # cells shown on each side of a head
+
+
+def word_text(word: Iterable[tuple[Term, int]]) -> str:
+    """A term. Long repeats become powers, within the limit on a power."""
+
+    def power(text: str, count: int) -> list[str]:
+        if count > MAX_POWER:
+            return power(f"{text}^{MAX_POWER}", count // MAX_POWER) + power(text, count % MAX_POWER)
+        return [text] * count if count <= 8 else [f"{text}^{count}"]
+
+    @cache
+    def repeated(label: Term, count: int) -> str:
+        return ".".join(power(label_text(label), count))
+
+    return ".".join(repeated(label, count) for label, count in word) or "1"
+
+
+def run_record(run: Run) -> RunRecord:
+    machine, extent = run.program.machine, run.extent()
+    return RunRecord(
+        input=run.text,
+        steps=run.steps,
+        word=word_text(run.word()),
+        output=run.output,
+        state=machine.states[run.state],
+        tape=[machine.spell(run.row(row, extent)) for row in range(machine.rows)],
+        head=run.head - extent.start,
+        end=run.end,
+    )
+
+
+def _dots(cut: bool) -> str:
+    return ".." if cut else ""
+
+
+def _tape_text(machine: Machine, cells: Sequence[int], head: int, cut: tuple[bool, bool]) -> str:
+    texts = [machine.symbols[cell] for cell in cells]
+    texts[head] = f"[{texts[head]}]"
+    gap = " " if any(len(symbol) > 1 for symbol in machine.symbols) else ""
+    return _dots(cut[0]) + gap.join(texts) + _dots(cut[1])
+
+
+def _moment(run: Run, number: int | None) -> list[str]:
+    machine, extent = run.program.machine, run.extent()
+    low = max(min(extent.start, run.head), run.head - _REACH)
+    high = min(max(extent.stop, run.head + 1), run.head + _REACH + 1)
+    cut = (low > extent.start, high < extent.stop)
+    rows = [
+        _tape_text(machine, run.row(row, range(low, high)), run.head - low, cut)
+        for row in range(machine.rows)
+    ]
+    following = run.end if number is None else operation_text(machine, machine.rules[number])
+    if machine.classical:
+        return [str(run.steps), machine.states[run.state], " / ".join(rows), following]
+    start, stop = max(run.position - _REACH // 2, 0), run.position + _REACH // 2
+    seen = run.input[start:stop] if run.position < len(run.input) else (*run.input[start:], BLANK)
+    read = _tape_text(machine, seen, run.position - start, (start > 0, stop < len(run.input)))
+    written = _dots(len(run.written) > _REACH) + machine.spell(run.written[-_REACH:])
+    return [str(run.steps), machine.states[run.state], read, " / ".join(rows), written, following]
+
+
+def trace(machine: Machine, path: Path, ends: int | None = None) -> Iterator[str]:
+    """A line for each move; with `ends`, only so many moves at each end of a long run."""
+    times: Sequence[int] = range(path.steps)
+    if ends is not None and path.steps > 2 * ends + 1:
+        times = [*range(ends), *range(path.steps - ends + 1, path.steps)]
+    header = (
+        ["step", "state", "tape", "next"]
+        if machine.classical
+        else ["step", "state", "input", "tape", "output", "next"]
+    )
+    moments = (_moment(run, number) for run, number in replay(machine, path, times))
+    first = [header, *islice(moments, 2000)]
+    widths = [max(map(len, column)) for column in zip(*first, strict=True)]
+    for at, cells in enumerate(chain(first, moments)):
+        if ends is not None and at == ends + 1 and len(times) < path.steps:
+            yield "..."
+        yield "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
+
+
+class RunCost(NamedTuple):
+    work: int  # the actions performed
+    width: int  # the largest step
+    nonblank: int  # cells at the end
+
+
+def run_cost(run: Run) -> RunCost:
+    sizes = [
+        (len(operands(label, Op.PAR)), count * times) for (label, count), times in Counter(run.word()).items()
+    ]
+    rows = (run.row(row, run.extent()) for row in range(run.program.machine.rows))
+    return RunCost(
+        work=sum(size * count for size, count in sizes),
+        width=max((size for size, _ in sizes), default=0),
+        nonblank=sum(len(row) - row.count(BLANK) for row in rows),
+    )
+
+
+def run_summary(record: RunRecord, cost: RunCost) -> Iterator[str]:
+    end = "still running" if record.end == "running" else record.end
+    yield f"{end} in state {record.state} after {steps_text(record.steps)}"
+    yield f"output: {shortened(record.output)}".rstrip()
+    yield f"word:   {shortened(record.word)}"
+    yield f"tape:   {' / '.join(map(shortened, record.tape))}".rstrip()
+    yield f"work {cost.work:,}, width {cost.width}, non-blank cells {cost.nonblank:,}"
+
+
+def steps_text(count: int) -> str:
+    return "1 step" if count == 1 else f"{count:,} steps"
+
+
+def shortened(text: str, most: int = 200) -> str:
+    return text if len(text) <= most else f"{text[:most]}..."
