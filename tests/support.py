@@ -4,15 +4,20 @@ import csv
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import cvc5
 from automata.fa.nfa import NFA
 from hypothesis import strategies as st
 
 from cka.language.loader import Loader, read_claim
+from cka.model import wire
 from cka.model.claims import Options
+from cka.model.results import as_json
 from cka.prover.tasks import run_task
+from cka.suite.verdicts import result_of
 from cka.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,8 +31,16 @@ REGULAR = (Op.SUM, Op.SEQ, Op.STAR)
 
 
 def settle(claim, theory="cka", module=None, **options):
-    """The outcome of a claim, with its proof if it has one, in this process."""
-    return run_task(read_claim(claim, theory, module).task, Options(**options))
+    """The result of a claim, with its proof if it has one, in this process."""
+    return settle_entry(read_claim(claim, theory, module), **options)
+
+
+def settle_entry(entry, **options):
+    """A `Result`'s fields, with only the worker's warnings, and what else a proved outcome has."""
+    outcome = wire.decode(wire.encode(run_task(entry.task, Options(**options))))
+    fields = as_json(result_of(replace(entry, warnings=[]), outcome))
+    extras = {name: getattr(outcome, name, None) for name in ("uses", "proof", "certificate")}
+    return SimpleNamespace(**fields, **extras)
 
 
 def cli(*args, **kwargs):

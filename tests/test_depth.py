@@ -8,17 +8,12 @@ from contextlib import contextmanager
 import pytest
 from hypothesis import given
 
-import cka.prover.certifying  # loaded now, since an import takes much of the stack
-import cka.prover.chains
-import cka.prover.writing  # noqa: F401
 from cka.language.loader import read_claim, read_term
-from cka.model.claims import Options
-from cka.prover.tasks import run_task
 from cka.report.automata import automaton_facts
 from cka.report.inspection import inspection
 from cka.terms import show
 from cka.terms.recursion import flattened, recurse, values_of
-from support import load, settle, terms
+from support import load, settle, settle_entry, terms
 
 THEORIES = ["cka", "pomset", "lockstep"]
 LEVELS = 70
@@ -35,9 +30,9 @@ def little_stack():
         sys.setrecursionlimit(usual)
 
 
-def on_little_stack(task, **options):
+def on_little_stack(entry, **options):
     with little_stack():
-        return run_task(task, Options(**options))
+        return settle_entry(entry, **options)
 
 
 def nested(before, after, levels=LEVELS):
@@ -55,7 +50,7 @@ each_shape = pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 
 
 def outcome(claim, theory="cka", **options):
-    return on_little_stack(read_claim(claim, theory, None).task, **options)
+    return on_little_stack(read_claim(claim, theory, None), **options)
 
 
 @given(terms())
@@ -148,7 +143,7 @@ def test_a_long_chain_of_haves_is_certified():
 def test_systems():
     row = SHAPES["sums"]
     module = load(f"system S {{ X >= {row('X')} }}")
-    found = on_little_stack(read_claim("S[X] <= b*.a", "cka", module).task)
+    found = on_little_stack(read_claim("S[X] <= b*.a", "cka", module))
     assert found.verdict == "proved"
 
 

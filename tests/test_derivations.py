@@ -80,7 +80,7 @@ LONG = ".".join(f"(a{n} || b{n})" for n in range(25))
 )
 def test_steps_that_must_be_found(claim):
     outcome = settle(claim)
-    assert (outcome.verdict, outcome.evidence, outcome.warnings) == ("proved", "kernel", ())
+    assert (outcome.verdict, outcome.evidence, outcome.warnings) == ("proved", "kernel", [])
 
 
 @pytest.mark.parametrize(

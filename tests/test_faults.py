@@ -14,7 +14,8 @@ from cka.decide import Gap
 from cka.language.loader import read_claim
 from cka.model.claims import Options
 from cka.model.errors import InputError, InternalError
-from cka.prover import job
+from cka.model.outcomes import Unknown
+from cka.prover import decisions
 from cka.prover.tasks import run_task
 from cka.report.drawings import write_drawing
 from cka.suite import pool
@@ -37,6 +38,7 @@ def test_an_overrun_is_unknown_and_the_rest_go_on(check, claim, limit, reason):
         ("unknown", reason),
         ("proved", None),
     ]
+    assert report.results[0].message.startswith("trying the decision procedure; no answer within")
 
 
 @pytest.mark.parametrize("claim", [SLOW, "x.y <= y.x.x => x*.y*.x <= y*.x*.x + x.y* by smt"])
@@ -82,7 +84,7 @@ def test_a_worker_that_crashes_is_an_internal_error_not_a_verdict():
 
 
 def test_a_witness_that_fails_its_recheck_is_an_internal_error(monkeypatch):
-    monkeypatch.setattr(job, "find_gap", lambda *_: Gap(ONE, "left"))
+    monkeypatch.setattr(decisions, "find_gap", lambda *_: Gap(ONE, "left"))
     with pytest.raises(InternalError, match="re-check"):
         settle("a <= a + b")
 
@@ -142,7 +144,7 @@ def test_an_interrupt_to_a_worker_that_is_starting_is_no_fault():
     pool.stop_idle_workers()
 
 
-@pytest.mark.parametrize("module", ["signal", "typing", "click", "cka.cli.check", "lark"])
+@pytest.mark.parametrize("module", ["signal", "typing", "click", "cka.cli.check", "cka.language.loader"])
 def test_an_interrupt_during_an_import_is_quiet(module):
     script = f"""if True:
         import os, sys
@@ -174,7 +176,11 @@ def provisional(claim, **options):
     """What would stand if the worker were stopped at each point, and then the outcome."""
     sent = []
     sent.append(run_task(read_claim(claim, "cka", None).task, Options(**options), sent.append))
-    return [(each.verdict, [text.split()[-1] for _, text in each.warnings]) for each in sent]
+    return [
+        (type(each).__name__.lower(), [text.split()[-1] for text, _ in getattr(each, "warnings", ())])
+        for each in sent
+        if not isinstance(each, Unknown)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -192,7 +198,7 @@ def test_a_provisional_verdict_has_its_warnings_or_says_that_it_may_not(claim, o
 
 
 def test_a_verdict_cut_short_before_its_warnings_fails_strict_and_is_not_kept(monkeypatch):
-    stall = "import time, cka.prover.automatic as a; a.contradictory = lambda _: time.sleep(60); main()"
+    stall = "import time, cka.prover.concluding as c; c.is_contradictory = lambda _: time.sleep(60); main()"
     pool.stop_idle_workers()
     monkeypatch.setattr(pool, "_BOOT", pool._BOOT.removesuffix("main()") + stall)
     Path("a.cka").write_text("theorem t: 1 <= 0 => a = a")

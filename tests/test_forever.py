@@ -164,7 +164,7 @@ def test_claims_about_all_time(claim, verdict, kind):
     assert (outcome.verdict, outcome.witness and outcome.witness["kind"], outcome.warnings) == (
         verdict,
         kind,
-        (),
+        [],
     )
 
 
@@ -217,7 +217,7 @@ def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
 
 
 def test_a_machine_that_never_accepts_refines_emptily():
-    assert "emptily" in settle("Server refines 0", module=load(MACHINES)).warnings[0][1]
+    assert "emptily" in settle("Server refines 0", module=load(MACHINES)).warnings[0]
 
 
 def test_a_loop_witness_is_json():

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from cka.kernel.axioms import Relation
+from cka.prover.attempts import WITH_HYPOTHESES
 from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
 from cka.terms import action
 from support import CASES, cli, cvc5_answer, load, rows, settle, terms
@@ -102,3 +103,12 @@ def test_another_solver_agrees(claim):
     run = cli("prove", claim, "--load", "s.cka", "--smt2", "out.smt2")
     assert run.returncode == 0
     assert cvc5_answer("out.smt2") == "unsat"
+
+
+def test_an_unknown_says_what_was_tried_and_what_stopped_each():
+    result = settle("x.y = 1 => y.x = 1", engine="native", timeout=10)
+    headline, *account = result.message.splitlines()
+    assert (result.reason, headline.startswith("neither a proof")) == ("incomplete", True)
+    assert [line.partition(":")[0] for line in account] == [
+        f"tried {each.name}" for each in WITH_HYPOTHESES if "native" in each.engines
+    ]

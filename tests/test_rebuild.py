@@ -13,12 +13,10 @@ from cka.derive.rebuild.tidying import Tidier
 from cka.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
-from cka.model.claims import Options
 from cka.model.fuel import Fuel
-from cka.prover.tasks import run_task
 from cka.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
 from rewriting import equal_to, rewrite
-from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, load, random_term, rows, settle
+from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, load, random_term, rows, settle, settle_entry
 
 seeds = st.randoms(use_true_random=True)
 theories = st.sampled_from(["cka", "pomset"])
@@ -30,8 +28,8 @@ def certified(claim, theory="cka"):
     assert outcome.evidence == "kernel", claim
     assert not any(each.theorem.oracles for each in certificate.replay(json.loads(outcome.certificate)))
     (entry,) = load(outcome.proof).entries
-    checked = run_task(entry.task, Options())
-    assert (checked.evidence, checked.warnings, entry.warnings) == ("kernel", (), []), outcome.proof
+    checked = settle_entry(entry)
+    assert (checked.evidence, checked.warnings, entry.warnings) == ("kernel", [], []), outcome.proof
     assert "decide" not in outcome.proof
     return outcome.proof
 

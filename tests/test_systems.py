@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 import cka
 import naive
 from cka.automata.simplify import simplify
+from cka.derive.least import LeastSolution
 from cka.kernel.axioms import THEORIES
-from cka.prover.expand import Expander
+from cka.model.systems import system_of
 from cka.report.automata import automaton_block, automaton_facts, solution_lines
 from cka.semantics.enumeration import pomsets
 from cka.semantics.systems import in_least_solution
@@ -64,7 +65,7 @@ def test_the_constructed_solution_is_the_least_fixed_point(random, theory):
                 found[name] = found[name] | naive.product(
                     Op.SEQ, naive.language(term, theory), found[to], theory, 4
                 )
-    solution = Expander().solution(module.scope.definitions()["S"])
+    solution = LeastSolution(system_of(module.scope.definitions()["S"]))
     values = dict(zip(names, map(simplify, solution.values), strict=True))
     assert all(naive.language(values[name], theory) == found[name] for name in names)
     for pomset in pomsets(cka.parse("(a + b)<*>*"), "pomset", 3):

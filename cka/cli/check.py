@@ -94,7 +94,7 @@ def _write_junit(path: Path, report: Report) -> None:
 
 def _flags(options: Options, strict: bool) -> str:
     """The options that a rerun needs in order to give the same verdict."""
-    words = ["--strict"] * strict + ["--certified"] * options.certified
+    words = [flag for flag, given in (("--strict", strict), ("--certified", options.certified)) if given]
     for name in ("engine", "timeout", "memory"):
         if (value := getattr(options, name)) != getattr(Options(), name):
             words += [f"--{name}", value if isinstance(value, str) else f"{value:g}"]

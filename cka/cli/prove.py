@@ -12,7 +12,7 @@ from cka.model import machines
 from cka.model.claims import Claim, Options, Request
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
-from cka.model.results import Report, Witness
+from cka.model.results import Report
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
@@ -98,10 +98,10 @@ def prove(
         terminal.echo(terminal.single(report.results[0], strict))
     for each in () if as_json else report.errors:
         terminal.echo(terminal.printable(str(each)), error=True)
-    return report.exit_code or 3 * unfinished
+    return report.exit_code or (3 if unfinished else 0)
 
 
-def _draw_witness(path: Path, claim: Claim, witness: Witness) -> None:
+def _draw_witness(path: Path, claim: Claim, witness: dict[str, Any]) -> None:
     from cka.language.loader import read_term
     from cka.report.drawings import hasse_diagrams, write_drawing
     from cka.report.spacetime import spacetime_drawing

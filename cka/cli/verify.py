@@ -42,15 +42,8 @@ def verify(file: Path) -> int:
         if sum(side.size for side in sides) > _SHORT:
             lets, sides = abbreviate(sides, 12)
         *given, shown = map(str, map(Relation, sides[::2], sides[1::2], [each.exact for each in relations]))
-        echo(
-            "\n".join(
-                [
-                    f"theory {theory}",
-                    *lets,
-                    f"theorem {name}: {', '.join(given)}{' => ' * bool(given)}{shown}",
-                ]
-            )
-        )
+        statement = f"{', '.join(given)} => {shown}" if given else shown
+        echo("\n".join([f"theory {theory}", *lets, f"theorem {name}: {statement}"]))
     if oracles:
         echo(printable(f"not verified: its steps hold, but it leans on an oracle: {', '.join(oracles)}"))
         return 3

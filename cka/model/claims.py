@@ -5,7 +5,7 @@ line. So moving a theorem leaves its task, and with it the cache key, unchanged.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from cka.kernel.axioms import Relation, Theory
 from cka.model.errors import InputError
@@ -14,7 +14,8 @@ from cka.terms import Op, Term
 
 Sign = Literal["=", "<=", ">="]
 Engine = Literal["auto", "z3", "native"]
-METHODS = ("simp", "decide", "smt", "sorry")
+Method = Literal["simp", "decide", "smt", "sorry"]
+METHODS: dict[str, Method] = {method: method for method in get_args(Method)}
 
 
 class Statement(NamedTuple):
@@ -61,14 +62,46 @@ class SolutionClaim(NamedTuple):
 Claim = Law | SolutionClaim | MachineClaim
 
 
+class ByAxiom(NamedTuple):
+    axiom: str  # its name in the paper
+
+
+class ByMethod(NamedTuple):
+    method: Method
+
+
+class ByHypotheses(NamedTuple):
+    """All of the theorem's own."""
+
+
+class ByHave(NamedTuple):
+    chain: int  # its number in the task's proof
+
+
+class ByTheorem(NamedTuple):
+    citation: int  # its number in the task's citations
+
+
+class BySystem(NamedTuple):
+    system: Term
+
+
+class Refused(NamedTuple):
+    """What cannot be cited, and so makes its step invalid."""
+
+    why: str
+
+
+ReasonSource = ByAxiom | ByMethod | ByHypotheses | ByHave | ByTheorem | BySystem | Refused
+Pins = tuple[tuple[Term, Term], ...]
+
+
 class Reason(NamedTuple):
-    """One name after `by`. `target` is the axiom's name, a number in the task, or why it cannot be cited."""
+    """One name after `by`, and what it stands for."""
 
     name: str
-    kind: Literal["axiom", "method", "hyp", "have", "cited", "system", "refused"]
-    target: str = ""
-    pins: tuple[tuple[Term, Term], ...] = ()
-    system: Term | None = None
+    source: ReasonSource
+    pins: Pins = ()
 
 
 class ProofStep(NamedTuple):
@@ -91,6 +124,11 @@ class Citation(NamedTuple):
     name: str
     claim: Claim
     theory: Theory
+
+
+def citation_tag(number: int) -> str:
+    """The kernel's tag on what rests on a task's citation of this number."""
+    return f"cited {number}"
 
 
 class Task(NamedTuple):
@@ -117,7 +155,7 @@ class Options(NamedTuple):
 
 
 class Request(NamedTuple):
-    """What a worker is asked for: the task's outcome, or a document about it in the outcome's `message`."""
+    """What a worker is asked for: the task's outcome, or its `Script`."""
 
     task: Task
     options: Options

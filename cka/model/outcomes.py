@@ -20,6 +20,12 @@ class Caution(NamedTuple):
     place: int | None = None
 
 
+# On a provisional verdict for which a warning may still be found.
+CUT_SHORT = Caution(
+    "the check was cut short before all its warnings were found; allow more --timeout or --memory"
+)
+
+
 class Proved(NamedTuple):
     evidence: Evidence
     message: str = ""
@@ -53,3 +59,9 @@ class Unknown(NamedTuple):
 
 
 Outcome = Proved | Refuted | Invalid | Unknown
+
+
+class Script(NamedTuple):
+    """A claim as SMT-LIB, which a worker may be asked for in place of an outcome."""
+
+    text: str

@@ -1,31 +1,12 @@
-"""Verdicts: as a worker gives them, and as users see them."""
+"""Verdicts as users see them."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from cka.model.errors import InputError
+from cka.model.outcomes import Evidence, Obstacle
 
 Verdict = Literal["proved", "refuted", "invalid", "unknown"]
-Evidence = Literal["kernel", "decision", "solver"]
-Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
-Witness = dict[str, Any]
-STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
-
-
-class Outcome(NamedTuple):
-    """A task's answer, on the assumption that what it cites is true. It is plain JSON."""
-
-    verdict: Verdict
-    evidence: Evidence | None = None
-    witness: Witness | None = None
-    reason: Obstacle | None = None
-    message: str = ""
-    place: int | None = None  # of the step that the message is about
-    complete: bool | None = None
-    warnings: tuple[tuple[int | None, str], ...] = ()  # each with the place of its step
-    uses: tuple[int, ...] = ()  # the citations that the theorem rests on
-    proof: str = ""
-    certificate: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +21,7 @@ class Result:
     expected: str
     verdict: Verdict
     evidence: Evidence | None = None
-    witness: Witness | None = None
+    witness: dict[str, Any] | None = None
     reason: Obstacle | None = None
     step_line: int | None = None
     complete: bool | None = None

@@ -1,1 +1,1 @@
-"""From a task to its outcome: written proofs, the choice of engine, and the only calls to an oracle."""
+"""From a task to its outcome. `judge` says what must be shown and accepts it; the rest only searches."""

@@ -9,8 +9,8 @@ from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
 from cka.model.claims import Law
-from cka.model.results import Outcome
-from cka.prover.job import Job, Obligation
+from cka.model.outcomes import Proved
+from cka.prover.job import Job, Offer
 from cka.terms import show
 
 
@@ -19,43 +19,52 @@ class Certifier:
         self._job = job
         self._rebuilder = Rebuilder(job.theory)
         self._rebuilt: dict[Relation, Derivation | None] = {}
-        self.replay = Replay(self._vouch, job.derived)
+        self.replay = Replay(self._vouch, job.facts.derived)
 
     def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
         if step.name == "decide" and step.relation not in self._rebuilt:
             self._rebuilt[step.relation] = self._rebuilder.prove(step.relation)
         proof = self._behind(step)
-        return self._job.vouch(step, given) if proof is step else self.replay.prove(proof, step.relation)
+        return (
+            self._job.facts.vouch(step, given) if proof is step else self.replay.prove(proof, step.relation)
+        )
 
     def _behind(self, step: Derivation) -> Derivation:
         if step.fact is not None:
-            return self._job.derived.get(step.fact, step)
+            return self._job.facts.derived.get(step.fact, step)
         return (step.name == "decide" and self._rebuilt.get(step.relation)) or step
 
     def documented(
-        self, outcome: Outcome, claimed: Sequence[Obligation], proved: Sequence[tuple[Obligation, Theorem]]
-    ) -> Outcome:
+        self,
+        outcome: Proved,
+        claimed: Sequence[Offer],
+        everything: Sequence[Offer],
+        theorems: Sequence[Theorem],
+    ) -> Proved:
+        """With the certificate and the proof, if they were asked for. There is a theorem for each of `everything`."""
         job = self._job
-        if left_over := [relation for relation, proof in self._rebuilt.items() if proof is None]:
-            left, right, exact = left_over[0]
-            part = f"{show(left, 200)} {'=' if exact else '<='} {show(right, 200)}"
-            whole = len(claimed) == 1 and flat_relation(claimed[0].goal) == left_over[0]
-            outcome = outcome._replace(
-                message="no derivation from the axioms was found" + f" for {part}" * (not whole)
-            )
+        outcome = outcome._replace(message=self._shortfall(claimed))
         if job.options.certificate:
+            obligations = [offer.obligation for offer in everything]
             claims = [
-                certificate.Certified(
-                    name, job.theory, [fact.conclusion for fact in hypotheses], goal, theorem
-                )
-                for (_, goal, hypotheses, name), theorem in proved
+                certificate.Certified(name, job.theory, hypotheses.relations, goal, theorem)
+                for (name, goal, hypotheses), theorem in zip(obligations, theorems, strict=True)
             ]
-            job.notify(outcome := outcome._replace(certificate=certificate.write(claims)))
+            outcome = outcome._replace(certificate=certificate.write(claims))
+            job.notify(outcome)
         if job.options.proof:
-            from cka.prover.writing import written
+            from cka.prover.proof_writing import written
 
-            claim = job.task.claim
-            outcome = outcome._replace(
-                proof=written(job, claimed, claim if isinstance(claim, Law) else None, self._behind)
-            )
+            claim = job.task.claim if isinstance(job.task.claim, Law) else None
+            outcome = outcome._replace(proof=written(job, claimed, claim, self._behind))
         return outcome
+
+    def _shortfall(self, claimed: Sequence[Offer]) -> str:
+        left_over = next((relation for relation, proof in self._rebuilt.items() if proof is None), None)
+        if left_over is None:
+            return ""
+        message = "no derivation from the axioms was found"
+        if len(claimed) == 1 and flat_relation(claimed[0].obligation.goal) == left_over:
+            return message
+        left, right, exact = left_over
+        return f"{message} for {show(left, 200)} {'=' if exact else '<='} {show(right, 200)}"

@@ -1,13 +1,12 @@
 """Checks a written proof: each `have`, then the main chain."""
 
-from cka.decide import Undecided
 from cka.derive.derivation import Derivation, Fact, as_equation, as_order, chain, flat_relation, flip, oracle
 from cka.kernel.axioms import Relation
-from cka.model.claims import Chain, Law, Sign, Statement
-from cka.model.results import Outcome
+from cka.model.claims import Chain, Law, ProofStep, Sign, Statement
+from cka.model.outcomes import Caution, Invalid, Unknown
 from cka.prover.contrast import contrast
-from cka.prover.job import Job, Obligation
-from cka.prover.step_checking import Invalid, StepChecker
+from cka.prover.job import Job, Offer, Offers
+from cka.prover.step_checking import StepChecker
 from cka.terms import flat
 
 
@@ -16,52 +15,55 @@ class ProofChecker:
         self._claim = claim
         self._job = job
         self._haves: dict[int, Fact] = {}
-        self._open: list[Outcome] = []  # steps that are neither derived nor invalid
+        self._open: list[Unknown] = []  # steps that are neither derived nor invalid
 
-    def check(self) -> Outcome:
+    def check(self) -> Offers | Invalid | Unknown:
         job = self._job
-        try:
-            for number, written in enumerate(job.task.proof):
-                goal = job.expand.relation(written.goal)
-                proof = self._chain(written, goal)
-                self._haves[number] = job.fact(written.name, proof, goal)
-        except Invalid as invalid:
-            return invalid.outcome
-        claimed = Obligation(proof, job.expand.relation(self._claim.conclusion), job.hypotheses)
-        return self._open[0] if self._open else job.conclude([claimed])
+        for number, written in enumerate(job.task.proof):
+            goal = job.expand.relation(written.goal)
+            proof = self._chain(written, goal)
+            if isinstance(proof, Invalid):
+                return proof
+            self._haves[number] = job.facts.derive(written.name, proof, goal)
+            offer = Offer(job.judge.of_law(self._claim), proof, job.hypotheses)
+        return self._open[0] if self._open else Offers([offer])
 
-    def _chain(self, written: Chain, goal: Relation) -> Derivation:
+    def _chain(self, written: Chain, goal: Relation) -> Derivation | Invalid:
         links: list[tuple[Sign, Derivation]] = []
         direction: Sign = "="
         term = written.start
-        for place, sign, following, reasons in written.steps:
-            if sign != "=":
-                if direction not in ("=", sign):
-                    message = f"the chain turns round here: it has `{direction}` above and `{sign}` here"
-                    raise Invalid(Outcome("invalid", message=message, place=place))
-                direction = sign
-            step = Statement(term, sign, following)
-            checker = StepChecker(self._job, self._haves, place, step, reasons)
-            try:
-                proof = checker.check()
-                self._job.warnings += [
-                    (place, f"`{reason.name}` is not needed") for reason in checker.unused(proof)
-                ]
-                if proof.name == "sorry":
-                    self._open.append(Outcome("unknown", None, None, "hole", "this step is a `sorry`", place))
-            except Undecided as why:
-                proof = oracle("sorry", self._job.expand.relation(step))
-                self._open.append(Outcome("unknown", None, None, "incomplete", str(why), place))
-            links.append((sign, proof))
-            term = following
+        for step in written.steps:
+            if step.sign != "=":
+                if direction not in ("=", step.sign):
+                    return Invalid(
+                        step.place,
+                        f"the chain turns round here: it has `{direction}` above and `{step.sign}` here",
+                    )
+                direction = step.sign
+            link = self._step(Statement(term, step.sign, step.term), step)
+            if isinstance(link, Invalid):
+                return link
+            links.append((step.sign, link))
+            term = step.term
         if direction == ">=":
             proof = chain(*(flip(link) if sign == "=" else link for sign, link in reversed(links)))
         else:
             proof = chain(*(link for _, link in links))
         fitted = _fitted(proof, direction == "=", flat_relation(goal))
-        if fitted is None:
-            raise Invalid(Outcome("invalid", message=self._misfit(written, direction), place=place))
-        return fitted
+        return fitted or Invalid(written.steps[-1].place, self._misfit(written, direction))
+
+    def _step(self, statement: Statement, step: ProofStep) -> Derivation | Invalid:
+        """A step that is left open stands as a hole, so that the rest of the proof is still checked."""
+        job = self._job
+        checker = StepChecker(job, self._haves, step.place, statement)
+        found = checker.check(step.reasons)
+        job.warnings += [Caution(f"`{reason.name}` is not needed", step.place) for reason in checker.unneeded]
+        if isinstance(found, Unknown):
+            self._open.append(found)
+            return oracle("sorry", job.expand.relation(statement))
+        if isinstance(found, Derivation) and found.name == "sorry":
+            self._open.append(Unknown("hole", "this step is a `sorry`", step.place))
+        return found
 
     def _misfit(self, written: Chain, direction: Sign) -> str:
         expand = self._job.expand

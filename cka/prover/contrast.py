@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from cka.prover.expand import Expander
+from cka.prover.notation import Expander
 from cka.terms import Op, Term, common_ends, flat, node, show
 from cka.terms.printing import MARK_CLOSE, MARK_OPEN
 from cka.terms.recursion import Walk, recurse
@@ -68,6 +68,7 @@ def _underline(marked: str) -> tuple[str, str]:
             carets.append(fill)
     line, under = "".join(text), "".join(carets)
     start = max(under.find("^") - _LEAD, 0) if len(line) > _WIDTH else 0
-    before, after = "... " * (start > 0), " ..." * (len(line) > start + _WIDTH)
+    before = "... " if start > 0 else ""
+    after = " ..." if len(line) > start + _WIDTH else ""
     window = slice(start, start + _WIDTH)
     return before + line[window] + after, (" " * len(before) + under[window]).rstrip()

@@ -14,12 +14,14 @@ from cka.derive.derivation import (
     grow,
     inside,
     law,
+    oracle,
     same,
 )
 from cka.derive.laws import absorb, join_below, skip_loop
 from cka.derive.normalise import Normaliser
 from cka.derive.replay import Replay
 from cka.kernel.axioms import Relation, Theory, axioms_of, usable
+from cka.prover.job import Job
 from cka.semantics.algebras import SYMBOLS
 from cka.terms import ONE, ZERO, Op, Term, action, actions, add, fold, star
 from cka_encodings.algebra import Algebra, Problem
@@ -113,3 +115,9 @@ def problem(
         found.assume(fact.variables, partial(_formula, [(fact.premises, fact.conclusion)], _triggers(fact)))
     found.claim(partial(_formula, goals, []))
     return found
+
+
+def by_z3(job: Job, goal: Relation, facts: Sequence[Fact], seconds: float) -> Derivation | None:
+    if not problem(job.theory, facts, [((), goal)]).follows(seconds):
+        return None
+    return oracle("smt", goal, list(map(job.facts.as_condition, facts)))

@@ -1,158 +1,133 @@
 """`has solution` and `has least solution`.
 
-A solution is a kernel theorem for each constraint. A least one also has, for fresh names X,
-`constraints(X) => value <= X`: the value is below the constructed solution, which is below X by induction.
+A solution has a derivation for each constraint. A least one is also below every other solution: it is below the
+one that elimination constructs, which is below any by induction.
 """
 
 from cka.automata.simplify import simplify
 from cka.decide import Gap, Undecided
-from cka.derive.derivation import Derivation, Fact, both, chain, flat_relation, flip, inside, oracle, same
+from cka.derive.derivation import Derivation, both, chain, flat_relation, flip, inside, oracle, same
 from cka.derive.least import LeastSolution
 from cka.kernel.axioms import Relation
 from cka.model.claims import SolutionClaim
 from cka.model.errors import InternalError
-from cka.model.names import is_name
-from cka.model.results import Outcome
+from cka.model.outcomes import Refuted, Unknown
 from cka.model.systems import variable
-from cka.prover.automatic import Z3_GAVE_UP
-from cka.prover.job import Job, Obligation, generic_constraints
-from cka.prover.smt import Implication
-from cka.prover.witnesses import confirm, describe, refuted
+from cka.model.witnesses import SolutionWitness
+from cka.prover.facts import as_facts
+from cka.prover.gaps import confirm, describe
+from cka.prover.job import Job, Offer, Offers
+from cka.prover.judge import Obligation
 from cka.semantics.membership import is_member
 from cka.semantics.systems import in_least_solution
-from cka.terms import Term, flat, fold, show
+from cka.terms import Term, fold, show
+
+_Z3_SHARE = 0.9  # of the time that is left, for each obligation
 
 
 class SolutionCheck:
     def __init__(self, job: Job, claim: SolutionClaim) -> None:
         self._job = job
-        self._least = claim.least
-        self._solution = solution = job.expand.solution(claim.system)
-        self._written = list(map(job.expand, claim.values))
-        self._values = values = list(map(flat, self._written))
-        self._constraints = list(map(Relation, solution.rows_at(values), values, solution.system.exact))
-        self._names, self._generic = generic_constraints(solution, *values)
-        self._bounds = [Relation(value, name, False) for value, name in zip(values, self._names, strict=True)]
+        self._claim = claim
+        self._solution = job.facts.solution(claim.system)
+        self._solves, self._is_least = job.judge.of_solution(claim)
+        self._values = [each.goal.right for each in self._solves]
+        self._any_solution = as_facts(self._is_least[0].hypotheses) if claim.least else []
 
-    def goals(self) -> list[Implication]:
-        given = [fact.conclusion for fact in self._generic]
-        return [
-            *(((), each) for each in self._constraints),
-            *((given, each) for each in self._bounds * self._least),
-        ]
-
-    def settle(self) -> Outcome:
-        solution, values = self._solution, self._values
-        constructed = all(
-            simplify(one) is simplify(other) for one, other in zip(values, solution.values, strict=True)
+    def settle(self) -> Offers | Refuted | Unknown:
+        job, pairs = self._job, list(zip(self._values, self._solution.values, strict=True))
+        job.notify(Unknown("incomplete", "trying the decision procedure on each constraint"))
+        constructed = all(simplify(value) is simplify(least) for value, least in pairs)
+        if not constructed and (fault := self._fault()):
+            return fault
+        if job.options.engine == "z3":
+            return self._by_z3([_decided(Relation(value, least, False)) for value, least in pairs])
+        below = [_decided(Relation(value, least, constructed)) for value, least in pairs]
+        constraints = [each.goal for each in self._solves]
+        solves = _by_congruence(self._solution, below) if constructed else list(map(_decided, constraints))
+        bounds = (
+            list(map(chain, below, self._solution.least(self._any_solution))) if self._claim.least else []
         )
-        if not constructed and (refutation := self._refutation()):
-            return refutation
-        if self._job.options.engine == "z3":
-            return self._by_z3()
-        below = [
-            _decided(Relation(one, other, constructed))
-            for one, other in zip(values, solution.values, strict=True)
-        ]
-        proofs = _by_congruence(solution, below) if constructed else list(map(_decided, self._constraints))
-        bounds = list(map(chain, below, solution.least(self._generic))) if self._least else []
-        return self._conclude(proofs, bounds, below)
+        return self._offers(solves, bounds, below)
 
-    def _conclude(
-        self, solves: list[Derivation], bounds: list[Derivation], below: list[Derivation]
-    ) -> Outcome:
-        job, solution = self._job, self._solution
-        names = solution.system.variables
-        if not all(map(is_name, names)):
-            names = tuple(f"state{n}" for n in range(len(names)))
-        obligations = [
-            Obligation(proof, goal, given, f"{name}_{what}")
-            for proofs, goals, given, what in (
-                (solves, self._constraints, [], "solves"),
-                (bounds, self._bounds, self._generic, "is_least"),
-            )
-            for name, proof, goal in zip(names, proofs, goals, strict=False)
-        ]
-        if not job.options.certificate:
-            return job.conclude(obligations)
-        facts = [
-            job.fact("solves", proof, goal._replace(exact=False))
-            for proof, goal in zip(solves, self._constraints, strict=True)
-        ]
-        cited = solution.least(facts)
-        cited = list(map(both, cited, below)) if self._least else cited
-        rows = zip(names, cited, solution.values, self._written, strict=True)
-        corollaries = [
-            Obligation(proof, Relation(low, high, self._least), (), f"{name}_value")
-            for name, proof, low, high in rows
-        ]
-        return job.conclude(obligations, corollaries)
+    def _by_z3(self, below: list[Derivation]) -> Offers | Unknown:
+        from cka.prover.smt import by_z3
 
-    def _by_z3(self) -> Outcome:
         job, proofs = self._job, []
-        goals: list[tuple[Relation, list[Fact]]] = [(goal, []) for goal in self._constraints]
-        goals += [(goal, self._generic) for goal in self._bounds * self._least]
-        for goal, given in goals:
-            proof = job.by_z3(goal, given, job.seconds_left * 0.9)
-            if proof is None:
-                raise Undecided(f"{Z3_GAVE_UP} for {show(goal.left, 80)} <= {show(goal.right, 80)}")
-            proofs.append(proof)
-        below = [
-            _decided(Relation(one, other, False))
-            for one, other in zip(self._values, self._solution.values, strict=True)
+        for obligations, given in ((self._solves, []), (self._is_least, self._any_solution)):
+            for each in obligations:
+                proof = by_z3(job, each.goal, given, job.seconds_left * _Z3_SHARE)
+                if proof is None:
+                    goal = f"{show(each.goal.left, 80)} <= {show(each.goal.right, 80)}"
+                    return Unknown("incomplete", f"Z3 found no proof from the axioms for {goal}")
+                proofs.append(proof)
+        return self._offers(proofs[: len(below)], proofs[len(below) :], below)
+
+    def _offers(self, solves: list[Derivation], bounds: list[Derivation], below: list[Derivation]) -> Offers:
+        claimed = list(map(Offer, self._solves, solves))
+        claimed += [Offer(*pair, self._any_solution) for pair in zip(self._is_least, bounds, strict=True)]
+        return Offers(claimed, self._corollaries(solves, below) if self._job.options.certificate else ())
+
+    def _corollaries(self, solves: list[Derivation], below: list[Derivation]) -> list[Offer]:
+        """`Loop[V] <= value`, or `=` for a least solution, which a citing theorem's certificate needs."""
+        job, least = self._job, self._claim.least
+        facts = [
+            job.facts.derive("solves", proof, each.goal._replace(exact=False))
+            for proof, each in zip(solves, self._solves, strict=True)
         ]
-        return self._conclude(proofs[: len(below)], proofs[len(below) :], below)
+        proofs = self._solution.least(facts)
+        if least:
+            proofs = list(map(both, proofs, below))
+        rows = zip(self._solves, self._solution.values, self._claim.values, proofs, strict=True)
+        return [
+            Offer(
+                Obligation(
+                    each.name.removesuffix("solves") + "value", Relation(low, job.expand(high), least)
+                ),
+                proof,
+            )
+            for each, low, high, proof in rows
+        ]
 
-    def _refutation(self) -> Outcome | None:
-        """Raises `Undecided` if nothing is refuted but some part is not known."""
-        job, solution = self._job, self._solution
-        parts = [(number, each, False) for number, each in enumerate(self._constraints)]
-        if self._least:
+    def _fault(self) -> Refuted | Unknown | None:
+        """A refutation comes before a part that is not known."""
+        parts = [(number, each.goal, self._not_a_solution) for number, each in enumerate(self._solves)]
+        if self._claim.least:
+            pairs = enumerate(zip(self._values, self._solution.values, strict=True))
             parts += [
-                (n, Relation(value, solution.values[n], False), True) for n, value in enumerate(self._values)
+                (number, Relation(value, least, False), self._not_least) for number, (value, least) in pairs
             ]
-        undecided = None
-        for number, relation, leastness in parts:
+        unknown = None
+        for number, relation, refute in parts:
             try:
-                if gap := job.gap(relation):
-                    return self._not_least(number, gap) if leastness else self._not_a_solution(number, gap)
+                if gap := self._job.decider.gap(relation):
+                    return refute(number, gap)
             except Undecided as why:
-                undecided = why
-        if undecided:
-            raise undecided
-        return None
+                name = self._solution.system.variables[number]
+                unknown = Unknown("incomplete", f"tried the decision procedure at {name}: {why}")
+        return unknown
 
-    def _not_a_solution(self, number: int, gap: Gap) -> Outcome:
-        row, value, _ = self._constraints[number]
-        needed = gap.side == "left"
-        confirm(gap.pomset, *((row, value) if needed else (value, row)), self._job.theory)
-        lack = (
-            "its constraint needs {}, which its value lacks"
-            if needed
-            else "its value has {}, which its equation lacks"
-        )
-        return self._refuted(number, gap, "not a solution", "right" if needed else "left", lack)
+    def _not_a_solution(self, number: int, gap: Gap) -> Refuted:
+        confirm(gap, self._solves[number].goal, self._job.theory)
+        name, pomset = self._solution.system.variables[number], describe(gap.pomset)
+        if gap.side == "left":
+            witness = SolutionWitness(show(gap.pomset), "right", name, "not a solution")
+            return Refuted(
+                witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
+            )
+        witness = SolutionWitness(show(gap.pomset), "left", name, "not a solution")
+        return Refuted(witness, f"not a solution at {name}: its value has {pomset}, which its equation lacks")
 
-    def _not_least(self, number: int, gap: Gap) -> Outcome:
+    def _not_least(self, number: int, gap: Gap) -> Refuted:
         theory, system = self._job.theory, self._solution.system
-        if not is_member(gap.pomset, self._values[number], theory) or in_least_solution(
-            gap.pomset, system, number, theory
-        ):
+        in_value = is_member(gap.pomset, self._values[number], theory)
+        if not in_value or in_least_solution(gap.pomset, system, number, theory):
             raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
-        return self._refuted(
-            number, gap, "not least", "left", "its value has {}, which the constraints do not force"
+        name = system.variables[number]
+        message = (
+            f"not least at {name}: its value has {describe(gap.pomset)}, which the constraints do not force"
         )
-
-    def _refuted(self, number: int, gap: Gap, problem: str, side: str, why: str) -> Outcome:
-        name = self._solution.system.variables[number]
-        witness = {
-            "kind": "pomset",
-            "pomset": show(gap.pomset),
-            "side": side,
-            "variable": name,
-            "problem": problem,
-        }
-        return refuted(witness, f"{problem} at {name}: {why.format(describe(gap.pomset))}")
+        return Refuted(SolutionWitness(show(gap.pomset), "left", name, "not least"), message)
 
 
 def _decided(relation: Relation) -> Derivation:

@@ -1,79 +1,71 @@
-"""The worker's entry point: one task to one outcome."""
+"""The worker's entry points: a task to its outcome, or to SMT-LIB. Each engine is imported when a claim needs it."""
 
-from cka.decide import Undecided
-from cka.model import outcomes
-from cka.model.claims import Law, Options, Task
+from typing import assert_never
+
+from cka.kernel.axioms import Theory
+from cka.model.claims import Law, Options, SolutionClaim, Task
 from cka.model.machines import MachineClaim
-from cka.model.results import Outcome
-from cka.model.witnesses import witness_json
-from cka.prover.automatic import settle_law
-from cka.prover.job import CUT_SHORT, Job, Notify
+from cka.model.outcomes import CUT_SHORT, Outcome, Proved
+from cka.prover.concluding import conclude
+from cka.prover.facts import plain_expander
+from cka.prover.job import Job, Notify, Offers
+from cka.prover.laws import settle_law
 
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
+    if isinstance(task.claim, MachineClaim):
+        return _settle_machine(task.claim, task.theory, options, notify)
     job = Job(task, options, notify)
-    try:
-        outcome = _settle(job)
-    except Undecided as why:
-        outcome = Outcome("unknown", reason="incomplete", message=str(why))
-    return job.with_warnings(outcome)
+    found = _search(job, task.claim)
+    return job.with_warnings(conclude(job, found) if isinstance(found, Offers) else found)
 
 
-def untyped(outcome: outcomes.Outcome) -> Outcome:
-    if isinstance(outcome, outcomes.Proved):
-        warnings = tuple((each.place, each.text) for each in outcome.warnings)
-        return Outcome(
-            "proved", outcome.evidence, message=outcome.message, complete=outcome.complete, warnings=warnings
-        )
-    if isinstance(outcome, outcomes.Refuted):
-        return Outcome(
-            "refuted",
-            witness=witness_json(outcome.witness),
-            message=outcome.message,
-            complete=outcome.complete,
-        )
-    assert isinstance(outcome, outcomes.Unknown)
-    return Outcome("unknown", reason=outcome.reason, message=outcome.message)
+def _settle_machine(claim: MachineClaim, theory: Theory, options: Options, notify: Notify) -> Outcome:
+    from cka.machines.checking import may_lack_warnings, settle_machine
+
+    def provisionally(outcome: Outcome) -> None:
+        if isinstance(outcome, Proved) and may_lack_warnings(claim, outcome):
+            outcome = outcome._replace(warnings=(*outcome.warnings, CUT_SHORT))
+        notify(outcome)
+
+    return settle_machine(claim, theory, options, provisionally, plain_expander())
 
 
-def _settle(job: Job) -> Outcome:
-    """Each engine is imported only when a claim needs it."""
-    claim = job.task.claim
-    if isinstance(claim, MachineClaim):
-        from cka.machines.checking import may_lack_warnings, settle_machine
+def _search(job: Job, claim: Law | SolutionClaim) -> Offers | Outcome:
+    match claim:
+        case Law() if job.task.proof:
+            from cka.prover.chains import ProofChecker
 
-        def notify(typed: outcomes.Outcome) -> None:
-            outcome = untyped(typed)
-            if may_lack_warnings(claim, typed):
-                outcome = outcome._replace(warnings=(*outcome.warnings, CUT_SHORT))
-            job.notify(outcome)
+            return ProofChecker(job, claim).check()
+        case Law():
+            return settle_law(job, claim)
+        case SolutionClaim():
+            from cka.prover.solutions import SolutionCheck
 
-        return untyped(settle_machine(claim, job.theory, job.options, notify, job.expand))
-    if isinstance(claim, Law) and job.task.proof:
-        from cka.prover.chains import ProofChecker
-
-        return ProofChecker(job, claim).check()
-    if isinstance(claim, Law):
-        return settle_law(job, claim.conclusion)
-    from cka.prover.solutions import SolutionCheck
-
-    return SolutionCheck(job, claim).settle()
+            return SolutionCheck(job, claim).settle()
+        case _:
+            assert_never(claim)
 
 
 def smt_script(task: Task, options: Options) -> str:
     """The claim as SMT-LIB: `unsat` means that it is true."""
-    from cka.prover.smt import problem
-    from cka.prover.solutions import SolutionCheck
+    from cka.prover.smt import Implication, problem
 
-    job, claim = Job(task, options, lambda _: None), task.claim
+    claim = task.claim
     if isinstance(claim, MachineClaim):
         from cka.machines.checking import machine_script
 
-        return machine_script(claim, job.theory, job.expand)
-    facts = [*job.hypotheses, *(fact for number in range(len(task.citations)) for fact in job.cited(number))]
-    goals = (
-        [((), job.expand.relation(claim.conclusion))]
-        if isinstance(claim, Law)
-        else SolutionCheck(job, claim).goals()
-    )
+        return machine_script(claim, task.theory, plain_expander())
+    job = Job(task, options, lambda _: None)
+    facts = [
+        *job.hypotheses,
+        *(fact for number in range(len(task.citations)) for fact in job.facts.cited(number)),
+    ]
+    goals: list[Implication]
+    if isinstance(claim, Law):
+        goals = [((), job.judge.of_law(claim).goal)]
+    else:
+        goals = [
+            (each.hypotheses.relations, each.goal) for part in job.judge.of_solution(claim) for each in part
+        ]
     return problem(job.theory, facts, goals).text() + "(check-sat)\n"

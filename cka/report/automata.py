@@ -11,7 +11,8 @@ from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.model.names import state_text
-from cka.prover.expand import Expander
+from cka.model.systems import system_of
+from cka.prover.facts import plain_expander
 from cka.report.drawings import label
 from cka.terms import Term, abbreviate, actions, show
 
@@ -24,7 +25,7 @@ def step_text(step: Step) -> str:
 
 
 def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any]:
-    expanded, automaton = Expander()(term), None
+    expanded, automaton = plain_expander()(term), None
     with Fuel(_EFFORT) as fuel:
         try:
             found = from_term(expanded, theory, fuel)
@@ -107,12 +108,12 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
 
 def solution_lines(system: Term, taken: Iterable[str] = ()) -> list[str]:
     """Values that would be too long to read name their repeated parts first, with `let`."""
-    solution = Expander().solution(system)
-    values = list(map(simplify, solution.values))
+    expand = plain_expander()
+    values = list(map(simplify, expand.proposed[expand(system)]))
     lets, values = (
         abbreviate(values, 12, taken)
         if max(value.size for value in values) > _LONGEST_VALUE
         else ([], values)
     )
-    names = map(state_text, solution.system.variables)
+    names = map(state_text, system_of(system).variables)
     return [*lets, *(f"{name} = {value}" for name, value in zip(names, values, strict=True))]

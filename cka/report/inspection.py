@@ -6,7 +6,7 @@ from typing import Any
 from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
-from cka.prover.expand import Expander
+from cka.prover.facts import plain_expander
 from cka.semantics import shapes
 from cka.semantics.enumeration import pomsets
 from cka.terms import Op, Term, fold
@@ -20,7 +20,7 @@ def _nesting(term: Term, op: int) -> int:
 
 
 def inspection(term: Term, theory: Theory, events: int) -> dict[str, Any]:
-    expanded = Expander()(term)
+    expanded = plain_expander()(term)
     found = None
     with Fuel(30 * _MOST_POMSETS) as fuel:
         found = list(islice(pomsets(expanded, theory, events, fuel), _MOST_POMSETS + 1))

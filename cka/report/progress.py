@@ -20,7 +20,7 @@ class ProgressLine:
         self._width = 0
 
     def __call__(self, done: int, total: int, note: str) -> None:
-        if self._enabled and (note or time.monotonic() > self._drawn + _REDRAW_SECONDS):
+        if self._enabled and (time.monotonic() > self._drawn + _REDRAW_SECONDS or (note and total == 1)):
             bar = f"[{'#' * (_BAR * done // total):<{_BAR}}] {done}/{total} " if total > 1 else ""
             self._draw(printable(bar + note.partition("\n")[0])[: shutil.get_terminal_size().columns - 1])
 

@@ -84,5 +84,5 @@ def summary(report: Report) -> str:
     if cached := sum(result.cached for result in report.results):
         counts += f" ({cached} from the cache)"
     if report.errors:
-        counts += f", {len(report.errors)} input error{'s' * (len(report.errors) > 1)}"
+        counts += f", {len(report.errors)} input error{'s' if len(report.errors) > 1 else ''}"
     return click.style(counts, fg={0: "green", 3: "yellow"}.get(report.exit_code, "red"), bold=True)

@@ -12,9 +12,12 @@ from dataclasses import dataclass, field
 from cka.model import wire
 from cka.model.claims import Blocked, Entry, Options, Request
 from cka.model.errors import InputError, InternalError
+from cka.model.outcomes import Script
 from cka.model.results import Result
+from cka.model.wire import Packer, Packet
+from cka.suite.answers import Answer, WorkerFault
 from cka.suite.cache import Cache, digest
-from cka.suite.pool import Answer, WorkerFault, outcome_of_json, run_requests
+from cka.suite.pool import run_requests
 from cka.suite.verdicts import Ledger, blocked_result
 from cka.terms import postorder
 
@@ -34,6 +37,7 @@ class Checker:
     scheduler: str | None = None
     progress: Progress = lambda *_: None
     _ledger: Ledger = field(default_factory=Ledger)
+    _packer: Packer = field(default_factory=Packer)
     _keys: dict[Entry, str] = field(default_factory=dict)
 
     def check(self, entries: Sequence[Entry | Blocked]) -> list[Result]:
@@ -43,10 +47,10 @@ class Checker:
         answers: dict[int, Answer] = {}
         recorded = 0
 
-        def requests(cluster_versions: Sequence[str]) -> Iterator[tuple[int, str]]:
+        def requests(cluster_versions: Sequence[str]) -> Iterator[tuple[int, Packet]]:
             for number, entry in enumerate(order):
-                request = wire.encode(Request(entry.task, self.options))
-                self._keys[entry] = digest(request, *(self._keys[cited] for cited in entry.cites))
+                request = self._packer.pack(Request(entry.task, self.options))
+                self._keys[entry] = digest(request.text, *(self._keys[cited] for cited in entry.cites))
                 if recalled := self._recall(entry, cluster_versions):
                     answers[number] = recalled
                 else:
@@ -61,7 +65,7 @@ class Checker:
                 entry, answer = order[recorded], answers.pop(recorded)
                 result = self._ledger.record(entry, answer, self.options.certified)
                 if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
-                    self.cache.put(self._keys[entry], answer.outcome, answer.versions)
+                    self.cache.put(self._keys[entry], wire.encode(answer.outcome), answer.versions)
                 recorded += 1
 
         try:
@@ -96,11 +100,11 @@ class Checker:
     def _recall(self, entry: Entry, cluster_versions: Sequence[str]) -> Answer | None:
         for versions in (None, *cluster_versions):
             if self.cache and (stored := self.cache.get(self._keys[entry], versions)):
-                return Answer(outcome_of_json(stored), 0, cached=True, versions=versions)
+                return Answer(wire.decode(stored), 0, cached=True, versions=versions)
         return None
 
     def _run(
-        self, requests: Callable[[Sequence[str]], Iterable[tuple[int, str]]], say: Callable[[str], None]
+        self, requests: Callable[[Sequence[str]], Iterable[tuple[int, Packet]]], say: Callable[[str], None]
     ) -> Generator[tuple[int, Answer], None, None]:
         if self.scheduler is None:
             return run_requests(requests(()), self.options, self.jobs, say)
@@ -111,8 +115,8 @@ class Checker:
 
 def document(request: Request) -> str:
     """The text that a worker writes about a task, under the usual limits."""
-    with closing(run_requests([(0, wire.encode(request))], request.options, 1)) as answered:
-        outcome = dict(answered)[0].outcome
-    if outcome.reason:
-        raise InputError(f"the file was not written: {outcome.message}")
-    return outcome.message
+    with closing(run_requests([(0, Packer().pack(request))], request.options, 1)) as answered:
+        reply = dict(answered)[0].reply
+    if not isinstance(reply, Script):
+        raise InputError(f"the file was not written: {reply.message}")
+    return reply.text

@@ -5,6 +5,7 @@ A frozen worker keeps its connections open, so Dask goes on waiting for it. We n
 and hand a silent worker's tasks to the others as well: the first answer counts.
 """
 
+import json
 import logging
 import time
 import traceback
@@ -13,9 +14,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
+from cka.model import wire
 from cka.model.claims import Options
 from cka.model.errors import InputError, InternalError
-from cka.suite.pool import Answer, WorkerFault, outcome_of_json, run_requests
+from cka.model.wire import Packet
+from cka.suite.answers import Answer, WorkerFault
+from cka.suite.pool import run_requests
 from cka.suite.version import code_version, versions
 
 _CONNECT_SECONDS = 5
@@ -24,17 +28,29 @@ _PATIENCE_SECONDS = 20  # with the scheduler, or with a cluster that has no work
 _ROLL_CALL_SECONDS = 0.5
 _MOST_FETCHES = 4  # of one batch's answers
 _LARGEST_BATCH = 16
-Requests = Sequence[tuple[int, str]]
+Requests = Sequence[tuple[int, Packet]]
 
 
-def _run_batch(requests: Requests, options: Sequence[Any], version: str) -> dict[str, Any]:
+def _batch_text(requests: Requests) -> str:
+    """One string, into which Dask does not look, with each machine once."""
+    attachments = {digest: text for _, packet in requests for digest, text in packet.attachments.items()}
+    listed = [[number, packet.text, list(packet.attachments)] for number, packet in requests]
+    return json.dumps({"requests": listed, "attachments": attachments})
+
+
+def _run_batch(batch: str, options: Sequence[Any], version: str) -> dict[str, Any]:
     """Runs on a Dask worker, and returns plain data. It raises only for trouble with that machine."""
     if version != code_version():
         return {"version": code_version()}
     try:
+        listed = json.loads(batch)
+        requests = [
+            (number, Packet(text, {digest: listed["attachments"][digest] for digest in digests}))
+            for number, text, digests in listed["requests"]
+        ]
         with closing(run_requests(requests, Options(*options), 1)) as answered:
             answers = [
-                [number, list(each.outcome), each.seconds, each.cut_short] for number, each in answered
+                [number, wire.encode(each.reply), each.seconds, each.cut_short] for number, each in answered
             ]
         return {"answers": answers, "made_by": versions()}
     except WorkerFault as fault:
@@ -53,7 +69,7 @@ def _mismatch(theirs: object) -> InputError:
 
 
 def run_on_cluster(
-    requests: Callable[[Sequence[str]], Iterable[tuple[int, str]]], options: Options, address: str
+    requests: Callable[[Sequence[str]], Iterable[tuple[int, Packet]]], options: Options, address: str
 ) -> Generator[tuple[int, Answer], None, None]:
     """`requests` is told the workers' versions, so that it can leave out what they have answered before."""
     try:
@@ -156,7 +172,7 @@ class _Run:
                 time.sleep(0.05)
 
     def _send(self, batches: Sequence[int], **placement: Any) -> None:
-        work = [self._open[batch] for batch in batches]
+        work = [_batch_text(self._open[batch]) for batch in batches]
         futures = self._client.map(_run_batch, work, **self._arguments, **placement)
         self._batch_of.update(zip((future.key for future in futures), batches, strict=True))
         self._finished.update(futures)
@@ -202,4 +218,4 @@ class _Run:
         del self._open[batch]
         foreign = None if reply["made_by"] == self._versions else reply["made_by"]
         for number, outcome, seconds, cut_short in reply["answers"]:
-            yield number, Answer(outcome_of_json(outcome), seconds, cut_short, versions=foreign)
+            yield number, Answer(wire.decode(outcome), seconds, cut_short, versions=foreign)

@@ -12,11 +12,13 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
 
+from cka.model import wire
 from cka.model.claims import Options
 from cka.model.errors import InternalError
-from cka.model.results import Obstacle, Outcome
+from cka.model.outcomes import Obstacle, Outcome, Unknown
+from cka.model.wire import Packet
+from cka.suite.answers import Answer, WorkerFault
 from cka.suite.family import Family
 
 _POLL_SECONDS = 0.05
@@ -24,21 +26,6 @@ _START_SECONDS = 60
 _REUSE_BELOW_MB = 200
 _CRASHES = ("SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGSEGV", "SIGSYS", "SIGTRAP")
 _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
-
-
-class Answer(NamedTuple):
-    outcome: Outcome
-    seconds: float
-    cut_short: bool = False
-    cached: bool = False
-    versions: str | None = None  # of the cka and solvers that gave it, if they are not this machine's
-
-
-class WorkerFault(InternalError):
-    def __init__(self, number: int, detail: str) -> None:
-        super().__init__(detail)
-        self.number = number
-        self.detail = detail
 
 
 Inbox = SimpleQueue[tuple["Worker", bytes]]
@@ -87,6 +74,7 @@ class Worker:
         for end in lifeline[:1]:
             os.close(end)
         self._lifeline = lifeline[1:]
+        self._attachments: set[str] = set()
         self.owner = os.getpid()
         self.inbox: Inbox | None = None
         self.ready = threading.Event()
@@ -110,11 +98,16 @@ class Worker:
         if self.inbox is not None:
             self.inbox.put((self, line))
 
-    def assign(self, number: int, request: str, inbox: Inbox) -> None:
+    def assign(self, number: int, request: Packet, inbox: Inbox) -> None:
+        """A worker keeps the machines of its last task, so their texts are not sent again."""
+        fields = [request.text]
+        for digest, text in request.attachments.items():
+            fields += [digest, "" if digest in self._attachments else text]
+        self._attachments = set(request.attachments)
         self.number, self.inbox, self.provisional = number, inbox, None
         try:
             if self.process.stdin is not None:
-                self.process.stdin.write(request.encode() + b"\n")
+                self.process.stdin.write("\t".join(fields).encode() + b"\n")
                 self.process.stdin.flush()
         except OSError:
             self._deliver(b"")
@@ -164,7 +157,7 @@ def stop_idle_workers() -> None:
 
 
 def run_requests(
-    requests: Iterable[tuple[int, str]],
+    requests: Iterable[tuple[int, Packet]],
     options: Options,
     jobs: int,
     say: Callable[[str], None] = lambda _: None,
@@ -189,7 +182,7 @@ def run_requests(
                 if worker in busy and (answer := _receive(worker, line, options, say)):
                     busy.remove(worker)
                     finished.append((worker.number, answer))
-                    if line and worker.megabytes < min(_REUSE_BELOW_MB, options.memory / 2):
+                    if line and _is_reusable(worker, answer, options):
                         _idle.append(worker)
                     else:
                         worker.kill()
@@ -207,11 +200,9 @@ def run_requests(
             worker.kill()
 
 
-def outcome_of_json(fields: list[Any]) -> Outcome:
-    outcome = Outcome(*fields)
-    return outcome._replace(
-        warnings=tuple((at, text) for at, text in outcome.warnings), uses=tuple(outcome.uses)
-    )
+def _is_reusable(worker: Worker, answer: Answer, options: Options) -> bool:
+    starved = isinstance(answer.reply, Unknown) and answer.reply.reason == "memory"
+    return not starved and worker.megabytes < min(_REUSE_BELOW_MB, options.memory / 2)
 
 
 def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str], None]) -> Answer | None:
@@ -220,12 +211,12 @@ def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str],
     kind, content, seconds = json.loads(line)
     if kind == "fault":
         raise WorkerFault(worker.number, content)
-    if kind == "provisional":
-        worker.provisional = outcome_of_json(content)
-        if worker.provisional.verdict == "unknown":
-            say(worker.provisional.message)
-        return None
-    return Answer(outcome_of_json(content), seconds)
+    if kind == "reply":
+        return Answer(wire.decode(content), seconds)
+    worker.provisional = wire.decode(content)
+    if isinstance(worker.provisional, Unknown):
+        say(worker.provisional.message)
+    return None
 
 
 def _ended(worker: Worker, options: Options) -> Answer:
@@ -258,7 +249,10 @@ def _overrun(worker: Worker, options: Options) -> Answer | None:
 
 
 def _stopped(worker: Worker, reason: Obstacle, message: str) -> Answer:
-    outcome = worker.provisional or Outcome("unknown")
-    if outcome.verdict == "unknown":
-        outcome = outcome._replace(reason=reason, message="; ".join(filter(None, [outcome.message, message])))
+    """A provisional verdict stands. A provisional `Unknown` says on its first line how far the worker had got."""
+    outcome = worker.provisional or Unknown(reason, "")
+    if isinstance(outcome, Unknown):
+        progress, *account = outcome.message.split("\n")
+        headline = f"{progress}; {message}" if progress else message
+        outcome = outcome._replace(reason=reason, message="\n".join([headline, *account]))
     return Answer(outcome, time.monotonic() - worker.started, cut_short=True)

@@ -7,13 +7,13 @@ from functools import partial
 from cka.kernel import certificate
 from cka.kernel.axioms import Equation
 from cka.kernel.rules import Theorem
-from cka.model.claims import Entry, Law
+from cka.model.claims import Entry, Law, citation_tag
 from cka.model.errors import InternalError
-from cka.model.results import Outcome
+from cka.model.outcomes import Proved
 from cka.terms import postorder
 
 
-def spliced(root: Entry, outcomes: Mapping[Entry, Outcome]) -> str:
+def spliced(root: Entry, outcomes: Mapping[Entry, Proved]) -> str:
     """Empty if some part has no certificate."""
     claims: dict[Entry, list[certificate.Certified]] = {}
 
@@ -21,9 +21,10 @@ def spliced(root: Entry, outcomes: Mapping[Entry, Outcome]) -> str:
         return [entry.cites[number] for number in outcomes[entry].uses] if entry in outcomes else []
 
     def splice(entry: Entry, tag: str, equation: Equation) -> Theorem | None:
-        if not tag.startswith("cited "):
+        cited = next((each for number, each in enumerate(entry.cites) if citation_tag(number) == tag), None)
+        if cited is None:
             return None
-        for claim in claims[cited := entry.cites[int(tag.split()[1])]]:
+        for claim in claims[cited]:
             if claim.conclusion.equation == equation and (
                 isinstance(cited.task.claim, Law) or not claim.hypotheses
             ):

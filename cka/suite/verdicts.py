@@ -1,9 +1,14 @@
-"""Joins a worker's outcome with the verdicts of what the theorem cites."""
+"""Joins a worker's outcome with the verdicts of what the theorem cites, and makes the result that users see."""
+
+from dataclasses import replace
+from typing import assert_never
 
 from cka.model.claims import Blocked, Entry, Law, SolutionClaim
 from cka.model.errors import place_of
-from cka.model.results import STRONGEST_FIRST, Obstacle, Outcome, Result
-from cka.suite.pool import Answer
+from cka.model.outcomes import Invalid, Obstacle, Outcome, Proved, Refuted, Unknown, weakest
+from cka.model.results import Result
+from cka.model.witnesses import witness_json
+from cka.suite.answers import Answer
 
 
 class Ledger:
@@ -13,80 +18,88 @@ class Ledger:
         self.cut_short: set[Entry] = set()  # those whose worker was stopped before it had all to say
         self.foreign: set[Entry] = set()  # those that rest on a cluster's worker with other solvers
         self.results: dict[Entry, Result] = {}
-        self.documents: dict[Entry, Outcome] = {}  # the outcomes that have a proof or certificate
+        self.documents: dict[Entry, Proved] = {}  # the outcomes that have a proof or certificate
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
 
     def record(self, entry: Entry, answer: Answer, certified: bool) -> Result:
-        outcome = self._joined(entry, answer.outcome, certified, answer.cut_short)
-        if outcome.proof or outcome.certificate:
+        outcome = answer.outcome
+        if isinstance(outcome, Proved):
+            outcome = self._joined(entry, outcome)
+        if isinstance(outcome, Proved) and certified and isinstance(entry.task.claim, Law | SolutionClaim):
+            outcome = _certified(outcome, answer.cut_short)
+        if isinstance(outcome, Proved) and (outcome.proof or outcome.certificate):
             self.documents[entry] = outcome
         if answer.cut_short:
             self.cut_short.add(entry)
         if answer.versions or not self.foreign.isdisjoint(entry.cites):
             self.foreign.add(entry)
-        line = None if outcome.place is None else entry.lines[outcome.place]
-        warnings = [
-            text if at is None else f"line {entry.lines[at]}: {text}" for at, text in outcome.warnings
-        ]
-        result = self.results[entry] = Result(
-            name=entry.name,
-            file=entry.file,
-            line=entry.line,
-            claim=entry.text,
-            theory=entry.task.theory,
-            expected=entry.expected,
-            verdict=outcome.verdict,
-            evidence=outcome.evidence,
-            witness=outcome.witness,
-            reason=outcome.reason,
-            step_line=line if outcome.verdict == "invalid" else None,
-            complete=outcome.complete,
-            message=outcome.message if line is None else f"line {line}: {outcome.message}",
-            warnings=[*entry.warnings, *warnings],
-            notes=list(entry.notes),
-            seconds=round(answer.seconds, 6),
-            cached=answer.cached and outcome.verdict != "unknown",
+        cached = answer.cached and not isinstance(outcome, Unknown)
+        self.results[entry] = replace(
+            result_of(entry, outcome), seconds=round(answer.seconds, 6), cached=cached
         )
-        return result
+        return self.results[entry]
 
-    def _joined(self, entry: Entry, outcome: Outcome, certified: bool, cut_short: bool) -> Outcome:
-        if outcome.verdict != "proved" or outcome.evidence is None:
-            return outcome
+    def _joined(self, entry: Entry, outcome: Proved) -> Proved | Unknown:
         for cited in entry.cites:
             if not self.results[cited]:
                 root = self._roots[entry] = self._roots.get(cited, cited)
-                uncertified = self.results[root].reason == "uncertified"
+                reason: Obstacle = (
+                    "uncertified" if self.results[root].reason == "uncertified" else "dependency"
+                )
                 message = f"rests on `{root.name}` ({root.file}:{root.line}), {_trouble(self.results[root])}"
-                reason: Obstacle = "uncertified" if uncertified else "dependency"
-                return Outcome("unknown", reason=reason, message=message, warnings=outcome.warnings)
-        relied_on = {
-            outcome.evidence,
-            *(self.results[entry.cites[number]].evidence for number in outcome.uses),
-        }
-        evidence = [each for each in STRONGEST_FIRST if each in relied_on][-1]
-        if certified and evidence != "kernel" and isinstance(entry.task.claim, Law | SolutionClaim):
-            why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
-            message = f"true on `{evidence}` evidence, but --certified asks for `kernel`"
-            message += f": {why}" if why else ""
-            return Outcome("unknown", reason="uncertified", message=message, warnings=outcome.warnings)
-        return outcome._replace(evidence=evidence)
+                return Unknown(reason, message, warnings=outcome.warnings)
+        used = (self.results[entry.cites[number]].evidence for number in outcome.uses)
+        return outcome._replace(evidence=weakest(outcome.evidence, *filter(None, used)))
 
 
-def blocked_result(entry: Blocked) -> Result:
-    return Result(
-        name=entry.name,
-        file=entry.file,
-        line=entry.line,
-        claim=entry.text,
-        theory=entry.theory,
-        expected=entry.expected,
-        verdict="unknown",
-        reason="dependency",
-        message=f"not checked, since it rests on the error at {place_of(entry.cause)}",
-    )
+def _certified(outcome: Proved, cut_short: bool) -> Proved | Unknown:
+    if outcome.evidence == "kernel":
+        return outcome
+    message = f"true on `{outcome.evidence}` evidence, but --certified asks for `kernel`"
+    why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
+    return Unknown("uncertified", f"{message}: {why}" if why else message, warnings=outcome.warnings)
 
 
 def _trouble(root: Result) -> str:
     if root.reason == "hole":
         return "which has a `sorry`"
-    return f"which is {root.verdict}" + (f" ({root.reason})" if root.reason else "")
+    return f"which is {root.verdict} ({root.reason})" if root.reason else f"which is {root.verdict}"
+
+
+def _unknown(entry: Entry | Blocked, theory: str) -> Result:
+    return Result(entry.name, entry.file, entry.line, entry.text, theory, entry.expected, "unknown")
+
+
+def blocked_result(entry: Blocked) -> Result:
+    message = f"not checked, since it rests on the error at {place_of(entry.cause)}"
+    return replace(_unknown(entry, entry.theory), reason="dependency", message=message)
+
+
+def result_of(entry: Entry, outcome: Outcome) -> Result:
+    def placed(text: str, place: int | None) -> str:
+        return text if place is None else f"line {entry.lines[place]}: {text}"
+
+    cautions = () if isinstance(outcome, Refuted) else outcome.warnings
+    result = _unknown(entry, entry.task.theory)
+    result.warnings.extend([*entry.warnings, *(placed(*each) for each in cautions)])
+    result.notes.extend(entry.notes)
+    match outcome:
+        case Proved(evidence=evidence, message=message, complete=complete):
+            return replace(result, verdict="proved", evidence=evidence, message=message, complete=complete)
+        case Refuted(witness, message, complete):
+            return replace(
+                result, verdict="refuted", witness=witness_json(witness), message=message, complete=complete
+            )
+        case Invalid(place=step, message=message, witness=false):
+            shown = witness_json(false) if false else None
+            return replace(
+                result,
+                verdict="invalid",
+                witness=shown,
+                step_line=entry.lines[step],
+                message=placed(message, step),
+            )
+        case Unknown(reason=reason, message=message, place=place):
+            return replace(result, reason=reason, message=placed(message, place))
+        case _:
+            assert_never(outcome)

@@ -14,7 +14,8 @@ import traceback
 from typing import TextIO
 
 from cka.model import wire
-from cka.model.results import Outcome
+from cka.model.machines import Machine
+from cka.model.outcomes import Outcome, Script, Unknown
 from cka.prover.tasks import run_task, smt_script
 from cka_encodings.circuit import TooLarge
 
@@ -53,25 +54,36 @@ def _serve(channel: TextIO) -> None:
         channel.write(json.dumps([kind, content, seconds]) + "\n")
         channel.flush()
 
+    def notify(provisional: Outcome) -> None:
+        send("provisional", wire.encode(provisional))
+
     send("ready", None)
+    machines: dict[str, Machine] = {}
     for line in sys.stdin:
         started = time.perf_counter()
+        reply: Outcome | Script
         try:
-            task, options, wanted = wire.decode(line)
+            text, *attachments = line.rstrip("\n").split("\t")
+            machines = {
+                digest: wire.decode(body) if body else machines[digest]
+                for digest, body in zip(attachments[::2], attachments[1::2], strict=True)
+            }
+            task, options, wanted = wire.decode(text, machines)
             _set_backstop(options.timeout + _BACKSTOP_SECONDS)
-            if wanted == "smt2":
-                outcome = Outcome("unknown", message=smt_script(task, options))
-            else:
-                outcome = run_task(task, options, lambda provisional: send("provisional", provisional))
-        except (MemoryError, RecursionError):
-            outcome = Outcome("unknown", reason="memory", message="ran out of memory")
+            reply = Script(smt_script(task, options)) if wanted == "smt2" else run_task(task, options, notify)
+        except MemoryError:
+            reply = Unknown("memory", "ran out of memory")
+        except RecursionError:
+            reply = Unknown(
+                "memory", "the search went too deep for Python's stack; split the claim or the step"
+            )
         except TooLarge as why:
-            outcome = Outcome("unknown", reason="memory", message=f"the formula is too large to build: {why}")
+            reply = Unknown("memory", f"the formula is too large to build: {why}")
         except Exception:
             send("fault", traceback.format_exc(limit=-12))
             continue
         _set_backstop(0)
-        send("outcome", outcome, time.perf_counter() - started)
+        send("reply", wire.encode(reply), time.perf_counter() - started)
 
 
 def main() -> None:

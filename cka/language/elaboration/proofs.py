@@ -9,7 +9,22 @@ from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
-from cka.model.claims import METHODS, Chain, Entry, ProofStep, Reason, Sign
+from cka.model.claims import (
+    METHODS,
+    ByAxiom,
+    ByHave,
+    ByHypotheses,
+    ByMethod,
+    BySystem,
+    ByTheorem,
+    Chain,
+    Entry,
+    ProofStep,
+    Reason,
+    ReasonSource,
+    Refused,
+    Sign,
+)
 from cka.model.machines import MachineClaim
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
@@ -78,28 +93,26 @@ class ProofReader:
         )
 
     def _reason(self, written: syntax.Reason, visible: _Haves) -> Reason:
-        name = written.name.text
         pins = tuple(self._terms.pins(written.pins).items())
+        return Reason(written.name.text, self._source(written.name, visible), pins)
 
-        def refused(why: str) -> Reason:
-            return Reason(name, "refused", why)
-
+    def _source(self, written: syntax.Name, visible: _Haves) -> ReasonSource:
+        name = written.text
         if name in _AXIOM_NAMES:
             if not usable(_AXIOM_NAMES[name].theory, self._theory):
-                return refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
-            return Reason(name, "axiom", _AXIOM_NAMES[name].name, pins)
-        if name in METHODS or name == "hyp":
-            return Reason(name, "hyp" if name == "hyp" else "method", "", pins)
+                return Refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
+            return ByAxiom(_AXIOM_NAMES[name].name)
+        if name in METHODS:
+            return ByMethod(METHODS[name])
+        if name == "hyp":
+            return ByHypotheses()
         if name in visible:
-            return Reason(name, "have", str(visible[name]), pins)
-        cited = self._scope.fact(written.name)
-        if cited is None and (system := system_behind(self._scope.lookup(written.name))):
-            return Reason(name, "system", "", pins, system)
-        if cited is None:
-            return refused(self._unknown(name, visible))
-        if why := self._objection(cited):
-            return refused(why)
-        return Reason(name, "cited", str(self.cites.setdefault(cited, len(self.cites))), pins)
+            return ByHave(visible[name])
+        if cited := self._scope.fact(written):
+            why = self._objection(cited)
+            return Refused(why) if why else ByTheorem(self.cites.setdefault(cited, len(self.cites)))
+        system = system_behind(self._scope.lookup(written))
+        return BySystem(system) if system else Refused(self._unknown(name, visible))
 
     def _unknown(self, name: str, visible: _Haves) -> str:
         if name == self._name:

@@ -1,18 +1,25 @@
-"""Expands the notation that the parser leaves alone because it can be large."""
+"""Expands the notation that reading leaves alone because it can be large: powers, substitutions and `Loop[Y]`."""
 
-from cka.derive.least import LeastSolution
+from collections.abc import Callable, Sequence
+
 from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
-from cka.model.systems import system_of
-from cka.terms import Op, Term, fold, group, rebuild
+from cka.model.systems import System, system_of
+from cka.terms import Op, Term, flat, fold, group, rebuild
 from cka.terms.substitution import carried_out
+
+# Proposes a value for each variable. The judge has the kernel confirm that they are the least solution.
+Solver = Callable[[System], Sequence[Term]]
 
 
 class Expander:
-    def __init__(self) -> None:
+    def __init__(self, solve: Solver) -> None:
+        self._solve = solve
         self._memo: dict[Term, Term] = {}
         self._substituted: dict[Term, Term] = {}
-        self.solved: dict[Term, LeastSolution] = {}
+        self.proposed: dict[
+            Term, tuple[Term, ...]
+        ] = {}  # the values taken for each system, by its expanded term
 
     def __call__(self, term: Term) -> Term:
         if not term.ops & ~Op.CORE:
@@ -23,17 +30,15 @@ class Expander:
         left, right, exact = statement.relation
         return Relation(self(left), self(right), exact)
 
-    def solution(self, system: Term) -> LeastSolution:
-        return self.solved[self(system)]
-
     def _combine(self, term: Term, args: list[Term]) -> Term:
         match term.op:
             case Op.POWER | Op.PPOWER:
                 return group(Op.SEQ if term.op == Op.POWER else Op.PAR, args * int(term.label))
             case Op.SOLUTION:
-                return self.solved[args[0]].values[int(args[1].label)]
+                return self.proposed[args[0]][int(args[1].label)]
             case Op.SYSTEM:
                 system = carried_out(rebuild(term, args), self._substituted)
-                self.solved[system] = LeastSolution(system_of(system))
+                if system not in self.proposed:
+                    self.proposed[system] = tuple(map(flat, self._solve(system_of(system))))
                 return system
         return rebuild(term, args)

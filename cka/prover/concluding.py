@@ -1,0 +1,55 @@
+"""From the derivations that a search offers to the outcome: the kernel replays them, and the judge decides."""
+
+from collections.abc import Sequence
+
+from cka.derive.replay import Replay
+from cka.kernel.rules import Theorem
+from cka.model.outcomes import CUT_SHORT, Caution, Outcome, Proved
+from cka.prover.contradiction import is_contradictory
+from cka.prover.facts import as_facts
+from cka.prover.job import Job, Offer, Offers
+
+
+def conclude(job: Job, offers: Offers) -> Outcome:
+    obliged = [*offers.claimed, *_about_systems(job)]
+    theorems = _replayed(obliged, job.facts.replay)
+    outcome = job.judge.verdict(theorems)
+    if not isinstance(outcome, Proved):
+        return outcome
+    if job.hypotheses:
+        # This is the last warning to be found, so a verdict that is cut short later has them all.
+        job.notify(outcome._replace(warnings=(CUT_SHORT,)))
+        if is_contradictory(job):
+            job.warnings.append(Caution("the hypotheses give 0 = 1, so they imply everything"))
+    if not (job.options.certified or job.options.proof or job.options.certificate):
+        return outcome
+    from cka.prover.certifying import Certifier
+
+    job.notify(outcome)
+    certifier, replay = Certifier(job), job.facts.replay
+    if any("decision" in theorem.oracles for theorem in theorems):
+        replay = certifier.replay
+        outcome = job.judge.verdict(_replayed(obliged, replay))
+        job.notify(outcome)
+    if not isinstance(outcome, Proved):
+        return outcome
+    everything = [*offers.claimed, *offers.corollaries, *obliged[len(offers.claimed) :]]
+    return certifier.documented(outcome, offers.claimed, everything, _replayed(everything, replay))
+
+
+def _replayed(offers: Sequence[Offer], replay: Replay) -> list[Theorem]:
+    return [replay.prove(offer.proof, offer.obligation.goal) for offer in offers]
+
+
+def _about_systems(job: Job) -> list[Offer]:
+    """That each term which was put for a `Loop[Y]` is the least solution."""
+    offers: list[Offer] = []
+    for system in job.expand.proposed:
+        solution = job.facts.solution(system)
+        solves, is_least = job.judge.of_system(system)
+        constraints = as_facts(is_least[0].hypotheses)
+        offers += map(Offer, solves, solution.fixed)
+        offers += [
+            Offer(*pair, constraints) for pair in zip(is_least, solution.least(constraints), strict=True)
+        ]
+    return offers

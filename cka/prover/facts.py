@@ -1,0 +1,83 @@
+"""The facts that one task's searches may use, each with its theorem, and the replay of what they derive."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from cka.derive.derivation import Derivation, Fact, assumed, law
+from cka.derive.least import LeastSolution
+from cka.derive.replay import Replay
+from cka.kernel.axioms import Relation
+from cka.kernel.rules import Theorem
+from cka.model.claims import Law, Task
+from cka.model.errors import InternalError
+from cka.model.systems import system_of
+from cka.prover.decisions import Decider
+from cka.prover.judge import Hypotheses, Judge, Voucher
+from cka.prover.notation import Expander
+from cka.terms import Term, actions
+
+_VOUCHERS: dict[str, Voucher] = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
+
+
+def plain_expander() -> Expander:
+    """For output that makes no claim, and so needs no judge."""
+    return Expander(lambda system: LeastSolution(system).values)
+
+
+def as_facts(hypotheses: Hypotheses) -> list[Fact]:
+    return [assumed("hyp", relation) for relation in hypotheses.relations]
+
+
+class Facts:
+    def __init__(self, task: Task, decider: Decider) -> None:
+        self._task = task
+        self._decider = decider
+        self._solve = solve = cache(LeastSolution)
+        self.judge = Judge(task, lambda system: solve(system).values)
+        self.hypotheses = as_facts(self.judge.hypotheses)
+        self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
+        self.replay = Replay(self.vouch)
+        self._cited: dict[int, list[Fact]] = {}
+        self._numbers: dict[Fact, int] = {}  # of the citation that each of those came from
+        self._equations: dict[Term, list[Fact]] = {}
+
+    def solution(self, system: Term) -> LeastSolution:
+        return self._solve(system_of(self.judge.expand(system)))
+
+    def cited(self, number: int) -> list[Fact]:
+        if number not in self._cited:
+            name, claim, theory = self._task.citations[number]
+            names: tuple[Term, ...] = ()
+            if isinstance(claim, Law) and theory != "lockstep" and not claim.mentions_system:
+                names = tuple(actions(*map(self.judge.expand, claim.terms)))
+            self._cited[number] = [
+                Fact(name, conclusion, theorem, premises, names)
+                for conclusion, premises, theorem in self.judge.cite(number)
+            ]
+            self._numbers |= dict.fromkeys(self._cited[number], number)
+        return self._cited[number]
+
+    def equations(self, name: str, system: Term) -> list[Fact]:
+        """What citing a system gives: each row at the least solution equals that solution."""
+        if system not in self._equations:
+            solution = self.solution(system)
+            proofs = {proof.relation: proof for proof in (*solution.fixed, *solution.fixed_distributed)}
+            self._equations[system] = [self.derive(name, proof, goal) for goal, proof in proofs.items()]
+        return self._equations[system]
+
+    def derive(self, name: str, proof: Derivation, goal: Relation) -> Fact:
+        fact = Fact(name, goal, self.replay.prove(proof, goal))
+        self.derived[fact] = proof
+        return fact
+
+    def as_condition(self, fact: Fact) -> Derivation:
+        """What an oracle that was given this fact depends on. Only a cited one has variables or premises."""
+        if not fact.premises and not fact.variables:
+            return law(fact)
+        token = self.judge.rely_on(self._numbers[fact])
+        return law(Fact(fact.name, Relation(token.left, token.right, True), token))
+
+    def vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
+        if step.name == "decide" and self._decider.gap(step.relation):
+            raise InternalError(f"a search took the false {step.relation} for decided")
+        return self.judge.vouch(_VOUCHERS[step.name], step.relation, given)

@@ -1,0 +1,60 @@
+"""Advice for a step that its reasons do not reach."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from cka.derive.derivation import Fact, axiom_fact
+from cka.kernel.axioms import AXIOMS, Relation, axioms_of
+from cka.prover.job import Job
+from cka.prover.reasons import AC_LAWS, Pinned, Reasons, search_with
+
+_LATEST_HAVES = 8
+# Shares of a step's usual effort on rewrites in a row.
+_EFFORT_WITH_EACH_LAW, _EFFORT_WITH_SIMP = 0.004, 0.05
+_TRUTH_FUEL = 50_000
+
+
+def mends(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation) -> Iterator[str]:
+    """What would do, the simplest first: another law, one more law, `simp`, `decide`."""
+    pinned, simp = reasons.pinned, reasons.simp
+    candidates = [[axiom_fact(each.name)] for each in axioms_of(job.theory) if each.name not in AC_LAWS]
+    if job.hypotheses:
+        candidates.append(job.hypotheses)
+    candidates += [[fact] for fact in haves.values()][-_LATEST_HAVES:]
+
+    def instead() -> Iterator[str]:
+        for facts in candidates:
+            if search_with(_unpinned(facts), False).quick(goal):
+                yield f"{_named(facts)} would do instead" if reasons.written else f"{_named(facts)} would do"
+
+    def adding(in_a_row: bool = False) -> Iterator[str]:
+        for facts in candidates if reasons.written else ():
+            search = search_with(pinned + _unpinned(facts), simp)
+            if search.thorough(goal, _EFFORT_WITH_EACH_LAW) if in_a_row else search.quick(goal):
+                yield f"adding {_named(facts)} would do"
+
+    unpinned = _unpinned([fact for fact, _ in pinned])
+    if unpinned != pinned and search_with(unpinned, simp).quick(goal):
+        yield "the pinned values do not fit; it would do without them"
+    conditional = [fact for fact, _ in pinned if fact.premises]
+    # A conditional fact most likely lacks its premise, and any other is most likely the wrong one.
+    for advice in (adding, instead) if conditional else (instead, adding):
+        yield from advice()
+    if search_with((), True).quick(goal):
+        yield "simp would do"
+    yield from adding(in_a_row=True)
+    if pinned and search_with(pinned, True).thorough(goal, _EFFORT_WITH_SIMP):
+        yield "adding simp would do"
+    for fact in conditional:
+        premises = " and ".join(map(str, fact.premises))
+        yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
+    if job.decider.holds(goal, _TRUTH_FUEL):
+        yield "the step is true: split it into smaller ones, or cite decide"
+
+
+def _unpinned(facts: Sequence[Fact]) -> tuple[Pinned, ...]:
+    return tuple((fact, ()) for fact in facts)
+
+
+def _named(facts: Sequence[Fact]) -> str:
+    name = facts[0].name
+    return f"{name} ({AXIOMS[name]})" if name in AXIOMS else name
