@@ -4,6 +4,7 @@ Afterwards 0 occurs only as the whole term, so every other subterm has a pomset,
 a non-empty pomset. The decision procedures rely on both.
 """
 
+from cka.semantics.notation import meaningless
 from cka.terms import (
     ONE,
     PRODUCT_OF,
@@ -16,28 +17,51 @@ from cka.terms import (
     flat,
     fold,
     operands,
+    postorder,
     rebuild,
     seq,
     star,
 )
+from cka.terms.ac import members
 
-_CHUNK = 16
+_CHUNK = 16  # factors that a derivative may have to copy
 _LARGEST_FACTORED = 5000  # nodes, since factoring undoes sharing
-_memo: dict[Term, Term] = {}
 
 
 def simplify(term: Term) -> Term:
-    while (simpler := fold(term, _combine, _memo)) is not term:
-        term = simpler
+    """Passes from the leaves up, until one changes nothing. Each subterm remembers what a pass made of it."""
+    while not term.is_simple:
+        if term.simpler is None:
+            for sub in postorder((term,), _unvisited):
+                simpler = _combine(sub, [arg.simpler or arg for arg in members(sub, _is_visited)])
+                if simpler is sub:
+                    sub.is_simple = True
+                else:
+                    sub.simpler = simpler
+        term = term.simpler or term
     return term
 
 
+def _is_visited(term: Term) -> bool:
+    return term.is_simple or term.simpler is not None
+
+
+def _unvisited(term: Term) -> list[Term]:
+    return [arg for arg in members(term, _is_visited) if not arg.is_simple and arg.simpler is None]
+
+
 def _combine(term: Term, args: list[Term]) -> Term:
-    if not args:
-        return term
-    if term.op == Op.SUM:
-        return choice(args)
-    return loop(args[0], term.op) if term.op & Op.STARS else product(term.op, args)
+    match term.op:
+        case Op.SEQ | Op.PAR:
+            return product(term.op, args)
+        case Op.SUM:
+            return choice(args)
+        case Op.STAR | Op.PSTAR:
+            return loop(args[0], term.op)
+        case Op.ACTION | Op.ONE | Op.ZERO:
+            return term
+        case _:
+            raise meaningless(term.op)
 
 
 def choice(parts: list[Term]) -> Term:
@@ -86,13 +110,15 @@ def loop(body: Term, star_op: int) -> Term:
     Under a star, 1 adds nothing, an inner star is its body, and a product of nullable parts is their sum.
     """
     op = PRODUCT_OF[star_op].op
-    pending, kept = [body], {}
+    pending, seen, summands = [body], {ZERO, ONE}, []
     for part in pending:
-        if part not in kept:
-            opened = part.op in (Op.SUM, star_op) or (part.op == op and part.nullable)
-            kept[part] = bool(not opened and part.op & ~(Op.ZERO | Op.ONE))
-            pending += part.args if opened else ()
-    summands = [part for part, keep in kept.items() if keep]
+        if part in seen:
+            continue
+        seen.add(part)
+        if part.op in (Op.SUM, star_op) or (part.op == op and part.nullable):
+            pending += part.args
+        else:
+            summands.append(part)
     return star(add(*summands), star_op) if summands else ONE
 
 

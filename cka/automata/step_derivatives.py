@@ -13,22 +13,29 @@ from collections import Counter
 from cka.automata.simplify import product
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.semantics.shapes import has_word_of_steps
+from cka.semantics.theories import has_exchange, keeps_threads_apart
 from cka.terms import ONE, Op, Term, alphabet, compose, minus, operands
 from cka.terms.recursion import Walk, recurse
 
 Step = tuple[Term, ...]  # its actions, in order
-Move = tuple[Step, Term]
+StepMove = tuple[Step, Term]
 _Query = tuple[Term, Step | None, bool]  # the arguments of `moves`
-_Moves = Walk[_Query, list[Move]]
+_Moves = Walk[_Query, list[StepMove]]
 
 
 def step_term(step: Step) -> Term:
     return compose(Op.PAR, step)
 
 
-def _leaf_moves(term: Term, limit: Step | None, exact: bool) -> list[Move]:
-    fits = term.op == Op.ACTION and (limit is None or (limit == (term,) if exact else term in limit))
+_PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
+
+
+def _leaf_moves(term: Term, limit: Step | None, exact: bool) -> list[StepMove]:
+    if term.op != Op.ACTION:
+        return []
+    fits = limit is None or (limit == (term,) if exact else term in limit)
     return [((term,), ONE)] if fits else []
 
 
@@ -37,44 +44,64 @@ class StepDerivatives:
 
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
         self._theory = theory
+        self._may_wait = has_exchange(theory)
+        self._apart = keeps_threads_apart(theory)
         self._fuel = fuel or Fuel()
-        self._memo: dict[_Query, list[Move]] = {}
+        self._memo: dict[_Query, list[StepMove]] = {}
         self._shapes: dict[Term, tuple[bool, bool]] = {}
 
     def after_any(self, terms: frozenset[Term], step: Step) -> frozenset[Term]:
         """All that may remain of any of the terms after exactly this step."""
         return frozenset(rest for term in terms for _, rest in self.moves(term, step, True))
 
-    def moves(self, term: Term, limit: Step | None = None, exact: bool = False) -> list[Move]:
+    def moves(self, term: Term, limit: Step | None = None, exact: bool = False) -> list[StepMove]:
         """The moves whose step is within `limit`, or is exactly it."""
-        if not term.args:
-            return _leaf_moves(term, limit, exact)
         return recurse((term, limit, exact), self._derive, self._memo)
 
     def _derive(self, query: _Query) -> _Moves:
         term, limit, exact = query
         self._fuel.burn(len(term.args))
-        found: list[Move] = []
-        if term.op == Op.SUM:
-            for arg in term.args:
-                found += (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact)
-        elif term.op & (Op.SEQ | Op.STAR):
-            for at, arg in enumerate(term.args):
-                for step, rest in (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact):
-                    later = term.args[at + 1 :] if term.op == Op.SEQ else (term,)
-                    found.append((step, product(Op.SEQ, [rest, *later])))
-                if not arg.nullable:
-                    break
-        else:
-            if self._theory == "pomset":
+        found: list[StepMove] = []
+        match term.op:
+            case Op.SUM:
+                for arg in term.args:
+                    found += (
+                        _leaf_moves(arg, limit, exact)
+                        if arg.op & _PLAIN_LEAVES
+                        else (yield arg, limit, exact)
+                    )
+            case Op.SEQ | Op.STAR:
                 for at, arg in enumerate(term.args):
-                    if all(other.nullable for other in (*term.args[:at], *term.args[at + 1 :])):
-                        found += (yield arg, limit, exact) if arg.args else _leaf_moves(arg, limit, exact)
-            together = yield from (
-                self._threads(term, limit, exact) if term.op == Op.PAR else self._copies(term, limit)
-            )
-            found += [move for move in together if move[0] and (not exact or move[0] == limit)]
+                    own = (
+                        _leaf_moves(arg, limit, exact)
+                        if arg.op & _PLAIN_LEAVES
+                        else (yield arg, limit, exact)
+                    )
+                    for step, rest in own:
+                        later = term.args[at + 1 :] if term.op == Op.SEQ else (term,)
+                        found.append((step, product(Op.SEQ, [rest, *later])))
+                    if not arg.nullable:
+                        break
+            case Op.PAR | Op.PSTAR:
+                found = yield from self._parallel(term, limit, exact)
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return _leaf_moves(term, limit, exact)
+            case _:
+                raise meaningless(term.op)
         return list(dict.fromkeys(found))
+
+    def _parallel(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
+        found: list[StepMove] = []
+        if self._apart:  # one thread may go on alone, if the others can end
+            busy = [arg for arg in term.args if not arg.nullable]
+            if len(busy) <= 1:
+                for arg in busy or term.args:
+                    found += yield arg, limit, exact
+        if term.op == Op.PAR:
+            together = yield from self._threads(term, limit, exact)
+        else:
+            together = yield from self._copies(term, limit)
+        return found + [(step, rest) for step, rest in together if step and (not exact or step == limit)]
 
     def _threads(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
         last_chance = (
@@ -83,10 +110,10 @@ class StepDerivatives:
         needed = Counter(limit if exact else ())
         if not needed.keys() <= last_chance.keys():
             return []
-        partial: list[Move] = [((), ONE)]
+        partial: list[StepMove] = [((), ONE)]
         for at, arg in enumerate(term.args):
             due = [letter for letter in needed if last_chance[letter] == at]
-            idle = [((), arg)] if self._theory == "cka" else [((), ONE)] if arg.nullable else []
+            idle = [((), arg)] if self._may_wait else [((), ONE)] if arg.nullable else []
             own = yield from self._own_moves(arg, limit)
             partial = self._extend(partial, [*own, *idle], limit)
             partial = [move for move in partial if all(move[0].count(each) == needed[each] for each in due)]
@@ -96,19 +123,21 @@ class StepDerivatives:
         own = yield from self._own_moves(term.args[0], limit)
         if own and limit is None:
             return [((term,), ONE)]
-        found: dict[Move, None] = {}
-        latest: list[Move] = [((), term if self._theory == "cka" else ONE)]
+        found: dict[StepMove, None] = {}
+        latest: list[StepMove] = [((), term if self._may_wait else ONE)]
         while latest := [move for move in self._extend(latest, own, limit) if move not in found]:
             found |= dict.fromkeys(latest)
         return list(found)
 
     def _own_moves(self, thread: Term, limit: Step | None) -> _Moves:
-        moves = (yield thread, limit, False) if thread.args else _leaf_moves(thread, limit, False)
-        return [(step, ONE) for step, rest in moves if rest.nullable] if self._theory == "pomset" else moves
+        moves = (
+            _leaf_moves(thread, limit, False) if thread.op & _PLAIN_LEAVES else (yield thread, limit, False)
+        )
+        return [(step, ONE) for step, rest in moves if rest.nullable] if self._apart else moves
 
-    def _extend(self, partial: list[Move], options: list[Move], limit: Step | None) -> list[Move]:
+    def _extend(self, partial: list[StepMove], options: list[StepMove], limit: Step | None) -> list[StepMove]:
         self._fuel.burn(len(partial) * len(options))
-        found: dict[Move, None] = {}
+        found: dict[StepMove, None] = {}
         for step, rest in partial:
             for more, other in options:
                 joint = operands(compose(Op.PAR, step + more), Op.PAR) if step and more else step + more

@@ -1,11 +1,14 @@
 """The automaton of partial derivatives of a term without `||`. Its states are numbers, made on demand."""
 
+from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term
 from cka.terms.recursion import Walk, recurse
 
 END = 0
-_FEW = 32
+_SHALLOW = 48  # nodes: so small a sequence is read on Python's stack, which is faster
+_FEW = 32  # states whose moves are cheaper to look up one by one than to walk together
 
 
 class WordAutomaton:
@@ -25,7 +28,13 @@ class WordAutomaton:
         if number is not None:
             return number
         if term.op == Op.SEQ:
-            return recurse((term, rest), self._sequence, self._numbers)
+            if term.size > _SHALLOW:
+                return recurse((term, rest), self._sequence, self._numbers)
+            number = rest
+            for arg in reversed(term.args):
+                number = self.state(arg, number)
+            self._numbers[term, rest] = number
+            return number
         if term is ONE:
             return rest
         number = self._numbers[term, rest] = len(self._stacks)
@@ -50,14 +59,20 @@ class WordAutomaton:
         seen = {*pending, END}
         for current in pending:
             term, rest = self._stacks[current]
-            if term.op == Op.SUM:
-                silent = [self.state(arg, rest) for arg in term.args]
-            elif term.op == Op.STAR:
-                silent = [self.state(term.args[0], current), rest]
-            else:
-                if term.op == Op.ACTION:
+            match term.op:
+                case Op.ACTION:
                     moves.setdefault(term, []).append(rest)
-                continue
+                    continue
+                case Op.SUM:
+                    silent = [self.state(arg, rest) for arg in term.args]
+                case Op.STAR:
+                    silent = [self.state(term.args[0], current), rest]
+                case Op.ZERO | Op.ONE:
+                    continue
+                case Op.SEQ | Op.PAR | Op.PSTAR:
+                    raise InternalError("a sequence or a parallel is on top of a word automaton's stack")
+                case _:
+                    raise meaningless(term.op)
             for target in silent:
                 if target not in seen:
                     seen.add(target)

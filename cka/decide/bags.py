@@ -1,11 +1,14 @@
 """The automaton of commutative derivatives: a term read as a set of multisets, one letter at a time."""
 
 from cka.automata.simplify import product
+from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term, alphabet
 from cka.terms.recursion import Walk, recurse
 
 _Query = tuple[Term, frozenset[Term]]
+_PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
 
 
 class BagAutomaton:
@@ -16,22 +19,32 @@ class BagAutomaton:
         self._memo: dict[_Query, list[Term]] = {}
 
     def after(self, term: Term, letter: frozenset[Term]) -> list[Term]:
-        if not term.args:
+        if term.op & _PLAIN_LEAVES:
             return [ONE] if term in letter else []
         return recurse((term, letter), self._derive, self._memo)
 
     def _derive(self, query: _Query) -> Walk[_Query, list[Term]]:
         term, letter = query
         found: list[Term] = []
-        for arg in _movers(term, letter) if term.op == Op.PAR else term.args:
-            for rest in (yield arg, letter) if arg.args else self.after(arg, letter):
-                if term.op == Op.SUM:
-                    found.append(rest)
-                elif term.op == Op.PSTAR:
-                    found.append(product(Op.PAR, [rest, term]))
-                else:
+        match term.op:
+            case Op.SUM:
+                for arg in term.args:
+                    found += self.after(arg, letter) if arg.op & _PLAIN_LEAVES else (yield arg, letter)
+            case Op.PAR:
+                for arg in _movers(term, letter):
                     at = term.args.index(arg)
-                    found.append(product(Op.PAR, [*term.args[:at], rest, *term.args[at + 1 :]]))
+                    for rest in self.after(arg, letter) if arg.op & _PLAIN_LEAVES else (yield arg, letter):
+                        found.append(product(Op.PAR, [*term.args[:at], rest, *term.args[at + 1 :]]))
+            case Op.PSTAR:
+                body = term.args[0]
+                for rest in self.after(body, letter) if body.op & _PLAIN_LEAVES else (yield body, letter):
+                    found.append(product(Op.PAR, [rest, term]))
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return self.after(term, letter)
+            case Op.SEQ | Op.STAR:
+                raise InternalError("a term with `.` or `*` is no set of multisets")
+            case _:
+                raise meaningless(term.op)
         rests = list(dict.fromkeys(found))
         self._fuel.burn(1 + sum(1 + len(rest.args) // 16 for rest in rests))
         return rests

@@ -12,6 +12,7 @@ from cka.automata.words import WordAutomaton
 from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import Op, Term, action, compose, node
 from cka.terms.recursion import Walk, recurse, values_of
 
@@ -32,12 +33,18 @@ class _Speller:
 
     def _spelling(self, place: tuple[Term, int]) -> Walk[tuple[Term, int], Term]:
         term, depth = place
-        if term.op == Op.ACTION:
-            return self._letter(term, depth)
-        inner = depth + 1 if term.op & Op.PARALLEL else depth
-        words: list[Term] = yield from values_of((arg, inner) for arg in term.args)
-        if not term.op & Op.PARALLEL:
-            return node(term.op, tuple(words))
+        match term.op:
+            case Op.ACTION:
+                return self._letter(term, depth)
+            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR:
+                return node(term.op, tuple((yield from values_of([(arg, depth) for arg in term.args]))))
+            case Op.PAR | Op.PSTAR:
+                return (yield from self._branches(term, depth + 1))
+            case _:
+                raise meaningless(term.op)
+
+    def _branches(self, term: Term, inner: int) -> Walk[tuple[Term, int], Term]:
+        words: list[Term] = yield from values_of([(arg, inner) for arg in term.args])
         end, close = self._letter(False, inner), self._letter(True, inner)
         branches = [node(Op.SEQ, (word, end)) for word in words]
         body = branches if term.op == Op.PAR else [node(Op.STAR, (branches[0],))]

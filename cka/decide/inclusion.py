@@ -5,31 +5,75 @@ small claims. Then the claim is split, which can prove but never refute. The two
 budgets, so neither costs much more than the one that succeeds.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
+from typing import NamedTuple, assert_never
 
 from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, lockstep, pomset, regular
 from cka.decide.answers import Undecided
-from cka.decide.reductions import Claims, independent, sufficient, trimmed
+from cka.decide.induction import inductions_on
+from cka.decide.reductions import Inclusions, independent, sufficient, trimmed
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.terms import ONE, PRODUCT_OF, ZERO, Op, Term, alphabet, fold, minus, operands, rebuild, star
+from cka.semantics.theories import has_exchange, joins_in_step
+from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, star
 from cka.terms.recursion import Walk, recurse
 
-_FIRST_BUDGET = 1500
-_GROWTH = 8
+_FIRST_BUDGET = 1500  # a few milliseconds, which settles most claims that people write
+_GROWTH = 8  # so that all earlier rounds together cost little beside the last
 _OPEN_ROUNDS = 3  # for claims that no procedure is known to decide
-_MOST_COPIES = 6
-_MOST_NESTED = 200
+_MOST_COPIES = 6  # threads put for a `<*>`; each multiplies the states
+_MOST_NESTED = 200  # splits within splits, since one may give back a claim that is no smaller
+_MOST_NESTED_INDUCTIONS = 4  # an induction makes the claim larger
+_LARGEST_PAID = 100_000  # nodes that earn fuel; a term that shares much has far more than are ever read
 _Part = tuple[Term, Term, int, int]  # a claim, its budget, and how many claims were split to reach it
 
 
+class _Allowance(NamedTuple):
+    """An attempt's fuel: a multiple of the round's budget, and some for each node of the claim."""
+
+    of_round: float
+    per_node: int = 0
+
+    def given(self, budget: int, left: Term, right: Term) -> int:
+        return int(self.of_round * budget) + self.per_node * min(left.size + right.size, _LARGEST_PAID)
+
+
+def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """Under exchange, a pomset that fails one independent part of the right side fails the whole."""
+    if has_exchange(theory) and len(parts := independent(right)) > 1:
+        for part in parts:
+            fuel.burn(len(alphabet(right)) // 16)
+            if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
+                return found
+    return None
+
+
+# A round tries these in order. First the theory's procedure, on the claim and on each part that it splits into.
+_PROCEDURE = _Allowance(1, per_node=4)
+# Then, if no procedure is known to end, the claim in `pomset`.
+_AS_POMSETS = _Allowance(4)
+# Last, the searches that can only refute.
+_REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allowance], ...] = (
+    (smallest_missing, _Allowance(1 / 4)),
+    (_missing_in_a_thread, _Allowance(1)),
+    (probe, _Allowance(1, per_node=20)),
+)
+
+
 def _decidable(left: Term, right: Term, theory: Theory) -> bool:
-    if theory == "pomset" or not left.ops & Op.STARS:
-        return True
-    return not (right.ops | (left.ops if theory == "lockstep" else 0)) & Op.PSTAR
+    finite = not left.ops & Op.STARS
+    match theory:
+        case "pomset":
+            return True
+        case "cka":
+            return finite or not right.ops & Op.PSTAR
+        case "lockstep":
+            return finite or not (left.ops | right.ops) & Op.PSTAR
+        case _:
+            assert_never(theory)
 
 
 def bounded(term: Term, copies: int, looping: bool) -> Term:
@@ -67,7 +111,7 @@ class Inclusion:
                 return None
             if found := self._known.get((left, right)) or self._search(left, right, budget):
                 return found
-        side = "its right side" if theory == "cka" else "it"
+        side = "its right side" if has_exchange(theory) else "it"
         raise Undecided(
             f"no procedure is known in {theory} for a claim with `<*>` in {side}; "
             "no sound attempt proved this one, and no small pomset refutes it"
@@ -81,25 +125,24 @@ class Inclusion:
         return self._known.get((left, right)) or self._search(left, right, _FIRST_BUDGET)
 
     def _search(self, left: Term, right: Term, budget: int) -> Term | None:
-        with self._fuel.share(budget // 4) as fuel:
-            if found := smallest_missing(left, right, self._theory, fuel):
-                return found
-        if self._theory == "cka" and len(parts := independent(right)) > 1:
-            with self._fuel.share(budget) as fuel:
-                for part in parts:
-                    fuel.burn(len(alphabet(right)) // 16)
-                    if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
-                        return found
-        with self._fuel.share(budget + 20 * min(left.size + right.size, 10**5)) as fuel:
-            return probe(left, right, self._theory, fuel)
+        for refute, allowance in _REFUTERS:
+            with self._fuel.share(allowance.given(budget, left, right)) as fuel:
+                if found := refute(left, right, self._theory, fuel):
+                    return found
         return None
 
     def _procedure(self, left: Term, right: Term, fuel: Fuel) -> Term | None:
         if not (left.ops | right.ops) & Op.PARALLEL:
             return regular.missing(left, right, fuel)
-        if self._theory == "pomset":
-            return pomset.missing(left, right, fuel, self._shortcuts)
-        return (exchange.missing if self._theory == "cka" else lockstep.missing)(left, right, fuel)
+        match self._theory:
+            case "pomset":
+                return pomset.missing(left, right, fuel, self._shortcuts)
+            case "cka":
+                return exchange.missing(left, right, fuel)
+            case "lockstep":
+                return lockstep.missing(left, right, fuel)
+            case _:
+                assert_never(self._theory)
 
     def _attempt(self, left: Term, right: Term, budget: int) -> bool:
         """Whether the claim is proved with about this much effort on each part. A refutation is recorded."""
@@ -116,8 +159,8 @@ class Inclusion:
         if nested and not alphabet(left) <= alphabet(right):
             return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
         self._tried[claim] = budget
-        if not (self._theory == "lockstep" and left.ops & Op.PSTAR):
-            with self._fuel.share(budget + 4 * min(left.size + right.size, 10**5)) as fuel:
+        if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
+            with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
                 self._known[claim] = self._procedure(left, right, fuel)
                 return self._known[claim] is None
         proved = yield from _by_parts(sufficient(left, right, self._theory), budget, nested + 1)
@@ -129,17 +172,19 @@ class Inclusion:
 
     def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
         """What holds in `pomset`, of a smaller right side, or by induction, holds here."""
-        with self._fuel.share(4 * budget) as fuel:
+        with self._fuel.share(_AS_POMSETS.given(budget, left, right)) as fuel:
             if Inclusion("pomset", fuel).missing(left, right) is None:
                 return True
         if right.ops & Op.PSTAR and not left.ops & Op.PSTAR:
             for copies in range(1, _MOST_COPIES + 1):
-                if (yield left, bounded(right, copies, self._theory == "cka"), budget, nested):
+                if (yield left, bounded(right, copies, has_exchange(self._theory)), budget, nested):
                     return True
-        return nested < 4 and (yield from _by_parts(_inductions(left, right), budget, nested))
+        return nested < _MOST_NESTED_INDUCTIONS and (
+            yield from _by_parts(_inductions(left, right), budget, nested)
+        )
 
 
-def _by_parts(options: Iterator[Claims], budget: int, nested: int) -> Walk[_Part, bool]:
+def _by_parts(options: Iterator[Inclusions], budget: int, nested: int) -> Walk[_Part, bool]:
     """Whether all the claims of some option are proved."""
     for claims in options:
         for left, right in claims:
@@ -150,16 +195,7 @@ def _by_parts(options: Iterator[Claims], budget: int, nested: int) -> Walk[_Part
     return False
 
 
-def _inductions(left: Term, right: Term) -> Iterator[Claims]:
-    """The four induction axioms, with the right side as the invariant."""
-    if left.op not in PRODUCT_OF:
-        return
-    op, star_op = PRODUCT_OF[left.op]
-    items = operands(left, op)
-    for at, item in enumerate(items):
-        if item.op != star_op:
-            continue
-        if op == Op.PAR or at == 0:
-            yield [(product(op, minus(items, [item])), right), (product(op, [item.args[0], right]), right)]
-        if op == Op.SEQ and at == len(items) - 1:
-            yield [(product(op, list(items[:-1])), right), (product(op, [right, item.args[0]]), right)]
+def _inductions(left: Term, right: Term) -> Iterator[Inclusions]:
+    for induction in inductions_on(left):
+        start = product(induction.op, [induction.start])
+        yield [(start, right), (product(induction.op, induction.one_more_round(right)), right)]

@@ -18,7 +18,9 @@ from cka.automata.words import WordAutomaton
 from cka.decide import semilinear
 from cka.decide.antichain import explore, word_of
 from cka.decide.bags import BagAutomaton
+from cka.decide.budgets import Budget
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import (
     ONE,
     PARALLEL,
@@ -37,6 +39,7 @@ from cka.terms.recursion import Asking, Walk, answer, recurse, values_of
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
 _Token = tuple[Term, tuple[Term, ...]]  # a left token, and the right letters to split it against
+_BAGS_TRIAL = Budget(3000, per_node=200)  # small beside the cost of loading isl
 
 
 class Cell(NamedTuple):
@@ -61,19 +64,26 @@ class _Inclusion:
 
     def _reading(self, key: tuple[Term, Product]) -> Walk[tuple[Term, Product], Term]:
         term, level = key
-        if not term.args:
-            return term
-        if term.op == Op.SUM or term.op in level:
-            parts: list[Term] = yield from values_of((arg, level) for arg in term.args)
-            if term.op == Op.SUM:
-                return choice(parts)
-            return product(level.op, parts) if term.op == level.op else loop(parts[0], level.star)
-        # Besides its token it has whatever one operand gives while the others give nothing.
+        match term.op:
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return term
+            case Op.SUM:
+                return choice((yield from values_of([(arg, level) for arg in term.args])))
+            case Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR:
+                if term.op not in level:
+                    return (yield from self._as_token(term, level))
+                parts: list[Term] = yield from values_of([(arg, level) for arg in term.args])
+                return product(level.op, parts) if term.op == level.op else loop(parts[0], level.star)
+            case _:
+                raise meaningless(term.op)
+
+    def _as_token(self, term: Term, level: Product) -> Walk[tuple[Term, Product], Term]:
+        """Besides its token, a term has whatever one operand gives while the others give nothing."""
         letter = self._letter_of.setdefault(term, action(f" {len(self._letter_of)}"))
         self._token_of[letter] = term
         busy = [arg for arg in term.args if not arg.nullable]
         alone = term.args if term.nullable else busy if len(busy) == 1 else ()
-        parts = yield from values_of((arg, level) for arg in alone)
+        parts: list[Term] = yield from values_of([(arg, level) for arg in alone])
         return choice([letter, *parts, ONE] if term.nullable else [letter, *parts])
 
     def _alphabet(self, token: Term) -> list[Term]:
@@ -132,7 +142,7 @@ class _Inclusion:
             yield from self._bags(left, rights, letters, self._fuel)
         else:
             # The derivatives may be endless here, but they often are not, and are then far cheaper.
-            with self._fuel.share(3000 + 200 * left.size if self._shortcuts else 0) as trial:
+            with self._fuel.share(_BAGS_TRIAL.given(left.size) if self._shortcuts else 0) as trial:
                 yield from self._bags(left, rights, letters, trial)
                 return
             yield from self._semilinear(left, rights, letters)

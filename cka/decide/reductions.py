@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from cka.automata.simplify import choice, product, simplify
 from cka.kernel.axioms import Theory
+from cka.semantics.theories import has_exchange
 from cka.terms import (
     ONE,
     PARALLEL,
@@ -26,8 +27,9 @@ from cka.terms import (
 )
 from cka.terms.contexts import peel
 
-Claims = Iterable[tuple[Term, Term]]
-_MOST_PAIRED = 200
+Inclusions = Iterable[tuple[Term, Term]]
+_MOST_PAIRED = 200  # threads, since pairing them by their actions is quadratic
+_LIKELIEST_SUMMANDS = 4  # tried alone, since each costs a whole attempt
 
 
 def without_twins(left: Term, right: Term) -> tuple[Term, Term]:
@@ -65,7 +67,7 @@ def _trimmed_once(left: Term, right: Term, theory: Theory) -> Term:
         if (
             summand in seen
             or summand in covered
-            or (theory == "cka" and summand.op == Op.SEQ and par(*summand.args) in covered)
+            or (has_exchange(theory) and summand.op == Op.SEQ and par(*summand.args) in covered)
         ):
             continue
         seen.add(summand)
@@ -82,7 +84,7 @@ def _trimmed_once(left: Term, right: Term, theory: Theory) -> Term:
 def _covered(term: Term) -> frozenset[Term]:
     """Subterms that are below the term, since all that stands around them may be skipped."""
     below = postorder([term], lambda sub: sub.args if sub.op == Op.SUM or sub.nullable else ())
-    return frozenset([*below, *[ONE] * term.nullable])
+    return frozenset([*below, ONE] if term.nullable else below)
 
 
 def _generated(term: Term, right: Term, theory: Theory) -> bool:
@@ -100,12 +102,12 @@ def closed_under(right: Term, op: int, theory: Theory) -> bool:
 
     Threads that are each closed are closed together: under `||` by commutativity, and under `.` by exchange.
     """
-    stars = PRODUCT_OF[op].star | (Op.PSTAR if theory == "cka" else 0)
+    stars = PRODUCT_OF[op].star | (Op.PSTAR if has_exchange(theory) else 0)
     threads = operands(right, Op.PAR) if stars & Op.PSTAR else (right,)
     return all(thread.op & stars for thread in threads)
 
 
-def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Claims]:
+def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Inclusions]:
     """Lists of claims that each imply this one. Their failure says nothing: `a*.a <= a*.1` is true."""
     if len(layers := list(peel(left, right))) > 2:
         yield [(simplify(layers[-1].left), simplify(layers[-1].right))]
@@ -117,12 +119,12 @@ def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Claims]:
     if right.op & Op.STARS:
         yield [(left, right.args[0])]
     if right.op == Op.SUM:
-        yield from ([(left, summand)] for summand in _likeliest(left, right.args)[:4])
+        yield from ([(left, summand)] for summand in _likeliest(left, right.args)[:_LIKELIEST_SUMMANDS])
     if right.op == Op.SEQ:
         yield from _sequences(operands(left, Op.SEQ), right.args)
     if right.op == Op.PAR:
         yield from _parallels(operands(left, Op.PAR), right.args)
-        if theory == "cka":
+        if has_exchange(theory):
             yield from _projections(left, right)
             yield from _exchanges(operands(left, Op.SEQ), right.args)
 
@@ -131,7 +133,7 @@ def _likeliest(term: Term, candidates: Sequence[Term]) -> list[Term]:
     return sorted(candidates, key=lambda other: len(alphabet(term) ^ alphabet(other)))
 
 
-def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
+def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Inclusions]:
     if len(left) == len(right):
         yield [pair for pair in dict.fromkeys(zip(left, right, strict=True)) if pair[0] is not pair[1]]
     start, end = common_ends(left, right)
@@ -146,7 +148,7 @@ def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Clai
             ]
 
 
-def _parallels(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
+def _parallels(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Inclusions]:
     mine, theirs = minus(left, right), minus(right, left)
     if len(mine) == len(theirs) and 1 < len(mine) <= _MOST_PAIRED:
         yield list(dict.fromkeys(zip(_paired(mine, theirs), theirs, strict=True)))
@@ -168,7 +170,7 @@ def _paired(threads: Sequence[Term], partners: Sequence[Term]) -> list[Term]:
     return found
 
 
-def _exchanges(phases: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Claims]:
+def _exchanges(phases: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Inclusions]:
     """The exchange law itself: each phase gives one thread to each thread of the right side."""
     if (
         len(right) <= _MOST_PAIRED
@@ -203,7 +205,7 @@ def independent(right: Term) -> list[Term]:
     return [part for (part,) in _by_alphabet(operands(right, Op.PAR))]
 
 
-def _projections(left: Term, right: Term) -> Iterator[Claims]:
+def _projections(left: Term, right: Term) -> Iterator[Inclusions]:
     """Under exchange, a pomset is below the parallel of its restrictions to disjoint alphabets."""
     if alphabet(left) <= alphabet(right) and len(parts := independent(right)) > 1:
         yield (

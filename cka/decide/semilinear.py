@@ -5,7 +5,9 @@ from operator import add, sub
 from typing import Any
 
 from cka.decide.answers import Undecided
+from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import Op, Term, fold
 
 Vector = tuple[int, ...]
@@ -44,19 +46,35 @@ class _Images:
 
     def combine(self, term: Term, parts: list[list[Linear]]) -> list[Linear]:
         zero = self._zero
-        if term.op == Op.SUM:
-            return self._pruned(linear for part in parts for linear in part)
-        if not term.op & (Op.PARALLEL | Op.ONE):
-            return [((*zero[:at], 1, *zero[at + 1 :]), ()) for at in self._letters.get(term, ())]
-        if term.op == Op.PSTAR:
-            # The star of a union is the sum of the stars. Sets with the same periods are starred together,
-            # and have those periods only after a first copy of some base.
-            bases: dict[tuple[Vector, ...], list[Vector]] = {(): []}
-            for base, periods in parts[0]:
-                bases.setdefault(periods, []).append(base)
-            parts = [[_linear(zero, bases.pop(()))]]
-            for periods, group in bases.items():
-                parts.append([(zero, ()), *(_linear(base, [*group, *periods]) for base in group)])
+        match term.op:
+            case Op.SUM:
+                return self._pruned(linear for part in parts for linear in part)
+            case Op.ZERO | Op.ACTION:
+                return [((*zero[:at], 1, *zero[at + 1 :]), ()) for at in self._letters.get(term, ())]
+            case Op.ONE | Op.PAR:
+                return self._sum(parts)
+            case Op.PSTAR:
+                return self._sum(self._starred(parts[0]))
+            case Op.SEQ | Op.STAR:
+                raise InternalError("a term with `.` or `*` is no set of multisets")
+            case _:
+                raise meaningless(term.op)
+
+    def _starred(self, union: list[Linear]) -> list[list[Linear]]:
+        """The star of a union is the sum of the stars, which these are.
+
+        Sets with the same periods are starred together, and have those periods only after a first copy of some base.
+        """
+        bases: dict[tuple[Vector, ...], list[Vector]] = {(): []}
+        for base, periods in union:
+            bases.setdefault(periods, []).append(base)
+        stars = [[_linear(self._zero, bases.pop(()))]]
+        for periods, group in bases.items():
+            stars.append([(self._zero, ()), *(_linear(base, [*group, *periods]) for base in group)])
+        return stars
+
+    def _sum(self, parts: list[list[Linear]]) -> list[Linear]:
+        zero = self._zero
         total: list[Linear] = [(zero, ())]
         for part in parts:
             total = self._pruned(_linear(tuple(map(add, b, c)), p + q) for b, p in total for c, q in part)

@@ -11,10 +11,12 @@ from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.enumeration import Generators
 from cka.semantics.membership import Language
+from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, in_step
+from cka.semantics.theories import joins_in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
 
-_MOST_PROBES = 200
+_MOST_PROBES = 200  # pomsets kept for each subterm, since each costs a test of membership
 
 
 def smallest_missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
@@ -41,26 +43,28 @@ def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
 
     def glue(op: int, parts: list[Term]) -> Term:
         fuel.burn(len(parts))
-        return reduce(in_step, parts, ONE) if theory == "lockstep" and op == Op.PAR else compose(op, parts)
+        return reduce(in_step, parts, ONE) if op == Op.PAR and joins_in_step(theory) else compose(op, parts)
 
     def combine(term: Term, parts: list[list[Term]]) -> list[Term]:
-        if term.op == Op.SUM:
-            found = [pomset for part in parts for pomset in part]
-        elif term.op & Op.STARS:
-            op = PRODUCT_OF[term.op].op
-            found = [
-                ONE,
-                *parts[0],
-                *(glue(op, [each] * copies) for each in parts[0][:2] for copies in (2, 3)),
-            ]
-        elif parts:
-            least = [part[0] for part in parts]
-            changed = (
-                [*least[:at], each, *least[at + 1 :]] for at, part in enumerate(parts) for each in part[1:]
-            )
-            found = [glue(term.op, items) for items in (least, *islice(changed, _MOST_PROBES))]
-        else:
-            found = [term]
+        match term.op:
+            case Op.SUM:
+                found = [pomset for part in parts for pomset in part]
+            case Op.STAR | Op.PSTAR:
+                op = PRODUCT_OF[term.op].op
+                repeated = [glue(op, [each] * copies) for each in parts[0][:2] for copies in (2, 3)]
+                found = [ONE, *parts[0], *repeated]
+            case Op.SEQ | Op.PAR:
+                least = [part[0] for part in parts]
+                changed = (
+                    [*least[:at], each, *least[at + 1 :]]
+                    for at, part in enumerate(parts)
+                    for each in part[1:]
+                )
+                found = [glue(term.op, items) for items in (least, *islice(changed, _MOST_PROBES))]
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                found = [term]
+            case _:
+                raise meaningless(term.op)
         return sorted(dict.fromkeys(found), key=lambda pomset: pomset.size)[:_MOST_PROBES]
 
     language = Language(right, theory, fuel)

@@ -5,18 +5,19 @@ and at the join. It lies in the closure of a term exactly when the threads can p
 event depends on one in a sibling branch. So each thread carries a colour: the depth of the innermost open
 branch that holds a cause of its next event. The end of a branch freezes that colour; the join thaws it.
 
-A state is a term in which a `MARK` node gives the colour of the thread below it. A started `x || y`
+A state is a term in which a `THREAD` node gives the colour of the thread below it. A started `x || y`
 becomes a parallel of threads, and a `.` above that holds what follows their join. States are flat, so
 equal threads are counted and not told apart.
 """
 
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term, compose, group, join, node, operands, postorder
 from cka.terms.recursion import Walk, recurse, values_of
 
 BLOCKED = -1
 _Event = tuple[Term, Term, int]  # the arguments of `fire`
-_Mark = tuple[Term, int, bool]  # the arguments of `recolour`
+_Boundary = tuple[Term, int, bool]  # the arguments of `recolour`
 
 
 def colour(depth: int, frozen: bool = False) -> int:
@@ -26,7 +27,7 @@ def colour(depth: int, frozen: bool = False) -> int:
 def thread(shade: int, term: Term) -> Term:
     if term.op == Op.PAR:
         return _beside([thread(shade, arg) for arg in term.args])
-    return node(Op.MARK, (term,), str(shade))
+    return node(Op.THREAD, (term,), str(shade))
 
 
 _IDLE = thread(0, ONE)
@@ -38,7 +39,7 @@ def _beside(states: list[Term]) -> Term:
     for state in (each for part in states for each in operands(part, Op.PAR)):
         if state not in once:
             kept.append(state)
-            if state.op == Op.MARK and state.args[0].op & (Op.ONE | Op.PSTAR):
+            if state.op == Op.THREAD and state.args[0].op & (Op.ONE | Op.PSTAR):
                 once.add(state)
     return join(Op.PAR, kept) if kept else _IDLE
 
@@ -46,7 +47,7 @@ def _beside(states: list[Term]) -> Term:
 def _then(state: Term, later: tuple[Term, ...]) -> Term:
     if not later:
         return state
-    if state.op == Op.MARK:
+    if state.op == Op.THREAD:
         return thread(int(state.label), compose(Op.SEQ, (state.args[0], *later)))
     return join(Op.SEQ, (state, *later))
 
@@ -55,7 +56,7 @@ class Threads:
     def __init__(self, fuel: Fuel) -> None:
         self._fuel = fuel
         self._fired: dict[_Event, list[Term]] = {}
-        self._recoloured: dict[_Mark, Term] = {}
+        self._recoloured: dict[_Boundary, Term] = {}
         self._firsts: dict[Term, frozenset[Term]] = {}
 
     def fire(self, state: Term, letter: Term, depth: int) -> list[Term]:
@@ -65,7 +66,10 @@ class Threads:
         return recurse((state, letter, depth), self._fire, self._fired)
 
     def _may_fire(self, state: Term, letter: Term) -> bool:
-        return letter in (self._firsts.get(state) or recurse(state, _first_letters, self._firsts))
+        firsts = self._firsts.get(state)
+        if firsts is None:
+            firsts = recurse(state, _first_letters, self._firsts)
+        return letter in firsts
 
     def _fire(self, event: _Event) -> Walk[_Event, list[Term]]:
         state, letter, depth = event
@@ -90,23 +94,41 @@ class Threads:
         return found
 
     def _start(self, shade: int, term: Term, letter: Term, depth: int) -> Walk[_Event, list[Term]]:
-        found = [thread(colour(depth), ONE)] if term is letter else []
-        for at, arg in enumerate(term.args):
-            for new in (yield thread(shade, arg), letter, depth) if self._may_fire(arg, letter) else ():
-                if term.op == Op.PSTAR:
+        """The states after a thread of this shade performs the first event of its term."""
+        found: list[Term] = []
+        match term.op:
+            case Op.ACTION:
+                if term is letter:
+                    found.append(thread(colour(depth), ONE))
+            case Op.SEQ:
+                for at, arg in enumerate(term.args):
+                    if self._may_fire(arg, letter):
+                        for new in (yield thread(shade, arg), letter, depth):
+                            found.append(_then(new, term.args[at + 1 :]))
+                    if not arg.nullable:
+                        break
+            case Op.SUM:
+                for arg in term.args:
+                    if self._may_fire(arg, letter):
+                        found += yield thread(shade, arg), letter, depth
+            case Op.STAR:
+                for new in (yield thread(shade, term.args[0]), letter, depth):
+                    found.append(_then(new, (term,)))
+            case Op.PSTAR:
+                for new in (yield thread(shade, term.args[0]), letter, depth):
                     found.append(_beside([new, thread(shade, term)]))
-                else:
-                    found.append(_then(new, {Op.SEQ: term.args[at + 1 :], Op.STAR: (term,)}.get(term.op, ())))
-            if term.op == Op.SEQ and not arg.nullable:
-                break
+            case Op.ZERO | Op.ONE | Op.PAR:
+                pass  # `thread` has made a parallel into threads of its own
+            case _:
+                raise meaningless(term.op)
         return found
 
     def recolour(self, state: Term, depth: int, joining: bool) -> Term:
         """The state after a branch at this depth ends, or after all of them join."""
         return recurse((state, depth, joining), self._recolour, self._recoloured)
 
-    def _recolour(self, mark: _Mark) -> Walk[_Mark, Term]:
-        state, depth, joining = mark
+    def _recolour(self, boundary: _Boundary) -> Walk[_Boundary, Term]:
+        state, depth, joining = boundary
         if state.op == Op.PAR:
             new = _beside((yield from values_of([(arg, depth, joining) for arg in state.args])))
         elif state.op == Op.SEQ:
@@ -134,5 +156,5 @@ def _started(state: Term) -> tuple[Term, ...]:
 
 def _joined_colour(state: Term) -> int:
     """The colour of what follows these threads, which depends on all that they did."""
-    shades = [int(each.label) for each in postorder((state,), _started) if each.op == Op.MARK]
+    shades = [int(each.label) for each in postorder((state,), _started) if each.op == Op.THREAD]
     return BLOCKED if any(shade % 2 for shade in shades) else max(shades)

@@ -1,9 +1,11 @@
 """Derived laws that several searches share, each written once for both products."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 
 from cka.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
+from cka.model.errors import InternalError
+from cka.semantics.notation import meaningless
 from cka.terms import ONE, ZERO, Op, Term, add, compose, join, minus, par, seq, star
 from cka.terms.recursion import Walk, recurse, values_of
 
@@ -12,7 +14,7 @@ UNFOLD_RIGHT = {Op.STAR: "A13", Op.PSTAR: "P11"}
 UNIT_RIGHT = {Op.SEQ: "A10", Op.PAR: "P8"}
 UNIT_LEFT = {Op.SEQ: "A11", Op.PAR: "P9"}
 _PRODUCT = {Op.STAR: Op.SEQ, Op.PSTAR: Op.PAR}
-_skips: dict[Term, Derivation] = {}
+REMEMBERED_LAWS = 1 << 12  # instances of a law that are kept, so that a proof shares them
 
 
 def induct_left(loop: Term, start: Term, closed: Derivation) -> Derivation:
@@ -37,13 +39,14 @@ def star_monotone(op: int, below: Derivation) -> Derivation:
     return induct(star(below.left, op), closed)
 
 
+@lru_cache(maxsize=REMEMBERED_LAWS)
 def skip_loop(loop: Term) -> Derivation:
     """`1 <= x*`."""
     unfold = axiom(UNFOLD_LEFT[loop.op], x=loop.args[0])
     return chain(grow(ONE, unfold.left), unfold)
 
 
-@cache
+@lru_cache(maxsize=REMEMBERED_LAWS)
 def absorb(loop: Term, on_left: bool = True) -> Derivation:
     """`x.x* <= x*`, or `x*.x <= x*`."""
     unfold = axiom((UNFOLD_LEFT if on_left else UNFOLD_RIGHT)[loop.op], x=loop.args[0])
@@ -126,21 +129,30 @@ def opened(term: Term) -> Derivation | None:
     return None
 
 
+@lru_cache(maxsize=REMEMBERED_LAWS)
 def skip(term: Term) -> Derivation:
     """`1 <= term`, for a nullable term."""
-    return recurse(term, _skip, _skips)
+    return recurse(term, _skip, {})
 
 
 def _skip(term: Term) -> Walk[Term, Derivation]:
-    if term.op & Op.STARS:
-        return skip_loop(term)
-    if term.op == Op.SUM:
-        least = min((arg for arg in term.args if arg.nullable), key=lambda arg: arg.size)
-        return chain((yield least), grow(least, term))
-    return times((yield from values_of(term.args)), term.op) if term.args else same(term)
+    match term.op:
+        case Op.STAR | Op.PSTAR:
+            return skip_loop(term)
+        case Op.SUM:
+            least = min((arg for arg in term.args if arg.nullable), key=lambda arg: arg.size)
+            return chain((yield least), grow(least, term))
+        case Op.SEQ | Op.PAR:
+            return times((yield from values_of(term.args)), term.op)
+        case Op.ONE:
+            return same(term)
+        case Op.ZERO | Op.ACTION:
+            raise InternalError(f"1 is not below `{term}`")
+        case _:
+            raise meaningless(term.op)
 
 
-@cache
+@lru_cache(maxsize=REMEMBERED_LAWS)
 def once(loop: Term) -> Derivation:
     """`x <= x*`."""
     op, body = _PRODUCT[loop.op], loop.args[0]

@@ -71,7 +71,7 @@ def _solve(goals: Sequence[Goal], binding: dict[Term, Term], fuel: Fuel) -> Nest
     op, patterns, subjects, partial, _ = goal
     index = 0 if op == Op.SEQ else max(range(len(patterns)), key=lambda at: patterns[at].size)
     pattern, rest = patterns[index], [*patterns[:index], *patterns[index + 1 :]]
-    if pattern.op != Op.VARIABLE:
+    if pattern.op != Op.WILDCARD:
         for item in dict.fromkeys(subjects):
             if item.op == pattern.op:
                 remaining = Goal(op, rest, minus(subjects, [item]), partial)
@@ -102,19 +102,19 @@ def _choices(goal: Goal) -> int:
     if goal.op == Op.SEQ:
         return len(goal.subjects) - len(goal.patterns) + 1
     largest = max(goal.patterns, key=lambda pattern: pattern.size)
-    if largest.op == Op.VARIABLE:
+    if largest.op == Op.WILDCARD:
         return 1 << min(len(goal.subjects), 40)
     return sum(subject.op == largest.op for subject in goal.subjects)
 
 
 def _known(pattern: Term, binding: dict[Term, Term]) -> Term | None:
-    return binding.get(pattern) if pattern.ops & Op.VARIABLE else pattern
+    return binding.get(pattern) if pattern.ops & Op.WILDCARD else pattern
 
 
 def _unify(pattern: Term, subject: Term, binding: dict[Term, Term], stuck: list[Goal], depth: int) -> bool:
-    if not pattern.ops & Op.VARIABLE:
+    if not pattern.ops & Op.WILDCARD:
         return pattern is subject
-    if pattern.op == Op.VARIABLE:
+    if pattern.op == Op.WILDCARD:
         return binding.setdefault(pattern, subject) is subject
     if pattern.op != subject.op or pattern.ops & ~subject.ops & Op.CORE:
         return False
@@ -173,7 +173,7 @@ def _narrow_ends(
         while first < last:
             pattern = patterns[first if from_start else last - 1]
             value = _known(pattern, binding)
-            if value is None and pattern.op == Op.VARIABLE:
+            if value is None and pattern.op == Op.WILDCARD:
                 break
             items = operands(value or pattern, Op.SEQ)
             at = low if from_start else high - len(items)

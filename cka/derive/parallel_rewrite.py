@@ -7,8 +7,10 @@ or group that differs that one rule, matched against both sides at once, account
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeVar
 
+from cka.decide.budgets import Budget
 from cka.derive.derivation import Derivation, chain, grow, grows, inside, instance, same
 from cka.derive.matching import Goal, solve, subsets, whole, within
+from cka.derive.pairing import likely_pairs
 from cka.derive.rewrites import ZERO_IS_LEAST, Rewrite
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
@@ -22,6 +24,9 @@ Candidate = Derivation | Pair  # a rewrite, or two terms between which there may
 _Search = Walk[Pair, Derivation | None]
 _Premises = tuple[dict[Term, Term], tuple[Derivation, ...]]
 _FEW = 6  # operands that differ
+_MANY = 32  # operands that differ, from which a search operand by operand is too slow
+_ONE_PAIR = Budget(300, per_node=30)
+_LARGEST_PAID = 10_000  # nodes of a pair that earn fuel
 _SLACK = 3  # how many operands longer than its summand a stretch may be
 
 
@@ -53,7 +58,8 @@ def _path(
 
 
 class ParallelRewrite:
-    def __init__(self, rules: Sequence[Rewrite], exact: bool, fuel: Fuel) -> None:
+    def __init__(self, rules: Sequence[Rewrite], exact: bool, fuel: Fuel, pairs_off: bool = True) -> None:
+        self._pairs_off = pairs_off
         self._cited = rules
         self.rules = [rule for rule in rules if rule.exact] if exact else [*rules, ZERO_IS_LEAST]
         self.exact = exact
@@ -86,7 +92,7 @@ class ParallelRewrite:
 
     def _at_root(self, left: Term, right: Term) -> Iterator[Derivation]:
         for rule in self.rules:
-            if rule.left.op in (left.op, Op.VARIABLE) and rule.right.op in (right.op, Op.VARIABLE):
+            if rule.left.op in (left.op, Op.WILDCARD) and rule.right.op in (right.op, Op.WILDCARD):
                 yield from self._instances(rule, [whole(rule.left, left), whole(rule.right, right)])
 
     def _instances(self, rule: Rewrite, goals: list[Goal]) -> Iterator[Derivation]:
@@ -117,7 +123,7 @@ class ParallelRewrite:
     def _groundings(self, premise: Relation, binding: dict[Term, Term]) -> Iterator[dict[Term, Term]]:
         """Bind a premise's free variables by lining it up with some rule, from whichever side is known."""
         sides = [instance(side, binding) for side in premise[:2]]
-        free = [bool(side.ops & Op.VARIABLE) for side in sides]
+        free = [bool(side.ops & Op.WILDCARD) for side in sides]
         if not any(free):
             yield binding
             return
@@ -125,7 +131,7 @@ class ParallelRewrite:
             known = [whole(rule[at], sides[at]) for at in (0, 1) if not free[at]]  # type: ignore[arg-type]
             for values in solve(known, {}, self.fuel):
                 offered = [instance(rule.left, values), instance(rule.right, values)]
-                if not (offered[0].ops | offered[1].ops) & Op.VARIABLE:
+                if not (offered[0].ops | offered[1].ops) & Op.WILDCARD:
                     yield from solve(list(map(whole, sides, offered)), binding, self.fuel)
 
     def _rewrites(self, op: int, left: Items, right: Items) -> Iterator[Derivation]:
@@ -165,7 +171,11 @@ class ParallelRewrite:
         def done(state: tuple[Items, Items]) -> bool:
             return not minus(*state) and (may_grow or len(state[0]) == len(state[1]))
 
-        found = self._at_once(op, left, right) or (yield from _path((left, right), moves, after, done))
+        found = (
+            self._at_once(op, left, right)
+            or self._in_pairs(left, right)
+            or (yield from _path((left, right), moves, after, done))
+        )
         if found is None:
             return None
         proof = inside(op, [*found[0], *found[1][0]])
@@ -181,6 +191,28 @@ class ParallelRewrite:
                 shared = tuple(minus(left, gone))
                 return [proof], (shared, shared)
         return None
+
+    def _in_pairs(self, left: Items, right: Items) -> tuple[list[Derivation], tuple[Items, Items]] | None:
+        """Many operands that are each rewritten alone, in linear time.
+
+        This is a guess, and ends at the first pair that fails. It has fuel of its own, so that the full search
+        loses nothing by it.
+        """
+        if not self._pairs_off or len(left) < _MANY:
+            return None
+        gone, new = minus(left, right), minus(right, left)
+        if len(gone) < _MANY or len(gone) != len(new):
+            return None
+        proofs = []
+        for one, other in likely_pairs(gone, new):
+            proof = None
+            with Fuel(_ONE_PAIR.given(min(one.size + other.size, _LARGEST_PAID))) as fuel:
+                proof = ParallelRewrite(self._cited, self.exact, fuel, pairs_off=False)(one, other)
+            if proof is None:
+                return None
+            proofs.append(proof)
+        shared = tuple(minus(left, gone))
+        return proofs, (shared, shared)
 
     def _explanations(self, op: int, left: Items, right: Items) -> Iterator[Candidate]:
         """Rewrites that account for one operand that only one side has, the likeliest first."""

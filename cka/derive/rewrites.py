@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from cka.decide.budgets import Budget
 from cka.derive.derivation import (
     Binding,
     Derivation,
@@ -25,6 +26,10 @@ from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, par, seq,
 from cka.terms.recursion import Nested, flattened
 
 Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
+# The instances of a conditional rule are only a shortcut: its premises can also be proved where it is used.
+_DISCHARGING, _MOST_INSTANCES = 2000, 12
+_STRETCH = Budget(200, per_node=30)  # to normalise one short stretch; more means that it multiplies out
+_MOST_THREAD_PAIRS = 5000  # all those of a hundred threads
 
 
 class Rewrite(NamedTuple):
@@ -39,11 +44,11 @@ class Rewrite(NamedTuple):
 
 
 def variables_of(*patterns: Term) -> list[Term]:
-    return [sub for sub in subterms(*patterns) if sub.op == Op.VARIABLE]
+    return [sub for sub in subterms(*patterns) if sub.op == Op.WILDCARD]
 
 
 def _variable(name: str) -> Term:
-    return node(Op.VARIABLE, (), f"?{name}")
+    return node(Op.WILDCARD, (), f"?{name}")
 
 
 def _instance(relation: Relation, binding: Binding) -> Relation:
@@ -56,7 +61,7 @@ def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rewrite:
 
     def prove(binding: Binding, premises: Sequence[Derivation]) -> Derivation:
         values = {
-            name: binding.get(value, ZERO) if value.op == Op.VARIABLE else value
+            name: binding.get(value, ZERO) if value.op == Op.WILDCARD else value
             for name, value in names.items()
         }
         return law(fact, values, premises)
@@ -136,12 +141,12 @@ def _discharged(rule: Rewrite, ground: Sequence[Rewrite], fuel: Fuel) -> Nested[
 def rewrite_rules(stated: Iterable[Rewrite]) -> list[Rewrite]:
     stated = list(stated)
     plain = [each for rule in stated if not rule.premises for each in _readings(rule)]
-    ground = [rule for rule in plain if not (rule.left.ops | rule.right.ops) & Op.VARIABLE]
+    ground = [rule for rule in plain if not (rule.left.ops | rule.right.ops) & Op.WILDCARD]
     conditional = [rule for rule in stated if rule.premises]
     instances: list[Rewrite] = []
     for rule in conditional:
-        with Fuel(2000) as fuel:
-            instances += islice(flattened(_discharged(rule, ground, fuel)), 12)
+        with Fuel(_DISCHARGING) as fuel:
+            instances += islice(flattened(_discharged(rule, ground, fuel)), _MOST_INSTANCES)
     return _distinct([*plain, *(each for rule in (*instances, *conditional) for each in _readings(rule))])
 
 
@@ -182,13 +187,13 @@ def local_equations(left: Term, right: Term, normalise: Normaliser, fuel: Fuel) 
                     seq(*sub.args[at : at + n]) for n in (2, 3) for at in range(len(sub.args) - n + 1)
                 )
             elif sub.op == Op.PAR and sub not in common:
-                yield from (par(*pair) for pair in islice(combinations(sub.args, 2), 5000))
+                yield from (par(*pair) for pair in islice(combinations(sub.args, 2), _MOST_THREAD_PAIRS))
 
     forms: list[dict[Term, list[Term]]] = [{}, {}]
     for side, terms in enumerate(((left, right), (right, left))):
         for stretch in dict.fromkeys(stretches(*terms)):
             fuel.burn(stretch.size)
-            with Fuel(200 + 30 * stretch.size) as little:
+            with Fuel(_STRETCH.given(stretch.size)) as little:
                 forms[side].setdefault(normalise(stretch, little).right, []).append(stretch)
     return [
         rule_from(normalise.equate(one, other))

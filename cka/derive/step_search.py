@@ -6,9 +6,11 @@ and rewrites in a row, searched from both ends, with a parallel rewrite to close
 
 import heapq
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import count, product
 
+from cka.decide.budgets import Budget
 from cka.derive.derivation import Deferred, Derivation, both, chain, flip, grow, inside, instance, same
 from cka.derive.matching import solve, whole, within
 from cka.derive.normalise import Normaliser
@@ -21,7 +23,16 @@ from cka.terms.contexts import Layer, peel
 from cka.terms.recursion import Walk, recurse
 
 Wrap = Callable[[Derivation], Derivation]
-_DEPTH = 3
+_DEPTH = 3  # rewrites from each end
+# Lowering any of these budgets can lose a proof that was accepted.
+_ONE_REWRITE = Budget(3000, per_node=30)
+_NORMAL_FORMS = Budget(20_000, per_node=30)
+_LOCAL_EQUATIONS = Budget(20_000, per_node=300)  # each short stretch is normalised by itself
+_IN_A_ROW = 40_000
+_IN_A_ROW_EXPANDING = 150_000  # rules that match anything branch far more
+_THOROUGH = 30  # times the effort of a quick search
+_LARGEST_PAID = 500_000  # nodes that earn fuel
+_LARGEST_PAID_BEFORE_NORMAL_FORMS = 1000
 _GUESSES = 6  # subterms tried for a variable that a rewrite brings in
 
 
@@ -42,14 +53,27 @@ class StepSearch:
     def __init__(self, rules: Sequence[Rewrite], normalise: Normaliser | None) -> None:
         self._rules = rules
         self._normalise = normalise
+        self._cut_short = False
+        self.ran_out = False
 
     def quick(self, goal: Relation, effort: float = 1) -> Derivation | None:
         return self._either_way(goal, lambda part: self._direct(part, effort))
 
     def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
-        return self._either_way(
-            goal, lambda part: self._direct(part, 30 * effort) or self._in_a_row(part, effort)
+        """Sets `ran_out`: whether it failed with some search cut short, and not with all tried to its depth."""
+        self._cut_short = False
+        proof = self._either_way(
+            goal, lambda part: self._direct(part, _THOROUGH * effort) or self._in_a_row(part, effort)
         )
+        self.ran_out = proof is None and self._cut_short
+        return proof
+
+    @contextmanager
+    def _budget(self, amount: float) -> Iterator[Fuel]:
+        with Fuel(amount) as fuel:
+            yield fuel
+        if fuel.burnt > amount:
+            self._cut_short = True
 
     def _either_way(self, goal: Relation, find: Callable[[Relation], Derivation | None]) -> Derivation | None:
         proof = find(goal)
@@ -61,26 +85,26 @@ class StepSearch:
 
     def _direct(self, goal: Relation, effort: float) -> Derivation | None:
         left, right, exact = goal
-        size = min(left.size + right.size, 500_000)
+        size = min(left.size + right.size, _LARGEST_PAID)
         # Where normal forms would do too, they are the cheaper way through a large term.
         reach = (
-            min(size, 1000)
+            min(size, _LARGEST_PAID_BEFORE_NORMAL_FORMS)
             if effort <= 1 and self._normalise and all(map(self._structural, self._rules))
             else size
         )
-        with Fuel(effort * (3000 + 30 * reach)) as fuel:
+        with self._budget(effort * _ONE_REWRITE.given(reach)) as fuel:
             if proof := ParallelRewrite(self._rules, exact, fuel)(left, right):
                 return proof
         if self._normalise is None:
             return None
         parts = windows(left, right)
-        with Fuel(effort * (20_000 + 30 * size)) as fuel:
+        with self._budget(effort * _NORMAL_FORMS.given(size)) as fuel:
             bridge = ParallelRewrite([], exact, fuel)
             for one, other, wrap in dict.fromkeys([*parts[:-4:-1], parts[0]]):
                 before, after = self._normalise(one, fuel), self._normalise(other, fuel)
                 if proof := bridge(before.right, after.right):
                     return wrap(chain(before, proof, flip(after)))
-        with Fuel(effort * (20_000 + 300 * size)) as fuel:
+        with self._budget(effort * _LOCAL_EQUATIONS.given(size)) as fuel:
             if local := local_equations(left, right, self._normalise, fuel):
                 others = [rule for rule in self._rules if not self._structural(rule)]
                 return ParallelRewrite([*local, *others], exact, fuel)(left, right)
@@ -89,15 +113,20 @@ class StepSearch:
     def _in_a_row(self, goal: Relation, effort: float) -> Derivation | None:
         parts = windows(goal.left, goal.right)
         inner, outer = parts[-1], parts[0]
-        plans = [(inner, True, False), (outer, True, False), (inner, False, False), (inner, False, True)]
-        plans += [
-            (parts[-2:][0], False, True),
+        around_inner = parts[-2] if len(parts) > 1 else outer
+        plans = [
+            # window, focused, expanding
+            (inner, True, False),
+            (outer, True, False),
+            (inner, False, False),
+            (inner, False, True),
+            (around_inner, False, True),
             (outer, True, True),
             (outer, False, False),
             (outer, False, True),
         ]
         for (left, right, wrap), focused, expanding in dict.fromkeys(plans):
-            with Fuel(effort * (150_000 if expanding else 40_000)) as fuel:
+            with self._budget(effort * (_IN_A_ROW_EXPANDING if expanding else _IN_A_ROW)) as fuel:
                 rules = self._rules
                 if self._normalise:
                     rules = [
@@ -198,9 +227,9 @@ class _Walk:
 
         for rule in self._bridge.rules:
             pattern = rule.right if side else rule.left
-            if rule is ZERO_IS_LEAST or (pattern.op == Op.VARIABLE and not self._expanding):
+            if rule is ZERO_IS_LEAST or (pattern.op == Op.WILDCARD and not self._expanding):
                 continue
-            if not (op & Op.LISTS and items and pattern.op in (op, Op.VARIABLE)):
+            if not (op & Op.LISTS and items and pattern.op in (op, Op.WILDCARD)):
                 for binding in solve([whole(pattern, term)], {}, self._fuel):
                     found.update(self._results(rule, binding, side))
                 continue

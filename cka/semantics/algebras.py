@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from cka.kernel.axioms import Relation, Theory, axioms_of
+from cka.semantics.notation import meaningless
 from cka.terms import Op, Term, actions, fold
 
 SYMBOLS = {Op.SUM: "+", Op.SEQ: ".", Op.PAR: "||", Op.STAR: "*", Op.PSTAR: "<*>"}
@@ -17,10 +18,20 @@ BOOLEAN: Tables = {
 
 def evaluate(term: Term, tables: Tables, values: Mapping[Term, int]) -> int:
     def combine(sub: Term, parts: list[int]) -> int:
-        if not parts:
-            return values[sub] if sub.op == Op.ACTION else int(sub.op == Op.ONE)
-        table = tables[SYMBOLS[sub.op]]
-        return int(table[parts[0]] if sub.op & Op.STARS else reduce(lambda x, y: table[x][y], parts))
+        match sub.op:
+            case Op.ACTION:
+                return values[sub]
+            case Op.SUM | Op.SEQ | Op.PAR:
+                table = tables[SYMBOLS[sub.op]]
+                return int(reduce(lambda x, y: table[x][y], parts))
+            case Op.STAR | Op.PSTAR:
+                return int(tables[SYMBOLS[sub.op]][parts[0]])
+            case Op.ZERO:
+                return 0
+            case Op.ONE:
+                return 1
+            case _:
+                raise meaningless(sub.op)
 
     return fold(term, combine)
 

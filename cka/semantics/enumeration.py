@@ -6,7 +6,9 @@ from functools import partial
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.semantics.shapes import cuts, event_range, in_step, splits
+from cka.semantics.theories import has_exchange, joins_in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
 from cka.terms.recursion import Walk, answer, recurse
 
@@ -17,7 +19,7 @@ class Generators:
     """The pomsets that a term spells out. In `cka` it also has all that order these more."""
 
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
-        self._in_step = theory == "lockstep"
+        self._in_step = joins_in_step(theory)
         self._fuel = fuel or Fuel()
         self._ranges: dict[Term, tuple[float, float]] = {}
         self._memo: dict[_Sized, list[Term]] = {}
@@ -29,23 +31,28 @@ class Generators:
         fewest, most = event_range(term, self._ranges)
         if not fewest <= size <= most:
             return []
-        if size == 0 or not term.args:
+        if size == 0 or term.op == Op.ACTION:
             return [term if size else ONE]
         return (yield term, size)
 
     def _build(self, sized: _Sized) -> Walk[_Sized, list[Term]]:
         term, size = sized
         found: list[Term] = []
-        if term.op == Op.SUM:
-            for arg in term.args:
-                found += yield from self._of(arg, size)
-            return list(dict.fromkeys(found))
+        match term.op:
+            case Op.SUM:
+                for arg in term.args:
+                    found += yield from self._of(arg, size)
+                return list(dict.fromkeys(found))
+            case Op.SEQ | Op.PAR:
+                half = len(term.args) // 2
+                first, second, least = group(term.op, term.args[:half]), group(term.op, term.args[half:]), 0
+            case Op.STAR | Op.PSTAR:
+                first, second, least = term.args[0], term, 1
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return (yield from self._of(term, size))
+            case _:
+                raise meaningless(term.op)
         op = PRODUCT_OF[term.op].op
-        if term.op == op:
-            half = len(term.args) // 2
-            first, second, least = group(op, term.args[:half]), group(op, term.args[half:]), 0
-        else:
-            first, second, least = term.args[0], term, 1
         fewest, most = event_range(second, self._ranges)
         self._fuel.burn(size + 1 - least)
         greatest = min(size - fewest, event_range(first, self._ranges)[1])
@@ -86,6 +93,6 @@ def pomsets(term: Term, theory: Theory, up_to: int, fuel: Fuel | None = None) ->
     refine = partial(_refinements, fuel=fuel)
     for size in range(int(min(up_to, event_range(term)[1])) + 1):
         found: Iterable[Term] = generators.of(term, size)
-        if theory == "cka":
+        if has_exchange(theory):
             found = {finer for pomset in found for finer in recurse(pomset, refine, memo)}
         yield from sorted(found, key=show)

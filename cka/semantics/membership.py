@@ -7,30 +7,42 @@ dealt between the two sides, and the theories differ only in which deals they al
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
+from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
+from cka.semantics.theories import has_exchange, joins_in_step, keeps_threads_apart
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
 from cka.terms.recursion import Asking, Walk, answer
 
 _Reading = tuple[Term, Term]  # a factor, and the term that reads it
 _Rests = Walk[_Reading, list[Term]]
 T = TypeVar("T")
+_PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
 
 
 def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
     """`cka` has all that a term spells out, and those pomsets are much the cheaper to find."""
-    if theory != "lockstep" and (pomset is flat(term) or Language(term, "pomset").has(pomset)):
-        return True
-    return theory != "pomset" and Language(term, theory).has(pomset)
+    match theory:
+        case "pomset":
+            return (pomset is flat(term) and not term.ops & ~Op.CORE) or Language(term, theory).has(pomset)
+        case "cka":
+            return is_member(pomset, term, "pomset") or Language(term, theory).has(pomset)
+        case "lockstep":
+            return Language(term, theory).has(pomset)
+        case _:
+            assert_never(theory)
 
 
 class Language:
     def __init__(self, term: Term, theory: Theory, fuel: Fuel | None = None) -> None:
         self._term = fold(flat(term), _nest_right)
         self._theory = theory
+        self._exchange = has_exchange(theory)
+        self._in_step = joins_in_step(theory)
+        self._apart = keeps_threads_apart(theory)
         self._fuel = fuel or Fuel()
         self._memo: dict[_Reading, list[Term]] = {}
         self._ranges: dict[Term, tuple[float, float]] = {}
@@ -56,7 +68,7 @@ class Language:
         return answer(asking, self._residuals, self._memo)
 
     def _advance(self, rests: Iterable[Term], factor: Term) -> _Rests:
-        if self._theory == "lockstep" and factor.ops & Op.SEQ:
+        if self._in_step and factor.ops & Op.SEQ:
             return []
         found: list[Term] = []
         for rest in rests:
@@ -67,7 +79,7 @@ class Language:
         fewest, most = event_range(term, self._ranges)
         if not (fewest <= events(pomset) <= most and alphabet(pomset) <= alphabet(term)):
             return False
-        if term.op == Op.PAR and self._theory == "cka":
+        if term.op == Op.PAR and self._exchange:
             first, second = _sides(term)
             # With no action in common there is one deal, and each side is judged alone.
             if alphabet(first).isdisjoint(alphabet(second)):
@@ -86,26 +98,32 @@ class Language:
         return rests
 
     def _read(self, factor: Term, term: Term) -> _Rests:
-        if not term.args:
+        if term.op & _PLAIN_LEAVES:
             return [ONE] if term is factor else []
         self._fuel.burn()
         return (yield factor, term)
 
     def _residuals(self, reading: _Reading) -> _Rests:
         factor, term = reading
-        first = term.args[0]
         found: list[Term] = []
-        if term.op == Op.SUM:
-            for arg in term.args:
-                found += yield from self._read(factor, arg)
-        elif term.op == Op.STAR:
-            found = [_then(rest, term) for rest in (yield from self._read(factor, first))]
-        elif term.op == Op.SEQ:
-            found = [_then(rest, term.args[1]) for rest in (yield from self._read(factor, first))]
-            if first.nullable:
-                found += yield from self._read(factor, term.args[1])
-        elif width(factor) <= width(term):
-            found = yield from self._share(factor, term)
+        match term.op:
+            case Op.SUM:
+                for arg in term.args:
+                    found += yield from self._read(factor, arg)
+            case Op.STAR:
+                found = [_then(rest, term) for rest in (yield from self._read(factor, term.args[0]))]
+            case Op.SEQ:
+                first, second = term.args
+                found = [_then(rest, second) for rest in (yield from self._read(factor, first))]
+                if first.nullable:
+                    found += yield from self._read(factor, second)
+            case Op.PAR | Op.PSTAR:
+                if width(factor) <= width(term):
+                    found = yield from self._share(factor, term)
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return (yield from self._read(factor, term))
+            case _:
+                raise meaningless(term.op)
         return list(dict.fromkeys(found))
 
     def _share(self, factor: Term, term: Term) -> _Rests:
@@ -113,7 +131,7 @@ class Language:
         first, second = _sides(term)
         # Some copy under `<*>` performs the first action, and we may take that copy first.
         pivot = actions(factor)[0] if term.op == Op.PSTAR else None
-        whole = self._theory == "pomset"
+        whole = self._apart
         spare = max(0, events(factor) - event_range(first, self._ranges)[0]) if whole else inf
         for mine, theirs in splits(
             factor, whole, alphabet(first), alphabet(second), width(first), self._fuel, spare
@@ -121,7 +139,7 @@ class Language:
             self._fuel.burn()
             if pivot is not None and pivot not in alphabet(mine):
                 continue
-            if self._theory != "cka" and ONE in (mine, theirs):
+            if not self._exchange and ONE in (mine, theirs):
                 # Only exchange lets a side wait. Otherwise a side with no share must end here.
                 busy, idle = (second, first) if mine is ONE else (first, second)
                 if idle.nullable:
@@ -148,12 +166,16 @@ def _sides(term: Term) -> tuple[Term, Term]:
 
 def _nest_right(term: Term, args: list[Term]) -> Term:
     """Sequences become pairs, so that what remains of one is shared, not copied."""
-    if term.op != Op.SEQ:
-        return rebuild(term, args)
-    rest = args[-1]
-    for arg in reversed(args[:-1]):
-        rest = node(Op.SEQ, (arg, rest))
-    return rest
+    match term.op:
+        case Op.SEQ:
+            rest = args[-1]
+            for arg in reversed(args[:-1]):
+                rest = node(Op.SEQ, (arg, rest))
+            return rest
+        case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR:
+            return rebuild(term, args)
+        case _:
+            raise meaningless(term.op)
 
 
 def _then(first: Term, second: Term) -> Term:

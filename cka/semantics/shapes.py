@@ -12,7 +12,9 @@ from itertools import groupby, zip_longest
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.terms import ONE, Op, Term, alphabet, compose, fold, operands
+from cka.semantics.notation import meaningless
+from cka.semantics.theories import keeps_threads_apart
+from cka.terms import ONE, REMEMBERED, Op, Term, alphabet, compose, fold, operands
 from cka.terms.recursion import Nested, Walk, flattened, recurse
 
 Split = tuple[Term, Term]
@@ -22,23 +24,34 @@ def factors(pomset: Term, op: int) -> tuple[Term, ...]:
     return () if pomset is ONE else operands(pomset, op)
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=REMEMBERED)
 def events(pomset: Term) -> int:
     return fold(pomset, lambda sub, counts: sum(counts) + (sub.op == Op.ACTION))
 
 
 def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None) -> tuple[float, float]:
     """Bounds on the fewest and the most events in a pomset of the term."""
+    if memo is not None and term in memo:
+        return memo[term]
 
     def combine(sub: Term, ranges: list[tuple[float, float]]) -> tuple[float, float]:
-        if sub.op & Op.STARS:
-            return 0, math.inf if ranges[0][1] else 0
-        if not ranges:
-            return (math.inf, 0) if sub.op == Op.ZERO else (1, 1) if sub.op == Op.ACTION else (0, 0)
-        fewest, most = zip(*ranges, strict=True)
-        if sub.op == Op.SUM:
-            return min(fewest), max(most)
-        return (math.inf, 0) if math.inf in fewest else (sum(fewest), sum(most))
+        match sub.op:
+            case Op.ACTION:
+                return 1, 1
+            case Op.SEQ | Op.PAR:
+                fewest, most = zip(*ranges, strict=True)
+                return (math.inf, 0) if math.inf in fewest else (sum(fewest), sum(most))
+            case Op.SUM:
+                fewest, most = zip(*ranges, strict=True)
+                return min(fewest), max(most)
+            case Op.STAR | Op.PSTAR:
+                return 0, math.inf if ranges[0][1] else 0
+            case Op.ONE:
+                return 0, 0
+            case Op.ZERO:
+                return math.inf, 0
+            case _:
+                raise meaningless(sub.op)
 
     return fold(term, combine, memo)
 
@@ -47,16 +60,22 @@ def depth(pomset: Term) -> int:
     return fold(pomset, lambda _, depths: 1 + max(depths, default=-1))
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=REMEMBERED)
 def width(term: Term) -> float:
     """The largest antichain of a pomset; for any other term, a bound on that of its pomsets."""
 
     def combine(sub: Term, widths: list[float]) -> float:
-        if sub.op == Op.PAR:
-            return sum(widths)
-        if sub.op == Op.PSTAR:
-            return math.inf
-        return max(widths, default=int(sub.op == Op.ACTION))
+        match sub.op:
+            case Op.ACTION:
+                return 1
+            case Op.PAR:
+                return sum(widths)
+            case Op.PSTAR:
+                return math.inf
+            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR:
+                return max(widths, default=0)
+            case _:
+                raise meaningless(sub.op)
 
     return fold(term, combine)
 
@@ -161,15 +180,22 @@ def has_word_of_steps(term: Term, theory: Theory, memo: dict[Term, tuple[bool, b
 
     def combine(sub: Term, parts: list[tuple[bool, bool]]) -> tuple[bool, bool]:
         """Whether it has a word, and whether it has one of at most one step."""
-        if sub.nullable or not parts:
-            return (sub.op != Op.ZERO,) * 2
-        if sub.op == Op.SUM:
-            return any(word for word, _ in parts), any(short for _, short in parts)
-        busy = [part for part, arg in zip(parts, sub.args, strict=True) if not arg.nullable]
-        if len(busy) == 1:
-            return busy[0]
-        if sub.op == Op.SEQ or theory != "pomset":
-            return all(word for word, _ in busy), False
-        return (all(short for _, short in busy),) * 2
+        match sub.op:
+            case Op.ZERO:
+                return False, False
+            case Op.ONE | Op.ACTION | Op.STAR | Op.PSTAR:
+                return True, True
+            case Op.SUM:
+                return any(word for word, _ in parts), any(short for _, short in parts)
+            case Op.SEQ | Op.PAR:
+                busy = [part for part, arg in zip(parts, sub.args, strict=True) if not arg.nullable]
+                if len(busy) <= 1:
+                    return busy[0] if busy else (True, True)
+                if sub.op == Op.PAR and keeps_threads_apart(theory):
+                    one_step = all(short for _, short in busy)
+                    return one_step, one_step
+                return all(word for word, _ in busy), False
+            case _:
+                raise meaningless(sub.op)
 
     return fold(term, combine, memo)[0]

@@ -1,27 +1,20 @@
 """Terms: their construction, the walk over them, their AC-canonical form and their text."""
 
-from cka.terms.ac import add, compose, flat, join, par, seq, sort_key, star
-from cka.terms.core import (
-    ONE,
-    PARALLEL,
-    PRODUCT_OF,
-    SEQUENTIAL,
-    ZERO,
-    Op,
-    Product,
-    Term,
-    action,
-    common_ends,
-    group,
-    minus,
-    node,
-    operands,
-)
-from cka.terms.printing import abbreviate, show
-from cka.terms.walk import actions, alphabet, fold, postorder, rebuild, substitute, subterms
+from cka.terms.abbreviations import abbreviate
+from cka.terms.ac import flat, join, sort_key
+from cka.terms.alphabets import REMEMBERED, actions, alphabet
+from cka.terms.building import add, compose, par, seq, star
+from cka.terms.core import ONE, ZERO, Term, action, group, node
+from cka.terms.lists import common_ends, minus, operands
+from cka.terms.operators import Notation, Op, Operator
+from cka.terms.printing import show
+from cka.terms.products import PARALLEL, PRODUCT_OF, SEQUENTIAL, Product
+from cka.terms.table import TermTable
+from cka.terms.walk import fold, postorder, rebuild, substitute, subterms
 
 __all__ = [
-    "ONE", "PARALLEL", "PRODUCT_OF", "SEQUENTIAL", "ZERO", "Op", "Product", "Term", "abbreviate", "action",
-    "actions", "add", "alphabet", "common_ends", "compose", "flat", "fold", "group", "join", "minus", "node",
-    "operands", "par", "postorder", "rebuild", "seq", "show", "sort_key", "star", "substitute", "subterms",
+    "ONE", "PARALLEL", "PRODUCT_OF", "REMEMBERED", "SEQUENTIAL", "ZERO", "Notation", "Op", "Operator", "Product",
+    "Term", "TermTable", "abbreviate", "action", "actions", "add", "alphabet", "common_ends", "compose", "flat",
+    "fold", "group", "join", "minus", "node", "operands", "par", "postorder", "rebuild", "seq", "show",
+    "sort_key", "star", "substitute", "subterms",
 ]  # fmt: skip

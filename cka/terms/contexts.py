@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cka.terms.ac import join
-from cka.terms.core import Op, Term, common_ends, minus
+from cka.terms.core import Term
+from cka.terms.lists import common_ends, minus
+from cka.terms.operators import Op
 
 
 class Layer(NamedTuple):

@@ -1,25 +1,35 @@
 """Terms as ASCII text, with the fewest parentheses that parse back to the same term."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import Protocol, assert_never
 
-from cka.terms.core import Op, Term, action
-from cka.terms.walk import rebuild, subterms
+from cka.terms.operators import Op, Operator
 
 MARK_OPEN, MARK_CLOSE = "\x02", "\x03"
 
 _INFIX = {Op.SUM: " + ", Op.PAR: " || ", Op.SEQ: "."}
 _BINDING = {Op.SUM: 1, Op.PAR: 2, Op.SEQ: 3}
 _POSTFIX = {Op.STAR: "*", Op.PSTAR: "<*>", Op.POWER: "^{}", Op.PPOWER: "^<{}>"}
-_CONSTANT = {Op.ZERO: "0", Op.ONE: "1"}
 _TIGHTEST = 4
-_DEEPEST = 500
 
 
-def show(term: Term, limit: int | None = None) -> str:
+class Tree(Protocol):
+    """What printing reads of a `Term`, which prints itself and so cannot be imported here."""
+
+    op: Operator
+    label: str
+    ops: int
+    size: int
+
+    @property
+    def args(self) -> Sequence["Tree"]: ...
+
+
+def show(term: Tree, limit: int | None = None) -> str:
     """The term's text; with a limit, cut off after about that many characters."""
     out: list[str] = []
     length = 0
-    stack: list[Term | str] = [term]
+    stack: list[Tree | str] = [term]
     while stack:
         item = stack.pop()
         if isinstance(item, str):
@@ -34,57 +44,39 @@ def show(term: Term, limit: int | None = None) -> str:
     return "".join(out)
 
 
-def _is_list_of_actions(term: Term) -> bool:
+def _is_list_of_actions(term: Tree) -> bool:
     return term.op in _INFIX and term.ops == term.op | Op.ACTION and term.size == len(term.args) + 1
 
 
-def _pieces(term: Term) -> list[Term | str]:
-    op = term.op
-    if op in _INFIX:
-        pieces: list[Term | str] = []
-        for arg in term.args:
-            pieces += _operand(arg, _BINDING[op])
-            pieces.append(_INFIX[op])
-        return pieces[:-1]
-    if op in _POSTFIX:
-        return [*_operand(term.args[0], _TIGHTEST - 1), _POSTFIX[op].format(term.label)]
-    if op == Op.SUBST:
-        pieces = _operand(term.args[0], _TIGHTEST - 1)
-        for index, (name, value) in enumerate(zip(term.label.split(), term.args[1:], strict=True)):
-            pieces += [", " if index else "[", f"{name} := ", value]
-        return [*pieces, "]"]
-    if op == Op.MARK:
-        return [MARK_OPEN, term.args[0], MARK_CLOSE]
-    return [_CONSTANT.get(op, term.label)]
+def _pieces(term: Tree) -> list[Tree | str]:
+    match term.op:
+        case Op.ACTION | Op.SOLUTION | Op.SYSTEM | Op.VARIABLE | Op.WILDCARD:
+            return [term.label]
+        case Op.SUM | Op.SEQ | Op.PAR:
+            pieces: list[Tree | str] = []
+            for arg in term.args:
+                pieces += _operand(arg, _BINDING[term.op])
+                pieces.append(_INFIX[term.op])
+            return pieces[:-1]
+        case Op.STAR | Op.PSTAR | Op.POWER | Op.PPOWER:
+            return [*_operand(term.args[0], _TIGHTEST - 1), _POSTFIX[term.op].format(term.label)]
+        case Op.ZERO:
+            return ["0"]
+        case Op.ONE:
+            return ["1"]
+        case Op.SUBST:
+            pieces = _operand(term.args[0], _TIGHTEST - 1)
+            for index, (name, value) in enumerate(zip(term.label.split(), term.args[1:], strict=True)):
+                pieces += [", " if index else "[", f"{name} := ", value]
+            return [*pieces, "]"]
+        case Op.MARK:
+            return [MARK_OPEN, term.args[0], MARK_CLOSE]
+        case Op.THREAD:
+            return ["(", term.args[0], f")@{term.label}"]
+        case _:
+            assert_never(term.op)
 
 
-def _operand(term: Term, context: int) -> list[Term | str]:
+def _operand(term: Tree, context: int) -> list[Tree | str]:
     op = term.args[0].op if term.op == Op.MARK else term.op
     return ["(", term, ")"] if _BINDING.get(op, _TIGHTEST) <= context else [term]
-
-
-def abbreviate(terms: Sequence[Term], above: int, taken: Iterable[str] = ()) -> tuple[list[str], list[Term]]:
-    """Name the repeated subterms of more than `above` nodes: the `let` lines, and the shortened terms.
-
-    Deep subterms are named too, so that the text stays within the limit on nested brackets.
-    """
-    order = list(subterms(*terms))
-    uses = dict.fromkeys(order, 0)
-    for sub in [*terms, *(arg for parent in order for arg in parent.args)]:
-        uses[sub] += 1
-    prefix = "t"
-    names = {*taken, *(sub.label for sub in order)}
-    while any(name.startswith(prefix) and name[len(prefix) :].isdigit() for name in names):
-        prefix += "_"
-    lets: list[str] = []
-    short: dict[Term, Term] = {}
-    depths: dict[Term, int] = {}
-    for sub in order:
-        short[sub] = rebuild(sub, [short[arg] for arg in sub.args])
-        depths[sub] = 1 + max((depths[arg] for arg in sub.args), default=0)
-        if (uses[sub] > 1 and short[sub].size > above) or depths[sub] > _DEEPEST:
-            depths[sub] = 1
-            name = f"{prefix}{len(lets) + 1}"
-            lets.append(f"let {name} = {show(short[sub])}")
-            short[sub] = action(name)
-    return lets, [short[term] for term in terms]

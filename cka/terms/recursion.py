@@ -23,9 +23,10 @@ def recurse(key: K, rule: Callable[[K], Walk[K, V]], memo: dict[K, V] | None = N
     """The rule's value at the key. With a `memo`, the rule runs once for each key."""
     if memo is None:
         return answer(rule(key), rule)
-    if key not in memo:
-        memo[key] = answer(rule(key), rule, memo)
-    return memo[key]
+    if key in memo:
+        return memo[key]
+    value = memo[key] = answer(rule(key), rule, memo)
+    return value
 
 
 def answer(asking: Asking[K, V, T], rule: Callable[[K], Walk[K, V]], memo: dict[K, V] | None = None) -> T:

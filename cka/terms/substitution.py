@@ -6,7 +6,8 @@ walked once, with those values in force. So a chain of n substitutions takes n s
 
 from collections.abc import Mapping, Sequence
 
-from cka.terms.core import Op, Term, action, node
+from cka.terms.core import Term, action, node
+from cka.terms.operators import Op
 from cka.terms.recursion import Walk, answer, recurse
 from cka.terms.walk import postorder, rebuild
 

@@ -1,6 +1,7 @@
 """Terms as a flat list of rows, each naming its operands by earlier row numbers."""
 
-from collections.abc import Iterable
+import copyreg
+from collections.abc import Callable, Iterable
 
 from cka.terms.core import Term, node
 from cka.terms.walk import args_of, postorder
@@ -30,3 +31,13 @@ def terms_of_rows(rows: Iterable[Row]) -> list[Term]:
 
 def last_of_rows(rows: Iterable[Row]) -> Term:
     return terms_of_rows(rows)[-1]
+
+
+def _pickled(term: Term) -> tuple[Callable[..., Term], tuple[list[Row]]]:
+    """A copy must be the interned term again, and a deep one must need no stack."""
+    table = TermTable()
+    table.add(term)
+    return last_of_rows, (table.rows,)
+
+
+copyreg.pickle(Term, _pickled)

@@ -1,15 +1,14 @@
 """The walk over terms from the leaves up, without recursion, and the folds that everything needs."""
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
-from functools import lru_cache
 from operator import attrgetter
 from typing import TypeVar
 
-from cka.terms.core import Op, Term, node
+from cka.terms.core import Term, node
 
 N = TypeVar("N", bound=Hashable)
 T = TypeVar("T")
-_SHALLOW = 16
+_SHALLOW = 48  # nodes: so small a term is folded on Python's stack, which is faster
 args_of: Callable[[Term], tuple[Term, ...]] = attrgetter("args")
 
 
@@ -67,13 +66,3 @@ def rebuild(term: Term, args: list[Term]) -> Term:
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
     """Replace the given subterms, all at once."""
     return fold(term, rebuild, dict(values)) if values else term
-
-
-def actions(*terms: Term) -> list[Term]:
-    """The actions that occur, in order of first occurrence."""
-    return [sub for sub in subterms(*terms) if sub.op == Op.ACTION]
-
-
-@lru_cache(maxsize=1 << 16)
-def alphabet(term: Term) -> frozenset[Term]:
-    return frozenset(actions(term))

@@ -11,9 +11,9 @@ from cka.derive.laws import absorb, exchange, once, skip, times
 from cka.terms import ONE, Op, Product, Term, compose, minus, operands
 from cka.terms.recursion import Asking, Walk, recurse
 
-Move = tuple[Term, Term, Derivation]
+ProvedMove = tuple[Term, Term, Derivation]
 Moves = dict[Term, dict[Term, Derivation]]
-_Finding = Asking[Term, Moves, list[Move]]
+_Finding = Asking[Term, Moves, list[ProvedMove]]
 
 
 class Derivatives:
@@ -49,7 +49,7 @@ class Derivatives:
 
     def _find(self, term: Term) -> _Finding:
         op, items = term.op, term.args
-        found: list[Move] = []
+        found: list[ProvedMove] = []
         if op == Op.SUM:
             for item in items:
                 found += yield from self._through(grow(item, term))
@@ -77,7 +77,7 @@ class Derivatives:
         return found
 
 
-def _each(moves: Moves) -> Iterator[Move]:
+def _each(moves: Moves) -> Iterator[ProvedMove]:
     return ((atom, *move) for atom, rests in moves.items() for move in rests.items())
 
 

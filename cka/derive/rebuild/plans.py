@@ -5,12 +5,14 @@ A plan is only a proposal. It is followed if the decision procedure says that al
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from cka.decide.induction import Induction, inductions_on
 from cka.derive.derivation import Deferred, Derivation, axiom, chain, flip, grow, inside, same
 from cka.derive.laws import (
+    REMEMBERED_LAWS,
     UNFOLD_LEFT,
     absorb,
     induct,
@@ -32,11 +34,11 @@ from cka.model.fuel import Fuel
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, join, minus, operands
 from cka.terms.recursion import Walk, recurse, values_of
 
-Claim = tuple[Term, Term]
+Subgoal = tuple[Term, Term]  # the first is to be shown below the second
 
 
 class Plan(NamedTuple):
-    parts: Sequence[Claim]
+    parts: Sequence[Subgoal]
     finish: Callable[..., Derivation]  # takes a proof of each part
 
 
@@ -49,11 +51,16 @@ def _below_then(left: Term, step: Derivation) -> Plan:
 
 
 def _factorwise(
-    op: int, parts: Sequence[Claim], before: Deferred | None = None, after: Derivation | None = None
+    op: int, parts: Sequence[Subgoal], before: Deferred | None = None, after: Derivation | None = None
 ) -> Plan:
-    return Plan(
-        parts, lambda *proofs: chain(*[before()] if before else [], times(proofs, op), *filter(None, [after]))
-    )
+    def finish(*proofs: Derivation) -> Derivation:
+        links = [before()] if before else []
+        links.append(times(proofs, op))
+        if after:
+            links.append(after)
+        return chain(*links)
+
+    return Plan(parts, finish)
 
 
 def summandwise(left: Term, right: Term) -> Plan:
@@ -62,7 +69,9 @@ def summandwise(left: Term, right: Term) -> Plan:
     shared = join(Op.SUM, minus(left.args, others))
 
     def finish(*proofs: Derivation) -> Derivation:
-        return join_below([*[grow(shared, right)] * (len(others) < len(left.args)), *proofs], right)
+        if len(others) < len(left.args):
+            proofs = (grow(shared, right), *proofs)
+        return join_below(proofs, right)
 
     return Plan([(each, right) for each in others], finish)
 
@@ -121,7 +130,10 @@ def cuts(left: Term, right: Term) -> Iterator[Plan]:
     """A prefix of the left side for the first factor of a sequence or star, and the rest for the rest."""
     first, rest, whole = _halves(right)
     items = operands(left, Op.SEQ)
-    for cut in (*range(1, len(items) + 1), *[0] * (rest is not right)):
+    places = list(range(1, len(items) + 1))
+    if rest is not right:  # an empty round of a star would lead back to this claim
+        places.append(0)
+    for cut in places:
         before, after = compose(Op.SEQ, items[:cut]), compose(Op.SEQ, items[cut:])
         if not alphabet(before) <= alphabet(first) and rest is right:
             return
@@ -175,30 +187,20 @@ def _opening(term: Term) -> Walk[Term, Derivation | None]:
 
 def inductions(left: Term, right: Term) -> Iterator[Plan]:
     """The four induction axioms, with the right side as the invariant."""
-    if left.op not in PRODUCT_OF:
-        return
-    op, star_op = PRODUCT_OF[left.op]
-    items = operands(left, op)
+    for induction in inductions_on(left):
+        yield _by_induction(induction, right)
 
-    def plan(loop: Term, start: Term, on_left: bool) -> Plan:
-        def finish(*proofs: Derivation) -> Derivation:
-            closed = join_below(proofs, right)
-            if on_left:
-                return chain(flip(merge(op, [loop, start])), induct_left(loop, start, closed))
-            return chain(flip(merge(op, [start, loop])), induct_right(start, loop, closed))
 
-        return Plan(
-            [(start, right), (join(op, (loop.args[0], right) if on_left else (right, loop.args[0])), right)],
-            finish,
-        )
+def _by_induction(induction: Induction, right: Term) -> Plan:
+    op, loop, start, loop_first = induction
 
-    for at, item in enumerate(items):
-        if item.op == star_op:
-            start = compose(op, (*items[:at], *items[at + 1 :]))
-            if op == Op.PAR or at == 0:
-                yield plan(item, start, True)
-            if op == Op.SEQ and at == len(items) - 1:
-                yield plan(item, start, False)
+    def finish(*proofs: Derivation) -> Derivation:
+        closed = join_below(proofs, right)
+        if loop_first:
+            return chain(flip(merge(op, [loop, start])), induct_left(loop, start, closed))
+        return chain(flip(merge(op, [start, loop])), induct_right(start, loop, closed))
+
+    return Plan([(start, right), (join(op, induction.one_more_round(right)), right)], finish)
 
 
 def quotients(left: Term, right: Term, engine: Subsets, fuel: Fuel) -> Iterator[Plan]:
@@ -212,7 +214,7 @@ def quotients(left: Term, right: Term, engine: Subsets, fuel: Fuel) -> Iterator[
         yield plan(item, join(left.op, minus(left.args, [item])))
 
 
-@cache
+@lru_cache(maxsize=REMEMBERED_LAWS)
 def unfolding(term: Term) -> Derivation:
     """Unfold once each `<*>`, and each outermost `*` in a thread: their first rounds may go different ways."""
     return recurse((term, False), _unfolding, {})

@@ -9,27 +9,36 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from math import inf
+from typing import assert_never
 
 from cka.decide import Undecided, find_gap
+from cka.decide.budgets import Budget
 from cka.derive.derivation import Derivation, axiom_fact, both, chain, flip, grow, grows, same
 from cka.derive.laws import skip
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.derive.parallel_rewrite import ParallelRewrite
 from cka.derive.rebuild import plans
-from cka.derive.rebuild.plans import Claim, Plan
+from cka.derive.rebuild.plans import Plan, Subgoal
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.rebuild.tidying import Tidier
 from cka.derive.rewrites import Rewrite, rewrite_rules, rule_of
 from cka.derive.step_search import windows
 from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
+from cka.semantics.theories import has_exchange
 from cka.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term, alphabet
 
 _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
 # For the subset constructions that may not end; a long one is also unreadable.
 _FIRST_TRY, _LAST_TRY = 300, 20_000
-_ALL_TRIES = 1_500_000
-_SMALL = 60
+_ALL_TRIES = 1_500_000  # for one goal: some seconds, after which only the complete methods go on
+_SMALL = 60  # nodes of a claim that one axiom might settle
+_ONE_AXIOM = 1000  # enough to match the star laws against a small claim
+_NORMAL_FORMS = Budget(200, per_node=10)  # linear, since distribution can be exponential
+_LARGEST_PAID = 100_000  # nodes that earn fuel
+_SPECULATION = 2000  # for one kind of plan that has exponentially many instances
+# Multiples of the guidance, where a "no" for want of fuel would lose the whole proof.
+_PATIENCE_WITH_GOAL, _PATIENCE_WITH_POMSET = 100, 1000
 _DEPTH = 2  # of inductions and unfoldings, which make a claim no smaller
 _MOST_NESTED = 20  # claims on Python's stack at once
 
@@ -40,22 +49,36 @@ class _TooDeep(Exception):
 
 @cache
 def _star_rules(exchanges: bool) -> list[Rewrite]:
-    return rewrite_rules(rule_of(axiom_fact(name)) for name in ["A12", "A13", "P10", *["P5"] * exchanges])
+    names = ["A12", "A13", "P10"]
+    if exchanges:
+        names.append("P5")
+    return rewrite_rules(rule_of(axiom_fact(name)) for name in names)
+
+
+def _axiomatic(theory: Theory) -> Theory:
+    """The theory whose truths are those that follow from this one's axioms."""
+    match theory:
+        case "cka":
+            return "cka"
+        case "pomset" | "lockstep":
+            return "pomset"
+        case _:
+            assert_never(theory)
 
 
 class Rebuilder:
     def __init__(self, theory: Theory) -> None:
         """What is derived in `pomset` holds in `lockstep` too; nothing else of that theory can be derived."""
-        self._theory: Theory = "cka" if theory == "cka" else "pomset"
-        self._lockstep = theory == "lockstep"
-        self._exchanges = theory == "cka"
+        self._theory = _axiomatic(theory)
+        self._has_other_truths = theory != self._theory
+        self._exchanges = has_exchange(theory)
         self._plain = Rebuilder("pomset") if self._exchanges else None
         self._tidy, self._tidy_unfolded = Tidier(refolds=True), Tidier(refolds=False)
         self._normalisers = [Normaliser({"P3", *STRUCTURAL - DISTRIBUTIVE}), Normaliser()]
         self._engines: dict[tuple[Product, bool, float], Subsets] = {}
         self._true: dict[Relation, bool] = {}
-        self._proved: dict[Claim, Derivation] = {}
-        self._failed: dict[Claim, int] = {}
+        self._proved: dict[Subgoal, Derivation] = {}
+        self._failed: dict[Subgoal, int] = {}
         self._open: list[tuple[Term, Term, int]] = []  # claims in progress, each for the one before it
         self._suspended = 0  # how many of them are off the stack
         self._spare = _ALL_TRIES
@@ -63,7 +86,7 @@ class Rebuilder:
     def prove(self, goal: Relation) -> Derivation | None:
         """The goal is true, and its sides are flat."""
         self._spare = _ALL_TRIES
-        if self._lockstep and not self._holds(goal, 100):
+        if self._has_other_truths and not self._holds(goal, _PATIENCE_WITH_GOAL):
             return None
         # With `<*>`, only `pomset` has a decision procedure to guide the search.
         plain = self._plain if (goal.left.ops | goal.right.ops) & Op.PSTAR else None
@@ -95,15 +118,17 @@ class Rebuilder:
             return True
         if (left.nullable and not right.nullable) or not alphabet(left) <= alphabet(right):
             return False
-        return self._holds(Relation(left, right, False), 1 if left.ops & (Op.STARS | Op.SUM) else 1000)
+        return self._holds(
+            Relation(left, right, False), 1 if left.ops & (Op.STARS | Op.SUM) else _PATIENCE_WITH_POMSET
+        )
 
     def _at_a_glance(self, left: Term, right: Term, exact: bool) -> Derivation | None:
         """One use of an axiom, or the same normal form."""
         if left.size + right.size <= _SMALL:
-            with Fuel(1000) as fuel:
+            with Fuel(_ONE_AXIOM) as fuel:
                 if proof := ParallelRewrite(_star_rules(self._exchanges), exact, fuel)(left, right):
                     return proof
-        with Fuel(200 + 10 * min(left.size + right.size, 100_000)) as fuel:
+        with Fuel(_NORMAL_FORMS.given(min(left.size + right.size, _LARGEST_PAID))) as fuel:
             one, other = (self._normalisers[-1](side, fuel) for side in (left, right))
             if one.right is other.right or (not exact and grows(one.right, other.right)):
                 return chain(one, grow(one.right, other.right), flip(other))
@@ -215,7 +240,7 @@ class Rebuilder:
                 yield self._by_words(left, right)
             yield self._follow(plans.cuts(left, right), depth)
         elif right.op == Op.PAR or (right.op == Op.PSTAR and single):
-            with self._budget(2000) as fuel:
+            with self._budget(_SPECULATION) as fuel:
                 yield from self._by_threads(left, right, depth, fuel)
             if single:
                 yield from self._by_bounded_subsets(left, right, _LAST_TRY)
@@ -230,8 +255,11 @@ class Rebuilder:
 
     def _by_bounded_subsets(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
         """With the parallel product, or with interleaving, there may be endless states."""
-        kinds = [(PARALLEL, False)] * bool(left.op & Op.PARALLEL)
-        kinds += [(SEQUENTIAL, True)] * bool(right.ops & Op.PARALLEL and self._exchanges)
+        kinds = []
+        if left.op & Op.PARALLEL:
+            kinds.append((PARALLEL, False))
+        if right.ops & Op.PARALLEL and self._exchanges:
+            kinds.append((SEQUENTIAL, True))
         for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
             for kind in kinds:
                 with self._budget(effort) as fuel:
@@ -240,13 +268,13 @@ class Rebuilder:
     def _speculations(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         for normalise in self._normalisers:
             spread = None
-            with self._budget(2000) as fuel:
+            with self._budget(_SPECULATION) as fuel:
                 spread = normalise(left, fuel)
             if spread and spread.right is not left:
                 yield self._follow([plans.then_below(spread, right)], depth, checked=False)
                 return
         if left.op & (Op.SEQ | Op.PAR) and depth:
-            with self._budget(2000) as fuel:
+            with self._budget(_SPECULATION) as fuel:
                 engine = self._engine(PRODUCT_OF[left.op], False, 4 << right.size.bit_length())
                 yield self._follow(plans.quotients(left, right, engine, fuel), depth)
         if depth:

@@ -142,7 +142,7 @@ class Subsets:
         if (atom, state) not in self._rests:
             found: dict[Term, _Way] = {}
             moves = self._derivatives.moves(state)
-            for other in moves if atom.args else [atom] * (atom in moves):
+            for other in moves if atom.args else moves.keys() & {atom}:
                 fuel.burn(len(moves[other]) * (1 + state.size // 8))
                 for left_over, way in (yield from self._within(atom, other, fuel)).items():
                     for rest, proof in moves[other].items():
