@@ -13,7 +13,7 @@ from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, lockstep, pomset, regular
 from cka.decide.answers import Undecided
 from cka.decide.induction import inductions_on
-from cka.decide.reductions import Inclusions, independent, sufficient, trimmed
+from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
@@ -159,6 +159,9 @@ class Inclusion:
         if nested and not alphabet(left) <= alphabet(right):
             return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
         self._tried[claim] = budget
+        if (narrower := without_shared_threads(left, right)) and (yield *narrower, budget, nested + 1):
+            self._known[claim] = None
+            return True
         if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
             with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
                 self._known[claim] = self._procedure(left, right, fuel)

@@ -29,6 +29,7 @@ from cka.terms.contexts import peel
 
 Inclusions = Iterable[tuple[Term, Term]]
 _MOST_PAIRED = 200  # threads, since pairing them by their actions is quadratic
+_WIDE = 16  # threads, from which each step of a procedure costs more than trying without the shared ones
 _LIKELIEST_SUMMANDS = 4  # tried alone, since each costs a whole attempt
 
 
@@ -105,6 +106,26 @@ def closed_under(right: Term, op: int, theory: Theory) -> bool:
     stars = PRODUCT_OF[op].star | (Op.PSTAR if has_exchange(theory) else 0)
     threads = operands(right, Op.PAR) if stars & Op.PSTAR else (right,)
     return all(thread.op & stars for thread in threads)
+
+
+def without_shared_threads(left: Term, right: Term) -> tuple[Term, Term] | None:
+    """The claim without the threads that every summand of both sides has, if those are many.
+
+    It implies this one, since `||` is monotone and distributes over `+`.
+    """
+    if not left.ops & right.ops & Op.PAR:
+        return None
+    sides = [operands(left, Op.SUM), operands(right, Op.SUM)]
+    shared: Sequence[Term] = operands(sides[0][0], Op.PAR)
+    for summand in (*sides[0], *sides[1]):
+        shared = minus(shared, minus(shared, operands(summand, Op.PAR)))
+        if len(shared) < _WIDE:
+            return None
+    one, other = (
+        choice([product(Op.PAR, minus(operands(summand, Op.PAR), shared)) for summand in side])
+        for side in sides
+    )
+    return one, other
 
 
 def sufficient(left: Term, right: Term, theory: Theory) -> Iterator[Inclusions]:
