@@ -7,7 +7,7 @@ from cka.terms import ONE, Op, Term
 from cka.terms.recursion import Walk, recurse
 
 END = 0
-_SHALLOW = 48  # nodes: so small a sequence is read on Python's stack, which is faster
+_SHALLOW = 32  # nodes: so small a sequence is read on Python's stack, which is faster
 _FEW = 32  # states whose moves are cheaper to look up one by one than to walk together
 
 

@@ -12,10 +12,11 @@ equal threads are counted and not told apart.
 
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
-from cka.terms import ONE, Op, Term, compose, group, join, node, operands, postorder
+from cka.terms import ONE, Op, Term, compose, group, join, node, postorder
 from cka.terms.recursion import Walk, recurse, values_of
 
 BLOCKED = -1
+_NEEDED_ONCE = Op.ONE | Op.PSTAR
 _Event = tuple[Term, Term, int]  # the arguments of `fire`
 _Boundary = tuple[Term, int, bool]  # the arguments of `recolour`
 
@@ -36,11 +37,12 @@ _IDLE = thread(0, ONE)
 def _beside(states: list[Term]) -> Term:
     """Threads that have ended matter only for their colours, and `x<*> || x<*>` is `x<*>`."""
     kept, once = [], {_IDLE}
-    for state in (each for part in states for each in operands(part, Op.PAR)):
-        if state not in once:
-            kept.append(state)
-            if state.op == Op.THREAD and state.args[0].op & (Op.ONE | Op.PSTAR):
-                once.add(state)
+    for part in states:
+        for state in part.args if part.op == Op.PAR else (part,):
+            if state not in once:
+                kept.append(state)
+                if state.op == Op.THREAD and state.args[0].op & _NEEDED_ONCE:
+                    once.add(state)
     return join(Op.PAR, kept) if kept else _IDLE
 
 

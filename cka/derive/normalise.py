@@ -11,7 +11,7 @@ from cka.derive.derivation import Derivation, axiom, chain, flip, inside, method
 from cka.derive.laws import spread
 from cka.model.fuel import Fuel
 from cka.terms import ONE, ZERO, Op, Term, add, join, minus
-from cka.terms.recursion import Walk, recurse, values_of
+from cka.terms.recursion import Walk, recurse
 
 STRUCTURAL = frozenset({"A3", "A4", "A5", "A7", "A8", "A9", "A10", "A11", "P3", "P4", "P6", "P7", "P8", "P9"})
 DISTRIBUTIVE = frozenset({"A4", "A5", "P3", "P4"})
@@ -48,7 +48,11 @@ class Normaliser:
 
     def _normalise(self, term: Term) -> Walk[Term, Derivation]:
         self._fuel.burn(1 + len(term.args))
-        proof = inside(term.op, (yield from values_of(term.args))) if term.args else same(term)
+        parts = []
+        for arg in term.args:
+            parts.append(self._memo.get(arg) or (yield arg))
+        changed = any(part.left is not part.right for part in parts)
+        proof = inside(term.op, parts) if changed else same(term)
         step = self._at_root(proof.right)
         return proof if step is None else chain(proof, step, (yield step.right))
 

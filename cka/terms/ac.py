@@ -34,7 +34,7 @@ def _is_flattened(term: Term) -> bool:
 
 
 def _unflattened(term: Term) -> list[Term]:
-    return [part for part in members(term, _is_flattened) if not _is_flattened(part)]
+    return [part for part in members(term, _is_flattened) if not part.is_flat and part.ac_form is None]
 
 
 def members(term: Term, is_done: Callable[[Term], bool]) -> Sequence[Term]:
@@ -71,6 +71,6 @@ def join(op: int, parts: Iterable[Term]) -> Term:
             items.append(form)
     if op != Op.SEQ:
         items.sort(key=sort_key)
-    term = group(op, items)
+    term = node(op, tuple(items)) if len(items) > 1 else group(op, items)
     term.is_flat = True
     return term

@@ -8,7 +8,7 @@ from cka.terms.core import Term, node
 
 N = TypeVar("N", bound=Hashable)
 T = TypeVar("T")
-_SHALLOW = 48  # nodes: so small a term is folded on Python's stack, which is faster
+_SHALLOW = 32  # nodes: so small a term is folded on Python's stack, which is faster
 args_of: Callable[[Term], tuple[Term, ...]] = attrgetter("args")
 
 
@@ -54,7 +54,9 @@ def fold(term: Term, combine: Callable[[Term, list[T]], T], memo: dict[Term, T] 
 
 def _fold_shallow(term: Term, combine: Callable[[Term, list[T]], T], values: dict[Term, T]) -> T:
     """Instances of axioms are folded by the million, and are too small to need a stack of their own."""
-    parts = [values[arg] if arg in values else _fold_shallow(arg, combine, values) for arg in term.args]
+    parts = []
+    for arg in term.args:  # a comprehension would double the frames
+        parts.append(values[arg] if arg in values else _fold_shallow(arg, combine, values))
     value = values[term] = combine(term, parts)
     return value
 
