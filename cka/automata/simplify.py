@@ -66,9 +66,16 @@ def _combine(term: Term, args: list[Term]) -> Term:
 
 def choice(parts: list[Term]) -> Term:
     """The simplified sum of simplified parts."""
-    summands = dict.fromkeys(summand for part in parts for summand in operands(part, Op.SUM))
+    if len(parts) == 1 and parts[0].op != Op.SUM:
+        return flat(parts[0])
+    summands: dict[Term, None] = {}
+    tops = 0
+    for part in parts:
+        for summand in part.args if part.op == Op.SUM else (part,):
+            summands[summand] = None
+            tops |= summand.op
     summands.pop(ZERO, None)
-    if ONE in summands or any(summand.op & Op.STARS for summand in summands):
+    if tops & (Op.ONE | Op.STARS):
         nullable = any(summand.nullable for summand in summands)
         folded = dict.fromkeys(refolded(summand) if nullable else summand for summand in summands)
         bodies = {body for each in folded if each.op & Op.STARS for body in operands(each.args[0], Op.SUM)}
@@ -94,8 +101,7 @@ def product(op: int, parts: list[Term]) -> Term:
     if ZERO in parts:
         return ZERO
     term = compose(op, parts)
-    star_op = PRODUCT_OF[op].star
-    if term.op != op or not term.ops & star_op:
+    if term.op != op or not term.ops & (star_op := PRODUCT_OF[op].star):
         return term
     items = term.args
     kept = [
@@ -126,12 +132,16 @@ def factored(term: Term) -> Term:
     """An equal term that puts off its choices, so that it has fewer derivatives: `a.x + a.y` is `a.(x + y)`."""
 
     def combine(sub: Term, args: list[Term]) -> Term:
+        if sub.is_simple and not sub.ops & Op.SUM:
+            return sub
         return _by_prefix(args) if sub.op == Op.SUM else _combine(sub, args)
 
-    return fold(term, combine) if term.size <= _LARGEST_FACTORED else term
+    return fold(term, combine) if term.ops & Op.SUM and term.size <= _LARGEST_FACTORED else term
 
 
 def _by_prefix(summands: list[Term]) -> Term:
+    if not any(summand.op == Op.SEQ for summand in summands):
+        return choice(summands)
     groups: dict[Term, list[tuple[Term, ...]]] = {}
     for factors in dict.fromkeys(operands(summand, Op.SEQ) for summand in summands):
         groups.setdefault(factors[0], []).append(factors)

@@ -35,20 +35,22 @@ def explore(
     while heap:
         weight, _, state, states, trail = heappop(heap)
         minimal = visited.setdefault(state, [])
-        if any(map(states.issuperset, minimal)):
+        if minimal and any(map(states.issuperset, minimal)):
             continue
         fuel.burn(1 + (len(minimal) + len(states)) // 4)
-        minimal[:] = [other for other in minimal if not states <= other]
+        if minimal:
+            minimal[:] = [other for other in minimal if not states <= other]
         minimal.append(states)
         yield state, states, trail
         waiting = len(heap)
         for letter, cost, targets in moves(state):
             following = after(states, letter)
             for target in targets:
-                if not any(map(following.issuperset, visited.get(target, ()))):
+                if target not in visited or not any(map(following.issuperset, visited[target])):
                     rank = len(following) << 40 | next(ticket)
                     heappush(heap, (weight + cost, rank, target, following, (letter, trail)))
-        fuel.burn((len(heap) - waiting) // 8)
+        if cost := (len(heap) - waiting) // 8:
+            fuel.burn(cost)
 
 
 def word_of(trail: Trail) -> list[Any]:

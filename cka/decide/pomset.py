@@ -35,7 +35,7 @@ from cka.terms import (
     fold,
     node,
 )
-from cka.terms.recursion import Asking, Walk, answer, recurse, values_of
+from cka.terms.recursion import Asking, Walk, answer, recurse
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
 _Token = tuple[Term, tuple[Term, ...]]  # a left token, and the right letters to split it against
@@ -46,6 +46,13 @@ class Cell(NamedTuple):
     holders: frozenset[Term]  # the right side's letters that this factor can stand for
     pomset: Term
     events: int
+
+
+def _readings_of(terms: Sequence[Term], level: Product) -> Asking[tuple[Term, Product], Term, list[Term]]:
+    readings = []
+    for term in terms:
+        readings.append(term if term.op == Op.ACTION else (yield term, level))
+    return readings
 
 
 class _Inclusion:
@@ -60,7 +67,7 @@ class _Inclusion:
 
     def read(self, term: Term, level: Product) -> Term:
         """The term as an expression in the level's own product and star, with letters for tokens."""
-        return recurse((term, level), self._reading, self._readings)
+        return self._readings.get((term, level)) or recurse((term, level), self._reading, self._readings)
 
     def _reading(self, key: tuple[Term, Product]) -> Walk[tuple[Term, Product], Term]:
         term, level = key
@@ -68,11 +75,11 @@ class _Inclusion:
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return term
             case Op.SUM:
-                return choice((yield from values_of([(arg, level) for arg in term.args])))
+                return choice((yield from _readings_of(term.args, level)))
             case Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR:
                 if term.op not in level:
                     return (yield from self._as_token(term, level))
-                parts: list[Term] = yield from values_of([(arg, level) for arg in term.args])
+                parts = yield from _readings_of(term.args, level)
                 return product(level.op, parts) if term.op == level.op else loop(parts[0], level.star)
             case _:
                 raise meaningless(term.op)
@@ -83,7 +90,7 @@ class _Inclusion:
         self._token_of[letter] = term
         busy = [arg for arg in term.args if not arg.nullable]
         alone = term.args if term.nullable else busy if len(busy) == 1 else ()
-        parts: list[Term] = yield from values_of([(arg, level) for arg in alone])
+        parts = yield from _readings_of(alone, level)
         return choice([letter, *parts, ONE] if term.nullable else [letter, *parts])
 
     def _alphabet(self, token: Term) -> list[Term]:

@@ -13,7 +13,7 @@ equal threads are counted and not told apart.
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term, compose, group, join, node, postorder
-from cka.terms.recursion import Walk, recurse, values_of
+from cka.terms.recursion import Walk, recurse
 
 BLOCKED = -1
 _NEEDED_ONCE = Op.ONE | Op.PSTAR
@@ -65,7 +65,8 @@ class Threads:
         """The states after an event at this depth."""
         if not self._may_fire(state, letter):
             return []
-        return recurse((state, letter, depth), self._fire, self._fired)
+        event = (state, letter, depth)
+        return self._fired.get(event) or recurse(event, self._fire, self._fired)
 
     def _may_fire(self, state: Term, letter: Term) -> bool:
         firsts = self._firsts.get(state)
@@ -127,12 +128,16 @@ class Threads:
 
     def recolour(self, state: Term, depth: int, joining: bool) -> Term:
         """The state after a branch at this depth ends, or after all of them join."""
-        return recurse((state, depth, joining), self._recolour, self._recoloured)
+        boundary = (state, depth, joining)
+        return self._recoloured.get(boundary) or recurse(boundary, self._recolour, self._recoloured)
 
     def _recolour(self, boundary: _Boundary) -> Walk[_Boundary, Term]:
         state, depth, joining = boundary
         if state.op == Op.PAR:
-            new = _beside((yield from values_of([(arg, depth, joining) for arg in state.args])))
+            parts = []
+            for arg in state.args:
+                parts.append(self._recoloured.get((arg, depth, joining)) or (yield arg, depth, joining))
+            new = _beside(parts)
         elif state.op == Op.SEQ:
             new = _then((yield state.args[0], depth, joining), state.args[1:])
         elif int(state.label) >= colour(depth):
@@ -146,7 +151,7 @@ class Threads:
 def _first_letters(state: Term) -> Walk[Term, frozenset[Term]]:
     letters = {state} if state.op == Op.ACTION else set()
     for arg in state.args:
-        letters |= yield arg
+        letters |= {arg} if arg.op == Op.ACTION else (yield arg)
         if state.op == Op.SEQ and not arg.nullable:
             break
     return frozenset(letters)

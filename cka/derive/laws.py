@@ -61,8 +61,9 @@ def join_below(bounds: Sequence[Derivation], top: Term) -> Derivation:
     count = len(bounds)
     twice = axiom("A3", x=top) if count > 1 else same(top)
     while count > 1:
-        links.append(inside(Op.SUM, [twice] * (count // 2) + [top] * (count % 2)))
-        count -= count // 2
+        pairs = [twice] * (count // 2)
+        links.append(inside(Op.SUM, [*pairs, top] if count % 2 else pairs))
+        count -= len(pairs)
     return chain(*links)
 
 

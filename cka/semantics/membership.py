@@ -109,7 +109,8 @@ class Language:
         match term.op:
             case Op.SUM:
                 for arg in term.args:
-                    found += yield from self._read(factor, arg)
+                    if arg is factor or not arg.op & _PLAIN_LEAVES:
+                        found += yield from self._read(factor, arg)
             case Op.STAR:
                 found = [_then(rest, term) for rest in (yield from self._read(factor, term.args[0]))]
             case Op.SEQ:

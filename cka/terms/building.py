@@ -9,7 +9,13 @@ from cka.terms.operators import Op
 
 def compose(op: int, parts: Iterable[Term]) -> Term:
     """`join` for a product, leaving out the parts that are 1."""
-    return join(op, [part for part in parts if part is not ONE])
+    kept = []
+    for part in parts:
+        if part is not ONE:
+            kept.append(part)
+    if len(kept) > 1:
+        return join(op, kept)
+    return flat(kept[0]) if kept else ONE
 
 
 def add(*parts: Term) -> Term:
