@@ -25,6 +25,7 @@ from cka.terms import (
     minus,
     operands,
     postorder,
+    rebuild,
     show,
     star,
 )
@@ -82,7 +83,11 @@ def flat_relation(relation: Relation) -> Relation:
 
 
 def _flat_node(term: Term, args: list[Term]) -> Term:
-    return term if not args else join(term.op, args) if term.op & Op.LISTS else star(args[0], term.op)
+    if term.op & Op.LISTS:
+        return join(term.op, args)
+    if term.op & Op.STARS:
+        return star(args[0], term.op)
+    return flat(rebuild(term, args)) if args else term
 
 
 def instance(pattern: Term, binding: Binding) -> Term:

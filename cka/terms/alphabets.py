@@ -1,6 +1,7 @@
 """The actions that terms mention."""
 
 from functools import lru_cache
+from typing import assert_never
 
 from cka.terms.core import Term
 from cka.terms.operators import Op
@@ -15,12 +16,20 @@ def actions(*terms: Term) -> list[Term]:
     pending = list(reversed(terms))
     while pending:
         term = pending.pop()
-        if term not in seen:
-            seen.add(term)
-            if term.op == Op.ACTION:
+        if term in seen:
+            continue
+        seen.add(term)
+        match term.op:
+            case Op.ACTION:
                 found.append(term)
-            else:
+            case Op.SEQ | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR | Op.THREAD:
                 pending += term.args[::-1]
+            case Op.ZERO | Op.ONE | Op.VARIABLE | Op.WILDCARD:
+                pass
+            case Op.POWER | Op.PPOWER | Op.SOLUTION | Op.SYSTEM | Op.SUBST | Op.MARK:
+                pending += term.args[::-1]
+            case _:
+                assert_never(term.op)
     return found
 
 

@@ -6,7 +6,7 @@ The table of terms holds them weakly, and no term refers to itself, so a term is
 import weakref
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, assert_never
 from zlib import crc32
 
 from cka.terms.operators import Op, Operator
@@ -55,8 +55,6 @@ class _Entry(weakref.ref[Term]):
 
 
 _SIZE_CEILING: Final = 1 << 60
-_PRODUCTS: Final = Op.SEQ | Op.PAR
-_ALWAYS_NULLABLE: Final = Op.ONE | Op.STARS
 _interned: dict[_Parts, _Entry] = {}
 
 
@@ -77,10 +75,17 @@ def node(op: int, args: tuple[Term, ...] = (), label: str = "") -> Term:
     term.op = op  # type: ignore[assignment]  # callers compute operators with bit operations
     term.args, term.label, term.ops = args, label, ops
     term.size = size = size if size < _SIZE_CEILING else _SIZE_CEILING
-    if op & _PRODUCTS:
-        term.nullable = nullables == len(args)
-    else:
-        term.nullable = nullables > 0 or op & _ALWAYS_NULLABLE != 0
+    match term.op:
+        case Op.SEQ | Op.PAR:
+            term.nullable = nullables == len(args)
+        case Op.SUM | Op.THREAD | Op.MARK | Op.POWER | Op.PPOWER | Op.SOLUTION | Op.SYSTEM | Op.SUBST:
+            term.nullable = nullables > 0
+        case Op.STAR | Op.PSTAR | Op.ONE:
+            term.nullable = True
+        case Op.ACTION | Op.ZERO | Op.VARIABLE | Op.WILDCARD:
+            term.nullable = False
+        case _:
+            assert_never(term.op)
     term.key = (args[0].key[0] if args else label, size, digest)
     term.is_flat, term.is_simple = not args, False
     term.ac_form = term.simpler = None
