@@ -135,3 +135,11 @@ def test_a_shown_proof_stays_within_the_limit_on_brackets():
 
 def test_a_declaration_is_no_claim():
     assert "belongs in a proof file" in cli("prove", "refute a = b").stderr
+
+
+@pytest.mark.parametrize("command", ["inspect", "automaton", "solve"])
+def test_a_term_that_is_too_large_to_write_out_is_refused(command):
+    huge = "((a || b).c^100000)[c := c^100000]"
+    Path("s.cka").write_text(f"system S {{ X >= {huge}.X + 1 }}")
+    run = cli(command, "s.cka", "S") if command == "solve" else cli(command, huge)
+    assert (run.returncode, "over the limit of 2,000,000" in run.stderr) == (2, True)

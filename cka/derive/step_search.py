@@ -60,7 +60,10 @@ class StepSearch:
         return self._either_way(goal, lambda part: self._direct(part, effort))
 
     def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
-        """Sets `ran_out`: whether it failed with some search cut short, and not with all tried to its depth."""
+        """Sets `ran_out`: whether it failed with some search cut short, and not with all tried to its depth.
+
+        Searches with rules that match anything do not count, since those can always go on.
+        """
         self._cut_short = False
         proof = self._either_way(
             goal, lambda part: self._direct(part, _THOROUGH * effort) or self._in_a_row(part, effort)
@@ -69,10 +72,10 @@ class StepSearch:
         return proof
 
     @contextmanager
-    def _budget(self, amount: float) -> Iterator[Fuel]:
+    def _budget(self, amount: float, endless: bool = False) -> Iterator[Fuel]:
         with Fuel(amount) as fuel:
             yield fuel
-        if fuel.burnt > amount:
+        if fuel.burnt > amount and not endless:
             self._cut_short = True
 
     def _either_way(self, goal: Relation, find: Callable[[Relation], Derivation | None]) -> Derivation | None:
@@ -126,7 +129,7 @@ class StepSearch:
             (outer, False, True),
         ]
         for (left, right, wrap), focused, expanding in dict.fromkeys(plans):
-            with self._budget(effort * (_IN_A_ROW_EXPANDING if expanding else _IN_A_ROW)) as fuel:
+            with self._budget(effort * (_IN_A_ROW_EXPANDING if expanding else _IN_A_ROW), expanding) as fuel:
                 rules = self._rules
                 if self._normalise:
                     rules = [

@@ -13,8 +13,8 @@ _EFFORT_WITH_EACH_LAW, _EFFORT_WITH_SIMP = 0.004, 0.05
 _TRUTH_FUEL = 50_000
 
 
-def mends(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation) -> Iterator[str]:
-    """What would do, the simplest first: another law, one more law, `simp`, `decide`."""
+def other_reasons(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation) -> Iterator[str]:
+    """What would do, the simplest first: another law, one more law, `simp`."""
     pinned, simp = reasons.pinned, reasons.simp
     candidates = [[axiom_fact(each.name)] for each in axioms_of(job.theory) if each.name not in AC_LAWS]
     if job.hypotheses:
@@ -35,7 +35,7 @@ def mends(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation)
     unpinned = _unpinned([fact for fact, _ in pinned])
     if unpinned != pinned and search_with(unpinned, simp).quick(goal):
         yield "the pinned values do not fit; it would do without them"
-    conditional = [fact for fact, _ in pinned if fact.premises]
+    conditional = any(fact.premises for fact, _ in pinned)
     # A conditional fact most likely lacks its premise, and any other is most likely the wrong one.
     for advice in (adding, instead) if conditional else (instead, adding):
         yield from advice()
@@ -44,7 +44,10 @@ def mends(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation)
     yield from adding(in_a_row=True)
     if pinned and search_with(pinned, True).thorough(goal, _EFFORT_WITH_SIMP):
         yield "adding simp would do"
-    for fact in conditional:
+
+
+def general_advice(job: Job, reasons: Reasons, goal: Relation) -> Iterator[str]:
+    for fact in [fact for fact, _ in reasons.pinned if fact.premises]:
         premises = " and ".join(map(str, fact.premises))
         yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
     if job.decider.holds(goal, _TRUTH_FUEL):

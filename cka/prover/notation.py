@@ -1,9 +1,11 @@
 """Expands the notation that reading leaves alone because it can be large: powers, substitutions and `Loop[Y]`."""
 
 from collections.abc import Callable, Sequence
+from typing import assert_never
 
 from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
+from cka.model.errors import InternalError
 from cka.model.systems import System, system_of
 from cka.terms import Op, Term, flat, fold, group, rebuild
 from cka.terms.substitution import carried_out
@@ -41,4 +43,11 @@ class Expander:
                 if system not in self.proposed:
                     self.proposed[system] = tuple(map(flat, self._solve(system_of(system))))
                 return system
-        return rebuild(term, args)
+            case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR:
+                return rebuild(term, args)
+            case Op.SUBST | Op.VARIABLE:  # carried out afterwards, and filled in by a system's values
+                return rebuild(term, args)
+            case Op.MARK | Op.WILDCARD | Op.THREAD:
+                raise InternalError("a claim has a term that only a search may make")
+            case _:
+                assert_never(term.op)

@@ -54,6 +54,7 @@ class Reasons:
         self._haves = haves
         self._hypotheses = hypotheses
         self.written = written
+        self.ran_out = False  # whether `thorough` failed for lack of budget
         self.methods = {reason.source.method for reason in written if isinstance(reason.source, ByMethod)}
         self.simp = "simp" in self.methods
         self._facts: list[tuple[Reason, Sequence[Fact]]] = []
@@ -110,8 +111,10 @@ class Reasons:
 
     def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
         """If normal forms do not do, `simp` stands for its laws as rewrites."""
-        if proof := search_with(self.pinned, self.simp).thorough(goal, effort):
+        search = search_with(self.pinned, self.simp)
+        if proof := search.thorough(goal, effort):
             return proof
+        self.ran_out = search.ran_out
         for laws in self._laws_of_simp(goal) if self.simp and self.pinned else ():
             search = search_with((*self.pinned, *((axiom_fact(name), ()) for name in laws)), simp=True)
             if proof := search.thorough(goal, effort * _EFFORT_WITH_LAWS_OF_SIMP):

@@ -42,7 +42,9 @@ def _formula(implications: Sequence[Implication], triggers: list[list[Term]], al
     def combine(term: Term, parts: list[str]) -> str:
         if parts:
             return algebra.apply(SYMBOLS[term.op], parts)
-        return algebra.name(term) if term.op == Op.ACTION else algebra.constant(term.op == Op.ONE)
+        return (
+            algebra.name(term) if term.op == Op.ACTION else algebra.constant({ZERO: False, ONE: True}[term])
+        )
 
     def text(relation: Relation) -> str:
         return algebra.relation(

@@ -10,7 +10,7 @@ from cka.prover.attempts import first_answer, refuting
 from cka.prover.contrast import contrast
 from cka.prover.gaps import refutation
 from cka.prover.job import Job
-from cka.prover.mending import mends
+from cka.prover.mending import general_advice, other_reasons
 from cka.prover.reasons import BadReason, Reasons
 
 _Z3_FIRST_SECONDS = 1
@@ -80,7 +80,9 @@ class StepChecker:
         job.notify(self._not_reached(reasons))
         if job.hypotheses and (false := self._refutation()):
             return self._false(false)
-        return self._not_reached(reasons, next(mends(job, reasons, self._haves, self._goal), ""))
+        if mend := next(other_reasons(job, reasons, self._haves, self._goal), None):
+            return self._invalid(_not_reached_by(reasons), mend)
+        return self._not_reached(reasons, next(general_advice(job, reasons, self._goal), ""))
 
     def _by_z3(self, reasons: Reasons) -> Derivation | Invalid | Unknown:
         """Z3 gets a short try, then the step is looked at for a counterexample, then Z3 gets longer."""
@@ -104,12 +106,18 @@ class StepChecker:
         return self._invalid("this step is false", refuted.message)._replace(witness=refuted.witness)
 
     def _not_reached(self, reasons: Reasons, advice: str = "") -> Invalid | Unknown:
-        names = ", ".join(reason.name for reason in reasons.written)
-        return self._invalid(
-            f"this step is not reached {f'by {names}' if names else 'without a reason'}", advice
-        )
+        """Only a search that was finished shows that the reasons do not give the step."""
+        if not reasons.ran_out:
+            return self._invalid(_not_reached_by(reasons), advice)
+        headline = "the search for this step used up its budget; split the step, or pin the instances"
+        return Unknown("incomplete", self._invalid(headline, advice).message, self._place)
 
     def _invalid(self, headline: str, advice: str = "") -> Invalid:
         left, sign, right = self._step
         lines = [headline, contrast(left, right, ("", sign), self._job.expand), advice]
         return Invalid(self._place, "\n".join(filter(None, lines)))
+
+
+def _not_reached_by(reasons: Reasons) -> str:
+    names = ", ".join(reason.name for reason in reasons.written)
+    return f"this step is not reached by {names}" if names else "this step is not reached without a reason"

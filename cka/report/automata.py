@@ -13,6 +13,7 @@ from cka.model.fuel import Fuel
 from cka.model.names import state_text
 from cka.model.systems import system_of
 from cka.prover.facts import plain_expander
+from cka.report.bounds import require_writable
 from cka.report.drawings import label
 from cka.terms import Term, abbreviate, actions, show
 
@@ -25,6 +26,7 @@ def step_text(step: Step) -> str:
 
 
 def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any]:
+    require_writable(term)
     expanded, automaton = plain_expander()(term), None
     with Fuel(_EFFORT) as fuel:
         try:
@@ -108,6 +110,7 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
 
 def solution_lines(system: Term, taken: Iterable[str] = ()) -> list[str]:
     """Values that would be too long to read name their repeated parts first, with `let`."""
+    require_writable(system)
     expand = plain_expander()
     values = list(map(simplify, expand.proposed[expand(system)]))
     lets, values = (

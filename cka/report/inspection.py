@@ -7,6 +7,7 @@ from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.prover.facts import plain_expander
+from cka.report.bounds import require_writable
 from cka.semantics import shapes
 from cka.semantics.enumeration import pomsets
 from cka.terms import Op, Term, fold
@@ -20,6 +21,7 @@ def _nesting(term: Term, op: int) -> int:
 
 
 def inspection(term: Term, theory: Theory, events: int) -> dict[str, Any]:
+    require_writable(term)
     expanded = plain_expander()(term)
     found = None
     with Fuel(30 * _MOST_POMSETS) as fuel:
