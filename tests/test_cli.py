@@ -38,7 +38,7 @@ def test_json_has_the_results_and_the_errors_of_other_files():
             "expected": "refuted", "verdict": "refuted", "evidence": None,
             "witness": {"kind": "pomset", "pomset": "a || b", "side": "left"},
             "reason": None, "step_line": None, "complete": None, "warnings": [], "cached": False,
-            "notes": [],
+            "notes": [], "bad_steps": [],
         }
     ]  # fmt: skip
     assert [(error["file"], error["line"], error["column"]) for error in report["errors"]] == [

@@ -1,10 +1,12 @@
 from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 
 from cka.kernel.axioms import Relation
+from cka.model.claims import Options
 from cka.prover.attempts import WITH_HYPOTHESES
 from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
 from cka.terms import action
@@ -107,8 +109,9 @@ def test_another_solver_agrees(claim):
 
 def test_an_unknown_says_what_was_tried_and_what_stopped_each():
     result = settle("x.y = 1 => y.x = 1", engine="native", timeout=10)
+    job = SimpleNamespace(options=Options(engine="native"), wants_derivation=False)
     headline, *account = result.message.splitlines()
     assert (result.reason, headline.startswith("neither a proof")) == ("incomplete", True)
     assert [line.partition(":")[0] for line in account] == [
-        f"tried {each.name}" for each in WITH_HYPOTHESES if "native" in each.engines
+        f"tried {each.name}" for each in WITH_HYPOTHESES if each.when(job)
     ]

@@ -70,6 +70,11 @@ def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rewrite:
     return Rewrite(*_instance(fact.conclusion, names), premises, prove, fact)
 
 
+def ground_instance(fact: Fact, pins: Mapping[Term, Term]) -> Derivation | None:
+    """The fact with its other variables standing for themselves, unless it has premises."""
+    return None if fact.premises else law(fact, {name: pins.get(name, name) for name in fact.variables})
+
+
 def _derived(
     rule: Rewrite, relation: Relation, adapt: Callable[[Derivation, Binding], Derivation]
 ) -> Rewrite:

@@ -7,14 +7,15 @@ line. So moving a theorem leaves its task, and with it the cache key, unchanged.
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
-from cka.kernel.axioms import Relation, Theory
+from cka.kernel.axioms import Relation
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
+from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term
 
 Sign = Literal["=", "<=", ">="]
 Engine = Literal["auto", "z3", "native"]
-Method = Literal["simp", "decide", "smt", "sorry"]
+Method = Literal["simp", "decide", "smt", "sorry", "bool"]
 METHODS: dict[str, Method] = {method: method for method in get_args(Method)}
 
 
@@ -74,12 +75,17 @@ class ByHypotheses(NamedTuple):
     """All of the theorem's own."""
 
 
+class ByHypothesis(NamedTuple):
+    number: int  # among the theorem's own
+
+
 class ByHave(NamedTuple):
     chain: int  # its number in the task's proof
 
 
 class ByTheorem(NamedTuple):
     citation: int  # its number in the task's citations
+    shared: int = 0  # how many of its first hypotheses come from an `assume` that this theorem is in too
 
 
 class BySystem(NamedTuple):
@@ -92,7 +98,7 @@ class Refused(NamedTuple):
     why: str
 
 
-ReasonSource = ByAxiom | ByMethod | ByHypotheses | ByHave | ByTheorem | BySystem | Refused
+ReasonSource = ByAxiom | ByMethod | ByHypotheses | ByHypothesis | ByHave | ByTheorem | BySystem | Refused
 Pins = tuple[tuple[Term, Term], ...]
 
 
@@ -123,7 +129,7 @@ class Chain(NamedTuple):
 class Citation(NamedTuple):
     name: str
     claim: Claim
-    theory: Theory
+    theory: ClaimTheory
 
 
 def citation_tag(number: int) -> str:
@@ -135,7 +141,7 @@ class Task(NamedTuple):
     """All that a worker needs. `proof` lists each `have` before its uses, and the main chain last."""
 
     claim: Claim
-    theory: Theory
+    theory: ClaimTheory
     proof: tuple[Chain, ...] = ()
     citations: tuple[Citation, ...] = ()
 
@@ -187,5 +193,5 @@ class Blocked:
     line: int
     text: str
     expected: Literal["proved", "refuted"]
-    theory: Theory
+    theory: ClaimTheory
     cause: InputError

@@ -49,6 +49,7 @@ class Invalid(NamedTuple):
     message: str
     witness: Witness | None = None
     warnings: tuple[Caution, ...] = ()
+    later: tuple["Invalid", ...] = ()  # the other bad steps
 
 
 class Unknown(NamedTuple):

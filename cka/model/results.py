@@ -30,6 +30,7 @@ class Result:
     seconds: float = 0.0
     cached: bool = False
     notes: list[str] = field(default_factory=list)  # remarks that never fail a claim
+    bad_steps: list[dict[str, Any]] = field(default_factory=list)  # each with its `line` and `message`
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"

@@ -12,6 +12,13 @@ class PomsetWitness(NamedTuple):
     side: Side
 
 
+class GuardedWitness(NamedTuple):
+    """A run of a program with tests: what holds at the start, and then each action with what holds after it."""
+
+    string: str
+    side: Side
+
+
 class SolutionWitness(NamedTuple):
     pomset: str
     side: Side
@@ -33,13 +40,17 @@ class AlgebraWitness(NamedTuple):
     assignment: dict[str, int]
 
 
-Witness = PomsetWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | MachineWitness
+Witness = (
+    PomsetWitness | GuardedWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | MachineWitness
+)
 
 
 def witness_json(witness: Witness) -> dict[str, Any]:
     match witness:
         case PomsetWitness() | SolutionWitness():
             return {"kind": "pomset", **witness._asdict()}
+        case GuardedWitness():
+            return {"kind": "guarded", **witness._asdict()}
         case SubstitutionWitness():
             return {"kind": "substitution", **witness._asdict()}
         case AlgebraWitness():

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from cka.derive.derivation import Derivation
-from cka.model.claims import Engine, Statement
+from cka.model.claims import Statement
 from cka.model.outcomes import Refuted
 from cka.prover.job import Job
 from cka.prover.methods import (
@@ -16,6 +16,7 @@ from cka.prover.methods import (
     Decide,
     FiniteModels,
     Method,
+    Question,
     Rewriting,
     Seconds,
     Share,
@@ -24,43 +25,85 @@ from cka.prover.methods import (
     Truth,
 )
 
-_WITH_Z3: tuple[Engine, ...] = ("auto", "z3")
+_PARTIAL_FUEL = 200_000
+
+
+def _always(job: Job) -> bool:
+    return True
+
+
+def _with_z3(job: Job) -> bool:
+    return job.options.engine != "native"
+
+
+def _early(job: Job) -> bool:
+    """What is decided under hypotheses is not rebuilt from the axioms, so rewriting goes first where that is wanted."""
+    return not job.wants_derivation
+
+
+def _late(job: Job) -> bool:
+    return job.wants_derivation
 
 
 class Attempt(NamedTuple):
     name: str
     method: Method
-    engines: tuple[Engine, ...] = ("auto", "z3", "native")  # under which it is made
+    when: Callable[[Job], bool] = _always
 
 
 PLAIN = (Attempt("the decision procedure", Decide()),)
 
-WITH_HYPOTHESES = (
-    Attempt("a glance at the conclusion alone", Truth(fuel=50_000)),
-    Attempt("short rewriting", Rewriting(depth=2, fuel=10_000)),
+_UNDER_HYPOTHESES = Attempt("the decision procedure under the hypotheses", Decide(_PARTIAL_FUEL))
+_GLANCE = Attempt("a glance at the conclusion alone", Truth(fuel=50_000))
+_SHORT_REWRITING = Attempt("short rewriting", Rewriting(depth=2, fuel=10_000))
+_LONG_REWRITING = Attempt("long rewriting", Rewriting(depth=6, fuel=50_000))
+
+_SEARCHES = (
     Attempt("a few substitutions", Substitutions(tries=200)),
-    Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _WITH_Z3),
-    Attempt("long rewriting", Rewriting(depth=6, fuel=50_000)),
-    Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _WITH_Z3),
-    Attempt("Z3 on the axioms", Axioms(Share(1 / 8)), _WITH_Z3),
+    Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
+    _LONG_REWRITING._replace(when=_early),
+    Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _with_z3),
+    Attempt("Z3 on the axioms", Axioms(Share(1 / 8)), _with_z3),
     Attempt("more substitutions", Substitutions(tries=2000)),
-    Attempt("algebras of 5 and 6 elements", FiniteModels((5, 6), Share(1 / 6)), _WITH_Z3),
+    Attempt("algebras of 5 and 6 elements", FiniteModels((5, 6), Share(1 / 6)), _with_z3),
     Attempt("the conclusion alone", Truth()),
 )
+
+WITH_HYPOTHESES = (
+    _GLANCE,
+    _SHORT_REWRITING,
+    _LONG_REWRITING._replace(when=_late),
+    _UNDER_HYPOTHESES,
+    *_SEARCHES,
+)
+WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING._replace(when=_late), *_SEARCHES)
+
+# For `decide` in a written step, with the facts that are cited beside it.
+FROM_FACTS = (
+    _SHORT_REWRITING,
+    _LONG_REWRITING._replace(when=_late),
+    _UNDER_HYPOTHESES,
+    _LONG_REWRITING._replace(when=_early),
+)
+FROM_FACTS_WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING)
 
 # To say that a written step is false, and before `--engine z3` tries to prove.
 REFUTING_PLAIN = (Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50)),)
 REFUTING_WITH_HYPOTHESES = (
+    Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50)),
     Attempt("a few substitutions", Substitutions(tries=150)),
-    Attempt("small algebras", FiniteModels((2, 3, 4), Seconds(2)), _WITH_Z3),
+    Attempt("small algebras", FiniteModels((2, 3, 4), Seconds(2)), _with_z3),
 )
 
 Z3_ALONE = (Attempt("Z3 on the axioms", Axioms(Share(0.9))),)
 
 FOR_CONTRADICTION = (
     Attempt("rewriting", Rewriting(depth=3, fuel=3000)),
-    Attempt("Z3 on the axioms", Axioms(Seconds(0.5)), _WITH_Z3),
+    Attempt("Z3 on the axioms", Axioms(Seconds(0.5)), _with_z3),
 )
+
+
+FOR_CONTRADICTION_WITH_TESTS = (_UNDER_HYPOTHESES,)
 
 
 def refuting(job: Job, statement: Statement) -> Sequence[Attempt]:
@@ -70,17 +113,17 @@ def refuting(job: Job, statement: Statement) -> Sequence[Attempt]:
 
 
 def first_answer(
-    attempts: Sequence[Attempt], job: Job, statement: Statement, say: Callable[[str], None] = lambda _: None
+    attempts: Sequence[Attempt], question: Question, say: Callable[[str], None] = lambda _: None
 ) -> Derivation | Refuted | list[str]:
     """The answer of the first attempt that has one, or else a line for each on what stopped it.
 
     Before each attempt, `say` gets the account that stands if the worker is stopped during it.
     """
     account: list[str] = []
-    for name, method, engines in attempts:
-        if job.options.engine in engines:
+    for name, method, when in attempts:
+        if when(question.job):
             say("\n".join([f"trying {name}", *account]))
-            answer = method.run(job, statement)
+            answer = method.run(question)
             if not isinstance(answer, Stopped):
                 return answer
             account.append(f"tried {name}: {answer.why}")

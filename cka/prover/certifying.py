@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 
+from cka.decide import holds
 from cka.derive.derivation import Derivation, flat_relation
 from cka.derive.rebuild.strategy import Rebuilder
 from cka.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
+from cka.model.boolean import laws_of_tests
 from cka.model.claims import Law
 from cka.model.outcomes import Proved
 from cka.prover.job import Job, Offer
 from cka.terms import show
+
+_PLAIN_FUEL = 200_000
 
 
 class Certifier:
@@ -23,11 +27,19 @@ class Certifier:
 
     def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
         if step.name == "decide" and step.relation not in self._rebuilt:
-            self._rebuilt[step.relation] = self._rebuilder.prove(step.relation)
+            self._rebuilt[step.relation] = (
+                self._rebuilder.prove(step.relation) if self._is_plain(step) else None
+            )
         proof = self._behind(step)
         return (
             self._job.facts.vouch(step, given) if proof is step else self.replay.prove(proof, step.relation)
         )
+
+    def _is_plain(self, step: Derivation) -> bool:
+        """Whether the step is true by the axioms alone, without its given facts or the laws of tests."""
+        if step.parts or self._job.has_tests:
+            return holds(step.relation, self._job.theory, _PLAIN_FUEL)
+        return True
 
     def _behind(self, step: Derivation) -> Derivation:
         if step.fact is not None:
@@ -47,7 +59,9 @@ class Certifier:
         if job.options.certificate:
             obligations = [offer.obligation for offer in everything]
             claims = [
-                certificate.Certified(name, job.theory, hypotheses.relations, goal, theorem)
+                certificate.Certified(
+                    name, job.theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem
+                )
                 for (name, goal, hypotheses), theorem in zip(obligations, theorems, strict=True)
             ]
             outcome = outcome._replace(certificate=certificate.write(claims))
@@ -68,3 +82,10 @@ class Certifier:
             return message
         left, right, exact = left_over
         return f"{message} for {show(left, 200)} {'=' if exact else '<='} {show(right, 200)}"
+
+
+def _laws_used(theorem: Theorem) -> list[Relation]:
+    """Those of tests, which a certificate states as hypotheses."""
+    assumed = sorted(theorem.hypotheses, key=lambda pair: (pair[0].key, pair[1].key))
+    laws = laws_of_tests(Relation(left, right, True) for left, right in assumed)
+    return [law for law in laws if law.equation in theorem.hypotheses]

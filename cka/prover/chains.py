@@ -1,13 +1,26 @@
 """Checks a written proof: each `have`, then the main chain."""
 
-from cka.derive.derivation import Derivation, Fact, as_equation, as_order, chain, flat_relation, flip, oracle
+from collections.abc import Sequence
+
+from cka.derive.derivation import (
+    Derivation,
+    Fact,
+    as_equation,
+    as_order,
+    both,
+    chain,
+    flat_relation,
+    flip,
+    grow,
+    oracle,
+)
 from cka.kernel.axioms import Relation
 from cka.model.claims import Chain, Law, ProofStep, Sign, Statement
 from cka.model.outcomes import Caution, Invalid, Unknown
 from cka.prover.contrast import contrast
 from cka.prover.job import Job, Offer, Offers
 from cka.prover.step_checking import StepChecker
-from cka.terms import flat
+from cka.terms import ZERO, flat
 
 
 class ProofChecker:
@@ -15,55 +28,71 @@ class ProofChecker:
         self._claim = claim
         self._job = job
         self._haves: dict[int, Fact] = {}
+        self._bad: list[Invalid] = []
         self._open: list[Unknown] = []  # steps that are neither derived nor invalid
 
     def check(self) -> Offers | Invalid | Unknown:
+        """A step that is not derived stands as a hole, so that all the others are checked too."""
         job = self._job
         for number, written in enumerate(job.task.proof):
             goal = job.expand.relation(written.goal)
-            proof = self._chain(written, goal)
-            if isinstance(proof, Invalid):
-                return proof
+            proof = self._chain(written, goal) or oracle("sorry", goal)
             self._haves[number] = job.facts.derive(written.name, proof, goal)
-            offer = Offer(job.judge.of_law(self._claim), proof, job.hypotheses)
-        return self._open[0] if self._open else Offers([offer])
+        if self._bad:
+            return _first_of(self._bad)
+        if self._open:
+            return self._open[0]
+        return Offers([Offer(job.judge.of_law(self._claim), proof, job.hypotheses)])
 
-    def _chain(self, written: Chain, goal: Relation) -> Derivation | Invalid:
+    def _reject(self, step: Invalid) -> None:
+        if not self._bad or self._bad[-1].place != step.place:
+            self._bad.append(step)
+            self._job.notify(_first_of(self._bad))
+
+    def _provisionally(self, fault: Invalid | Unknown) -> None:
+        if isinstance(fault, Invalid):
+            self._job.notify(_first_of([*self._bad, fault]))
+        elif not self._bad:
+            self._job.notify(fault)
+
+    def _chain(self, written: Chain, goal: Relation) -> Derivation | None:
         links: list[tuple[Sign, Derivation]] = []
         direction: Sign = "="
-        term = written.start
+        term, turned = written.start, False
         for step in written.steps:
             if step.sign != "=":
                 if direction not in ("=", step.sign):
-                    return Invalid(
-                        step.place,
-                        f"the chain turns round here: it has `{direction}` above and `{step.sign}` here",
-                    )
+                    signs = f"it has `{direction}` above and `{step.sign}` here"
+                    self._reject(Invalid(step.place, f"the chain turns round here: {signs}"))
+                    turned = True
                 direction = step.sign
-            link = self._step(Statement(term, step.sign, step.term), step)
-            if isinstance(link, Invalid):
-                return link
-            links.append((step.sign, link))
+            links.append((step.sign, self._step(Statement(term, step.sign, step.term), step)))
             term = step.term
+        if turned:
+            return None
         if direction == ">=":
             proof = chain(*(flip(link) if sign == "=" else link for sign, link in reversed(links)))
         else:
             proof = chain(*(link for _, link in links))
         fitted = _fitted(proof, direction == "=", flat_relation(goal))
-        return fitted or Invalid(written.steps[-1].place, self._misfit(written, direction))
+        if fitted is None:
+            self._reject(Invalid(written.steps[-1].place, self._misfit(written, direction)))
+        return fitted
 
-    def _step(self, statement: Statement, step: ProofStep) -> Derivation | Invalid:
-        """A step that is left open stands as a hole, so that the rest of the proof is still checked."""
+    def _step(self, statement: Statement, step: ProofStep) -> Derivation:
         job = self._job
-        checker = StepChecker(job, self._haves, step.place, statement)
+        checker = StepChecker(job, self._haves, step.place, statement, self._provisionally)
         found = checker.check(step.reasons)
         job.warnings += [Caution(f"`{reason.name}` is not needed", step.place) for reason in checker.unneeded]
-        if isinstance(found, Unknown):
+        if isinstance(found, Derivation):
+            if found.name == "sorry":
+                self._open.append(Unknown("hole", "this step is a `sorry`", step.place))
+            return found
+        if isinstance(found, Invalid):
+            self._reject(found)
+        else:
             self._open.append(found)
-            return oracle("sorry", job.expand.relation(statement))
-        if isinstance(found, Derivation) and found.name == "sorry":
-            self._open.append(Unknown("hole", "this step is a `sorry`", step.place))
-        return found
+        return oracle("sorry", job.expand.relation(statement))
 
     def _misfit(self, written: Chain, direction: Sign) -> str:
         expand = self._job.expand
@@ -82,6 +111,10 @@ class ProofChecker:
         )
 
 
+def _first_of(bad: Sequence[Invalid]) -> Invalid:
+    return bad[0]._replace(later=tuple(bad[1:]))
+
+
 def _fitted(proof: Derivation, exact: bool, goal: Relation) -> Derivation | None:
     """The chain as a proof of the goal, given whether its written signs were all `=`."""
     if exact:
@@ -93,4 +126,6 @@ def _fitted(proof: Derivation, exact: bool, goal: Relation) -> Derivation | None
         return None
     if not goal.exact:
         return proof if (proof.left, proof.right) == goal[:2] else None
+    if proof.right is ZERO and {proof.left, ZERO} == {goal.left, goal.right}:
+        return _fitted(both(proof, grow(ZERO, proof.left)), True, goal)
     return _fitted(as_equation(proof), True, goal) if goal.left is not goal.right else None

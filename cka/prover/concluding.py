@@ -21,7 +21,7 @@ def conclude(job: Job, offers: Offers) -> Outcome:
         job.notify(outcome._replace(warnings=(CUT_SHORT,)))
         if is_contradictory(job):
             job.warnings.append(Caution("the hypotheses give 0 = 1, so they imply everything"))
-    if not (job.options.certified or job.options.proof or job.options.certificate):
+    if not job.wants_derivation:
         return outcome
     from cka.prover.certifying import Certifier
 

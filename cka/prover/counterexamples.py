@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 
+from cka.derive.derivation import Fact
 from cka.kernel.axioms import Relation
+from cka.model.boolean import is_literal
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
 from cka.model.outcomes import Refuted
@@ -17,18 +19,23 @@ _GAP_FUEL = 10_000  # for the conclusion under one substitution
 _MOST_OTHERS, _MOST_SIDES = 3, 4  # names, and sides of hypotheses, that a name's values are made from
 
 
-def _sides(job: Job) -> list[Term]:
-    return [side for fact in job.hypotheses for side in (fact.conclusion.left, fact.conclusion.right)]
+def _sides(facts: Sequence[Fact]) -> list[Term]:
+    return [side for fact in facts for side in (fact.conclusion.left, fact.conclusion.right)]
+
+
+def _premises(job: Job, goal: Relation) -> list[Fact]:
+    """All that an algebra must meet beyond the axioms."""
+    return [*job.hypotheses, *job.facts.complements([goal, *(fact.conclusion for fact in job.hypotheses)])]
 
 
 def _names(job: Job, goal: Relation) -> list[Term]:
-    return actions(*_sides(job), goal.left, goal.right)
+    return actions(*_sides(_premises(job, goal)), goal.left, goal.right)
 
 
 def substitutions(job: Job) -> Iterator[dict[Term, Term]]:
     """Small values for the names of the hypotheses, with the fewest names changed first."""
-    sides = _sides(job)
-    names = actions(*sides)
+    sides = _sides(job.hypotheses)
+    names = [name for name in actions(*sides) if not is_literal(name)]
 
     def values(name: Term) -> list[Term]:
         others = [other for other in names[:_MOST_OTHERS] if other is not name]
@@ -52,8 +59,10 @@ def by_substitution(job: Job, statement: Statement, values: dict[Term, Term]) ->
     gap = job.decider.cheap_gap(conclusion := instance(goal), _GAP_FUEL)
     if gap is None:
         return None
-    message = refutation(gap, conclusion, statement, job.theory).message
-    assignment = {name.label: str(values.get(name, name)) for name in _names(job, goal)}
+    message = refutation(gap, conclusion, statement, job.task.theory).message
+    assignment = {
+        str(name): str(values.get(name, name)) for name in _names(job, goal) if not is_literal(name)
+    }
     changes = ", ".join(f"{name} := {value}" for name, value in values.items())
     lead = f"with {changes} the hypotheses hold" if values else "the hypotheses hold as they stand"
     witness = SubstitutionWitness(show(gap.pomset), written_side(gap.side, statement), assignment)
@@ -63,20 +72,22 @@ def by_substitution(job: Job, statement: Statement, values: dict[Term, Term]) ->
 def by_algebra(job: Job, statement: Statement, sizes: Sequence[int], seconds: float) -> Refuted | None:
     from cka.prover.smt import problem
 
-    search = problem(job.theory, job.hypotheses, [((), job.expand.relation(statement))], finite=True)
+    goal = job.expand.relation(statement)
+    search = problem(job.theory, _premises(job, goal), [((), goal)], finite=True)
     for size in sizes:
         if model := search.finite_model(size, seconds):
-            names = _names(job, job.expand.relation(statement))
+            names = _names(job, goal)
             return in_algebra(job, statement, model.tables, {name: model.values[name] for name in names})
     return None
 
 
 def in_algebra(job: Job, statement: Statement, tables: Tables, values: dict[Term, int]) -> Refuted:
     """The refutation by an algebra, once every axiom has been evaluated in it."""
-    premises, goal = [fact.conclusion for fact in job.hypotheses], job.expand.relation(statement)
+    goal = job.expand.relation(statement)
+    premises = [fact.conclusion for fact in _premises(job, goal)]
     if broken_axiom(tables, job.theory) or not is_counterexample(premises, goal, tables, values):
         raise InternalError(f"the algebra {tables} failed its re-check")
-    size, assignment = len(tables["*"]), {name.label: value for name, value in values.items()}
+    size, assignment = len(tables["*"]), {str(name): value for name, value in values.items()}
     where = ", ".join(f"{name} = {value}" for name, value in assignment.items())
     lead = f"in this algebra of {size} elements, the hypotheses hold and the conclusion fails at {where}"
     return Refuted(AlgebraWitness(size, dict(tables), assignment), "\n".join([lead, *_table_lines(tables)]))

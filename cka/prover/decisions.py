@@ -1,40 +1,62 @@
 """The decision procedure of one task's theory, which is never asked the same thing twice."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
-from cka.decide import Gap, Undecided, find_gap, holds
+from cka.decide import Gap, Undecided, find_gap
 from cka.derive.derivation import flat_relation
-from cka.kernel.axioms import Relation, Theory
+from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
+from cka.model.theories import ClaimTheory
 
 _GLANCE = 4000  # fuel for the many small questions that a search asks
+_Question = tuple[Relation, frozenset[Relation]]
 
 
 class Decider:
-    def __init__(self, theory: Theory) -> None:
+    def __init__(self, theory: ClaimTheory) -> None:
         self._theory = theory
-        self._true: set[Relation] = set()
+        self._true: set[_Question] = set()
         self._tried: dict[Relation, int] = {}
 
-    def gap(self, relation: Relation) -> Gap | None:
-        """None if the relation holds. It has no budget, and raises `Undecided`."""
-        key = flat_relation(relation)
-        found = None if key in self._true else find_gap(relation, self._theory)
+    def takes(self, hypothesis: Relation, goal: Relation) -> bool:
+        """Whether the procedure decides the goal under hypotheses of this kind."""
+        if self._theory == "kat":
+            from cka.decide import kat
+
+            return kat.takes(hypothesis)
+        from cka.decide import zero_hypotheses
+
+        return zero_hypotheses.takes(hypothesis, goal, self._theory)
+
+    def gap(self, relation: Relation, given: Sequence[Relation] = (), fuel: Fuel | None = None) -> Gap | None:
+        """None if the relation follows from those given, which the procedure takes. Raises `Undecided`."""
+        question = flat_relation(relation), frozenset(map(flat_relation, given))
+        found = None if question in self._true else self._find(relation, given, fuel or Fuel())
         if found is None:
-            self._true.add(key)
+            self._true.add(question)
         return found
+
+    def _find(self, relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Gap | None:
+        if self._theory == "kat":
+            from cka.decide import kat
+
+            return kat.find_gap(relation, given, fuel)
+        if given:
+            from cka.decide import zero_hypotheses
+
+            return zero_hypotheses.find_gap(relation, given, self._theory, fuel)
+        return find_gap(relation, self._theory, fuel)
 
     def cheap_gap(self, relation: Relation, effort: int) -> Gap | None:
         """A gap, if one is found with so much fuel."""
         with Fuel(effort) as fuel, suppress(Undecided):
-            return find_gap(relation, self._theory, fuel)
+            return self.gap(relation, (), fuel)
         return None
 
     def holds(self, relation: Relation, effort: int = _GLANCE) -> bool:
         """Whether the relation is proved with so much fuel."""
-        key = flat_relation(relation)
-        if key not in self._true and self._tried.get(relation, 0) < effort:
+        if self._tried.get(relation, 0) < effort:
             self._tried[relation] = effort
-            if holds(relation, self._theory, effort):
-                self._true.add(key)
-        return key in self._true
+            self.cheap_gap(relation, effort)
+        return (flat_relation(relation), frozenset()) in self._true

@@ -1,6 +1,7 @@
 """The facts that one task's searches may use, each with its theorem, and the replay of what they derive."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from cka.derive.derivation import Derivation, Fact, assumed, law
@@ -8,6 +9,7 @@ from cka.derive.least import LeastSolution
 from cka.derive.replay import Replay
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
+from cka.model.boolean import is_literal, laws_of_tests, opposite
 from cka.model.claims import Law, Task
 from cka.model.errors import InternalError
 from cka.model.systems import system_of
@@ -39,6 +41,7 @@ class Facts:
         self.replay = Replay(self.vouch)
         self._cited: dict[int, list[Fact]] = {}
         self._numbers: dict[Fact, int] = {}  # of the citation that each of those came from
+        self._discharged: dict[tuple[int, int], Fact] = {}
         self._equations: dict[Term, list[Fact]] = {}
 
     def solution(self, system: Term) -> LeastSolution:
@@ -49,13 +52,32 @@ class Facts:
             name, claim, theory = self._task.citations[number]
             names: tuple[Term, ...] = ()
             if isinstance(claim, Law) and theory != "lockstep" and not claim.mentions_system:
-                names = tuple(actions(*map(self.judge.expand, claim.terms)))
+                stated = actions(*map(self.judge.expand, claim.terms))
+                names = tuple(dict.fromkeys([*stated, *map(opposite, filter(is_literal, stated))]))
             self._cited[number] = [
                 Fact(name, conclusion, theorem, premises, names)
                 for conclusion, premises, theorem in self.judge.cite(number)
             ]
             self._numbers |= dict.fromkeys(self._cited[number], number)
         return self._cited[number]
+
+    def discharged(self, number: int, shared: int) -> Fact:
+        """A cited theorem whose first hypotheses are ours too. They stay as they are, and so do their names."""
+        if (number, shared) not in self._discharged:
+            (fact,) = self.cited(number)
+            ours = (*fact.premises[:shared], *laws_of_tests(fact.premises[:shared]))
+            fixed = actions(*(side for each in ours for side in (each.left, each.right)))
+            self._discharged[number, shared] = replace(
+                fact,
+                premises=tuple(each for each in fact.premises if each not in ours),
+                variables=tuple(each for each in fact.variables if each not in fixed),
+            )
+        return self._discharged[number, shared]
+
+    def complements(self, relations: Iterable[Relation]) -> list[Fact]:
+        """The laws of the tests that occur, which may be assumed in `kat`."""
+        laws = laws_of_tests(relations) if self._task.theory == "kat" else ()
+        return [assumed("bool", each) for each in laws]
 
     def equations(self, name: str, system: Term) -> list[Fact]:
         """What citing a system gives: each row at the least solution equals that solution."""
@@ -78,6 +100,6 @@ class Facts:
         return law(Fact(fact.name, Relation(token.left, token.right, True), token))
 
     def vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
-        if step.name == "decide" and self._decider.gap(step.relation):
+        if step.name == "decide" and self._decider.gap(step.relation, [part.relation for part in step.parts]):
             raise InternalError(f"a search took the false {step.relation} for decided")
         return self.judge.vouch(_VOUCHERS[step.name], step.relation, given)

@@ -1,22 +1,35 @@
 """A pomset that parts two sides becomes a refutation only after `semantics` has confirmed it."""
 
+from collections.abc import Sequence
+
 from cka.decide import Gap
-from cka.kernel.axioms import Relation, Theory
+from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
 from cka.model.outcomes import Refuted
-from cka.model.witnesses import PomsetWitness, Side
+from cka.model.theories import ClaimTheory
+from cka.model.witnesses import GuardedWitness, PomsetWitness, Side
 from cka.semantics.membership import is_member
 from cka.terms import ONE, Term, show
 
 _OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
 
 
-def confirm(gap: Gap, relation: Relation, theory: Theory) -> None:
+def confirm(gap: Gap, relation: Relation, theory: ClaimTheory, given: Sequence[Relation] = ()) -> None:
+    """That one side has the pomset and the other lacks it, although the given hypotheses hold."""
     left, right, exact = relation
     inside, outside = (left, right) if gap.side == "left" else (right, left)
-    counts = exact or gap.side == "left"
-    if not counts or not is_member(gap.pomset, inside, theory) or is_member(gap.pomset, outside, theory):
+    if theory == "kat":
+        from cka.semantics import guarded
+
+        parts = guarded.parts(gap.pomset, inside, outside, given)
+    elif given:
+        from cka.semantics import ruled_out
+
+        parts = ruled_out.parts(gap.pomset, inside, outside, given, theory)
+    else:
+        parts = is_member(gap.pomset, inside, theory) and not is_member(gap.pomset, outside, theory)
+    if not (parts and (exact or gap.side == "left")):
         raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
 
 
@@ -29,8 +42,19 @@ def written_side(side: Side, written: Statement) -> Side:
     return _OTHER[side] if written.sign == ">=" else side
 
 
-def refutation(gap: Gap, relation: Relation, written: Statement, theory: Theory) -> Refuted:
-    confirm(gap, relation, theory)
+def refutation(
+    gap: Gap, relation: Relation, written: Statement, theory: ClaimTheory, given: Sequence[Relation] = ()
+) -> Refuted:
+    confirm(gap, relation, theory, given)
     side = written_side(gap.side, written)
+    if theory == "kat":
+        from cka.prover.guarded_runs import narrated
+
+        message = (
+            f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{narrated(gap.pomset)}"
+        )
+        return Refuted(GuardedWitness(show(gap.pomset), side), message)
     message = f"the {side} side has {describe(gap.pomset)}, and the {_OTHER[side]} side does not"
+    if given:
+        message += "; no hypothesis rules it out"
     return Refuted(PomsetWitness(show(gap.pomset), side), message)

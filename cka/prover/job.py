@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cka.derive.derivation import Derivation, Fact
 from cka.model.claims import Options, Task
 from cka.model.outcomes import Caution, Outcome, Refuted
+from cka.model.theories import base_of
 from cka.prover.decisions import Decider
 from cka.prover.facts import Facts
 from cka.prover.judge import Obligation
@@ -35,7 +36,7 @@ class Job:
         self._deadline = time.monotonic() + options.timeout
         self._notify = notify
         self.task = task
-        self.theory = task.theory
+        self.theory = base_of(task.theory)
         self.options = options
         self.warnings: list[Caution] = []
         self.decider = Decider(task.theory)
@@ -47,6 +48,14 @@ class Job:
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
+
+    @property
+    def has_tests(self) -> bool:
+        return self.task.theory == "kat"
+
+    @property
+    def wants_derivation(self) -> bool:
+        return self.options.certified or self.options.proof or self.options.certificate
 
     def with_warnings(self, outcome: Outcome) -> Outcome:
         if isinstance(outcome, Refuted):

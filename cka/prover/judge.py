@@ -10,11 +10,13 @@ from typing import Literal, NamedTuple
 from cka.kernel.axioms import Equation, Relation, Theory, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import Theorem, discharge
+from cka.model.boolean import laws_of_tests
 from cka.model.claims import Law, SolutionClaim, Task, citation_tag
 from cka.model.errors import InternalError
 from cka.model.names import is_name
 from cka.model.outcomes import Evidence, Proved, Unknown, weakest
 from cka.model.systems import system_of, variable
+from cka.model.theories import base_of
 from cka.prover.notation import Expander, Solver
 from cka.terms import Term, action, actions, flat, fold, postorder, rebuild
 
@@ -49,7 +51,10 @@ class SolutionObligations(NamedTuple):
 
 
 class Assumption(NamedTuple):
-    """What citing a theorem gives. The theorem's own verdict is joined in later, by its tag."""
+    """What citing a theorem gives. Its own verdict is joined in later, by its tag.
+
+    The premises of a `kat` theorem end with the laws of its tests.
+    """
 
     conclusion: Relation
     premises: tuple[Relation, ...]
@@ -63,6 +68,7 @@ class _Cited(NamedTuple):
 class Judge:
     def __init__(self, task: Task, solve: Solver) -> None:
         self._task = task
+        self._theory = base_of(task.theory)
         self._issued: dict[Theorem, Voucher | _Cited] = {}
         self.expand = Expander(solve)
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
@@ -116,21 +122,26 @@ class Judge:
             conclusions = [Relation(least, self.expand(value), claim.least) for least, value in pairs]
         else:
             raise Rejected(f"`{name}` cannot be cited")
+        if theory == "kat":
+            premises += laws_of_tests([*premises, *conclusions])
         given = [premise.equation for premise in premises]
         return [
-            Assumption(each, premises, self._issue(_Cited(number), theory, each.equation, given))
+            Assumption(each, premises, self._issue(_Cited(number), base_of(theory), each.equation, given))
             for each in conclusions
         ]
 
     def rely_on(self, number: int) -> Theorem:
         """A truism with a citation's tag, for an oracle that has used the cited theorem in instances unknown."""
         marker = action(f"cited_{number}")
-        return self._issue(_Cited(number), self._task.citations[number].theory, (marker, marker), ())
+        return self._issue(_Cited(number), base_of(self._task.citations[number].theory), (marker, marker), ())
 
     def vouch(self, voucher: Voucher, relation: Relation, given: Sequence[Theorem] = ()) -> Theorem:
         """An oracle's word is conditional on the given theorems, so it inherits all that they rest on."""
         conditions = [(each.left, each.right) for each in given]
-        theorem = self._issue(voucher, self._task.theory, relation.equation, conditions)
+        if self._task.theory == "kat":
+            stated = [relation, *(Relation(*each, exact=True) for each in conditions)]
+            conditions += [law.equation for law in laws_of_tests(stated)]
+        theorem = self._issue(voucher, self._theory, relation.equation, conditions)
         for each in given:
             if (each.left, each.right) in theorem.hypotheses:
                 theorem = discharge(theorem, each)
@@ -170,9 +181,12 @@ class Judge:
             raise Rejected(f"what was offered for `{name}` is no theorem of the kernel")
         if (theorem.left, theorem.right) != goal.equation:
             raise Rejected(f"the theorem for `{name}` has another goal")
-        if not theorem.hypotheses <= hypotheses.equations:
+        extra = theorem.hypotheses - hypotheses.equations
+        if self._task.theory == "kat":  # a claim there is about algebras in which each test has a complement
+            extra -= {law.equation for law in laws_of_tests(Relation(*each, exact=True) for each in extra)}
+        if extra:
             raise Rejected(f"the theorem for `{name}` has a hypothesis that the claim lacks")
-        if not usable(theorem.theory, self._task.theory):
+        if not usable(theorem.theory, self._theory):
             raise Rejected(f"the theorem for `{name}` needs the theory {theorem.theory}")
 
     def _supports(self, theorems: Sequence[Theorem]) -> set[Voucher | _Cited]:

@@ -1,22 +1,23 @@
 """The ways to prove or refute a statement under a task's hypotheses. Each holds its budget, and says what stopped it."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from math import inf
 from typing import NamedTuple, Protocol
 
-from cka.decide import Undecided, holds
-from cka.derive.derivation import Derivation, flat_relation, law, oracle
+from cka.decide import Undecided
+from cka.derive.derivation import Derivation, Fact, flat_relation, law, oracle
 from cka.derive.hypotheses import HypothesisSearch
-from cka.kernel.axioms import Relation, Theory
+from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.fuel import Fuel
 from cka.model.outcomes import Refuted
 from cka.prover.counterexamples import by_algebra, by_substitution, substitutions
 from cka.prover.gaps import refutation
 from cka.prover.job import Job
-from cka.terms import Op
 
-_HINT_FUEL = 3000  # to see whether a refuted claim holds in another theory
 _MOST_NODES = 500_000  # by which a budget grows
 
 
@@ -27,8 +28,20 @@ class Stopped(NamedTuple):
 Answer = Derivation | Refuted | Stopped
 
 
+class Question(NamedTuple):
+    """A statement to prove from the given facts. To be refuted, it must fail under all the task's hypotheses."""
+
+    job: Job
+    statement: Statement
+    given: Sequence[Fact]  # without variables or premises
+
+    @property
+    def goal(self) -> Relation:
+        return self.job.expand.relation(self.statement)
+
+
 class Method(Protocol):
-    def run(self, job: Job, statement: Statement) -> Answer: ...
+    def run(self, question: Question) -> Answer: ...
 
 
 @dataclass(frozen=True)
@@ -49,29 +62,30 @@ class Share:
         return self.fraction * job.seconds_left
 
 
+@dataclass(frozen=True)
 class Decide:
-    """The theory's decision procedure, for a statement without hypotheses."""
+    """The theory's decision procedure, under those of the given facts that it takes."""
 
-    def run(self, job: Job, statement: Statement) -> Answer:
-        goal = job.expand.relation(statement)
-        try:
-            gap = job.decider.gap(goal)
-        except Undecided as why:
-            return Stopped(str(why))
-        if gap is None:
-            return oracle("decide", goal)
-        refuted = refutation(gap, goal, statement, job.theory)
-        job.notify(refuted)
-        others = " and ".join(_other_theories(goal, job.theory))
-        return (
-            refuted._replace(message=f"{refuted.message}; the claim holds in {others}") if others else refuted
-        )
+    fuel_if_partial: int = 0  # where it takes only some of them, and so can only prove
 
-
-def _other_theories(goal: Relation, theory: Theory) -> list[Theory]:
-    """What holds in `pomset` holds everywhere, and without `||` the theories agree."""
-    rivals: list[Theory] = ["cka", "lockstep"] if (goal.left.ops | goal.right.ops) & Op.PARALLEL else []
-    return [each for each in rivals if each != theory and holds(goal, each, _HINT_FUEL)]
+    def run(self, question: Question) -> Answer:
+        job, statement, given = question
+        goal = question.goal
+        taken = [fact for fact in given if job.decider.takes(fact.conclusion, goal)]
+        if given and not taken and not job.has_tests:
+            return Stopped("it takes no hypothesis of this kind")
+        relations, partial = [fact.conclusion for fact in taken], len(taken) < len(given)
+        with Fuel(self.fuel_if_partial if partial else inf) as fuel:
+            try:
+                gap = job.decider.gap(goal, relations, fuel)
+            except Undecided as why:
+                return Stopped(str(why))
+            if gap is None:
+                return oracle("decide", goal, list(map(law, taken)))
+            if not set(job.hypotheses) <= set(taken):
+                return Stopped("it does not follow from the hypotheses that the procedure takes")
+            return refutation(gap, goal, statement, job.task.theory, relations)
+        return Stopped(f"used up its {self.fuel_if_partial:,} steps")
 
 
 @dataclass(frozen=True)
@@ -80,8 +94,8 @@ class Truth:
 
     fuel: int | None = None
 
-    def run(self, job: Job, statement: Statement) -> Answer:
-        goal = job.expand.relation(statement)
+    def run(self, question: Question) -> Answer:
+        job, goal = question.job, question.goal
         if self.fuel is not None:
             proved = job.decider.holds(goal, self.fuel)
             return oracle("decide", goal) if proved else Stopped(f"not proved within {self.fuel:,} steps")
@@ -102,11 +116,18 @@ class Counterexample:
     fuel: int
     fuel_per_node: int
 
-    def run(self, job: Job, statement: Statement) -> Answer:
-        goal = job.expand.relation(statement)
-        fuel = self.fuel + self.fuel_per_node * min(goal.left.size + goal.right.size, _MOST_NODES)
-        gap = job.decider.cheap_gap(goal, fuel)
-        return refutation(gap, goal, statement, job.theory) if gap else Stopped(f"none within {fuel:,} steps")
+    def run(self, question: Question) -> Answer:
+        job, goal = question.job, question.goal
+        given = [fact.conclusion for fact in job.hypotheses]
+        if not all(job.decider.takes(each, goal) for each in given):
+            return Stopped("the procedure does not take these hypotheses")
+        amount = self.fuel + self.fuel_per_node * min(goal.left.size + goal.right.size, _MOST_NODES)
+        gap = None
+        with Fuel(amount) as fuel, suppress(Undecided):
+            gap = job.decider.gap(goal, given, fuel)
+        if gap is None:
+            return Stopped(f"none within {amount:,} steps")
+        return refutation(gap, goal, question.statement, job.task.theory, given)
 
 
 @dataclass(frozen=True)
@@ -116,10 +137,11 @@ class Rewriting:
     depth: int
     fuel: int
 
-    def run(self, job: Job, statement: Statement) -> Answer:
-        goal = flat_relation(job.expand.relation(statement))
+    def run(self, question: Question) -> Answer:
+        job = question.job
+        goal = flat_relation(question.goal)
         with Fuel(self.fuel) as fuel:
-            search = HypothesisSearch([law(fact) for fact in job.hypotheses], job.decider.holds, fuel)
+            search = HypothesisSearch([law(fact) for fact in question.given], job.decider.holds, fuel)
             for depth in range(self.depth + 1):
                 if proof := search.prove(goal, depth):
                     return proof
@@ -135,11 +157,12 @@ class Substitutions:
 
     tries: int
 
-    def run(self, job: Job, statement: Statement) -> Answer:
+    def run(self, question: Question) -> Answer:
+        job = question.job
         count = 0
         for values in islice(substitutions(job), self.tries):
             count += 1
-            if refuted := by_substitution(job, statement, values):
+            if refuted := by_substitution(job, question.statement, values):
                 return refuted
         return Stopped(f"no counterexample among {count:,}")
 
@@ -151,9 +174,10 @@ class FiniteModels:
     sizes: tuple[int, ...]
     time_for_each: Seconds | Share
 
-    def run(self, job: Job, statement: Statement) -> Answer:
+    def run(self, question: Question) -> Answer:
+        job = question.job
         seconds = self.time_for_each.of(job)
-        refuted = by_algebra(job, statement, self.sizes, seconds)
+        refuted = by_algebra(job, question.statement, self.sizes, seconds)
         return refuted or Stopped(f"none found, in up to {seconds:.2g} s for each size")
 
 
@@ -163,9 +187,10 @@ class Axioms:
 
     time: Seconds | Share
 
-    def run(self, job: Job, statement: Statement) -> Answer:
+    def run(self, question: Question) -> Answer:
         from cka.prover.smt import by_z3
 
+        job = question.job
         seconds = self.time.of(job)
-        proof = by_z3(job, job.expand.relation(statement), job.hypotheses, seconds)
+        proof = by_z3(job, question.goal, question.given, seconds)
         return proof or Stopped(f"no proof within {seconds:.2g} s")

@@ -6,13 +6,14 @@ from typing import assert_never
 
 from cka.derive.derivation import Derivation, Fact, axiom_fact
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, TWINS, Normaliser
-from cka.derive.rewrites import rewrite_rules, rule_of
+from cka.derive.rewrites import ground_instance, rewrite_rules, rule_of
 from cka.derive.step_search import StepSearch
 from cka.kernel.axioms import AXIOMS, Relation
 from cka.model.claims import (
     ByAxiom,
     ByHave,
     ByHypotheses,
+    ByHypothesis,
     ByMethod,
     BySystem,
     ByTheorem,
@@ -54,6 +55,7 @@ class Reasons:
         self._haves = haves
         self._hypotheses = hypotheses
         self.written = written
+        self._all_needed = False
         self.ran_out = False  # whether `thorough` failed for lack of budget
         self.methods = {reason.source.method for reason in written if isinstance(reason.source, ByMethod)}
         self.simp = "simp" in self.methods
@@ -74,6 +76,18 @@ class Reasons:
     def may_be_false(self) -> bool:
         return any(isinstance(reason.source, ByHave | ByTheorem) for reason in self.written)
 
+    def instances(self) -> list[Fact]:
+        """The facts as hypotheses for `decide`. A law counts as it is stated, with its pinned values put in."""
+        cited, found = set(self.beyond_axioms), []
+        for fact, pins in self.pinned:
+            if fact not in cited:
+                continue
+            if not fact.variables and not fact.premises:
+                found.append(fact)
+            elif proof := ground_instance(fact, dict(pins)):
+                found.append(self._job.facts.derive(fact.name, proof, proof.relation))
+        return found
+
     def _facts_of(self, reason: Reason) -> Sequence[Fact]:
         match source := reason.source:
             case ByAxiom():
@@ -82,8 +96,13 @@ class Reasons:
                 return []
             case ByHypotheses():
                 return self._hypotheses
+            case ByHypothesis():
+                return [self._hypotheses[source.number]]
             case ByHave():
                 return [self._haves[source.chain]]
+            case ByTheorem() if source.shared:
+                facts = self._job.facts
+                return [facts.discharged(source.citation, source.shared), *facts.cited(source.citation)]
             case ByTheorem():
                 return self._job.facts.cited(source.citation)
             case BySystem():
@@ -134,9 +153,13 @@ class Reasons:
         fewer = [name for name in laws if name not in DISTRIBUTIVE]
         return [fewer, laws] if fewer != laws else [laws]
 
+    def count_as_needed(self) -> None:
+        """For a method that takes all the other facts as they come."""
+        self._all_needed = True
+
     def unneeded(self, proof: Derivation, step: Statement) -> list[Reason]:
         """The reasons that the derivation did without."""
-        if proof.name in ("sorry", "smt"):
+        if proof.name in ("sorry", "smt") or self._all_needed:
             return []
         parts = list(postorder((proof,), lambda part: () if part.kind == "method" else part.parts))
         facts = {part.fact for part in parts if part.fact}

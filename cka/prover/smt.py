@@ -120,6 +120,7 @@ def problem(
 
 
 def by_z3(job: Job, goal: Relation, facts: Sequence[Fact], seconds: float) -> Derivation | None:
+    facts = [*facts, *job.facts.complements([goal, *(fact.conclusion for fact in facts)])]
     if not problem(job.theory, facts, [((), goal)]).follows(seconds):
         return None
     return oracle("smt", goal, list(map(job.facts.as_condition, facts)))

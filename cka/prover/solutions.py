@@ -108,7 +108,7 @@ class SolutionCheck:
         return unknown
 
     def _not_a_solution(self, number: int, gap: Gap) -> Refuted:
-        confirm(gap, self._solves[number].goal, self._job.theory)
+        confirm(gap, self._solves[number].goal, self._job.task.theory)
         name, pomset = self._solution.system.variables[number], describe(gap.pomset)
         if gap.side == "left":
             witness = SolutionWitness(show(gap.pomset), "right", name, "not a solution")

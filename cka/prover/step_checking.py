@@ -1,16 +1,17 @@
 """One step of a written proof: a derivation from its reasons, or the outcome that says why there is none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from cka.decide import Undecided
 from cka.derive.derivation import Derivation, Fact, flat_relation, oracle
 from cka.model.claims import Reason, Statement
 from cka.model.outcomes import Invalid, Refuted, Unknown
-from cka.prover.attempts import first_answer, refuting
+from cka.prover.attempts import FROM_FACTS, FROM_FACTS_WITH_TESTS, first_answer, refuting
 from cka.prover.contrast import contrast
 from cka.prover.gaps import refutation
 from cka.prover.job import Job
 from cka.prover.mending import general_advice, other_reasons
+from cka.prover.methods import Question
 from cka.prover.reasons import BadReason, Reasons
 
 _Z3_FIRST_SECONDS = 1
@@ -19,7 +20,16 @@ _EFFORT_ON_FALSE_STEP = 0.1
 
 
 class StepChecker:
-    def __init__(self, job: Job, haves: Mapping[int, Fact], place: int, step: Statement) -> None:
+    def __init__(
+        self,
+        job: Job,
+        haves: Mapping[int, Fact],
+        place: int,
+        step: Statement,
+        notify: Callable[[Invalid | Unknown], None],
+    ) -> None:
+        """`notify` gets the step's fault before its explanation is sought."""
+        self._notify = notify
         self._job = job
         self._haves = haves
         self._place = place
@@ -43,23 +53,32 @@ class StepChecker:
         alone = len(reasons.written) == 1 and reasons.methods & {"decide", "smt"}
         if not alone and (proof := reasons.quick(self._goal)):
             return proof
-        decided = self._decide() if "decide" in reasons.methods else None
+        decided = self._decide(reasons) if "decide" in reasons.methods else None
         if isinstance(decided, Derivation):
             return decided
         if "smt" in reasons.methods:
             return self._by_z3(reasons)
         return self._by_rewriting(reasons, decided)
 
-    def _decide(self) -> Derivation | Refuted | Unknown | None:
-        """None if the step fails alone, but may follow from the hypotheses."""
-        job = self._job
+    def _decide(self, reasons: Reasons) -> Derivation | Refuted | Unknown | None:
+        """On the step alone, and then from the other facts. None if it fails, but may follow from the hypotheses."""
+        job, undecided = self._job, None
         try:
             gap = job.decider.gap(self._goal)
         except Undecided as why:
-            return Unknown("incomplete", str(why), self._place)
-        if gap is None:
-            return oracle("decide", self._goal)
-        return None if job.hypotheses else refutation(gap, self._goal, self._step, job.theory)
+            undecided = Unknown("incomplete", str(why), self._place)
+        else:
+            if gap is None:
+                return oracle("decide", self._goal)
+        if given := reasons.instances():
+            attempts = FROM_FACTS_WITH_TESTS if job.has_tests else FROM_FACTS
+            answer = first_answer(attempts, Question(job, self._step, given))
+            if isinstance(answer, Derivation):
+                reasons.count_as_needed()
+                return answer
+        if undecided or gap is None or job.hypotheses:
+            return undecided
+        return refutation(gap, self._goal, self._step, job.task.theory)
 
     def _by_rewriting(
         self, reasons: Reasons, decided: Refuted | Unknown | None
@@ -77,7 +96,7 @@ class StepChecker:
             return self._false(false)
         if isinstance(decided, Unknown):
             return decided
-        job.notify(self._not_reached(reasons))
+        self._notify(self._not_reached(reasons))
         if job.hypotheses and (false := self._refutation()):
             return self._false(false)
         if mend := next(other_reasons(job, reasons, self._haves, self._goal), None):
@@ -99,7 +118,9 @@ class StepChecker:
         )
 
     def _refutation(self) -> Refuted | None:
-        answer = first_answer(refuting(self._job, self._step), self._job, self._step)
+        answer = first_answer(
+            refuting(self._job, self._step), Question(self._job, self._step, self._job.hypotheses)
+        )
         return answer if isinstance(answer, Refuted) else None
 
     def _false(self, refuted: Refuted) -> Invalid:

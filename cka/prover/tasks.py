@@ -6,6 +6,7 @@ from cka.kernel.axioms import Theory
 from cka.model.claims import Law, Options, SolutionClaim, Task
 from cka.model.machines import MachineClaim
 from cka.model.outcomes import CUT_SHORT, Outcome, Proved
+from cka.model.theories import base_of
 from cka.prover.concluding import conclude
 from cka.prover.facts import plain_expander
 from cka.prover.job import Job, Notify, Offers
@@ -14,7 +15,7 @@ from cka.prover.laws import settle_law
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
     if isinstance(task.claim, MachineClaim):
-        return _settle_machine(task.claim, task.theory, options, notify)
+        return _settle_machine(task.claim, base_of(task.theory), options, notify)
     job = Job(task, options, notify)
     found = _search(job, task.claim)
     return job.with_warnings(conclude(job, found) if isinstance(found, Offers) else found)
@@ -55,7 +56,7 @@ def smt_script(task: Task, options: Options) -> str:
     if isinstance(claim, MachineClaim):
         from cka.machines.checking import machine_script
 
-        return machine_script(claim, task.theory, plain_expander())
+        return machine_script(claim, base_of(task.theory), plain_expander())
     job = Job(task, options, lambda _: None)
     facts = [
         *job.hypotheses,
@@ -68,4 +69,6 @@ def smt_script(task: Task, options: Options) -> str:
         goals = [
             (each.hypotheses.relations, each.goal) for part in job.judge.of_solution(claim) for each in part
         ]
+    stated = [each for given, goal in goals for each in (*given, goal)]
+    facts += job.facts.complements([*stated, *(fact.conclusion for fact in facts)])
     return problem(job.theory, facts, goals).text() + "(check-sat)\n"

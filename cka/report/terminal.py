@@ -32,6 +32,7 @@ def _verdict(result: Result, strict: bool) -> str:
 
 def details(result: Result) -> list[str]:
     lines = [result.message] if result.message else []
+    lines += [step["message"] for step in result.bad_steps[1:]]
     if result.verdict == "proved" and result.expected == "refuted":
         lines.append("this `refute` is true; state it as a `theorem`, or mend it")
     if result.complete is False and result.verdict == "proved":

@@ -90,15 +90,14 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
             return replace(
                 result, verdict="refuted", witness=witness_json(witness), message=message, complete=complete
             )
-        case Invalid(place=step, message=message, witness=false):
-            shown = witness_json(false) if false else None
-            return replace(
-                result,
-                verdict="invalid",
-                witness=shown,
-                step_line=entry.lines[step],
-                message=placed(message, step),
+        case Invalid():
+            result.bad_steps.extend(
+                {"line": entry.lines[step.place], "message": placed(step.message, step.place)}
+                for step in (outcome, *outcome.later)
             )
+            line, message = result.bad_steps[0].values()
+            shown = witness_json(outcome.witness) if outcome.witness else None
+            return replace(result, verdict="invalid", witness=shown, step_line=line, message=message)
         case Unknown(reason=reason, message=message, place=place):
             return replace(result, reason=reason, message=placed(message, place))
         case _:

@@ -7,6 +7,8 @@ from cka.terms.operators import Op, Operator
 
 MARK_OPEN, MARK_CLOSE = "\x02", "\x03"
 
+HOLDS, FAILS = "¹", "⁰"  # end the names of the actions that stand for a test and its complement
+
 _INFIX = {Op.SUM: " + ", Op.PAR: " || ", Op.SEQ: "."}
 _BINDING = {Op.SUM: 1, Op.PAR: 2, Op.SEQ: 3}
 _POSTFIX = {Op.STAR: "*", Op.PSTAR: "<*>", Op.POWER: "^{}", Op.PPOWER: "^<{}>"}
@@ -38,10 +40,14 @@ def show(term: Tree, limit: int | None = None) -> str:
             if limit is not None and length > limit and stack:
                 return "".join(out) + " ..."
         elif limit is None and _is_list_of_actions(item):
-            out.append(_INFIX[item.op].join([arg.label for arg in item.args]))
+            out.append(_INFIX[item.op].join([_action(arg.label) for arg in item.args]))
         else:
             stack += reversed(_pieces(item))
     return "".join(out)
+
+
+def _action(name: str) -> str:
+    return f"!{name[:-1]}" if name[-1] == FAILS else name.removesuffix(HOLDS)
 
 
 def _is_list_of_actions(term: Tree) -> bool:
@@ -50,7 +56,9 @@ def _is_list_of_actions(term: Tree) -> bool:
 
 def _pieces(term: Tree) -> list[Tree | str]:
     match term.op:
-        case Op.ACTION | Op.SOLUTION | Op.SYSTEM | Op.VARIABLE | Op.WILDCARD:
+        case Op.ACTION:
+            return [_action(term.label)]
+        case Op.SOLUTION | Op.SYSTEM | Op.VARIABLE | Op.WILDCARD:
             return [term.label]
         case Op.SUM | Op.SEQ | Op.PAR:
             pieces: list[Tree | str] = []
@@ -67,7 +75,7 @@ def _pieces(term: Tree) -> list[Tree | str]:
         case Op.SUBST:
             pieces = _operand(term.args[0], _TIGHTEST - 1)
             for index, (name, value) in enumerate(zip(term.label.split(), term.args[1:], strict=True)):
-                pieces += [", " if index else "[", f"{name} := ", value]
+                pieces += [", " if index else "[", f"{_action(name)} := ", value]
             return [*pieces, "]"]
         case Op.MARK:
             return [MARK_OPEN, term.args[0], MARK_CLOSE]
