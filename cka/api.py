@@ -1,12 +1,14 @@
 """The Python API. Claims run in worker processes, so a time or memory limit always holds."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from cka.language.elaboration.modules import Module, as_theory
 from cka.language.loader import Loader, read_claim, read_term
 from cka.model.claims import Options
 from cka.model.errors import InputError
+from cka.model.names import listed_names
 from cka.model.results import Report, Result
 from cka.semantics.pomset import Pomset
 from cka.suite.checker import Checker, all_cores
@@ -28,10 +30,16 @@ def parse(text: str) -> Term:
 
 
 def prove(
-    claim: str, theory: str = "cka", timeout: float = 60, *, memory: float = 4096, certified: bool = False
+    claim: str,
+    theory: str = "cka",
+    timeout: float = 60,
+    *,
+    memory: float = 4096,
+    certified: bool = False,
+    tests: str | Iterable[str] = (),
 ) -> Result:
-    """Settle one claim, with `timeout` in seconds and `memory` in MB. Raises `InputError`."""
-    return ProofFile(None).prove(claim, theory, timeout, memory=memory, certified=certified)
+    """Settle one claim: `timeout` is in seconds, `memory` in MB, and `tests` are names. Raises `InputError`."""
+    return ProofFile(None).prove(claim, theory, timeout, memory=memory, certified=certified, tests=tests)
 
 
 def check(
@@ -69,9 +77,10 @@ class ProofFile:
         *,
         memory: float = 4096,
         certified: bool = False,
+        tests: str | Iterable[str] = (),
     ) -> Result:
         """As `cka.prove`, with the file's definitions and theorems in scope."""
-        entry = read_claim(claim, as_theory(theory), self._module)
+        entry = read_claim(claim, as_theory(theory), self._module, listed_names(tests))
         return Checker(_options(timeout, memory, certified)).check([entry])[0]
 
 

@@ -83,9 +83,9 @@ def test_a_shared_namespace_finds_what_a_copied_one_would(random):
             expected = imported[name] or standard[name]
             if len(expected) > 1:
                 with pytest.raises(Ambiguous):
-                    space.find(name)
+                    space.find([name])
             else:
-                assert space.find(name) == next(iter(expected), None)
+                assert space.find([name])[1] == next(iter(expected), None)
         files.append((space, imported, standard))
 
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
-from cka.cli.options import FILE, claim_options, draw_option, echo_json, output_option, theory_option
-from cka.kernel.axioms import Theory
+from cka.cli.options import FILE, claim_options, draw_option, echo_json, output_option
 from cka.model import machines
 from cka.model.claims import Claim, Options, Request
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
+from cka.model.names import listed_names
 from cka.model.results import Report
+from cka.model.theories import CLAIM_THEORIES, ClaimTheory
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
@@ -20,7 +21,10 @@ from cka.suite.pool import warm_up
 
 @click.command()
 @click.argument("claim")
-@theory_option()
+@click.option(
+    "--theory", type=click.Choice(CLAIM_THEORIES), default="cka", show_default=True, help="The theory."
+)
+@click.option("--tests", multiple=True, metavar="P,Q", help="These names are tests, so the theory is kat.")
 @click.option(
     "--load", type=FILE, metavar="FILE", help="Use this file's definitions and theorems, or std:NAME's."
 )
@@ -33,7 +37,8 @@ from cka.suite.pool import warm_up
 @claim_options
 def prove(
     claim: str,
-    theory: Theory,
+    theory: ClaimTheory,
+    tests: tuple[str, ...],
     load: Path | None,
     show_proof: bool,
     certificate: Path | None,
@@ -49,6 +54,7 @@ def prove(
     Example:
       cka prove "(a || b).(c || d) <= a.c || b.d"
       cka prove "x* <= x<*>" --show-proof
+      cka prove --tests p "{1} while p do a od {!p}"
     """
     warm_up()
     from cka.language.loader import Loader, read_claim
@@ -58,7 +64,7 @@ def prove(
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
-        entry = read_claim(claim, theory, Loader().load(load) if load else None)
+        entry = read_claim(claim, theory, Loader().load(load) if load else None, listed_names(tests))
         options = Options(**limits, proof=show_proof, certificate=certificate is not None)
         if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
             raise InputError(

@@ -5,6 +5,8 @@ consistent text, even if the file is edited meanwhile. An editor overrides `read
 """
 
 import os
+import re
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,3 +72,13 @@ def standard_file(name: str) -> Path:
         hint = suggestion(name, files) or f"; it has {', '.join(files)}"
         raise InputError(f"the standard library has no `{name}`{hint}")
     return found
+
+
+@cache
+def standard_theorems() -> dict[str, str]:
+    """The import that brings each theorem of the library."""
+    return {
+        theorem: name
+        for name, file in standard_files().items()
+        for theorem in re.findall(r"(?m)^theorem (\w+)", file.read_text(encoding="utf-8"))
+    }

@@ -1,11 +1,11 @@
 """Reads proof files with their imports, and lone claims and terms. Each file is read once, in a scope of its own."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
-from cka.kernel.axioms import Theory
 from cka.language import syntax
 from cka.language.elaboration.modules import Module, ModuleReader
 from cka.language.elaboration.scope import Scope
@@ -16,6 +16,8 @@ from cka.language.parsing.declarations import parse_claim, parse_file, parse_ter
 from cka.language.source import Misread, Source
 from cka.model.claims import Entry
 from cka.model.errors import InputError
+from cka.model.names import is_name
+from cka.model.theories import ClaimTheory
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
 
@@ -51,7 +53,7 @@ class Loader:
         module = self.modules[identity] = Module(Scope(source, self._first_scope))
         reader = ModuleReader(module, path, self._files)
         if unreadable:
-            reader.lose_import(reader.report(unreadable))
+            reader.lose_names(reader.report(unreadable))
         self._reading[identity] = path
         for declaration in parse_file(source.text):
             if not isinstance(declaration, syntax.Import):
@@ -61,7 +63,7 @@ class Loader:
                 target = reader.follow(declaration.path, imports=True)
                 self._refuse_cycle(target, declaration)
             except Misread as error:
-                reader.lose_import(reader.report(error))
+                reader.lose_names(reader.report(error))
             else:
                 reader.include(declaration, (yield target))
         del self._reading[identity]
@@ -92,9 +94,19 @@ def _alone(text: str, module: Module | None) -> Iterator[Scope]:
 
 def read_term(text: str, module: Module | None = None) -> Term:
     with _alone(text, module) as scope:
-        return TermReader(scope).substituted(parse_term(scope.source.text))
+        written = scope.splicer.plain(parse_term(scope.source.text), {})
+        return TermReader(scope).substituted(cast(syntax.Term, written))
 
 
-def read_claim(text: str, theory: Theory, module: Module | None = None) -> Entry:
+def read_claim(
+    text: str, theory: ClaimTheory, module: Module | None = None, tests: Iterable[str] = ()
+) -> Entry:
     with _alone(text, module) as scope:
-        return read_theorem(parse_claim(scope.source.text), scope, theory)
+        for name in tests:
+            if not is_name(name):
+                raise InputError(
+                    f"`{name}` cannot be the name of a test; give names with commas between, as in `p,q`"
+                )
+            scope.declare_test(syntax.Name(0, 0, name))
+        written = parse_claim(scope.source.text, scope.has_tests)
+        return read_theorem(scope.splicer.plain(written, {}), scope, theory)

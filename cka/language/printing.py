@@ -14,7 +14,7 @@ _BINDING = {"+": 1, "||": 2, ".": 3}
 def claim_text(claim: syntax.WrittenClaim) -> str:
     match claim:
         case syntax.Law():
-            given = ", ".join(map(_statement, claim.hypotheses))
+            given = ", ".join(map(_hypothesis, claim.hypotheses))
             return f"{given} => {_statement(claim.conclusion)}" if given else _statement(claim.conclusion)
         case syntax.SolutionClaim():
             values = ", ".join(
@@ -36,7 +36,14 @@ def term_text(term: syntax.Term) -> str:
     return "".join(flattened(_pieces(term)))
 
 
-def _statement(statement: syntax.Statement) -> str:
+def _hypothesis(hypothesis: syntax.Hypothesis) -> str:
+    text = _statement(hypothesis.statement)
+    return f"{hypothesis.name.text}: {text}" if hypothesis.name else text
+
+
+def _statement(statement: syntax.Statement | syntax.Triple) -> str:
+    if isinstance(statement, syntax.Triple):
+        return f"{{{term_text(statement.before)}}} {term_text(statement.program)} {{{term_text(statement.after)}}}"
     return f"{term_text(statement.left)} {statement.sign} {term_text(statement.right)}"
 
 
@@ -102,6 +109,22 @@ def _pieces(term: syntax.Term) -> Nested[str]:
                 yield f"{', ' if at else '['}{binding.name.text} := "
                 yield _pieces(binding.value)
             yield "]"
+        case syntax.Call():
+            yield f"{term.name.text}("
+            for at, argument in enumerate(term.arguments):
+                yield ", " if at else ""
+                yield _pieces(argument)
+            yield ")"
+        case syntax.Not():
+            loose = isinstance(term.body, syntax.Operation | syntax.Star | syntax.Power | syntax.Substitution)
+            yield from ("!(", _pieces(term.body), ")") if loose else ("!", _pieces(term.body))
+        case syntax.If():
+            yield from ("if ", _pieces(term.test), " then ", _pieces(term.then))
+            if term.otherwise:
+                yield from (" else ", _pieces(term.otherwise))
+            yield " fi"
+        case syntax.While():
+            yield from ("while ", _pieces(term.test), " do ", _pieces(term.body), " od")
         case syntax.SolutionAt():
             yield f"{term.system.text}[{state_text(term.variable.text)}]"
         case _:

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Mapping
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -22,6 +23,21 @@ class Misread(Exception):
         super().__init__(message)
         self.offset = offset
         self.message = message
+
+
+class Spliced(int):
+    """An offset in a template, with the numbers that were in force when a node was made from it."""
+
+    numbers: Mapping[str, int]
+
+    def __new__(cls, offset: int, numbers: Mapping[str, int]) -> "Spliced":
+        made = super().__new__(cls, offset)
+        made.numbers = numbers
+        return made
+
+    @staticmethod
+    def like(other: int, offset: int) -> int:
+        return Spliced(offset, other.numbers) if isinstance(other, Spliced) else offset
 
 
 class Source:
@@ -44,7 +60,11 @@ class Source:
         starts = self._line_starts
         return min(starts[min(max(line, 1), len(starts)) - 1] + column - 1, len(self.text))
 
-    def error(self, offset: int, message: str) -> InputError:
+    def error(self, offset: int, message: str, context: str = "") -> InputError:
+        if isinstance(offset, Spliced) and offset.numbers:
+            message += f" (with {', '.join(f'{name} = {value}' for name, value in offset.numbers.items())})"
+        if context:
+            message += f"; {context}"
         line = self.line(offset)
         start = self._line_starts[line - 1]
         before = self.text[max(start, offset - _EXCERPT_REACH) : offset]

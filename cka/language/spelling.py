@@ -8,10 +8,21 @@ _FEW = 50
 _NEIGHBOURS = 6
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def nearest(name: str, known: Iterable[str], most: int, cutoff: float = 0.6) -> list[str]:
     spellings = {each.lower(): each for each in known}
-    close = get_close_matches(name.lower()[:100], spellings, 1)
-    return f"; did you mean `{spellings[close[0]]}`?" if close else ""
+    return [spellings[each] for each in get_close_matches(name.lower()[:100], spellings, most, cutoff)]
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = nearest(name, known, 1)
+    return f"; did you mean `{close[0]}`?" if close else ""
+
+
+def suggestions(name: str, known: Iterable[str]) -> str:
+    """The nearest name, and others that are very near too."""
+    known = list(known)
+    close = nearest(name, known, 3, cutoff=0.85) or nearest(name, known, 1)
+    return f"; did you mean {' or '.join(f'`{each}`' for each in close)}?" if close else ""
 
 
 def intended_keyword(word: str, keywords: Iterable[str]) -> str | None:

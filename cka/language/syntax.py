@@ -1,7 +1,7 @@
 """The syntax tree: a file as it is written, with no name resolved. Every node has its span of the text."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Generic, Literal, TypeVar, get_args
 
 from cka.model.claims import Sign
 
@@ -39,6 +39,67 @@ class String(Word):
     """Its text is what stands between the quotes. That of a state or symbol also has its escapes undone."""
 
     __slots__ = ()
+
+
+# Templates. `elaboration/splicing.py` replaces these nodes, so the rest of elaboration never meets one.
+
+
+@dataclass(slots=True, eq=False)
+class Formula(Word):
+    """A whole-number expression."""
+
+
+@dataclass(slots=True, eq=False)
+class Indexed(Name):
+    """`take_{i, j + 1}`: the name that has these segments between its underscores."""
+
+    segments: list[str | Formula]
+
+
+@dataclass(slots=True, eq=False)
+class Computed(Number):
+    """`{n * n}`."""
+
+    value: Formula
+
+
+@dataclass(slots=True, eq=False)
+class Interpolated(String):
+    """A string with formulas in braces. In a pattern they are counts, which keep their braces."""
+
+    keeps_braces: bool
+
+
+@dataclass(slots=True, eq=False)
+class Range(Node):
+    """`for i in 1..n`."""
+
+    variable: str
+    low: Formula
+    high: Formula
+
+
+@dataclass(slots=True, eq=False)
+class Family(Node):
+    """Stands in any list for its items, once for each value. `sum(x for ...)` is a sum with one of these."""
+
+    items: list[Node]
+    ranges: list[Range]
+
+
+N = TypeVar("N", bound=Node, covariant=True)
+
+
+@dataclass(slots=True, eq=False)
+class Listed(Node, Generic[N]):
+    items: list[N]
+
+
+@dataclass(slots=True, eq=False)
+class Template(Node, Generic[N]):
+    """Marks a declaration, claim or term that has any of those nodes in it."""
+
+    inner: N
 
 
 # Terms
@@ -87,7 +148,34 @@ class SolutionAt(Node):
     variable: Word
 
 
-Term = Name | Number | Operation | Star | Power | Substitution | SolutionAt
+@dataclass(slots=True, eq=False)
+class Call(Node):
+    """`twice(a + b)`."""
+
+    name: Name
+    opening: int  # the offset of its bracket
+    arguments: list["Term"]
+
+
+@dataclass(slots=True, eq=False)
+class Not(Node):
+    body: "Term"
+
+
+@dataclass(slots=True, eq=False)
+class If(Node):
+    test: "Term"
+    then: "Term"
+    otherwise: "Term | None"
+
+
+@dataclass(slots=True, eq=False)
+class While(Node):
+    test: "Term"
+    body: "Term"
+
+
+Term = Name | Number | Operation | Star | Power | Substitution | SolutionAt | Call | Not | If | While
 
 
 # Claims
@@ -102,9 +190,24 @@ class Statement(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Triple(Node):
+    """`{p} x {q}`."""
+
+    before: Term
+    program: Term
+    after: Term
+
+
+@dataclass(slots=True, eq=False)
+class Hypothesis(Node):
+    name: Name | None
+    statement: Statement | Triple
+
+
+@dataclass(slots=True, eq=False)
 class Law(Node):
-    hypotheses: list[Statement]
-    conclusion: Statement
+    hypotheses: list[Hypothesis]
+    conclusion: Statement | Triple
 
 
 @dataclass(slots=True, eq=False)
@@ -210,7 +313,7 @@ class ChainStep(Node):
 @dataclass(slots=True, eq=False)
 class Have(Node):
     name: Name
-    goal: Statement
+    goal: Statement | Triple
     proof: "Proof"
 
 
@@ -292,6 +395,27 @@ class Actions(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Tests(Node):
+    names: list[Name]
+
+
+@dataclass(slots=True, eq=False)
+class Body(Node):
+    """What a `let` with parameters has after its name."""
+
+    parameters: list[Name]
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class ParametricLet(Node):
+    """Its name has indices, or it takes terms. The body is a template."""
+
+    name: Name
+    body: Body
+
+
+@dataclass(slots=True, eq=False)
 class Let(Node):
     name: Name
     term: Term
@@ -325,7 +449,7 @@ class MachineImport(Node):
 
 @dataclass(slots=True, eq=False)
 class TheoremDeclaration(Node):
-    """A `theorem` or a `refute`."""
+    """A `theorem`, a `lemma` or a `refute`."""
 
     name: Name
     expected: Expected
@@ -343,6 +467,19 @@ class Unreadable(Node):
     names: list[Name]
 
 
+@dataclass(slots=True, eq=False)
+class ForBlock(Node):
+    ranges: list[Range]
+    body: list["Local"]
+
+
+@dataclass(slots=True, eq=False)
+class AssumeBlock(Node):
+    hypotheses: Listed[Hypothesis]
+    body: list["Local"]
+
+
 Definition = Let | SystemBlock | AutomatonBlock | MachineBlock | MachineImport
-Local = TheoryLine | Actions | Definition | TheoremDeclaration | Unreadable
+Plain = TheoryLine | Actions | Tests | Definition | TheoremDeclaration
+Local = Plain | Template[Plain] | ParametricLet | ForBlock | AssumeBlock | Unreadable
 Declaration = Import | Local

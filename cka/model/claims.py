@@ -182,6 +182,7 @@ class Entry:
     lines: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    assumed: int = 0  # how many of its first hypotheses come from `assume`
 
 
 @dataclass(eq=False, slots=True)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 RESERVED = frozenset({"by", "have", "proof", "qed"})
 
@@ -25,3 +26,9 @@ def quote(text: str) -> str:
 def state_text(state: str) -> str:
     """A state or symbol as it is written: bare if it is a name or number, and otherwise quoted."""
     return state if is_name(state) or (state.isascii() and state.isdigit()) else quote(state)
+
+
+def listed_names(names: str | Iterable[str]) -> list[str]:
+    """Names as a user gives them outside a file: in one text with commas or spaces, or one by one."""
+    texts = [names] if isinstance(names, str) else names
+    return [name for text in texts for name in unicodedata.normalize("NFC", text).replace(",", " ").split()]

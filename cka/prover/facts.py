@@ -72,6 +72,7 @@ class Facts:
                 premises=tuple(each for each in fact.premises if each not in ours),
                 variables=tuple(each for each in fact.variables if each not in fixed),
             )
+            self._numbers[self._discharged[number, shared]] = number
         return self._discharged[number, shared]
 
     def complements(self, relations: Iterable[Relation]) -> list[Fact]:

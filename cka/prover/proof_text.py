@@ -5,9 +5,10 @@ from itertools import count
 from typing import NamedTuple
 
 from cka.kernel.axioms import Relation
+from cka.model.boolean import is_literal, name_of
 from cka.model.claims import ByHave, Law, Reason, Task
 from cka.prover.judge import Obligation
-from cka.terms import Op, Term, abbreviate, subterms
+from cka.terms import Op, Term, abbreviate, action, subterms
 
 _SHORT = 60  # nodes of the largest term in a proof without `let`s
 _NAMED = 12  # nodes of the largest repeated subterm that gets no `let`
@@ -37,13 +38,19 @@ def proof_text(task: Task, theorems: Sequence[WrittenTheorem], claim: Law | None
     terms = [term for theorem in theorems for term in _terms(theorem)]
     letters = _names([*(claim.terms if claim else ()), *terms])
     lets, short = (
-        abbreviate(terms, _NAMED, letters) if max(term.size for term in terms) > _SHORT else ([], terms)
+        abbreviate(terms, _NAMED, map(str, map(action, letters)))
+        if max(term.size for term in terms) > _SHORT
+        else ([], terms)
     )
     if claim and not claim.mentions_system and max(term.size for term in claim.terms) > _LONG:
         claim = None
     out = [f"theory {task.theory}"]
-    if letters and task.needs_its_file:  # declared, an action cannot be taken for a definition of that file
-        out.append(f"actions {', '.join(letters)}")
+    tests = dict.fromkeys(name_of(action(each)) for each in letters if is_literal(action(each)))
+    plain = [each for each in letters if not is_literal(action(each))]
+    if tests:
+        out.append(f"tests {', '.join(tests)}")
+    if plain and task.needs_its_file:  # declared, an action cannot be taken for a definition of that file
+        out.append(f"actions {', '.join(plain)}")
     out += lets
     shortened, taken = dict(zip(terms, short, strict=True)), {each.name for each in task.citations}
     for theorem in theorems:

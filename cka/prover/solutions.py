@@ -120,8 +120,11 @@ class SolutionCheck:
 
     def _not_least(self, number: int, gap: Gap) -> Refuted:
         theory, system = self._job.theory, self._solution.system
-        in_value = is_member(gap.pomset, self._values[number], theory)
-        if not in_value or in_least_solution(gap.pomset, system, number, theory):
+        if self._job.has_tests:
+            confirm(gap, Relation(self._values[number], self._solution.values[number], False), "kat")
+        elif not is_member(gap.pomset, self._values[number], theory) or in_least_solution(
+            gap.pomset, system, number, theory
+        ):
             raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
         name = system.variables[number]
         message = (

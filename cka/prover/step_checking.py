@@ -71,6 +71,8 @@ class StepChecker:
             if gap is None:
                 return oracle("decide", self._goal)
         if given := reasons.instances():
+            if job.wants_derivation and (proof := reasons.thorough(self._goal)):
+                return proof
             attempts = FROM_FACTS_WITH_TESTS if job.has_tests else FROM_FACTS
             answer = first_answer(attempts, Question(job, self._step, given))
             if isinstance(answer, Derivation):

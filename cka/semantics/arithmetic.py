@@ -13,15 +13,20 @@ OPERATORS: dict[str, Callable[[int, int], int]] = {
 }  # fmt: skip
 
 
-def value_of(expression: Expression, numbers: Mapping[str, int]) -> int | None:
-    """None if the expression divides by zero or shifts by a negative count."""
+def value_of(expression: Expression, numbers: Mapping[str, int], most_bits: int | None = None) -> int | None:
+    """None if the expression divides by zero or shifts by a negative count. Raises `OverflowError` past `most_bits`."""
     stack: list[int | None] = []
     for item in expression:
         if isinstance(item, int) or item in numbers:
             stack.append(item if isinstance(item, int) else numbers[item])
             continue
         right, left = stack.pop(), stack.pop()
-        stack.append((left and right) if item == "&&" else _apply(item, left, right))
+        if most_bits is not None and item == "<<" and left and right and right > most_bits:
+            raise OverflowError
+        value = (left and right) if item == "&&" else _apply(item, left, right)
+        if most_bits is not None and value and value.bit_length() > most_bits:
+            raise OverflowError
+        stack.append(value)
     return stack[0]
 
 

@@ -1,4 +1,4 @@
-"""The expression of `computes`. Python's parser reads it, and nothing ever runs it."""
+"""The expressions of `computes` and of indices. Python's parser reads them, and nothing ever runs them."""
 
 import ast
 import re
@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from cka.language import syntax
-from cka.language.source import Misread
+from cka.language.source import Misread, Spliced
 from cka.model.machines import Expression
 
 _OPERATORS: dict[type, str] = {
@@ -15,23 +15,29 @@ _OPERATORS: dict[type, str] = {
     ast.Eq: "==", ast.NotEq: "!=",
 }  # fmt: skip
 _LONGEST = 10_000
-_ALLOWED = "use whole numbers, the inputs' names, + - * // % & | ^ << >> and comparisons"
+_ALLOWED = "use whole numbers, names, + - * // % & | ^ << >> and comparisons"
+
+
+NAME_PATTERN = re.compile(r"\b[^\W\d][\w']*")
 
 
 def read_expression(written: syntax.String, names: Sequence[str]) -> Expression:
-    def rename(match: re.Match[str]) -> str:
+    for match in NAME_PATTERN.finditer(written.text):
         if match[0] not in names:
             known = f"they are {', '.join(names)}" if names else "name them as in `on x: 8 bits`"
-            raise Misread(
-                written.start + 1 + match.start(), f"`{match[0]}` is not one of the inputs; {known}"
-            )
-        return f"v{names.index(match[0])}"
+            place = Spliced.like(written.start, written.start + 1 + match.start())
+            raise Misread(place, f"`{match[0]}` is not one of the inputs; {known}")
+    return compile_expression(written.text, written.start, names)
 
+
+def compile_expression(text: str, start: int, names: Sequence[str]) -> Expression:
+    """The text has no names but these."""
+    renamed = NAME_PATTERN.sub(lambda match: f"v{names.index(match[0])}", text)
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(re.sub(r"\b[^\W\d][\w']*", rename, written.text).split()), mode="eval")
+            tree = ast.parse(" ".join(renamed.split()), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise Misread(written.start, f"this is not an expression that can be read; {_ALLOWED}") from None
+        raise Misread(start, f"this is not an expression that can be read; {_ALLOWED}") from None
     postfix: list[int | str] = []
     pending: list[ast.AST | int | str] = [tree.body]
     while pending and len(postfix) <= _LONGEST:
@@ -59,12 +65,8 @@ def read_expression(written: syntax.String, names: Sequence[str]) -> Expression:
                     if at:
                         parts.append("&&")
             case _:
-                raise Misread(
-                    written.start, f"this expression has something that `computes` lacks; {_ALLOWED}"
-                )
+                raise Misread(start, f"this expression has something that `computes` lacks; {_ALLOWED}")
         pending += reversed(parts)
     if pending or any(isinstance(item, int) and item.bit_length() > _LONGEST for item in postfix):
-        raise Misread(
-            written.start, f"this expression is over the limit of {_LONGEST:,} parts, or bits in a number"
-        )
+        raise Misread(start, f"this expression is over the limit of {_LONGEST:,} parts, or bits in a number")
     return tuple(postfix)

@@ -18,8 +18,10 @@ def read_headers(block: syntax.AutomatonBlock | syntax.MachineBlock, known: Sequ
         if name not in known:
             hint = suggestion(name, known) or f"; the headers are {', '.join(known)}"
             raise Misread(header.start, f"there is no header `{name}`{hint}")
-        if name in ("start", "rows", "kind") and len(header.values) > 1:
-            raise Misread(header.values[1].start, f"`{name}` takes one value")
+        if name in ("start", "rows", "kind") and len(header.values) != 1:
+            raise Misread(
+                header.values[1].start if header.values else header.start, f"`{name}` takes one value"
+            )
     headers = {header.name.text: header.values for header in written}
     if "start" not in headers:
         message = f"`{block.name.text}` has no start state; add a line such as `start: q0`"

@@ -6,7 +6,7 @@ from typing import assert_never
 from cka.language import syntax
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.words import number, require_distinct
-from cka.language.source import Misread
+from cka.language.source import Misread, Spliced
 from cka.model.machines import Inputs, Machine, Stretch
 from cka.model.names import unescape
 
@@ -43,6 +43,8 @@ def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs:
     fields = written.fields
     if not {"0", "1"} <= set(index_of(machine).alphabet):
         raise Misread(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
+    if not fields:
+        raise Misread(written.start, "this family of numbers is empty; give at least one")
     require_distinct((field.name for field in fields), "names two inputs; rename one")
     widths = [number(field.width, "this width", LONGEST_INPUT // len(fields)) for field in fields]
     if 0 in widths:
@@ -56,7 +58,7 @@ def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
     stretches: list[Stretch] = []
     at = length = 0
     while at < len(written.text):
-        place, item = written.start + 1 + at, _ITEM.match(written.text, at)
+        place, item = Spliced.like(written.start, written.start + 1 + at), _ITEM.match(written.text, at)
         if item is None:
             message = 'an input pattern is like "1?[01]{8}"; put `\\` before a bracket that is a symbol'
             raise Misread(place, message)

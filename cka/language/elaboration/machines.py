@@ -6,9 +6,10 @@ from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
+from cka.model.boolean import is_literal
 from cka.model.limits import MAX_SUBTERMS
 from cka.model.machines import ANY, BLANK, Machine, Rule
-from cka.terms import ONE, Term, flat
+from cka.terms import ONE, Term, actions, flat
 
 _MOST_ROWS = 10_000
 _MOVES = {"L": -1, "S": 0, "R": 1}
@@ -98,7 +99,7 @@ class _RuleReader:
 
     def do(self, source: int, target: int, written: syntax.Do) -> Rule:
         label = self._label(written.label)
-        reads, writes = self._column(written.reads), self._column(written.writes)
+        reads, writes = self._column(written.reads, written), self._column(written.writes, written)
         if written.move.text not in _MOVES:
             raise Misread(written.move.start, "a move is `L`, `R` or `S`")
         for word, old, new in zip(written.writes, reads, writes, strict=True):
@@ -131,6 +132,8 @@ class _RuleReader:
         if label not in self._labels:
             self._labels.add(label)
             self._label_sizes += label.size
+            if any(map(is_literal, actions(label))):
+                raise Misread(written.start, "a machine performs only actions, and this is a test")
         if self._label_sizes > MAX_SUBTERMS:
             message = f"written out, this machine's labels are over the limit of {MAX_SUBTERMS:,} subterms"
             raise Misread(written.start, message)
@@ -145,8 +148,8 @@ class _RuleReader:
             raise Misread(word.start, f"the symbol `{word.text}` is not declared; {mend}")
         return self.symbols[word.text]
 
-    def _column(self, words: list[syntax.Word]) -> tuple[int, ...]:
+    def _column(self, words: list[syntax.Word], rule: syntax.Do) -> tuple[int, ...]:
         if len(words) != self.rows:
             message = f"this column has height {len(words)}, but the machine has `rows: {self.rows}`"
-            raise Misread(words[0].start, message)
+            raise Misread(words[0].start if words else rule.start, message)
         return tuple(map(self._symbol, words))

@@ -7,23 +7,29 @@ ever checked with a meaning that it would not have once the error is mended.
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import assert_never
+from typing import NamedTuple, assert_never, cast
 
-from cka.kernel.axioms import THEORIES, Theory
 from cka.language import syntax
+from cka.language.elaboration.definitions import define_parametric
+from cka.language.elaboration.families import spoilt_stem
 from cka.language.elaboration.machine_imports import read_machine_file, read_standard_machine
 from cka.language.elaboration.machines import read_machine
 from cka.language.elaboration.namespaces import RestsOnError
+from cka.language.elaboration.numbers import Numbers
 from cka.language.elaboration.proofs import require_free_name
 from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.splicing import Runaway
 from cka.language.elaboration.systems import read_automaton, read_system
 from cka.language.elaboration.terms import TermReader
-from cka.language.elaboration.theorems import read_theorem
+from cka.language.elaboration.theorems import Assumed, read_theorem, with_assumed
 from cka.language.files import Files, Link
 from cka.language.printing import claim_text
 from cka.language.source import Misread
 from cka.model.claims import Blocked, Entry
 from cka.model.errors import InputError
+from cka.model.theories import CLAIM_THEORIES, ClaimTheory
+
+_COST_OF_A_REPEAT = 20  # of a declaration in a `for`, beyond its nodes, against the limit on expansions
 
 
 @dataclass(eq=False)
@@ -35,11 +41,19 @@ class Module:
     first_error: InputError | None = None  # its own or an import's
 
 
-def as_theory(name: str) -> Theory:
-    for theory in THEORIES:
+def as_theory(name: str) -> ClaimTheory:
+    for theory in CLAIM_THEORIES:
         if name == theory:
             return theory
-    raise InputError(f"there is no theory `{name}`; the theories are cka, pomset and lockstep")
+    raise InputError(f"there is no theory `{name}`; the theories are {', '.join(CLAIM_THEORIES)}")
+
+
+class _Context(NamedTuple):
+    """What the `for` and `assume` blocks around a declaration give it."""
+
+    numbers: Numbers
+    assumed: tuple[Assumed, ...] = ()
+    spoilt: InputError | None = None  # why the hypotheses are not known
 
 
 class ModuleReader:
@@ -50,8 +64,9 @@ class ModuleReader:
         self._scope = module.scope
         self._path = path
         self._files = files
-        self._theory: Theory = "cka"
+        self._theory: ClaimTheory = "cka"
         self._theory_error: InputError | None = None
+        self._reported: dict[tuple[object, ...], InputError] = {}
 
     def follow(self, target: syntax.String, imports: bool) -> Path:
         """The file that the string names. Raises `Misread`."""
@@ -69,39 +84,81 @@ class ModuleReader:
         self._scope.include(other.scope, Link(written.path.text, True).standard)
 
     def report(self, error: Misread | InputError) -> InputError:
+        """Of the errors at one place, which a `for` can repeat, only the first is kept."""
         placed = (
             self._scope.source.error(error.offset, error.message) if isinstance(error, Misread) else error
         )
-        self._module.errors.append(placed)
+        if self._reported.setdefault((placed.file, placed.line, placed.column), placed) is placed:
+            self._module.errors.append(placed)
         self._module.first_error = self._module.first_error or placed
         return placed
 
-    def lose_import(self, cause: InputError) -> None:
+    def lose_names(self, cause: InputError) -> None:
         self._scope.terms.missing = self._scope.facts.missing = cause
 
     def declare(self, written: syntax.Local) -> None:
+        self._scope.splicer.begin_declaration()
+        checked = len(self._module.entries)
         try:
-            self._declare(written)
-        except (Misread, InputError) as error:
-            self._spoil(written, self.report(error))
-        except RestsOnError as rests:
-            self._spoil(written, rests.cause)
-            if isinstance(written, syntax.TheoremDeclaration):
-                source, text = self._scope.source, claim_text(written.claim)
-                place = source.name, source.line(written.start)
-                blocked = Blocked(
-                    written.name.text, *place, text, written.expected, self._theory, rests.cause
-                )
-                self._module.entries.append(blocked)
+            self._declare(written, _Context({}))
+        except Runaway as error:
+            del self._module.entries[checked:]
+            self._spoil(
+                written.inner if isinstance(written, syntax.Template) else written, self.report(error)
+            )
 
-    def _declare(self, written: syntax.Local) -> None:
+    def _declare(self, written: syntax.Local, context: _Context) -> None:
+        attempted = written.inner if isinstance(written, syntax.Template) else written
+        try:
+            if isinstance(written, syntax.ForBlock):
+                self._repeat(written, context)
+            elif isinstance(written, syntax.AssumeBlock):
+                self._assume(written, context)
+            elif isinstance(written, syntax.ParametricLet):
+                define_parametric(written, self._scope, context.numbers)
+            elif isinstance(written, syntax.Unreadable):
+                raise Misread(written.offset, written.message)
+            else:
+                plain = cast(syntax.Plain, self._scope.splicer.plain(written, context.numbers))
+                attempted = plain
+                self._define(plain, context)
+        except Runaway:
+            raise
+        except (Misread, InputError) as error:
+            self._spoil(attempted, self.report(error))
+        except RestsOnError as rests:
+            self._spoil(attempted, rests.cause)
+            if isinstance(attempted, syntax.TheoremDeclaration):
+                self._block(attempted, context, rests.cause)
+
+    def _repeat(self, written: syntax.ForBlock, context: _Context) -> None:
+        splicer = self._scope.splicer
+        for numbers in splicer.rounds(written.ranges, context.numbers):
+            splicer.charge(_COST_OF_A_REPEAT * len(written.body), written.start)
+            for declaration in written.body:
+                self._declare(declaration, context._replace(numbers=numbers))
+
+    def _assume(self, written: syntax.AssumeBlock, context: _Context) -> None:
+        try:
+            terms = TermReader(self._scope)
+            hypotheses = self._scope.splicer.splice(written.hypotheses, context.numbers).items
+            assumed = [Assumed(each, terms.statement(each.statement)) for each in hypotheses]
+            context = context._replace(assumed=(*context.assumed, *assumed))
+        except (Misread, InputError) as error:
+            context = context._replace(spoilt=self.report(error))
+        except RestsOnError as rests:
+            context = context._replace(spoilt=rests.cause)
+        for declaration in written.body:
+            self._declare(declaration, context)
+
+    def _define(self, written: syntax.Plain, context: _Context) -> None:
         scope = self._scope
         match written:
             case syntax.TheoremDeclaration():
                 require_free_name(written.name)
-                if self._theory_error:
-                    raise RestsOnError(self._theory_error)
-                entry = read_theorem(written, scope, self._theory)
+                if cause := self._theory_error or context.spoilt:
+                    raise RestsOnError(cause)
+                entry = read_theorem(written, scope, self._theory, context.assumed)
                 scope.define_fact(written.name, entry)
                 self._module.entries.append(entry)
             case syntax.Let():
@@ -120,26 +177,36 @@ class ModuleReader:
             case syntax.Actions():
                 for name in written.names:
                     scope.declare_action(name)
+            case syntax.Tests():
+                for name in written.names:
+                    scope.declare_test(name)
             case syntax.TheoryLine():
                 try:
                     self._theory, self._theory_error = as_theory(written.name.text), None
                 except InputError as error:
                     raise Misread(written.name.start, error.message) from None
-            case syntax.Unreadable():
-                raise Misread(written.offset, written.message)
             case _:
                 assert_never(written)
 
+    def _block(self, written: syntax.TheoremDeclaration, context: _Context, cause: InputError) -> None:
+        source, text = self._scope.source, claim_text(with_assumed(written.claim, context.assumed))
+        line = source.line(written.start)
+        self._module.entries.append(
+            Blocked(written.name.text, source.name, line, text, written.expected, self._theory, cause)
+        )
+
     def _spoil(self, written: syntax.Local, cause: InputError) -> None:
         keyword, names = _declared(written)
-        if keyword == "import":
-            self.lose_import(cause)
+        if keyword in ("import", "for", "assume"):
+            self.lose_names(cause)
         elif keyword == "theory":
             self._theory_error = cause
         else:
-            namespace = self._scope.facts if keyword in ("theorem", "refute") else self._scope.terms
+            namespace = self._scope.facts if keyword in ("theorem", "lemma", "refute") else self._scope.terms
             for name in names:
-                namespace.define(name.text, cause)
+                namespace.define(
+                    spoilt_stem(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
+                )
 
 
 def _declared(written: syntax.Local) -> tuple[str | None, list[syntax.Name]]:
@@ -147,8 +214,11 @@ def _declared(written: syntax.Local) -> tuple[str | None, list[syntax.Name]]:
     match written:
         case syntax.Unreadable():
             return written.keyword, written.names
-        case syntax.Actions():
-            return "actions", written.names
+        case syntax.ForBlock() | syntax.AssumeBlock() | syntax.Template():
+            return "for", []
+        case syntax.Actions() | syntax.Tests():
+            listed = all(isinstance(each, syntax.Name) for each in written.names)
+            return ("actions", written.names) if listed else ("for", [])
         case syntax.TheoryLine():
             return "theory", []
         case syntax.TheoremDeclaration():

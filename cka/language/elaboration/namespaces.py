@@ -4,7 +4,9 @@ A file does not copy the names of its imports. It points to their namespaces, an
 a run share says which of them define a name. So a long chain of imports costs no more than its length.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
 from cka.language.spelling import Lexicon
@@ -26,6 +28,7 @@ class Ambiguous(Exception):
 
 
 class _Offer(NamedTuple, Generic[T]):
+    key: str
     meaning: T | InputError
     standard: bool
 
@@ -43,12 +46,14 @@ class Index(Generic[T]):
 class Namespace(Generic[T]):
     def __init__(self, index: Index[T]) -> None:
         self.index = index
-        self.own: dict[str, T | InputError] = {}  # an error stands for a definition that it spoilt
+        self._own: dict[str, T | InputError] = {}  # an error stands for a definition that it spoilt
+        self._order: dict[str, int] = {}
+        self.own: Mapping[str, T | InputError] = self._own
         self.missing: InputError | None = None  # why some import's names are not known
         self._bit = 0
         self._imports: list[tuple[Namespace[T], bool]] = []
         self._reach = 0  # all that it imports, directly or not
-        self._offers: dict[str, list[_Offer[T]]] = {}
+        self._offers: dict[tuple[str, ...], list[_Offer[T]]] = {}
 
     def define(self, name: str, meaning: T | InputError) -> None:
         index = self.index
@@ -58,7 +63,18 @@ class Namespace(Generic[T]):
         if name not in index.definers:
             index.names.append(name)
         index.definers[name] = index.definers.get(name, 0) | self._bit
-        self.own[name] = meaning
+        self._own[name] = meaning
+        self._order.setdefault(name, len(self._order))
+
+    def snapshot(self) -> "Namespace[T]":
+        """For looking up what can be seen now, without a copy of it."""
+        frozen = copy(self)
+        frozen.own, frozen._imports, frozen._offers = (
+            _Earlier(self._own, self._order),
+            list(self._imports),
+            {},
+        )
+        return frozen
 
     def include(self, other: "Namespace[T]", standard: bool) -> None:
         """`other` has been read to its end."""
@@ -68,19 +84,22 @@ class Namespace(Generic[T]):
         self._offers.clear()
 
     def has(self, name: str) -> bool:
-        return bool(self.index.definers.get(name, 0) & (self._reach | self._bit))
+        return name in self.own or bool(self.index.definers.get(name, 0) & self._reach)
 
-    def find(self, name: str) -> T | None:
-        """Raises `Ambiguous` or `RestsOnError`."""
-        if name not in self.own and self.missing:
+    def find(self, keys: Sequence[str]) -> tuple[str, T | None]:
+        """The meaning under any of these spellings of one name, with its key. Raises `Ambiguous` or `RestsOnError`."""
+        found = [(key, self.own[key]) for key in keys if key in self.own][:1]
+        if not found and self.missing:
             raise RestsOnError(self.missing)
-        meanings = self._meanings(name)
-        for meaning in meanings:
+        found = found or self._from_imports(keys)
+        result: tuple[str, T | None] = keys[-1], None
+        for key, meaning in found:
             if isinstance(meaning, InputError):
                 raise RestsOnError(meaning)
-            if meaning is not meanings[0]:
+            if meaning is not found[0][1]:
                 raise Ambiguous
-        return None if not meanings or isinstance(meanings[0], InputError) else meanings[0]
+            result = key, meaning
+        return result
 
     def peek(self, name: str) -> T | None:
         """Some meaning of the name, for a hint or a listing."""
@@ -95,31 +114,60 @@ class Namespace(Generic[T]):
         return [each for each in self.index.lexicon.near(name) if self.has(each)]
 
     def _meanings(self, name: str) -> list[T | InputError]:
-        if name in self.own:
-            return [self.own[name]]
-        definers = self.index.definers.get(name, 0) & self._reach
-        if definers.bit_count() <= 1:
-            return [self.index.namespaces[definers.bit_length() - 1].own[name]] if definers else []
-        offers = self._imported(name)
-        return [meaning for meaning, standard in offers if not standard] or [meaning for meaning, _ in offers]
+        return (
+            [self.own[name]] if name in self.own else [meaning for _, meaning in self._from_imports([name])]
+        )
 
-    def _imported(self, name: str) -> list[_Offer[T]]:
+    def _from_imports(self, keys: Sequence[str]) -> list[tuple[str, T | InputError]]:
+        defined = {
+            key: definers for key in keys if (definers := self.index.definers.get(key, 0) & self._reach)
+        }
+        if sum(definers.bit_count() for definers in defined.values()) <= 1:
+            spaces = self.index.namespaces
+            return [(key, spaces[definers.bit_length() - 1].own[key]) for key, definers in defined.items()]
+        offers = self._offered(tuple(defined))
+        plain = [offer for offer in offers if not offer.standard]
+        return [(key, meaning) for key, meaning, _ in plain or offers]
+
+    def _offered(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
         """What the imports offer for a name that several files define."""
 
         def unasked(space: Namespace[T]) -> list[Namespace[T]]:
-            below = [] if name in space._offers else [other for other, _ in space._imports]
-            return [other for other in below if name not in other.own and other.has(name)]
+            below = [] if keys in space._offers else [other for other, _ in space._imports]
+            return [other for other in below if not other._own_offers(keys) and any(map(other.has, keys))]
 
         for space in postorder([self], unasked):
-            if name not in space._offers:
-                space._offers[name] = list(space._gather(name).values())
-        return self._offers[name]
+            if keys not in space._offers:
+                space._offers[keys] = space._gather(keys)
+        return self._offers[keys]
 
-    def _gather(self, name: str) -> dict[tuple[int, bool], _Offer[T]]:
+    def _own_offers(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
+        return [_Offer(key, self.own[key], False) for key in keys if key in self.own][:1]
+
+    def _gather(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
         found = {}
         for other, standard in self._imports:
-            offers = [_Offer(other.own[name], False)] if name in other.own else other._offers.get(name, [])
-            for meaning, through_standard in offers:
-                offer: _Offer[T] = _Offer(meaning, standard or through_standard)
-                found[id(meaning), offer.standard] = offer
-        return found
+            for offer in other._own_offers(keys) or other._offers.get(keys, []):
+                through_standard = standard or offer.standard
+                found[id(offer.meaning), through_standard] = offer._replace(standard=through_standard)
+        return list(found.values())
+
+
+class _Earlier(Mapping[str, T]):
+    """The entries that a growing table had at some time."""
+
+    def __init__(self, table: Mapping[str, T], order: Mapping[str, int]) -> None:
+        self._table = table
+        self._order = order
+        self._count = len(order)
+
+    def __getitem__(self, key: str) -> T:
+        if self._order[key] >= self._count:
+            raise KeyError(key)
+        return self._table[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return islice(self._table, self._count)
+
+    def __len__(self) -> int:
+        return self._count

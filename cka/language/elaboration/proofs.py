@@ -1,40 +1,50 @@
 """A written proof becomes chains of steps, in which each reason has found what it names."""
 
 from collections import ChainMap
+from collections.abc import Mapping
+from itertools import takewhile
 from typing import NamedTuple
 
-from cka.kernel.axioms import AXIOMS, Theory, usable
+from cka.kernel.axioms import AXIOMS, usable
 from cka.language import syntax
 from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
+from cka.language.files import standard_theorems
 from cka.language.source import Misread
-from cka.language.spelling import suggestion
+from cka.language.spelling import nearest, suggestions
 from cka.model.claims import (
     METHODS,
     ByAxiom,
     ByHave,
     ByHypotheses,
+    ByHypothesis,
     ByMethod,
     BySystem,
     ByTheorem,
     Chain,
     Entry,
+    Law,
     ProofStep,
     Reason,
     ReasonSource,
     Refused,
     Sign,
+    Statement,
 )
 from cka.model.machines import MachineClaim
+from cka.model.theories import ClaimTheory, base_of, may_cite
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
 
 _AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
+# `bool` is not among them: it is a method only where nothing else has that name.
+_TAKEN = {*METHODS, "hyp"} - {"bool"}
 _Haves = ChainMap[str, int]  # the number of each one's chain
+_NOT_KAT = "`bool` is a method of `kat`, and this theorem mentions no test; write `theory kat` above it"
 
 
 def require_free_name(name: syntax.Name) -> None:
-    if name.text in _AXIOM_NAMES or name.text in METHODS or name.text == "hyp":
+    if name.text in _AXIOM_NAMES or name.text in _TAKEN:
         raise Misread(name.start, f"`{name.text}` already names an axiom, a method or `hyp`; rename it")
 
 
@@ -46,17 +56,25 @@ class _Goal(NamedTuple):
 class ProofReader:
     """Reads one theorem's proof into `chains`, with the theorems that it `cites` and the `lines` of its steps."""
 
-    def __init__(self, name: str, scope: Scope, theory: Theory, terms: TermReader) -> None:
+    def __init__(self, name: str, scope: Scope, theory: ClaimTheory, terms: TermReader) -> None:
         self._name = name
         self._scope = scope
         self._theory = theory
         self._terms = terms
+        self._named: dict[str, int] = {}
+        self._hypotheses: set[Statement] = set()
         self.chains: list[Chain] = []
         self.cites: dict[Entry, int] = {}
         self.lines: list[int] = []
 
-    def read(self, main: syntax.Have) -> None:
-        recurse(_Goal(main, ChainMap()), self._prove)
+    def read(self, written: syntax.Law, law: Law, proof: syntax.Proof) -> None:
+        self._named = {each.name.text: number for number, each in enumerate(written.hypotheses) if each.name}
+        self._hypotheses = set(law.hypotheses)
+        name = syntax.Name(written.start, written.start, self._name)
+        recurse(
+            _Goal(syntax.Have(written.start, proof.end, name, written.conclusion, proof), ChainMap()),
+            self._prove,
+        )
 
     def _prove(self, goal: _Goal) -> Walk[_Goal, int]:
         """Each `have` is read before the chain that may cite it, and is visible only below its end."""
@@ -75,7 +93,8 @@ class ProofReader:
     def _chain(self, have: syntax.Have, visible: _Haves) -> Chain:
         goal, proof = self._terms.statement(have.goal), have.proof
         if isinstance(proof, syntax.By):
-            step = self._step(have.goal.sign_start, goal.sign, goal.right, proof.reasons, visible)
+            sign = have.goal.sign_start if isinstance(have.goal, syntax.Statement) else have.goal.start
+            step = self._step(sign, goal.sign, goal.right, proof.reasons, visible)
             return Chain(have.name.text, goal, goal.left, (step,))
         first = self._terms.term(proof.first)
         steps = [
@@ -99,26 +118,39 @@ class ProofReader:
     def _source(self, written: syntax.Name, visible: _Haves) -> ReasonSource:
         name = written.text
         if name in _AXIOM_NAMES:
-            if not usable(_AXIOM_NAMES[name].theory, self._theory):
+            if not usable(_AXIOM_NAMES[name].theory, base_of(self._theory)):
                 return Refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
             return ByAxiom(_AXIOM_NAMES[name].name)
-        if name in METHODS:
-            return ByMethod(METHODS[name])
-        if name == "hyp":
-            return ByHypotheses()
+        if name in _TAKEN:
+            return ByHypotheses() if name == "hyp" else ByMethod(METHODS[name])
         if name in visible:
             return ByHave(visible[name])
+        if name in self._named:
+            return ByHypothesis(self._named[name])
         if cited := self._scope.fact(written):
-            why = self._objection(cited)
-            return Refused(why) if why else ByTheorem(self.cites.setdefault(cited, len(self.cites)))
-        system = system_behind(self._scope.lookup(written))
-        return BySystem(system) if system else Refused(self._unknown(name, visible))
+            if why := self._objection(cited):
+                return Refused(why)
+            return ByTheorem(self.cites.setdefault(cited, len(self.cites)), self._shared(cited))
+        if system := system_behind(self._scope.lookup(written)):
+            return BySystem(system)
+        if name == "bool":
+            return ByMethod("bool") if self._theory == "kat" else Refused(_NOT_KAT)
+        return Refused(self._unknown(name, visible))
+
+    def _shared(self, cited: Entry) -> int:
+        """How many of the hypotheses that the cited theorem has from `assume` are ours too."""
+        assumed = cited.task.claim.hypotheses[: cited.assumed] if isinstance(cited.task.claim, Law) else ()
+        return len(list(takewhile(self._hypotheses.__contains__, assumed)))
 
     def _unknown(self, name: str, visible: _Haves) -> str:
         if name == self._name:
             return f"`{name}` cannot cite itself"
-        known = [*visible, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
-        mend = suggestion(name, known) or "; import it, or move it up"
+        library = standard_theorems()
+        if name in library:
+            mend = f'; it is in the standard library, so add `import "{library[name]}"`'
+        else:
+            known = [*visible, *self._named, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
+            mend = suggestions(name, known) or _nearly_in(library, name) or "; import it, or move it up"
         return f"no fact `{name}` is in scope above this step{mend}"
 
     def _objection(self, cited: Entry) -> str | None:
@@ -126,8 +158,13 @@ class ProofReader:
             return f"`{cited.name}` is a `refute`, so it cannot be cited"
         if isinstance(cited.task.claim, MachineClaim):
             return f"`{cited.name}` is a claim about a machine, so it cannot be cited"
-        if not usable(cited.task.theory, self._theory):
+        if not may_cite(cited.task.theory, self._theory):
             return (
                 f"`{cited.name}` is a fact of `{cited.task.theory}`, and this theorem is in `{self._theory}`"
             )
         return None
+
+
+def _nearly_in(library: Mapping[str, str], name: str) -> str:
+    close = nearest(name, library, 1, cutoff=0.8)
+    return f'; did you mean `{close[0]}`, with `import "{library[close[0]]}"`?' if close else ""

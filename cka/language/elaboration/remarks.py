@@ -10,16 +10,20 @@ from cka.language.elaboration.terms import TermReader
 from cka.language.formats.draft import Draft
 from cka.language.printing import claim_text
 from cka.model.claims import Claim, Law
-from cka.terms import Op, Term
+from cka.model.theories import ClaimTheory
+from cka.terms import ONE, ZERO, Op, Term, action
 
 _LONGEST_SPLIT = 40  # characters of a name that may be two names run together
 
 
 class Remarks:
-    def __init__(self, written: syntax.WrittenClaim, claim: Claim, scope: Scope, terms: TermReader) -> None:
+    def __init__(
+        self, written: syntax.WrittenClaim, claim: Claim, theory: ClaimTheory, scope: Scope, terms: TermReader
+    ) -> None:
         """`terms` has read the claim and its proof."""
         self._written = written
         self._claim = claim
+        self._theory = theory
         self._scope = scope
         self._terms = terms
 
@@ -30,7 +34,11 @@ class Remarks:
 
     def warnings(self) -> Iterator[str]:
         for name in self._terms.mentions:
-            if not self._scope.terms.has(name) and (parts := self._parts_of(name)):
+            if (
+                self._terms.mentions[name] is action(name)
+                and not self._scope.terms.has(name)
+                and (parts := self._parts_of(name))
+            ):
                 yield f"`{name}` is one action; for a sequence, write `{'.'.join(parts)}`"
         for draft in self._drafts():
             yield from draft.warnings
@@ -42,6 +50,11 @@ class Remarks:
             yield (
                 "`0` and `1` are the constants for no behaviour and skip, not binary digits; "
                 "for digits, use actions such as `zero` and `one`"
+            )
+        if self._theory == "cka" and isinstance(self._claim, Law) and (pair := _complements(self._claim)):
+            yield (
+                f"these hypotheses make `{pair[0]}` a test with the complement `{pair[1]}`, and under the exchange "
+                "law every action then preserves it; declare it with `tests` to reason in `kat` instead"
             )
         if self._forgets_inputs():
             yield (
@@ -82,3 +95,22 @@ def _looks_binary(term: Term) -> bool:
     has_both = term.ops & Op.ZERO and term.ops & Op.ONE
     in_sequence, repeated = term.ops & (Op.SEQ | Op.POWER), term.ops & Op.STAR
     return bool((has_both and (in_sequence or repeated)) or (in_sequence and repeated))
+
+
+def _complements(law: Law) -> tuple[Term, Term] | None:
+    """Two terms whose sum the hypotheses make 1, and a sequence of which they make 0."""
+    below = set()
+    for left, right, exact in (each.relation for each in law.hypotheses):
+        below |= {(left, right), (right, left)} if exact else {(left, right)}
+    vanishing = {frozenset(low.args) for low, high in below if high is ZERO and low.op == Op.SEQ}
+    sums = sorted(
+        (high for low, high in below if low is ONE and high.op == Op.SUM), key=lambda term: term.key
+    )
+    return next(
+        (
+            (each.args[0], each.args[1])
+            for each in sums
+            if len(each.args) == 2 and frozenset(each.args) in vanishing
+        ),
+        None,
+    )

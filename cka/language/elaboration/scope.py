@@ -1,12 +1,18 @@
 """What one file can see at the declaration in hand: its terms and its facts, which have separate names."""
 
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from cka.language import syntax
+from cka.language.elaboration.families import HOLE, Patterns, numbers_in, overlap, shape_of, spoilt_stem
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
+from cka.language.elaboration.splicing import Splicer
 from cka.language.formats.draft import Draft
 from cka.language.source import Misread, Source
 from cka.language.spelling import suggestion
+from cka.model.boolean import literal
 from cka.model.claims import Entry
 from cka.model.machines import Machine
 from cka.terms import Op, Term, action
@@ -20,7 +26,25 @@ class NamedMachine(NamedTuple):
     draft: Draft | None = None  # if it came from another tool's format
 
 
-Meaning = Term | NamedMachine
+@dataclass(eq=False)
+class Parametric:
+    """A `let` with parameters. Its body is read anew for each use, in the scope where it was written."""
+
+    written: syntax.ParametricLet
+    indices: tuple[str, ...]  # the parameters in its name
+    numbers: Mapping[str, int]  # those of the `for` loops around it
+    scope: "Scope"
+    instances: dict[tuple[tuple[int, ...], tuple[Term, ...]], Term] = field(default_factory=dict)
+
+
+class Member(NamedTuple):
+    """What a name of a `Parametric` stands for, before it is given any terms."""
+
+    definition: Parametric
+    indices: tuple[int, ...]
+
+
+Meaning = Term | NamedMachine | Member
 
 
 def system_behind(meaning: Meaning | None) -> Term | None:
@@ -36,54 +60,92 @@ class Scope:
         self.source = source
         self.terms: Namespace[Meaning] = Namespace(sibling.terms.index if sibling else Index())
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
+        self.splicer = Splicer()
         self.eager_work = _EAGER_WORK
+        self.has_tests = False  # whether it or an import declares any
+        self._patterns: Patterns = sibling._patterns if sibling else Patterns()
         self._first_places: dict[tuple[object, str], int] = {}
         self._used_actions: dict[str, Term] = {}
         self._declares_actions = False
+        self._later: Scope | None = None  # what a snapshot's scope has become
+
+    def snapshot(self) -> "Scope":
+        """The terms as they can be seen now, whatever is defined or imported later."""
+        frozen = copy(self)
+        frozen.terms, frozen._later = self.terms.snapshot(), self
+        return frozen
 
     def include(self, other: "Scope", standard: bool = False) -> None:
         self.terms.include(other.terms, standard)
         self.facts.include(other.facts, standard)
+        self.has_tests |= other.has_tests
 
     def redefined_actions(self, other: "Scope") -> list[str]:
         """The names that this file has used as actions, and that the other one defines."""
         return [
             name
             for name, used in self._used_actions.items()
-            if other.terms.has(name) and other.terms.peek(name) is not used
+            if any(other.terms.has(key) and other.terms.peek(key) is not used for key in self._keys(name))
         ]
 
     def define(self, name: syntax.Name, meaning: Meaning) -> None:
-        if name.text in self._used_actions:
+        """The name may be a family's pattern."""
+        if used := self._clash(name.text, self._used_actions):
             mend = "define it first, or rename it (for recursion, write a `system`)"
-            raise Misread(name.start, f"`{name.text}` is defined after its use as an action; {mend}")
-        self._define(self.terms, name, meaning)
+            raise Misread(name.start, f"`{used}` is defined after its use as an action; {mend}")
+        self._define_term(name, meaning)
 
     def define_fact(self, name: syntax.Name, entry: Entry) -> None:
-        self._define(self.facts, name, entry)
+        self._define(self.facts, name, name.text, entry)
 
     def declare_action(self, name: syntax.Name) -> None:
         self._declares_actions = True
         if self.terms.own.get(name.text) is not action(name.text):
-            self._define(self.terms, name, action(name.text))
+            self._define_term(name, action(name.text))
 
-    def _define(self, namespace: Namespace[T], name: syntax.Name, meaning: T) -> None:
-        if (first := self._first_places.get((namespace, name.text))) is not None:
+    def declare_test(self, name: syntax.Name) -> None:
+        self.has_tests = True
+        if self.terms.own.get(name.text) is not literal(name.text):
+            self.define(name, literal(name.text))
+
+    def _clash(self, name: str, others: Mapping[str, object]) -> str | None:
+        """One of the others that stands for a name which this name or pattern does too."""
+        if HOLE not in name:
+            return next((key for key in self._keys(name) if key in others), None)
+        stem, shape = name.partition("_")[0], shape_of(name)
+        alike = (each for each in others if each.startswith(stem) and shape_of(each) == shape)
+        return next((each for each in alike if overlap(name, each)), None)
+
+    def _define_term(self, name: syntax.Name, meaning: Meaning) -> None:
+        self._define(self.terms, name, self._clash(name.text, self.terms.own) or name.text, meaning)
+        if HOLE in name.text:
+            self._patterns.add(name.text)
+
+    def _define(self, namespace: Namespace[T], name: syntax.Name, rival: str, meaning: T) -> None:
+        if (first := self._first_places.get((namespace, rival))) is not None:
+            shown = rival if HOLE in name.text else name.text
             where = f"in this file, first on line {self.source.line(first)}"
-            raise Misread(name.start, f"`{name.text}` is defined twice {where}; rename one")
+            raise Misread(name.start, f"`{shown}` is defined twice {where}; rename one")
         self._first_places[namespace, name.text] = name.start
         namespace.define(name.text, meaning)
 
+    def _keys(self, name: str) -> list[str]:
+        return [name, *self._patterns.fitting(name)]
+
     def lookup(self, name: syntax.Word) -> Meaning | None:
-        return _find(self.terms, name)
+        key, found = _find(self.terms, name, self._keys(name.text))
+        return Member(found.definition, numbers_in(name.text, key)) if isinstance(found, Member) else found
 
     def fact(self, name: syntax.Name) -> Entry | None:
-        return _find(self.facts, name)
+        return _find(self.facts, name, [name.text])[1]
 
     def meaning(self, name: syntax.Word) -> Meaning:
         """What a name in a term stands for: its definition, or else the action of that name."""
         if (found := self.lookup(name)) is not None:
             return found
+        if self._later and self._later.lookup(name) not in (None, action(name.text)):
+            mend = "a definition can use only those above it, and not itself"
+            raise Misread(name.start, f"`{name.text}` is defined after this use; {mend}")
         if self._declares_actions:
             hint = suggestion(name.text, self.terms.similar(name.text)) or "; add it to the `actions` line"
             raise Misread(name.start, f"`{name.text}` is neither a declared action nor defined{hint}")
@@ -93,15 +155,17 @@ class Scope:
         return {
             name: meaning
             for name, meaning in self.terms.visible()
-            if isinstance(meaning, Term) and meaning is not action(name)
+            if isinstance(meaning, Term) and meaning not in (action(name), literal(name))
         }
 
     def machines(self) -> dict[str, NamedMachine]:
         return {name: meaning for name, meaning in self.terms.visible() if isinstance(meaning, NamedMachine)}
 
 
-def _find(namespace: Namespace[T], name: syntax.Word) -> T | None:
+def _find(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> tuple[str, T | None]:
+    if "_" in name.text and name.text not in namespace.own:
+        keys = [spoilt_stem(name.text), *keys]
     try:
-        return namespace.find(name.text)
+        return namespace.find(keys)
     except Ambiguous:
         raise Misread(name.start, f"`{name.text}` is defined in two imported files; rename one") from None

@@ -5,23 +5,27 @@ substitutions once the file has used up its allowance for them.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from cka.language import syntax
-from cka.language.elaboration.scope import NamedMachine, Scope, system_behind
+from cka.language.elaboration.scope import Member, NamedMachine, Scope, system_behind
+from cka.language.elaboration.splicing import Runaway
 from cka.language.elaboration.words import number, require_distinct
-from cka.language.source import Misread
+from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
+from cka.model.boolean import complement, is_literal, is_positive, is_test, opposite
 from cka.model.claims import Statement
+from cka.model.errors import InputError, place_of
 from cka.model.limits import MAX_POWER, MAX_SUBTERMS
 from cka.model.names import state_text
 from cka.model.systems import mentions_variable, numbering, solution_at, system_of
 from cka.terms import ONE, ZERO, Op, Term, action, node, show, substitute, subterms
-from cka.terms.recursion import Walk, recurse
+from cka.terms.recursion import Asking, Walk, recurse
 from cka.terms.substitution import carried_out, is_larger, postponed
 
 _OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
 _SMALL = 64  # nodes of a term in which a substitution is always carried out at once
+_COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
 
 
 def require_small(terms: Sequence[Term], place: syntax.Node) -> None:
@@ -29,28 +33,48 @@ def require_small(terms: Sequence[Term], place: syntax.Node) -> None:
         raise Misread(place.start, f"this is over the limit of {MAX_SUBTERMS:,} distinct subterms")
 
 
+class _Frame(NamedTuple):
+    """The declaration itself, or the body of a definition for one of its uses."""
+
+    scope: Scope
+    local: Mapping[str, Term]  # a system's variables, or a definition's parameters
+    known: dict[str, Term]  # each other name so far, with its meaning
+    use: "tuple[syntax.Word, _Frame] | None" = None
+
+
+_Task = tuple[syntax.Term, _Frame]
+
+
 class TermReader:
     """Reads the terms of one declaration. `variables` are those of the system that it declares."""
 
     def __init__(self, scope: Scope, variables: Mapping[str, Term] | None = None) -> None:
         self._scope = scope
-        self._variables = variables or {}
-        self.mentions: dict[str, Term] = {}  # each name so far, with its meaning
+        self.mentions: dict[str, Term] = {}
+        self._top = _Frame(scope, variables or {}, self.mentions)
+        self._complements: dict[Term, Term] = {}
         self.without_actions: list[Term] = []  # the parts so far that were written with no action in them
+        self.parallel: syntax.Node | None = None  # the first whole term so far with `||` or `<*>` in it
 
     def term(self, written: syntax.Term) -> Term:
-        return self._name(written) if type(written) is syntax.Name else recurse(written, self._read)
+        if type(written) is syntax.Name and (known := self.mentions.get(written.text)):
+            return known
+        term = recurse((written, self._top), self._read)
+        if term.ops & (Op.PARALLEL | Op.PPOWER):
+            self.parallel = self.parallel or written
+        return term
 
-    def statement(self, written: syntax.Statement) -> Statement:
-        return Statement(self.term(written.left), written.sign, self.term(written.right))
+    def statement(self, written: syntax.Statement | syntax.Triple) -> Statement:
+        if isinstance(written, syntax.Statement):
+            return Statement(self.term(written.left), written.sign, self.term(written.right))
+        before, program = self._test(self.term(written.before), written.before), self.term(written.program)
+        return Statement(
+            node(Op.SEQ, (before, program, self._not(self.term(written.after), written.after))), "=", ZERO
+        )
 
     def substituted(self, written: syntax.Term) -> Term:
         """The term with its substitutions carried out, for a caller that must see its shape."""
-        term = self.term(written)
-        if term.ops & Op.SYSTEM:
-            return term
-        require_small([term], written)
-        return carried_out(term)
+        return _substituted(self.term(written), written)
 
     def label(self, written: syntax.Term) -> Term:
         label = self.substituted(written)
@@ -63,72 +87,148 @@ class TermReader:
         require_distinct((binding.name for binding in written), "is given two values; keep one")
         return {action(binding.name.text): self.term(binding.value) for binding in written}
 
-    def _read(self, written: syntax.Term) -> Walk[syntax.Term, Term]:
-        match written:
-            case syntax.Operation():
-                operands = []
-                for each in written.operands:
-                    operands.append(self._name(each) if type(each) is syntax.Name else (yield each))
-                term = node(_OPERATORS[written.operator], tuple(operands))
-            case syntax.Name():
-                term = self._name(written)
-            case syntax.Number():
-                return _constant(written)
-            case syntax.Star():
-                term = node(Op.PSTAR if written.parallel else Op.STAR, ((yield written.body),))
-            case syntax.Power():
-                count = str(number(written.count, "this power", MAX_POWER))
-                term = node(Op.PPOWER if written.parallel else Op.POWER, ((yield written.body),), count)
-            case syntax.Substitution():
-                return (yield from self._substitution(written))
-            case syntax.SolutionAt():
-                return self._solution_at(written)
-            case _:
-                assert_never(written)
-        if not term.ops & Op.ACTION:
+    def _read(self, task: _Task) -> Walk[_Task, Term]:
+        written, frame = task
+        try:
+            term = yield from self._build(written, frame)
+        except Misread as error:
+            if frame.use is None:
+                raise
+            raise _inside_definition(error, frame) from None
+        if (
+            not term.ops & Op.ACTION
+            and frame.use is None
+            and not isinstance(written, syntax.Call | syntax.Substitution)
+        ):
             self.without_actions.append(term)
         return term
 
-    def _name(self, name: syntax.Word) -> Term:
-        if (known := self.mentions.get(name.text)) is not None:
-            return known
-        meaning = self._variables.get(name.text) or self._scope.meaning(name)
+    def _build(self, written: syntax.Term, frame: _Frame) -> Walk[_Task, Term]:
+        match written:
+            case syntax.Operation():
+                known, operands = frame.known, []
+                for each in written.operands:
+                    operands.append(
+                        (type(each) is syntax.Name and known.get(each.text)) or (yield each, frame)
+                    )
+                return node(_OPERATORS[written.operator], tuple(operands))
+            case syntax.Name():
+                return (yield from self._name(written, frame))
+            case syntax.Number():
+                return _constant(written)
+            case syntax.Star():
+                return node(Op.PSTAR if written.parallel else Op.STAR, ((yield written.body, frame),))
+            case syntax.Power():
+                count = str(number(written.count, "this power", MAX_POWER))
+                return node(
+                    Op.PPOWER if written.parallel else Op.POWER, ((yield written.body, frame),), count
+                )
+            case syntax.Not():
+                return self._not((yield written.body, frame), written.body)
+            case syntax.If():
+                test = self._test((yield written.test, frame), written.test)
+                then = yield written.then, frame
+                otherwise = (yield written.otherwise, frame) if written.otherwise else ONE
+                failed = complement(test, self._complements)
+                return node(Op.SUM, (node(Op.SEQ, (test, then)), node(Op.SEQ, (failed, otherwise))))
+            case syntax.While():
+                test = self._test((yield written.test, frame), written.test)
+                loop = node(Op.STAR, (node(Op.SEQ, (test, (yield written.body, frame))),))
+                return node(Op.SEQ, (loop, complement(test, self._complements)))
+            case syntax.Call():
+                return (yield from self._call(written, frame))
+            case syntax.Substitution():
+                return (yield from self._substitution(written, frame))
+            case syntax.SolutionAt():
+                return _solution_at(written, frame)
+            case _:
+                assert_never(written)
+
+    def _test(self, term: Term, written: syntax.Node) -> Term:
+        if term not in self._complements:
+            term = _substituted(term, written)
+            if not is_test(term):
+                mend = (
+                    f"declare it with `tests {term}`"
+                    if term.op == Op.ACTION
+                    else "use tests, 0, 1, `!`, `.` and `+`"
+                )
+                raise Misread(written.start, f"`{show(term, 60)}` is not a test; {mend}")
+        return term
+
+    def _not(self, term: Term, written: syntax.Node) -> Term:
+        return complement(self._test(term, written), self._complements)
+
+    def _name(self, name: syntax.Word, frame: _Frame) -> Asking[_Task, Term, Term]:
+        meaning = frame.local.get(name.text) or frame.known.get(name.text) or frame.scope.meaning(name)
+        if isinstance(meaning, Member):
+            meaning = yield from self._instance(meaning, (), name, frame)
         if isinstance(meaning, NamedMachine):
             mend = f"compare them with `{name.text} refines TERM`"
             raise Misread(name.start, f"`{name.text}` is a machine, not a term; {mend}")
         if meaning.op == Op.SYSTEM:
             mend = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
             raise Misread(name.start, f"`{name.text}` is a system, not a term; {mend}")
-        self.mentions[name.text] = meaning
+        frame.known[name.text] = meaning
         return meaning
 
-    def _solution_at(self, written: syntax.SolutionAt) -> Term:
-        name, variable = written.system.text, written.variable.text
-        system = None if name in self._variables else system_behind(self._scope.lookup(written.system))
-        if system is None:
-            message = f"`{name}` is not a system or automaton; a substitution is written `[a := b]`"
-            raise Misread(written.system.start, message)
-        numbers = numbering(system)
-        if variable not in numbers:
-            message = f"`{name}` has no variable or state `{variable}`{suggestion(variable, numbers)}"
-            raise Misread(written.variable.start, message)
-        return solution_at(system, numbers[variable], f"{name}[{state_text(variable)}]")
+    def _call(self, written: syntax.Call, frame: _Frame) -> Walk[_Task, Term]:
+        name = written.name
+        meaning = frame.local.get(name.text) or frame.scope.lookup(name)
+        if not isinstance(meaning, Member) or not meaning.definition.written.body.parameters:
+            mend = f"write `a.(b + c)`, or define `let {name.text}(x) = ...` above"
+            raise Misread(
+                Spliced.like(name.start, written.opening), f"an operator is missing before `(`; {mend}"
+            )
+        arguments = []
+        for each in written.arguments:
+            arguments.append((yield each, frame))
+        return (yield from self._instance(meaning, tuple(arguments), name, frame))
 
-    def _substitution(self, written: syntax.Substitution) -> Walk[syntax.Term, Term]:
+    def _instance(
+        self, member: Member, arguments: tuple[Term, ...], use: syntax.Word, frame: _Frame
+    ) -> Walk[_Task, Term]:
+        definition, key = member.definition, (member.indices, arguments)
+        if key not in definition.instances:
+            splicer = self._scope.splicer
+            splicer.charge(_COST_OF_A_USE, use.start)
+            numbers = {**definition.numbers, **dict(zip(definition.indices, member.indices, strict=True))}
+            inner = _Frame(definition.scope, {}, {}, (use, frame))
+            try:
+                written = splicer.splice(definition.written.body, numbers)
+                require_distinct(written.parameters, "names two parameters; rename one")
+            except Misread as error:
+                raise _inside_definition(error, inner) from None
+            names = [each.text for each in written.parameters]
+            if len(names) != len(arguments):
+                wanted = f"{use.text}({', '.join(names)})"
+                raise Misread(
+                    use.start, f"`{use.text}` is given {len(arguments)} terms, but is defined as `{wanted}`"
+                )
+            inner = inner._replace(local=dict(zip(names, arguments, strict=True)))
+            definition.instances[key] = yield written.term, inner
+        return definition.instances[key]
+
+    def _substitution(self, written: syntax.Substitution, frame: _Frame) -> Walk[_Task, Term]:
         require_distinct((binding.name for binding in written.bindings), "is given two values; keep one")
-        body = yield written.body
-        values = {}
+        body = yield written.body, frame
+        values: dict[Term, Term] = {}
         for binding in written.bindings:
-            name = binding.name
-            if (replaced := self._name(name)) is not action(name.text):
-                raise Misread(written.start, f"`{name.text}` is a definition; only an action can be replaced")
-            values[replaced] = yield binding.value
-        if self._variables and any(map(mentions_variable, (body, *values.values()))):
+            replaced = yield from self._name(binding.name, frame)
+            if not _may_be_replaced(replaced, binding.name.text, frame):
+                message = f"`{binding.name.text}` is a definition; only an action can be replaced"
+                raise Misread(written.start, message)
+            if replaced in values:
+                raise Misread(binding.start, f"`{replaced}` is given two values; keep one")
+            values[replaced] = yield binding.value, frame
+            if is_literal(replaced):
+                values[opposite(replaced)] = self._not(values[replaced], binding.value)
+        if self._top.local and any(map(mentions_variable, (body, *values.values()))):
             message = (
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise Misread(written.start, message)
-        if body.ops & (Op.SYSTEM | Op.SUBST) or not self._affordable(body):
+        if values and (body.ops & (Op.SYSTEM | Op.SUBST) or not self._affordable(body)):
             return postponed(body, values)
         return substitute(body, values)
 
@@ -142,7 +242,49 @@ class TermReader:
         return True
 
 
+def _substituted(term: Term, written: syntax.Node) -> Term:
+    if term.ops & Op.SYSTEM:
+        return term
+    require_small([term], written)
+    return carried_out(term)
+
+
+def _may_be_replaced(meaning: Term, name: str, frame: _Frame) -> bool:
+    """An action or a test, by its own name or as the value of a parameter."""
+    if meaning.op != Op.ACTION or (is_literal(meaning) and not is_positive(meaning)):
+        return False
+    return name in frame.local or str(meaning) == name
+
+
 def _constant(written: syntax.Number) -> Term:
     if written.text not in ("0", "1"):
         raise Misread(written.start, "the only numbers that are terms are 0 and 1; a power is `x^3`")
     return ONE if written.text == "1" else ZERO
+
+
+def _solution_at(written: syntax.SolutionAt, frame: _Frame) -> Term:
+    name, variable = written.system.text, written.variable.text
+    system = system_behind(frame.local.get(name) or frame.scope.lookup(written.system))
+    if system is None:
+        message = f"`{name}` is not a system or automaton; a substitution is written `[a := b]`"
+        raise Misread(written.system.start, message)
+    numbers = numbering(system)
+    if variable not in numbers:
+        message = f"`{name}` has no variable or state `{variable}`{suggestion(variable, numbers)}"
+        raise Misread(written.variable.start, message)
+    return solution_at(system, numbers[variable], f"{name}[{state_text(variable)}]")
+
+
+def _inside_definition(error: Misread, frame: _Frame) -> InputError | Runaway:
+    """The error at its place in the definition, with the first and the last of the uses that led there."""
+    uses, source = [], frame.scope.source
+    while frame.use is not None:
+        use, frame = frame.use
+        uses.append((use, frame.scope.source))
+    if isinstance(error, Runaway):
+        return Runaway(uses[-1][0].start, error.message)
+    said = [
+        f"in `{use.text}`, used at {place_of(at := where.error(use.start, ''))}{at.message}"
+        for use, where in dict.fromkeys([uses[0], uses[-1]])
+    ]
+    return source.error(error.offset, error.message, "; ".join(said))

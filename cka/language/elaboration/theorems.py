@@ -1,29 +1,55 @@
 """A theorem as written becomes an entry: the task for a worker, and where it stands in its file."""
 
-from typing import assert_never
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, assert_never
 
-from cka.kernel.axioms import Theory
 from cka.language import syntax
-from cka.language.elaboration.proofs import ProofReader
+from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.systems import read_solution_claim
 from cka.language.elaboration.terms import TermReader, require_small
+from cka.language.elaboration.words import require_distinct
 from cka.language.source import Misread
-from cka.model.claims import Citation, Claim, Entry, Law, Task
+from cka.model.boolean import is_literal, name_of
+from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
+from cka.model.theories import ClaimTheory
+from cka.terms import Op, Term, action, actions
+
+_NO_PARALLEL = (
+    "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
+    "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
+)
 
 
-def read_theorem(written: syntax.TheoremDeclaration, scope: Scope, theory: Theory) -> Entry:
+class Assumed(NamedTuple):
+    """A hypothesis of an `assume` block, read where it stands."""
+
+    written: syntax.Hypothesis
+    statement: Statement
+
+
+def read_theorem(
+    written: syntax.TheoremDeclaration, scope: Scope, theory: ClaimTheory, assumed: Sequence[Assumed] = ()
+) -> Entry:
     name, terms = written.name, TermReader(scope)
-    claim = _claim(written, scope, theory, terms)
+    claim = _claim(written, scope, terms, assumed)
+    stated = with_assumed(written.claim, assumed)
+    theory = _theory_of(claim, theory, scope, name)
     proof = ProofReader(name.text, scope, theory, terms)
-    if written.proof is not None:
-        if not isinstance(written.claim, syntax.Law):
-            raise Misread(name.start, "a claim of this kind is settled automatically; remove its proof")
-        proof.read(syntax.Have(written.start, written.end, name, written.claim.conclusion, written.proof))
+    if isinstance(stated, syntax.Law) and isinstance(claim, Law):
+        _check_hypotheses(stated, theory, name)
+        if written.proof is not None:
+            proof.read(stated, claim, written.proof)
+    elif written.proof is not None:
+        raise Misread(name.start, "a claim of this kind is settled automatically; remove its proof")
+    has_parallel = any(term.ops & (Op.PARALLEL | Op.PPOWER) for term in _algebraic_terms(claim))
+    if theory == "kat" and (has_parallel or (proof.chains and terms.parallel)):
+        raise Misread((terms.parallel or name).start, _NO_PARALLEL)
     citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
-    remarks = Remarks(written.claim, claim, scope, terms)
+    remarks = Remarks(stated, claim, theory, scope, terms)
     return Entry(
         name=name.text,
         file=scope.source.name,
@@ -35,21 +61,64 @@ def read_theorem(written: syntax.TheoremDeclaration, scope: Scope, theory: Theor
         lines=proof.lines,
         warnings=list(remarks.warnings()),
         notes=list(remarks.notes()),
+        assumed=len(assumed),
     )
 
 
-def _claim(theorem: syntax.TheoremDeclaration, scope: Scope, theory: Theory, terms: TermReader) -> Claim:
-    match written := theorem.claim:
+def with_assumed(claim: syntax.WrittenClaim, assumed: Sequence[Assumed]) -> syntax.WrittenClaim:
+    if not isinstance(claim, syntax.Law):
+        return claim
+    return replace(claim, hypotheses=[*(each.written for each in assumed), *claim.hypotheses])
+
+
+def _claim(
+    theorem: syntax.TheoremDeclaration, scope: Scope, terms: TermReader, assumed: Sequence[Assumed]
+) -> Claim:
+    written = theorem.claim
+    if assumed and not isinstance(written, syntax.Law):
+        raise Misread(
+            theorem.name.start, "a claim of this kind takes no hypotheses; move it out of the `assume`"
+        )
+    match written:
         case syntax.Law():
-            if written.hypotheses and theory == "lockstep":
-                message = "`lockstep` takes no hypotheses; state this in `pomset` or `cka`"
-                raise Misread(theorem.name.start, message)
-            law = Law(tuple(map(terms.statement, written.hypotheses)), terms.statement(written.conclusion))
+            own = [terms.statement(each.statement) for each in written.hypotheses]
+            law = Law((*(each.statement for each in assumed), *own), terms.statement(written.conclusion))
             require_small(law.terms, theorem.name)
             return law
         case syntax.SolutionClaim():
             return read_solution_claim(written, scope, terms)
         case syntax.QueryClaim():
-            return read_machine_claim(written, scope, terms)
+            claim = read_machine_claim(written, scope, terms)
+            if scope.has_tests and any(map(is_literal, actions(*terms.mentions.values()))):
+                raise Misread(
+                    written.query.start, "a machine performs only actions, so this cannot have a test"
+                )
+            return claim
         case _:
             assert_never(written)
+
+
+def _algebraic_terms(claim: Claim) -> Sequence[Term]:
+    if isinstance(claim, SolutionClaim):
+        return (claim.system, *claim.values)
+    return claim.terms if isinstance(claim, Law) else ()
+
+
+def _theory_of(claim: Claim, theory: ClaimTheory, scope: Scope, place: syntax.Name) -> ClaimTheory:
+    """A claim that mentions a test is in `kat`, whatever the file's theory."""
+    letters = dict.fromkeys(actions(*_algebraic_terms(claim))) if scope.has_tests else {}
+    tests = [name_of(letter) for letter in letters if is_literal(letter)]
+    for name in tests:
+        if action(name) in letters:
+            message = f"`{name}` is a test in one part of this claim and an action in another; rename one"
+            raise Misread(place.start, message)
+    return "kat" if tests else theory
+
+
+def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:
+    if law.hypotheses and theory == "lockstep":
+        raise Misread(place.start, f"`{theory}` takes no hypotheses; state this in `pomset` or `cka`")
+    names = [each.name for each in law.hypotheses if each.name]
+    require_distinct(names, "names two hypotheses; rename one")
+    for name in names:
+        require_free_name(name)

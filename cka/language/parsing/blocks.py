@@ -9,29 +9,16 @@
 A header's name is no keyword, so a state may be called `start`.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import TypeVar
-
 from cka.language import syntax
+from cka.language.parsing import families
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.terms import step, term
 from cka.language.parsing.tokens import NUMBER
 from cka.language.source import Misread
 
-T = TypeVar("T")
-
-
-def block(cursor: Cursor, item: Callable[[Cursor], T]) -> list[T]:
-    cursor.expect("{")
-    items = []
-    while not cursor.accept("}"):
-        items.append(item(cursor))
-    return items
-
 
 def constraint(cursor: Cursor) -> syntax.Constraint:
-    variable = cursor.name()
+    variable = families.name(cursor)
     if cursor.peek() == "<=":
         raise Misread(cursor.start, "a constraint bounds its variable from below; write `>=` or `=`")
     exact = cursor.expect(">=", "=") == "="
@@ -56,16 +43,16 @@ def machine_item(cursor: Cursor) -> syntax.Header | syntax.Transition:
 
 
 def _header(cursor: Cursor) -> syntax.Header:
-    name = cursor.name()
+    name = families.name(cursor)
     cursor.expect(":")
-    values = cursor.commas(cursor.word)
+    values = families.commas(cursor, families.word)
     return syntax.Header(name.start, cursor.end, name, values)
 
 
 def _ends(cursor: Cursor) -> tuple[syntax.Word, syntax.Word]:
-    source = cursor.word()
+    source = families.word(cursor)
     cursor.expect("->")
-    target = cursor.word()
+    target = families.word(cursor)
     cursor.expect(":")
     return source, target
 
@@ -75,30 +62,30 @@ def _operation(cursor: Cursor) -> syntax.Transfer | syntax.Do:
     if verb := cursor.accept_keyword(*syntax.TRANSFER_VERBS):
         symbol = _symbol(cursor)
         cursor.expect_keyword("into" if verb == "read" else "from")
-        row = cursor.number()
+        row = families.number(cursor)
         return syntax.Transfer(start, cursor.end, verb, symbol, row)
     cursor.expect_keyword("do")
     label = _label(cursor)
     reads = _column(cursor)
     cursor.expect("/")
     writes = _column(cursor)
-    move = cursor.name()
+    move = families.name(cursor)
     return syntax.Do(start, cursor.end, label, reads, writes, move)
 
 
 def _label(cursor: Cursor) -> syntax.Term:
     if cursor.accept("<"):
         return step(cursor)
-    return cursor.number() if cursor.peek() == NUMBER else cursor.name()
+    return cursor.plain_number() if cursor.peek() == NUMBER else families.name(cursor)
 
 
 def _column(cursor: Cursor) -> list[syntax.Word]:
     cursor.expect("[")
-    symbols = cursor.commas(partial(_symbol, cursor))
+    symbols = families.commas(cursor, _symbol)
     cursor.expect("]")
     return symbols
 
 
 def _symbol(cursor: Cursor) -> syntax.Word:
     start = cursor.start
-    return syntax.Word(start, cursor.end, "*") if cursor.accept("*") else cursor.word()
+    return syntax.Word(start, cursor.end, "*") if cursor.accept("*") else families.word(cursor)

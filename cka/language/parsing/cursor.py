@@ -20,7 +20,11 @@ SIGNS: tuple[Sign, ...] = ("=", "<=", ">=")
 
 
 class Cursor:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, has_tests: bool = False) -> None:
+        self.text = text
+        self.has_tests = has_tests  # whether tests have been declared, so that `if` is more likely a keyword
+        self.templated = False  # whether the declaration in hand has a node that must be spliced
+        self.blocks = 0  # how many are open
         self.tokens = tokenize(text)
         self.kinds, self.texts, self.starts, self.ends = self.tokens
         self.at = 0
@@ -68,11 +72,11 @@ class Cursor:
             raise Misread(self.start, f"write `=` here, not `{self.peek()}`")
         self.expect("=")
 
-    def name(self) -> syntax.Name:
+    def plain_name(self) -> syntax.Name:
         self.expect(NAME)
         return syntax.Name(*self._taken())
 
-    def number(self) -> syntax.Number:
+    def plain_number(self) -> syntax.Number:
         self.expect(NUMBER)
         return syntax.Number(*self._taken())
 
@@ -80,7 +84,7 @@ class Cursor:
         self.expect(STRING)
         return syntax.String(*self._taken())
 
-    def word(self) -> syntax.Word:
+    def plain_word(self) -> syntax.Word:
         """A state or a symbol: a name, a number or a quoted string."""
         kind = self.expect(NAME, NUMBER, STRING)
         start, end, text = self._taken()
@@ -88,7 +92,7 @@ class Cursor:
             return syntax.String(start, end, unescape(text))
         return syntax.Name(start, end, text) if kind == NAME else syntax.Number(start, end, text)
 
-    def commas(self, item: Callable[[], T]) -> list[T]:
+    def plain_commas(self, item: Callable[[], T]) -> list[T]:
         items = [item()]
         while self.accept(","):
             items.append(item())

@@ -9,6 +9,7 @@ from cka.language.spelling import intended_keyword
 from cka.model.names import RESERVED
 
 TERM = "a term"
+_NOT_EQUAL = "write the claim with `=`; in a file, `refute` states that it is false"
 _STRAY_MENDS = {
     "|": "parallel is written `||`, and choice `+`",
     **dict.fromkeys('"“„”', 'this string does not end on its line; close it with `"`'),
@@ -17,9 +18,10 @@ _STRAY_MENDS = {
     "-": "nothing is negative or subtracted here, and a name may have `_` but not `-`",
     "?": "an optional x is written `1 + x`",
     "&": "parallel is written `||`; hypotheses are separated by commas",
-    **dict.fromkeys("!≠", "write the claim with `=`; in a file, `refute` states that it is false"),
+    "≠": _NOT_EQUAL,
     "%": "a comment starts with `#`",
 }
+_CLOSING = ("then", "else", "fi", "do", "od", "for")
 
 
 def explain(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> Misread:
@@ -53,13 +55,20 @@ def _slip(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> s
         if at == 1:
             return f"`{text_before}` belongs in a proof file; here, write only the term or claim"
         return f"`{text_before}` was read as a name, since what comes before it is unfinished"
+    if kind_before == NAME and text_before in ("if", "while") and kind == NAME and after_term:
+        form = "if p then x else y fi" if text_before == "if" else "while p do x od"
+        return f"`{text_before}` was read as a name; the statement is written `{form}`"
     if kind == NAME and (keyword := intended_keyword(text, filter(str.isalpha, wanted))):
         return f"unexpected `{text}`; did you mean `{keyword}`?"
     if kind == "<" and "<=" in wanted:
         return "there is no `<`; write `<=`, or put `.` before a step"
     if kind == ">" and ">=" in wanted:
         return "there is no `>`; write `>=`"
-    if after_term and kind in (NAME, NUMBER, "(", "<") and not _opens_a_declaration(tokens, at):
+    if (
+        after_term
+        and kind in (NAME, NUMBER, "(", "<", "!")
+        and not (_opens_a_declaration(tokens, at) or text in _CLOSING)
+    ):
         if kind_before == "*":
             return "`*` is the star, not a product; write `a.b` for a sequence, or `a*.b` after a star"
         return f"an operator is missing before `{text}`; write `a.b`, `a || b` or `a + b`"
@@ -67,6 +76,8 @@ def _slip(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> s
         return "unexpected `,`; write a number without separators, and one claim at a time"
     if kind_before == NUMBER and text == "on":
         return "`on INPUTS` comes before `within N`"
+    if kind == "!" and tokens.kinds[at + 1] == "=":
+        return f"there is no `!=`; {_NOT_EQUAL}"
     if kind == "/":
         return "unexpected `/`; a comment starts with `#`"
     return None

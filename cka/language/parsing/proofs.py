@@ -8,6 +8,7 @@ reasons = NAME ["[" bindings "]"] {"," NAME ["[" bindings "]"]}
 from functools import partial
 
 from cka.language import syntax
+from cka.language.parsing import families
 from cka.language.parsing.claims import statement
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.terms import MAX_NESTING, bindings, term
@@ -32,7 +33,7 @@ def _proof(cursor: Cursor, depth: int) -> Walk[int, syntax.Proof]:
     haves = []
     while cursor.accept("have"):
         have_start = cursor.starts[cursor.at - 1]
-        name = cursor.name()
+        name = families.name(cursor)
         cursor.expect(":")
         goal = statement(cursor)
         proof = yield depth + 1
@@ -52,11 +53,11 @@ def _step(cursor: Cursor) -> syntax.ChainStep:
 
 
 def _reasons(cursor: Cursor) -> list[syntax.Reason]:
-    def reason() -> syntax.Reason:
-        name, pins = cursor.name(), []
+    def reason(cursor: Cursor) -> syntax.Reason:
+        name, pins = families.name(cursor), []
         if cursor.accept("["):
             pins = bindings(cursor)
             cursor.expect("]")
         return syntax.Reason(name.start, cursor.end, name, pins)
 
-    return cursor.commas(reason)
+    return families.commas(cursor, reason)

@@ -22,9 +22,9 @@ END: Final = "the end"
 _SPELLINGS = {
     "∥": "||", "‖": "||", ";": ".", "·": ".", "⋅": ".", "∗": "*", "⟨*⟩": "<*>", "⟨∗⟩": "<*>", "<∗>": "<*>",
     "†": "<*>", "⟨": "<", "⟩": ">", "==": "=", "≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "⇒": "=>",
-    "→": "->",
+    "→": "->", "¬": "!",
 }  # fmt: skip
-_MARKS = [*_SPELLINGS, "||", "<=", ">=", "<*>", "=>", ":=", "->", *"+.=()[]{}<>*^,:/"]
+_MARKS = [*_SPELLINGS, "||", "<=", ">=", "<*>", "=>", ":=", "->", "..", *"+.=()[]{}<>*^,:/!"]
 _PATTERNS = {
     "gap": r"(?:[\s\u200b\ufeff]+|\#[^\n]*)++",
     "name": r"[^\W\d](?:[^\W\d]+|[0-9'’′]+)*+",
@@ -35,7 +35,7 @@ _PATTERNS = {
 }
 _PIECE = re.compile("|".join(_PATTERNS.values()))
 _KIND_OF_PIECE = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items()))
-_LOOKAHEAD = 3
+_LOOKAHEAD = 4
 
 
 class Tokens(NamedTuple):

@@ -1,0 +1,152 @@
+"""Templates become plain syntax: each family is written out, and each formula is replaced by its value.
+
+The walk goes by the fields of the nodes, so it needs no case for a new kind of node. Every node that it makes starts
+at a `Spliced` offset, so an error that is found later can say which values were in force.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from functools import cache
+from typing import Any, TypeVar, cast
+
+from cka.language import syntax
+from cka.language.elaboration.numbers import Numbers, evaluate, natural
+from cka.language.source import Misread, Spliced
+from cka.model.limits import MAX_SUBTERMS
+from cka.terms.recursion import Asking, Walk, recurse
+
+N = TypeVar("N", bound=syntax.Node)
+_Task = tuple[syntax.Node, Numbers]
+_MOST_IN_A_FILE = 5 * MAX_SUBTERMS  # as much as a file of the largest size can hold
+# A loop whose first rounds have made so many nodes is judged by them, with a margin for rounds that get smaller.
+_SAMPLE, _SAMPLE_ROUNDS, _MARGIN = 20_000, 4, 3
+_IN_BRACES = re.compile(r"\\.|\[(?:\\.|[^\]\\])*\]|\{(?![0-9]*\})([^{}]*)\}")
+
+
+class Splicer:
+    """It counts the nodes that one file's templates expand to."""
+
+    def __init__(self) -> None:
+        self._made = 0
+        self._limit = MAX_SUBTERMS
+
+    def begin_declaration(self) -> None:
+        self._limit = min(self._made + MAX_SUBTERMS, _MOST_IN_A_FILE)
+
+    def charge(self, count: int, place: int) -> None:
+        self._require_room(count, place)
+        self._made += count
+
+    def _require_room(self, count: int, place: int) -> None:
+        if self._made + count > self._limit:
+            most, whose = (
+                (_MOST_IN_A_FILE, "file") if self._limit == _MOST_IN_A_FILE else (MAX_SUBTERMS, "declaration")
+            )
+            raise Runaway(place, f"written out, this {whose} is over the limit of {most:,} subterms")
+
+    def plain(self, written: N | syntax.Template[N], numbers: Numbers) -> N:
+        if isinstance(written, syntax.Template):
+            return self.splice(written.inner, numbers)
+        return self.splice(written, numbers) if numbers else written
+
+    def splice(self, written: N, numbers: Numbers) -> N:
+        task: _Task = (written, numbers)
+        return cast(N, recurse(task, self._node))
+
+    def rounds(self, ranges: Sequence[syntax.Range], numbers: Numbers) -> Iterator[Numbers]:
+        """The numbers in force in each round of a family. One that would be too large is refused early."""
+        stack = [self._values(ranges[0], numbers)]
+        while stack:
+            values = next(stack[-1], None)
+            if values is None:
+                stack.pop()
+            elif len(stack) == len(ranges):
+                yield values
+            else:
+                stack.append(self._values(ranges[len(stack)], values))
+
+    def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:
+        low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)
+        place, before, count = Spliced(over.start, numbers), self._made, max(high - low + 1, 0)
+        self._require_room(count, place)
+        for done in range(count):
+            if done >= _SAMPLE_ROUNDS and (spent := self._made - before) > _SAMPLE:
+                self._require_room(spent * (count - done) // (done * _MARGIN), place)
+            made = self._made
+            yield {**numbers, over.variable: low + done}
+            if self._made == made:
+                self.charge(1, place)
+
+    def _node(self, task: _Task) -> Walk[_Task, syntax.Node]:
+        written, numbers = task
+        if isinstance(written, syntax.Word):
+            return self._word(written, numbers)
+        kind: type = type(written)
+        parts: list[object] = []
+        for name in _parts_of(kind):
+            part = getattr(written, name)
+            if isinstance(part, syntax.Node):
+                part = yield part, numbers
+            elif isinstance(part, list):
+                part = yield from self._items(part, numbers)
+            parts.append(part)
+        start = Spliced(written.start, numbers)
+        if not isinstance(written, syntax.Listed):
+            self.charge(1, start)
+        return _tidied(kind(start, written.end, *parts))
+
+    def _items(self, items: Sequence[syntax.Node], numbers: Numbers) -> Asking[_Task, Any, list[syntax.Node]]:
+        found: list[syntax.Node] = []
+        for item in items:
+            if isinstance(item, syntax.Family):
+                for values in self.rounds(item.ranges, numbers):
+                    found += (yield syntax.Listed(item.start, item.end, item.items), values).items
+            elif isinstance(item, syntax.Word):
+                found.append(self._word(item, numbers))
+            else:
+                found.append((yield item, numbers))
+        return found
+
+    def _word(self, word: syntax.Word, numbers: Numbers) -> syntax.Word:
+        start = Spliced(word.start, numbers)
+        self.charge(1, start)
+        if isinstance(word, syntax.Indexed):
+            segments = (each if isinstance(each, str) else natural(each, numbers) for each in word.segments)
+            return syntax.Name(start, word.end, "_".join(segments))
+        if isinstance(word, syntax.Computed):
+            return syntax.Number(start, word.end, natural(word.value, numbers))
+        if isinstance(word, syntax.Interpolated):
+            return syntax.String(start, word.end, _interpolated(word, numbers))
+        return type(word)(start, word.end, word.text)
+
+
+class Runaway(Misread):
+    """An expansion is past the limit, so the rest of its declaration is not worth reading."""
+
+
+@cache
+def _parts_of(kind: type) -> list[str]:
+    return [field.name for field in fields(kind)][2:]
+
+
+def _tidied(node: syntax.Node) -> syntax.Node:
+    """A family may leave an operator with one operand, or none."""
+    if not isinstance(node, syntax.Operation) or len(node.operands) > 1:
+        return node
+    return (
+        node.operands[0]
+        if node.operands
+        else syntax.Number(node.start, node.end, "0" if node.operator == "+" else "1")
+    )
+
+
+def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> str:
+    def value(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        start = word.start + 1 + match.start(1)
+        digits = natural(syntax.Formula(start, start + len(match[1]), match[1].strip()), numbers)
+        return f"{{{digits}}}" if word.keeps_braces else digits
+
+    return _IN_BRACES.sub(value, word.text)
