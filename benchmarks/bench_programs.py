@@ -21,12 +21,13 @@ class Programs:
         self.choose = random.Random(seed)
         self.tests = [f"b{index}" for index in range(tests)]
 
-    def test(self, size: int) -> tuple[str, str]:
-        if size == 1:
-            name = self.choose.choice(["", "", "!"]) + self.choose.choice(self.tests)
+    def test(self, names: list[str]) -> tuple[str, str]:
+        """Each name occurs once, since a loop that never ends would make all that follows it dead code."""
+        if len(names) == 1:
+            name = self.choose.choice(["", "", "!"]) + names[0]
             return name, self.choose.choice([name, name, name, f"!(!({name}))"])
-        cut = self.choose.randint(1, size - 1)
-        (p, p2), (q, q2) = self.test(cut), self.test(size - cut)
+        cut = self.choose.randint(1, len(names) - 1)
+        (p, p2), (q, q2) = self.test(names[:cut]), self.test(names[cut:])
         if self.choose.random() < 0.6:
             return f"{p}.{q}", self.choose.choice([f"{p2}.{q2}", f"{q2}.{p2}", f"!(!({p2}) + !({q2}))"])
         return f"({p} + {q})", self.choose.choice([f"({p2} + {q2})", f"({q2} + {p2})"])
@@ -37,7 +38,7 @@ class Programs:
             name = f"p{choose.randrange(100)}"
             return name, name
         kind = choose.random()
-        b, b2 = self.test(choose.randint(1, 4))
+        b, b2 = self.test(choose.sample(self.tests, choose.randint(1, 4)))
         cut = choose.randint(1, actions - 1)
         (x, x2), (y, y2) = self.pair(cut), self.pair(actions - cut)
         # Only small parts are copied, so that the twins stay about equally long.

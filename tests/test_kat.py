@@ -82,7 +82,7 @@ def random_hypothesis(choose, idle=True):
         within(p, q),
     ]
     return choose.choice(
-        forms + [equal(seq(p, a), p), equal(p, seq(a, p)), equal(seq(a, q), q)] if idle else forms
+        [*forms, equal(seq(p, a), p), equal(p, seq(a, p)), equal(seq(a, q), q)] if idle else forms
     )
 
 
