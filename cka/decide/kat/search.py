@@ -107,16 +107,20 @@ class Search:
     def _paired(self, lefts: Guards, rights: Guards) -> list[tuple[State, State, Atoms]] | None:
         """The targets side by side, if at each atom both sides have one or both have none."""
         self._fuel.burn(len(lefts) + len(rights))
-        covered = self._disjoint_union(lefts)
-        if covered is None:
+        if self._disjoint_union(lefts) is None:
             return None
         by_guard = {guard: target for target, guard in rights.items()}
-        if len(lefts) == len(rights) and all(guard in by_guard for guard in lefts.values()):
-            return [(target, by_guard[guard], guard) for target, guard in lefts.items()]
-        if covered != self._disjoint_union(rights):
+        pairs = [(target, by_guard[guard], guard) for target, guard in lefts.items() if guard in by_guard]
+        if len(pairs) == len(lefts) == len(rights):
+            return pairs
+        lefts, rights = dict(lefts), dict(rights)
+        for one, other, _ in pairs:
+            del lefts[one], rights[other]
+        if self._disjoint_union(lefts) != self._disjoint_union(rights):
             return None
         self._fuel.burn(len(lefts) * len(rights))
-        return [(one, other, self._sets.both(lefts[one], rights[other])) for one in lefts for other in rights]
+        both = self._sets.both
+        return pairs + [(one, other, both(lefts[one], rights[other])) for one in lefts for other in rights]
 
     def _disjoint_union(self, guards: Guards) -> Atoms | None:
         union = NONE
