@@ -11,6 +11,7 @@ from harness import CASES, ROOT, note, passing, target
 from support import rows
 
 PAIRS = 21
+IFS, WHILES = 0.17, 0.06  # for each action, as in the programs that rust-gkat is measured on
 GROWTH = ((250, 10), (1000, 50), (2000, 100), (5000, 100))  # actions and tests
 
 
@@ -42,12 +43,12 @@ class Programs:
         cut = choose.randint(1, actions - 1)
         (x, x2), (y, y2) = self.pair(cut), self.pair(actions - cut)
         # Only small parts are copied, so that the twins stay about equally long.
-        if kind < 0.6:
+        if kind < 1 - IFS - WHILES:
             twins = [f"{x2}.{y2}"]
             if actions <= 3 and choose.random() < 0.2:
                 twins = [f"{x2}.if {b2} then {y2} else {y2} fi"]
             return f"{x}.{y}", choose.choice(twins)
-        if kind < 0.85:
+        if kind < 1 - WHILES:
             twins = [
                 f"if {b2} then {x2} else {y2} fi",
                 f"if !({b2}) then {y2} else {x2} fi",

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cka import prove
 from cka.decide.kat import find_gap, takes
 from cka.kernel.axioms import Relation
 from cka.language.loader import read_claim
@@ -287,8 +288,8 @@ def known_rows():
 
 @pytest.mark.parametrize("row", known_rows())
 def test_known_verdicts(row):
-    entry = read_claim(row["claim"], "kat", None, tests=row["tests"].replace(",", " ").split())
+    tests = row["tests"].replace(",", " ").split()
     if "manual steps" in row.get("source", ""):
-        assert settle_entry(entry, timeout=1, engine="native").verdict in (row["verdict"], "unknown")
+        assert prove(row["claim"], "kat", timeout=0.5, tests=tests).verdict in (row["verdict"], "unknown")
     else:
-        assert settle_entry(entry).verdict == row["verdict"]
+        assert settle_entry(read_claim(row["claim"], "kat", None, tests=tests)).verdict == row["verdict"]

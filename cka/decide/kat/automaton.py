@@ -71,16 +71,17 @@ class Automaton:
 
     def _first_moves(self, top: int, below: State) -> Moves:
         """Those whose action lies in the top part."""
+        if action := self._parts[top].action:
+            return {action: {below: ALL}}
         moves: Moves = {}
         pending = [(top, ALL, below)]
         seen = set()
         while pending:
-            item = pending.pop()
+            number, guard, rest = item = pending.pop()
             if item in seen:
                 continue
             seen.add(item)
             self._fuel.burn()
-            number, guard, rest = item
             op, _, args, action = self._parts[number]
             if op == Op.ACTION:
                 self._add(moves, action, guard, rest)

@@ -51,6 +51,8 @@ class Diagrams:
             return other
         if other in (ALL, one):
             return one
+        if one == NONE or one ^ other == 1:
+            return NONE
         levels, lows, highs, meets = self._level, self._low, self._high, self._meets
         # Each waiting call has its operands, its level, the operands of its high half, and its low half or -1.
         waiting: list[tuple[tuple[Atoms, Atoms], int, Atoms, Atoms, Atoms]] = []

@@ -84,10 +84,11 @@ class Search:
             return None
         self._equal_at[left, right, watch] = self._sets.either(done, atoms)
         (left_stops, left_moves), (right_stops, right_moves) = self._behaviour(left), self._behaviour(right)
-        if extra := both(atoms, both(left_stops, right_stops ^ 1)):
-            return self._run(path, extra, "left")
-        if extra := both(atoms, both(right_stops, left_stops ^ 1)):
-            return self._run(path, extra, "right")
+        if left_stops != right_stops:
+            if extra := both(atoms, both(left_stops, right_stops ^ 1)):
+                return self._run(path, extra, "left")
+            if extra := both(atoms, both(right_stops, left_stops ^ 1)):
+                return self._run(path, extra, "right")
         for action in left_moves | right_moves:
             lefts, rights = left_moves.get(action, {}), right_moves.get(action, {})
             if lefts == rights:
@@ -107,7 +108,7 @@ class Search:
     def _paired(self, lefts: Guards, rights: Guards) -> list[tuple[State, State, Atoms]] | None:
         """The targets side by side, if at each atom both sides have one or both have none."""
         self._fuel.burn(len(lefts) + len(rights))
-        if self._disjoint_union(lefts) is None:
+        if len(lefts) > 1 and self._disjoint_union(lefts) is None:
             return None
         by_guard = {guard: target for target, guard in rights.items()}
         pairs = [(target, by_guard[guard], guard) for target, guard in lefts.items() if guard in by_guard]
