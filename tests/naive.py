@@ -1,4 +1,4 @@
-"""The three semantics by brute force, on explicit orders. It shares no algorithm with the product.
+"""The semantics by brute force, on explicit orders. It shares no algorithm with the product.
 
 A pomset is a nested tuple: a name, or ("." or "||", its factors). The empty one is (".", ()).
 """
@@ -71,15 +71,24 @@ def closure(pomset):
     return {each for each in over(tuple(sorted(order(pomset)[0]))) if orders_more(each, pomset)}
 
 
+def _shuffles(one, other):
+    if not one or not other:
+        return {one + other}
+    return {u[:1] + rest for u, v in ((one, other), (other, one)) for rest in _shuffles(u[1:], v)}
+
+
 def _combine(op, one, other, theory):
-    if op == Op.SEQ or theory != "lockstep":
-        return make("." if op == Op.SEQ else "||", (one, other))
+    if op == Op.SEQ or theory == "pomset":
+        return {make("." if op == Op.SEQ else "||", (one, other))}
+    if theory == "interleaving":
+        return {make(".", word) for word in _shuffles(parts(one, "."), parts(other, "."))}
     steps = zip_longest(parts(one, "."), parts(other, "."), fillvalue=EMPTY)
-    return make(".", [make("||", step) for step in steps])
+    return {make(".", [make("||", step) for step in steps])}
 
 
 def product(op, left, right, theory, bound):
-    return {_combine(op, u, v, theory) for u in left for v in right if size(u) + size(v) <= bound}
+    pairs = [(u, v) for u in left for v in right if size(u) + size(v) <= bound]
+    return {each for u, v in pairs for each in _combine(op, u, v, theory)}
 
 
 @cache

@@ -3,6 +3,7 @@
 A step has no order in it, so it falls within one operand of a `.`. The theories differ at `||`:
 
 - `cka`: any of the threads move, and the others wait;
+- `interleaving`: one thread moves, so a step is one action;
 - `lockstep`: each thread moves or ends;
 - `pomset`: one thread goes on alone while the others end at once, or all that move end with this step,
   since anything after it would have to follow every one of them.
@@ -15,7 +16,7 @@ from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.semantics.shapes import has_word_of_steps
-from cka.semantics.theories import has_exchange, keeps_threads_apart
+from cka.semantics.theories import has_exchange, has_only_words, keeps_threads_apart
 from cka.terms import ONE, Op, Term, alphabet, compose, minus, operands
 from cka.terms.recursion import Walk, recurse
 
@@ -40,11 +41,12 @@ def _leaf_moves(term: Term, limit: Step | None, exact: bool) -> list[StepMove]:
 
 
 class StepDerivatives:
-    """For simplified terms. Without a `limit`, `x<*>` has endlessly many steps, and stands for them itself."""
+    """For simplified terms. Without a `limit`, an `x<*>` with endlessly many steps stands for them itself."""
 
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
         self._theory = theory
         self._may_wait = has_exchange(theory)
+        self._in_turn = has_only_words(theory)
         self._apart = keeps_threads_apart(theory)
         self._fuel = fuel or Fuel()
         self._memo: dict[_Query, list[StepMove]] = {}
@@ -83,12 +85,21 @@ class StepDerivatives:
                     if not arg.nullable:
                         break
             case Op.PAR | Op.PSTAR:
-                found = yield from self._parallel(term, limit, exact)
+                found = yield from (self._turns if self._in_turn else self._parallel)(term, limit, exact)
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return _leaf_moves(term, limit, exact)
             case _:
                 raise meaningless(term.op)
         return list(dict.fromkeys(found))
+
+    def _turns(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
+        found: list[StepMove] = []
+        for thread in dict.fromkeys(term.args):
+            for step, rest in (yield thread, limit, exact):
+                waiting = minus(term.args, [thread]) if term.op == Op.PAR else [term]
+                self._fuel.burn(len(waiting) // 8)
+                found.append((step, product(Op.PAR, [rest, *waiting])))
+        return found
 
     def _parallel(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
         found: list[StepMove] = []

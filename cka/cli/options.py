@@ -12,7 +12,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def theory_option(default: str = "cka") -> Callable[[F], F]:
-    choices = click.Choice(["cka", "pomset", "lockstep"])
+    choices = click.Choice(["cka", "pomset", "lockstep", "interleaving"])
     return click.option("--theory", type=choices, default=default, show_default=True, help="The theory.")
 
 

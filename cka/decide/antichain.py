@@ -1,4 +1,4 @@
-"""Language inclusion on the fly, which all three theories reduce to.
+"""Language inclusion on the fly, which all theories reduce to.
 
 The search follows one state of the left automaton, beside the set of all states that the right one can be
 in after the same word. A smaller set accepts less, so for each left state only the minimal sets need

@@ -6,18 +6,19 @@ budgets, so neither costs much more than the one that succeeds.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple, assert_never
 
 from cka.automata.simplify import choice, product, simplify
-from cka.decide import exchange, lockstep, pomset, regular
+from cka.decide import exchange, pomset, regular, steps
 from cka.decide.answers import Undecided
 from cka.decide.induction import inductions_on
 from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
-from cka.semantics.theories import has_exchange, joins_in_step
+from cka.semantics.theories import has_exchange, has_only_words, joins_in_step
 from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, star
 from cka.terms.recursion import Walk, recurse
 
@@ -46,15 +47,20 @@ def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) ->
     if has_exchange(theory) and len(parts := independent(right)) > 1:
         for part in parts:
             fuel.burn(len(alphabet(right)) // 16)
-            if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
+            hidden = alphabet(right) - alphabet(part)
+            if has_only_words(theory):
+                found = steps.missing(left, part, theory, fuel, hidden)
+            else:
+                found = exchange.missing(left, part, fuel, hidden)
+            if found:
                 return found
     return None
 
 
 # A round tries these in order. First the theory's procedure, on the claim and on each part that it splits into.
 _PROCEDURE = _Allowance(1, per_node=4)
-# Then, if no procedure is known to end, the claim in `pomset`.
-_AS_POMSETS = _Allowance(4)
+# Then, if no procedure is known to end, the claim in a theory with fewer truths.
+_IN_WEAKER_THEORY = _Allowance(4)
 # Last, the searches that can only refute.
 _REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allowance], ...] = (
     (smallest_missing, _Allowance(1 / 4)),
@@ -70,7 +76,7 @@ def _decidable(left: Term, right: Term, theory: Theory) -> bool:
             return True
         case "cka":
             return finite or not right.ops & Op.PSTAR
-        case "lockstep":
+        case "lockstep" | "interleaving":
             return finite or not (left.ops | right.ops) & Op.PSTAR
         case _:
             assert_never(theory)
@@ -111,7 +117,7 @@ class Inclusion:
                 return None
             if found := self._known.get((left, right)) or self._search(left, right, budget):
                 return found
-        side = "its right side" if has_exchange(theory) else "it"
+        side = "its right side" if theory == "cka" else "it"
         raise Undecided(
             f"no procedure is known in {theory} for a claim with `<*>` in {side}; "
             "no sound attempt proved this one, and no small pomset refutes it"
@@ -139,8 +145,8 @@ class Inclusion:
                 return pomset.missing(left, right, fuel, self._shortcuts)
             case "cka":
                 return exchange.missing(left, right, fuel)
-            case "lockstep":
-                return lockstep.missing(left, right, fuel)
+            case "lockstep" | "interleaving":
+                return steps.missing(left, right, self._theory, fuel)
             case _:
                 assert_never(self._theory)
 
@@ -174,9 +180,10 @@ class Inclusion:
         return proved
 
     def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
-        """What holds in `pomset`, of a smaller right side, or by induction, holds here."""
-        with self._fuel.share(_AS_POMSETS.given(budget, left, right)) as fuel:
-            if Inclusion("pomset", fuel).missing(left, right) is None:
+        """What holds in a weaker theory, of a smaller right side, or by induction, holds here."""
+        weaker: Theory = "cka" if has_only_words(self._theory) else "pomset"
+        with self._fuel.share(_IN_WEAKER_THEORY.given(budget, left, right)) as fuel, suppress(Undecided):
+            if Inclusion(weaker, fuel).missing(left, right) is None:
                 return True
         if right.ops & Op.PSTAR and not left.ops & Op.PSTAR:
             for copies in range(1, _MOST_COPIES + 1):

@@ -1,4 +1,4 @@
-"""Terms without `||` mean the same in all three theories: sets of words."""
+"""Terms without `||` mean the same in all theories: sets of words."""
 
 from cka.automata.words import WordAutomaton
 from cka.decide.antichain import explore, word_of

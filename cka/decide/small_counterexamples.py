@@ -13,7 +13,7 @@ from cka.semantics.enumeration import Generators
 from cka.semantics.membership import Language
 from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, in_step
-from cka.semantics.theories import joins_in_step
+from cka.semantics.theories import has_only_words, joins_in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
 
 _MOST_PROBES = 200  # pomsets kept for each subterm, since each costs a test of membership
@@ -43,6 +43,8 @@ def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
 
     def glue(op: int, parts: list[Term]) -> Term:
         fuel.burn(len(parts))
+        if has_only_words(theory):
+            return compose(Op.SEQ, parts)  # for `||`, one of the shuffles
         return reduce(in_step, parts, ONE) if op == Op.PAR and joins_in_step(theory) else compose(op, parts)
 
     def combine(term: Term, parts: list[list[Term]]) -> list[Term]:

@@ -4,7 +4,7 @@ from typing import Final, Literal, NamedTuple, get_args
 
 from cka.terms import ONE, ZERO, Op, Term, action, node
 
-Theory = Literal["cka", "pomset", "lockstep"]
+Theory = Literal["cka", "pomset", "lockstep", "interleaving"]
 THEORIES: Final[tuple[Theory, ...]] = get_args(Theory)
 Equation = tuple[Term, Term]
 
@@ -97,7 +97,12 @@ AXIOMS: Final = {axiom.name: axiom for axiom in _table()}
 
 def usable(source: Theory, theory: Theory) -> bool:
     """Whether a fact of `source` is one of `theory` too."""
-    return source in ("pomset", theory)
+    return source in ("pomset", theory) or (source, theory) == ("cka", "interleaving")
+
+
+def is_one_model(theory: str) -> bool:
+    """Whether its truths are those of one model, so that they are cited only as stated and have no hypotheses."""
+    return theory in ("lockstep", "interleaving")
 
 
 def axioms_of(theory: Theory) -> list[Axiom]:

@@ -8,7 +8,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from cka.kernel import rules
-from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, usable
+from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, is_one_model, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError, Theorem
 from cka.terms import ONE, ZERO, Op, Term, action, node, postorder
@@ -193,8 +193,8 @@ def replay(data: dict[str, Any], splice: Splice | None = None) -> list[Certified
                 raise KernelError(f"step {number} rests on a hypothesis that the theorem does not state")
             if theory not in THEORIES or not usable(claim.theorem.theory, theory):
                 raise KernelError(f"step {number} needs the theory {claim.theorem.theory}")
-            if theory == "lockstep" and hypotheses:
-                raise KernelError("`lockstep` takes no hypotheses")
+            if is_one_model(theory) and hypotheses:
+                raise KernelError(f"`{theory}` takes no hypotheses")
             claims.append(claim)
     if "sha256" in data and data["sha256"] != _digest(data):
         raise KernelError(

@@ -1,15 +1,15 @@
 """Theorems, and the rules that make them: equational logic with hypotheses.
 
 A theorem says: in every algebra of its theory, for all values of its names, its hypotheses imply
-`left = right`. A `lockstep` theorem speaks of one model and of its actions as they stand, so it takes
-no substitution. Every rule passes on the hypotheses, theory and oracle tags of its premises.
+`left = right`. A `lockstep` or `interleaving` theorem speaks of one model and of its actions as they
+stand, so it takes no substitution. Every rule passes on the hypotheses, theory and oracle tags of its premises.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from cka import terms
-from cka.kernel.axioms import AXIOMS, THEORIES, Equation, Theory
+from cka.kernel.axioms import AXIOMS, THEORIES, Equation, Theory, is_one_model, usable
 from cka.terms import Op, Term, flat, node, show
 
 
@@ -68,8 +68,8 @@ def _conclude(
     if ops & ~Op.CORE:
         raise KernelError("the kernel takes only terms of 0, 1, actions and the five operators")
     for premise in premises:
-        if premise.theory != "pomset":
-            if theory not in ("pomset", premise.theory):
+        if premise.theory != theory and not usable(premise.theory, theory):
+            if not usable(theory, premise.theory):
                 raise KernelError(f"cannot mix the theories {theory} and {premise.theory}")
             theory = premise.theory
         oracles = _union(oracles, premise.oracles)
@@ -138,8 +138,8 @@ def congruence(op: int, parts: Sequence[Theorem]) -> Theorem:
 
 def substitution(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """Put terms for names, all at once, in the hypotheses too."""
-    if theorem.theory == "lockstep":
-        raise KernelError("substitution: a lockstep theorem does not survive it")
+    if is_one_model(theorem.theory):
+        raise KernelError(f"substitution: a theorem of {theorem.theory} does not survive it")
     for name in values:
         if name.op != Op.ACTION:
             raise KernelError(f"substitution: {_quote(name)} is not a name")

@@ -43,4 +43,5 @@ def _with_hint(job: Job, goal: Relation, refuted: Refuted) -> Refuted:
     ]
     if not others:
         return refuted
-    return refuted._replace(message=f"{refuted.message}; the claim holds in {' and '.join(others)}")
+    listed = f"{', '.join(others[:-1])} and {others[-1]}" if len(others) > 1 else others[0]
+    return refuted._replace(message=f"{refuted.message}; the claim holds in {listed}")

@@ -7,8 +7,8 @@ from functools import partial
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
-from cka.semantics.shapes import cuts, event_range, in_step, splits
-from cka.semantics.theories import has_exchange, joins_in_step
+from cka.semantics.shapes import cuts, event_range, in_step, shuffles, splits
+from cka.semantics.theories import has_exchange, has_only_words, joins_in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
 from cka.terms.recursion import Walk, answer, recurse
 
@@ -20,6 +20,7 @@ class Generators:
 
     def __init__(self, theory: Theory, fuel: Fuel | None = None) -> None:
         self._in_step = joins_in_step(theory)
+        self._only_words = has_only_words(theory)
         self._fuel = fuel or Fuel()
         self._ranges: dict[Term, tuple[float, float]] = {}
         self._memo: dict[_Sized, list[Term]] = {}
@@ -59,11 +60,15 @@ class Generators:
         for count in range(int(max(least, size - most)), int(greatest) + 1):
             for one in (yield from self._of(first, count)):
                 for other in (yield from self._of(second, size - count)):
-                    self._fuel.burn(1 + size // 8)
-                    found.append(
-                        in_step(one, other) if self._in_step and op == Op.PAR else compose(op, (one, other))
-                    )
+                    for pomset in self._products(op, one, other):
+                        self._fuel.burn(1 + size // 8)
+                        found.append(pomset)
         return list(dict.fromkeys(found))
+
+    def _products(self, op: int, one: Term, other: Term) -> Iterable[Term]:
+        if op == Op.PAR and self._only_words:
+            return shuffles(one, other)
+        return [in_step(one, other) if op == Op.PAR and self._in_step else compose(op, (one, other))]
 
 
 def _refinements(pomset: Term, fuel: Fuel) -> Walk[Term, list[Term]]:

@@ -2,7 +2,8 @@
 
 The pomset is read one sequential factor at a time, keeping the terms that may remain. A factor has no
 sequential cut, so it lies within one operand of a `.` and one round of a `*`. At `||` its events are
-dealt between the two sides, and the theories differ only in which deals they allow.
+dealt between the two sides, and the theories differ only in which deals they allow. The shuffles of
+`interleaving` are the words among the pomsets of `cka`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +14,7 @@ from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
-from cka.semantics.theories import has_exchange, joins_in_step, keeps_threads_apart
+from cka.semantics.theories import has_exchange, has_only_words, joins_in_step, keeps_threads_apart
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
 from cka.terms.recursion import Asking, Walk, answer
 
@@ -30,6 +31,8 @@ def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
             return (pomset is flat(term) and not term.ops & ~Op.CORE) or Language(term, theory).has(pomset)
         case "cka":
             return is_member(pomset, term, "pomset") or Language(term, theory).has(pomset)
+        case "interleaving":
+            return not pomset.ops & Op.PAR and is_member(pomset, term, "cka")
         case "lockstep":
             return Language(term, theory).has(pomset)
         case _:
@@ -42,12 +45,15 @@ class Language:
         self._theory = theory
         self._exchange = has_exchange(theory)
         self._in_step = joins_in_step(theory)
+        self._only_words = has_only_words(theory)
         self._apart = keeps_threads_apart(theory)
         self._fuel = fuel or Fuel()
         self._memo: dict[_Reading, list[Term]] = {}
         self._ranges: dict[Term, tuple[float, float]] = {}
 
     def has(self, pomset: Term) -> bool:
+        if self._only_words and pomset.ops & Op.PAR:
+            return False
         return self._run(self._ends(pomset, self._term))
 
     def begins_word(self, word: Term) -> bool:
@@ -68,7 +74,7 @@ class Language:
         return answer(asking, self._residuals, self._memo)
 
     def _advance(self, rests: Iterable[Term], factor: Term) -> _Rests:
-        if self._in_step and factor.ops & Op.SEQ:
+        if (self._in_step and factor.ops & Op.SEQ) or (self._only_words and factor.ops & Op.PAR):
             return []
         found: list[Term] = []
         for rest in rests:

@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import groupby, zip_longest
+from itertools import combinations, groupby, zip_longest
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
@@ -84,6 +84,16 @@ def in_step(left: Term, right: Term) -> Term:
     """Two words of steps, joined step by step."""
     pairs = zip_longest(factors(left, Op.SEQ), factors(right, Op.SEQ), fillvalue=ONE)
     return compose(Op.SEQ, [compose(Op.PAR, pair) for pair in pairs])
+
+
+def shuffles(left: Term, right: Term) -> Iterator[Term]:
+    """Two words, merged in every way that keeps the order of each. A word may come more than once."""
+    mine, theirs = factors(left, Op.SEQ), factors(right, Op.SEQ)
+    for places in combinations(range(len(mine) + len(theirs)), len(mine)):
+        word = list(theirs)
+        for place, letter in zip(places, mine, strict=True):
+            word.insert(place, letter)
+        yield compose(Op.SEQ, word)
 
 
 def splits(

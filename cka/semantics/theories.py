@@ -8,7 +8,7 @@ from cka.kernel.axioms import Theory
 def has_exchange(theory: Theory) -> bool:
     """Whether the exchange law holds, so that a thread may wait while others move."""
     match theory:
-        case "cka":
+        case "cka" | "interleaving":
             return True
         case "pomset" | "lockstep":
             return False
@@ -21,7 +21,7 @@ def joins_in_step(theory: Theory) -> bool:
     match theory:
         case "lockstep":
             return True
-        case "cka" | "pomset":
+        case "cka" | "pomset" | "interleaving":
             return False
         case _:
             assert_never(theory)
@@ -32,7 +32,18 @@ def keeps_threads_apart(theory: Theory) -> bool:
     match theory:
         case "pomset":
             return True
-        case "cka" | "lockstep":
+        case "cka" | "lockstep" | "interleaving":
+            return False
+        case _:
+            assert_never(theory)
+
+
+def has_only_words(theory: Theory) -> bool:
+    """Whether every two events are ordered, so that `||` shuffles."""
+    match theory:
+        case "interleaving":
+            return True
+        case "cka" | "pomset" | "lockstep":
             return False
         case _:
             assert_never(theory)

@@ -58,7 +58,7 @@ def _star_rules(exchanges: bool) -> list[Rewrite]:
 def _axiomatic(theory: Theory) -> Theory:
     """The theory whose truths are those that follow from this one's axioms."""
     match theory:
-        case "cka":
+        case "cka" | "interleaving":
             return "cka"
         case "pomset" | "lockstep":
             return "pomset"
@@ -68,7 +68,7 @@ def _axiomatic(theory: Theory) -> Theory:
 
 class Rebuilder:
     def __init__(self, theory: Theory) -> None:
-        """What is derived in `pomset` holds in `lockstep` too; nothing else of that theory can be derived."""
+        """Of `lockstep` only what holds in `pomset` can be derived, and of `interleaving` what holds in `cka`."""
         self._theory = _axiomatic(theory)
         self._has_other_truths = theory != self._theory
         self._exchanges = has_exchange(theory)
