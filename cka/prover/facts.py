@@ -7,7 +7,7 @@ from functools import cache
 from cka.derive.derivation import Derivation, Fact, assumed, law
 from cka.derive.least import LeastSolution
 from cka.derive.replay import Replay
-from cka.kernel.axioms import Relation
+from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
 from cka.model.boolean import is_literal, laws_of_tests, opposite
 from cka.model.claims import Law, Task
@@ -51,7 +51,7 @@ class Facts:
         if number not in self._cited:
             name, claim, theory = self._task.citations[number]
             names: tuple[Term, ...] = ()
-            if isinstance(claim, Law) and theory != "lockstep" and not claim.mentions_system:
+            if isinstance(claim, Law) and not is_one_model(theory) and not claim.mentions_system:
                 stated = actions(*map(self.judge.expand, claim.terms))
                 names = tuple(dict.fromkeys([*stated, *map(opposite, filter(is_literal, stated))]))
             self._cited[number] = [

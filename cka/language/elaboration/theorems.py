@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, assert_never
 
+from cka.kernel.axioms import is_one_model
 from cka.language import syntax
 from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
@@ -116,7 +117,7 @@ def _theory_of(claim: Claim, theory: ClaimTheory, scope: Scope, place: syntax.Na
 
 
 def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:
-    if law.hypotheses and theory == "lockstep":
+    if law.hypotheses and is_one_model(theory):
         raise Misread(place.start, f"`{theory}` takes no hypotheses; state this in `pomset` or `cka`")
     names = [each.name for each in law.hypotheses if each.name]
     require_distinct(names, "names two hypotheses; rename one")
