@@ -1,4 +1,4 @@
-"""Sparse systems, and published laws with hypotheses."""
+"""Sparse systems, published laws with hypotheses, and claims about words."""
 
 import random
 from pathlib import Path
@@ -40,3 +40,8 @@ def main() -> None:
     target(
         "proved with no written proof", 100 * sum(run.code == 0 for run in runs) / len(laws), "%", least=80
     )
+    words = rows(CASES / "words.tsv")
+    runs = [cka("prove", row["claim"], "--theory", row["theory"], "--timeout", 10) for row in words]
+    wrong = sum(not run.output.startswith(row["verdict"]) for row, run in zip(words, runs, strict=True))
+    target(f"of {len(words)} claims about words, without their verdict", wrong, "claims", most=0)
+    target("the slowest of them", max(run.seconds for run in runs), "s", most=1)

@@ -61,7 +61,10 @@ def near_miss(random, ops):
 @pytest.mark.parametrize("shortcuts", [True, False])
 @pytest.mark.parametrize(
     ("theory", "ops"),
-    [("pomset", ALL_OPS), ("cka", NO_PSTAR), ("lockstep", NO_PSTAR), ("cka", ALL_OPS), ("lockstep", ALL_OPS)],
+    [
+        ("pomset", ALL_OPS),
+        *((theory, ops) for theory in ("cka", "lockstep", "interleaving") for ops in (NO_PSTAR, ALL_OPS)),
+    ],
 )
 @given(seeds)
 def test_each_procedure_agrees_with_enumeration(theory, ops, shortcuts, random):
@@ -125,6 +128,8 @@ def many(pattern, sign="||", count=24):
         ("pomset", f"{many('a# + b#.c*')}<*> <= {many('a# + b#.c.c*')}<*>", "refuted"),
         ("pomset", f"{many('a# || b#<*>', '+')}<*> = {many('(a# || b#<*>)<*>')}", "proved"),
         ("pomset", f"{many('(a.b#.a.b#)*')} <= {many('(a.b#)*')} || a*", "proved"),
+        ("interleaving", f"({many('a#')}.{many('b#')})* <= {many('(1 + a#.b#)^4')}", "refuted"),
+        ("interleaving", f"{many('(a#.b#.a#.b#)*')} <= {many('(a#.b#)*')}", "proved"),
         ("lockstep", f"{many('(a# + c#).b#')} = {many('a# + c#')}.{many('b#')}", "proved"),
     ],
     ids=lambda value: value[-20:],
@@ -166,8 +171,9 @@ def test_automata_lib_agrees_on_regular_terms(random):
         "(a.b)<*>.(a.b)<*> = (a.b)<*>",
     ],
 )
-def test_sound_attempts_with_a_parallel_star_on_the_right(claim):
-    assert settle(claim).verdict == "proved"
+@pytest.mark.parametrize("theory", ["cka", "interleaving"])
+def test_sound_attempts_with_a_parallel_star_on_the_right(claim, theory):
+    assert settle(claim, theory).verdict == "proved"
 
 
 vectors = st.tuples(st.integers(0, 3), st.integers(0, 3))
@@ -202,7 +208,9 @@ def test_an_open_claim_is_unknown():
 
 
 def test_a_refutation_names_a_theory_in_which_the_claim_holds():
-    assert settle("a.b <= a || b", "pomset").message.endswith("the claim holds in cka")
+    assert settle("a.b <= a || b", "pomset").message.endswith("the claim holds in cka and interleaving")
+    assert settle("a || b <= a.b + b.a").message.endswith("the claim holds in interleaving")
+    assert settle("(a || b)* <= a* || b*", "pomset").message.endswith("in cka, lockstep and interleaving")
 
 
 def test_without_islpy_the_answer_is_unknown(monkeypatch):

@@ -21,7 +21,7 @@ def test_published_laws_need_no_written_proof():
 
 @pytest.fixture(scope="module")
 def four_elements():
-    return settle("x.y = 0 => y.x = 0").witness
+    return settle("x.y = 0 => y.x || 1 = 0").witness
 
 
 def test_an_algebra_refutes_what_no_language_does(four_elements):

@@ -50,6 +50,13 @@ def test_exchange_fails_in_the_other_theories(theory):
 
 
 LOCKSTEP = oracle("decision", "lockstep", (a, a))
+INTERLEAVING = oracle("decision", "interleaving", (a, a))
+
+
+def test_exchange_mixes_into_interleaving_in_either_order():
+    premises = [rules.axiom("P5"), INTERLEAVING, rules.axiom("A1")]
+    assert rules.congruence(Op.SUM, premises).theory == "interleaving"
+    assert rules.congruence(Op.SUM, premises[::-1]).theory == "interleaving"
 
 
 @pytest.mark.parametrize(
@@ -68,6 +75,8 @@ LOCKSTEP = oracle("decision", "lockstep", (a, a))
         (lambda: rules.congruence(Op.STAR, [rules.reflexivity(a)] * 2), "does not take 2"),
         (lambda: rules.congruence(Op.SUM | Op.SEQ, [rules.reflexivity(a)] * 2), "does not take"),
         (lambda: rules.congruence(Op.SUM, [rules.axiom("P5"), LOCKSTEP]), "cannot mix"),
+        (lambda: rules.congruence(Op.SUM, [INTERLEAVING, LOCKSTEP]), "cannot mix"),
+        (lambda: rules.substitution(INTERLEAVING, {a: b}), "interleaving"),
         (lambda: rules.substitution(LOCKSTEP, {a: b}), "lockstep"),
         (lambda: rules.substitution(rules.symmetry(LOCKSTEP), {a: b}), "lockstep"),
         (lambda: rules.substitution(rules.axiom("A10"), {parse("1"): a}), "not a name"),

@@ -5,14 +5,17 @@ from cka.automata.simplify import simplify
 from cka.automata.step_derivatives import Step, StepDerivatives, step_term
 from cka.decide import find_gap
 from cka.decide.antichain import explore, word_of
-from cka.kernel.axioms import Relation
+from cka.kernel.axioms import Relation, Theory
 from cka.model.fuel import Fuel
+from cka.semantics.theories import has_only_words
 from cka.terms import Op, Term, actions, add, compose, star
 
 
-def lost_pomset(term: Term) -> Term | None:
-    """In every theory the automaton has the term's words of steps, so it loses exactly its other pomsets."""
-    gap = find_gap(Relation(term, star(star(add(*actions(term)), Op.PSTAR)), False), "pomset")
+def lost_pomset(term: Term, theory: Theory) -> Term | None:
+    """The automaton has those of the term's pomsets that are words of the theory's steps, and loses the others."""
+    letters = add(*actions(term))
+    steps = letters if has_only_words(theory) else star(letters, Op.PSTAR)
+    gap = find_gap(Relation(term, star(steps), False), "pomset")
     return gap.pomset if gap else None
 
 

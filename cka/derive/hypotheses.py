@@ -2,11 +2,13 @@
 
 The main moves are rewriting with a hypothesis, induction with the goal's right side as the invariant, and
 hypothesis elimination: if `l <= r`, the right side may be widened by `l` wherever it has `r`, without
-changing its value. Each move is a derivation, so none can be unsound.
+changing its value. Each move is a derivation, so none can be unsound. A long chain of rewrites alone is sought
+from both of its ends.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from heapq import heappop, heappush
+from itertools import count, islice
 
 from cka.automata.simplify import simplify
 from cka.derive.derivation import Derivation, both, chain, flip, grow, inside, oracle, same
@@ -16,6 +18,7 @@ from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
 from cka.terms import (
     ONE,
+    PRODUCT_OF,
     ZERO,
     Op,
     Term,
@@ -89,8 +92,25 @@ def _everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
     return fold(term, combine)
 
 
+def _each_way(goal: Relation, prove_below: Callable[[Term, Term], Derivation | None]) -> Derivation | None:
+    below = prove_below(goal.left, goal.right)
+    if below is None or not goal.exact:
+        return below
+    above = prove_below(goal.right, goal.left)
+    return both(below, above) if above else None
+
+
 class HypothesisSearch:
-    def __init__(self, hypotheses: Sequence[Derivation], holds: Holds, fuel: Fuel) -> None:
+    def __init__(
+        self,
+        goal: Relation,
+        hypotheses: Sequence[Derivation],
+        holds: Holds,
+        fuel: Fuel,
+        in_parallel: bool = False,
+    ) -> None:
+        self._goal = goal
+        self._in_parallel = in_parallel
         self._holds = holds
         self._fuel = fuel
         self._facts: list[Derivation] = []
@@ -134,12 +154,47 @@ class HypothesisSearch:
                     if proof := self._below(left, right, 2):
                         self._learn(proof)
 
-    def prove(self, goal: Relation, depth: int) -> Derivation | None:
-        below = self._below(goal.left, goal.right, depth)
-        if below is None or not goal.exact:
-            return below
-        above = self._below(goal.right, goal.left, depth)
-        return both(below, above) if above else None
+    def prove(self, depth: int) -> Derivation | None:
+        return _each_way(self._goal, lambda left, right: self._below(left, right, depth))
+
+    def meet(self) -> Derivation | None:
+        return _each_way(self._goal, self._meet)
+
+    def _meet(self, left: Term, right: Term) -> Derivation | None:
+        """Rewrites `left` upwards and `right` downwards, the smallest term first, until both reach one term."""
+        if proof := self._decided(left, right):
+            return proof
+        above = {simplify(left): self._free(left, simplify(left))}
+        below = {simplify(right): self._free(simplify(right), right)}
+        ticket = count()
+        heap = sorted(
+            (term.size, next(ticket), term, side is above) for side in (above, below) for term in side
+        )
+        while heap:
+            _, _, term, upwards = heappop(heap)
+            if term in above and term in below:
+                return chain(above[term], below[term])
+            reached = above if upwards else below
+            for new, step in self._rewrites(term, upwards):
+                if new not in reached:
+                    reached[new] = chain(above[term], step) if upwards else chain(step, below[term])
+                    heappush(
+                        heap, (0 if new in above and new in below else new.size, next(ticket), new, upwards)
+                    )
+        return None
+
+    def _rewrites(self, term: Term, upwards: bool) -> Iterator[tuple[Term, Derivation]]:
+        """Each simplified term that one use of a fact puts above or below this one, with the proof."""
+        for fact in self._facts:
+            self._fuel.burn(1 + term.size // 16)
+            for step in _each_place(term, fact.left if upwards else fact.right, fact):
+                self._fuel.burn(term.size)
+                if upwards:
+                    new = simplify(step.right)
+                    yield new, chain(step, self._free(step.right, new))
+                else:
+                    new = simplify(step.left)
+                    yield new, chain(self._free(new, step.left), step)
 
     def _below(self, left: Term, right: Term, depth: int) -> Derivation | None:
         return recurse((left, right, depth), self._search)
@@ -178,22 +233,38 @@ class HypothesisSearch:
                     if proof.left.size < _LARGEST_WIDENED:
                         proof = chain(self._widen(proof.left, fact), proof)
                 found.append(proof)
+            if self._in_parallel:
+                found += [self._widen_in_parallel(each) for each in (same(right), found[0])]
         return self._widened[right]
 
+    def _letters(self) -> Term:
+        """The sum of all actions in play."""
+        relations = (self._goal, *(fact.relation for fact in self._facts))
+        return add(*actions(*(side for each in relations for side in each[:2])))
+
+    def _widen_in_parallel(self, proof: Derivation) -> Derivation:
+        """What is below 1 may run beside the term any number of times, and what is 0 beside anything."""
+        term, anything = proof.left, star(self._letters(), Op.PSTAR)
+        skips = [self._skip(fact, Op.PAR) for fact in self._facts if fact.right is ONE]
+        zeros = [inside(Op.PAR, [fact, anything]) for fact in self._facts if fact.right is ZERO]
+        wider = inside(Op.SUM, [inside(Op.PAR, [term, *skips]), *zeros])
+        return chain(wider, self._free(wider.right, term), proof)
+
+    def _skip(self, fact: Derivation, op: int) -> Derivation:
+        """From `x <= 1`, that the star of x under this product is below 1."""
+        once = chain(self._free(join(op, (fact.left, ONE)), fact.left), fact)
+        return induct(star(fact.left, PRODUCT_OF[op].star), join_below([same(ONE), once], ONE))
+
     def _widen(self, term: Term, fact: Derivation) -> Derivation:
-        lower, upper = fact.left, fact.right
+        upper = fact.right
         if upper is ZERO:
-            # Whatever has `lower` in it is 0.
-            anything = star(
-                add(*actions(term, *(side for each in self._facts for side in each.relation[:2])))
-            )
+            # Whatever has the fact's left side in it is 0.
+            anything = star(self._letters())
             middle = inside(Op.PAR, [fact, anything]) if term.ops & Op.PARALLEL else fact
             proof = inside(Op.SUM, [term, inside(Op.SEQ, [anything, middle, anything])])
         elif upper is ONE:
-            # `lower*` is 1, so it may stand anywhere.
-            skip = induct(
-                star(lower), join_below([same(ONE), chain(self._free(seq(lower, ONE), lower), fact)], ONE)
-            )
+            # The star of the fact's left side is 1, so it may stand anywhere.
+            skip = self._skip(fact, Op.SEQ)
             padded = {letter: inside(Op.SEQ, [letter, skip]) for letter in actions(term)}
             proof = inside(Op.SEQ, [skip, _everywhere(term, padded)])
         else:

@@ -12,9 +12,11 @@ from cka.model.outcomes import Refuted
 from cka.prover.job import Job
 from cka.prover.methods import (
     Axioms,
+    BooleanMatrices,
     Counterexample,
     Decide,
     FiniteModels,
+    Meeting,
     Method,
     Question,
     Rewriting,
@@ -57,9 +59,20 @@ _UNDER_HYPOTHESES = Attempt("the decision procedure under the hypotheses", Decid
 _GLANCE = Attempt("a glance at the conclusion alone", Truth(fuel=50_000))
 _SHORT_REWRITING = Attempt("short rewriting", Rewriting(depth=2, fuel=10_000))
 _LONG_REWRITING = Attempt("long rewriting", Rewriting(depth=6, fuel=50_000))
+_OTHER_REWRITING = (
+    Attempt("rewriting both sides until they meet", Meeting(fuel=20_000)),
+    Attempt("short rewriting across threads", Rewriting(depth=2, fuel=3000, in_parallel=True)),
+)
+_COUNTEREXAMPLE = Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50))
+_MATRICES = (
+    Attempt("2x2 Boolean matrices", BooleanMatrices(2, fuel=40_000)),
+    Attempt("3x3 Boolean matrices", BooleanMatrices(3, fuel=100_000)),
+)
 
 _SEARCHES = (
+    *_OTHER_REWRITING,
     Attempt("a few substitutions", Substitutions(tries=200)),
+    *_MATRICES,
     Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
     _LONG_REWRITING._replace(when=_early),
     Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _with_z3),
@@ -71,6 +84,7 @@ _SEARCHES = (
 
 WITH_HYPOTHESES = (
     _GLANCE,
+    _COUNTEREXAMPLE,
     _SHORT_REWRITING,
     _LONG_REWRITING._replace(when=_late),
     _UNDER_HYPOTHESES,
@@ -83,15 +97,17 @@ FROM_FACTS = (
     _SHORT_REWRITING,
     _LONG_REWRITING._replace(when=_late),
     _UNDER_HYPOTHESES,
+    *_OTHER_REWRITING,
     _LONG_REWRITING._replace(when=_early),
 )
-FROM_FACTS_WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING)
+FROM_FACTS_WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING, *_OTHER_REWRITING)
 
 # To say that a written step is false, and before `--engine z3` tries to prove.
-REFUTING_PLAIN = (Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50)),)
+REFUTING_PLAIN = (_COUNTEREXAMPLE,)
 REFUTING_WITH_HYPOTHESES = (
-    Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50)),
+    _COUNTEREXAMPLE,
     Attempt("a few substitutions", Substitutions(tries=150)),
+    *_MATRICES,
     Attempt("small algebras", FiniteModels((2, 3, 4), Seconds(2)), _with_z3),
 )
 

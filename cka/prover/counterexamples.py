@@ -8,14 +8,17 @@ from cka.kernel.axioms import Relation
 from cka.model.boolean import is_literal
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
+from cka.model.fuel import Fuel
 from cka.model.outcomes import Refuted
 from cka.model.witnesses import AlgebraWitness, SubstitutionWitness
 from cka.prover.gaps import refutation, written_side
 from cka.prover.job import Job
+from cka.prover.matrices import MatrixSearch
 from cka.semantics.algebras import Tables, broken_axiom, is_counterexample
-from cka.terms import ONE, ZERO, Term, actions, add, show, star, substitute
+from cka.terms import ONE, ZERO, Op, Term, actions, add, show, star, substitute
 
 _GAP_FUEL = 10_000  # for the conclusion under one substitution
+_MOST_SHOWN = 10  # elements of an algebra whose tables a message has
 _MOST_OTHERS, _MOST_SIDES = 3, 4  # names, and sides of hypotheses, that a name's values are made from
 
 
@@ -40,9 +43,8 @@ def substitutions(job: Job) -> Iterator[dict[Term, Term]]:
     def values(name: Term) -> list[Term]:
         others = [other for other in names[:_MOST_OTHERS] if other is not name]
         grown = [add(name, side) for side in sides[:_MOST_SIDES] if side is not name]
-        return list(
-            dict.fromkeys([ZERO, ONE, *others, star(name), add(ONE, name), *grown, star(add(*names))])
-        )
+        small = [ZERO, ONE, *others, star(name), add(ONE, name), *grown, star(add(*names))]
+        return list(dict.fromkeys([*small, star(name, Op.PSTAR), star(add(*names), Op.PSTAR)]))
 
     for count in range(len(names) + 1):
         for changed in combinations(names, count):
@@ -81,6 +83,18 @@ def by_algebra(job: Job, statement: Statement, sizes: Sequence[int], seconds: fl
     return None
 
 
+def by_matrices(job: Job, statement: Statement, states: int, fuel: Fuel) -> Refuted:
+    """Searches until the fuel ends."""
+    goal = job.expand.relation(statement)
+    premises = [fact.conclusion for fact in _premises(job, goal)]
+    model = MatrixSearch(premises, goal, job.theory, states, fuel).find()
+    refuted = in_algebra(job, statement, model.tables, model.values)
+    rows = ", ".join(f"{name} = {matrix}" for name, matrix in model.matrices.items())
+    return refuted._replace(
+        message=f"{refuted.message}\nits elements are Boolean matrices; row by row, {rows}"
+    )
+
+
 def in_algebra(job: Job, statement: Statement, tables: Tables, values: dict[Term, int]) -> Refuted:
     """The refutation by an algebra, once every axiom has been evaluated in it."""
     goal = job.expand.relation(statement)
@@ -90,7 +104,8 @@ def in_algebra(job: Job, statement: Statement, tables: Tables, values: dict[Term
     size, assignment = len(tables["*"]), {str(name): value for name, value in values.items()}
     where = ", ".join(f"{name} = {value}" for name, value in assignment.items())
     lead = f"in this algebra of {size} elements, the hypotheses hold and the conclusion fails at {where}"
-    return Refuted(AlgebraWitness(size, dict(tables), assignment), "\n".join([lead, *_table_lines(tables)]))
+    lines = _table_lines(tables) if size <= _MOST_SHOWN else ["--json gives its tables"]
+    return Refuted(AlgebraWitness(size, dict(tables), assignment), "\n".join([lead, *lines]))
 
 
 def _table_lines(tables: Tables) -> Iterator[str]:

@@ -14,9 +14,11 @@ from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.fuel import Fuel
 from cka.model.outcomes import Refuted
-from cka.prover.counterexamples import by_algebra, by_substitution, substitutions
+from cka.prover.counterexamples import by_algebra, by_matrices, by_substitution, substitutions
 from cka.prover.gaps import refutation
 from cka.prover.job import Job
+from cka.semantics.theories import has_exchange
+from cka.terms import Op
 
 _MOST_NODES = 500_000  # by which a budget grows
 
@@ -136,19 +138,52 @@ class Rewriting:
 
     depth: int
     fuel: int
+    in_parallel: bool = False  # whether what equals 0 or 1 is also put beside the right side
 
     def run(self, question: Question) -> Answer:
         job = question.job
         goal = flat_relation(question.goal)
+        if self.in_parallel and not (
+            has_exchange(job.theory) or (goal.left.ops | goal.right.ops) & Op.PARALLEL
+        ):
+            return Stopped("nothing here runs in parallel")
         with Fuel(self.fuel) as fuel:
-            search = HypothesisSearch([law(fact) for fact in question.given], job.decider.holds, fuel)
+            given = [law(fact) for fact in question.given]
+            search = HypothesisSearch(goal, given, job.decider.holds, fuel, self.in_parallel)
             for depth in range(self.depth + 1):
-                if proof := search.prove(goal, depth):
+                if proof := search.prove(depth):
                     return proof
                 if depth == 1:
                     search.learn_simulations()
             return Stopped(f"no proof of up to {self.depth} moves")
         return Stopped(f"used up its {self.fuel:,} steps")
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """Rewriting alone, from both sides and by any number of steps."""
+
+    fuel: int
+
+    def run(self, question: Question) -> Answer:
+        goal, given = flat_relation(question.goal), [law(fact) for fact in question.given]
+        with Fuel(self.fuel) as fuel:
+            search = HypothesisSearch(goal, given, question.job.decider.holds, fuel)
+            return search.meet() or Stopped("they never meet")
+        return Stopped(f"used up its {self.fuel:,} steps")
+
+
+@dataclass(frozen=True)
+class BooleanMatrices:
+    """Relations on so many states for the names, under which the hypotheses hold and the statement fails."""
+
+    states: int
+    fuel: int
+
+    def run(self, question: Question) -> Answer:
+        with Fuel(self.fuel) as fuel:
+            return by_matrices(question.job, question.statement, self.states, fuel)
+        return Stopped(f"no counterexample within {self.fuel:,} steps")
 
 
 @dataclass(frozen=True)

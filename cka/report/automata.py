@@ -15,7 +15,8 @@ from cka.model.systems import system_of
 from cka.prover.facts import plain_expander
 from cka.report.bounds import require_writable
 from cka.report.drawings import label
-from cka.terms import Term, abbreviate, actions, show
+from cka.semantics.theories import has_only_words
+from cka.terms import Op, Term, abbreviate, actions, show
 
 _EFFORT = 1_000_000
 _LONGEST_VALUE = 5000  # nodes
@@ -38,8 +39,13 @@ def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any
             ) from None
         automaton = minimal(found, fuel) if minimise else found
     if automaton is None:
+        if has_only_words(theory) and expanded.ops & Op.PSTAR:
+            raise InputError(
+                "no small automaton was found: `<*>` may need a state for each number of threads; "
+                "bound it, as in `(1 + a.b)^<3>`"
+            )
         raise InputError("this term's automaton is too large to print; try a smaller term")
-    lost, gained = lost_pomset(expanded), gained_pomset(automaton, expanded)
+    lost, gained = lost_pomset(expanded, theory), gained_pomset(automaton, expanded)
     reach = supports(automaton)
     states = [
         {

@@ -1,8 +1,8 @@
 """Finite algebras as tables. Elements are numbers; 0 and 1 are the constants."""
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from operator import eq
 from typing import Any
 
 from cka.kernel.axioms import Relation, Theory, axioms_of
@@ -14,48 +14,61 @@ Tables = Mapping[str, Any]
 BOOLEAN: Tables = {
     "+": [[0, 1], [1, 1]], ".": [[0, 0], [0, 1]], "||": [[0, 0], [0, 1]], "*": [1, 1], "<*>": [1, 1],
 }  # fmt: skip
+Columns = Mapping[Term, Sequence[int]]  # for each name, its value in each of several cases
 
 
-def evaluate(term: Term, tables: Tables, values: Mapping[Term, int]) -> int:
-    def combine(sub: Term, parts: list[int]) -> int:
+def _evaluate(term: Term, tables: Tables, columns: Columns, cases: int) -> Sequence[int]:
+    """The value in every case at once, which is far faster than one walk of the term for each."""
+
+    def combine(sub: Term, parts: list[Sequence[int]]) -> Sequence[int]:
         match sub.op:
             case Op.ACTION:
-                return values[sub]
+                return columns[sub]
             case Op.SUM | Op.SEQ | Op.PAR:
-                table = tables[SYMBOLS[sub.op]]
-                return int(reduce(lambda x, y: table[x][y], parts))
+                table, found = tables[SYMBOLS[sub.op]], parts[0]
+                for part in parts[1:]:
+                    found = [table[x][y] for x, y in zip(found, part, strict=True)]
+                return found
             case Op.STAR | Op.PSTAR:
-                return int(tables[SYMBOLS[sub.op]][parts[0]])
+                table = tables[SYMBOLS[sub.op]]
+                return [table[x] for x in parts[0]]
             case Op.ZERO:
-                return 0
+                return [0] * cases
             case Op.ONE:
-                return 1
+                return [1] * cases
             case _:
                 raise meaningless(sub.op)
 
     return fold(term, combine)
 
 
+def _fails_in_a_case(
+    premises: Sequence[Relation], conclusion: Relation, tables: Tables, columns: Columns, cases: int
+) -> bool:
+    def truths(relation: Relation) -> Iterator[bool]:
+        left, right = (_evaluate(side, tables, columns, cases) for side in relation.equation)
+        return map(eq, left, right)
+
+    rows = zip(truths(conclusion), *map(truths, premises), strict=True)
+    return any(not row[0] and all(row[1:]) for row in rows)
+
+
 def satisfies(relation: Relation, tables: Tables, values: Mapping[Term, int]) -> bool:
-    left, right = relation.equation
-    return evaluate(left, tables, values) == evaluate(right, tables, values)
+    return not is_counterexample((), relation, tables, values)
 
 
 def is_counterexample(
     premises: Sequence[Relation], conclusion: Relation, tables: Tables, values: Mapping[Term, int]
 ) -> bool:
-    return all(satisfies(each, tables, values) for each in premises) and not satisfies(
-        conclusion, tables, values
-    )
+    return _fails_in_a_case(premises, conclusion, tables, {name: [x] for name, x in values.items()}, 1)
 
 
 def broken_axiom(tables: Tables, theory: Theory) -> str | None:
     """The name of an axiom that fails for some values, if there is one."""
     for axiom in axioms_of(theory):
         names = actions(*axiom.conclusion[:2])
-        for values in product(range(len(tables["*"])), repeat=len(names)):
-            if is_counterexample(
-                axiom.premises, axiom.conclusion, tables, dict(zip(names, values, strict=True))
-            ):
-                return axiom.name
+        cases = list(product(range(len(tables["*"])), repeat=len(names)))
+        columns = {name: [case[at] for case in cases] for at, name in enumerate(names)}
+        if _fails_in_a_case(axiom.premises, axiom.conclusion, tables, columns, len(cases)):
+            return axiom.name
     return None
