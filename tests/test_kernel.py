@@ -18,8 +18,8 @@ def instance(relation, values):
     return Relation(substitute(relation.left, values), substitute(relation.right, values), relation.exact)
 
 
-def test_there_are_28_axioms_and_only_cka_has_exchange():
-    assert [len(axioms_of(theory)) for theory in THEORIES] == [28, 27, 27]
+def test_there_are_28_axioms_and_two_theories_lack_exchange():
+    assert [len(axioms_of(theory)) for theory in THEORIES] == [28, 27, 27, 28]
     assert {axiom.name for axiom in axioms_of("cka")} - {axiom.name for axiom in axioms_of("pomset")} == {
         "P5"
     }

@@ -44,7 +44,8 @@ def substitutions(job: Job) -> Iterator[dict[Term, Term]]:
         others = [other for other in names[:_MOST_OTHERS] if other is not name]
         grown = [add(name, side) for side in sides[:_MOST_SIDES] if side is not name]
         small = [ZERO, ONE, *others, star(name), add(ONE, name), *grown, star(add(*names))]
-        return list(dict.fromkeys([*small, star(name, Op.PSTAR), star(add(*names), Op.PSTAR)]))
+        threads = [] if job.has_tests else [star(name, Op.PSTAR), star(add(*names), Op.PSTAR)]
+        return list(dict.fromkeys([*small, *threads]))
 
     for count in range(len(names) + 1):
         for changed in combinations(names, count):

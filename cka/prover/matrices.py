@@ -145,7 +145,8 @@ class MatrixSearch:
         """Each name in turn gets a value that meets the premises whose names all have one."""
         values: Values = {}
         for at, name in enumerate(self._names):
-            for values[name] in self._draws(name):
+            for value in self._draws(name):
+                values[name] = value
                 if all(self._holds(premise, values) for premise in self._due.get(at, ())):
                     break
             else:
