@@ -15,10 +15,15 @@ RELEASES = pytest.mark.parametrize(
 STRENGTH = [None, "solver", "decision", "kernel"]
 
 
+def is_now_decided(old, new):
+    """Whether a witness that a search had found is now a word, as under hypotheses `r = 0`."""
+    return old.get("kind") in ("algebra", "substitution") and new.get("kind") == "pomset"
+
+
 def assert_has_the_keys(old, new):
     """Every key is still there, with a value of the same type."""
     assert type(new) is type(old)
-    if isinstance(old, dict):
+    if isinstance(old, dict) and not is_now_decided(old, new):
         for key, value in old.items():
             assert_has_the_keys(value, new[key])
     elif isinstance(old, list) and old:
@@ -35,7 +40,8 @@ def test_its_proof_files_keep_their_verdicts_and_its_report_its_keys(release, mo
             assert now[key] == before[key], (before["name"], key)
         assert STRENGTH.index(now["evidence"]) >= STRENGTH.index(before["evidence"]), before["name"]
         assert now.keys() >= before.keys()
-        assert (now["witness"] or {}).keys() >= (before["witness"] or {}).keys(), before["name"]
+        witness, earlier = now["witness"] or {}, before["witness"] or {}
+        assert witness.keys() >= earlier.keys() or is_now_decided(earlier, witness), before["name"]
 
 
 @RELEASES

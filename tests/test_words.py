@@ -154,3 +154,19 @@ def test_an_automaton_of_interleaving_has_no_joint_step():
     facts = json.loads(cli("automaton", "a || b", "--theory", "interleaving", "--json").stdout)
     assert {edge["label"] for edge in facts["transitions"]} == {"a", "b"}
     assert (facts["lost"], facts["gained"]) == ("a || b", "a.b")
+
+
+def test_machines_and_systems_read_a_parallel_as_its_shuffles(check):
+    report = check("""
+        theory interleaving
+        machine Turns { start: s  final: f  s -> t : do a [*] / [*] S  t -> f : do b [*] / [*] S }
+        machine Joint { start: s  final: f  s -> f : do <a,b> [*] / [*] S }
+        system S { X >= (a || b).X + 1 }
+        theorem turns: Turns refines a || b within 4
+        theorem begins: Turns follows (b.a)* || a<*> || b within 4
+        theorem solved: S has least solution X = (a.b + b.a)*
+        refute joint: Joint refines a || b within 4
+        refute astray: Joint follows a || b within 4
+        refute too_large: S has least solution X = (a + b)*
+    """)
+    assert [result.verdict for result in report.results] == ["proved"] * 3 + ["refuted"] * 3

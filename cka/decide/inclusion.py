@@ -19,7 +19,7 @@ from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step
-from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, star
+from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, star
 from cka.terms.recursion import Walk, recurse
 
 _FIRST_BUDGET = 1500  # a few milliseconds, which settles most claims that people write
@@ -42,17 +42,21 @@ class _Allowance(NamedTuple):
         return int(self.of_round * budget) + self.per_node * min(left.size + right.size, _LARGEST_PAID)
 
 
+def _one_after_another(term: Term, args: list[Term]) -> Term:
+    """Runs each thread to its end before the next, which is one way to shuffle them."""
+    if term.op == Op.PAR:
+        return seq(*args)
+    return star(args[0]) if term.op == Op.PSTAR else rebuild(term, args)
+
+
 def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
     """Under exchange, a pomset that fails one independent part of the right side fails the whole."""
     if has_exchange(theory) and len(parts := independent(right)) > 1:
+        if has_only_words(theory):
+            left = fold(left, _one_after_another)  # on words, `cka` agrees with `interleaving`
         for part in parts:
             fuel.burn(len(alphabet(right)) // 16)
-            hidden = alphabet(right) - alphabet(part)
-            if has_only_words(theory):
-                found = steps.missing(left, part, theory, fuel, hidden)
-            else:
-                found = exchange.missing(left, part, fuel, hidden)
-            if found:
+            if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
                 return found
     return None
 

@@ -4,8 +4,6 @@ The right side is only ever asked about the left side's steps, so it may have `<
 be endless, and the search with them, unless the left side is finite. A search that ends is exact.
 """
 
-from collections.abc import Container
-
 from cka.automata.simplify import chunked, factored
 from cka.automata.step_derivatives import Step, StepDerivatives, step_term
 from cka.decide.antichain import explore, word_of
@@ -14,19 +12,15 @@ from cka.model.fuel import Fuel
 from cka.terms import Op, Term, compose
 
 
-def missing(left: Term, right: Term, theory: Theory, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:
-    """A word of steps of `left` that is not in `right` once its steps of one `hidden` action are left out."""
+def missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
     derivatives = StepDerivatives(theory, fuel)
     covered = False
 
     def moves(state: Term) -> list[tuple[Step, int, tuple[Term]]]:
         return [] if covered else [(step, len(step), (rest,)) for step, rest in derivatives.moves(state)]
 
-    def after(states: frozenset[Term], step: Step) -> frozenset[Term]:
-        return states if len(step) == 1 and step[0] in hidden else derivatives.after_any(states, step)
-
     for state, states, trail in explore(
-        chunked(left), frozenset([chunked(factored(right))]), moves, after, fuel
+        chunked(left), frozenset([chunked(factored(right))]), moves, derivatives.after_any, fuel
     ):
         if state.nullable and not any(other.nullable for other in states):
             return compose(Op.SEQ, map(step_term, word_of(trail)))
