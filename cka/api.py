@@ -8,12 +8,15 @@ from cka.language.elaboration.modules import Module, as_theory
 from cka.language.loader import Loader, read_claim, read_term
 from cka.model.claims import Options
 from cka.model.errors import InputError
+from cka.model.limits import MAX_SUBTERMS
 from cka.model.names import listed_names
 from cka.model.results import Report, Result
 from cka.semantics.pomset import Pomset
 from cka.suite.checker import Checker, all_cores
 from cka.suite.runner import check_paths
 from cka.terms import Op, Term
+from cka.terms.sizes import is_larger
+from cka.terms.substitution import carried_out
 
 __all__ = ["InputError", "Pomset", "Report", "Result", "Term", "check", "load", "parse", "prove"]
 
@@ -63,11 +66,7 @@ class ProofFile:
     def definitions(self) -> dict[str, Term]:
         """The terms that the file and its imports name."""
         terms = self._module.scope.definitions() if self._module else {}
-        # A substitution may still wait in a term, and reading its name carries that out.
-        return {
-            name: read_term(name, self._module) if term.ops & Op.SUBST and term.op != Op.SYSTEM else term
-            for name, term in terms.items()
-        }
+        return {name: _without_waiting_substitutions(name, term) for name, term in terms.items()}
 
     def prove(
         self,
@@ -87,3 +86,11 @@ class ProofFile:
 def load(path: str | os.PathLike[str]) -> ProofFile:
     """Read a proof file, without checking its theorems. Raises `InputError`."""
     return ProofFile(Loader().load(Path(path)))
+
+
+def _without_waiting_substitutions(name: str, term: Term) -> Term:
+    if term.ops & Op.SYSTEM or not term.ops & Op.SUBST:
+        return term
+    if is_larger([term], MAX_SUBTERMS):
+        raise InputError(f"`{name}` is over the limit of {MAX_SUBTERMS:,} distinct subterms")
+    return carried_out(term)

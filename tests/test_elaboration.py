@@ -14,6 +14,7 @@ from cka.language.parsing.declarations import parse_claim, parse_term
 from cka.language.printing import term_text
 from cka.language.source import Source
 from cka.terms import Op, action, node, substitute
+from cka.terms.sizes import is_larger
 from cka.terms.substitution import carried_out, postponed
 from support import CASES, random_term, terms
 
@@ -53,6 +54,22 @@ def test_a_long_chain_of_substitutions_keeps_its_meaning(check):
     lets = "".join(f"let p{n + 1} = p{n}[a{n} := b.a{n + 1}]\n" for n in range(600))
     assert check(f"let p0 = a0\n{lets} theorem t: p600 = b^600.a600  refute u: p600 = b^599.a600")
     assert str(cka.load("main.cka").definitions["p600"]).count("b") == 600
+
+
+def test_copies_that_coincide_or_change_little_are_not_too_large(check):
+    doubled = "".join(f"let x{n + 1} = x{n}[a := 1] + x{n}[b := 1]\n" for n in range(22))
+    assert check(f"system S {{ X >= a.X + b }}  let x0 = S[X]\n{doubled} theorem t: 1 <= x22")
+    wide = node(Op.SEQ, (node(Op.SUM, tuple(action(f"p{n}") for n in range(300))), action("a")))
+    copies = [postponed(wide, {action("a"): action(f"c{n}")}) for n in range(100)]
+    assert (is_larger(copies, 600), is_larger(copies, 450)) == (False, True)
+
+
+def test_definitions_are_listed_even_if_two_imports_share_a_name(check):
+    check(
+        'import "x.cka" import "y.cka"',
+        {"x.cka": "system S { X >= a.X }  let q = S[X][a := c]", "y.cka": "let q = b"},
+    )
+    assert "q" in cka.load("main.cka").definitions
 
 
 @pytest.mark.parametrize("name", ["label_doubling", "subst_limit"])

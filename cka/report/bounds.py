@@ -3,7 +3,8 @@
 from cka.model.errors import InputError
 from cka.model.limits import MAX_SUBTERMS
 from cka.terms import Op, Term, subterms
-from cka.terms.substitution import carried_out, is_larger
+from cka.terms.sizes import is_larger
+from cka.terms.substitution import carried_out
 
 _LIST_OF_POWER: dict[int, int] = {Op.POWER: Op.SEQ, Op.PPOWER: Op.PAR}
 

@@ -4,12 +4,14 @@ They are carried out from the top down. The values of a substitution are finishe
 walked once, with those values in force. So a chain of n substitutions takes n steps.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from cka.terms.core import Term, action, node
 from cka.terms.operators import Op
-from cka.terms.recursion import Walk, answer, recurse
+from cka.terms.recursion import Walk, answer
 from cka.terms.walk import postorder, rebuild
+
+_FEW = 32  # with more values in force than this, finding an earlier walk with the same ones costs too much
 
 
 def postponed(body: Term, values: Mapping[Term, Term]) -> Term:
@@ -17,41 +19,40 @@ def postponed(body: Term, values: Mapping[Term, Term]) -> Term:
     return node(Op.SUBST, (body, *values.values()), " ".join(name.label for name in values))
 
 
-def _outside_bodies(term: Term) -> Sequence[Term]:
+def replaced_by(substitution: Term) -> list[Term]:
+    return [action(name) for name in substitution.label.split()]
+
+
+def outside_bodies(term: Term) -> Sequence[Term]:
     return term.args[1:] if term.op == Op.SUBST else term.args
 
 
-def carried_out(term: Term, memo: dict[Term, Term] | None = None) -> Term:
+def carried_out(
+    term: Term, memo: dict[Term, Term] | None = None, at_each_step: Callable[[], None] = lambda: None
+) -> Term:
     """The term without `SUBST` nodes."""
     in_force: dict[Term, Term] = {}
+    walks: dict[frozenset[tuple[Term, Term]], dict[Term, Term]] = {}
+
+    def done_with_these_values() -> dict[Term, Term]:
+        return walks.setdefault(frozenset(in_force.items()), {}) if len(in_force) <= _FEW else {}
 
     def walk(root: Term, done: dict[Term, Term]) -> Walk[Term, Term]:
-        for sub in postorder([root], _outside_bodies, done):
-            parts = [done[arg] for arg in _outside_bodies(sub)]
+        for sub in postorder([root], outside_bodies, done):
+            at_each_step()
+            parts = [done[arg] for arg in outside_bodies(sub)]
             if sub.op != Op.SUBST:
                 done[sub] = in_force.get(sub) or rebuild(sub, parts)
                 continue
-            names = [action(name) for name in sub.label.split()]
-            outer = {name: in_force.get(name, name) for name in names}
+            names = replaced_by(sub)
+            outer = {name: in_force.pop(name) for name in names if name in in_force}
             in_force.update(zip(names, parts, strict=True))
             done[sub] = yield sub.args[0]
+            for name in names:
+                del in_force[name]
             in_force.update(outer)
         return done[root]
 
     if not term.ops & Op.SUBST:
         return term
-    return answer(walk(term, {} if memo is None else memo), lambda body: walk(body, {}))
-
-
-def is_larger(terms: Sequence[Term], limit: int) -> bool:
-    """Whether the terms have over `limit` distinct subterms, where each waiting substitution copies its body."""
-
-    def count(roots: tuple[Term, ...]) -> Walk[tuple[Term, ...], int]:
-        total = 0
-        for sub in postorder(roots, _outside_bodies):
-            total += (yield sub.args[:1]) if sub.op == Op.SUBST else 1
-            if total > limit:
-                break
-        return total
-
-    return sum(term.size for term in terms) > limit and recurse(tuple(terms), count, {}) > limit
+    return answer(walk(term, {} if memo is None else memo), lambda body: walk(body, done_with_these_values()))

@@ -21,7 +21,8 @@ from cka.model.names import state_text
 from cka.model.systems import mentions_variable, numbering, solution_at, system_of
 from cka.terms import ONE, ZERO, Op, Term, action, node, show, substitute, subterms
 from cka.terms.recursion import Asking, Walk, recurse
-from cka.terms.substitution import carried_out, is_larger, postponed
+from cka.terms.sizes import is_larger
+from cka.terms.substitution import carried_out, postponed
 
 _OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
 _SMALL = 64  # nodes of a term in which a substitution is always carried out at once
