@@ -47,7 +47,10 @@ def test_every_error_is_reported_and_the_rest_is_checked(check):
         "let Q = (  let P = Q", 'import "nowhere.cka"', 'imprt "lib.cka"', 'import "lib.cka', "import lib",
         'import "main.cka"', 'import "bad.cka"', 'import "binary.cka"', 'import "lost.cka"',
         'let Q = P  import "lib.cka"', "theory pomsett", "theroy pomset", "theory 1",
-        "system S { X >= a + \n let P = a",
+        "system S { X >= a + \n let P = a", "let y = b\nLet P := a", "let y = b\ndef P = a", "let y = b\nletP = a",
+        "let y = b\nP = a", "let y = b, P = a", "let y = b\nimprot lib.cka", 'let y = b\ninclude "lib.cka"',
+        "let y = b\nTheory: pomset", 'let y = b\nthoery "pomset"', "let y = b\nthoery = pomset",
+        "let y = b\ntheorypomset", "theorem pomset", "theory pomset\nas before: theory cka",
     ],
 )  # fmt: skip
 def test_nothing_is_checked_with_a_meaning_that_an_error_may_have_changed(check, broken):
@@ -57,6 +60,28 @@ def test_nothing_is_checked_with_a_meaning_that_an_error_may_have_changed(check,
     report = check(f"{broken}\nrefute t: P = a", files)
     assert len(report.errors) == 1
     assert verdicts(report)["t"] == ("proved" if broken.startswith("system") else "dependency")
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "// was: theory cka",
+        "-- theory cka",
+        "/*\ntheory cka\nlet a = 0\n*/",
+        "% let a = 0",
+    ],
+)
+def test_a_comment_of_another_language_is_an_error_that_spoils_nothing(check, comment):
+    report = check(f"theory pomset\ntheorem s: a = a\n{comment}\nrefute t: a.b <= a || b")
+    assert ([error.line for error in report.errors], verdicts(report)) == (
+        [3],
+        {"s": "proved", "t": "refuted"},
+    )
+
+
+def test_an_open_bracket_does_not_hide_a_bad_theory_line(check):
+    report = check("let y = (b c\ntheory: pomset\nrefute t: a.b <= a || b")
+    assert ([error.line for error in report.errors], verdicts(report)) == ([1, 2], {"t": "dependency"})
 
 
 def test_a_later_theory_line_mends_a_bad_one(check):

@@ -458,13 +458,22 @@ class TheoremDeclaration(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Intent:
+    """What a faulty declaration may have been meant to declare."""
+
+    terms: list[Name]
+    facts: list[Name]
+    any_name: bool = False
+    theory: bool = False
+
+
+@dataclass(slots=True, eq=False)
 class Unreadable(Node):
-    """Text that could not be parsed, with what it seems to have been meant to declare."""
+    """Text that could not be parsed."""
 
     offset: int  # of the fault
     message: str
-    keyword: str | None
-    names: list[Name]
+    intent: Intent
 
 
 @dataclass(slots=True, eq=False)

@@ -196,32 +196,30 @@ class ModuleReader:
         )
 
     def _spoil(self, written: syntax.Local, cause: InputError) -> None:
-        keyword, names = _declared(written)
-        if keyword in ("import", "for", "assume"):
+        intent = _intent(written)
+        if intent.any_name:
             self.lose_names(cause)
-        elif keyword == "theory":
+        if intent.theory:
             self._theory_error = cause
-        else:
-            namespace = self._scope.facts if keyword in ("theorem", "lemma", "refute") else self._scope.terms
+        for namespace, names in ((self._scope.terms, intent.terms), (self._scope.facts, intent.facts)):
             for name in names:
                 namespace.define(
                     spoilt_stem(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
                 )
 
 
-def _declared(written: syntax.Local) -> tuple[str | None, list[syntax.Name]]:
-    """A declaration's kind, as far as it bears on what is spoilt, and its names."""
+def _intent(written: syntax.Local) -> syntax.Intent:
     match written:
         case syntax.Unreadable():
-            return written.keyword, written.names
+            return written.intent
         case syntax.ForBlock() | syntax.AssumeBlock() | syntax.Template():
-            return "for", []
+            return syntax.Intent([], [], any_name=True)
         case syntax.Actions() | syntax.Tests():
             listed = all(isinstance(each, syntax.Name) for each in written.names)
-            return ("actions", written.names) if listed else ("for", [])
+            return syntax.Intent(written.names, []) if listed else syntax.Intent([], [], any_name=True)
         case syntax.TheoryLine():
-            return "theory", []
+            return syntax.Intent([], [], theory=True)
         case syntax.TheoremDeclaration():
-            return "theorem", [written.name]
+            return syntax.Intent([], [written.name])
         case _:
-            return "let", [written.name]
+            return syntax.Intent([written.name], [])

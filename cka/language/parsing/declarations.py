@@ -9,7 +9,7 @@ from cka.language.parsing import blocks, families
 from cka.language.parsing.claims import claim, hypothesis
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.proofs import optional_proof
-from cka.language.parsing.recovery import apparent_keyword, skip_declaration
+from cka.language.parsing.recovery import apparent_keyword, skip_declaration, starts_a_foreign_comment
 from cka.language.parsing.terms import term
 from cka.language.parsing.tokens import END, NAME
 from cka.language.source import Misread
@@ -62,7 +62,12 @@ def _declaration(cursor: Cursor) -> syntax.Declaration:
     declaration = _PARSERS[cursor.expect_keyword(*_PARSERS)](cursor, start)
     follows = cursor.peek() == NAME and cursor.texts[cursor.at] in _PARSERS
     ends = cursor.peek() == END or (cursor.peek() == "}" and cursor.blocks > 0)
-    if not (follows or ends or apparent_keyword(cursor.tokens, cursor.at)):
+    if not (
+        follows
+        or ends
+        or apparent_keyword(cursor.tokens, cursor.at)
+        or starts_a_foreign_comment(cursor, cursor.at)
+    ):
         cursor.fail("the next declaration")
     if isinstance(declaration, syntax.Plain) and cursor.templated:
         return syntax.Template(start, declaration.end, declaration)
@@ -79,7 +84,11 @@ def _body(cursor: Cursor) -> list[syntax.Local]:
         if isinstance(declaration, syntax.Import):
             message = "an import cannot stand in a block; move it to the top of the file"
             declaration = syntax.Unreadable(
-                declaration.start, declaration.end, declaration.start, message, "import", []
+                declaration.start,
+                declaration.end,
+                declaration.start,
+                message,
+                syntax.Intent([], [], any_name=True),
             )
         body.append(declaration)
     cursor.blocks -= 1
