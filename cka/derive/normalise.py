@@ -27,7 +27,7 @@ class Normaliser:
     def __init__(self, laws: Collection[str] = STRUCTURAL, label: str | None = None) -> None:
         """With a `label`, each normalisation is presented as one step by that method."""
         self.laws = {*laws, *(TWINS[name] for name in laws if name in TWINS)}
-        self._label = label
+        self.label = label
         self._memo: dict[Term, Derivation] = {}
         self._fuel = Fuel()
 
@@ -35,13 +35,13 @@ class Normaliser:
         """A proof that the flat term equals its normal form."""
         self._fuel = fuel or Fuel()
         proof = self._normal(term)
-        return method(self._label, proof) if self._label else proof
+        return method(self.label, proof) if self.label else proof
 
     def equate(self, left: Term, right: Term) -> Derivation:
         """For two terms that are known to have one normal form."""
         self._fuel = Fuel()
         proof = chain(self._normal(left), flip(self._normal(right))) if left is not right else same(left)
-        return method(self._label, proof) if self._label else proof
+        return method(self.label, proof) if self.label else proof
 
     def _normal(self, term: Term) -> Derivation:
         return recurse(term, self._normalise, self._memo)

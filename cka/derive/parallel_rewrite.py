@@ -108,17 +108,22 @@ class ParallelRewrite:
     def _later_premises(
         self, rule: Rewrite, binding: dict[Term, Term], proved: tuple[Derivation, ...]
     ) -> Nested[_Premises]:
+        if not rule.fits(binding):
+            return
+        completed = {**rule.implied(binding), **binding}
         if len(proved) == len(rule.premises):
-            yield binding, proved
+            yield completed, proved
             return
         premise = rule.premises[len(proved)]
         if (rule.source, premise.exact) not in self._for_premises:
             others = [other for other in self._cited if other.source is not rule.source]
             self._for_premises[rule.source, premise.exact] = ParallelRewrite(others, premise.exact, self.fuel)
         bridge = self._for_premises[rule.source, premise.exact]
-        for values in bridge._groundings(premise, binding):
-            if proof := bridge(instance(premise.left, values), instance(premise.right, values)):
-                yield self._later_premises(rule, values, (*proved, proof))
+        # The other reasons may write a complement in another way than it is implied.
+        for known in (binding,) if completed == binding else (completed, binding):
+            for values in bridge._groundings(premise, known):
+                if proof := bridge(instance(premise.left, values), instance(premise.right, values)):
+                    yield self._later_premises(rule, values, (*proved, proof))
 
     def _groundings(self, premise: Relation, binding: dict[Term, Term]) -> Iterator[dict[Term, Term]]:
         """Bind a premise's free variables by lining it up with some rule, from whichever side is known."""
@@ -129,7 +134,7 @@ class ParallelRewrite:
             return
         for rule in self.rules:
             known = [whole(rule[at], sides[at]) for at in (0, 1) if not free[at]]  # type: ignore[arg-type]
-            for values in solve(known, {}, self.fuel):
+            for values in filter(rule.fits, solve(known, {}, self.fuel)):
                 offered = [instance(rule.left, values), instance(rule.right, values)]
                 if not (offered[0].ops | offered[1].ops) & Op.WILDCARD:
                     yield from solve(list(map(whole, sides, offered)), binding, self.fuel)

@@ -5,6 +5,7 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from cka.decide.budgets import Budget
+from cka.derive.citing_tests import are_complements, cited, literals_of, stated_premises, with_opposites
 from cka.derive.derivation import (
     Binding,
     Derivation,
@@ -16,11 +17,11 @@ from cka.derive.derivation import (
     grow,
     grows,
     instance,
-    law,
 )
 from cka.derive.matching import solve, whole
 from cka.derive.normalise import Normaliser
 from cka.kernel.axioms import Relation
+from cka.model.boolean import is_positive
 from cka.model.fuel import Fuel
 from cka.terms import ONE, ZERO, Op, Term, add, minus, node, operands, par, seq, subterms
 from cka.terms.recursion import Nested, flattened
@@ -41,13 +42,15 @@ class Rewrite(NamedTuple):
     premises: tuple[Relation, ...]
     prove: Prove
     source: Fact | None = None
+    fits: Callable[[Binding], bool] = lambda _: True  # whether these values, of some variables, are allowed
+    implied: Callable[[Binding], Binding] = lambda _: {}  # values that others can take, given those that fit
 
 
 def variables_of(*patterns: Term) -> list[Term]:
     return [sub for sub in subterms(*patterns) if sub.op == Op.WILDCARD]
 
 
-def _variable(name: str) -> Term:
+def variable(name: str) -> Term:
     return node(Op.WILDCARD, (), f"?{name}")
 
 
@@ -55,30 +58,50 @@ def _instance(relation: Relation, binding: Binding) -> Relation:
     return Relation(instance(relation.left, binding), instance(relation.right, binding), relation.exact)
 
 
+def is_ground(rule: Rewrite) -> bool:
+    return not rule.premises and not (rule.left.ops | rule.right.ops) & Op.WILDCARD
+
+
 def rule_of(fact: Fact, pins: Mapping[Term, Term] | None = None) -> Rewrite:
     """The fact as stated, with some of its variables pinned."""
-    names = {name: _variable(name.label) for name in fact.variables} | dict(pins or {})
+    names = {name: variable(name.label) for name in fact.variables} | dict(pins or {})
+    literals = literals_of(fact.variables)
+
+    def values_at(binding: Binding) -> dict[Term, Term]:
+        return {
+            name: binding.get(value, value)
+            for name, value in names.items()
+            if value in binding or value.op != Op.WILDCARD
+        }
 
     def prove(binding: Binding, premises: Sequence[Derivation]) -> Derivation:
-        values = {
-            name: binding.get(value, ZERO) if value.op == Op.WILDCARD else value
-            for name, value in names.items()
-        }
-        return law(fact, values, premises)
+        unused = {name: ONE if name in literals and is_positive(name) else ZERO for name in names}
+        return cited(fact, unused | with_opposites(values_at(binding)), premises)
 
-    premises = tuple(_instance(premise, names) for premise in fact.premises)
-    return Rewrite(*_instance(fact.conclusion, names), premises, prove, fact)
+    def fits(binding: Binding) -> bool:
+        return are_complements(values_at(binding))
+
+    def implied(binding: Binding) -> Binding:
+        values = with_opposites(values_at(binding))
+        return {names[name]: values[name] for name in literals if name in values and name not in (pins or {})}
+
+    premises = tuple(_instance(premise, names) for premise in stated_premises(fact))
+    rule = Rewrite(*_instance(fact.conclusion, names), premises, prove, fact)
+    return rule._replace(fits=fits, implied=implied) if literals else rule
 
 
 def ground_instance(fact: Fact, pins: Mapping[Term, Term]) -> Derivation | None:
-    """The fact with its other variables standing for themselves, unless it has premises."""
-    return None if fact.premises else law(fact, {name: pins.get(name, name) for name in fact.variables})
+    """The fact with its other variables standing for themselves, unless it needs reasons for its premises."""
+    if stated_premises(fact):
+        return None
+    return cited(fact, {name: name for name in fact.variables} | with_opposites(pins), ())
 
 
 def _derived(
     rule: Rewrite, relation: Relation, adapt: Callable[[Derivation, Binding], Derivation]
 ) -> Rewrite:
-    return Rewrite(*relation, rule.premises, lambda b, p: adapt(rule.prove(b, p), b), rule.source)
+    left, right, exact = relation
+    return rule._replace(left=left, right=right, exact=exact, prove=lambda b, p: adapt(rule.prove(b, p), b))
 
 
 def _flipped(rule: Rewrite) -> Rewrite:
@@ -127,7 +150,12 @@ def specialised(rule: Rewrite, values: Binding, proved: Sequence[Derivation] = (
     conclusion = _instance(Relation(rule.left, rule.right, rule.exact), values)
     premises = tuple(_instance(premise, values) for premise in rule.premises[len(proved) :])
     return Rewrite(
-        *conclusion, premises, lambda b, p: rule.prove({**b, **values}, [*proved, *p]), rule.source
+        *conclusion,
+        premises,
+        lambda b, p: rule.prove({**b, **values}, [*proved, *p]),
+        rule.source,
+        lambda b: rule.fits({**b, **values}),
+        lambda b: rule.implied({**b, **values}),
     )
 
 
@@ -140,13 +168,14 @@ def _discharged(rule: Rewrite, ground: Sequence[Rewrite], fuel: Fuel) -> Nested[
     for fact in ground:
         if fact.exact or not premise.exact:
             for values in solve([whole(premise.left, fact.left), whole(premise.right, fact.right)], {}, fuel):
-                yield _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
+                if rule.fits(values):
+                    yield _discharged(specialised(rule, values, [fact.prove({}, ())]), ground, fuel)
 
 
 def rewrite_rules(stated: Iterable[Rewrite]) -> list[Rewrite]:
     stated = list(stated)
     plain = [each for rule in stated if not rule.premises for each in _readings(rule)]
-    ground = [rule for rule in plain if not (rule.left.ops | rule.right.ops) & Op.WILDCARD]
+    ground = list(filter(is_ground, plain))
     conditional = [rule for rule in stated if rule.premises]
     instances: list[Rewrite] = []
     for rule in conditional:
@@ -163,7 +192,7 @@ def modulo(rules: Sequence[Rewrite], normalise: Normaliser, fuel: Fuel) -> list[
         for units in (units for count in range(3) for units in combinations(names[:6], count)):
             special = specialised(rule, dict.fromkeys(units, ONE))
             before, after = normalise(special.left, fuel), normalise(special.right, fuel)
-            if before.right is not after.right:
+            if before.right is not after.right and special.fits({}):
                 found.append(_normal_rule(special, before.right, after.right, normalise))
     return _distinct(found)
 
@@ -221,5 +250,5 @@ def _distinct(rules: Iterable[Rewrite]) -> list[Rewrite]:
     return list(found.values())
 
 
-_ANY = _variable("any")
+_ANY = variable("any")
 ZERO_IS_LEAST = Rewrite(ZERO, _ANY, False, (), lambda binding, _: grow(ZERO, binding[_ANY]))

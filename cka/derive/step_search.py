@@ -26,7 +26,7 @@ Wrap = Callable[[Derivation], Derivation]
 _DEPTH = 3  # rewrites from each end
 # Lowering any of these budgets can lose a proof that was accepted.
 _ONE_REWRITE = Budget(3000, per_node=30)
-_NORMAL_FORMS = Budget(20_000, per_node=30)
+NORMAL_FORMS = Budget(20_000, per_node=30)
 _LOCAL_EQUATIONS = Budget(20_000, per_node=300)  # each short stretch is normalised by itself
 _IN_A_ROW = 40_000
 _IN_A_ROW_EXPANDING = 150_000  # rules that match anything branch far more
@@ -101,7 +101,7 @@ class StepSearch:
         if self._normalise is None:
             return None
         parts = windows(left, right)
-        with self._budget(effort * _NORMAL_FORMS.given(size)) as fuel:
+        with self._budget(effort * NORMAL_FORMS.given(size)) as fuel:
             bridge = ParallelRewrite([], exact, fuel)
             for one, other, wrap in dict.fromkeys([*parts[:-4:-1], parts[0]]):
                 before, after = self._normalise(one, fuel), self._normalise(other, fuel)
@@ -262,7 +262,8 @@ class _Walk:
             for guess in product(self._guesses(side) if free else (), repeat=len(free)):
                 self._fuel.burn()
                 full = values | dict(zip(free, guess, strict=True))
-                yield instance(result, full), Deferred(partial(rule.prove, full, premises))
+                if rule.fits(full):
+                    yield instance(result, full), Deferred(partial(rule.prove, full, premises))
 
     def _guesses(self, side: int) -> list[Term]:
         return sorted(self._parts[1 - side], key=lambda part: part in self._parts[side])[:_GUESSES]

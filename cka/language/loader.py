@@ -11,7 +11,7 @@ from cka.language.elaboration.modules import Module, ModuleReader
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import read_theorem
-from cka.language.files import Files, standard_file
+from cka.language.files import Files, standard_file, standard_files
 from cka.language.parsing.declarations import parse_claim, parse_file, parse_term
 from cka.language.source import Misread, Source
 from cka.model.claims import Entry
@@ -67,6 +67,8 @@ class Loader:
             else:
                 reader.include(declaration, (yield target))
         del self._reading[identity]
+        if module.scope.has_tests and identity in map(self._files.identity, standard_files().values()):
+            module.scope.hide_terms()
         return module
 
     def _refuse_cycle(self, target: Path, written: syntax.Import) -> None:

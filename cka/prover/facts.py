@@ -10,7 +10,7 @@ from cka.derive.replay import Replay
 from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
 from cka.model.boolean import is_literal, laws_of_tests, opposite
-from cka.model.claims import Law, Task
+from cka.model.claims import ByTheorem, Law, Task
 from cka.model.errors import InternalError
 from cka.model.systems import system_of
 from cka.prover.decisions import Decider
@@ -40,7 +40,7 @@ class Facts:
         self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
         self.replay = Replay(self.vouch)
         self._cited: dict[int, list[Fact]] = {}
-        self._numbers: dict[Fact, int] = {}  # of the citation that each of those came from
+        self.sources: dict[Fact, ByTheorem] = {}  # the citation that each of those came from
         self._discharged: dict[tuple[int, int], Fact] = {}
         self._equations: dict[Term, list[Fact]] = {}
 
@@ -58,7 +58,7 @@ class Facts:
                 Fact(name, conclusion, theorem, premises, names)
                 for conclusion, premises, theorem in self.judge.cite(number)
             ]
-            self._numbers |= dict.fromkeys(self._cited[number], number)
+            self.sources |= dict.fromkeys(self._cited[number], ByTheorem(number))
         return self._cited[number]
 
     def discharged(self, number: int, shared: int) -> Fact:
@@ -72,7 +72,7 @@ class Facts:
                 premises=tuple(each for each in fact.premises if each not in ours),
                 variables=tuple(each for each in fact.variables if each not in fixed),
             )
-            self._numbers[self._discharged[number, shared]] = number
+            self.sources[self._discharged[number, shared]] = ByTheorem(number, shared)
         return self._discharged[number, shared]
 
     def complements(self, relations: Iterable[Relation]) -> list[Fact]:
@@ -97,7 +97,7 @@ class Facts:
         """What an oracle that was given this fact depends on. Only a cited one has variables or premises."""
         if not fact.premises and not fact.variables:
             return law(fact)
-        token = self.judge.rely_on(self._numbers[fact])
+        token = self.judge.rely_on(self.sources[fact].citation)
         return law(Fact(fact.name, Relation(token.left, token.right, True), token))
 
     def vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:

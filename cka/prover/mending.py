@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from cka.derive.citing_tests import stated_premises
 from cka.derive.derivation import Fact, axiom_fact
 from cka.kernel.axioms import AXIOMS, Relation, axioms_of
 from cka.prover.job import Job
@@ -15,7 +16,7 @@ _TRUTH_FUEL = 50_000
 
 def other_reasons(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation) -> Iterator[str]:
     """What would do, the simplest first: another law, one more law, `simp`."""
-    pinned, simp = reasons.pinned, reasons.simp
+    pinned, simp, boolean = reasons.pinned, reasons.simp, reasons.boolean
     candidates = [[axiom_fact(each.name)] for each in axioms_of(job.theory) if each.name not in AC_LAWS]
     if job.hypotheses:
         candidates.append(job.hypotheses)
@@ -28,30 +29,36 @@ def other_reasons(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: R
 
     def adding(in_a_row: bool = False) -> Iterator[str]:
         for facts in candidates if reasons.written else ():
-            search = search_with(pinned + _unpinned(facts), simp)
+            search = search_with(pinned + _unpinned(facts), simp, boolean)
             if search.thorough(goal, _EFFORT_WITH_EACH_LAW) if in_a_row else search.quick(goal):
                 yield f"adding {_named(facts)} would do"
 
     unpinned = _unpinned([fact for fact, _ in pinned])
-    if unpinned != pinned and search_with(unpinned, simp).quick(goal):
+    if unpinned != pinned and search_with(unpinned, simp, boolean).quick(goal):
         yield "the pinned values do not fit; it would do without them"
-    conditional = any(fact.premises for fact, _ in pinned)
+    conditional = any(stated_premises(fact) for fact, _ in pinned)
     # A conditional fact most likely lacks its premise, and any other is most likely the wrong one.
     for advice in (adding, instead) if conditional else (instead, adding):
         yield from advice()
     if search_with((), True).quick(goal):
         yield "simp would do"
+    if job.has_tests and not boolean and search_with(pinned, simp, True).quick(goal):
+        yield "adding bool would do" if reasons.written else "bool would do"
     yield from adding(in_a_row=True)
-    if pinned and search_with(pinned, True).thorough(goal, _EFFORT_WITH_SIMP):
+    if (pinned or boolean) and search_with(pinned, True, boolean).thorough(goal, _EFFORT_WITH_SIMP):
         yield "adding simp would do"
 
 
 def general_advice(job: Job, reasons: Reasons, goal: Relation) -> Iterator[str]:
-    for fact in [fact for fact, _ in reasons.pinned if fact.premises]:
-        premises = " and ".join(map(str, fact.premises))
+    for fact in [fact for fact, _ in reasons.pinned if stated_premises(fact)]:
+        premises = " and ".join(map(str, stated_premises(fact)))
         yield f"{fact.name} gives {fact.conclusion} only where {premises} is among the other reasons"
+    if reasons.boolean and len(reasons.written) == 1:
+        yield "bool rewrites only tests that stand together; cite what moves them past actions or stars, or decide"
     if job.decider.holds(goal, _TRUTH_FUEL):
         yield "the step is true: split it into smaller ones, or cite decide"
+    if reasons.boolean:
+        yield "first rearrange the tests by bool alone, until the other reasons fit; or cite decide for bool"
 
 
 def _unpinned(facts: Sequence[Fact]) -> tuple[Pinned, ...]:

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
-from cka.derive.derivation import Derivation, flip, inside
+from cka.derive.citing_tests import ROUTINE
+from cka.derive.derivation import Derivation, flip, inside, oracle
 from cka.derive.normalise import STRUCTURAL
 from cka.terms import Term, postorder
 from cka.terms.recursion import Walk, recurse, values_of
@@ -56,7 +57,10 @@ def _in_a_row(step: Derivation) -> Walk[Derivation, list[Derivation]]:
 
 
 class Outline:
-    """In a step, a leaf of kind `method` cites the lemma that is its one part. The parts of other leaves are leaves."""
+    """In a step, a leaf of kind `method` cites the lemma that is its one part. The parts of other leaves are leaves.
+
+    What `bool` derived is one leaf, of kind `oracle`, since the checker derives it again.
+    """
 
     def __init__(self, root: Derivation, resolve: Resolve) -> None:
         """`resolve` gives the derivation that stands behind an oracle or a `have`, or else its argument."""
@@ -64,6 +68,8 @@ class Outline:
         self.chains: dict[Derivation, list[Derivation]] = {}
 
         def below(each: Derivation) -> Sequence[Derivation]:
+            if each.kind == "method" and each.name in ("bool", ROUTINE):
+                return ()
             return each.parts if (real := resolve(each)) is each else (real,)
 
         order = list(postorder((root,), below))
@@ -82,6 +88,8 @@ class Outline:
         return Derivation("method", *lemma.relation, (lemma,))
 
     def _cut(self, node: Derivation) -> list[Derivation]:
+        if node.kind == "method" and node.name in ("bool", ROUTINE):
+            return [oracle("bool", node.relation)] if node.name == "bool" else []
         parts = [self._steps[part] for part in node.parts]
         match node.kind:
             case "same":

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cka.derive.derivation import Derivation, Fact, assumed, flat_relation, flip, inside
+from cka.derive.derivation import Binding, Derivation, Fact, assumed, flat_relation, flip, inside
 from cka.kernel.axioms import AXIOMS, Relation
+from cka.model.boolean import is_literal, is_positive, name_of
 from cka.model.claims import (
     METHODS,
     ByAxiom,
@@ -13,6 +14,7 @@ from cka.model.claims import (
     ByMethod,
     ByTheorem,
     Law,
+    Pins,
     Reason,
     Statement,
 )
@@ -21,9 +23,10 @@ from cka.prover.job import Job, Offer
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
 from cka.prover.proof_text import Line, WrittenHave, WrittenTheorem, proof_text
 from cka.prover.reasons import Reasons
-from cka.terms import postorder
+from cka.terms import action, postorder
 
 _SIMP = Reason("simp", ByMethod("simp"))
+_BOOL = Reason("bool", ByMethod("bool"))
 _SEARCHED = 200  # nodes of the largest step that is tried without pins, or as one with its neighbour
 _EFFORT = 1000  # the checker's budget grows with the nodes of a step; beyond so many, ours does not
 _MOST_MERGES = 3000
@@ -37,8 +40,17 @@ def _statement(relation: Relation) -> Statement:
     return Statement(relation.left, "=" if relation.exact else "<=", relation.right)
 
 
+def _pins(binding: Binding) -> Pins:
+    """A test is pinned by its name, for both its literals."""
+    return tuple(
+        (action(name_of(name)) if is_literal(name) else name, value)
+        for name, value in binding.items()
+        if not is_literal(name) or is_positive(name)
+    )
+
+
 def _has_oracle(reasons: Sequence[Reason]) -> bool:
-    return any(isinstance(reason.source, ByMethod) and reason != _SIMP for reason in reasons)
+    return any(isinstance(reason.source, ByMethod) and reason not in (_SIMP, _BOOL) for reason in reasons)
 
 
 class _Writer:
@@ -89,9 +101,7 @@ class _Writer:
             if leaf.kind == "oracle":
                 yield Reason(leaf.name, ByMethod(METHODS[leaf.name]))
             elif leaf.fact is not None:
-                yield self._reason(leaf.fact)._replace(
-                    pins=tuple((leaf.binding or {}).items()) if pinned else ()
-                )
+                yield self._reason(leaf.fact)._replace(pins=_pins(leaf.binding or {}) if pinned else ())
             for part in leaf.parts:
                 yield from self._reasons(part, pinned)
 
@@ -100,8 +110,11 @@ class _Writer:
             return Reason("hyp", ByHypotheses())
         if fact.name in AXIOMS:
             return Reason("exchange" if fact.name == "P5" else fact.name, ByAxiom(fact.name))
+        source = self._job.facts.sources.get(fact)
+        if source is None and fact.name == "bool":
+            return _BOOL
         names = [citation.name for citation in self._job.task.citations]
-        return Reason(fact.name, ByTheorem(names.index(fact.name)))
+        return Reason(fact.name, source or ByTheorem(names.index(fact.name)))
 
     def _facts_of(self, reasons: Sequence[Reason]) -> Reasons:
         return Reasons(self._job, reasons, self._facts, self._hypotheses)

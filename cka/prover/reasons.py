@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import assert_never
 
+from cka.derive.boolean_steps import BooleanSearch
 from cka.derive.derivation import Derivation, Fact, axiom_fact
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, TWINS, Normaliser
 from cka.derive.rewrites import ground_instance, rewrite_rules, rule_of
 from cka.derive.step_search import StepSearch
 from cka.kernel.axioms import AXIOMS, Relation
+from cka.model.boolean import is_literal, is_positive, is_test, literal
 from cka.model.claims import (
     ByAxiom,
     ByHave,
@@ -24,7 +26,7 @@ from cka.model.claims import (
     Statement,
 )
 from cka.prover.job import Job
-from cka.terms import Op, flat, postorder
+from cka.terms import Op, flat, postorder, show
 
 AC_LAWS = ("A1", "A2", "A6", "P1", "P2")
 Pinned = tuple[Fact, Pins]
@@ -38,12 +40,13 @@ class BadReason(Exception):
 
 
 @lru_cache(maxsize=256)
-def search_with(facts: tuple[Pinned, ...], simp: bool) -> StepSearch:
+def search_with(facts: tuple[Pinned, ...], simp: bool, boolean: bool = False) -> StepSearch | BooleanSearch:
+    search = BooleanSearch if boolean else StepSearch
     rules = rewrite_rules(rule_of(fact, dict(pins)) for fact, pins in facts)
     if simp:
-        return StepSearch(rules, Normaliser(label="simp"))
+        return search(rules, Normaliser(label="simp"))
     laws = [fact.name for fact, pins in facts if fact.name in STRUCTURAL and not pins]
-    return StepSearch(rules, Normaliser(laws) if laws else None)
+    return search(rules, Normaliser(laws) if laws else None)
 
 
 class Reasons:
@@ -59,6 +62,7 @@ class Reasons:
         self.ran_out = False  # whether `thorough` failed for lack of budget
         self.methods = {reason.source.method for reason in written if isinstance(reason.source, ByMethod)}
         self.simp = "simp" in self.methods
+        self.boolean = "bool" in self.methods
         self._facts: list[tuple[Reason, Sequence[Fact]]] = []
         self.pinned: tuple[Pinned, ...] = ()
         for reason in written:
@@ -114,28 +118,31 @@ class Reasons:
 
     def _pin(self, reason: Reason, facts: Sequence[Fact]) -> tuple[Pinned, ...]:
         variables = dict.fromkeys(name for fact in facts for name in fact.variables)
-        for name, _ in reason.pins:
+        pins = []
+        for written, value in reason.pins:
+            name = test if (test := literal(written.label)) in variables else written
             if name not in variables:
-                known = (
-                    f"its variables are {', '.join(map(str, variables))}"
-                    if variables
-                    else "its names are fixed"
-                )
+                names = [str(each) for each in variables if not is_literal(each) or is_positive(each)]
+                known = f"its variables are {', '.join(names)}" if names else "its names are fixed"
                 raise BadReason(f"`{reason.name}` has no variable `{name}` to pin: {known}", shows_step=True)
-        pins = [(name, flat(self._job.expand(value))) for name, value in reason.pins]
+            pins.append((name, flat(self._job.expand(value))))
+            if is_literal(name) and not is_test(pins[-1][1]):
+                why = f"`{name}` is a test in `{reason.name}`, and `{show(value, 60)}` is not; pin a test"
+                raise BadReason(why, shows_step=True)
         return tuple((fact, tuple(pin for pin in pins if pin[0] in fact.variables)) for fact in facts)
 
     def quick(self, goal: Relation, effort: float = 1) -> Derivation | None:
-        return search_with(self.pinned, self.simp).quick(goal, effort)
+        return search_with(self.pinned, self.simp, self.boolean).quick(goal, effort)
 
     def thorough(self, goal: Relation, effort: float = 1) -> Derivation | None:
         """If normal forms do not do, `simp` stands for its laws as rewrites."""
-        search = search_with(self.pinned, self.simp)
+        search = search_with(self.pinned, self.simp, self.boolean)
         if proof := search.thorough(goal, effort):
             return proof
         self.ran_out = search.ran_out
         for laws in self._laws_of_simp(goal) if self.simp and self.pinned else ():
-            search = search_with((*self.pinned, *((axiom_fact(name), ()) for name in laws)), simp=True)
+            facts = (*self.pinned, *((axiom_fact(name), ()) for name in laws))
+            search = search_with(facts, simp=True, boolean=self.boolean)
             if proof := search.thorough(goal, effort * _EFFORT_WITH_LAWS_OF_SIMP):
                 return proof
         return None

@@ -80,6 +80,10 @@ class Scope:
         self.facts.include(other.facts, standard)
         self.has_tests |= other.has_tests
 
+    def hide_terms(self) -> None:
+        """The standard library offers only theorems: the tests of `std:kat` are not its importer's."""
+        self.terms, self.has_tests = Namespace(self.terms.index), False
+
     def redefined_actions(self, other: "Scope") -> list[str]:
         """The names that this file has used as actions, and that the other one defines."""
         return [
