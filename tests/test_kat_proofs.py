@@ -137,6 +137,7 @@ ACCEPTED = [
     "{(p + q).!r} x {p + q} => {p + q} while !r do x od {(p + q).r} by triple_while, hyp",
     "{p.q} x {r}, {q.!p} y {r} => {q} if p then x else y fi {r} by triple_if, hyp, bool",
     "{q.p} x {p} => {p} while q do x od {!q.p} by triple_while, hyp, bool",
+    "{!p.p.q} x {p.q} => {p.q} while !p do x od {p.p.q} by triple_while, hyp, bool",
     "p.x = p.x.q => {p} x {q} by hyp, bool",
     "p.q = 0 => q.p.r.x + y = y by bool, hyp",
     "p <= q => !q <= !p by bool, hyp",

@@ -62,9 +62,17 @@ class BooleanNormaliser(Normaliser):
             proof = self._at_root(term) or proof
         return proof if proof.right is term else chain(proof, (yield proof.right))
 
-    def loosened(self, rule: Rewrite) -> Rewrite:
-        """A rule without variables, in normal form, in which each test matches any other with its meaning."""
-        normal = chain(flip(self(rule.left)), rule.prove({}, ()), self(rule.right))
+    def loosened(self, rule: Rewrite) -> list[Rewrite]:
+        """A rule without variables, in which each test now matches any other with its meaning.
+
+        It is also given in normal form, if that has another shape: a test that is 0 takes its sequence with it.
+        """
+        stated = rule.prove({}, ())
+        normal = chain(flip(self(rule.left)), stated, self(rule.right))
+        forms = [self._loose(each, rule) for each in (stated, normal) if each.left is not each.right]
+        return list({(each.left, each.right): each for each in forms}.values())
+
+    def _loose(self, proof: Derivation, rule: Rewrite) -> Rewrite:
         written: dict[Term, Term] = {}
 
         def pattern(term: Term) -> Walk[Term, Term]:
@@ -79,14 +87,14 @@ class BooleanNormaliser(Normaliser):
                 parts.append((yield part))
             return join(term.op, parts) if term.op & Op.LISTS else rebuild(term, parts)
 
-        left, right = (recurse(side, pattern, {}) for side in (normal.left, normal.right))
+        left, right = (recurse(side, pattern, {}) for side in (proof.left, proof.right))
 
         def fits(binding: Binding) -> bool:
             atoms = self._algebra.atoms
             return all(atoms(binding.get(name, test)) == atoms(test) for name, test in written.items())
 
         def prove(binding: Binding, _: Sequence[Derivation]) -> Derivation:
-            before = self.equate(instance(left, binding), normal.left)
-            return chain(before, normal, self.equate(normal.right, instance(right, binding)))
+            before = self.equate(instance(left, binding), proof.left)
+            return chain(before, proof, self.equate(proof.right, instance(right, binding)))
 
         return Rewrite(left, right, rule.exact, (), prove, rule.source, fits, lambda _: written)

@@ -138,7 +138,7 @@ class BooleanSearch:
             return proof
         if goal.exact and not self._rules and not self._normalise:
             return None
-        rules = [*self._rules, *map(tests.loosened, ground)]
+        rules = [*self._rules, *(each for rule in ground for each in tests.loosened(rule))]
         search = StepSearch([*rules, *boolean], self._normalise)
         if proof := _from_either_form(goal, tests, search.quick, effort):
             return proof
