@@ -58,7 +58,7 @@ def general_advice(job: Job, reasons: Reasons, goal: Relation) -> Iterator[str]:
     if job.decider.holds(goal, _TRUTH_FUEL):
         yield "the step is true: split it into smaller ones, or cite decide"
     if reasons.boolean:
-        yield "first rearrange the tests by bool alone, until the other reasons fit; or cite decide for bool"
+        yield "rearrange the tests in a step of its own, or cite decide in place of bool"
 
 
 def _unpinned(facts: Sequence[Fact]) -> tuple[Pinned, ...]:
