@@ -143,3 +143,35 @@ def test_a_term_that_is_too_large_to_write_out_is_refused(command):
     Path("s.cka").write_text(f"system S {{ X >= {huge}.X + 1 }}")
     run = cli(command, "s.cka", "S") if command == "solve" else cli(command, huge)
     assert (run.returncode, "over the limit of 2,000,000" in run.stderr) == (2, True)
+
+
+def test_kat_has_the_axioms_without_parallel_and_those_of_tests():
+    laws = [row["law"] for row in json.loads(cli("axioms", "--theory", "kat", "--json").stdout)["axioms"]]
+    assert (len(laws), laws[-3:]) == (18, ["p + !p = 1", "p.!p = 0", "!p.p = 0"])
+
+
+def test_inspect_lists_and_draws_the_runs_of_a_program():
+    run = cli("inspect", "while p do a od", "--tests", "p", "--events", 2, "--json", "--draw", "runs.dot")
+    assert json.loads(run.stdout)["strings"] == ["!p", "p.a.!p", "p.a.p.a.!p"]
+    assert Path("runs.dot").read_text().count("->") == 3
+
+
+@pytest.mark.parametrize(
+    ("args", "said"),
+    [
+        (["inspect", "a || p", "--tests", "p"], "have no place in `kat`"),
+        (["automaton", "a", "--theory", "kat"], "cka inspect --tests"),
+        (["automaton", "!p.a", "--tests", "p"], "cka inspect --tests"),
+    ],
+)
+def test_what_has_no_meaning_with_tests_is_refused(args, said):
+    run = cli(*args)
+    assert (run.returncode, said in run.stderr) == (2, True)
+
+
+def test_a_guarded_witness_is_drawn_as_a_run():
+    assert cli("prove", "p.a = p.a.p", "--tests", "p", "--draw", "run.dot").returncode == 1
+    drawing = Path("run.dot").read_text()
+    assert all(
+        part in drawing for part in ('s0_0 [label="p"]', 's0_1 [label="!p"]', 's0_0 -> s0_1 [label=" a"]')
+    )

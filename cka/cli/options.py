@@ -8,12 +8,19 @@ from typing import Any, TypeVar
 
 import click
 
+from cka.model.theories import CLAIM_THEORIES
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def theory_option(default: str = "cka") -> Callable[[F], F]:
-    choices = click.Choice(["cka", "pomset", "lockstep", "interleaving"])
+    choices = click.Choice(CLAIM_THEORIES)
     return click.option("--theory", type=choices, default=default, show_default=True, help="The theory.")
+
+
+def tests_option(command: F) -> F:
+    text = "These names are tests, so the theory is kat."
+    return click.option("--tests", multiple=True, metavar="P,Q", help=text)(command)
 
 
 def json_option(command: F) -> F:

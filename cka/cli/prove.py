@@ -6,14 +6,22 @@ from typing import Any
 
 import click
 
-from cka.cli.options import FILE, claim_options, draw_option, echo_json, output_option
+from cka.cli.options import (
+    FILE,
+    claim_options,
+    draw_option,
+    echo_json,
+    output_option,
+    tests_option,
+    theory_option,
+)
 from cka.model import machines
-from cka.model.claims import Claim, Options, Request
+from cka.model.claims import Options, Request, Task
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.names import listed_names
 from cka.model.results import Report
-from cka.model.theories import CLAIM_THEORIES, ClaimTheory
+from cka.model.theories import ClaimTheory
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
@@ -21,10 +29,8 @@ from cka.suite.pool import warm_up
 
 @click.command()
 @click.argument("claim")
-@click.option(
-    "--theory", type=click.Choice(CLAIM_THEORIES), default="cka", show_default=True, help="The theory."
-)
-@click.option("--tests", multiple=True, metavar="P,Q", help="These names are tests, so the theory is kat.")
+@theory_option()
+@tests_option
 @click.option(
     "--load", type=FILE, metavar="FILE", help="Use this file's definitions and theorems, or std:NAME's."
 )
@@ -92,7 +98,7 @@ def prove(
                 why = "it needs more --timeout or --memory" if unfinished else "the claim is not proved"
                 terminal.echo(f"no {what}: {why}", error=True)
         if draw:
-            _draw_witness(draw, entry.task.claim, report.results[0].witness or {})
+            _draw_witness(draw, entry.task, report.results[0].witness or {})
     except InputError as error:
         report.errors.append(error)
     if as_json:
@@ -107,14 +113,20 @@ def prove(
     return report.exit_code or (3 if unfinished else 0)
 
 
-def _draw_witness(path: Path, claim: Claim, witness: dict[str, Any]) -> None:
+def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:
+    from cka.language.elaboration.theorems import algebraic_terms
     from cka.language.loader import read_term
-    from cka.report.drawings import hasse_diagrams, write_drawing
+    from cka.model.boolean import name_of, tests_in
+    from cka.report.drawings import guarded_diagrams, hasse_diagrams, write_drawing
     from cka.report.spacetime import spacetime_drawing
     from cka.semantics.pomset import Pomset
 
-    if "pomset" in witness:
-        write_drawing(path, hasse_diagrams([Pomset(read_term(witness["pomset"]))]))
+    claim, text = task.claim, witness.get("string") or witness.get("pomset")
+    if text and task.theory == "kat":
+        tests = map(name_of, tests_in(*algebraic_terms(claim)))
+        write_drawing(path, guarded_diagrams([read_term(text, tests=tests)]))
+    elif text:
+        write_drawing(path, hasse_diagrams([Pomset(read_term(text))]))
     elif witness.get("kind") == "run" and isinstance(claim, MachineClaim):
         machine = next(each for each in claim.machines if each.name == witness["machine"])
         run = machines.Path(witness["input"], witness["steps"], witness["choices"])

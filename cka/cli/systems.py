@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
-from cka.kernel.axioms import Theory
 from cka.model.errors import InputError
+from cka.model.theories import ClaimTheory
 from cka.report.terminal import echo, printable
 
 
@@ -35,10 +35,13 @@ def solve(file: Path, name: str) -> None:
 @click.command()
 @click.argument("term")
 @theory_option("lockstep")
+@click.option("--tests", multiple=True, hidden=True)  # only so that the refusal can say what to use instead
 @click.option("--minimal", is_flag=True, help="Give the smallest deterministic automaton.")
 @draw_option("the automaton")
 @json_option
-def automaton(term: str, theory: Theory, minimal: bool, draw: Path | None, as_json: bool) -> None:
+def automaton(
+    term: str, theory: ClaimTheory, tests: tuple[str, ...], minimal: bool, draw: Path | None, as_json: bool
+) -> None:
     """Print a term's step automaton.
 
     The output is a block that `cka check` reads.
@@ -51,6 +54,8 @@ def automaton(term: str, theory: Theory, minimal: bool, draw: Path | None, as_js
     from cka.report.automata import automaton_block, automaton_drawing, automaton_facts
     from cka.report.drawings import write_drawing
 
+    if theory == "kat" or tests:
+        raise InputError("a step automaton has no tests; `cka inspect --tests p,q` lists a program's runs")
     parsed = read_term(term)
     facts = automaton_facts(parsed, theory, minimal)
     if draw:

@@ -4,9 +4,14 @@ from pathlib import Path
 
 import click
 
-from cka.cli.options import draw_option, echo_json, json_option, theory_option
-from cka.kernel.axioms import Theory, axioms_of
+from cka.cli.options import draw_option, echo_json, json_option, tests_option, theory_option
+from cka.kernel.axioms import axioms_of
+from cka.model.boolean import complement_laws, literal, tests_in
+from cka.model.errors import InputError
+from cka.model.names import listed_names
+from cka.model.theories import ClaimTheory, base_of
 from cka.report.terminal import echo
+from cka.terms import Op
 
 
 @click.command()
@@ -20,43 +25,61 @@ from cka.report.terminal import echo
     help="List pomsets of up to N events.",
 )
 @theory_option()
+@tests_option
 @draw_option("the pomsets")
 @json_option
-def inspect(term: str, events: int, theory: Theory, draw: Path | None, as_json: bool) -> None:
-    """Show a term's measures and its small pomsets.
+def inspect(
+    term: str, events: int, theory: ClaimTheory, tests: tuple[str, ...], draw: Path | None, as_json: bool
+) -> None:
+    """Show a term's measures and its small pomsets, or a program's short runs.
 
     \b
     Example:
       cka inspect "a.b || c" --theory pomset
+      cka inspect "while p do a od" --tests p
     """
+    from cka.language.elaboration.theorems import NO_PARALLEL
     from cka.language.loader import read_term
-    from cka.report.drawings import hasse_diagrams, write_drawing
-    from cka.report.inspection import inspection, inspection_text
+    from cka.report.drawings import guarded_diagrams, hasse_diagrams, write_drawing
+    from cka.report.inspection import inspection, inspection_text, program_inspection, program_text
     from cka.semantics.pomset import Pomset
 
-    parsed = read_term(term)
-    facts = inspection(parsed, theory, events)
-    if draw:
-        write_drawing(draw, hasse_diagrams([Pomset(read_term(row["pomset"])) for row in facts["pomsets"]]))
+    parsed = read_term(term, tests=listed_names(tests))
+    if theory == "kat" or tests_in(parsed):
+        if parsed.ops & (Op.PARALLEL | Op.PPOWER):
+            raise InputError(NO_PARALLEL)
+        facts = program_inspection(parsed, events)
+        text = program_text(facts)
+        if draw:
+            strings = [read_term(each, tests=facts["tests"]) for each in facts["strings"]]
+            write_drawing(draw, guarded_diagrams(strings))
+    else:
+        facts = inspection(parsed, theory, events)
+        text = inspection_text(facts)
+        if draw:
+            pomsets = [Pomset(read_term(row["pomset"])) for row in facts["pomsets"]]
+            write_drawing(draw, hasse_diagrams(pomsets))
     if as_json:
         echo_json(facts)
     else:
-        echo(inspection_text(facts))
+        echo(text)
 
 
 @click.command()
 @theory_option()
 @json_option
-def axioms(theory: Theory, as_json: bool) -> None:
+def axioms(theory: ClaimTheory, as_json: bool) -> None:
     """List the axioms of a theory. A proof may cite either name.
 
     \b
     Example:
       cka axioms --theory pomset
     """
-    laws = axioms_of(theory)
+    rows = [{"name": law.name, "alias": law.alias, "law": str(law)} for law in axioms_of(base_of(theory))]
+    if theory == "kat":
+        rows = [row for row in rows if "||" not in row["law"] and "<*>" not in row["law"]]
+        rows += [{"name": "bool", "alias": "bool", "law": str(law)} for law in complement_laws(literal("p"))]
     if as_json:
-        rows = [{"name": law.name, "alias": law.alias, "law": str(law)} for law in laws]
         echo_json({"version": 1, "theory": theory, "axioms": rows})
     else:
-        echo("\n".join(f"{law.name:<4} {law.alias:<20} {law}" for law in laws))
+        echo("\n".join(f"{row['name']:<4} {row['alias']:<20} {row['law']}" for row in rows))

@@ -82,20 +82,26 @@ class Loader:
 
 
 @contextmanager
-def _alone(text: str, module: Module | None) -> Iterator[Scope]:
+def _alone(text: str, module: Module | None, tests: Iterable[str]) -> Iterator[Scope]:
     """A scope for text that is no file, in which the module's names can be seen."""
     source = Source(text)
     scope = Scope(source, module.scope if module else None)
     if module:
         scope.include(module.scope)
     try:
+        for name in tests:
+            if not is_name(name):
+                raise InputError(
+                    f"`{name}` cannot be the name of a test; give names with commas between, as in `p,q`"
+                )
+            scope.declare_test(syntax.Name(0, 0, name))
         yield scope
     except Misread as error:
         raise source.error(error.offset, error.message) from None
 
 
-def read_term(text: str, module: Module | None = None) -> Term:
-    with _alone(text, module) as scope:
+def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()) -> Term:
+    with _alone(text, module, tests) as scope:
         written = scope.splicer.plain(parse_term(scope.source.text), {})
         return TermReader(scope).substituted(cast(syntax.Term, written))
 
@@ -103,12 +109,6 @@ def read_term(text: str, module: Module | None = None) -> Term:
 def read_claim(
     text: str, theory: ClaimTheory, module: Module | None = None, tests: Iterable[str] = ()
 ) -> Entry:
-    with _alone(text, module) as scope:
-        for name in tests:
-            if not is_name(name):
-                raise InputError(
-                    f"`{name}` cannot be the name of a test; give names with commas between, as in `p,q`"
-                )
-            scope.declare_test(syntax.Name(0, 0, name))
+    with _alone(text, module, tests) as scope:
         written = parse_claim(scope.source.text, scope.has_tests)
         return read_theorem(scope.splicer.plain(written, {}), scope, theory)

@@ -6,7 +6,9 @@ from pathlib import Path
 from cka.model.errors import InputError
 from cka.report.files import write_file
 from cka.report.terminal import printable
+from cka.semantics import guarded
 from cka.semantics.pomset import Pomset
+from cka.terms import Term
 
 _MOST_NODES = 5000
 _LONGEST_LABEL = 1000  # characters; Graphviz reads no string of over 16 kB
@@ -36,6 +38,24 @@ def hasse_diagrams(pomsets: Sequence[Pomset]) -> str:
         lines += [f"    e{number}_{at} [label={label(name)}]" for at, name in enumerate(names)]
         lines += [f"    e{number}_{p} -> e{number}_{q}" for p, q in edges]
         lines += ["  }"] if names else [f'    e{number} [label="no events", shape=plain]', "  }"]
+    return "\n".join([*lines, "}", ""])
+
+
+def guarded_diagrams(strings: Sequence[Term]) -> str:
+    """Each run in a box of its own: a node says what holds, and an edge which action happens."""
+    runs = [guarded.read(string) for string in strings]
+    if sum(len(atoms) for atoms, _ in runs) > _MOST_NODES:
+        raise InputError(f"there are over {_MOST_NODES:,} states, which is too many to draw")
+    lines = ["digraph runs {", '  graph [color=gray, pack=true, packmode="array_u6"]']
+    lines += ["  node [fontname=Helvetica, shape=box, style=rounded, width=0.4, height=0.3]"]
+    lines += ["  edge [fontname=Helvetica]"]
+    for number, (atoms, actions) in enumerate(runs):
+        lines.append(f"  subgraph cluster{number} {{")
+        for at, atom in enumerate(atoms):
+            lines.append(f"    s{number}_{at} [label={label(', '.join(map(str, atom)))}]")
+        for at, action in enumerate(actions):
+            lines.append(f"    s{number}_{at} -> s{number}_{at + 1} [label={label(f' {action}')}]")
+        lines.append("  }")
     return "\n".join([*lines, "}", ""])
 
 

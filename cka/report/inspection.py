@@ -4,12 +4,14 @@ from itertools import islice
 from typing import Any
 
 from cka.kernel.axioms import Theory
+from cka.model.boolean import name_of, tests_in
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.prover.facts import plain_expander
 from cka.report.bounds import require_writable
 from cka.semantics import shapes
 from cka.semantics.enumeration import pomsets
+from cka.semantics.short_runs import short_runs
 from cka.terms import Op, Term, fold
 
 _MOST_POMSETS = 100_000
@@ -67,3 +69,30 @@ def inspection_text(facts: dict[str, Any]) -> str:
         factors = f"  {row['kind']} factors: {', '.join(row['factors'])}" if row["events"] > 1 else ""
         lines.append(f"  {row['pomset']:<{column}}  width {row['width']}  depth {row['depth']}{factors}")
     return "\n".join(lines)
+
+
+def program_inspection(term: Term, events: int) -> dict[str, Any]:
+    """Of a term in `kat`, where only actions count as events."""
+    require_writable(term)
+    found = None
+    with Fuel(10 * _MOST_POMSETS) as fuel:
+        found = short_runs(plain_expander()(term), events, fuel)
+    if found is None:
+        raise InputError(f"the term has too many runs of up to {events} actions to list; lower --events")
+    return {
+        "version": 1,
+        "term": str(term),
+        "theory": "kat",
+        "tests": sorted(map(name_of, tests_in(term))),
+        "events": events,
+        "strings": [str(each) for each in found],
+    }
+
+
+def program_text(facts: dict[str, Any]) -> str:
+    lines = [
+        f"term:   {facts['term']}",
+        f"tests:  {', '.join(facts['tests']) or 'none'}",
+        f"runs of up to {facts['events']} actions in kat: {len(facts['strings'])}",
+    ]
+    return "\n".join([*lines, *(f"  {each}" for each in facts["strings"])])

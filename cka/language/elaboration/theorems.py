@@ -19,7 +19,7 @@ from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Stateme
 from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term, action, actions
 
-_NO_PARALLEL = (
+NO_PARALLEL = (
     "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
     "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
 )
@@ -46,9 +46,9 @@ def read_theorem(
             proof.read(stated, claim, written.proof)
     elif written.proof is not None:
         raise Misread(name.start, "a claim of this kind is settled automatically; remove its proof")
-    has_parallel = any(term.ops & (Op.PARALLEL | Op.PPOWER) for term in _algebraic_terms(claim))
+    has_parallel = any(term.ops & (Op.PARALLEL | Op.PPOWER) for term in algebraic_terms(claim))
     if theory == "kat" and (has_parallel or (proof.chains and terms.parallel)):
-        raise Misread((terms.parallel or name).start, _NO_PARALLEL)
+        raise Misread((terms.parallel or name).start, NO_PARALLEL)
     citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
     remarks = Remarks(stated, claim, theory, scope, terms)
     return Entry(
@@ -99,7 +99,7 @@ def _claim(
             assert_never(written)
 
 
-def _algebraic_terms(claim: Claim) -> Sequence[Term]:
+def algebraic_terms(claim: Claim) -> Sequence[Term]:
     if isinstance(claim, SolutionClaim):
         return (claim.system, *claim.values)
     return claim.terms if isinstance(claim, Law) else ()
@@ -107,7 +107,7 @@ def _algebraic_terms(claim: Claim) -> Sequence[Term]:
 
 def _theory_of(claim: Claim, theory: ClaimTheory, scope: Scope, place: syntax.Name) -> ClaimTheory:
     """A claim that mentions a test is in `kat`, whatever the file's theory."""
-    letters = dict.fromkeys(actions(*_algebraic_terms(claim))) if scope.has_tests else {}
+    letters = dict.fromkeys(actions(*algebraic_terms(claim))) if scope.has_tests else {}
     tests = [name_of(letter) for letter in letters if is_literal(letter)]
     for name in tests:
         if action(name) in letters:
