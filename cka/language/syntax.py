@@ -1,6 +1,6 @@
 """The syntax tree: a file as it is written, with no name resolved. Every node has its span of the text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Generic, Literal, TypeVar, get_args
 
 from cka.model.claims import Sign
@@ -492,3 +492,12 @@ Definition = Let | SystemBlock | AutomatonBlock | MachineBlock | MachineImport
 Plain = TheoryLine | Actions | Tests | Definition | TheoremDeclaration
 Local = Plain | Template[Plain] | ParametricLet | ForBlock | AssumeBlock | Unreadable
 Declaration = Import | Local
+
+
+def parts(node: Node) -> list[Node]:
+    """The nodes directly inside it. A word has none."""
+    if isinstance(node, Word):
+        return []
+    values = [getattr(node, field.name) for field in fields(node)]
+    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    return [item for item in items if isinstance(item, Node)]

@@ -1,7 +1,6 @@
 """`let` with parameters: terms in brackets after its name, and numbers as indices in it."""
 
 from collections.abc import Iterator
-from dataclasses import fields
 
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE
@@ -47,11 +46,7 @@ def _free_names(written: syntax.ParametricLet) -> Iterator[syntax.Name]:
     """The plain names of the body, which can be checked before any use."""
 
     def below(node: syntax.Node) -> list[syntax.Node]:
-        if isinstance(node, syntax.Word | syntax.SolutionAt):
-            return []
-        parts = [getattr(node, field.name) for field in fields(node)]
-        items = [item for part in parts for item in (part if isinstance(part, list) else [part])]
-        return [item for item in items if isinstance(item, syntax.Node)]
+        return [] if isinstance(node, syntax.SolutionAt) else syntax.parts(node)
 
     parameters = {each.text for each in written.body.parameters}
     roots: list[syntax.Node] = [written.body.term]

@@ -12,6 +12,7 @@ from typing import NamedTuple, assert_never, cast
 from cka.language import syntax
 from cka.language.elaboration.definitions import define_parametric
 from cka.language.elaboration.families import spoilt_stem
+from cka.language.elaboration.forecast import COST_OF_A_REPEAT
 from cka.language.elaboration.machine_imports import read_machine_file, read_standard_machine
 from cka.language.elaboration.machines import read_machine
 from cka.language.elaboration.namespaces import RestsOnError
@@ -28,8 +29,6 @@ from cka.language.source import Misread
 from cka.model.claims import Blocked, Entry
 from cka.model.errors import InputError
 from cka.model.theories import CLAIM_THEORIES, ClaimTheory
-
-_COST_OF_A_REPEAT = 20  # of a declaration in a `for`, beyond its nodes, against the limit on expansions
 
 
 @dataclass(eq=False)
@@ -133,8 +132,8 @@ class ModuleReader:
 
     def _repeat(self, written: syntax.ForBlock, context: _Context) -> None:
         splicer = self._scope.splicer
-        for numbers in splicer.rounds(written.ranges, context.numbers):
-            splicer.charge(_COST_OF_A_REPEAT * len(written.body), written.start)
+        for numbers in splicer.rounds(written, context.numbers):
+            splicer.charge(COST_OF_A_REPEAT * len(written.body), written.start)
             for declaration in written.body:
                 self._declare(declaration, context._replace(numbers=numbers))
 

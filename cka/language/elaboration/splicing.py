@@ -11,16 +11,18 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 from cka.language import syntax
+from cka.language.elaboration.forecast import Forecast, Repeated
 from cka.language.elaboration.numbers import Numbers, evaluate, natural
 from cka.language.source import Misread, Spliced
 from cka.model.limits import MAX_SUBTERMS
 from cka.terms.recursion import Asking, Walk, recurse
 
+T = TypeVar("T")
 N = TypeVar("N", bound=syntax.Node)
 _Task = tuple[syntax.Node, Numbers]
 _MOST_IN_A_FILE = 5 * MAX_SUBTERMS  # as much as a file of the largest size can hold
 # A loop whose first rounds have made so many nodes is judged by them, with a margin for rounds that get smaller.
-_SAMPLE, _SAMPLE_ROUNDS, _MARGIN = 20_000, 4, 3
+_SAMPLE, _SAMPLE_ROUNDS, _MARGIN = 100_000, 4, 4
 _IN_BRACES = re.compile(r"\\.|\[(?:\\.|[^\]\\])*\]|\{(?![0-9]*\})([^{}]*)\}")
 
 
@@ -28,6 +30,7 @@ class Splicer:
     """It counts the nodes that one file's templates expand to."""
 
     def __init__(self) -> None:
+        self._forecast = Forecast()
         self._made = 0
         self._limit = MAX_SUBTERMS
 
@@ -54,8 +57,11 @@ class Splicer:
         task: _Task = (written, numbers)
         return cast(N, recurse(task, self._node))
 
-    def rounds(self, ranges: Sequence[syntax.Range], numbers: Numbers) -> Iterator[Numbers]:
+    def rounds(self, family: Repeated, numbers: Numbers) -> Iterator[Numbers]:
         """The numbers in force in each round of a family. One that would be too large is refused early."""
+        ranges = family.ranges
+        size = self._forecast.size(family, numbers, self._limit - self._made)
+        self._require_room(size, Spliced(ranges[0].start, numbers))
         stack = [self._values(ranges[0], numbers)]
         while stack:
             values = next(stack[-1], None)
@@ -68,15 +74,22 @@ class Splicer:
 
     def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:
         low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)
-        place, before, count = Spliced(over.start, numbers), self._made, max(high - low + 1, 0)
-        self._require_room(count, place)
-        for done in range(count):
-            if done >= _SAMPLE_ROUNDS and (spent := self._made - before) > _SAMPLE:
-                self._require_room(spent * (count - done) // (done * _MARGIN), place)
+        place = Spliced(over.start, numbers)
+        for value in self.paced(range(low, high + 1), place):
             made = self._made
-            yield {**numbers, over.variable: low + done}
+            yield {**numbers, over.variable: value}
             if self._made == made:
                 self.charge(1, place)
+
+    def paced(self, items: Sequence[T], place: int) -> Iterator[T]:
+        """The items, while the cheapest so far promises room for the rest. This sees into definitions."""
+        before, cheapest = self._made, self._limit
+        for done, item in enumerate(items):
+            made = self._made
+            if done >= _SAMPLE_ROUNDS and made - before > _SAMPLE:
+                self._require_room(cheapest * (len(items) - done) // _MARGIN, place)
+            yield item
+            cheapest = min(cheapest, self._made - made)
 
     def _node(self, task: _Task) -> Walk[_Task, syntax.Node]:
         written, numbers = task
@@ -100,7 +113,7 @@ class Splicer:
         found: list[syntax.Node] = []
         for item in items:
             if isinstance(item, syntax.Family):
-                for values in self.rounds(item.ranges, numbers):
+                for values in self.rounds(item, numbers):
                     found += (yield syntax.Listed(item.start, item.end, item.items), values).items
             elif isinstance(item, syntax.Word):
                 found.append(self._word(item, numbers))
@@ -131,7 +144,9 @@ def _parts_of(kind: type) -> list[str]:
 
 
 def _tidied(node: syntax.Node) -> syntax.Node:
-    """A family may leave an operator with one operand, or none."""
+    """A family may leave an operator with one operand or none, and a substitution with nothing to replace."""
+    if isinstance(node, syntax.Substitution) and not node.bindings:
+        return node.body
     if not isinstance(node, syntax.Operation) or len(node.operands) > 1:
         return node
     return (

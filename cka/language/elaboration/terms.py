@@ -4,7 +4,7 @@ Whatever may be large is left as notation for a worker to expand, under its limi
 substitutions once the file has used up its allowance for them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, assert_never
 
 from cka.language import syntax
@@ -107,11 +107,9 @@ class TermReader:
     def _build(self, written: syntax.Term, frame: _Frame) -> Walk[_Task, Term]:
         match written:
             case syntax.Operation():
-                known, operands = frame.known, []
-                for each in written.operands:
-                    operands.append(
-                        (type(each) is syntax.Name and known.get(each.text)) or (yield each, frame)
-                    )
+                operands = []
+                for each in self._operands(written):
+                    operands.append(self._recalled(each, frame) or (yield each, frame))
                 return node(_OPERATORS[written.operator], tuple(operands))
             case syntax.Name():
                 return (yield from self._name(written, frame))
@@ -125,10 +123,13 @@ class TermReader:
                     Op.PPOWER if written.parallel else Op.POWER, ((yield written.body, frame),), count
                 )
             case syntax.Not():
-                return self._not((yield written.body, frame), written.body)
+                return self._not(
+                    self._recalled(written.body, frame) or (yield written.body, frame), written.body
+                )
             case syntax.If():
-                test = self._test((yield written.test, frame), written.test)
-                then = yield written.then, frame
+                test = self._recalled(written.test, frame) or (yield written.test, frame)
+                test = self._test(test, written.test)
+                then = self._recalled(written.then, frame) or (yield written.then, frame)
                 otherwise = (yield written.otherwise, frame) if written.otherwise else ONE
                 failed = complement(test, self._complements)
                 return node(Op.SUM, (node(Op.SEQ, (test, then)), node(Op.SEQ, (failed, otherwise))))
@@ -145,10 +146,26 @@ class TermReader:
             case _:
                 assert_never(written)
 
+    def _recalled(self, written: syntax.Term, frame: _Frame) -> Term | None:
+        """A name that was read before, or its negation. Most of a long program is these, which need no walk."""
+        if type(written) is syntax.Name:
+            return frame.known.get(written.text)
+        if type(written) is syntax.Not and type(written.body) is syntax.Name:
+            test = frame.known.get(written.body.text)
+            return test and self._complements.get(test)
+        return None
+
+    def _operands(self, written: syntax.Operation) -> Iterable[syntax.Term]:
+        """Those of a family may each use a large definition."""
+        if written.operands[0].start == written.operands[-1].start:
+            return self._scope.splicer.paced(written.operands, written.start)
+        return written.operands
+
     def _test(self, term: Term, written: syntax.Node) -> Term:
         if term not in self._complements:
-            term = _substituted(term, written)
-            if not is_test(term):
+            if term.ops & Op.SUBST:
+                term = _substituted(term, written)
+            if not self._joins_tests(term) and not is_test(term):
                 mend = (
                     f"declare it with `tests {term}`"
                     if term.op == Op.ACTION
@@ -157,8 +174,12 @@ class TermReader:
                 raise Misread(written.start, f"`{show(term, 60)}` is not a test; {mend}")
         return term
 
+    def _joins_tests(self, term: Term) -> bool:
+        """Whether it is a sum or sequence of terms that are already known to be tests."""
+        return term.op in (Op.SUM, Op.SEQ) and all(map(self._complements.__contains__, term.args))
+
     def _not(self, term: Term, written: syntax.Node) -> Term:
-        return complement(self._test(term, written), self._complements)
+        return self._complements.get(term) or complement(self._test(term, written), self._complements)
 
     def _name(self, name: syntax.Word, frame: _Frame) -> Asking[_Task, Term, Term]:
         meaning = frame.local.get(name.text) or frame.known.get(name.text) or frame.scope.meaning(name)
