@@ -1,5 +1,6 @@
 """Reads proof files with their imports, and lone claims and terms. Each file is read once, in a scope of its own."""
 
+import gc
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -38,7 +39,8 @@ class Loader:
 
     def read(self, path: Path) -> Module:
         """The file's module, with whatever does not rest on its errors."""
-        return recurse(path, self._read)
+        with _collector_paused():
+            return recurse(path, self._read)
 
     def _read(self, path: Path) -> Walk[Path, Module]:
         try:
@@ -82,6 +84,18 @@ class Loader:
 
 
 @contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A syntax tree is many objects and no cycle, so looking for garbage while it grows only costs time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@contextmanager
 def _alone(text: str, module: Module | None, tests: Iterable[str]) -> Iterator[Scope]:
     """A scope for text that is no file, in which the module's names can be seen."""
     source = Source(text)
@@ -106,6 +120,7 @@ def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()
         return TermReader(scope).substituted(cast(syntax.Term, written))
 
 
+@_collector_paused()
 def read_claim(
     text: str, theory: ClaimTheory, module: Module | None = None, tests: Iterable[str] = ()
 ) -> Entry:

@@ -1,14 +1,14 @@
 """A claim as it was written, in ASCII and with the fewest parentheses. Its definitions are not expanded."""
 
-from collections.abc import Iterator
 from typing import assert_never
 
 from cka.language import syntax
 from cka.model.names import state_text
-from cka.terms.recursion import Nested, flattened
 
 _INFIX = {"+": " + ", "||": " || ", ".": "."}
 _BINDING = {"+": 1, "||": 2, ".": 3}
+_NOT_PRIMARY = syntax.Operation | syntax.Star | syntax.Power | syntax.Substitution
+_Piece = syntax.Term | str
 
 
 def claim_text(claim: syntax.WrittenClaim) -> str:
@@ -33,7 +33,17 @@ def claim_text(claim: syntax.WrittenClaim) -> str:
 
 
 def term_text(term: syntax.Term) -> str:
-    return "".join(flattened(_pieces(term)))
+    done: list[str] = []
+    waiting = [iter(_pieces(term))]
+    while waiting:
+        for piece in waiting[-1]:
+            if not isinstance(piece, str):
+                waiting.append(iter(_pieces(piece)))
+                break
+            done.append(piece)
+        else:
+            waiting.pop()
+    return "".join(done)
 
 
 def _hypothesis(hypothesis: syntax.Hypothesis) -> str:
@@ -88,53 +98,51 @@ def _field(field: syntax.Field) -> str:
     return f"{field.name.text}: {field.width.text} {'bit' if field.width.text == '1' else 'bits'}"
 
 
-def _pieces(term: syntax.Term) -> Nested[str]:
+def _pieces(term: syntax.Term) -> list[_Piece]:
+    pieces: list[_Piece] = []
     match term:
         case syntax.Operation():
-            for at, operand in enumerate(term.operands):
-                if at:
-                    yield _INFIX[term.operator]
-                yield from _operand(operand, _BINDING[term.operator])
+            infix, binding = _INFIX[term.operator], _BINDING[term.operator]
+            for operand in term.operands:
+                if type(operand) is syntax.Name:
+                    pieces += (operand.text, infix)
+                else:
+                    pieces += (*_operand(operand, binding), infix)
+            return pieces[:-1]
         case syntax.Name() | syntax.Number():
-            yield term.text
-        case syntax.Star():
-            yield from _operand(term.body)
-            yield "<*>" if term.parallel else "*"
-        case syntax.Power():
-            yield from _operand(term.body)
-            yield f"^<{_number(term.count)}>" if term.parallel else f"^{_number(term.count)}"
-        case syntax.Substitution():
-            yield from _operand(term.body)
-            for at, binding in enumerate(term.bindings):
-                yield f"{', ' if at else '['}{binding.name.text} := "
-                yield _pieces(binding.value)
-            yield "]"
-        case syntax.Call():
-            yield f"{term.name.text}("
-            for at, argument in enumerate(term.arguments):
-                yield ", " if at else ""
-                yield _pieces(argument)
-            yield ")"
+            return [term.text]
         case syntax.Not():
-            loose = isinstance(term.body, syntax.Operation | syntax.Star | syntax.Power | syntax.Substitution)
-            yield from ("!(", _pieces(term.body), ")") if loose else ("!", _pieces(term.body))
+            if type(term.body) is syntax.Name:
+                return ["!", term.body.text]
+            loose = isinstance(term.body, _NOT_PRIMARY)
+            return ["!(", term.body, ")"] if loose else ["!", term.body]
         case syntax.If():
-            yield from ("if ", _pieces(term.test), " then ", _pieces(term.then))
             if term.otherwise:
-                yield from (" else ", _pieces(term.otherwise))
-            yield " fi"
+                pieces = [" else ", term.otherwise]
+            return ["if ", term.test, " then ", term.then, *pieces, " fi"]
         case syntax.While():
-            yield from ("while ", _pieces(term.test), " do ", _pieces(term.body), " od")
+            return ["while ", term.test, " do ", term.body, " od"]
+        case syntax.Star():
+            return [*_operand(term.body), "<*>" if term.parallel else "*"]
+        case syntax.Power():
+            count = _number(term.count)
+            return [*_operand(term.body), f"^<{count}>" if term.parallel else f"^{count}"]
+        case syntax.Substitution():
+            for each in term.bindings:
+                pieces += [", ", f"{each.name.text} := ", each.value]
+            return [*_operand(term.body), "[", *pieces[1:], "]"]
+        case syntax.Call():
+            for argument in term.arguments:
+                pieces += [", ", argument]
+            return [f"{term.name.text}(", *pieces[1:], ")"]
         case syntax.SolutionAt():
-            yield f"{term.system.text}[{state_text(term.variable.text)}]"
+            return [f"{term.system.text}[{state_text(term.variable.text)}]"]
         case _:
             assert_never(term)
 
 
-def _operand(term: syntax.Term, context: int = _BINDING["."]) -> list[str | Iterator[object]]:
+def _operand(term: syntax.Term, context: int = _BINDING["."]) -> list[_Piece]:
     """In parentheses, unless it binds more tightly than its context."""
-    if isinstance(term, syntax.Word):
-        return [term.text]
     if isinstance(term, syntax.Operation) and _BINDING[term.operator] <= context:
-        return ["(", _pieces(term), ")"]
-    return [_pieces(term)]
+        return ["(", term, ")"]
+    return [term]

@@ -79,16 +79,18 @@ def _term(cursor: Cursor) -> Parsing[syntax.Term]:
     summands: list[syntax.Term] = []
     threads: list[syntax.Term] = []
     factors: list[syntax.Term] = []
-    sum_start = parallel_start = sequence_start = cursor.start
+    sum_start = parallel_start = sequence_start = starts[cursor.at]
     while True:
-        at = cursor.at
-        # Most factors are plain names, which are spared the calls.
+        # Most factors are plain names or their negations, which are spared the calls.
+        negated = kinds[cursor.at] == "!"
+        at = cursor.at + negated
         if (
             kinds[at] == NAME
             and kinds[at + 1] not in _AFTER_A_PLAIN_NAME
             and texts[at] not in _SECOND_KEYWORD
         ):
-            factors.append(syntax.Name(starts[at], ends[at], texts[at]))
+            name = syntax.Name(starts[at], ends[at], texts[at])
+            factors.append(syntax.Not(starts[at - 1], name.end, name) if negated else name)
             at += 1
         else:
             factors.append((yield from _factor(cursor)))
@@ -97,6 +99,9 @@ def _term(cursor: Cursor) -> Parsing[syntax.Term]:
         cursor.at = at + 1
         if operator == ".":
             continue
+        if operator not in _INFIX and not threads and not summands:  # most terms are one sequence
+            cursor.at = cursor.term_end = at
+            return _joined(".", factors, sequence_start, end)
         threads.append(_joined(".", factors, sequence_start, end))
         factors, sequence_start = [], starts[at + 1]
         if operator == "||":
@@ -109,9 +114,9 @@ def _term(cursor: Cursor) -> Parsing[syntax.Term]:
 
 
 def _factor(cursor: Cursor) -> Parsing[syntax.Term]:
-    start = cursor.start
+    start = cursor.starts[cursor.at]
     factor = yield from _primary(cursor)
-    while (mark := cursor.peek()) in _POSTFIX:
+    while (mark := cursor.kinds[cursor.at]) in _POSTFIX:
         cursor.at += 1
         if mark == "[" and _at_bindings(cursor):
             bound = yield from _bindings(cursor)
@@ -132,10 +137,9 @@ def _at_bindings(cursor: Cursor) -> bool:
 
 def _primary(cursor: Cursor) -> Parsing[syntax.Term]:
     negations = []
-    while cursor.peek() == "!":
+    while (kind := cursor.kinds[cursor.at]) == "!":
         negations.append(cursor.start)
         cursor.at += 1
-    kind = cursor.peek()
     primary: syntax.Term
     if kind == NAME:
         primary = yield from _after_a_word(cursor)
