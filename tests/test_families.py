@@ -250,11 +250,23 @@ def test_a_runaway_is_refused_before_it_is_written_out(text, monkeypatch):
 def test_a_runaway_behind_a_definition_is_refused_and_the_next_declaration_is_read():
     body = ".".join("a" * 100)
     module = read(
-        f"let f_{{n}} = sum({body} for i in 1..100)\nlet x = seq(f_{{n}} for n in 1..1000)\nlemma t: a = a"
+        f"let f(x) = sum({body} for i in 1..100)\nlet x = seq(f(b_{{n}}) for n in 1..1000)\nlemma t: a = a"
     )
     (error,) = module.errors
     assert ("over the limit" in error.message, error.line) == (True, 2)
     assert [entry.name for entry in module.entries] == ["t"]
+
+
+def test_growing_definitions_are_refused_before_any_is_written_out(monkeypatch):
+    made, charge = [], Splicer.charge
+    monkeypatch.setattr(Splicer, "charge", lambda *args: made.append(charge(*args)))
+    (error,) = read("let f_{n} = sum(a for i in 1..10 * n)\nlet x = seq(f_{n}* for n in 1..1000)").errors
+    assert ("over the limit" in error.message, error.line) == (True, 2)
+    assert len(made) < 3000
+
+
+def test_a_definition_that_a_family_repeats_is_counted_once():
+    assert read("let f_{n} = sum(a for i in 1..3000)\nlet x = seq(f_{n % 2} for n in 1..1000)").errors == []
 
 
 def test_a_lone_term_has_families_too():

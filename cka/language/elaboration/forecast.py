@@ -31,6 +31,13 @@ _Task = tuple[Repeated, int, Numbers]  # a family, from one of its ranges on
 class Forecast:
     def __init__(self) -> None:
         self._rounds: dict[Repeated, _Round] = {}
+        self._families: dict[syntax.Node, list[Repeated]] = {}
+
+    def families_in(self, body: syntax.Node) -> list[Repeated]:
+        """The outermost ones."""
+        if body not in self._families:
+            self._families[body] = [node for node in postorder([body], _below) if isinstance(node, Repeated)]
+        return self._families[body]
 
     def size(self, family: Repeated, numbers: Numbers, most: int) -> int:
         """A lower bound, which leaves out the definitions that are used. Counting stops once it is over `most`."""
@@ -64,13 +71,14 @@ class Forecast:
         return recurse((family, 0, numbers), count)
 
 
-def _round(family: Repeated) -> Walk[Repeated, _Round]:
-    def below(node: syntax.Node) -> Sequence[syntax.Node]:
-        return [] if isinstance(node, Repeated | syntax.ParametricLet) else syntax.parts(node)
+def _below(node: syntax.Node) -> Sequence[syntax.Node]:
+    return [] if isinstance(node, Repeated | syntax.ParametricLet) else syntax.parts(node)
 
+
+def _round(family: Repeated) -> Walk[Repeated, _Round]:
     items: list[syntax.Node] = [*(family.items if isinstance(family, syntax.Family) else family.body)]
     nodes = [
-        node for node in postorder(items, below) if not isinstance(node, syntax.Template | syntax.Listed)
+        node for node in postorder(items, _below) if not isinstance(node, syntax.Template | syntax.Listed)
     ]
     inner = [node for node in nodes if isinstance(node, Repeated)]
     bounds = " ".join(f"{each.low.text} {each.high.text}" for each in family.ranges)

@@ -43,6 +43,11 @@ class Member(NamedTuple):
     definition: Parametric
     indices: tuple[int, ...]
 
+    @property
+    def numbers(self) -> Mapping[str, int]:
+        """Those in force in the definition's body."""
+        return {**self.definition.numbers, **dict(zip(self.definition.indices, self.indices, strict=True))}
+
 
 Meaning = Term | NamedMachine | Member
 
@@ -135,6 +140,13 @@ class Scope:
 
     def _keys(self, name: str) -> list[str]:
         return [name, *self._patterns.fitting(name)]
+
+    def peek_member(self, name: str) -> Member | None:
+        """The instance of an indexed definition that the name seems to be, for a look ahead that reports nothing."""
+        for pattern in self._patterns.fitting(name):
+            if isinstance(found := self.terms.peek(pattern), Member):
+                return Member(found.definition, numbers_in(name, pattern))
+        return None
 
     def lookup(self, name: syntax.Word) -> Meaning | None:
         key, found = _find(self.terms, name, self._keys(name.text))

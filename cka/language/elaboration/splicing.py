@@ -5,7 +5,7 @@ at a `Spliced` offset, so an error that is found later can say which values were
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -71,6 +71,14 @@ class Splicer:
                 yield values
             else:
                 stack.append(self._values(ranges[len(stack)], values))
+
+    def foresee(self, bodies: Iterable[tuple[syntax.Node, Numbers]], place: int) -> None:
+        """Refuse now if there is no room for the families in these, which are all about to be spliced."""
+        size = 0
+        for body, numbers in bodies:
+            for family in self._forecast.families_in(body):
+                size += self._forecast.size(family, numbers, self._limit - self._made - size)
+                self._require_room(size, place)
 
     def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:
         low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)

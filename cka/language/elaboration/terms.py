@@ -4,7 +4,7 @@ Whatever may be large is left as notation for a worker to expand, under its limi
 substitutions once the file has used up its allowance for them.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, assert_never
 
 from cka.language import syntax
@@ -108,7 +108,7 @@ class TermReader:
         match written:
             case syntax.Operation():
                 operands = []
-                for each in self._operands(written):
+                for each in self._operands(written, frame):
                     operands.append(self._recalled(each, frame) or (yield each, frame))
                 return node(_OPERATORS[written.operator], tuple(operands))
             case syntax.Name():
@@ -155,11 +155,20 @@ class TermReader:
             return test and self._complements.get(test)
         return None
 
-    def _operands(self, written: syntax.Operation) -> Iterable[syntax.Term]:
-        """Those of a family may each use a large definition."""
-        if written.operands[0].start == written.operands[-1].start:
-            return self._scope.splicer.paced(written.operands, written.start)
-        return written.operands
+    def _operands(self, written: syntax.Operation, frame: _Frame) -> Iterable[syntax.Term]:
+        """Those of a family may each use a large definition, so there must be room for the ones not yet read."""
+        if not _is_family(written):
+            return written.operands
+        names = dict.fromkeys(name for name in _names_in(written) if name not in frame.local)
+        unread = (
+            (member.definition.written.body, member.numbers)
+            for member in map(frame.scope.peek_member, names)
+            if member
+            and not member.definition.written.body.parameters
+            and (member.indices, ()) not in member.definition.instances
+        )
+        self._scope.splicer.foresee(unread, written.start)
+        return self._scope.splicer.paced(written.operands, written.start)
 
     def _test(self, term: Term, written: syntax.Node) -> Term:
         if term not in self._complements:
@@ -214,10 +223,9 @@ class TermReader:
         if key not in definition.instances:
             splicer = self._scope.splicer
             splicer.charge(_COST_OF_A_USE, use.start)
-            numbers = {**definition.numbers, **dict(zip(definition.indices, member.indices, strict=True))}
             inner = _Frame(definition.scope, {}, {}, (use, frame))
             try:
-                written = splicer.splice(definition.written.body, numbers)
+                written = splicer.splice(definition.written.body, member.numbers)
                 require_distinct(written.parameters, "names two parameters; rename one")
             except Misread as error:
                 raise _inside_definition(error, inner) from None
@@ -262,6 +270,24 @@ class TermReader:
             if self._scope.eager_work < 0:
                 return False
         return True
+
+
+def _is_family(written: syntax.Operation) -> bool:
+    """Whether its operands were all made from one text."""
+    return written.operands[0].start == written.operands[-1].start
+
+
+def _names_in(family: syntax.Operation) -> Iterator[str]:
+    """Those under its sums, sequences, parallels and stars, but not in an inner family."""
+    pending = list(family.operands)
+    while pending:
+        part = pending.pop()
+        if isinstance(part, syntax.Name):
+            yield part.text
+        elif isinstance(part, syntax.Star | syntax.Power):
+            pending.append(part.body)
+        elif isinstance(part, syntax.Operation) and not _is_family(part):
+            pending += part.operands
 
 
 def _substituted(term: Term, written: syntax.Node) -> Term:
