@@ -226,3 +226,30 @@ def test_the_library_and_the_programs_check():
     assert report.exit_code == 0
     assert {(each.verdict, each.evidence) for each in report.results} == {("proved", "kernel")}
     assert check(ROOT / "proofs/programs", strict=True).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "ruled_out", ["(p.a.b)[p := 1]", "(p.S[X])[p := 1]", "first(a.b, p)", "dropped", "(a.b)[d := p]"]
+)
+def test_a_claim_that_mentions_a_test_is_in_kat_even_if_the_test_drops_out(ruled_out):
+    """In `cka`, the claim is true."""
+    (entry,) = load(
+        "tests p system S { X = a.b } let first(x, y) = x let dropped = (p.a.b)[p := 1]\n"
+        f"theorem t: {ruled_out} = 0 => a.c.b = 0"
+    ).entries
+    assert entry.task.theory == "kat"
+    assert type(settle_entry(entry)).__name__ == "Refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("theorem t: a.1 = a proof a.1 = a.(p + !p) by decide = a by decide qed", "write `theory kat`"),
+        ("let f(x) = p.x machine M { start: s } theorem t: M refines f(a)", "cannot have a test"),
+        ("theory kat machine M { start: s } theorem t: M refines a || a", "no place in `kat`"),
+    ],
+)
+def test_tests_stay_out_of_other_claims(text, reason):
+    Path("f.cka").write_text(f"tests p\n{text}")
+    (error,) = check("f.cka").errors
+    assert reason in error.message

@@ -85,11 +85,15 @@ class StepChecker:
     def _by_rewriting(
         self, reasons: Reasons, decided: Refuted | Unknown | None
     ) -> Derivation | Invalid | Unknown:
-        """Without hypotheses a counterexample is cheap, so it is sought first; with them, last."""
+        """Where a procedure decides the step, a counterexample is cheap, so it is sought first; otherwise last."""
         job = self._job
+        decidable = all(job.decider.takes(each.conclusion, self._goal) for each in job.hypotheses)
+        refute_first = not job.hypotheses or (job.has_tests and decidable)
         false = decided if isinstance(decided, Refuted) else None
-        if not false and not job.hypotheses:
+        if not false and refute_first:
             false = self._refutation()
+        if false:
+            self._notify(self._false(false))
         # A false step can still follow from a cited fact that is false itself; the blame is then that fact's.
         worth_searching = not false or reasons.may_be_false
         if worth_searching and (proof := reasons.thorough(self._goal, _EFFORT_ON_FALSE_STEP if false else 1)):
@@ -99,7 +103,7 @@ class StepChecker:
         if isinstance(decided, Unknown):
             return decided
         self._notify(self._not_reached(reasons))
-        if job.hypotheses and (false := self._refutation()):
+        if not refute_first and (false := self._refutation()):
             return self._false(false)
         if mend := next(other_reasons(job, reasons, self._haves, self._goal), None):
             return self._invalid(_not_reached_by(reasons), mend)

@@ -19,7 +19,7 @@ from cka.model.errors import InputError, place_of
 from cka.model.limits import MAX_POWER, MAX_SUBTERMS
 from cka.model.names import state_text
 from cka.model.systems import mentions_variable, numbering, solution_at, system_of
-from cka.terms import ONE, ZERO, Op, Term, action, node, show, substitute, subterms
+from cka.terms import ONE, ZERO, Op, Term, action, actions, node, show, substitute, subterms
 from cka.terms.recursion import Asking, Walk, recurse
 from cka.terms.sizes import is_larger
 from cka.terms.substitution import carried_out, postponed
@@ -56,6 +56,7 @@ class TermReader:
         self._complements: dict[Term, Term] = {}
         self.without_actions: list[Term] = []  # the parts so far that were written with no action in them
         self.parallel: syntax.Node | None = None  # the first whole term so far with `||` or `<*>` in it
+        self.tested: syntax.Node | None = None  # the first name so far that stands for something with a test
 
     def term(self, written: syntax.Term) -> Term:
         if type(written) is syntax.Name and (known := self.mentions.get(written.text)):
@@ -180,7 +181,8 @@ class TermReader:
                     if term.op == Op.ACTION
                     else "use tests, 0, 1, `!`, `.` and `+`"
                 )
-                raise Misread(written.start, f"`{show(term, 60)}` is not a test; {mend}")
+                shown = "a variable" if term.op == Op.VARIABLE else f"`{show(term, 60)}`"
+                raise Misread(written.start, f"{shown} is not a test; {mend}")
         return term
 
     def _joins_tests(self, term: Term) -> bool:
@@ -201,6 +203,12 @@ class TermReader:
             mend = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
             raise Misread(name.start, f"`{name.text}` is a system, not a term; {mend}")
         frame.known[name.text] = meaning
+        return self._watched_for_tests(meaning, name, frame)
+
+    def _watched_for_tests(self, meaning: Term, name: syntax.Word, frame: _Frame) -> Term:
+        """A test counts as mentioned even if a definition or a substitution then drops it."""
+        if self._scope.has_tests and frame.use is None and not self.tested and _has_test(meaning):
+            self.tested = name
         return meaning
 
     def _call(self, written: syntax.Call, frame: _Frame) -> Walk[_Task, Term]:
@@ -214,7 +222,8 @@ class TermReader:
         arguments = []
         for each in written.arguments:
             arguments.append((yield each, frame))
-        return (yield from self._instance(meaning, tuple(arguments), name, frame))
+        instance = yield from self._instance(meaning, tuple(arguments), name, frame)
+        return self._watched_for_tests(instance, name, frame)
 
     def _instance(
         self, member: Member, arguments: tuple[Term, ...], use: syntax.Word, frame: _Frame
@@ -258,7 +267,9 @@ class TermReader:
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise Misread(written.start, message)
-        if values and (body.ops & (Op.SYSTEM | Op.SUBST) or not self._affordable(body)):
+        # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
+        with_tests = self._scope.has_tests and any(map(_has_test, (*values, *values.values())))
+        if values and (body.ops & (Op.SYSTEM | Op.SUBST) or with_tests or not self._affordable(body)):
             return postponed(body, values)
         return substitute(body, values)
 
@@ -288,6 +299,10 @@ def _names_in(family: syntax.Operation) -> Iterator[str]:
             pending.append(part.body)
         elif isinstance(part, syntax.Operation) and not _is_family(part):
             pending += part.operands
+
+
+def _has_test(term: Term) -> bool:
+    return any(map(is_literal, actions(term)))
 
 
 def _substituted(term: Term, written: syntax.Node) -> Term:

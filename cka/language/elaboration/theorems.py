@@ -38,7 +38,7 @@ def read_theorem(
     name, terms = written.name, TermReader(scope)
     claim = _claim(written, scope, terms, assumed)
     stated = with_assumed(written.claim, assumed)
-    theory = _theory_of(claim, theory, scope, name)
+    theory = _theory_of(claim, theory, scope, terms, name)
     proof = ProofReader(name.text, scope, theory, terms)
     if isinstance(stated, syntax.Law) and isinstance(claim, Law):
         _check_hypotheses(stated, theory, name)
@@ -46,8 +46,11 @@ def read_theorem(
             proof.read(stated, claim, written.proof)
     elif written.proof is not None:
         raise Misread(name.start, "a claim of this kind is settled automatically; remove its proof")
+    if theory != "kat" and terms.tested:
+        message = f"this proof uses a test, but its claim is in `{theory}`; write `theory kat` above it"
+        raise Misread(terms.tested.start, message)
     has_parallel = any(term.ops & (Op.PARALLEL | Op.PPOWER) for term in algebraic_terms(claim))
-    if theory == "kat" and (has_parallel or (proof.chains and terms.parallel)):
+    if theory == "kat" and (has_parallel or terms.parallel):
         raise Misread((terms.parallel or name).start, NO_PARALLEL)
     citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
     remarks = Remarks(stated, claim, theory, scope, terms)
@@ -90,9 +93,9 @@ def _claim(
             return read_solution_claim(written, scope, terms)
         case syntax.QueryClaim():
             claim = read_machine_claim(written, scope, terms)
-            if scope.has_tests and any(map(is_literal, actions(*terms.mentions.values()))):
+            if terms.tested:
                 raise Misread(
-                    written.query.start, "a machine performs only actions, so this cannot have a test"
+                    terms.tested.start, "a machine performs only actions, so this cannot have a test"
                 )
             return claim
         case _:
@@ -105,7 +108,9 @@ def algebraic_terms(claim: Claim) -> Sequence[Term]:
     return claim.terms if isinstance(claim, Law) else ()
 
 
-def _theory_of(claim: Claim, theory: ClaimTheory, scope: Scope, place: syntax.Name) -> ClaimTheory:
+def _theory_of(
+    claim: Claim, theory: ClaimTheory, scope: Scope, terms: TermReader, place: syntax.Name
+) -> ClaimTheory:
     """A claim that mentions a test is in `kat`, whatever the file's theory."""
     letters = dict.fromkeys(actions(*algebraic_terms(claim))) if scope.has_tests else {}
     tests = [name_of(letter) for letter in letters if is_literal(letter)]
@@ -113,7 +118,7 @@ def _theory_of(claim: Claim, theory: ClaimTheory, scope: Scope, place: syntax.Na
         if action(name) in letters:
             message = f"`{name}` is a test in one part of this claim and an action in another; rename one"
             raise Misread(place.start, message)
-    return "kat" if tests else theory
+    return "kat" if tests or terms.tested else theory
 
 
 def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:
