@@ -190,7 +190,7 @@ def provisional(claim, **options):
         ("a <= b => a <= b by hyp, A7", {}, [("proved", ["needed", "--memory"]), ("proved", ["needed"])]),
         ("a + 0 = a by A7, A3", {"proof": True}, [("proved", ["needed"])] * 2),
         ("a <= b => a <= b", {"proof": True}, [("proved", ["--memory"]), ("proved", []), ("proved", [])]),
-        ("a = b", {}, [("refuted", [])] * 2),
+        ("a || b = b", {}, [("refuted", [])] * 2),
     ],
 )
 def test_a_provisional_verdict_has_its_warnings_or_says_that_it_may_not(claim, options, expected):

@@ -238,7 +238,7 @@ def test_a_claim_that_mentions_a_test_is_in_kat_even_if_the_test_drops_out(ruled
         f"theorem t: {ruled_out} = 0 => a.c.b = 0"
     ).entries
     assert entry.task.theory == "kat"
-    assert type(settle_entry(entry)).__name__ == "Refuted"
+    assert settle_entry(entry).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
