@@ -65,18 +65,25 @@ def minimal(automaton: StepAutomaton, fuel: Fuel) -> StepAutomaton:
 
     subsets, edges = _reachable(frozenset([0]), moves, fuel)
     terms = [choice([automaton.terms[state] for state in sorted(subset)]) for subset in subsets]
-    blocks, count = [int(term.nullable) for term in terms], 0
+    blocks = equivalent_states([term.nullable for term in terms], edges, Fuel())
+    kept, merged = _reachable(
+        0, lambda state: [(step, blocks[target]) for step, target in edges[state]], Fuel()
+    )
+    return StepAutomaton([terms[state] for state in kept], merged)
+
+
+def equivalent_states(finals: list[bool], edges: Edges, fuel: Fuel) -> list[int]:
+    """For each state of a deterministic automaton with sorted rows, the first that has the same words."""
+    blocks, count = list(map(int, finals)), 0
     while len(set(blocks)) > count:
+        fuel.burn(len(edges))
         count = len(set(blocks))
         first: dict[object, int] = {}
         blocks = [
             first.setdefault((blocks[state], *((step, blocks[target]) for step, target in row)), state)
             for state, row in enumerate(edges)
         ]
-    kept, merged = _reachable(
-        0, lambda state: [(step, blocks[target]) for step, target in edges[state]], Fuel()
-    )
-    return StepAutomaton([terms[state] for state in kept], merged)
+    return blocks
 
 
 def supports(automaton: StepAutomaton) -> list[set[int]]:

@@ -16,7 +16,7 @@ from cka.cli.options import (
     theory_option,
 )
 from cka.model import machines
-from cka.model.claims import Options, Request, Task
+from cka.model.claims import AutomatonClaim, Options, Request, Task
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.names import listed_names
@@ -76,6 +76,10 @@ def prove(
             raise InputError(
                 "a claim about a machine has no derivation; leave out --show-proof and --certificate"
             )
+        if isinstance(entry.task.claim, AutomatonClaim) and (show_proof or certificate or smt2):
+            raise InputError(
+                "this query is settled by trying runs; leave out --show-proof, --certificate and --smt2"
+            )
         if smt2:
             if isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is None:
                 raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
@@ -118,6 +122,7 @@ def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:
     from cka.language.loader import read_term
     from cka.model.boolean import name_of, tests_in
     from cka.report.drawings import guarded_diagrams, hasse_diagrams, write_drawing
+    from cka.report.lanes import lanes_drawing
     from cka.report.spacetime import spacetime_drawing
     from cka.semantics.pomset import Pomset
 
@@ -127,6 +132,8 @@ def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:
         write_drawing(path, guarded_diagrams([read_term(text, tests=tests)]))
     elif text:
         write_drawing(path, hasse_diagrams([Pomset(read_term(text))]))
+    elif witness.get("kind") == "trace":
+        write_drawing(path, lanes_drawing(witness))
     elif witness.get("kind") == "run" and isinstance(claim, MachineClaim):
         machine = next(each for each in claim.machines if each.name == witness["machine"])
         run = machines.Path(witness["input"], witness["steps"], witness["choices"])

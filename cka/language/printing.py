@@ -73,6 +73,8 @@ def _query(query: syntax.Query) -> str:
             return f'{query.verb} "{query.output.text}"'
         case syntax.AgreementQuery():
             return f"agrees with {query.other.text}"
+        case syntax.BlockingQuery():
+            return "never blocks"
         case _:
             assert_never(query)
 

@@ -271,7 +271,12 @@ class AgreementQuery(Node):
     other: Name
 
 
-Query = PlainQuery | StateQuery | TermQuery | OutputQuery | AgreementQuery
+@dataclass(slots=True, eq=False)
+class BlockingQuery(Node):
+    """`never blocks`."""
+
+
+Query = PlainQuery | StateQuery | TermQuery | OutputQuery | AgreementQuery | BlockingQuery
 
 
 @dataclass(slots=True, eq=False)
@@ -434,6 +439,16 @@ class AutomatonBlock(Node):
 
 
 @dataclass(slots=True, eq=False)
+class ProductDeclaration(Node):
+    """`automaton A = THREADS under RESOURCES showing ACTIONS`."""
+
+    name: Name
+    threads: Term
+    resources: list[Term]
+    shown: list[Name] | None
+
+
+@dataclass(slots=True, eq=False)
 class MachineBlock(Node):
     name: Name
     items: list[Header | Transition]
@@ -488,7 +503,7 @@ class AssumeBlock(Node):
     body: list["Local"]
 
 
-Definition = Let | SystemBlock | AutomatonBlock | MachineBlock | MachineImport
+Definition = Let | SystemBlock | AutomatonBlock | ProductDeclaration | MachineBlock | MachineImport
 Plain = TheoryLine | Actions | Tests | Definition | TheoremDeclaration
 Local = Plain | Template[Plain] | ParametricLet | ForBlock | AssumeBlock | Unreadable
 Declaration = Import | Local

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 from cka.kernel.axioms import Relation
 from cka.model.errors import InputError
-from cka.model.machines import MachineClaim
+from cka.model.machines import Follows, MachineClaim
 from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term
 
@@ -60,7 +60,18 @@ class SolutionClaim(NamedTuple):
     values: tuple[Term, ...]  # in the order of the system's variables
 
 
-Claim = Law | SolutionClaim | MachineClaim
+class NeverBlocks(NamedTuple):
+    verb: Literal["never blocks"] = "never blocks"
+
+
+class AutomatonClaim(NamedTuple):
+    automaton: Term  # a `SOLUTION` node
+    query: Follows | NeverBlocks
+
+
+# These are settled by trying runs, so they have no derivation, and cannot be cited.
+RunClaim = MachineClaim | AutomatonClaim
+Claim = Law | SolutionClaim | RunClaim
 
 
 class ByAxiom(NamedTuple):

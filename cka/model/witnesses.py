@@ -40,9 +40,25 @@ class AlgebraWitness(NamedTuple):
     assignment: dict[str, int]
 
 
+class Event(NamedTuple):
+    step: int  # counted from 0
+    action: str
+    thread: str
+    shown: bool
+
+
+class TraceWitness(NamedTuple):
+    """A run of an automaton, with its hidden actions. A written automaton is one thread without a name."""
+
+    word: str
+    threads: list[str]
+    events: list[Event]
+
+
 Witness = (
-    PomsetWitness | GuardedWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | MachineWitness
-)
+    PomsetWitness | GuardedWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | TraceWitness
+    | MachineWitness
+)  # fmt: skip
 
 
 def witness_json(witness: Witness) -> dict[str, Any]:
@@ -55,5 +71,11 @@ def witness_json(witness: Witness) -> dict[str, Any]:
             return {"kind": "substitution", **witness._asdict()}
         case AlgebraWitness():
             return {"kind": "algebra", **witness._asdict()}
+        case TraceWitness():
+            return {
+                "kind": "trace",
+                **witness._asdict(),
+                "events": [each._asdict() for each in witness.events],
+            }
         case _:
             return machine_witness_json(witness)

@@ -3,7 +3,7 @@
 from typing import assert_never
 
 from cka.kernel.axioms import Theory
-from cka.model.claims import Law, Options, SolutionClaim, Task
+from cka.model.claims import AutomatonClaim, Law, Options, SolutionClaim, Task
 from cka.model.machines import MachineClaim
 from cka.model.outcomes import CUT_SHORT, Outcome, Proved
 from cka.model.theories import base_of
@@ -16,6 +16,10 @@ from cka.prover.laws import settle_law
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
     if isinstance(task.claim, MachineClaim):
         return _settle_machine(task.claim, base_of(task.theory), options, notify)
+    if isinstance(task.claim, AutomatonClaim):
+        from cka.protocols.queries import settle_automaton
+
+        return settle_automaton(task.claim, base_of(task.theory), notify, plain_expander())
     job = Job(task, options, notify)
     found = _search(job, task.claim)
     return job.with_warnings(conclude(job, found) if isinstance(found, Offers) else found)
@@ -57,6 +61,8 @@ def smt_script(task: Task, options: Options) -> str:
         from cka.machines.checking import machine_script
 
         return machine_script(claim, base_of(task.theory), plain_expander())
+    if isinstance(claim, AutomatonClaim):
+        raise ValueError("a query about an automaton has no formula")
     job = Job(task, options, lambda _: None)
     facts = [
         *job.hypotheses,

@@ -56,10 +56,13 @@ class Language:
             return False
         return self._run(self._ends(pomset, self._term))
 
+    def rests_after(self, word: Term) -> list[Term]:
+        """Terms for all that may follow the word."""
+        return self._run(self._after(word, self._term))
+
     def begins_word(self, word: Term) -> bool:
         """Whether some word of steps in the term begins with this one."""
-        rests = self._run(self._after(word, self._term))
-        return any(has_word_of_steps(rest, self._theory) for rest in rests)
+        return any(has_word_of_steps(rest, self._theory) for rest in self.rests_after(word))
 
     def prefixes(self, word: Sequence[Term]) -> Iterator[int]:
         """The lengths of the prefixes of a word of sequential factors that belong to the term."""

@@ -26,7 +26,7 @@ def actions(*terms: Term) -> list[Term]:
                 pending += term.args[::-1]
             case Op.ZERO | Op.ONE | Op.VARIABLE | Op.WILDCARD:
                 pass
-            case Op.POWER | Op.PPOWER | Op.SOLUTION | Op.SYSTEM | Op.SUBST | Op.MARK:
+            case Op.POWER | Op.PPOWER | Op.SOLUTION | Op.SYSTEM | Op.SUBST | Op.PRODUCT | Op.MARK:
                 pending += term.args[::-1]
             case _:
                 assert_never(term.op)

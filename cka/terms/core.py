@@ -82,7 +82,7 @@ def node(op: int, args: tuple[Term, ...] = (), label: str = "") -> Term:
             term.nullable = nullables > 0
         case Op.STAR | Op.PSTAR | Op.ONE:
             term.nullable = True
-        case Op.ACTION | Op.ZERO | Op.VARIABLE | Op.WILDCARD:
+        case Op.ACTION | Op.ZERO | Op.VARIABLE | Op.WILDCARD | Op.PRODUCT:
             term.nullable = False
         case _:
             assert_never(term.op)

@@ -25,6 +25,7 @@ class Op:
     SYSTEM: Final = 2048
     SUBST: Final = 4096
     VARIABLE: Final = 8192  # of a system
+    PRODUCT: Final = 262144  # threads under resources
     # What the tool makes for its own use.
     MARK: Final = 16384  # a highlight in a message
     WILDCARD: Final = 32768  # stands for any term in a pattern
@@ -37,5 +38,6 @@ class Op:
 
 
 Meaningful = Literal[1, 2, 4, 8, 16, 32, 64, 128]  # these denote pomsets, and every decider must read them
-Notation = Literal[256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536]  # these must never reach a decider
+# These must never reach a decider.
+Notation = Literal[256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536, 262144]
 Operator = Meaningful | Notation

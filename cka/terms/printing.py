@@ -58,7 +58,7 @@ def _pieces(term: Tree) -> list[Tree | str]:
     match term.op:
         case Op.ACTION:
             return [_action(term.label)]
-        case Op.SOLUTION | Op.SYSTEM | Op.VARIABLE | Op.WILDCARD:
+        case Op.SOLUTION | Op.SYSTEM | Op.PRODUCT | Op.VARIABLE | Op.WILDCARD:
             return [term.label]
         case Op.SUM | Op.SEQ | Op.PAR:
             pieces: list[Tree | str] = []

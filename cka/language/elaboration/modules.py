@@ -17,6 +17,7 @@ from cka.language.elaboration.machine_imports import read_machine_file, read_sta
 from cka.language.elaboration.machines import read_machine
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.numbers import Numbers
+from cka.language.elaboration.products import read_product
 from cka.language.elaboration.proofs import require_free_name
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.splicing import Runaway
@@ -166,6 +167,8 @@ class ModuleReader:
                 scope.define(written.name, read_system(written, scope))
             case syntax.AutomatonBlock():
                 scope.define(written.name, read_automaton(written, scope))
+            case syntax.ProductDeclaration():
+                scope.define(written.name, read_product(written, scope))
             case syntax.MachineBlock():
                 scope.define(written.name, NamedMachine(read_machine(written, scope)))
             case syntax.MachineImport() if written.in_file:

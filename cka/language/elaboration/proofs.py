@@ -28,6 +28,7 @@ from cka.model.claims import (
     Reason,
     ReasonSource,
     Refused,
+    RunClaim,
     Sign,
     Statement,
 )
@@ -156,8 +157,9 @@ class ProofReader:
     def _objection(self, cited: Entry) -> str | None:
         if cited.expected == "refuted":
             return f"`{cited.name}` is a `refute`, so it cannot be cited"
-        if isinstance(cited.task.claim, MachineClaim):
-            return f"`{cited.name}` is a claim about a machine, so it cannot be cited"
+        if isinstance(cited.task.claim, RunClaim):
+            subject = "a machine" if isinstance(cited.task.claim, MachineClaim) else "runs"
+            return f"`{cited.name}` is a claim about {subject}, so it cannot be cited"
         if not may_cite(cited.task.theory, self._theory):
             return (
                 f"`{cited.name}` is a fact of `{cited.task.theory}`, and this theorem is in `{self._theory}`"

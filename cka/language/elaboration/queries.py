@@ -40,6 +40,8 @@ def _query(
             return _output_query(query, machine, inputs)
         case syntax.AgreementQuery():
             return model.AgreesWith(_rival(query.other, machine, scope))
+        case syntax.BlockingQuery():
+            raise Misread(query.start, "only an automaton takes this; for a machine, write `always accepts`")
         case _:
             assert_never(query)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cka.language import syntax
 from cka.language.elaboration.machine_index import index_of
+from cka.language.elaboration.products import idle_resources
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.formats.draft import Draft
@@ -56,6 +57,7 @@ class Remarks:
                 f"these hypotheses make `{pair[0]}` a test with the complement `{pair[1]}`, and under the exchange "
                 "law every action then preserves it; declare it with `tests` to reason in `kat` instead"
             )
+        yield from idle_resources(self._terms.mentions.values())
         if self._forgets_inputs():
             yield (
                 "a claim without `on` is about the empty input alone; "

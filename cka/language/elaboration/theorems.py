@@ -6,6 +6,7 @@ from typing import NamedTuple, assert_never
 
 from cka.kernel.axioms import is_one_model
 from cka.language import syntax
+from cka.language.elaboration.products import is_about_an_automaton, read_automaton_claim
 from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
@@ -92,11 +93,10 @@ def _claim(
         case syntax.SolutionClaim():
             return read_solution_claim(written, scope, terms)
         case syntax.QueryClaim():
-            claim = read_machine_claim(written, scope, terms)
+            read = read_automaton_claim if is_about_an_automaton(written, scope) else read_machine_claim
+            claim = read(written, scope, terms)
             if terms.tested:
-                raise Misread(
-                    terms.tested.start, "a machine performs only actions, so this cannot have a test"
-                )
+                raise Misread(terms.tested.start, "a run performs only actions, so this cannot have a test")
             return claim
         case _:
             assert_never(written)

@@ -112,6 +112,8 @@ def _query(cursor: Cursor) -> syntax.Query:
     if cursor.accept_keyword("reaches"):
         state = families.word(cursor)
         return syntax.StateQuery(start, cursor.end, "never reaches" if never else "reaches", state)
+    if never and cursor.accept_keyword("blocks"):
+        return syntax.BlockingQuery(start, cursor.end)
     if never:
         cursor.fail()
     if about_words := cursor.accept_keyword(*syntax.TERM_VERBS):

@@ -148,8 +148,13 @@ def _system(cursor: Cursor, start: int) -> syntax.SystemBlock:
     return syntax.SystemBlock(start, cursor.end, name, constraints)
 
 
-def _automaton(cursor: Cursor, start: int) -> syntax.AutomatonBlock:
+def _automaton(cursor: Cursor, start: int) -> syntax.AutomatonBlock | syntax.ProductDeclaration:
     name = families.block_name(cursor)
+    if cursor.accept("="):
+        threads = term(cursor)
+        resources = families.commas(cursor, term) if cursor.accept_keyword("under") else []
+        shown = families.commas(cursor, families.name) if cursor.accept_keyword("showing") else None
+        return syntax.ProductDeclaration(start, cursor.end, name, threads, resources, shown)
     items = families.block(cursor, blocks.automaton_item)
     return syntax.AutomatonBlock(start, cursor.end, name, items)
 

@@ -26,7 +26,7 @@ _OPENINGS = {
     "for": [[NAME, NAME]],
     "assume": [[NAME], [NUMBER], ["{"], ["("], ["!"]],
     "system": [[NAME, "{"]],
-    "automaton": [[NAME, "{"]],
+    "automaton": [[NAME, "{"], [NAME, "="]],
     "machine": [[NAME, "{"], [NAME, "="]],
     "theorem": [[NAME, ":"]],
     "refute": [[NAME, ":"]],

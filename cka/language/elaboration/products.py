@@ -1,0 +1,106 @@
+"""`automaton A = THREADS under RESOURCES showing ACTIONS`, and the queries about any automaton."""
+
+from collections.abc import Iterable, Iterator
+
+from cka.language import syntax
+from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.terms import TermReader, require_small
+from cka.language.printing import term_text
+from cka.language.source import Misread
+from cka.language.spelling import suggestion
+from cka.model.claims import AutomatonClaim, NeverBlocks
+from cka.model.step_graphs import step_graph_of
+from cka.model.machines import Follows
+from cka.model.products import Named, mentioned, product_in, product_of, product_term
+from cka.terms import Op, Term, subterms
+
+_LONGEST_NAME = 60  # characters of a part that is known by its text
+
+
+def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
+    reader, whole = TermReader(scope), written.threads
+    operands = whole.operands if isinstance(whole, syntax.Operation) and whole.operator == "||" else [whole]
+    threads = [_part(each, f"thread {number}", reader) for number, each in enumerate(operands, 1)]
+    resources = [
+        _part(each, f"resource {number}", reader) for number, each in enumerate(written.resources, 1)
+    ]
+    if reader.tested:
+        mend = "make reading it an action, and the variable a resource"
+        raise Misread(reader.tested.start, f"threads and resources cannot have a test; {mend}")
+    terms = [term for _, term in (*threads, *resources)]
+    require_small(terms, written.name)
+    known = frozenset().union(*map(mentioned, terms))
+    shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
+    return product_term(written.name.text, threads, resources, shown)
+
+
+def _part(written: syntax.Term, otherwise: str, reader: TermReader) -> Named:
+    term, text = reader.term(written), term_text(written)
+    name = text if len(text) <= _LONGEST_NAME else otherwise
+    if term.ops & Op.PSTAR:
+        mend = "bound it, as in `(p.v)*^<3>`"
+        raise Misread(written.start, f"`{name}` has `<*>`, which would need endlessly many states; {mend}")
+    return name, term
+
+
+def _shown(name: syntax.Name, known: frozenset[Term], reader: TermReader) -> Term:
+    term = reader.term(name)
+    if term.op != Op.ACTION:
+        raise Misread(name.start, f"`{name.text}` is a definition, and only an action can be shown")
+    if term not in known:
+        hint = suggestion(name.text, sorted(each.label for each in known)) or "; leave it out"
+        raise Misread(name.start, f"no thread or resource has the action `{name.text}`{hint}")
+    return term
+
+
+def is_about_an_automaton(written: syntax.QueryClaim, scope: Scope) -> bool:
+    """Machines have `follows` too."""
+    meaning = scope.lookup(written.subject)
+    if isinstance(written.query, syntax.BlockingQuery):
+        return not isinstance(meaning, NamedMachine)
+    follows = isinstance(written.query, syntax.TermQuery) and written.query.verb == "follows"
+    return isinstance(meaning, Term) and (follows or meaning.op == Op.SOLUTION)
+
+
+def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> AutomatonClaim:
+    name, query = written.subject, written.query
+    meaning = scope.lookup(name)
+    is_solution = isinstance(meaning, Term) and meaning.op == Op.SOLUTION
+    if not (
+        isinstance(meaning, Term) and is_solution and (product_in(meaning.args[0]) or step_graph_of(meaning))
+    ):
+        raise Misread(name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}")
+    if extra := written.inputs or written.within:
+        raise Misread(extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`")
+    if isinstance(query, syntax.BlockingQuery):
+        return AutomatonClaim(reader.term(name), NeverBlocks())
+    if isinstance(query, syntax.TermQuery) and query.verb == "follows":
+        claim = AutomatonClaim(reader.term(name), Follows(term := reader.term(query.term)))
+        require_small([term], query)
+        return claim
+    mend = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
+    raise Misread(query.start, f"`{name.text}` is not a machine; {mend}")
+
+
+def _advice(name: str, meaning: object, scope: Scope) -> str:
+    if meaning is None:
+        return (
+            suggestion(name, scope.terms.similar(name)) or "; define it above, or give its file with --load"
+        )
+    if isinstance(meaning, Term) and meaning.op != Op.SYSTEM:
+        return f"; make one with `automaton A = {name}`"
+    return "; only an `automaton` takes this query"
+
+
+def idle_resources(terms: Iterable[Term]) -> Iterator[str]:
+    """A note for each resource of a product in these terms that cannot restrict its threads."""
+    for sub in subterms(*(term for term in terms if term.ops & Op.PRODUCT)):
+        if sub.op == Op.PRODUCT:
+            product = product_of(sub)
+            used = frozenset().union(*(thread.actions for thread in product.threads))
+            for resource in product.resources:
+                if used.isdisjoint(resource.actions):
+                    yield (
+                        f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
+                        "so it never moves; check its names"
+                    )

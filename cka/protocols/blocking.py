@@ -1,0 +1,85 @@
+"""`never blocks`: the search for a run that cannot be extended to a complete one. Such a run is *doomed*."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+from cka.automata.step_derivatives import Step
+from cka.model.fuel import Fuel
+from cka.protocols.network import Move, Network, State
+from cka.protocols.search import Tally, able_to_reach, leading_to, shortest_run
+from cka.protocols.stubborn import stubborn_moves
+from cka.protocols.determinising import silently_reached, subset_moves
+from cka.model.step_graphs import StepGraph
+
+_SHORTENING = 150_000  # states of the whole product to visit for a shortest run, once some run is known
+
+
+class Doomed(NamedTuple):
+    run: list[Step]
+    is_shortest: bool
+
+
+class Blocking:
+    def __init__(self, network: Network, tally: Tally) -> None:
+        self._network = network
+        self._tally = tally
+        self._reduced: Callable[[State], list[Move]] = cache(partial(stubborn_moves, network))
+        self._live: set[State] = set()
+        self._doomed: set[State] = set()
+
+    def doomed_run(self, with_steps: bool) -> Doomed | None:
+        network = self._network
+        # Any step can be taken one action at a time. Only where that may keep more futures open are steps tried.
+        doubtful = [each for each in network.components if with_steps and each.steps_may_matter()]
+        together = {action for each in doubtful for action in each.actions}
+        run = shortest_run(network.start, self._reduced, self._is_doomed, self._tally)
+        if run is None and not together:
+            return None
+        with Fuel() if run is None else Fuel(_SHORTENING) as fuel:
+
+            def moves(state: State) -> list[Move]:
+                fuel.burn()
+                return network.moves(state, together)
+
+            run = shortest_run(network.start, moves, self._is_doomed, self._tally)
+            return None if run is None else Doomed(run, is_shortest=True)
+        return None if run is None else Doomed(run, is_shortest=False)
+
+    def way_to_deadlock(self, run: list[Step]) -> list[Step] | None:
+        """How a doomed run can go on until nothing can happen. None if something always can."""
+        state = self._network.start
+        for step in run:
+            state = self._network.after(state, step) or state
+        return shortest_run(state, self._reduced, lambda each: not self._reduced(each), self._tally)
+
+    def _is_doomed(self, start: State) -> bool:
+        """Looks outwards for the nearest state that is known to be live, and remembers all that this shows."""
+        sources: dict[State, list[State]] = {start: []}
+        reached = [start]
+        for state in reached:
+            if state in self._live or self._network.is_complete(state):
+                self._live |= able_to_reach([state], sources.__getitem__)
+                return False
+            if state in self._doomed:
+                continue
+            if state is not start:
+                self._tally.count()
+            for _, target in self._reduced(state):
+                if target not in sources:
+                    sources[target] = []
+                    reached.append(target)
+                sources[target].append(state)
+        self._doomed.update(reached)
+        return True
+
+
+def doomed_word(graph: StepGraph, tally: Tally) -> list[Step] | None:
+    """For a written automaton: a shortest word that has a path, but none from which a final state can be reached."""
+    live = leading_to(graph, graph.finals)
+    at_risk = leading_to(graph, set(range(len(graph.edges))) - live)
+
+    def moves(states: frozenset[int]) -> list[tuple[Step, frozenset[int]]]:
+        return list(subset_moves(graph, states).items()) if not at_risk.isdisjoint(states) else []
+
+    return shortest_run(silently_reached(graph, [graph.start]), moves, live.isdisjoint, tally)

@@ -1,0 +1,57 @@
+"""The language of a product, as an explicit automaton.
+
+A step can be taken with its hidden actions first, one at a time, and then its shown ones together. That shows the same,
+so wider steps are formed only among shown actions.
+"""
+
+from collections.abc import Callable
+
+from cka.model.fuel import Fuel
+from cka.model.step_graphs import StepGraph, Step, system_from
+from cka.model.products import Product
+from cka.model.systems import System
+from cka.protocols.determinising import minimised
+from cka.protocols.network import Network
+from cka.protocols.search import Tally, leading_to
+
+_MINIMISING = (
+    20  # fuel for each edge; a deterministic automaton may be far larger, and is then not worth having
+)
+_NOTHING = StepGraph(0, frozenset(), [[]])
+
+
+def language_of(product: Product, report: Callable[[int], None]) -> System:
+    """Its start is the first state. `report` is told how many states have been visited."""
+    graph = _without_doomed_states(_explored(product, Tally(report)))
+    with Fuel(_MINIMISING * (500 + sum(map(len, graph.edges)))) as fuel:
+        graph = minimised(graph, fuel)
+    return system_from(graph, product.name)
+
+
+def _explored(product: Product, tally: Tally) -> StepGraph:
+    network = Network(product)
+    if not network.has_runs:
+        return _NOTHING
+    states, numbers = [network.start], {network.start: 0}
+    edges: list[list[tuple[Step, int]]] = []
+    for state in states:
+        tally.count()
+        row = []
+        for step, target in network.moves(state, product.shown):
+            if target not in numbers:
+                numbers[target] = len(states)
+                states.append(target)
+            row.append((step if step[0] in product.shown else (), numbers[target]))
+        edges.append(row)
+    finals = frozenset(number for number, state in enumerate(states) if network.is_complete(state))
+    return StepGraph(0, finals, edges)
+
+
+def _without_doomed_states(graph: StepGraph) -> StepGraph:
+    kept = {state: number for number, state in enumerate(sorted(leading_to(graph, graph.finals)))}
+    if not kept:
+        return _NOTHING
+    edges = [
+        [(step, kept[target]) for step, target in graph.edges[state] if target in kept] for state in kept
+    ]
+    return StepGraph(0, frozenset(kept[state] for state in graph.finals), edges)
