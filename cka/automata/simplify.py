@@ -4,6 +4,7 @@ Afterwards 0 occurs only as the whole term, so every other subterm has a pomset,
 a non-empty pomset. The decision procedures rely on both.
 """
 
+from cka.automata.trimming import trimmed_leaf
 from cka.semantics.notation import meaningless
 from cka.terms import (
     ONE,
@@ -58,6 +59,8 @@ def _combine(term: Term, args: list[Term]) -> Term:
             return choice(args)
         case Op.STAR | Op.PSTAR:
             return loop(args[0], term.op)
+        case Op.AUTOMATON:
+            return trimmed_leaf(term, args)
         case Op.ACTION | Op.ONE | Op.ZERO:
             return term
         case _:

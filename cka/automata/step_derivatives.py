@@ -18,6 +18,7 @@ from cka.semantics.notation import meaningless
 from cka.semantics.shapes import has_word_of_steps
 from cka.semantics.theories import has_exchange, has_only_words, keeps_threads_apart
 from cka.terms import ONE, Op, Term, alphabet, compose, minus, operands
+from cka.terms.leaves import first_edges
 from cka.terms.recursion import Walk, recurse
 
 Step = tuple[Term, ...]  # its actions, in order
@@ -86,6 +87,11 @@ class StepDerivatives:
                         break
             case Op.PAR | Op.PSTAR:
                 found = yield from (self._turns if self._in_turn else self._parallel)(term, limit, exact)
+            case Op.AUTOMATON:
+                for label, targets in first_edges(term):
+                    self._fuel.burn(len(targets))
+                    for step, rest in (yield label, limit, exact):
+                        found += [(step, product(Op.SEQ, [rest, target])) for target in targets]
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return _leaf_moves(term, limit, exact)
             case _:

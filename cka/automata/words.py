@@ -4,6 +4,7 @@ from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term
+from cka.terms.leaves import leaf, place_of
 from cka.terms.recursion import Walk, recurse
 
 END = 0
@@ -67,6 +68,8 @@ class WordAutomaton:
                     silent = [self.state(arg, rest) for arg in term.args]
                 case Op.STAR:
                     silent = [self.state(term.args[0], current), rest]
+                case Op.AUTOMATON:
+                    silent = self._edges(term, rest)
                 case Op.ZERO | Op.ONE:
                     continue
                 case Op.SEQ | Op.PAR | Op.PSTAR:
@@ -79,6 +82,16 @@ class WordAutomaton:
                     pending.append(target)
         self._fuel.burn(len(pending) // 8)
         return moves
+
+    def _edges(self, term: Term, rest: int) -> list[int]:
+        """The states that read one edge of a leaf and go on from its target, and `rest` if the leaf may end."""
+        place, labels = place_of(term), term.args
+        graph = place.graph
+        found = [
+            self.state(labels[label], self.state(leaf(graph, target, labels), rest))
+            for label, target in graph.rows[place.state]
+        ]
+        return [*found, rest] if place.state in graph.finals else found
 
     def after(self, states: frozenset[int], letter: Term) -> frozenset[int]:
         if len(states) > _FEW:  # their silent moves may overlap, so walk those once

@@ -33,7 +33,8 @@ def solve(file: Path, name: str) -> None:
 
 
 @click.command()
-@click.argument("term")
+@click.argument("term", metavar="TERM | FILE")
+@click.argument("name", required=False)
 @theory_option("lockstep")
 @click.option("--tests", multiple=True, hidden=True)  # only so that the refusal can say what to use instead
 @click.option("--minimal", is_flag=True, help="Give the smallest deterministic automaton.")

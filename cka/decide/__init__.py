@@ -2,6 +2,7 @@
 
 from cka.automata.simplify import simplify
 from cka.decide.answers import Gap, Undecided
+from cka.decide.explicit import gap_in_equation, tables_of
 from cka.decide.inclusion import Inclusion
 from cka.decide.reductions import without_twins
 from cka.kernel.axioms import Relation, Theory
@@ -20,7 +21,13 @@ def find_gap(
         left, right = without_twins(left, right)
     if left is right:
         return None
-    inclusion = Inclusion(theory, fuel or Fuel(), shortcuts)
+    fuel = fuel or Fuel()
+    if shortcuts and (forward := tables_of(left, right, theory, fuel)):
+        if not relation.exact:
+            return Gap(found, "left") if (found := forward.missing(fuel)) else None
+        if backward := tables_of(right, left, theory, fuel):
+            return gap_in_equation(forward, backward, fuel)
+    inclusion = Inclusion(theory, fuel, shortcuts)
     if relation.exact and shortcuts and (found := inclusion.glance(right, left)):
         # One direction may be hard to prove while the other is easy to refute.
         other = inclusion.glance(left, right)

@@ -41,7 +41,7 @@ class BagAutomaton:
                     found.append(product(Op.PAR, [rest, term]))
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return self.after(term, letter)
-            case Op.SEQ | Op.STAR:
+            case Op.SEQ | Op.STAR | Op.AUTOMATON:
                 raise InternalError("a term with `.` or `*` is no set of multisets")
             case _:
                 raise meaningless(term.op)

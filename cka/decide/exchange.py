@@ -13,7 +13,7 @@ from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
-from cka.terms import Op, Term, action, compose, node
+from cka.terms import Op, Term, action, compose, node, rebuild
 from cka.terms.recursion import Walk, recurse, values_of
 
 
@@ -36,8 +36,8 @@ class _Speller:
         match term.op:
             case Op.ACTION:
                 return self._letter(term, depth)
-            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR:
-                return node(term.op, tuple((yield from values_of([(arg, depth) for arg in term.args]))))
+            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR | Op.AUTOMATON:
+                return rebuild(term, (yield from values_of([(arg, depth) for arg in term.args])))
             case Op.PAR | Op.PSTAR:
                 return (yield from self._branches(term, depth + 1))
             case _:

@@ -13,6 +13,7 @@ from typing import NamedTuple, assert_never
 from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, pomset, regular, steps
 from cka.decide.answers import Undecided
+from cka.decide.explicit import tables_of
 from cka.decide.induction import inductions_on
 from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.decide.small_counterexamples import probe, smallest_missing
@@ -142,6 +143,8 @@ class Inclusion:
         return None
 
     def _procedure(self, left: Term, right: Term, fuel: Fuel) -> Term | None:
+        if self._shortcuts and (tables := tables_of(left, right, self._theory, fuel)):
+            return tables.missing(fuel)
         if not (left.ops | right.ops) & Op.PARALLEL:
             return regular.missing(left, right, fuel)
         match self._theory:

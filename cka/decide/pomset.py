@@ -34,7 +34,9 @@ from cka.terms import (
     compose,
     fold,
     node,
+    rebuild,
 )
+from cka.terms.leaves import lone_labels
 from cka.terms.recursion import Asking, Walk, answer, recurse
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
@@ -53,6 +55,14 @@ def _readings_of(terms: Sequence[Term], level: Product) -> Asking[tuple[Term, Pr
     for term in terms:
         readings.append(term if term.op == Op.ACTION else (yield term, level))
     return readings
+
+
+def _lone_operands(term: Term) -> Sequence[Term]:
+    """Those that can give a pomset of the term while the others give nothing."""
+    if term.op == Op.AUTOMATON:
+        return [term.args[label] for label in lone_labels(term)]
+    busy = [arg for arg in term.args if not arg.nullable]
+    return term.args if term.nullable else busy if len(busy) == 1 else ()
 
 
 class _Inclusion:
@@ -81,6 +91,10 @@ class _Inclusion:
                     return (yield from self._as_token(term, level))
                 parts = yield from _readings_of(term.args, level)
                 return product(level.op, parts) if term.op == level.op else loop(parts[0], level.star)
+            case Op.AUTOMATON:
+                if level is PARALLEL:
+                    return (yield from self._as_token(term, level))
+                return rebuild(term, (yield from _readings_of(term.args, level)))
             case _:
                 raise meaningless(term.op)
 
@@ -88,9 +102,7 @@ class _Inclusion:
         """Besides its token, a term has whatever one operand gives while the others give nothing."""
         letter = self._letter_of.setdefault(term, action(f" {len(self._letter_of)}"))
         self._token_of[letter] = term
-        busy = [arg for arg in term.args if not arg.nullable]
-        alone = term.args if term.nullable else busy if len(busy) == 1 else ()
-        parts = yield from _readings_of(alone, level)
+        parts = yield from _readings_of(_lone_operands(term), level)
         return choice([letter, *parts, ONE] if term.nullable else [letter, *parts])
 
     def _alphabet(self, token: Term) -> list[Term]:
@@ -122,7 +134,7 @@ class _Inclusion:
 
     def _split(self, key: _Token) -> Walk[_Token, list[Cell]]:
         token, letters = key
-        level = PRODUCT_OF[token.op]
+        level = SEQUENTIAL if token.op == Op.AUTOMATON else PRODUCT_OF[token.op]
         # A token holds all of itself, so that much need not be computed.
         own = {letter for letter in letters if self._token_of[letter] is token}
         others = [letter for letter in letters if letter not in own]

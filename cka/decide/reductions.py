@@ -84,7 +84,11 @@ def _trimmed_once(left: Term, right: Term, theory: Theory) -> Term:
 @lru_cache(maxsize=256)
 def _covered(term: Term) -> frozenset[Term]:
     """Subterms that are below the term, since all that stands around them may be skipped."""
-    below = postorder([term], lambda sub: sub.args if sub.op == Op.SUM or sub.nullable else ())
+
+    def skippable(sub: Term) -> tuple[Term, ...]:
+        return sub.args if sub.op == Op.SUM or (sub.nullable and sub.op != Op.AUTOMATON) else ()
+
+    below = postorder([term], skippable)
     return frozenset([*below, ONE] if term.nullable else below)
 
 

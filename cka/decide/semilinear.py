@@ -55,7 +55,7 @@ class _Images:
                 return self._sum(parts)
             case Op.PSTAR:
                 return self._sum(self._starred(parts[0]))
-            case Op.SEQ | Op.STAR:
+            case Op.SEQ | Op.STAR | Op.AUTOMATON:
                 raise InternalError("a term with `.` or `*` is no set of multisets")
             case _:
                 raise meaningless(term.op)

@@ -7,6 +7,7 @@ adding order, so if it has those, it has all that order them more.
 from functools import reduce
 from itertools import count, islice
 
+from cka.automata.trimming import short_paths
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.enumeration import Generators
@@ -63,6 +64,12 @@ def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
                     for each in part[1:]
                 )
                 found = [glue(term.op, items) for items in (least, *islice(changed, _MOST_PROBES))]
+            case Op.AUTOMATON:
+                found = [
+                    glue(Op.SEQ, [*(parts[at][0] for at in before), each, *(parts[at][0] for at in after)])
+                    for before, label, after in islice(short_paths(term), _MOST_PROBES)
+                    for each in parts[label]
+                ]
             case Op.ZERO | Op.ONE | Op.ACTION:
                 found = [term]
             case _:

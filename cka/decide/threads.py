@@ -13,6 +13,7 @@ equal threads are counted and not told apart.
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.terms import ONE, Op, Term, compose, group, join, node, postorder
+from cka.terms.leaves import first_edges
 from cka.terms.recursion import Walk, recurse
 
 BLOCKED = -1
@@ -120,6 +121,11 @@ class Threads:
             case Op.PSTAR:
                 for new in (yield thread(shade, term.args[0]), letter, depth):
                     found.append(_beside([new, thread(shade, term)]))
+            case Op.AUTOMATON:
+                for label, targets in first_edges(term):
+                    if self._may_fire(label, letter):
+                        for new in (yield thread(shade, label), letter, depth):
+                            found += [_then(new, () if target is ONE else (target,)) for target in targets]
             case Op.ZERO | Op.ONE | Op.PAR:
                 pass  # `thread` has made a parallel into threads of its own
             case _:

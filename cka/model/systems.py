@@ -5,10 +5,12 @@ A system travels inside the terms that mention it, as a `SYSTEM` node whose oper
 """
 
 import json
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from cka.terms import ONE, Op, Term, compose, node, postorder
+from cka.terms import ONE, Op, Term, compose, node, operands, postorder
+from cka.terms.graphs import Graph, Row
 from cka.terms.recursion import Walk, recurse, values_of
 
 
@@ -75,3 +77,28 @@ def _summands(row: Term) -> Walk[Term, list[tuple[Term, int]]]:
         return [summand for part in parts for summand in part]
     prefix = compose(Op.SEQ, [node(Op.SEQ, row.args[:-1]) if len(row.args) > 2 else row.args[0]])
     return [(compose(Op.SEQ, (prefix, factor)), column) for factor, column in (yield row.args[-1])]
+
+
+def graph_of(rows: Sequence[Term]) -> tuple[Graph, tuple[Term, ...]]:
+    """Rows without notation as a graph with a state for each, and its labels. Constants lead to one more state."""
+    end = len(rows)
+    states = {variable(number): number for number in range(end)}
+    labels: dict[Term, int] = {}
+    edges: list[Row] = []
+    finals = set()
+    for source, row in enumerate(rows):
+        edges.append(own := [])
+        for part in operands(row, Op.SUM):
+            if (
+                part.op == Op.SEQ and len(part.args) == 2 and part.args[1] in states
+            ):  # an edge as it is written
+                own.append((labels.setdefault(part.args[0], len(labels)), states[part.args[1]]))
+                continue
+            for label, column in summands(part):
+                if label is ONE and column == CONSTANT:
+                    finals.add(source)
+                    continue
+                own.append((labels.setdefault(label, len(labels)), end if column == CONSTANT else column))
+                if column == CONSTANT:
+                    finals.add(end)
+    return Graph([*edges, []] if end in finals else edges, finals), tuple(labels)

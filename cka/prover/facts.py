@@ -13,17 +13,18 @@ from cka.model.boolean import is_literal, laws_of_tests, opposite
 from cka.model.claims import ByTheorem, Law, Task
 from cka.model.errors import InternalError
 from cka.model.systems import system_of
+from cka.prover.building import builder
 from cka.prover.decisions import Decider
 from cka.prover.judge import Hypotheses, Judge, Voucher
-from cka.prover.notation import Expander
+from cka.prover.notation import Builder, Expander
 from cka.terms import Term, actions
 
 _VOUCHERS: dict[str, Voucher] = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
 
 
-def plain_expander() -> Expander:
+def plain_expander(build: Builder | None = None) -> Expander:
     """For output that makes no claim, and so needs no judge."""
-    return Expander(lambda system: LeastSolution(system).values)
+    return Expander(build or builder(), lambda system: LeastSolution(system).values)
 
 
 def as_facts(hypotheses: Hypotheses) -> list[Fact]:
@@ -31,11 +32,11 @@ def as_facts(hypotheses: Hypotheses) -> list[Fact]:
 
 
 class Facts:
-    def __init__(self, task: Task, decider: Decider) -> None:
+    def __init__(self, task: Task, decider: Decider, build: Builder) -> None:
         self._task = task
         self._decider = decider
         self._solve = solve = cache(LeastSolution)
-        self.judge = Judge(task, lambda system: solve(system).values)
+        self.judge = Judge(task, build, lambda system: solve(system).values)
         self.hypotheses = as_facts(self.judge.hypotheses)
         self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
         self.replay = Replay(self.vouch)

@@ -8,7 +8,7 @@ from cka.model.claims import Statement
 from cka.model.errors import InternalError
 from cka.model.outcomes import Refuted
 from cka.model.theories import ClaimTheory
-from cka.model.witnesses import GuardedWitness, PomsetWitness, Side
+from cka.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
 from cka.semantics.membership import is_member
 from cka.terms import ONE, Term, show
 
@@ -58,3 +58,20 @@ def refutation(
     if given:
         message += "; no hypothesis rules it out"
     return Refuted(PomsetWitness(show(gap.pomset), side), message)
+
+
+def not_a_solution(name: str, gap: Gap) -> Refuted:
+    """For a confirmed gap between the row of this variable and its value."""
+    pomset = describe(gap.pomset)
+    witness = SolutionWitness(show(gap.pomset), _OTHER[gap.side], name, "not a solution")
+    if gap.side == "left":
+        return Refuted(
+            witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
+        )
+    return Refuted(witness, f"not a solution at {name}: its value has {pomset}, which its equation lacks")
+
+
+def not_least(name: str, gap: Gap) -> Refuted:
+    """For a confirmed gap between the value of this variable and the least solution."""
+    message = f"not least at {name}: its value has {describe(gap.pomset)}, which the constraints do not force"
+    return Refuted(SolutionWitness(show(gap.pomset), "left", name, "not least"), message)

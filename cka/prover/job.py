@@ -8,6 +8,7 @@ from cka.derive.derivation import Derivation, Fact
 from cka.model.claims import Options, Task
 from cka.model.outcomes import Caution, Outcome, Refuted
 from cka.model.theories import base_of
+from cka.prover.building import builder
 from cka.prover.decisions import Decider
 from cka.prover.facts import Facts
 from cka.prover.judge import Obligation
@@ -40,7 +41,8 @@ class Job:
         self.options = options
         self.warnings: list[Caution] = []
         self.decider = Decider(task.theory)
-        self.facts = Facts(task, self.decider)
+        self.build = builder(notify)
+        self.facts = Facts(task, self.decider, self.build)
         self.judge = self.facts.judge
         self.expand = self.judge.expand
         self.hypotheses = self.facts.hypotheses

@@ -17,7 +17,7 @@ from cka.model.names import is_name
 from cka.model.outcomes import Evidence, Proved, Unknown, weakest
 from cka.model.systems import system_of, variable
 from cka.model.theories import base_of
-from cka.prover.notation import Expander, Solver
+from cka.prover.notation import Builder, Expander, Solver
 from cka.terms import Term, action, actions, flat, fold, postorder, rebuild
 
 Voucher = Literal["decision", "solver", "sorry"]
@@ -66,11 +66,11 @@ class _Cited(NamedTuple):
 
 
 class Judge:
-    def __init__(self, task: Task, solve: Solver) -> None:
+    def __init__(self, task: Task, build: Builder, solve: Solver) -> None:
         self._task = task
         self._theory = base_of(task.theory)
         self._issued: dict[Theorem, Voucher | _Cited] = {}
-        self.expand = Expander(solve)
+        self.expand = Expander(build, solve)
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
         self.hypotheses = Hypotheses(map(self.expand.relation, written))
 
@@ -164,7 +164,7 @@ class Judge:
             raise Rejected(f"{len(offered)} theorems were offered for {len(obligations)} obligations")
         for obligation, theorem in zip(obligations, offered, strict=True):
             self._examine(obligation, theorem)
-        evidence: list[Evidence] = []
+        evidence: list[Evidence] = ["decision"] if self.expand.trusts_a_product else []
         uses = set()
         for support in self._supports(offered):
             if isinstance(support, _Cited):
@@ -174,6 +174,12 @@ class Judge:
             else:
                 return Unknown("hole", "the proof has a `sorry`")
         return Proved(weakest(*evidence), uses=tuple(sorted(uses)))
+
+    def decided(self) -> Proved:
+        """A procedure's word for the whole claim, read with automata as leaves, which the kernel does not take."""
+        if self._task.proof or self.hypotheses.relations:
+            raise Rejected("a claim with a proof or hypotheses needs a theorem")
+        return Proved("decision")
 
     def _examine(self, obligation: Obligation, theorem: Theorem) -> None:
         name, goal, hypotheses = obligation

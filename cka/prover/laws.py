@@ -29,11 +29,11 @@ def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
     if isinstance(answer, Derivation):
         return Offers([Offer(job.judge.of_law(claim), answer, job.hypotheses)])
     if isinstance(answer, Refuted):
-        return _with_hint(job, question.goal, answer) if attempts is PLAIN else answer
+        return with_hint(job, question.goal, answer) if attempts is PLAIN else answer
     return Unknown("incomplete", "\n".join([headline, *answer]))
 
 
-def _with_hint(job: Job, goal: Relation, refuted: Refuted) -> Refuted:
+def with_hint(job: Job, goal: Relation, refuted: Refuted) -> Refuted:
     """What holds in `pomset` holds everywhere, and without `||` the theories agree."""
     if not (goal.left.ops | goal.right.ops) & Op.PARALLEL:
         return refuted

@@ -6,17 +6,32 @@ from typing import assert_never
 from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
-from cka.model.systems import System, system_of
-from cka.terms import Op, Term, flat, fold, group, rebuild
+from cka.model.products import Product, product_of
+from cka.model.systems import System, graph_of, solution_at, system_of
+from cka.terms import Op, Term, flat, group, postorder, rebuild
+from cka.terms.graphs import Graph
+from cka.terms.leaves import leaf
 from cka.terms.substitution import carried_out
 
 # Proposes a value for each variable. The judge has the kernel confirm that they are the least solution.
 Solver = Callable[[System], Sequence[Term]]
+# Gives the language of a product, as the solution at the first variable. Nothing confirms that, so it is trusted.
+Builder = Callable[[Product], System]
+
+
+def _with_notation(term: Term) -> list[Term]:
+    """The operands that expanding changes. The rows of an automaton have none, and so are not walked."""
+    return [arg for arg in term.args if arg.ops & ~(Op.CORE | Op.VARIABLE)]
 
 
 class Expander:
-    def __init__(self, solve: Solver) -> None:
+    """With a solver, `Loop[Y]` becomes a term that the kernel takes. Without one, it becomes a leaf."""
+
+    def __init__(self, build: Builder, solve: Solver | None = None) -> None:
+        self._build = build
+        self.trusts_a_product = False
         self._solve = solve
+        self._graphs: dict[Term, tuple[Graph, tuple[Term, ...]]] = {}
         self._memo: dict[Term, Term] = {}
         self._substituted: dict[Term, Term] = {}
         self.proposed: dict[
@@ -26,24 +41,42 @@ class Expander:
     def __call__(self, term: Term) -> Term:
         if not term.ops & ~Op.CORE:
             return term
-        return carried_out(fold(term, self._combine, self._memo), self._substituted)
+        memo = self._memo
+        for sub in postorder([term], _with_notation, memo):
+            memo[sub] = self._combine(sub, [memo.get(arg, arg) for arg in sub.args])
+        return carried_out(memo[term], self._substituted)
 
     def relation(self, statement: Statement) -> Relation:
         left, right, exact = statement.relation
         return Relation(self(left), self(right), exact)
+
+    def _value(self, system: Term, number: int) -> Term:
+        if self._solve:
+            return self.proposed[system][number]
+        rows = system.args
+        if not rows[number].ops & Op.VARIABLE:
+            return rows[number]
+        if system not in self._graphs:
+            self._graphs[system] = graph_of(rows)
+        graph, labels = self._graphs[system]
+        return leaf(graph, number, labels)
 
     def _combine(self, term: Term, args: list[Term]) -> Term:
         match term.op:
             case Op.POWER | Op.PPOWER:
                 return group(Op.SEQ if term.op == Op.POWER else Op.PAR, args * int(term.label))
             case Op.SOLUTION:
-                return self.proposed[args[0]][int(args[1].label)]
+                return self._value(args[0], int(args[1].label))
             case Op.SYSTEM:
                 system = carried_out(rebuild(term, args), self._substituted)
-                if system not in self.proposed:
+                if self._solve and system not in self.proposed:
                     self.proposed[system] = tuple(map(flat, self._solve(system_of(system))))
                 return system
-            case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR:
+            case Op.PRODUCT:
+                self.trusts_a_product = True
+                built = self._build(product_of(term, self))
+                return self(solution_at(built.term, 0, built.name))
+            case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR | Op.AUTOMATON:
                 return rebuild(term, args)
             case Op.SUBST | Op.VARIABLE:  # carried out afterwards, and filled in by a system's values
                 return rebuild(term, args)

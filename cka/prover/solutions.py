@@ -13,9 +13,8 @@ from cka.model.claims import SolutionClaim
 from cka.model.errors import InternalError
 from cka.model.outcomes import Refuted, Unknown
 from cka.model.systems import variable
-from cka.model.witnesses import SolutionWitness
 from cka.prover.facts import as_facts
-from cka.prover.gaps import confirm, describe
+from cka.prover.gaps import confirm, not_a_solution, not_least
 from cka.prover.job import Job, Offer, Offers
 from cka.prover.judge import Obligation
 from cka.semantics.membership import is_member
@@ -109,14 +108,7 @@ class SolutionCheck:
 
     def _not_a_solution(self, number: int, gap: Gap) -> Refuted:
         confirm(gap, self._solves[number].goal, self._job.task.theory)
-        name, pomset = self._solution.system.variables[number], describe(gap.pomset)
-        if gap.side == "left":
-            witness = SolutionWitness(show(gap.pomset), "right", name, "not a solution")
-            return Refuted(
-                witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
-            )
-        witness = SolutionWitness(show(gap.pomset), "left", name, "not a solution")
-        return Refuted(witness, f"not a solution at {name}: its value has {pomset}, which its equation lacks")
+        return not_a_solution(self._solution.system.variables[number], gap)
 
     def _not_least(self, number: int, gap: Gap) -> Refuted:
         theory, system = self._job.theory, self._solution.system
@@ -126,11 +118,7 @@ class SolutionCheck:
             gap.pomset, system, number, theory
         ):
             raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
-        name = system.variables[number]
-        message = (
-            f"not least at {name}: its value has {describe(gap.pomset)}, which the constraints do not force"
-        )
-        return Refuted(SolutionWitness(show(gap.pomset), "left", name, "not least"), message)
+        return not_least(system.variables[number], gap)
 
 
 def _decided(relation: Relation) -> Derivation:

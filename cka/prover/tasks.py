@@ -7,10 +7,12 @@ from cka.model.claims import AutomatonClaim, Law, Options, SolutionClaim, Task
 from cka.model.machines import MachineClaim
 from cka.model.outcomes import CUT_SHORT, Outcome, Proved
 from cka.model.theories import base_of
+from cka.prover.building import builder
 from cka.prover.concluding import conclude
-from cka.prover.facts import plain_expander
 from cka.prover.job import Job, Notify, Offers
 from cka.prover.laws import settle_law
+from cka.prover.notation import Expander
+from cka.prover.transitions import by_transitions
 
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
@@ -19,9 +21,9 @@ def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> O
     if isinstance(task.claim, AutomatonClaim):
         from cka.protocols.queries import settle_automaton
 
-        return settle_automaton(task.claim, base_of(task.theory), notify, plain_expander())
+        return settle_automaton(task.claim, base_of(task.theory), notify, Expander(builder(notify)))
     job = Job(task, options, notify)
-    found = _search(job, task.claim)
+    found = by_transitions(job, task.claim) or _search(job, task.claim)
     return job.with_warnings(conclude(job, found) if isinstance(found, Offers) else found)
 
 
@@ -33,7 +35,7 @@ def _settle_machine(claim: MachineClaim, theory: Theory, options: Options, notif
             outcome = outcome._replace(warnings=(*outcome.warnings, CUT_SHORT))
         notify(outcome)
 
-    return settle_machine(claim, theory, options, provisionally, plain_expander())
+    return settle_machine(claim, theory, options, provisionally, Expander(builder(notify)))
 
 
 def _search(job: Job, claim: Law | SolutionClaim) -> Offers | Outcome:
@@ -60,7 +62,7 @@ def smt_script(task: Task, options: Options) -> str:
     if isinstance(claim, MachineClaim):
         from cka.machines.checking import machine_script
 
-        return machine_script(claim, base_of(task.theory), plain_expander())
+        return machine_script(claim, base_of(task.theory), Expander(builder()))
     if isinstance(claim, AutomatonClaim):
         raise ValueError("a query about an automaton has no formula")
     job = Job(task, options, lambda _: None)

@@ -13,7 +13,8 @@ from cka.model.fuel import Fuel
 from cka.model.names import state_text
 from cka.model.systems import system_of
 from cka.prover.facts import plain_expander
-from cka.report.bounds import require_writable
+from cka.prover.notation import Expander
+from cka.report.bounds import require_writable, small_product
 from cka.report.drawings import label
 from cka.semantics.theories import has_only_words
 from cka.terms import Op, Term, abbreviate, actions, show
@@ -28,7 +29,7 @@ def step_text(step: Step) -> str:
 
 def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any]:
     require_writable(term)
-    expanded, automaton = plain_expander()(term), None
+    expanded, automaton = Expander(small_product)(term), None
     with Fuel(_EFFORT) as fuel:
         try:
             found = from_term(expanded, theory, fuel)
@@ -117,7 +118,7 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
 def solution_lines(system: Term, taken: Iterable[str] = ()) -> list[str]:
     """Values that would be too long to read name their repeated parts first, with `let`."""
     require_writable(system)
-    expand = plain_expander()
+    expand = plain_expander(small_product)
     values = list(map(simplify, expand.proposed[expand(system)]))
     lets, values = (
         abbreviate(values, 12, taken)

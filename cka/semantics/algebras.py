@@ -6,6 +6,7 @@ from operator import eq
 from typing import Any
 
 from cka.kernel.axioms import Relation, Theory, axioms_of
+from cka.model.errors import InternalError
 from cka.semantics.notation import meaningless
 from cka.terms import Op, Term, actions, fold
 
@@ -36,6 +37,8 @@ def _evaluate(term: Term, tables: Tables, columns: Columns, cases: int) -> Seque
                 return [0] * cases
             case Op.ONE:
                 return [1] * cases
+            case Op.AUTOMATON:
+                raise InternalError("an algebra is given an automaton whose states were not eliminated")
             case _:
                 raise meaningless(sub.op)
 

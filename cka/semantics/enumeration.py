@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import product
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
@@ -10,6 +11,7 @@ from cka.semantics.notation import meaningless
 from cka.semantics.shapes import cuts, event_range, in_step, shuffles, splits
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step
 from cka.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
+from cka.terms.leaves import first_edges
 from cka.terms.recursion import Walk, answer, recurse
 
 _Sized = tuple[Term, int]
@@ -49,6 +51,8 @@ class Generators:
                 first, second, least = group(term.op, term.args[:half]), group(term.op, term.args[half:]), 0
             case Op.STAR | Op.PSTAR:
                 first, second, least = term.args[0], term, 1
+            case Op.AUTOMATON:
+                return (yield from self._along_edges(term, size))
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return (yield from self._of(term, size))
             case _:
@@ -63,6 +67,16 @@ class Generators:
                     for pomset in self._products(op, one, other):
                         self._fuel.burn(1 + size // 8)
                         found.append(pomset)
+        return list(dict.fromkeys(found))
+
+    def _along_edges(self, term: Term, size: int) -> Walk[_Sized, list[Term]]:
+        found: list[Term] = []
+        for label, targets in first_edges(term):
+            for count in range(1, int(min(size, event_range(label, self._ranges)[1])) + 1):
+                for one, target in product((yield from self._of(label, count)), targets):
+                    others = yield from self._of(target, size - count)
+                    self._fuel.burn(1 + len(others) * (1 + size // 8))
+                    found += [compose(Op.SEQ, (one, other)) for other in others]
         return list(dict.fromkeys(found))
 
     def _products(self, op: int, one: Term, other: Term) -> Iterable[Term]:

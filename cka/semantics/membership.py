@@ -1,8 +1,8 @@
 """Whether a pomset belongs to a term, straight from the definition of each theory.
 
 The pomset is read one sequential factor at a time, keeping the terms that may remain. A factor has no
-sequential cut, so it lies within one operand of a `.` and one round of a `*`. At `||` its events are
-dealt between the two sides, and the theories differ only in which deals they allow. The shuffles of
+sequential cut, so it lies within one operand of a `.`, one round of a `*` and one edge of an automaton. At `||`
+its events are dealt between the two sides, and the theories differ only in which deals they allow. The shuffles of
 `interleaving` are the words among the pomsets of `cka`.
 """
 
@@ -16,6 +16,8 @@ from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step, keeps_threads_apart
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
+from cka.terms.graphs import Graph
+from cka.terms.leaves import first_targets, leaf, place_of
 from cka.terms.recursion import Asking, Walk, answer
 
 _Reading = tuple[Term, Term]  # a factor, and the term that reads it
@@ -80,9 +82,25 @@ class Language:
         if (self._in_step and factor.ops & Op.SEQ) or (self._only_words and factor.ops & Op.PAR):
             return []
         found: list[Term] = []
+        automata: dict[tuple[Graph, tuple[Term, ...]], list[int]] = {}
         for rest in rests:
-            found += yield from self._read(factor, rest)
+            if rest.op == Op.AUTOMATON:  # the states of one automaton share their silent paths
+                place = place_of(rest)
+                automata.setdefault((place.graph, rest.args), []).append(place.state)
+            else:
+                found += yield from self._read(factor, rest)
+        for (graph, labels), states in automata.items():
+            found += yield from self._along_edges(factor, graph, states, labels)
         return list(dict.fromkeys(found))
+
+    def _along_edges(self, factor: Term, graph: Graph, states: list[int], labels: tuple[Term, ...]) -> _Rests:
+        """The factor lies within the label of one edge."""
+        found: list[Term] = []
+        for label, targets in first_targets(graph, states, labels).items():
+            self._fuel.burn(1 + len(targets) // 4)
+            for rest in (yield from self._read(factor, labels[label])):
+                found += [_then(rest, leaf(graph, target, labels)) for target in dict.fromkeys(targets)]
+        return found
 
     def _ends(self, pomset: Term, term: Term) -> Asking[_Reading, list[Term], bool]:
         fewest, most = event_range(term, self._ranges)
@@ -130,6 +148,9 @@ class Language:
             case Op.PAR | Op.PSTAR:
                 if width(factor) <= width(term):
                     found = yield from self._share(factor, term)
+            case Op.AUTOMATON:
+                place = place_of(term)
+                found = yield from self._along_edges(factor, place.graph, [place.state], term.args)
             case Op.ZERO | Op.ONE | Op.ACTION:
                 return (yield from self._read(factor, term))
             case _:
@@ -182,7 +203,7 @@ def _nest_right(term: Term, args: list[Term]) -> Term:
             for arg in reversed(args[:-1]):
                 rest = node(Op.SEQ, (arg, rest))
             return rest
-        case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR:
+        case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR | Op.AUTOMATON:
             return rebuild(term, args)
         case _:
             raise meaningless(term.op)

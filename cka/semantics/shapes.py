@@ -15,6 +15,7 @@ from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
 from cka.semantics.theories import keeps_threads_apart
 from cka.terms import ONE, REMEMBERED, Op, Term, alphabet, compose, fold, operands
+from cka.terms.leaves import lone_labels, place_of
 from cka.terms.recursion import Nested, Walk, flattened, recurse
 
 Split = tuple[Term, Term]
@@ -46,6 +47,8 @@ def event_range(term: Term, memo: dict[Term, tuple[float, float]] | None = None)
                 return min(fewest), max(most)
             case Op.STAR | Op.PSTAR:
                 return 0, math.inf if ranges[0][1] else 0
+            case Op.AUTOMATON:
+                return 0 if sub.nullable else 1, math.inf
             case Op.ONE:
                 return 0, 0
             case Op.ZERO:
@@ -72,7 +75,7 @@ def width(term: Term) -> float:
                 return sum(widths)
             case Op.PSTAR:
                 return math.inf
-            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR:
+            case Op.ZERO | Op.ONE | Op.SUM | Op.SEQ | Op.STAR | Op.AUTOMATON:
                 return max(widths, default=0)
             case _:
                 raise meaningless(sub.op)
@@ -205,6 +208,10 @@ def has_word_of_steps(term: Term, theory: Theory, memo: dict[Term, tuple[bool, b
                     one_step = all(short for _, short in busy)
                     return one_step, one_step
                 return all(word for word, _ in busy), False
+            case Op.AUTOMATON:
+                place = place_of(sub)
+                ending = place.graph.ending(tuple(word for word, _ in parts))
+                return place.state in ending, sub.nullable or any(parts[at][1] for at in lone_labels(sub))
             case _:
                 raise meaningless(sub.op)
 

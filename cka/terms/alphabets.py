@@ -22,7 +22,7 @@ def actions(*terms: Term) -> list[Term]:
         match term.op:
             case Op.ACTION:
                 found.append(term)
-            case Op.SEQ | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR | Op.THREAD:
+            case Op.SEQ | Op.SUM | Op.PAR | Op.STAR | Op.PSTAR | Op.AUTOMATON | Op.THREAD:
                 pending += term.args[::-1]
             case Op.ZERO | Op.ONE | Op.VARIABLE | Op.WILDCARD:
                 pass

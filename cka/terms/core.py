@@ -6,9 +6,10 @@ The table of terms holds them weakly, and no term refers to itself, so a term is
 import weakref
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Sequence
-from typing import Final, assert_never
+from typing import Final, assert_never, cast
 from zlib import crc32
 
+from cka.terms.graphs import Place
 from cka.terms.operators import Op, Operator
 from cka.terms.printing import show
 
@@ -74,7 +75,6 @@ def node(op: int, args: tuple[Term, ...] = (), label: str = "") -> Term:
     term = Term()
     term.op = op  # type: ignore[assignment]  # callers compute operators with bit operations
     term.args, term.label, term.ops = args, label, ops
-    term.size = size = size if size < _SIZE_CEILING else _SIZE_CEILING
     match term.op:
         case Op.SEQ | Op.PAR:
             term.nullable = nullables == len(args)
@@ -84,8 +84,14 @@ def node(op: int, args: tuple[Term, ...] = (), label: str = "") -> Term:
             term.nullable = True
         case Op.ACTION | Op.ZERO | Op.VARIABLE | Op.WILDCARD | Op.PRODUCT:
             term.nullable = False
+        case Op.AUTOMATON:  # it counts as the sums, sequences and stars that it stands for
+            place = cast("Place", label)
+            term.nullable = place.state in place.graph.ending(tuple([arg.nullable for arg in args]))
+            term.ops |= Op.SUM | Op.SEQ | (Op.STAR if place.graph.has_cycle else 0)
+            size += place.graph.edge_count
         case _:
             assert_never(term.op)
+    term.size = size = size if size < _SIZE_CEILING else _SIZE_CEILING
     term.key = (args[0].key[0] if args else label, size, digest)
     term.is_flat, term.is_simple = not args, False
     term.ac_form = term.simpler = None

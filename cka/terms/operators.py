@@ -18,6 +18,7 @@ class Op:
     PAR: Final = 32
     STAR: Final = 64
     PSTAR: Final = 128
+    AUTOMATON: Final = 131072  # a leaf: see `leaves`
     # What a worker expands before it reasons.
     POWER: Final = 256
     PPOWER: Final = 512
@@ -37,7 +38,6 @@ class Op:
     PARALLEL: Final = PAR | PSTAR
 
 
-Meaningful = Literal[1, 2, 4, 8, 16, 32, 64, 128]  # these denote pomsets, and every decider must read them
-# These must never reach a decider.
-Notation = Literal[256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536, 262144]
+Meaningful = Literal[1, 2, 4, 8, 16, 32, 64, 128, 131072]  # pomsets, which every decider must read
+Notation = Literal[256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536, 262144]  # never for a decider
 Operator = Meaningful | Notation

@@ -77,6 +77,8 @@ def _pieces(term: Tree) -> list[Tree | str]:
             for index, (name, value) in enumerate(zip(term.label.split(), term.args[1:], strict=True)):
                 pieces += [", " if index else "[", f"{_action(name)} := ", value]
             return [*pieces, "]"]
+        case Op.AUTOMATON:
+            return [f"<automaton {term.label}>"]
         case Op.MARK:
             return [MARK_OPEN, term.args[0], MARK_CLOSE]
         case Op.THREAD:
