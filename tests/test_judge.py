@@ -21,7 +21,7 @@ SYSTEM = "system S { X >= a.X + b }"
 
 
 def judge_of(claim, theory="cka", text="", values=None):
-    return Judge(read_claim(claim, theory, load(text)).task, lambda _: values)
+    return Judge(read_claim(claim, theory, load(text)).task, None, lambda _: values)
 
 
 def vouched(judge):

@@ -183,7 +183,7 @@ def test_a_step_is_rejected_with_its_reason(claim, reason):
 
 def test_the_judge_rejects_a_search_that_takes_an_action_for_a_test():
     task = read_claim("p.x.x = p.x by test_repeats", "kat", library(), NAMES).task
-    judge = Judge(task, solve=None)
+    judge = Judge(task, build=None, solve=None)
     ((_, _, theorem),) = judge.cite(0)
     doubled = substitution(theorem, {literal("p"): action("x")})
     offered = congruence(Op.SEQ, [reflexivity(literal("p")), doubled])

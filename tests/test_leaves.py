@@ -72,7 +72,7 @@ def both_readings(random, theory, contexts=CONTEXTS):
     left, right = side(random, contexts), side(random, contexts)
     right = random.choice([right, right, f"{right} + {side(random, contexts)}", f"({right})*"])
     claim = read_claim(f"{left} {random.choice(['<=', '<=', '='])} {right}", theory, module).task.claim
-    return Expander().relation(claim.conclusion), plain_expander().relation(claim.conclusion)
+    return Expander(None).relation(claim.conclusion), plain_expander().relation(claim.conclusion)
 
 
 def answer(relation, theory, shortcuts=True):
@@ -148,7 +148,7 @@ def test_only_a_wanted_derivation_eliminates_states(monkeypatch):
 
 
 def test_the_kernel_refuses_a_leaf():
-    leaf = Expander()(load("automaton A { start: 0 final: 0  0 -> 0 : a }").scope.definitions()["A"])
+    leaf = Expander(None)(load("automaton A { start: 0 final: 0  0 -> 0 : a }").scope.definitions()["A"])
     assert leaf.op == Op.AUTOMATON
     with pytest.raises(KernelError):
         reflexivity(leaf)

@@ -8,6 +8,7 @@ from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_op
 from cka.model.errors import InputError
 from cka.model.theories import ClaimTheory
 from cka.report.terminal import echo, printable
+from cka.terms import Op, Term
 
 
 @click.command()
@@ -41,15 +42,22 @@ def solve(file: Path, name: str) -> None:
 @draw_option("the automaton")
 @json_option
 def automaton(
-    term: str, theory: ClaimTheory, tests: tuple[str, ...], minimal: bool, draw: Path | None, as_json: bool
+    term: str,
+    name: str | None,
+    theory: ClaimTheory,
+    tests: tuple[str, ...],
+    minimal: bool,
+    draw: Path | None,
+    as_json: bool,
 ) -> None:
-    """Print a term's step automaton.
+    """Print a term's step automaton, or that of a NAME in a file.
 
     The output is a block that `cka check` reads.
 
     \b
     Example:
       cka automaton "a.(b || c).d"
+      cka automaton proofs/studies/peterson.cka Peterson
     """
     from cka.language.loader import read_term
     from cka.report.automata import automaton_block, automaton_drawing, automaton_facts
@@ -57,7 +65,7 @@ def automaton(
 
     if theory == "kat" or tests:
         raise InputError("a step automaton has no tests; `cka inspect --tests p,q` lists a program's runs")
-    parsed = read_term(term)
+    parsed = read_term(term) if name is None else _defined(Path(term), name)
     facts = automaton_facts(parsed, theory, minimal)
     if draw:
         write_drawing(draw, automaton_drawing(facts))
@@ -65,3 +73,20 @@ def automaton(
         echo_json(facts)
     else:
         echo(automaton_block(facts))
+
+
+def _defined(file: Path, name: str) -> Term:
+    from cka.language.loader import Loader
+    from cka.language.spelling import suggestion
+    from cka.model.boolean import tests_in
+
+    definitions = Loader().load(file).scope.definitions()
+    if name not in definitions:
+        hint = suggestion(name, definitions) or "; name an `automaton` or a `let`"
+        raise InputError(f"there is no automaton `{name}` here{hint}", str(file))
+    term = definitions[name]
+    if term.op == Op.SYSTEM:
+        raise InputError(f"`{name}` is a system; `cka solve` prints its least solution", str(file))
+    if tests_in(term):
+        raise InputError(f"`{name}` has tests, and a step automaton has none", str(file))
+    return term

@@ -1,23 +1,16 @@
 """`never blocks`: the search for a run that cannot be extended to a complete one. Such a run is *doomed*."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache, partial
-from typing import NamedTuple
 
 from cka.automata.step_derivatives import Step
 from cka.model.fuel import Fuel
+from cka.model.step_graphs import StepGraph
+from cka.protocols.determinising import silently_reached, subset_moves
 from cka.protocols.network import Move, Network, State
 from cka.protocols.search import Tally, able_to_reach, leading_to, shortest_run
 from cka.protocols.stubborn import stubborn_moves
-from cka.protocols.determinising import silently_reached, subset_moves
-from cka.model.step_graphs import StepGraph
-
-_SHORTENING = 150_000  # states of the whole product to visit for a shortest run, once some run is known
-
-
-class Doomed(NamedTuple):
-    run: list[Step]
-    is_shortest: bool
+from cka.terms import Term
 
 
 class Blocking:
@@ -28,23 +21,21 @@ class Blocking:
         self._live: set[State] = set()
         self._doomed: set[State] = set()
 
-    def doomed_run(self, with_steps: bool) -> Doomed | None:
-        network = self._network
-        # Any step can be taken one action at a time. Only where that may keep more futures open are steps tried.
-        doubtful = [each for each in network.components if with_steps and each.steps_may_matter()]
-        together = {action for each in doubtful for action in each.actions}
-        run = shortest_run(network.start, self._reduced, self._is_doomed, self._tally)
-        if run is None and not together:
-            return None
-        with Fuel() if run is None else Fuel(_SHORTENING) as fuel:
+    def some_run(self) -> list[Step] | None:
+        """A doomed run of single actions. The reduction finds one if there is one, but it may not be the shortest."""
+        return shortest_run(self._network.start, self._reduced, self._is_doomed, self._tally)
 
-            def moves(state: State) -> list[Move]:
-                fuel.burn()
-                return network.moves(state, together)
+    def shortest(self, together: Collection[Term], fuel: Fuel) -> list[Step] | None:
+        """In the whole product, with the steps among `together`. The work burns fuel."""
+        network, paid = self._network, self._tally.states
 
-            run = shortest_run(network.start, moves, self._is_doomed, self._tally)
-            return None if run is None else Doomed(run, is_shortest=True)
-        return None if run is None else Doomed(run, is_shortest=False)
+        def moves(state: State) -> list[Move]:
+            nonlocal paid
+            fuel.burn((self._tally.states - paid) * len(state))
+            paid = self._tally.states
+            return network.moves(state, together)
+
+        return shortest_run(network.start, moves, self._is_doomed, self._tally)
 
     def way_to_deadlock(self, run: list[Step]) -> list[Step] | None:
         """How a doomed run can go on until nothing can happen. None if something always can."""

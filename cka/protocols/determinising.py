@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cka.automata.automaton import equivalent_states
 from cka.model.fuel import Fuel
-from cka.model.step_graphs import StepGraph, Step
+from cka.model.step_graphs import Step, StepGraph
 
 
 def silently_reached(graph: StepGraph, states: Iterable[int]) -> frozenset[int]:

@@ -7,8 +7,8 @@ so wider steps are formed only among shown actions.
 from collections.abc import Callable
 
 from cka.model.fuel import Fuel
-from cka.model.step_graphs import StepGraph, Step, system_from
 from cka.model.products import Product
+from cka.model.step_graphs import Step, StepGraph, system_from
 from cka.model.systems import System
 from cka.protocols.determinising import minimised
 from cka.protocols.network import Network

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, product
 
 from cka.model.errors import InternalError
-from cka.model.step_graphs import Step
 from cka.model.products import Product
+from cka.model.step_graphs import Step
 from cka.protocols.components import Component
 from cka.terms import Op, Term, compose, show
 

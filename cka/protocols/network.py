@@ -37,6 +37,10 @@ class Network:
     def is_complete(self, state: State) -> bool:
         return all(map(Component.may_end, self.components, state))
 
+    def needing_steps(self) -> set[Term]:
+        """Any step can be taken one action at a time. Only among these may that keep more futures open."""
+        return {action for each in self.components if each.steps_may_matter() for action in each.actions}
+
     def after_action(self, state: State, action: Term) -> State | None:
         following = list(state)
         for number in self.parties[action]:

@@ -8,10 +8,11 @@ from cka.automata.subsets import Subsets
 from cka.kernel.axioms import Theory
 from cka.model.claims import AutomatonClaim, NeverBlocks
 from cka.model.errors import InternalError
-from cka.model.step_graphs import StepGraph, Step, step_graph_of, one_at_a_time
+from cka.model.fuel import Fuel
 from cka.model.machines import Follows
 from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
 from cka.model.products import Product, product_in, product_of
+from cka.model.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
 from cka.model.witnesses import Event, TraceWitness
 from cka.protocols.blocking import Blocking, doomed_word
 from cka.protocols.following import stray_run
@@ -24,6 +25,9 @@ from cka.semantics.theories import has_only_words
 from cka.terms import Term, show
 
 _LONGEST_WORD = 400  # characters, in a message
+_SHORTENING = 2_000_000  # states times their components, to look for a shorter doomed run than the first
+_MAYBE_LONGER = "the product is too large to show that no such run is shorter"
+_NO_WORD = "the term has no word of steps, so not even the empty run begins one"
 
 
 def settle_automaton(
@@ -34,7 +38,7 @@ def settle_automaton(
     )
     subject: _Protocol | _Written
     if row := product_in(claim.automaton.args[0]):
-        subject = _Protocol(product_of(row, expand), theory, tally)
+        subject = _Protocol(product_of(row, expand), theory, tally, notify)
         if not subject.has_runs:
             return Proved("decision", "there is no run at all, since a thread or a resource equals 0")
     elif graph := step_graph_of(claim.automaton):
@@ -57,7 +61,10 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
 
 
 class _Protocol:
-    def __init__(self, product: Product, theory: Theory, tally: Tally) -> None:
+    def __init__(
+        self, product: Product, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]
+    ) -> None:
+        self._notify = notify
         self._product = product
         self._network = Network(product)
         self._theory = theory
@@ -79,11 +86,23 @@ class _Protocol:
         return Refuted(self._witness(run, story), "\n".join(lines))
 
     def blocked(self) -> Refuted | None:
-        product, network = self._product, self._network
-        search = Blocking(network, self._tally)
-        if (doomed := search.doomed_run(with_steps=not has_only_words(self._theory))) is None:
-            return None
-        run = doomed.run
+        search = Blocking(self._network, self._tally)
+        together = () if has_only_words(self._theory) else self._network.needing_steps()
+        known = search.some_run()
+        if known is None:
+            run = search.shortest(together, Fuel()) if together else None
+            return None if run is None else self._doomed(run, search)
+        refuted = self._doomed(known, search)
+        provisional = refuted._replace(message=f"{refuted.message}\n{_MAYBE_LONGER}")
+        self._tally.stop_reporting()
+        self._notify(provisional)
+        with Fuel(_SHORTENING) as fuel:
+            run = search.shortest(together, fuel)
+            return refuted if run is None or sum(map(len, run)) == len(known) else self._doomed(run, search)
+        return provisional
+
+    def _doomed(self, run: list[Step], search: Blocking) -> Refuted:
+        product = self._product
         _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), run)
         onward = search.way_to_deadlock(run)
         story = Narration(product, [*run, *(onward or ())])
@@ -97,8 +116,6 @@ class _Protocol:
             else "then nothing can move:"
         )
         lines += story.waiting()
-        if not doomed.is_shortest:
-            lines.append("the product is too large to show that no such run is shorter")
         return Refuted(self._witness(run, story), "\n".join(lines))
 
     def _witness(self, run: Sequence[Step], story: Narration) -> TraceWitness:
@@ -109,9 +126,6 @@ class _Protocol:
             for action, doer in zip(step, story.doers[number], strict=True)
         ]
         return TraceWitness(word_text(run), threads, events)
-
-
-_NO_WORD = "the term has no word of steps, so not even the empty run begins one"
 
 
 class _Written:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from cka.model.step_graphs import StepGraph, Step
+from cka.model.step_graphs import Step, StepGraph
 
 S = TypeVar("S", bound=Hashable)
-_REPORT_EVERY = 10_000
+_REPORT_EVERY = 2000
 
 
 class Tally:
@@ -15,6 +15,9 @@ class Tally:
     def __init__(self, report: Callable[[int], None]) -> None:
         self.states = 0
         self._report = report
+
+    def stop_reporting(self) -> None:
+        self._report = lambda _: None
 
     def count(self) -> None:
         self.states += 1

@@ -12,47 +12,56 @@ none, a step towards completion commutes with all of it, and leads to a visited 
 has such a run of the same length. Neither can go on for ever, unless a visited state cannot be completed itself.
 """
 
+from cka.protocols.components import Component
 from cka.protocols.network import Move, Network, State
 from cka.terms import Term
 
 
 def stubborn_moves(network: Network, state: State) -> list[Move]:
-    moves = network.moves(state)
-    components = network.components
-    unfinished = [at for at, each in enumerate(components) if not each.may_end(state[at])]
-    if len(moves) <= 1 or not unfinished:  # completing involves every component
-        return moves
-    enabled = {step[0] for step, _ in moves}
-    best = enabled
-    for seed in dict.fromkeys(network.parties[step[0]][0] for step, _ in moves):
-        best = _closure(network, state, seed, enabled, unfinished, len(best)) or best
-        if len(best) == 1:
-            break
-    return [move for move in moves if move[0][0] in best]
+    chosen = _Choice(network, state).smallest()
+    return [((action,), after) for action in chosen if (after := network.after_action(state, action))]
 
 
-def _closure(
-    network: Network, state: State, seed: int, enabled: set[Term], unfinished: list[int], too_many: int
-) -> set[Term] | None:
-    """The actions that can happen in a closed set with this component in it, unless there are too many."""
-    components, members, chosen = network.components, {seed}, set()
-    pending = [seed]
-    while pending:
-        number = pending.pop()
-        for action in components[number].offers(state[number]):
-            parties = network.parties[action]
-            if action in enabled:
-                chosen.add(action)
-                if len(chosen) >= too_many:
+class _Choice:
+    def __init__(self, network: Network, state: State) -> None:
+        self._parties = parties = network.parties
+        self._offers = offers = list(map(Component.offers, network.components, state))
+        self._unfinished = [at for at, each in enumerate(network.components) if not each.may_end(state[at])]
+        self._enabled = {
+            action: None
+            for own in offers[: network.movers]
+            for action in own
+            if all(action in offers[at] for at in parties[action])
+        }
+
+    def smallest(self) -> list[Term]:
+        """The actions of the best closed set that is found, or all if completing can happen and so involves everyone."""
+        best, tried = list(self._enabled), set[int]()
+        for action in self._enabled if self._unfinished else ():
+            seed = self._parties[action][0]
+            if len(best) > 1 and seed not in tried:
+                best = self._closure(seed, len(best), tried) or best
+                tried.add(seed)
+        return best
+
+    def _closure(self, seed: int, too_many: int, tried: set[int]) -> list[Term] | None:
+        """What can happen in a closed set around the seed. One that takes in an earlier seed is unlikely to be better."""
+        members, pending, chosen = {seed}, [seed], dict[Term, None]()
+        while pending:
+            for action in self._offers[pending.pop()]:
+                parties = self._parties[action]
+                if action in self._enabled:
+                    chosen[action] = None
+                    needed = [at for at in parties if at not in members]
+                else:
+                    # If none refuses it, it is in no thread, and can never happen.
+                    refusers = [at for at in parties if action not in self._offers[at]]
+                    needed = refusers[:1] if members.isdisjoint(refusers) else []
+                if len(chosen) >= too_many or not tried.isdisjoint(needed):
                     return None
-                needed = parties
-            else:
-                # An action that no thread has is refused for ever, and then no component is needed.
-                refusing = [at for at in parties if action not in components[at].offers(state[at])]
-                needed = refusing[:1] if members.isdisjoint(refusing) else []
-            pending += [each for each in needed if each not in members]
-            members.update(needed)
-        if not pending and members.isdisjoint(unfinished):
-            pending.append(unfinished[0])
-            members.add(unfinished[0])
-    return chosen
+                pending += needed
+                members.update(needed)
+            if not pending and members.isdisjoint(self._unfinished):
+                pending.append(self._unfinished[0])
+                members.add(self._unfinished[0])
+        return list(chosen)

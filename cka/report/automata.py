@@ -51,7 +51,7 @@ def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any
     states = [
         {
             "name": f"q{number}",
-            "term": show(state, 10_000),
+            "term": None if state.ops & Op.AUTOMATON else show(state, 10_000),
             "final": state.nullable,
             "support": [f"q{each}" for each in sorted(reach[number])],
             "recursive": all(number not in reach[target] for _, target in automaton.edges[number]),
@@ -89,7 +89,7 @@ def automaton_block(facts: dict[str, Any]) -> str:
         f"# Not exact for pomset: it {' and '.join(changes)}." if changes else "# Exact for pomset.",
         f"# Not well-nested: a cycle passes through {looping}." if looping else "# Well-nested.",
         f"automaton {facts['name']} {{",
-        *(f"  # {state['name']} = {state['term']}" for state in facts["states"]),
+        *(f"  # {state['name']} = {state['term']}" for state in facts["states"] if state["term"]),
         "  start: q0",
         *([f"  final: {', '.join(facts['final'])}"] if facts["final"] else []),
         *(f"  {edge['from']} -> {edge['to']} : {edge['label']}" for edge in facts["transitions"]),
@@ -108,7 +108,9 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
     lines += ["  entry [shape=point]", "  entry -> q0"]
     for state in facts["states"]:
         shape = "doublecircle" if state["final"] else "circle"
-        lines.append(f"  {state['name']} [shape={shape}, tooltip={label(state['term'][:200])}]")
+        lines.append(
+            f"  {state['name']} [shape={shape}, tooltip={label((state['term'] or state['name'])[:200])}]"
+        )
     lines += [
         f"  {edge['from']} -> {edge['to']} [label={label(edge['label'])}]" for edge in facts["transitions"]
     ]

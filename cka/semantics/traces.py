@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from cka.model.step_graphs import StepGraph, Step
 from cka.model.products import Product
+from cka.model.step_graphs import Step, StepGraph
 from cka.semantics.membership import Language
 from cka.terms import ONE, Op, Term, actions, compose, flat, group, operands, sort_key
 

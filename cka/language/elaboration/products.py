@@ -9,18 +9,19 @@ from cka.language.printing import term_text
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.model.claims import AutomatonClaim, NeverBlocks
-from cka.model.step_graphs import step_graph_of
 from cka.model.machines import Follows
 from cka.model.products import Named, mentioned, product_in, product_of, product_term
+from cka.model.step_graphs import step_graph_of
 from cka.terms import Op, Term, subterms
 
 _LONGEST_NAME = 60  # characters of a part that is known by its text
 
 
 def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
-    reader, whole = TermReader(scope), written.threads
-    operands = whole.operands if isinstance(whole, syntax.Operation) and whole.operator == "||" else [whole]
-    threads = [_part(each, f"thread {number}", reader) for number, each in enumerate(operands, 1)]
+    reader = TermReader(scope)
+    threads = [
+        _part(each, f"thread {number}", reader) for number, each in enumerate(_threads(written.threads), 1)
+    ]
     resources = [
         _part(each, f"resource {number}", reader) for number, each in enumerate(written.resources, 1)
     ]
@@ -32,6 +33,16 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
     known = frozenset().union(*map(mentioned, terms))
     shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
     return product_term(written.name.text, threads, resources, shown)
+
+
+def _threads(written: syntax.Term) -> Iterator[syntax.Term]:
+    pending = [written]
+    while pending:
+        each = pending.pop()
+        if isinstance(each, syntax.Operation) and each.operator == "||":
+            pending += reversed(each.operands)
+        else:
+            yield each
 
 
 def _part(written: syntax.Term, otherwise: str, reader: TermReader) -> Named:
