@@ -114,4 +114,4 @@ def test_a_search_that_solves_another_system_proves_nothing(monkeypatch, row, cl
 
     monkeypatch.setattr(facts, "LeastSolution", faulty)
     with pytest.raises((KernelError, InternalError)):
-        settle(claim, module=load(SYSTEM))
+        settle(claim, module=load(SYSTEM), certified=True)

@@ -1,6 +1,7 @@
 """Automata that are read by their transitions, against the terms that state elimination gives."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -18,6 +19,7 @@ from cka.model.fuel import Fuel
 from cka.prover.facts import plain_expander
 from cka.prover.gaps import confirm
 from cka.prover.notation import Expander
+from cka.report.automata import solution_lines
 from cka.semantics.enumeration import pomsets
 from cka.semantics.membership import is_member
 from cka.semantics.shapes import has_word_of_steps
@@ -49,6 +51,7 @@ CONTEXTS = [
     "(a + b)*",
     "(<a,b> + a)*",
 ]
+SEQUENTIAL = [context for context in CONTEXTS if "||" not in context and "<*>" not in context]
 SMALL = list(pomsets(cka.parse("((a + b)<*>*)<*> + c"), "pomset", 3))
 
 
@@ -102,7 +105,7 @@ def test_tables_agree_whether_silent_moves_are_removed_or_kept(random, theory, k
     with pytest.MonkeyPatch.context() as patch:
         if kept:
             patch.setattr(silent_moves, "_REMOVAL", Budget(0))
-        compare(*both_readings(random, theory, CONTEXTS[-2:]), theory)
+        compare(*both_readings(random, theory, SEQUENTIAL), theory)
 
 
 @settings(max_examples=150)
@@ -171,3 +174,12 @@ def test_a_large_system_has_its_solution_checked_on_its_transitions(monkeypatch,
         assert result.evidence == "decision"
     else:
         assert (result.witness["variable"], result.witness["problem"]) == witness
+
+
+def test_what_solve_prints_is_still_recognised_as_the_constructed_solution():
+    rows = (f"X{i} >= a.X{(i + 1) % 20} + b.X{(7 * i + 3) % 20} + c" for i in range(20))
+    module = load(f"system S {{ {' '.join(rows)} }}")
+    lines = solution_lines(module.scope.definitions()["S"])
+    lets = [line for line in lines if line.startswith("let ")]
+    module = load("\n".join([Path("machines.cka").read_text(), *lets]))
+    assert settle("S has least solution " + ", ".join(lines[len(lets) :]), "cka", module).evidence == "kernel"

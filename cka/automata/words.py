@@ -17,7 +17,7 @@ class WordAutomaton:
 
     def __init__(self, fuel: Fuel) -> None:
         self._fuel = fuel
-        self._stacks: list[tuple[Term, int]] = [(ONE, END)]
+        self.stacks: list[tuple[Term, int]] = [(ONE, END)]
         self._numbers: dict[tuple[Term, int], int] = {}
         self._moves: dict[int, dict[Term, list[int]]] = {END: {}}
         self._latest: tuple[frozenset[int], dict[Term, list[int]]] = (frozenset(), {})
@@ -38,8 +38,8 @@ class WordAutomaton:
             return number
         if term is ONE:
             return rest
-        number = self._numbers[term, rest] = len(self._stacks)
-        self._stacks.append((term, rest))
+        number = self._numbers[term, rest] = len(self.stacks)
+        self.stacks.append((term, rest))
         if term.nullable and rest in self.finals:
             self.finals.add(number)
         return number
@@ -59,29 +59,33 @@ class WordAutomaton:
         moves: dict[Term, list[int]] = {}
         seen = {*pending, END}
         for current in pending:
-            term, rest = self._stacks[current]
-            match term.op:
-                case Op.ACTION:
-                    moves.setdefault(term, []).append(rest)
-                    continue
-                case Op.SUM:
-                    silent = [self.state(arg, rest) for arg in term.args]
-                case Op.STAR:
-                    silent = [self.state(term.args[0], current), rest]
-                case Op.AUTOMATON:
-                    silent = self._edges(term, rest)
-                case Op.ZERO | Op.ONE:
-                    continue
-                case Op.SEQ | Op.PAR | Op.PSTAR:
-                    raise InternalError("a sequence or a parallel is on top of a word automaton's stack")
-                case _:
-                    raise meaningless(term.op)
-            for target in silent:
+            term, rest = self.stacks[current]
+            if term.op == Op.ACTION:
+                moves.setdefault(term, []).append(rest)
+                continue
+            for target in self.silent_moves(current):
                 if target not in seen:
                     seen.add(target)
                     pending.append(target)
         self._fuel.burn(len(pending) // 8)
         return moves
+
+    def silent_moves(self, state: int) -> list[int]:
+        """The states that come of opening the term on top of the stack."""
+        term, rest = self.stacks[state]
+        match term.op:
+            case Op.SUM:
+                return [self.state(arg, rest) for arg in term.args]
+            case Op.STAR:
+                return [self.state(term.args[0], state), rest]
+            case Op.AUTOMATON:
+                return self._edges(term, rest)
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return []
+            case Op.SEQ | Op.PAR | Op.PSTAR:
+                raise InternalError("a sequence or a parallel is on top of a word automaton's stack")
+            case _:
+                raise meaningless(term.op)
 
     def _edges(self, term: Term, rest: int) -> list[int]:
         """The states that read one edge of a leaf and go on from its target, and `rest` if the leaf may end."""

@@ -2,7 +2,7 @@
 
 from cka.automata.simplify import simplify
 from cka.decide.answers import Gap, Undecided
-from cka.decide.explicit import gap_in_equation, tables_of
+from cka.decide.explicit import gap_in_equation, has_bare_leaves, tables_of
 from cka.decide.inclusion import Inclusion
 from cka.decide.reductions import without_twins
 from cka.kernel.axioms import Relation, Theory
@@ -22,7 +22,7 @@ def find_gap(
     if left is right:
         return None
     fuel = fuel or Fuel()
-    if shortcuts and (forward := tables_of(left, right, theory, fuel)):
+    if shortcuts and has_bare_leaves(left, right) and (forward := tables_of(left, right, theory, fuel)):
         if not relation.exact:
             return Gap(found, "left") if (found := forward.missing(fuel)) else None
         if backward := tables_of(right, left, theory, fuel):

@@ -1,4 +1,4 @@
-"""Claims in which a side is one automaton, and neither has any `||` but steps. Both become tables of numbers.
+"""Claims about automata that have no `||` but steps. Both sides become tables of numbers.
 
 Such a side spells words of steps. In `pomset` and `lockstep` two of those are one pomset only if they are one word,
 so steps are letters. Under exchange a step also has each way to cut it into smaller steps, one after another, and no
@@ -65,19 +65,16 @@ class Tables:
         names = {sub: action(str(sub)) for sub in subterms(term) if sub.op == Op.PAR}
         steps = {name: step for step, name in names.items()}
         automaton = WordAutomaton(self._fuel)
-        states = [automaton.state(substitute(term, names))]
-        numbers = {states[0]: 0}
+        start = automaton.state(substitute(term, names))
         edges: _Edges = []
-        for state in states:
-            edges.append({})
-            for name, targets in automaton.moves(state).items():
+        for state, (top, rest) in enumerate(automaton.stacks):  # which grows as its states are opened
+            if top.op == Op.ACTION:
+                edges.append({self._letter(steps.get(top, top)): [rest]})
+            else:
+                targets = automaton.silent_moves(state)
                 self._fuel.burn(len(targets))
-                for target in targets:
-                    if target not in numbers:
-                        numbers[target] = len(states)
-                        states.append(target)
-                edges[-1][self._letter(steps.get(name, name))] = [numbers[target] for target in targets]
-        return Nfa([0], {numbers[state] for state in states if state in automaton.finals}, edges)
+                edges.append({SILENT: targets} if targets else {})
+        return Nfa([start], automaton.finals, edges)
 
     def _cut_steps(self, edges: _Edges, pieces: Sequence[Term]) -> None:
         """Lets each step be taken a piece at a time, through new states that have the rest of it still to do."""
@@ -113,10 +110,14 @@ def _is_step(term: Term) -> bool:
     return all(each.op == Op.ACTION for each in operands(term, Op.PAR))
 
 
+def has_bare_leaves(*sides: Term) -> bool:
+    """Whether no leaf stands inside a larger term, where splitting the claim might spare reading it."""
+    return all(side.op == Op.AUTOMATON or not side.ops & Op.AUTOMATON for side in sides)
+
+
 def tables_of(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Tables | None:
     """None if the claim is of another kind, or its tables would be much larger than it is."""
-    with_leaves = [side for side in (left, right) if side.ops & Op.AUTOMATON]
-    if not with_leaves or any(side.op != Op.AUTOMATON for side in with_leaves):
+    if not (left.ops | right.ops) & Op.AUTOMATON:
         return None
     if not all(_is_step(sub) for sub in subterms(left, right) if sub.op & Op.PARALLEL):
         return None

@@ -56,8 +56,16 @@ def _closure(automaton: Nfa, states: Iterable[int]) -> list[int]:
 def _without_silence(automaton: Nfa) -> Nfa | None:
     """An equal automaton with no silent move, unless that is much larger."""
     edges, finals = list(automaton.edges), set(automaton.finals)
+    if not any(SILENT in moves for moves in edges):
+        return automaton
+    entered = set(automaton.starts).union(
+        *[targets for moves in edges for letter, targets in moves.items() if letter != SILENT]
+    )
     with Fuel(_REMOVAL.given(len(edges))) as fuel:
         for state in [state for state, moves in enumerate(edges) if SILENT in moves]:
+            if state not in entered:
+                edges[state] = {}
+                continue
             closure = _closure(automaton, [state])
             merged: dict[int, list[int]] = {}
             for each in closure:

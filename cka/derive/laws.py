@@ -149,6 +149,8 @@ def _skip(term: Term) -> Walk[Term, Derivation]:
             return same(term)
         case Op.ZERO | Op.ACTION:
             raise InternalError(f"1 is not below `{term}`")
+        case Op.AUTOMATON:
+            raise InternalError("a derivation is asked about an automaton whose states were not eliminated")
         case _:
             raise meaningless(term.op)
 

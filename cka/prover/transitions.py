@@ -4,9 +4,11 @@ The kernel knows nothing of leaves, so the evidence is `decision`. Where a deriv
 settles the claim in this form, states are eliminated instead: induction needs the stars that this gives.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from cka.decide import Gap, Undecided
+from cka.decide.budgets import Budget
 from cka.kernel.axioms import Relation
 from cka.model.claims import Law, SolutionClaim
 from cka.model.outcomes import Proved, Refuted, Unknown
@@ -16,8 +18,9 @@ from cka.prover.job import Job
 from cka.prover.laws import with_hint
 from cka.prover.notation import Expander
 from cka.semantics.shapes import factors
-from cka.terms import Op, action, compose, fold, group, node, rebuild
+from cka.terms import Op, Term, action, compose, fold, group, node, postorder, rebuild
 
+_LARGEST_TERMS = Budget(2000, per_node=30)  # nodes, by those of the systems
 _FEW_VARIABLES = 16  # up to here elimination costs little, and may give a solution claim `kernel` evidence
 
 
@@ -35,21 +38,32 @@ def by_transitions(job: Job, claim: Law | SolutionClaim) -> Proved | Refuted | N
         return None
     job.notify(Unknown("incomplete", "trying the decision procedure"))
     with suppress(Undecided):
-        refuted = _law(job, claim) if isinstance(claim, Law) else _solution(job, claim)
-        return refuted or job.judge.decided()
+        return _law(job, claim) if isinstance(claim, Law) else _solution(job, claim)
     return None
 
 
-def _law(job: Job, claim: Law) -> Refuted | None:
+def _outweigh(terms: Sequence[Term], systems: int) -> bool:
+    """Whether the terms are far larger than the systems, as those of `solve` are. Elimination may give just them."""
+    return sum(term.size for term in terms) > _LARGEST_TERMS.given(systems)
+
+
+def _law(job: Job, claim: Law) -> Proved | Refuted | None:
     goal = Expander(job.build).relation(claim.conclusion)
-    gap = job.decider.gap(goal)
-    return with_hint(job, goal, refutation(gap, goal, claim.conclusion, job.theory)) if gap else None
+    parts = list(postorder([goal.left, goal.right], lambda sub: sub.args if sub.ops & Op.AUTOMATON else ()))
+    written = [part for part in parts if not part.ops & Op.AUTOMATON]
+    if _outweigh(written, sum(part.size for part in parts if part.op == Op.AUTOMATON)):
+        return None
+    if gap := job.decider.gap(goal):
+        return with_hint(job, goal, refutation(gap, goal, claim.conclusion, job.theory))
+    return job.judge.decided()
 
 
-def _solution(job: Job, claim: SolutionClaim) -> Refuted | None:
+def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     """The values must meet each constraint, and a least solution must be below the system's own."""
     expand, system = Expander(job.build), system_of(claim.system)
     values = list(map(expand, claim.values))
+    if _outweigh(values, claim.system.size):
+        return None
     filled = {variable(number): value for number, value in enumerate(values)}
     for name, row, value, exact in zip(system.variables, system.rows, values, system.exact, strict=True):
         constraint = Relation(fold(expand(row), rebuild, filled), value, exact)
@@ -57,7 +71,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Refuted | None:
             confirm(gap, constraint, job.theory)
             return not_a_solution(name, gap)
     if not claim.least:
-        return None
+        return job.judge.decided()
     # One question for all variables, so that they share one search. A first action, which no user's can be, says which.
     tags = [action(f" {number}") for number in range(len(values))]
     claimed = group(Op.SUM, [node(Op.SEQ, pair) for pair in zip(tags, values, strict=True)])
@@ -66,7 +80,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Refuted | None:
     below = Relation(claimed, expand(solution_at(entered.term, len(tags), system.name)), False)
     gap = job.decider.gap(below)
     if gap is None:
-        return None
+        return job.judge.decided()
     confirm(gap, below, job.theory)
     tag, *rest = factors(gap.pomset, Op.SEQ)
     return not_least(system.variables[tags.index(tag)], Gap(compose(Op.SEQ, rest), "left"))
