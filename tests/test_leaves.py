@@ -183,3 +183,15 @@ def test_what_solve_prints_is_still_recognised_as_the_constructed_solution():
     lets = [line for line in lines if line.startswith("let ")]
     module = load("\n".join([Path("machines.cka").read_text(), *lets]))
     assert settle("S has least solution " + ", ".join(lines[len(lets) :]), "cka", module).evidence == "kernel"
+
+
+def test_machine_queries_read_a_hidden_automaton(monkeypatch):
+    monkeypatch.setattr("cka.derive.least.Elimination", None)
+    module = load("""automaton A { start: 0 final: 0  0 -> 1 : a  1 -> 2 : h  2 -> 0 : b }
+        machine M { start: q final: f
+          q -> r : do a [*] / [1] R
+          r -> f : do b [*] / [1] R
+        }""")
+    queries = ["refines A[h := 1]", "refines A", "follows A[h := 1]", "follows A[h := 1, b := 0]"]
+    verdicts = [settle(f"M {query} on length 1 within 5", "cka", module).verdict for query in queries]
+    assert verdicts == ["proved", "refuted", "proved", "refuted"]
