@@ -11,10 +11,11 @@ from itertools import count
 from typing import NamedTuple, assert_never
 
 from cka.automata.simplify import choice, product, simplify
-from cka.decide import exchange, pomset, regular, steps
+from cka.decide import exchange, pomset, regular, steps, wide_steps
 from cka.decide.answers import Undecided
 from cka.decide.explicit import tables_of
 from cka.decide.induction import inductions_on
+from cka.decide.like_threads import in_turn
 from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
@@ -110,7 +111,7 @@ class Inclusion:
         """A pomset of `left` that `right` lacks, or None. Both are simplified."""
         theory = self._theory
         if self._shortcuts:
-            left = trimmed(left, right, theory)
+            left, right = self._reduced(left, right)
         if left is ZERO:
             return None
         decidable = _decidable(left, right, theory)
@@ -130,10 +131,21 @@ class Inclusion:
 
     def glance(self, left: Term, right: Term) -> Term | None:
         """A counterexample, if the first round finds one."""
-        left = trimmed(left, right, self._theory)
+        left, right = self._reduced(left, right)
         if self._attempt(left, right, _FIRST_BUDGET):
             return None
         return self._known.get((left, right)) or self._search(left, right, _FIRST_BUDGET)
+
+    def _reduced(self, left: Term, right: Term) -> tuple[Term, Term]:
+        """A claim that is as true as this one, and whose counterexamples refute this one too."""
+        left = trimmed(left, right, self._theory)
+        if left is ZERO:
+            return left, right
+        left, right = in_turn(left, right, self._theory)
+        return trimmed(left, right, self._theory), right
+
+    def _has_wide_steps(self, left: Term, right: Term) -> bool:
+        return self._shortcuts and joins_in_step(self._theory) and wide_steps.suits(left, right)
 
     def _search(self, left: Term, right: Term, budget: int) -> Term | None:
         for refute, allowance in _REFUTERS:
@@ -147,6 +159,8 @@ class Inclusion:
             return tables.missing(fuel)
         if not (left.ops | right.ops) & Op.PARALLEL:
             return regular.missing(left, right, fuel)
+        if self._has_wide_steps(left, right):
+            return wide_steps.missing(left, right, fuel)
         match self._theory:
             case "pomset":
                 return pomset.missing(left, right, fuel, self._shortcuts)
@@ -163,7 +177,10 @@ class Inclusion:
 
     def _prove_part(self, part: _Part) -> Walk[_Part, bool]:
         left, right, budget, nested = part
-        left = trimmed(left, right, self._theory)
+        if nested:
+            left, right = self._reduced(left, right)
+        else:
+            left = trimmed(left, right, self._theory)
         claim = (left, right)
         if left is ZERO or claim in self._known:
             return left is ZERO or self._known[claim] is None
@@ -180,11 +197,21 @@ class Inclusion:
                 self._known[claim] = self._procedure(left, right, fuel)
                 return self._known[claim] is None
         proved = yield from _by_parts(sufficient(left, right, self._theory), budget, nested + 1)
+        if not proved and self._has_wide_steps(left, right):
+            proved = yield from self._despite_wide_steps(left, right, budget, nested + 1)
         if not proved and not _decidable(left, right, self._theory):
             proved = yield from self._despite_parallel_star(left, right, budget, nested + 1)
         if proved:
             self._known[claim] = None
         return proved
+
+    def _despite_wide_steps(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
+        """What holds of a larger left side, or of a smaller right side, holds here."""
+        with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
+            if wide_steps.holds_blurred(left, right, fuel):
+                return True
+        options = ([claim] for claim in wide_steps.stars_by_thread(left, right))
+        return (yield from _by_parts(options, budget, nested))
 
     def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
         """What holds in a weaker theory, of a smaller right side, or by induction, holds here."""

@@ -12,6 +12,7 @@ from typing import TypeVar, assert_never
 
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
+from cka.semantics.chains import with_threads_in_turn
 from cka.semantics.notation import meaningless
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step, keeps_threads_apart
@@ -24,6 +25,7 @@ _Reading = tuple[Term, Term]  # a factor, and the term that reads it
 _Rests = Walk[_Reading, list[Term]]
 T = TypeVar("T")
 _PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
+_MANY_EVENTS = 12  # fewer are dealt among threads in less time than it takes to rewrite the term
 
 
 def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
@@ -56,7 +58,11 @@ class Language:
     def has(self, pomset: Term) -> bool:
         if self._only_words and pomset.ops & Op.PAR:
             return False
-        return self._run(self._ends(pomset, self._term))
+        term = self._term
+        if self._exchange and term.ops & Op.PAR and events(pomset) >= _MANY_EVENTS:
+            in_turn = with_threads_in_turn(term, pomset)
+            term = term if in_turn is term else fold(flat(in_turn), _nest_right)
+        return self._run(self._ends(pomset, term))
 
     def rests_after(self, word: Term) -> list[Term]:
         """Terms for all that may follow the word."""

@@ -1,0 +1,89 @@
+"""Under exchange, threads of one action may as well run one after another, which spares telling them apart.
+
+Call a term *uniform* over a set of actions if it is built from 1 and the sum of that set, as `a^3`, `(a.a)*` and
+`(a + b)^2` are. Whether it has a word over the set depends only on the word's length. Lengths add under `||` as under
+`.`, so for x and y uniform over one set, `x || y` has the words of `x.y`, and `x<*>` those of `x*`.
+
+Inside the right side of a claim, only the words of such a subterm matter if the left side never has two events of the
+set side by side. For the events that the subterm performs are then a chain, and the rest of the right side orders
+itself against all of them alike. In `interleaving` every pomset is a chain, so both sides may be rewritten.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+from cka.automata.simplify import loop, product, simplify
+from cka.kernel.axioms import Theory
+from cka.semantics.theories import has_exchange, has_only_words
+from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, substitute, subterms
+
+_READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR
+_Letters = frozenset[Term]
+
+
+def in_turn(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
+    """A claim with the same counterexamples, and fewer threads if it can be. Both sides are simplified."""
+    used = left.ops | right.ops
+    if not has_exchange(theory) or used & ~_READ or not used & Op.PARALLEL:
+        return left, right
+    if has_only_words(theory):
+        left = _sequenced(left, lambda _: True)
+
+    @cache
+    def is_chain(letters: _Letters) -> bool:
+        return has_only_words(theory) or not any(_has_side_by_side(sub, letters) for sub in subterms(left))
+
+    # Actions that the left side lacks are of no use to the right, and a thread may be uniform without them.
+    useful = simplify(substitute(right, dict.fromkeys(alphabet(right) - alphabet(left), ZERO)))
+    fewer = _sequenced(useful, is_chain)
+    return left, right if fewer is useful else fewer
+
+
+def _has_side_by_side(term: Term, letters: _Letters) -> bool:
+    if not term.op & Op.PARALLEL:
+        return False
+    threads = sum(not letters.isdisjoint(alphabet(arg)) for arg in term.args)
+    return threads > (1 if term.op == Op.PAR else 0)
+
+
+def _sequenced(term: Term, is_chain: Callable[[_Letters], bool]) -> Term:
+    sets: dict[Term, _Letters | None] = {}
+
+    def chain_of(thread: Term) -> _Letters | None:
+        letters = fold(thread, _uniform_over, sets)
+        return letters if letters and is_chain(letters) else None
+
+    def combine(sub: Term, args: list[Term]) -> Term:
+        if not sub.ops & Op.PARALLEL:
+            return sub
+        if sub.op == Op.PSTAR and chain_of(sub):
+            return loop(simplify(args[0]), Op.STAR)
+        if sub.op != Op.PAR:
+            return rebuild(sub, args)
+        alike: dict[_Letters | None, list[Term]] = {}
+        for thread, rewritten in zip(sub.args, args, strict=True):
+            alike.setdefault(chain_of(thread), []).append(rewritten)
+        others = alike.pop(None, [])
+        return product(Op.PAR, [*others, *(product(Op.SEQ, threads) for threads in alike.values())])
+
+    return simplify(fold(term, combine))
+
+
+def _uniform_over(term: Term, parts: list[_Letters | None]) -> _Letters | None:
+    """The set of actions over which the term is seen to be uniform."""
+    match term.op:
+        case Op.ACTION:
+            return frozenset([term])
+        case Op.SUM:
+            found = {
+                part
+                for part, arg in zip(parts, term.args, strict=True)
+                if arg is not ONE and arg.op != Op.ACTION
+            }
+            if letters := frozenset(arg for arg in term.args if arg.op == Op.ACTION):
+                found.add(letters)
+        case Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR:
+            found = set(parts)
+        case _:
+            return None
+    return found.pop() if len(found) == 1 else None
