@@ -15,10 +15,10 @@ from support import REGULAR, nfa_of_regex, random_term, regex, rows
 PAIRS = 200
 
 
-def families() -> None:
+def families(table: str) -> None:
     times = defaultdict(dict)
     slowest = largest = 0.0
-    for row in rows(CASES / "families.tsv"):
+    for row in rows(CASES / table):
         run = cka("prove", row["claim"], "--theory", row["theory"], "--json", "--timeout", 30)
         (result,) = run.json["results"]
         if result["verdict"] != row["verdict"]:
@@ -28,8 +28,8 @@ def families() -> None:
         slowest, largest = max(slowest, run.seconds), max(largest, run.megabytes)
     for family, sizes in times.items():
         note(f"{family:9}" + "  ".join(f"{size}: {seconds:.3f} s" for size, seconds in sizes.items()))
-    target("the slowest row, as a whole process", slowest, "s", most=5)
-    target("the largest row", largest, "MB", most=1024)
+    target(f"the slowest row of {table}, as a whole process", slowest, "s", most=5)
+    target(f"the largest row of {table}", largest, "MB", most=1024)
 
 
 def z3_regex(term):
@@ -72,5 +72,6 @@ def regular() -> None:
 
 
 def main() -> None:
-    families()
+    families("families.tsv")
+    families("harder.tsv")
     regular()

@@ -7,15 +7,17 @@ budgets, so neither costs much more than the one that succeeds.
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple, assert_never
 
 from cka.automata.simplify import choice, product, simplify
 from cka.decide import exchange, pomset, regular, steps, wide_steps
 from cka.decide.answers import Undecided
 from cka.decide.explicit import tables_of
+from cka.decide.few_actions import small_cases
 from cka.decide.induction import inductions_on
-from cka.decide.like_threads import in_turn
+from cka.decide.like_threads import in_turn, packed
+from cka.decide.nests import aligned, unnested
 from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
@@ -65,6 +67,10 @@ def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) ->
 
 # A round tries these in order. First the theory's procedure, on the claim and on each part that it splits into.
 _PROCEDURE = _Allowance(1, per_node=4)
+# Words of one action have one set of states for each length, so the procedure is mostly quadratic and splits are waste.
+_PROCEDURE_ON_ONE_ACTION = _Allowance(1, per_node=200)
+# Before the whole claim is split, the procedure on a few of its actions, which can only refute.
+_ON_FEW_ACTIONS = _Allowance(1, per_node=2)
 # Then, if no procedure is known to end, the claim in a theory with fewer truths.
 _IN_WEAKER_THEORY = _Allowance(4)
 # Last, the searches that can only refute.
@@ -73,6 +79,11 @@ _REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allow
     (_missing_in_a_thread, _Allowance(1)),
     (probe, _Allowance(1, per_node=20)),
 )
+
+
+def _allowance(left: Term, right: Term) -> _Allowance:
+    words = not (left.ops | right.ops) & Op.PARALLEL
+    return _PROCEDURE_ON_ONE_ACTION if words and len(alphabet(left)) == 1 else _PROCEDURE
 
 
 def _decidable(left: Term, right: Term, theory: Theory) -> bool:
@@ -141,7 +152,7 @@ class Inclusion:
         left = trimmed(left, right, self._theory)
         if left is ZERO:
             return left, right
-        left, right = in_turn(left, right, self._theory)
+        left, right = in_turn(unnested(left, self._theory), unnested(right, self._theory), self._theory)
         return trimmed(left, right, self._theory), right
 
     def _has_wide_steps(self, left: Term, right: Term) -> bool:
@@ -193,10 +204,15 @@ class Inclusion:
             self._known[claim] = None
             return True
         if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
-            with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
+            with self._fuel.share(_allowance(left, right).given(budget, left, right)) as fuel:
                 self._known[claim] = self._procedure(left, right, fuel)
                 return self._known[claim] is None
-        proved = yield from _by_parts(sufficient(left, right, self._theory), budget, nested + 1)
+            if not nested and (found := self._missing_on_few_actions(left, right, budget)):
+                self._known[claim] = found
+                return False
+        theory = self._theory
+        options = chain(aligned(left, right), packed(left, right, theory), sufficient(left, right, theory))
+        proved = yield from _by_parts(options, budget, nested + 1)
         if not proved and self._has_wide_steps(left, right):
             proved = yield from self._despite_wide_steps(left, right, budget, nested + 1)
         if not proved and not _decidable(left, right, self._theory):
@@ -204,6 +220,13 @@ class Inclusion:
         if proved:
             self._known[claim] = None
         return proved
+
+    def _missing_on_few_actions(self, left: Term, right: Term, budget: int) -> Term | None:
+        with self._fuel.share(_ON_FEW_ACTIONS.given(budget, left, right)) as fuel:
+            for small_left, small_right in small_cases(left, right, fuel):
+                if found := self._procedure(small_left, small_right, fuel):
+                    return found
+        return None
 
     def _despite_wide_steps(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
         """What holds of a larger left side, or of a smaller right side, holds here."""

@@ -9,15 +9,18 @@ set side by side. For the events that the subterm performs are then a chain, and
 itself against all of them alike. In `interleaving` every pomset is a chain, so both sides may be rewritten.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
 from cka.automata.simplify import loop, product, simplify
+from cka.decide.reductions import Inclusions
 from cka.kernel.axioms import Theory
+from cka.semantics.shapes import event_range, width
 from cka.semantics.theories import has_exchange, has_only_words
-from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, substitute, subterms
+from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, operands, rebuild, substitute, subterms
 
 _READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR
+_MANY = 5  # threads of one action, from which telling them apart is dear
 _Letters = frozenset[Term]
 
 
@@ -37,6 +40,33 @@ def in_turn(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
     useful = simplify(substitute(right, dict.fromkeys(alphabet(right) - alphabet(left), ZERO)))
     fewer = _sequenced(useful, is_chain)
     return left, right if fewer is useful else fewer
+
+
+def packed(left: Term, right: Term, theory: Theory) -> Iterator[Inclusions]:
+    """Where the left side does have events of one action side by side: lists of claims that each imply this one.
+
+    They put some threads of the right side in sequence, which under exchange only makes it smaller.
+    """
+    if not has_exchange(theory) or (left.ops | right.ops) & ~_READ or not left.ops & Op.PAR:
+        return
+    threads = sorted(operands(right, Op.PAR), key=_events)
+    if len(threads) < _MANY or len(alphabet(right)) > 1:
+        return
+    if left.op == Op.PAR:  # the longest thread goes where most is still to do
+        shares: list[list[Term]] = [[] for _ in left.args]
+        to_do = [_events(thread) for thread in left.args]
+        for thread in reversed(threads):
+            at = to_do.index(max(to_do))
+            shares[at].append(thread)
+            to_do[at] -= _events(thread)
+        yield [(thread, product(Op.SEQ, share)) for thread, share in zip(left.args, shares, strict=True)]
+    if width(left) < len(threads):  # the shortest stay apart, to run beside the others
+        apart = int(width(left)) - 1
+        yield [(left, product(Op.PAR, [*threads[:apart], product(Op.SEQ, threads[apart:])]))]
+
+
+def _events(term: Term) -> float:
+    return event_range(term)[0]
 
 
 def _has_side_by_side(term: Term, letters: _Letters) -> bool:
