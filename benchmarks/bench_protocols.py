@@ -5,8 +5,8 @@ from pathlib import Path
 
 from harness import Run, cka, note, target
 
-SIZES = (5, 10, 20, 40, 80, 120)
-WHOLE_SIZES = (6, 8, 10, 12)
+SIZES = (5, 10, 20, 40, 80)
+WHOLE_SIZES = (6, 8, 10)
 SECONDS = 60
 DEFINITIONS = """
 let dine_{i, first, second} = (take_{i, first}.take_{i, second}.put_{i, first}.put_{i, second})*
