@@ -31,6 +31,8 @@ def carried_out(
     term: Term, memo: dict[Term, Term] | None = None, at_each_step: Callable[[], None] = lambda: None
 ) -> Term:
     """The term without `SUBST` nodes."""
+    if not term.ops & Op.SUBST:
+        return term
     in_force: dict[Term, Term] = {}
     walks: dict[frozenset[tuple[Term, Term]], dict[Term, Term]] = {}
 
@@ -53,6 +55,4 @@ def carried_out(
             in_force.update(outer)
         return done[root]
 
-    if not term.ops & Op.SUBST:
-        return term
     return answer(walk(term, {} if memo is None else memo), lambda body: walk(body, done_with_these_values()))

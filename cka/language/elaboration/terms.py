@@ -306,7 +306,7 @@ def _has_test(term: Term) -> bool:
 
 
 def _substituted(term: Term, written: syntax.Node) -> Term:
-    if term.ops & Op.SYSTEM:
+    if term.ops & Op.SYSTEM or not term.args:
         return term
     require_small([term], written)
     return carried_out(term)

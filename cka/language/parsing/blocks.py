@@ -13,8 +13,10 @@ from cka.language import syntax
 from cka.language.parsing import families
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.terms import step, term
-from cka.language.parsing.tokens import NUMBER
+from cka.language.parsing.tokens import NAME, NUMBER
 from cka.language.source import Misread
+
+_PLAIN_STATES: dict[str, type[syntax.Word]] = {NAME: syntax.Name, NUMBER: syntax.Number}
 
 
 def constraint(cursor: Cursor) -> syntax.Constraint:
@@ -50,6 +52,13 @@ def _header(cursor: Cursor) -> syntax.Header:
 
 
 def _ends(cursor: Cursor) -> tuple[syntax.Word, syntax.Word]:
+    kinds, texts, starts, ends = cursor.tokens
+    at = cursor.at
+    if kinds[at + 1] == "->" and kinds[at + 3] == ":":  # most edges, spared the calls
+        first, second = _PLAIN_STATES.get(kinds[at]), _PLAIN_STATES.get(kinds[at + 2])
+        if first and second:
+            cursor.at = at + 4
+            return first(starts[at], ends[at], texts[at]), second(starts[at + 2], ends[at + 2], texts[at + 2])
     source = families.word(cursor)
     cursor.expect("->")
     target = families.word(cursor)

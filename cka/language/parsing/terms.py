@@ -34,10 +34,11 @@ _SECOND_KEYWORD = {"if": "then", "while": "do"}
 
 
 def term(cursor: Cursor) -> syntax.Term:
-    plain = cursor.peek() == NAME and cursor.peek(1) not in _GOES_ON
-    if plain and cursor.texts[cursor.at] not in _SECOND_KEYWORD:  # most labels, spared the walk
-        cursor.term_end = cursor.at + 1
-        return families.name(cursor)
+    kinds, at = cursor.kinds, cursor.at
+    plain = kinds[at] == NAME and kinds[at + 1] not in _GOES_ON
+    if plain and cursor.texts[at] not in _SECOND_KEYWORD:  # most labels, spared the walk
+        cursor.term_end = cursor.at = at + 1
+        return syntax.Name(cursor.starts[at], cursor.ends[at], cursor.texts[at])
     return answer(_term(cursor), partial(_inner_term, cursor))
 
 

@@ -7,8 +7,8 @@ for what has no place in the language. So this never fails, and the parser can g
 import re
 from array import array
 from functools import cache
-from itertools import accumulate, compress, islice
-from operator import itemgetter
+from itertools import accumulate
+from operator import itemgetter, sub
 from typing import Final, NamedTuple
 
 from cka.model.names import RESERVED, is_name
@@ -25,16 +25,19 @@ _SPELLINGS = {
     "→": "->", "¬": "!",
 }  # fmt: skip
 _MARKS = [*_SPELLINGS, "||", "<=", ">=", "<*>", "=>", ":=", "->", "..", *"+.=()[]{}<>*^,:/!"]
+_GAP = r"[\s\u200b\ufeff]*+(?:\#[^\n]*+[\s\u200b\ufeff]*+)*+"
 _PATTERNS = {
-    "gap": r"(?:[\s\u200b\ufeff]+|\#[^\n]*)++",
+    "number": r"[0-9]+",
     "name": r"[^\W\d](?:[^\W\d]+|[0-9'’′]+)*+",
     "mark": "|".join(map(re.escape, sorted(_MARKS, key=len, reverse=True))),
-    "number": r"[0-9]+",
     "string": r""""(?:[^"\\\n]|\\.)*+"|[“„”](?:[^"“”\\\n]|\\.)*+["“”]|"[^"”\n]*+”""",
     "stray": r"""["“„”].*|.""",
+    "end": r"\Z",
 }
-_PIECE = re.compile("|".join(_PATTERNS.values()))
-_KIND_OF_PIECE = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items()))
+# A piece is a token with the gap before it. The last pieces have no token.
+_PIECE = re.compile(f"{_GAP}(?:{'|'.join(_PATTERNS.values())})")
+_KINDS = "|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items())
+_KIND_OF_PIECE = re.compile(f"{_GAP}(?:{_KINDS})")
 _LOOKAHEAD = 4
 
 
@@ -47,35 +50,41 @@ class Tokens(NamedTuple):
     ends: "array[int]"
 
 
-def _kind_and_text(piece: str) -> tuple[str, str] | None:
+def _read(piece: str) -> tuple[str, str, int]:
+    """The kind and the text of its token, and how long that is as written."""
     found = _KIND_OF_PIECE.match(piece)
-    match found and found.lastgroup:
-        case "gap":
-            return None
-        case "name" if piece in RESERVED:
-            return piece, piece
+    if not found or not found.lastgroup or found.lastgroup == "end":
+        return END, "", 0
+    written = piece[found.start(found.lastgroup) :]
+    return *_kind_and_text(found.lastgroup, written), len(written)
+
+
+def _kind_and_text(pattern: str, written: str) -> tuple[str, str]:
+    match pattern:
+        case "name" if written in RESERVED:
+            return written, written
         case "name":
-            text = piece.replace("’", "'").replace("′", "'")
+            text = written.replace("’", "'").replace("′", "'")
             return NAME if is_name(text) else STRAY, text
         case "mark":
-            mark = _SPELLINGS.get(piece, piece)
+            mark = _SPELLINGS.get(written, written)
             return mark, mark
         case "number":
-            return NUMBER, piece
+            return NUMBER, written
         case "string":
-            return STRING, piece[1:-1]
-    return STRAY, piece
+            return STRING, written[1:-1]
+    return STRAY, written
 
 
 def tokenize(text: str) -> Tokens:
     pieces = _PIECE.findall(text)
-    offsets = array("l", accumulate(map(len, pieces), initial=0))
-    read = list(map(cache(_kind_and_text), pieces))
+    read = list(map(cache(_read), pieces))
+    while read and read[-1][0] == END:
+        del read[-1], pieces[-1]
+    ends = list(accumulate(map(len, pieces)))
+    starts = list(map(sub, ends, map(itemgetter(2), read)))
     tokens = Tokens(
-        list(map(itemgetter(0), filter(None, read))),
-        list(map(itemgetter(1), filter(None, read))),
-        array("l", compress(offsets, read)),
-        array("l", compress(islice(offsets, 1, None), read)),
+        list(map(itemgetter(0), read)), list(map(itemgetter(1), read)), array("l", starts), array("l", ends)
     )
     last = tokens.ends[-1] if tokens.ends else 0
     for _ in range(_LOOKAHEAD + 1):
