@@ -60,7 +60,7 @@ def encode(value: object, attach: Callable[[Machine], str] | None = None) -> str
             return {"dict": {key: plain(each) for key, each in item.items()}}
         return item
 
-    return json.dumps([plain(value), table.rows], separators=(",", ":"))
+    return json.dumps([plain(value), table.rows], separators=(",", ":"), check_circular=False)
 
 
 def decode(text: str, attached: Mapping[str, Machine] | None = None) -> Any:

@@ -15,17 +15,19 @@ class TermTable:
         self._numbers: dict[Term, int] = {}
 
     def add(self, term: Term) -> int:
-        numbers = self._numbers
+        numbers, rows = self._numbers, self.rows
+        number_of = numbers.__getitem__
         for sub in postorder((term,), args_of, numbers):
-            numbers[sub] = len(self.rows)
-            self.rows.append((sub.op, sub.label, [numbers[arg] for arg in sub.args]))
+            numbers[sub] = len(rows)
+            rows.append((sub.op, sub.label, [*map(number_of, sub.args)]))
         return numbers[term]
 
 
 def terms_of_rows(rows: Iterable[Row]) -> list[Term]:
     terms: list[Term] = []
+    term_at = terms.__getitem__
     for op, label, args in rows:
-        terms.append(node(op, tuple([terms[number] for number in args]), label))
+        terms.append(node(op, tuple(map(term_at, args)), label))
     return terms
 
 

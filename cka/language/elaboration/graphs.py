@@ -1,6 +1,8 @@
 """The headers and the states of a block, which automata and machines write alike."""
 
 from collections.abc import Sequence
+from itertools import chain
+from operator import attrgetter
 
 from cka.language import syntax
 from cka.language.elaboration.words import require_distinct
@@ -31,6 +33,6 @@ def read_headers(block: syntax.AutomatonBlock | syntax.MachineBlock, known: Sequ
 
 def number_states(headers: Headers, edges: Sequence[syntax.Edge | syntax.Transition]) -> dict[str, int]:
     """Each state's number. The start is 0."""
-    ends = [state for edge in edges for state in (edge.source, edge.target)]
-    names = dict.fromkeys(state.text for state in (*headers["start"], *ends, *headers.get("final", ())))
+    ends = chain.from_iterable(map(attrgetter("source", "target"), edges))
+    names = dict.fromkeys(map(attrgetter("text"), chain(headers["start"], ends, headers.get("final", ()))))
     return {name: number for number, name in enumerate(names)}

@@ -49,8 +49,16 @@ def read_automaton(block: syntax.AutomatonBlock, scope: Scope) -> Term:
     states = number_states(headers, edges)
     reader = TermReader(scope)
     rows: list[list[Term]] = [[] for _ in states]
+    variables = {name: variable(number) for name, number in states.items()}
+    named: dict[str, Term] = {}  # the labels so far that are one name
     for edge in edges:
-        label, after = reader.label(edge.label), variable(states[edge.target.text])
+        written, after = edge.label, variables[edge.target.text]
+        if type(written) is not syntax.Name:
+            label = reader.label(written)
+        elif written.text in named:
+            label = named[written.text]
+        else:
+            label = named[written.text] = reader.label(written)
         rows[states[edge.source.text]].append(after if label is ONE else node(Op.SEQ, (label, after)))
     for final in dict.fromkeys(state.text for state in headers.get("final", ())):
         rows[states[final]].append(ONE)

@@ -29,11 +29,19 @@ def constraint(cursor: Cursor) -> syntax.Constraint:
 
 
 def automaton_item(cursor: Cursor) -> syntax.Header | syntax.Edge:
-    if cursor.peek(1) == ":":
+    kinds, texts, starts, ends = cursor.tokens
+    at = cursor.at
+    if kinds[at + 1] == ":":
         return _header(cursor)
-    source, target = _ends(cursor)
+    first, second = _PLAIN_STATES.get(kinds[at]), _PLAIN_STATES.get(kinds[at + 2])
+    if first and second and kinds[at + 1] == "->" and kinds[at + 3] == ":":  # most edges, spared the calls
+        source = first(starts[at], ends[at], texts[at])
+        target = second(starts[at + 2], ends[at + 2], texts[at + 2])
+        cursor.at = at + 4
+    else:
+        source, target = _ends(cursor)
     label = term(cursor)
-    return syntax.Edge(source.start, cursor.end, source, target, label)
+    return syntax.Edge(source.start, ends[cursor.at - 1], source, target, label)
 
 
 def machine_item(cursor: Cursor) -> syntax.Header | syntax.Transition:
@@ -52,13 +60,6 @@ def _header(cursor: Cursor) -> syntax.Header:
 
 
 def _ends(cursor: Cursor) -> tuple[syntax.Word, syntax.Word]:
-    kinds, texts, starts, ends = cursor.tokens
-    at = cursor.at
-    if kinds[at + 1] == "->" and kinds[at + 3] == ":":  # most edges, spared the calls
-        first, second = _PLAIN_STATES.get(kinds[at]), _PLAIN_STATES.get(kinds[at + 2])
-        if first and second:
-            cursor.at = at + 4
-            return first(starts[at], ends[at], texts[at]), second(starts[at + 2], ends[at + 2], texts[at + 2])
     source = families.word(cursor)
     cursor.expect("->")
     target = families.word(cursor)
