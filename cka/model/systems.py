@@ -2,6 +2,9 @@
 
 A system travels inside the terms that mention it, as a `SYSTEM` node whose operands are its rows. So
 `Loop[Y]` is a closed term, and needs no environment in a worker or a cache key.
+
+A written automaton can have very many edges, and most claims never need a term for each. So its node has only the
+labels for operands, and its text ends with a table of the edges. `system_of` gives the rows of either kind of node.
 """
 
 import json
@@ -9,7 +12,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from cka.terms import ONE, Op, Term, compose, node, operands, postorder
+from cka.terms import ONE, Op, Term, compose, group, node, operands, postorder
 from cka.terms.graphs import Graph, Row
 from cka.terms.recursion import Walk, recurse, values_of
 
@@ -36,16 +39,40 @@ def solution_at(system: Term, number: int, text: str) -> Term:
     return node(Op.SOLUTION, (system, variable(number)), text)
 
 
+def tabled_system(
+    name: str, states: Sequence[str], edges: list[Row], finals: set[int], labels: Sequence[Term]
+) -> Term:
+    """The `SYSTEM` node of an automaton, whose edges name these labels by number."""
+    table = {"edges": edges, "finals": sorted(finals)}
+    text = json.dumps([name, states, [False] * len(states), table], separators=(",", ":"))
+    return node(Op.SYSTEM, tuple(labels) or (ONE,), text)  # without operands, it would pass for an atom
+
+
+def is_tabled(system: Term) -> bool:
+    return system.label.endswith("}]")
+
+
 @lru_cache(maxsize=64)
 def system_of(term: Term) -> System:
-    name, variables, exact = json.loads(term.label)
-    return System(name, tuple(variables), tuple(exact), term.args)
+    name, variables, exact, *table = json.loads(term.label)
+    return System(name, tuple(variables), tuple(exact), _rows(term.args, **table[0]) if table else term.args)
+
+
+def _rows(labels: Sequence[Term], edges: list[Row], finals: list[int]) -> tuple[Term, ...]:
+    after = list(map(variable, range(len(edges))))
+    rows = [
+        [after[to] if labels[at] is ONE else node(Op.SEQ, (labels[at], after[to])) for at, to in row]
+        for row in edges
+    ]
+    for final in finals:
+        rows[final].append(ONE)
+    return tuple(group(Op.SUM, row) for row in rows)
 
 
 @lru_cache(maxsize=64)
 def numbering(system: Term) -> dict[str, int]:
     """The number of each variable, by its name."""
-    return {name: number for number, name in enumerate(system_of(system).variables)}
+    return {name: number for number, name in enumerate(json.loads(system.label)[1])}
 
 
 def outside_solutions(term: Term) -> tuple[Term, ...]:
@@ -79,8 +106,16 @@ def _summands(row: Term) -> Walk[Term, list[tuple[Term, int]]]:
     return [(compose(Op.SEQ, (prefix, factor)), column) for factor, column in (yield row.args[-1])]
 
 
-def graph_of(rows: Sequence[Term]) -> tuple[Graph, tuple[Term, ...]]:
-    """Rows without notation as a graph with a state for each, and its labels. Constants lead to one more state."""
+def graph_of(system: Term) -> tuple[Graph, tuple[Term, ...]]:
+    """A system without notation as a graph with a state for each variable, and its labels."""
+    if not is_tabled(system):
+        return _graph_of_rows(system.args)
+    table = json.loads(system.label)[-1]
+    return Graph([list(map(tuple, row)) for row in table["edges"]], table["finals"]), system.args
+
+
+def _graph_of_rows(rows: Sequence[Term]) -> tuple[Graph, tuple[Term, ...]]:
+    """Constants lead to one more state."""
     end = len(rows)
     states = {variable(number): number for number in range(end)}
     labels: dict[Term, int] = {}

@@ -7,7 +7,7 @@ from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
 from cka.model.products import Product, product_of
-from cka.model.systems import System, graph_of, solution_at, system_of
+from cka.model.systems import System, graph_of, is_tabled, solution_at, system_of
 from cka.terms import Op, Term, flat, group, postorder, rebuild
 from cka.terms.graphs import Graph
 from cka.terms.leaves import leaf
@@ -53,11 +53,10 @@ class Expander:
     def _value(self, system: Term, number: int) -> Term:
         if self._solve:
             return self.proposed[system][number]
-        rows = system.args
-        if not rows[number].ops & Op.VARIABLE:
-            return rows[number]
+        if not is_tabled(system) and not system.args[number].ops & Op.VARIABLE:
+            return system.args[number]
         if system not in self._graphs:
-            self._graphs[system] = graph_of(rows)
+            self._graphs[system] = graph_of(system)
         graph, labels = self._graphs[system]
         return leaf(graph, number, labels)
 

@@ -62,7 +62,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     """The values must meet each constraint, and a least solution must be below the system's own."""
     expand, system = Expander(job.build), system_of(claim.system)
     values = list(map(expand, claim.values))
-    if _outweigh(values, claim.system.size):
+    if _outweigh(values, sum(row.size for row in system.rows)):
         return None
     filled = {variable(number): value for number, value in enumerate(values)}
     for name, row, value, exact in zip(system.variables, system.rows, values, system.exact, strict=True):

@@ -8,8 +8,17 @@ from cka.language.elaboration.words import require_distinct
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.model.claims import SolutionClaim
-from cka.model.systems import System, numbering, outside_solutions, solution_at, system_of, variable
-from cka.terms import ONE, Op, Term, action, group, node, postorder, show, substitute, subterms
+from cka.model.systems import (
+    System,
+    numbering,
+    outside_solutions,
+    solution_at,
+    system_of,
+    tabled_system,
+    variable,
+)
+from cka.terms import Op, Term, action, postorder, show, substitute, subterms
+from cka.terms.graphs import Row
 
 
 def read_system(block: syntax.SystemBlock, scope: Scope) -> Term:
@@ -48,23 +57,21 @@ def read_automaton(block: syntax.AutomatonBlock, scope: Scope) -> Term:
     edges = [item for item in block.items if isinstance(item, syntax.Edge)]
     states = number_states(headers, edges)
     reader = TermReader(scope)
-    rows: list[list[Term]] = [[] for _ in states]
-    variables = {name: variable(number) for name, number in states.items()}
-    named: dict[str, Term] = {}  # the labels so far that are one name
+    rows: list[Row] = [[] for _ in states]
+    labels: dict[Term, int] = {}
+    named: dict[str, int] = {}  # the numbers of the labels so far that are one name
     for edge in edges:
-        written, after = edge.label, variables[edge.target.text]
-        if type(written) is not syntax.Name:
-            label = reader.label(written)
-        elif written.text in named:
+        written = edge.label
+        if type(written) is syntax.Name and written.text in named:
             label = named[written.text]
         else:
-            label = named[written.text] = reader.label(written)
-        rows[states[edge.source.text]].append(after if label is ONE else node(Op.SEQ, (label, after)))
-    for final in dict.fromkeys(state.text for state in headers.get("final", ())):
-        rows[states[final]].append(ONE)
-    inexact = (False,) * len(states)
-    system = System(block.name.text, tuple(states), inexact, tuple(group(Op.SUM, row) for row in rows))
-    return solution_at(system.term, 0, block.name.text)
+            label = labels.setdefault(reader.label(written), len(labels))
+            if type(written) is syntax.Name:
+                named[written.text] = label
+        rows[states[edge.source.text]].append((label, states[edge.target.text]))
+    finals = {states[state.text] for state in headers.get("final", ())}
+    system = tabled_system(block.name.text, list(states), rows, finals, list(labels))
+    return solution_at(system, 0, block.name.text)
 
 
 def read_solution_claim(written: syntax.SolutionClaim, scope: Scope, reader: TermReader) -> SolutionClaim:
