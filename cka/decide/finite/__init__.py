@@ -19,7 +19,7 @@ __all__ = ["Nfa", "missing_word"]
 
 _MOST_BITS = 16_000  # right states; with more, sets as integers take too much memory
 _TURN = 400  # the fuel of a search in one turn
-_SIMULATION_TURN = 3 * _TURN  # it usually ends soon, and then leaves little to search
+_SIMULATION_TURN = 6 * _TURN  # it usually ends soon, and then leaves little to search
 _SHORTENING = 1000  # the fuel for finding a shortest word, once some word is known to be missing
 
 _Search = Generator[int, None, list[int] | None]
@@ -45,7 +45,8 @@ def _in_both_directions(
 ) -> list[int] | None:
     forwards = search(left, subsets, simulating)
     try:
-        _advance(forwards, _TURN, fuel)  # many claims need no more, and are spared the reversal
+        # Reversing and simulating cost at least a pass over the left side's moves. Many searches need no more.
+        _advance(forwards, _TURN + sum(map(len, left.edges)), fuel)
         left_reversed, subsets_reversed = reverse(left), Subsets(reverse(right))
         simulating_reversed = [0] * len(left.edges)
         backwards = _mirrored(search(left_reversed, subsets_reversed, simulating_reversed))
