@@ -11,6 +11,8 @@ from typing import NamedTuple
 from cka.decide.finite import Nfa
 
 TIME_LIMIT = 5.0  # seconds, which is also what a time-out counts as
+RUNS = 3  # the best counts, on both sides
+_LONG = 1.0  # seconds; a rival's run that takes more is not repeated
 
 
 class Pair(NamedTuple):
@@ -27,6 +29,10 @@ class Timing(NamedTuple):
     holds: bool | None  # None after a time-out
     deciding: float
     from_text: float
+
+
+def best(runs: list[Timing]) -> Timing:
+    return Timing(runs[0].holds, min(run.deciding for run in runs), min(run.from_text for run in runs))
 
 
 def read_pair(path: Path) -> Pair:
@@ -121,7 +127,10 @@ def timings(rival: Callable[[Path], Timing], module: str, paths: list[Path]) -> 
             pool.apply(_load, (module,))
             try:
                 for path in paths[len(found) :]:
-                    found.append(pool.apply_async(rival, (path,)).get(TIME_LIMIT))
+                    runs = [pool.apply_async(rival, (path,)).get(TIME_LIMIT)]
+                    while len(runs) < RUNS and runs[0].from_text < _LONG:
+                        runs.append(pool.apply(rival, (path,)))
+                    found.append(best(runs))
             except multiprocessing.TimeoutError:
                 found.append(Timing(None, TIME_LIMIT, TIME_LIMIT))
     return found

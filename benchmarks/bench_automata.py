@@ -6,7 +6,7 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
-from automata_rivals import Pair, Timing, automata_lib, edges_of, libmata, read_pair, timings
+from automata_rivals import RUNS, Pair, Timing, automata_lib, best, edges_of, libmata, read_pair, timings
 from cka import check, prove
 from cka.decide.finite import Nfa, missing_word
 from cka.model.fuel import Fuel
@@ -56,7 +56,7 @@ def ours(path: Path) -> Timing:
 
 
 def compare(rival: str, paths: list[Path], theirs: list[Timing], most_where_answered: float | None) -> None:
-    rows = list(zip(map(ours, paths), theirs, strict=True))
+    rows = list(zip((best([ours(path) for _ in range(RUNS)]) for path in paths), theirs, strict=True))
     note(f"{f'ms here / ms in {rival}':44}{'deciding':>26}{'from text':>26}")
     for path, (we, they) in zip(paths, rows, strict=True):
         if they.holds not in (None, we.holds):

@@ -44,7 +44,9 @@ def tabled_system(
 ) -> Term:
     """The `SYSTEM` node of an automaton, whose edges name these labels by number."""
     table = {"edges": edges, "finals": sorted(finals)}
-    text = json.dumps([name, states, [False] * len(states), table], separators=(",", ":"))
+    text = json.dumps(
+        [name, states, [False] * len(states), table], separators=(",", ":"), check_circular=False
+    )
     return node(Op.SYSTEM, tuple(labels) or (ONE,), text)  # without operands, it would pass for an atom
 
 

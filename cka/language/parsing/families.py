@@ -179,7 +179,7 @@ def block(cursor: Cursor, item: Callable[[Cursor], N]) -> list[N]:
     enter_block(cursor)
     items = []
     while not cursor.accept("}"):
-        if at_for(cursor, cursor.at):
+        if cursor.texts[cursor.at] == "for" and at_for(cursor, cursor.at):
             cursor.templated = True
             start, over = cursor.start, ranges(cursor)
             repeated: list[syntax.Node] = list(block(cursor, item))
