@@ -3,7 +3,7 @@
 import multiprocessing
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cka.decide.finite import Nfa
 
 TIME_LIMIT = 5.0  # seconds, which is also what a time-out counts as
-RUNS = 3  # the best counts, on both sides
+RUNS = 5  # the best counts, on both sides
 _LONG = 1.0  # seconds; a rival's run that takes more is not repeated
 
 
@@ -119,18 +119,21 @@ def _load(module: str) -> None:
     import_module(module)
 
 
-def timings(rival: Callable[[Path], Timing], module: str, paths: list[Path]) -> list[Timing]:
-    """The time to import the rival's module is not counted."""
-    found: list[Timing] = []
-    while len(found) < len(paths):
+def timings(rival: Callable[[Path], Timing], module: str, paths: list[Path]) -> Iterator[Timing]:
+    """Each is taken when it is asked for, so that ours can be taken under the same load. Importing is not counted."""
+    waiting = paths[::-1]
+    while waiting:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             pool.apply(_load, (module,))
-            try:
-                for path in paths[len(found) :]:
+            while waiting:
+                path = waiting.pop()
+                try:
                     runs = [pool.apply_async(rival, (path,)).get(TIME_LIMIT)]
-                    while len(runs) < RUNS and runs[0].from_text < _LONG:
-                        runs.append(pool.apply(rival, (path,)))
-                    found.append(best(runs))
-            except multiprocessing.TimeoutError:
-                found.append(Timing(None, TIME_LIMIT, TIME_LIMIT))
-    return found
+                except multiprocessing.TimeoutError:
+                    break
+                while len(runs) < RUNS and runs[0].from_text < _LONG:
+                    runs.append(pool.apply(rival, (path,)))
+                yield best(runs)
+            else:
+                return
+        yield Timing(None, TIME_LIMIT, TIME_LIMIT)

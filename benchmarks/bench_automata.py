@@ -3,6 +3,7 @@
 import os
 import random
 import time
+from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -55,7 +56,7 @@ def ours(path: Path) -> Timing:
     return Timing(answer, decided - started, ended - decided)
 
 
-def compare(rival: str, paths: list[Path], theirs: list[Timing], most_where_answered: float | None) -> None:
+def compare(rival: str, paths: list[Path], theirs: Iterable[Timing], most_where_answered: float) -> None:
     rows = list(zip((best([ours(path) for _ in range(RUNS)]) for path in paths), theirs, strict=True))
     note(f"{f'ms here / ms in {rival}':44}{'deciding':>26}{'from text':>26}")
     for path, (we, they) in zip(paths, rows, strict=True):
@@ -71,7 +72,7 @@ def compare(rival: str, paths: list[Path], theirs: list[Timing], most_where_answ
             ("all pairs", rows, 1),
             ("those it answers", answered, most_where_answered),
         ):
-            if chosen and most:
+            if chosen:
                 here, there = (sum(getattr(row[side], measure) for row in chosen) for side in (0, 1))
                 what = f"{measure.replace('_', ' ')}, {which}, {here:.2f} s against {there:.2f} s in {rival}"
                 target(what, here / there, "times as long", most=most)

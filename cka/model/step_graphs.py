@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from cka.model.systems import CONSTANT, System, summands, system_of, variable
-from cka.terms import ONE, Op, Term, compose, flat, group, node, operands
+from cka.model.systems import CONSTANT, solution_at, summands, system_of, tabled_system
+from cka.terms import ONE, Op, Term, compose, flat, operands
 
 Step = tuple[Term, ...]  # its actions, in order; empty for a silent move
 
@@ -32,16 +32,12 @@ def step_graph_of(automaton: Term) -> StepGraph | None:
     return StepGraph(int(start.label), frozenset(finals), edges)
 
 
-def system_from(graph: StepGraph, name: str) -> System:
-    rows = []
-    for state, row in enumerate(graph.edges):
-        options = [
-            node(Op.SEQ, (compose(Op.PAR, step), variable(target))) if step else variable(target)
-            for step, target in row
-        ]
-        rows.append(group(Op.SUM, [*options, ONE] if state in graph.finals else options))
-    names = tuple(f"q{state}" for state in range(len(rows)))
-    return System(name, names, (False,) * len(rows), tuple(rows))
+def automaton_from(graph: StepGraph, name: str) -> Term:
+    labels: dict[Step, int] = {}
+    edges = [[(labels.setdefault(step, len(labels)), to) for step, to in row] for row in graph.edges]
+    states = [f"q{state}" for state in range(len(edges))]
+    system = tabled_system(name, states, edges, set(graph.finals), [compose(Op.PAR, step) for step in labels])
+    return solution_at(system, graph.start, name)
 
 
 def one_at_a_time(graph: StepGraph) -> StepGraph:

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from cka.model.fuel import Fuel
 from cka.model.products import Product
-from cka.model.step_graphs import Step, StepGraph, system_from
-from cka.model.systems import System
+from cka.model.step_graphs import Step, StepGraph, automaton_from
 from cka.protocols.determinising import minimised
 from cka.protocols.network import Network
 from cka.protocols.search import Tally, leading_to
+from cka.terms import Term
 
 _MINIMISING = (
     20  # fuel for each edge; a deterministic automaton may be far larger, and is then not worth having
@@ -20,12 +20,12 @@ _MINIMISING = (
 _NOTHING = StepGraph(0, frozenset(), [[]])
 
 
-def language_of(product: Product, report: Callable[[int], None]) -> System:
-    """Its start is the first state. `report` is told how many states have been visited."""
+def language_of(product: Product, report: Callable[[int], None]) -> Term:
+    """`report` is told how many states have been visited."""
     graph = _without_doomed_states(_explored(product, Tally(report)))
     with Fuel(_MINIMISING * (500 + sum(map(len, graph.edges)))) as fuel:
         graph = minimised(graph, fuel)
-    return system_from(graph, product.name)
+    return automaton_from(graph, product.name)
 
 
 def _explored(product: Product, tally: Tally) -> StepGraph:

@@ -5,15 +5,15 @@ from functools import cache
 
 from cka.model.outcomes import Unknown
 from cka.model.products import Product
-from cka.model.systems import System
 from cka.prover.notation import Builder
+from cka.terms import Term
 
 
 def builder(notify: Callable[[Unknown], None] = lambda _: None) -> Builder:
     """`notify` is told how far a long construction has got."""
 
     @cache
-    def build(product: Product) -> System:
+    def build(product: Product) -> Term:
         from cka.protocols.language import language_of
 
         return language_of(

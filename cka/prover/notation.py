@@ -7,7 +7,7 @@ from cka.kernel.axioms import Relation
 from cka.model.claims import Statement
 from cka.model.errors import InternalError
 from cka.model.products import Product, product_of
-from cka.model.systems import System, graph_of, is_tabled, solution_at, system_of
+from cka.model.systems import System, graph_of, is_tabled, system_of
 from cka.terms import Op, Term, flat, group, postorder, rebuild
 from cka.terms.graphs import Graph
 from cka.terms.leaves import leaf
@@ -15,8 +15,8 @@ from cka.terms.substitution import carried_out
 
 # Proposes a value for each variable. The judge has the kernel confirm that they are the least solution.
 Solver = Callable[[System], Sequence[Term]]
-# Gives the language of a product, as the solution at the first variable. Nothing confirms that, so it is trusted.
-Builder = Callable[[Product], System]
+# Gives an automaton for the language of a product. Nothing confirms that, so it is trusted.
+Builder = Callable[[Product], Term]
 
 
 def _with_notation(term: Term) -> list[Term]:
@@ -73,8 +73,7 @@ class Expander:
                 return system
             case Op.PRODUCT:
                 self.trusts_a_product = True
-                built = self._build(product_of(term, self))
-                return self(solution_at(built.term, 0, built.name))
+                return self(self._build(product_of(term, self)))
             case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR | Op.AUTOMATON:
                 return rebuild(term, args)
             case Op.SUBST | Op.VARIABLE:  # carried out afterwards, and filled in by a system's values

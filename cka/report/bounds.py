@@ -3,7 +3,6 @@
 from cka.model.errors import InputError
 from cka.model.limits import MAX_SUBTERMS
 from cka.model.products import Product
-from cka.model.systems import System
 from cka.protocols.language import language_of
 from cka.terms import Op, Term, subterms
 from cka.terms.sizes import is_larger
@@ -21,7 +20,7 @@ def require_writable(term: Term) -> None:
         )
 
 
-def small_product(product: Product) -> System:
+def small_product(product: Product) -> Term:
     def refuse_if_large(states: int) -> None:
         if states >= _MOST_STATES:
             mend = "`cka check` can still settle claims about it"

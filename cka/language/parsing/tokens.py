@@ -52,6 +52,8 @@ class Tokens(NamedTuple):
 
 def _read(piece: str) -> tuple[str, str, int]:
     """The kind and the text of its token, and how long that is as written."""
+    if (digits := piece.lstrip()).isdigit() and digits.isascii():  # a large automaton has thousands of these
+        return NUMBER, digits, len(digits)
     found = _KIND_OF_PIECE.match(piece)
     if not found or not found.lastgroup or found.lastgroup == "end":
         return END, "", 0
@@ -84,7 +86,7 @@ def tokenize(text: str) -> Tokens:
     ends = list(accumulate(map(len, pieces)))
     starts = list(map(sub, ends, map(itemgetter(2), read)))
     tokens = Tokens(
-        list(map(itemgetter(0), read)), list(map(itemgetter(1), read)), array("l", starts), array("l", ends)
+        list(map(itemgetter(0), read)), list(map(itemgetter(1), read)), array("Q", starts), array("Q", ends)
     )
     last = tokens.ends[-1] if tokens.ends else 0
     for _ in range(_LOOKAHEAD + 1):
