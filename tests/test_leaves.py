@@ -195,3 +195,10 @@ def test_machine_queries_read_a_hidden_automaton(monkeypatch):
     queries = ["refines A[h := 1]", "refines A", "follows A[h := 1]", "follows A[h := 1, b := 0]"]
     verdicts = [settle(f"M {query} on length 1 within 5", "cka", module).verdict for query in queries]
     assert verdicts == ["proved", "refuted", "proved", "refuted"]
+
+
+def test_the_tags_of_a_large_solution_claim_are_no_letters_of_the_decider():
+    module = load("system A { X0 >= a || b  X1 >= ((a + d) || b) + e  for i in 2..16 { X_{i} >= f } }")
+    values = "X0 = (a || b) + e, X1 = ((a + d) || b) + e, each(X_{i} = f for i in 2..16)"
+    result = settle(f"A has least solution {values}", "pomset", module)
+    assert (result.witness["variable"], result.witness["pomset"]) == ("X0", "e")

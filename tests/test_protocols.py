@@ -180,6 +180,8 @@ def test_a_deadlock_says_what_each_part_waits_for(text, lines):
         ("automaton A = enter showing entre", 29, "has the action `entre`; did you mean `enter`?"),
         ("let x = a.b automaton A = x showing x", 37, "only an action can be shown"),
         ("tests p automaton A = a under p", 31, "cannot have a test"),
+        ("automaton A = a || b tests p theorem t: p.A = A", 41, "no place in `kat`"),
+        ("theory kat automaton A = a || b theorem t: A follows a", 44, "no place in `kat`"),
         ("let x = a theorem t: x never blocks", 22, "make one with `automaton A = x`"),
         ("system S { X >= a*.X } let x = S[X] theorem t: x follows a", 48, "is not an automaton"),
         ("automaton A = a theorem t: A halts", 30, "takes `follows` and `never blocks`"),

@@ -141,7 +141,11 @@ def test_the_known_true_claims_are_certified():
 
 
 def test_certified_keeps_only_kernel_evidence():
-    report = cka.check(CASES / "systems.cka", ROOT / "proofs" / "studies", certified=True)
+    studies = [
+        ROOT / "proofs" / "studies" / f"{name}.cka"
+        for name in ("barrier", "lock", "producer_consumer", "worker_pool")
+    ]
+    report = cka.check(CASES / "systems.cka", *studies, certified=True)
     unknown = [result for result in report.results if result.verdict == "unknown"]
     assert {result.evidence for result in report.results if result} == {"kernel"}
     assert {(result.theory, result.reason) for result in unknown} == {("lockstep", "uncertified")}

@@ -13,7 +13,7 @@ from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
-from cka.terms import Op, Term, action, compose, node, rebuild
+from cka.terms import Op, Term, compose, internal_action, node, rebuild
 from cka.terms.recursion import Walk, recurse, values_of
 
 
@@ -24,7 +24,7 @@ class _Speller:
         self.meaning: dict[Term, tuple[Term | bool, int]] = {}  # an event, or whether the mark joins
 
     def _letter(self, what: Term | bool, depth: int) -> Term:
-        letter = action(f"{what} {depth} {isinstance(what, bool)}")
+        letter = internal_action("mark", f"{what} {depth} {isinstance(what, bool)}")
         self.meaning[letter] = (what, depth)
         return letter
 

@@ -29,10 +29,10 @@ from cka.terms import (
     Op,
     Product,
     Term,
-    action,
     actions,
     compose,
     fold,
+    internal_action,
     node,
     rebuild,
 )
@@ -100,7 +100,7 @@ class _Inclusion:
 
     def _as_token(self, term: Term, level: Product) -> Walk[tuple[Term, Product], Term]:
         """Besides its token, a term has whatever one operand gives while the others give nothing."""
-        letter = self._letter_of.setdefault(term, action(f" {len(self._letter_of)}"))
+        letter = self._letter_of.setdefault(term, internal_action("token", len(self._letter_of)))
         self._token_of[letter] = term
         parts = yield from _readings_of(_lone_operands(term), level)
         return choice([letter, *parts, ONE] if term.nullable else [letter, *parts])

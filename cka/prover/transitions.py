@@ -18,7 +18,7 @@ from cka.prover.job import Job
 from cka.prover.laws import with_hint
 from cka.prover.notation import Expander
 from cka.semantics.shapes import factors
-from cka.terms import Op, Term, action, compose, fold, group, node, postorder, rebuild
+from cka.terms import Op, Term, compose, fold, group, internal_action, node, postorder, rebuild
 
 _LARGEST_TERMS = Budget(2000, per_node=30)  # nodes, by those of the systems
 _FEW_VARIABLES = 16  # up to here elimination costs little, and may give a solution claim `kernel` evidence
@@ -73,7 +73,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     if not claim.least:
         return job.judge.decided()
     # One question for all variables, so that they share one search. A first action, which no user's can be, says which.
-    tags = [action(f" {number}") for number in range(len(values))]
+    tags = [internal_action("value", number) for number in range(len(values))]
     claimed = group(Op.SUM, [node(Op.SEQ, pair) for pair in zip(tags, values, strict=True)])
     entry = group(Op.SUM, [node(Op.SEQ, (tag, variable(number))) for number, tag in enumerate(tags)])
     entered = system._replace(rows=(*system.rows, entry))

@@ -111,6 +111,11 @@ def action(name: str) -> Term:
     return node(Op.ACTION, (), name)
 
 
+def internal_action(purpose: str, detail: object) -> Term:
+    """One that a search makes for its own use. No user's has a space, and no other purpose's this prefix."""
+    return action(f"{purpose} {detail}")
+
+
 def group(op: int, items: Sequence[Term]) -> Term:
     """A sum, sequence or parallel of the items as they stand: the unit for none, the item for one."""
     if len(items) > 1:

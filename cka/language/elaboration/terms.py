@@ -24,6 +24,7 @@ from cka.terms.recursion import Asking, Walk, recurse
 from cka.terms.sizes import is_larger
 from cka.terms.substitution import carried_out, postponed
 
+CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
 _OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
 _SMALL = 64  # nodes of a term in which a substitution is always carried out at once
 _COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
@@ -62,7 +63,7 @@ class TermReader:
         if type(written) is syntax.Name and (known := self.mentions.get(written.text)):
             return known
         term = recurse((written, self._top), self._read)
-        if term.ops & (Op.PARALLEL | Op.PPOWER):
+        if term.ops & CONCURRENT:
             self.parallel = self.parallel or written
         return term
 

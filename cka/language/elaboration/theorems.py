@@ -12,13 +12,13 @@ from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.systems import read_solution_claim
-from cka.language.elaboration.terms import TermReader, require_small
+from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import Misread
 from cka.model.boolean import is_literal, name_of
 from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
 from cka.model.theories import ClaimTheory
-from cka.terms import Op, Term, action, actions
+from cka.terms import Term, action, actions
 
 NO_PARALLEL = (
     "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
@@ -50,7 +50,7 @@ def read_theorem(
     if theory != "kat" and terms.tested:
         message = f"this proof uses a test, but its claim is in `{theory}`; write `theory kat` above it"
         raise Misread(terms.tested.start, message)
-    has_parallel = any(term.ops & (Op.PARALLEL | Op.PPOWER) for term in algebraic_terms(claim))
+    has_parallel = any(term.ops & CONCURRENT for term in algebraic_terms(claim))
     if theory == "kat" and (has_parallel or terms.parallel):
         raise Misread((terms.parallel or name).start, NO_PARALLEL)
     citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
