@@ -141,10 +141,8 @@ def test_the_known_true_claims_are_certified():
 
 
 def test_certified_keeps_only_kernel_evidence():
-    studies = [
-        ROOT / "proofs" / "studies" / f"{name}.cka"
-        for name in ("barrier", "lock", "producer_consumer", "worker_pool")
-    ]
+    names = ("barrier", "lock", "producer_consumer", "worker_pool")
+    studies = [ROOT / "proofs" / "studies" / f"{name}.cka" for name in names]
     report = cka.check(CASES / "systems.cka", *studies, certified=True)
     unknown = [result for result in report.results if result.verdict == "unknown"]
     assert {result.evidence for result in report.results if result} == {"kernel"}

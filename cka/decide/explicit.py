@@ -17,7 +17,18 @@ from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.model.witnesses import Side
 from cka.semantics.theories import has_exchange, has_only_words
-from cka.terms import ONE, Op, Term, action, actions, compose, minus, operands, substitute, subterms
+from cka.terms import (
+    ONE,
+    Op,
+    Term,
+    actions,
+    compose,
+    internal_action,
+    minus,
+    operands,
+    substitute,
+    subterms,
+)
 from cka.terms.leaves import place_of
 
 _TABLES = Budget(20_000, per_node=8)  # edges; a claim whose tables are larger is better read on demand
@@ -61,8 +72,8 @@ class Tables:
         return Nfa([place.state], set(place.graph.finals), edges)
 
     def _by_derivatives(self, term: Term) -> Nfa:
-        """Each step stands as an action with its text for a name, which no user's action has."""
-        names = {sub: action(str(sub)) for sub in subterms(term) if sub.op == Op.PAR}
+        """Each step stands as an action of its own."""
+        names = {sub: internal_action("step", sub) for sub in subterms(term) if sub.op == Op.PAR}
         steps = {name: step for step, name in names.items()}
         automaton = WordAutomaton(self._fuel)
         start = automaton.state(substitute(term, names))
