@@ -67,7 +67,7 @@ def test_the_two_state_busy_beaver():
 
 
 TARGETS = [Target("halted"), Target("accepted"), Target("any time", 1)]
-INPUTS = [Inputs(), only("101"), Inputs((Stretch("01", 2),), prefixes=True)]
+INPUTS = [Inputs(), only("101"), Inputs((Stretch("01", 2),), shortest=0)]
 
 
 def hit(machine, inputs, target, bound=40):

@@ -81,8 +81,8 @@ def prove(
                 "this query is settled by trying runs; leave out --show-proof, --certificate and --smt2"
             )
         if smt2:
-            if isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is None:
-                raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
+            if isinstance(entry.task.claim, MachineClaim):
+                _require_one_unrolling(entry.task.claim)
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         with ProgressLine() as progress:
             checker = Checker(options, progress=progress)
@@ -115,6 +115,15 @@ def prove(
     for each in () if as_json else report.errors:
         terminal.echo(terminal.printable(str(each)), error=True)
     return report.exit_code or (3 if unfinished else 0)
+
+
+def _require_one_unrolling(claim: MachineClaim) -> None:
+    if not isinstance(claim.within, int):
+        raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
+    if isinstance(claim.inputs, machines.EveryLength):
+        raise InputError("--smt2 writes one unrolling, so the inputs need a length or a width")
+    if len(claim.machines) > 1 and not isinstance(claim.query, machines.AgreesWith):
+        raise InputError("--smt2 writes one unrolling, and a machine's language has no bound; give a pattern")
 
 
 def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:

@@ -25,8 +25,10 @@ def claim_text(claim: syntax.WrittenClaim) -> str:
             words = [claim.subject.text, _query(claim.query)]
             if claim.inputs:
                 words += ["on", _inputs(claim.inputs)]
-            if claim.within:
-                words += ["within", _number(claim.within)]
+            if claim.where:
+                words += ["where", _string(claim.where)]
+            if within := claim.within:
+                words += ["within", _string(within) if isinstance(within, syntax.String) else _number(within)]
             return " ".join(words)
         case _:
             assert_never(claim)
@@ -73,6 +75,9 @@ def _query(query: syntax.Query) -> str:
             return f'{query.verb} "{query.output.text}"'
         case syntax.AgreementQuery():
             return f"agrees with {query.other.text}"
+        case syntax.LanguageQuery():
+            language = _string(query.language) if isinstance(query.language, syntax.String) else query.language.text
+            return f"{query.verb} {language}" + (f" where {_string(query.where)}" if query.where else "")
         case syntax.BlockingQuery():
             return "never blocks"
         case _:
@@ -85,6 +90,9 @@ def _inputs(inputs: syntax.Inputs) -> str:
             return f'"{inputs.text}"'
         case syntax.Lengths():
             return f"{'length <=' if inputs.or_less else 'length'} {_number(inputs.length)}"
+        case syntax.AnyLength():
+            words = [f"matching {_string(inputs.pattern)}" if inputs.pattern else "every input"]
+            return " ".join([*words, _inputs(inputs.lengths)] if inputs.lengths else words)
         case syntax.Numbers():
             words = [", ".join(map(_field, inputs.fields))]
             if inputs.interleaved:
@@ -96,8 +104,15 @@ def _inputs(inputs: syntax.Inputs) -> str:
             assert_never(inputs)
 
 
-def _field(field: syntax.Field) -> str:
-    return f"{field.name.text}: {field.width.text} {'bit' if field.width.text == '1' else 'bits'}"
+def _field(field: syntax.Field | syntax.String) -> str:
+    if isinstance(field, syntax.String):
+        return _string(field)
+    width = field.width.text if field.width else "any"
+    return f"{field.name.text}: {width} {'bit' if width == '1' else 'bits'}"
+
+
+def _string(written: syntax.String) -> str:
+    return f'"{written.text}"'
 
 
 def _pieces(term: syntax.Term) -> list[_Piece]:

@@ -7,10 +7,11 @@ from cka.model.claims import Sign
 
 Expected = Literal["proved", "refuted"]
 TermVerb = Literal["performs", "refines", "follows"]
-OutputVerb = Literal["outputs", "computes"]
+OutputVerb = Literal["outputs", "outputs matching", "computes"]
+LanguageVerb = Literal["recognizes", "decides"]
 TransferVerb = Literal["read", "write"]
 TERM_VERBS: tuple[TermVerb, ...] = get_args(TermVerb)
-OUTPUT_VERBS: tuple[OutputVerb, ...] = get_args(OutputVerb)
+LANGUAGE_VERBS: tuple[LanguageVerb, ...] = get_args(LanguageVerb)
 TRANSFER_VERBS: tuple[TransferVerb, ...] = get_args(TransferVerb)
 
 
@@ -226,26 +227,34 @@ class Lengths(Node):
 
 
 @dataclass(slots=True, eq=False)
+class AnyLength(Node):
+    """`every input`, or `matching "PATTERN"` with or without a length."""
+
+    pattern: String | None
+    lengths: Lengths | None
+
+
+@dataclass(slots=True, eq=False)
 class Field(Node):
-    """`x: 8 bits`."""
+    """`x: 8 bits`, or `x: any bits`."""
 
     name: Name
-    width: Number
+    width: Number | None
 
 
 @dataclass(slots=True, eq=False)
 class Numbers(Node):
-    fields: list[Field]
+    fields: list[Field | String]
     interleaved: bool
     highest_first: bool
 
 
-Inputs = String | Lengths | Numbers
+Inputs = String | Lengths | AnyLength | Numbers
 
 
 @dataclass(slots=True, eq=False)
 class PlainQuery(Node):
-    verb: Literal["halts", "accepts", "always accepts", "never halts", "never accepts"]
+    verb: Literal["halts", "accepts", "always accepts", "never halts", "never accepts", "rejects"]
 
 
 @dataclass(slots=True, eq=False)
@@ -272,11 +281,18 @@ class AgreementQuery(Node):
 
 
 @dataclass(slots=True, eq=False)
+class LanguageQuery(Node):
+    verb: LanguageVerb
+    language: String | Name  # a pattern, or a machine
+    where: String | None
+
+
+@dataclass(slots=True, eq=False)
 class BlockingQuery(Node):
     """`never blocks`."""
 
 
-Query = PlainQuery | StateQuery | TermQuery | OutputQuery | AgreementQuery | BlockingQuery
+Query = PlainQuery | StateQuery | TermQuery | OutputQuery | AgreementQuery | LanguageQuery | BlockingQuery
 
 
 @dataclass(slots=True, eq=False)
@@ -284,7 +300,8 @@ class QueryClaim(Node):
     subject: Name
     query: Query
     inputs: Inputs | None
-    within: Number | None
+    where: String | None
+    within: Number | String | None
 
 
 WrittenClaim = Law | SolutionClaim | QueryClaim

@@ -12,6 +12,8 @@ from cka.model.machines import Inputs
 
 
 class Interpreter(NamedTuple):
+    """It takes one input after another."""
+
     name: str = "the interpreter"
     widest: float = inf  # the most configurations that the runs on one input may be in at once
 
@@ -23,20 +25,24 @@ class Z3(NamedTuple):
 
 
 EngineAttempt = Interpreter | Z3
+Stage = tuple[EngineAttempt, ...]  # engines that take turns
 
-_ON_ONE_INPUT = (Interpreter(widest=150_000), Z3(), Interpreter())
-_ON_MANY_INPUTS = (Z3(),)
+_ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=150_000),), (Z3(),), (Interpreter(),))
+_ON_MANY_INPUTS: tuple[Stage, ...] = ((Z3(),),)
+
+HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
+TURN = 10_000
 
 
-def engines_for(inputs: Inputs, options: Options) -> tuple[EngineAttempt, ...]:
-    """The next engine has its turn when the claim is too large for the one before."""
+def stages_for(inputs: Inputs, options: Options) -> tuple[Stage, ...]:
+    """The next stage begins when the claim is too large for every engine of the one before."""
     match options.engine:
         case "auto":
             return _ON_ONE_INPUT if inputs.concrete else _ON_MANY_INPUTS
         case "native":
-            return (Interpreter(),)
+            return ((Interpreter(),),)
         case "z3":
-            return (Z3(),)
+            return ((Z3(),),)
         case _:
             assert_never(options.engine)
 
@@ -61,6 +67,8 @@ EMPTY_BOUND = 256  # how long to look for an accepting run before warning that a
 FIRST_EFFORT = 1 << 10
 EFFORT_GROWTH = 4
 LAST_EFFORT = 1 << 22
+EFFORT_A_UNIT = 4  # of the work that engines spend
+EFFORT_AN_OPEN_INPUT = 64  # on which a recogniser is still going, and which is then settled by itself
 LEAST_EFFORT_AN_INPUT = 250  # besides its length, when the inputs are taken one at a time
 EFFORTS_FOR_ALL_INPUTS = 4  # how many times the round's effort they then share
 LATE_LOOP = 1 << 20  # after this many steps without a loop, look for one that starts late

@@ -1,59 +1,83 @@
-"""The way in for a claim about a machine: its query becomes a goal, and engines take turns at that."""
+"""The way in for a claim about a machine: it is settled piece by piece, and a witness is made as short as can be."""
 
 from collections.abc import Callable
-from typing import assert_never
 
 from cka.kernel.axioms import Theory
-from cka.machines import attempts
-from cka.machines.deepening import Deepening
-from cka.machines.engine import Engine
-from cka.machines.goals import Goal, goal_of
-from cka.machines.native import NativeEngine
-from cka.machines.progress import Progress
-from cka.machines.refutations import Refuter
+from cka.machines.finite import settle_finite
+from cka.machines.goals import goal_of
+from cka.machines.pieces import NoBound, joined, pieces, whole
 from cka.machines.symbolic import SymbolicEngine
 from cka.model.claims import Options
-from cka.model.machines import MachineClaim, Refines
-from cka.model.outcomes import Outcome, Proved
-from cka.semantics.runs import TooWide
+from cka.model.machine_witnesses import input_of
+from cka.model.machines import FiniteClaim, MachineClaim, Refines
+from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
+from cka.semantics.arithmetic import TooBig
+from cka.semantics.inputs import of_lengths
+from cka.semantics.lengths import NO_BOUND
 from cka.terms import Term
-from cka_encodings.circuit import TooLarge
-from cka_encodings.satisfy import NoAnswer
+
+_Notify = Callable[[Outcome], None]
+_FEW_LENGTHS = 2  # are not worth halving
 
 
 def settle_machine(
-    claim: MachineClaim,
-    theory: Theory,
-    options: Options,
-    notify: Callable[[Outcome], None],
-    expand: Callable[[Term], Term],
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
 ) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
-    goal, refuter, progress = goal_of(claim, theory, expand), Refuter(claim, theory, expand), Progress(notify)
-    for attempt in attempts.engines_for(claim.inputs, options):
-        progress.begin_turn(attempt.name)
+    checking = _Checking(theory, options, notify, expand)
+    finite = whole(claim)
+    return checking.in_pieces(claim) if finite is None else checking.with_short_witness(finite, notify)
+
+
+class _Checking:
+    def __init__(self, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]) -> None:
+        self._theory = theory
+        self._options = options
+        self._notify = notify
+        self._expand = expand
+
+    def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
-            return Deepening(goal, claim.within, _engine(attempt, goal), refuter, progress).settle()
-        except TooWide as why:
-            progress.stopped(f"{attempt.name} met {why}")
-        except TooLarge as why:
-            progress.stopped(f"the formula is too large to build: {why}")
-            if progress.verdict is not None:
-                break
-        except NoAnswer:
-            progress.stopped(f"{attempt.name} gave no answer")
-            return progress.standing("incomplete")
-    return progress.standing("memory")
+            return settle_finite(claim, self._theory, self._options, notify, self._expand)
+        except TooBig as why:
+            return Unknown("memory", f"an expression has a value that is too large: {why}")
 
+    def in_pieces(self, claim: MachineClaim) -> Outcome:
+        """What is proved of a piece is never passed on, since it says nothing of the rest."""
+        proved: list[Proved] = []
+        so_far = ""
 
-def _engine(attempt: attempts.EngineAttempt, goal: Goal) -> Engine:
-    match attempt:
-        case attempts.Interpreter():
-            return NativeEngine(goal, attempt.widest)
-        case attempts.Z3():
-            return SymbolicEngine(goal)
-        case _:
-            assert_never(attempt)
+        def for_the_whole(outcome: Outcome) -> Outcome:
+            if isinstance(outcome, Refuted):
+                return outcome._replace(complete=False if outcome.complete is False else None)
+            if isinstance(outcome, Unknown):
+                return outcome._replace(message=f"{so_far}{outcome.message}")
+            return Unknown("incomplete", f"{so_far}the next were being checked")
+
+        try:
+            for piece in pieces(claim):
+                outcome = self.with_short_witness(piece, lambda each: self._notify(for_the_whole(each)))
+                if not isinstance(outcome, Proved):
+                    return for_the_whole(outcome)
+                proved.append(outcome)
+                so_far = f"it holds on all inputs up to length {piece.inputs.longest:,}; beyond that: "
+        except NoBound as missing:
+            return Unknown("incomplete", f"{so_far}for n = {missing.length}, {NO_BOUND}")
+        return joined(proved)
+
+    def with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+        """Halves the lengths below that of the witness. If some cannot be settled, the best so far stands."""
+        best, shortest = self._settle(claim, notify), claim.inputs.lengths.start
+        while isinstance(best, Refuted) and shortest < (length := len(input_of(best.witness))):
+            notify(best)
+            middle = (shortest + length) // 2 if length - shortest > _FEW_LENGTHS else length - 1
+            shorter = claim._replace(inputs=of_lengths(claim.inputs, shortest, middle))
+            outcome = self._settle(shorter, lambda _: None)
+            if isinstance(outcome, Refuted):
+                best = outcome._replace(complete=best.complete)
+            else:
+                shortest = middle + 1
+        return best
 
 
 def may_lack_warnings(claim: MachineClaim, provisional: Outcome) -> bool:
@@ -64,7 +88,8 @@ def may_lack_warnings(claim: MachineClaim, provisional: Outcome) -> bool:
 
 
 def machine_script(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term]) -> str:
-    """SMT-LIB that is `unsat` exactly if the claim holds. The claim must have a bound."""
-    if claim.within is None:
-        raise ValueError("only a claim with a bound has an unrolling")
-    return SymbolicEngine(goal_of(claim, theory, expand)).script(claim.within)
+    """SMT-LIB that is `unsat` exactly if the claim holds. The claim must be finite, and have a bound."""
+    finite = whole(claim)
+    if finite is None or finite.within is None:
+        raise ValueError("only a finite claim with a bound has an unrolling")
+    return SymbolicEngine(goal_of(finite, theory, expand)).script(finite.within)

@@ -9,12 +9,11 @@ from typing import NamedTuple, assert_never
 
 from cka.machines import attempts
 from cka.machines.chosen_run import continued
-from cka.machines.engine import Engine
+from cka.machines.engine import Engine, Spend, hopeless
 from cka.machines.finding_reports import explained
-from cka.machines.forever import Forever
-from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
-from cka.machines.progress import Progress
-from cka.machines.refutations import Refuter
+from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
+from cka.model.errors import InternalError
+from cka.machines.rounds import Case, Round, rounds
 from cka.machines.traces import steps_text
 from cka.model.machine_witnesses import Finding
 from cka.model.machines import Inputs, Path
@@ -23,11 +22,7 @@ from cka.semantics.inputs import only
 from cka.semantics.runs import Target
 
 _Verdict = Proved | Refuted
-
-
-class _Round(NamedTuple):
-    bound: int
-    effort: int  # to spend on proofs for all time
+NO_RUN_ACCEPTS = "no run accepts"  # how each warning of an empty pass begins
 
 
 class _Unfinished(NamedTuple):
@@ -38,29 +33,21 @@ class _Unfinished(NamedTuple):
 
 
 class Deepening:
-    def __init__(
-        self, goal: Goal, within: int | None, engine: Engine, refuter: Refuter, progress: Progress
-    ) -> None:
-        self._goal = goal
-        self._within = within
+    def __init__(self, case: Case, engine: Engine, spend: Spend) -> None:
+        self._goal, self._within, self._refuter, self._progress, self._forever = case
         self._engine = engine
-        self._refuter = refuter
-        self._progress = progress
-        self._forever = [Forever(machine, progress.trying) for machine in goal.machines]
-        self._asked: set[tuple[Inputs, int]] = set()
-        self._loops: dict[tuple[int, str, int], Finding | None] = {}
+        self._spend = spend
+        self.verdict: _Verdict | None = None  # once only `complete` is left to find
 
     def settle(self) -> Outcome:
         return self._for_all_time() if self._within is None else self._up_to(self._within)
 
-    def _rounds(self, last: int) -> Iterator[_Round]:
-        bound, effort = attempts.FIRST_BOUND, attempts.FIRST_EFFORT
-        most_effort = min(attempts.LAST_EFFORT, self._within or attempts.LAST_EFFORT)
-        while bound <= last:
-            yield _Round(bound, effort)
-            self._progress.passed(bound)
-            bound *= self._engine.pace.growth
-            effort = min(effort * attempts.EFFORT_GROWTH, most_effort)
+    def _announce(self, verdict: _Verdict) -> None:
+        self.verdict = verdict
+        self._progress.announce(verdict)
+
+    def _rounds(self, last: int) -> Iterator[Round]:
+        return rounds(last, self._engine.pace, self._within, self._progress)
 
     def _for_all_time(self) -> Outcome:
         """Running out of bound is never a proof: every run must have halted, or an invariant must hold."""
@@ -75,34 +62,34 @@ class Deepening:
         return self._progress.standing("incomplete")
 
     def _up_to(self, within: int) -> _Verdict:
-        progress, pace = self._progress, self._engine.pace
+        pace = self._engine.pace
         huge = within > attempts.HUGE_BOUND * pace.reach
         outlasted = False  # whether some run is known to be still going at `within`
         for now in self._rounds(0 if pace.direct and not huge else within // 2):
-            if progress.verdict is None and (verdict := self._early_verdict(now)):
-                progress.announce(verdict)
+            if self.verdict is None and (verdict := self._early_verdict(now)):
+                self._announce(verdict)
             if not outlasted:
                 going = self._unfinished(now.bound)
                 if going is None:
-                    return (progress.verdict or self._proved(now.bound, complete=True))._replace(
+                    return (self.verdict or self._proved(now.bound, complete=True))._replace(
                         complete=True
                     )
                 outlasted = self._foresee(going, now) if huge else self._outlasts(going, within)
-            if progress.verdict and outlasted:
-                return progress.verdict._replace(complete=False)
+            if self.verdict and outlasted:
+                return self.verdict._replace(complete=False)
         return self._at(within, outlasted)
 
     def _at(self, within: int, outlasted: bool) -> _Verdict:
         """The last round, at the claim's own bound."""
-        goal, progress = self._goal, self._progress
-        if progress.verdict is None:
+        goal = self._goal
+        if self.verdict is None:
             if refuted := self._refutation(within):
-                progress.announce(refuted)
+                self._announce(refuted)
             elif not (goal.must_halt or goal.warns_if_unfinished or goal.warns_if_empty):
-                progress.announce(Proved(self._engine.evidence))
+                self._announce(Proved(self._engine.evidence))
         going = None if outlasted else self._unfinished(within)
         complete = not outlasted and going is None
-        verdict = progress.verdict
+        verdict = self.verdict
         if verdict is None and going and goal.must_halt:
             verdict = self._refuter.bad_run(going.path, going.side)
         return (verdict or self._proved(within, complete))._replace(complete=complete)
@@ -133,17 +120,19 @@ class Deepening:
                 paths = engine.disagreement(bound)
                 return None if paths is None else refuter.disagreeing_runs(*paths)
             case HopelessInput(target):
-                text = engine.hopeless_input(target, bound, ever=bound != self._within)
+                text = engine.input_where(hopeless(0, target, bound, ever=bound != self._within))
                 return None if text is None else refuter.hopeless_input(text, target, bound)
+            case WrongWord():
+                raise InternalError("a language is checked by `Recognition`")
             case _:
                 assert_never(fault)
 
-    def _early_verdict(self, now: _Round) -> _Verdict | None:
+    def _early_verdict(self, now: Round) -> _Verdict | None:
         """A verdict that holds for every larger bound, whether or not all runs have halted."""
         sought = self._goal.sought
         if sought is None:
             return self._refutation(now.bound)
-        text = self._engine.hopeless_input(sought, now.bound, ever=False)
+        text = self._engine.input_where(hopeless(0, sought, now.bound, ever=False))
         if text is None:
             return self._proved(now.bound, complete=True)
         if refuted := self._refutation(now.bound):
@@ -154,22 +143,21 @@ class Deepening:
     def _outlasts(self, going: _Unfinished, within: int) -> bool:
         """Whether the interpreter can take this one unfinished run all the way to the claim's bound."""
         path, run = continued(self._goal.machines[going.side], going.path, within)
-        if run.end == "running" and self._progress.verdict is None and self._goal.must_halt:
-            self._progress.announce(self._refuter.bad_run(path, going.side))
+        if run.end == "running" and self.verdict is None and self._goal.must_halt:
+            self._announce(self._refuter.bad_run(path, going.side))
         return run.end == "running"
 
-    def _foresee(self, going: _Unfinished, now: _Round) -> bool:
+    def _foresee(self, going: _Unfinished, now: Round) -> bool:
         """Seek a verdict for all time, which holds within a huge bound too. True if some run never halts."""
-        progress = self._progress
-        if progress.verdict is None and (verdict := self._despite(going, now)):
+        if self.verdict is None and (verdict := self._despite(going, now)):
             if isinstance(verdict, Refuted) or not self._goal.warns_if_unfinished:
-                progress.announce(verdict)
+                self._announce(verdict)
             elif not verdict.warnings and self._endless(going, now):
                 # Its warnings must be those of the whole bound, and not of the steps so far.
-                progress.announce(verdict._replace(warnings=(Caution("some run never halts"),)))
-        return progress.verdict is not None and self._endless(going, now) is not None
+                self._announce(verdict._replace(warnings=(Caution("some run never halts"),)))
+        return self.verdict is not None and self._endless(going, now) is not None
 
-    def _despite(self, going: _Unfinished, now: _Round) -> _Verdict | None:
+    def _despite(self, going: _Unfinished, now: Round) -> _Verdict | None:
         """A verdict for all time, although this run is still going."""
         goal = self._goal
         if goal.must_halt:
@@ -185,7 +173,7 @@ class Deepening:
             goal.inputs, accepted, now.effort, now.bound
         ):
             return None  # a longer run may still accept, and lift the warning
-        warning = Caution(f"no run accepts within {steps_text(now.bound)}, so this may pass emptily")
+        warning = Caution(f"{NO_RUN_ACCEPTS} within {steps_text(now.bound)}, so this may pass emptily")
         return proved._replace(warnings=(warning,))
 
     def _proved(self, bound: int, complete: bool) -> Proved:
@@ -195,18 +183,13 @@ class Deepening:
                 "some run has not halted, so a longer one may still leave the term; raise `within`"
             )
         if self._goal.warns_if_empty and not self._engine.run(Target("accepted"), bound):
-            warnings.append("no run accepts, so this passes emptily")
+            warnings.append(f"{NO_RUN_ACCEPTS}, so this passes emptily")
         return Proved(self._engine.evidence, warnings=tuple(map(Caution, warnings)))
 
-    def _endless(self, going: _Unfinished, now: _Round) -> Finding | None:
-        key = (going.side, going.path.input, now.effort)
-        if key not in self._loops:
-            self._loops[key] = self._forever[going.side].endless(going.path, now.effort, now.bound)
-        return self._loops[key]
+    def _endless(self, going: _Unfinished, now: Round) -> Finding | None:
+        self._spend(now.cost)
+        return self._forever[going.side].endless(going.path, now.effort, now.bound)
 
-    def _never(self, inputs: Inputs, target: Target, now: _Round) -> Finding | None:
-        """Why no run hits the goal's one target. Once the effort has stopped growing, it is not sought again."""
-        if (inputs, now.effort) in self._asked:
-            return None
-        self._asked.add((inputs, now.effort))
+    def _never(self, inputs: Inputs, target: Target, now: Round) -> Finding | None:
+        self._spend(now.cost)
         return self._forever[0].never(inputs, target, now.effort, now.bound)

@@ -15,7 +15,7 @@ from cka.model.fuel import Fuel
 from cka.model.machine_witnesses import ClosedSetFinding, Finding, method_of
 from cka.model.machines import Inputs, Machine, Path
 from cka.semantics.control import ControlGraph
-from cka.semantics.inputs import only, words_of
+from cka.semantics.inputs import candidates, only, words_of
 from cka.semantics.interpreter import program_of
 from cka.semantics.invariants import Loop
 from cka.semantics.runs import Target, runs
@@ -35,9 +35,17 @@ class Forever:
         self._deterministic = program_of(machine).deterministic
         self._failed: dict[tuple[Inputs, Target], set[object]] = {}  # searches that more effort cannot help
         self._safe: dict[tuple[str, Target], Finding] = {}
+        # No search is repeated with the same effort, for another engine or once the effort has stopped growing.
+        self._answers: dict[tuple[Inputs | str, Target | None, int], Finding | None] = {}
 
     def endless(self, going: Path, effort: int, bound: int) -> Finding | None:
         """Why some run on the input of this unfinished one never halts."""
+        key = (going.input, None, effort)
+        if key not in self._answers:
+            self._answers[key] = self._endless(going, effort, bound)
+        return self._answers[key]
+
+    def _endless(self, going: Path, effort: int, bound: int) -> Finding | None:
         machine, halted, text = self._machine, Target("halted"), going.input
         loop = self._loop(text, effort, bound, going.choices)
         if loop is None and not self._deterministic:
@@ -48,11 +56,16 @@ class Forever:
 
     def never(self, inputs: Inputs, target: Target, effort: int, bound: int) -> Finding | None:
         """Why no run on any of the inputs hits the target. If they need a reason each, that of the last."""
+        key = (inputs, target, effort)
+        if key not in self._answers:
+            self._answers[key] = self._never(inputs, target, effort, bound)
+        return self._answers[key]
+
+    def _never(self, inputs: Inputs, target: Target, effort: int, bound: int) -> Finding | None:
         if not inputs.concrete and (found := self._by_abstraction(inputs, target, effort)):
             return found
         most = effort // (attempts.LEAST_EFFORT_AN_INPUT + inputs.longest)
-        texts = list(islice(words_of(inputs), most + 1))
-        if len(texts) > most:
+        if len(list(islice(candidates(inputs), most + 1))) > most or not (texts := list(words_of(inputs))):
             return None
         share = min(effort, attempts.EFFORTS_FOR_ALL_INPUTS * effort // len(texts))
         for text in texts:

@@ -9,7 +9,8 @@ from typing import NamedTuple, assert_never
 from cka.kernel.axioms import Theory
 from cka.machines import watchers
 from cka.model import machines as model
-from cka.model.machines import Expression, Inputs, Machine, MachineClaim
+from cka.model.machines import FiniteClaim, Inputs, Machine, Matching
+from cka.semantics.outputs import Expected
 from cka.semantics.runs import Target
 from cka.terms import Term
 
@@ -21,9 +22,9 @@ class BadRun(NamedTuple):
 
 
 class WrongOutput(NamedTuple):
-    """An accepting run whose output is not this text, or not this expression's value."""
+    """An accepting run whose output is not this text, not of this pattern, or not this expression's value."""
 
-    expected: str | Expression
+    expected: Expected
 
 
 class Disagreement(NamedTuple):
@@ -36,14 +37,23 @@ class HopelessInput(NamedTuple):
     target: Target
 
 
-Fault = BadRun | WrongOutput | Disagreement | HopelessInput
+class WrongWord(NamedTuple):
+    """An input that is accepted and not in the language, or in it and not accepted. It is its goal's only fault.
+
+    Without a `language`, that is the words which the goal's second machine accepts, within no bound.
+    """
+
+    language: Matching | None
+
+
+Fault = BadRun | WrongOutput | Disagreement | HopelessInput | WrongWord
 
 
 class Goal(NamedTuple):
     machines: tuple[Machine, ...]  # the claim's own is first
     inputs: Inputs
     faults: tuple[Fault, ...]  # in the order in which they are sought
-    must_halt: bool = False  # a run of any of the machines that does not halt in time is a fault too
+    must_halt: bool = False  # a run that does not halt in time is a fault too, unless its machine is only a language
     warns_if_empty: bool = False  # if no run accepts
     warns_if_unfinished: bool = False  # if a run is still going at the bound
 
@@ -72,7 +82,7 @@ class Goal(NamedTuple):
         return any(isinstance(each, WrongOutput | Disagreement) for each in self.faults)
 
 
-def goal_of(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term]) -> Goal:
+def goal_of(claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term]) -> Goal:
     """`expand` writes out the powers and systems in a query's term."""
 
     def goal(*faults: Fault, **flags: bool) -> Goal:
@@ -105,6 +115,13 @@ def goal_of(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term])
             return goal(stuck, WrongOutput(text), must_halt=True)
         case model.Computes(expression):
             return goal(stuck, WrongOutput(expression), must_halt=True)
+        case model.OutputsMatching(pattern):
+            return goal(stuck, WrongOutput(pattern), must_halt=True)
+        case model.Rejects():
+            return goal(BadRun(Target("accepted")), must_halt=True)
+        case model.Recognizes(language) | model.Decides(language):
+            fault = WrongWord(language if isinstance(language, Matching) else None)
+            return goal(fault, must_halt=isinstance(query, model.Decides))
         case model.AgreesWith():
             return goal(Disagreement(), must_halt=True, warns_if_empty=True)
         case _:

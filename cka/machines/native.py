@@ -1,16 +1,19 @@
 """The engine that tries every run on every input, in the interpreter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import inf
+from typing import assert_never
 
 from cka.machines import attempts
 from cka.machines.chosen_run import continued
+from cka.machines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.goals import Goal
-from cka.model.machines import Expression, Path
+from cka.model.machines import Path
 from cka.model.outcomes import Evidence
-from cka.semantics.inputs import words_of
+from cka.semantics.inputs import is_member, words_of
 from cka.semantics.interpreter import Run, program_of
-from cka.semantics.outputs import ending, has_output
-from cka.semantics.runs import Target, is_hopeless, runs
+from cka.semantics.outputs import Expected, ending, has_output
+from cka.semantics.runs import Target, runs
 
 
 def _pace(goal: Goal) -> attempts.Pace:
@@ -22,7 +25,7 @@ def _pace(goal: Goal) -> attempts.Pace:
 class NativeEngine:
     evidence: Evidence = "decision"
 
-    def __init__(self, goal: Goal, widest: float) -> None:
+    def __init__(self, goal: Goal, widest: float = inf) -> None:
         """Raises `TooWide` later, if the runs on one input are ever in more than `widest` configurations."""
         self._machines = goal.machines
         self._inputs = goal.inputs
@@ -45,7 +48,7 @@ class NativeEngine:
     def _each_output(self, side: int, text: str, target: Target, bound: int) -> Iterator[tuple[Path, Run]]:
         return runs(self._machines[side], text, bound, target, outputs=True, widest=self._widest)
 
-    def wrong_output(self, expected: str | Expression, bound: int) -> Path | None:
+    def wrong_output(self, expected: Expected, bound: int) -> Path | None:
         for text in words_of(self._inputs):
             for path, run in self._each_output(0, text, Target("accepted"), bound):
                 if not has_output(run, expected, self._inputs):
@@ -63,8 +66,19 @@ class NativeEngine:
                         return path, other_path
         return None
 
-    def hopeless_input(self, target: Target, bound: int, ever: bool) -> str | None:
-        for text in words_of(self._inputs):
-            if is_hopeless(self._machines[0], text, target, bound, ever, self._widest):
-                return text
-        return None
+    def input_where(self, conditions: Sequence[Condition]) -> str | None:
+        return next(
+            (text for text in words_of(self._inputs) if all(self._meets(text, each) for each in conditions)), None
+        )
+
+    def _meets(self, text: str, condition: Condition) -> bool:
+        match condition:
+            case Some(side, target, bound) | No(side, target, bound):
+                hit = any(runs(self._machines[side], text, bound, target, widest=self._widest))
+                return hit == isinstance(condition, Some)
+            case Member(language, inside):
+                return is_member(text, language, self._inputs) == inside
+            case OtherThan(other):
+                return text != other
+            case _:
+                assert_never(condition)

@@ -13,12 +13,6 @@ class Progress:
         self._stops: list[str] = []
         self._bound = 0
         self._announced: Proved | Refuted | None = None  # by any engine
-        self.verdict: Proved | Refuted | None = None  # this engine's, once only `complete` is left to find
-
-    def begin_turn(self, engine: str) -> None:
-        """An engine starts afresh. An earlier one's verdict stands until it has its own."""
-        self.verdict = None
-        self.trying(engine)
 
     def trying(self, name: str) -> None:
         if name not in self._tried:
@@ -36,7 +30,7 @@ class Progress:
 
     def announce(self, verdict: Proved | Refuted) -> None:
         """The verdict stands from now on, even if the search for `complete` is cut short."""
-        self.verdict = self._announced = verdict
+        self._announced = verdict
         self._notify(verdict)
 
     def standing(self, reason: Obstacle) -> Outcome:

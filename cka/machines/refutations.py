@@ -3,15 +3,18 @@
 A run is judged from the query's definition, and not from the goal, so a wrong goal cannot confirm its own run.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import assert_never
 
 from cka.kernel.axioms import Theory
+from cka.machines.chosen_run import continued
+from cka.model.patterns import Pattern
 from cka.machines.finding_reports import explained
 from cka.machines.traces import run_record, shortened, steps_text, trace
 from cka.model import machines as model
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import (
+    CycleFinding,
     DisagreementWitness,
     Finding,
     InputWitness,
@@ -19,20 +22,25 @@ from cka.model.machine_witnesses import (
     RunRecord,
     RunWitness,
 )
-from cka.model.machines import Expression, MachineClaim, Path
+from cka.model.machines import FiniteClaim, Matching, Path
 from cka.model.outcomes import Refuted
 from cka.semantics.arithmetic import number_of, value_of
-from cka.semantics.inputs import is_input, numbers_in
-from cka.semantics.interpreter import Run, final_run
+from cka.semantics.inputs import is_input, is_member, numbers_in, values_in
+from cka.semantics.interpreter import Run, final_run, program_of
 from cka.semantics.membership import Language
-from cka.semantics.outputs import ending, has_output
-from cka.semantics.runs import Target, is_hopeless
+from cka.semantics.outputs import Expected, ending, has_output
+from cka.semantics.runs import Target, is_hopeless, runs
 from cka.terms import Op, Term, compose
 
 _TRACE_ENDS = 10
 _LONGEST_NUMBER = 600  # bits of a number that is shown
 # The queries that a run which never halts refutes.
-_Halting = model.Halts | model.AlwaysAccepts | model.Outputs | model.Computes | model.AgreesWith
+_Halting = (
+    model.Halts | model.AlwaysAccepts | model.Rejects | model.Outputs | model.OutputsMatching | model.Computes
+    | model.AgreesWith | model.Decides
+)  # fmt: skip
+_ACCEPTED = Target("accepted")
+_START_OF_AN_ENDLESS_RUN = 20  # steps that are shown, if it has no cycle
 
 
 def _number_text(number: int) -> str:
@@ -49,7 +57,7 @@ def _ending_text(run: Run) -> str:
 
 
 class Refuter:
-    def __init__(self, claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term]) -> None:
+    def __init__(self, claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term]) -> None:
         self._claim = claim
         self._theory = theory
         self._expand = expand
@@ -79,10 +87,62 @@ class Refuter:
 
     def endless_run(self, text: str, finding: Finding, side: int) -> Refuted:
         """The finding has passed its own checker."""
-        self._confirm(isinstance(self._claim.query, _Halting), text)
+        query = self._claim.query
+        self._confirm(isinstance(query, _Halting) and (side == 0 or isinstance(query, model.AgreesWith)), text)
         name = self._claim.machines[side].name
         message = f"{self._on(text)}, a run of {name} never halts: {explained(finding)}"
-        return Refuted(LoopWitness(text, finding, name), message)
+        run, lines = self._only_run(text, 0, finding, side)
+        return Refuted(LoopWitness(text, finding, name, run), "\n".join([message, *lines]))
+
+    def _only_run(
+        self, text: str, bound: int, finding: Finding | None, side: int = 0
+    ) -> tuple[RunRecord | None, list[str]]:
+        """That of a deterministic machine, with its trace. A finding says that it goes on for ever, or may."""
+        machine = self._claim.machines[side]
+        if not program_of(machine).deterministic:
+            return None, []
+        if finding is not None:
+            bound = finding.start + finding.period if isinstance(finding, CycleFinding) else _START_OF_AN_ENDLESS_RUN
+        path, run = continued(machine, Path(text, 0), bound)
+        return run_record(run), list(trace(machine, path, _TRACE_ENDS))
+
+    def wrong_word(self, text: str, bounds: Sequence[int], findings: Sequence[Finding | None]) -> Refuted:
+        """The machine and the language answer differently. A finding shows that its machine never accepts."""
+        machine, within = self._claim.machine, self._claim.within
+        inside, accepting = self._is_in_language(text, bounds[1], findings[1]), self._accepting(text, 0, bounds[0])
+        if accepting is not None:
+            self._confirm(inside is False, text)
+            _, witness = self._replayed(accepting, 0)
+            headline = f"{self._on(text)}, {machine.name} accepts a word outside the language:"
+            lines = [headline, *trace(machine, accepting, _TRACE_ENDS)]
+            return Refuted(witness._replace(problem="accepts a word outside the language"), "\n".join(lines))
+        missed = findings[0] is not None or is_hopeless(machine, text, _ACCEPTED, bounds[0], bounds[0] != within)
+        self._confirm(inside is True and missed, text)
+        run, lines = self._only_run(text, bounds[0], findings[0])
+        if findings[0] is not None:
+            why = f"no run ever accepts, since {explained(findings[0])}"
+        elif run is not None and run.end == "stuck":
+            why = f"it is stuck in state {run.state} after {steps_text(run.steps)}"
+        else:
+            why = "no run accepts" + ("" if within is None else f" within {steps_text(within)}")
+        message = "\n".join([f"{self._on(text)}, {machine.name} misses a word in the language: {why}", *lines])
+        if run is not None and findings[0] is None:
+            return Refuted(RunWitness(run, machine.name, [], "misses a word in the language"), message)
+        return Refuted(InputWitness(text, findings[0], run, "misses a word in the language"), message)
+
+    def _accepting(self, text: str, side: int, bound: int) -> Path | None:
+        return next((path for path, _ in runs(self._claim.machines[side], text, bound, _ACCEPTED)), None)
+
+    def _is_in_language(self, text: str, bound: int, finding: Finding | None) -> bool | None:
+        """None if that is not shown."""
+        query = self._claim.query
+        if not isinstance(query, model.Recognizes | model.Decides):
+            return None
+        if isinstance(query.language, Matching):
+            return is_member(text, query.language, self._claim.inputs)
+        if self._accepting(text, 1, bound) is not None:
+            return True
+        return False if finding is not None or is_hopeless(query.language, text, _ACCEPTED, bound, True) else None
 
     def hopeless_input(
         self, text: str, target: Target, bound: int, finding: Finding | None = None
@@ -102,7 +162,8 @@ class Refuter:
             message += f" within {steps_text(within)}"
         if finding is not None:
             message += f": {explained(finding)}"
-        return Refuted(InputWitness(text, finding), message)
+        run, lines = self._only_run(text, bound, finding)
+        return Refuted(InputWitness(text, finding, run), "\n".join([message, *lines]))
 
     def _on(self, text: str) -> str:
         values = numbers_in(text, self._claim.inputs)
@@ -123,11 +184,13 @@ class Refuter:
         """What is wrong with this run, if anything."""
         accepts = f"accepts in state {record.state}" if run.end == "accepted" else None
         match query := self._claim.query:
-            case model.Halts() | model.AgreesWith():
+            case model.Halts() | model.AgreesWith() | model.Decides():
                 return self._overdue(run)
+            case model.Rejects():
+                return accepts or self._overdue(run)
             case model.AlwaysAccepts():
                 return self._unaccepted(run, record)
-            case model.Outputs(expected) | model.Computes(expected):
+            case model.Outputs(expected) | model.OutputsMatching(expected) | model.Computes(expected):
                 return self._wrong_output(run, expected) if accepts else self._unaccepted(run, record)
             case model.NeverHalts():
                 return f"halts in state {record.state}" if run.end == "stuck" else accepts
@@ -143,7 +206,7 @@ class Refuter:
                 if self._language(term).begins_word(_word(run)):
                     return None
                 return f"performs {shortened(record.word)}, which begins no word of the term,"
-            case model.Accepts() | model.Reaches() | model.Performs():
+            case model.Accepts() | model.Reaches() | model.Performs() | model.Recognizes():
                 return None  # another run may do what this one does not
             case _:
                 assert_never(query)
@@ -157,14 +220,18 @@ class Refuter:
     def _unaccepted(self, run: Run, record: RunRecord) -> str | None:
         return f"is stuck in state {record.state}" if run.end == "stuck" else self._overdue(run)
 
-    def _wrong_output(self, run: Run, expected: str | Expression) -> str | None:
+    def _wrong_output(self, run: Run, expected: Expected) -> str | None:
         inputs = self._claim.inputs
         if has_output(run, expected, inputs):
             return None
         if isinstance(expected, str):
             return _ending_text(run)
+        if isinstance(expected, Pattern):
+            return f"{_ending_text(run)}, which does not match,"
+        value = value_of(expected, values_in(run.text, inputs))
+        if isinstance(value, str):
+            return f'{_ending_text(run)}, but the expression is "{shortened(value)}",'
         number = number_of(run.output, inputs.highest_first)
-        value = value_of(expected, numbers_in(run.text, inputs))
         found = "no binary number" if number is None else _number_text(number)
         wanted = "has no value" if value is None else f"is {_number_text(value)}"
         return f"{_ending_text(run)}, which is {found}, but the expression {wanted},"

@@ -1,10 +1,12 @@
 """The engine that asks Z3 about all inputs at once. Each fault of a goal is one literal of a circuit."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product, zip_longest
 from typing import assert_never
 
 from cka.machines import attempts
+from cka.machines.engine import Condition, No
 from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
 from cka.model.errors import InternalError
 from cka.model.machines import Expression, Path
@@ -179,11 +181,11 @@ class SymbolicEngine:
     def _choices(self, target: Target, bound: int) -> set[int]:
         return set(self._unrolled(target, bound).choices.values())
 
-    def hopeless_input(self, target: Target, bound: int, ever: bool) -> str | None:
-        hope = self._hit(target, bound)
-        if ever:
-            hope = self._circuit.any((hope, self._hit(still_going(target), bound)))
-        variables = defeat(self._circuit, hope, self._choices(target, bound))
+    def input_where(self, conditions: Sequence[Condition]) -> str | None:
+        missed = [each for each in conditions if isinstance(each, No)]
+        hope = self._circuit.any(self._hit(each.target, each.bound) for each in missed)
+        choices = {choice for each in missed for choice in self._choices(each.target, each.bound)}
+        variables = defeat(self._circuit, hope, choices)
         return None if variables is None else self._input(self._circuit.evaluate(variables))
 
     def script(self, bound: int) -> str:

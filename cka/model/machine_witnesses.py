@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple, assert_never
 
 End = Literal["accepted", "stuck", "running"]
+Problem = Literal["accepts a word outside the language", "misses a word in the language"]
 
 
 class CycleFinding(NamedTuple):
@@ -57,6 +58,7 @@ class RunWitness(NamedTuple):
     record: RunRecord
     machine: str
     choices: list[int]
+    problem: Problem | None = None
 
 
 class DisagreementWitness(NamedTuple):
@@ -70,6 +72,7 @@ class LoopWitness(NamedTuple):
     input: str
     finding: Finding
     machine: str
+    run: RunRecord | None = None  # its start, if the machine is deterministic
 
 
 class InputWitness(NamedTuple):
@@ -77,6 +80,8 @@ class InputWitness(NamedTuple):
 
     input: str
     finding: Finding | None
+    run: RunRecord | None = None  # the only one, if the machine is deterministic
+    problem: Problem | None = None
 
 
 MachineWitness = RunWitness | DisagreementWitness | LoopWitness | InputWitness
@@ -86,18 +91,34 @@ def run_json(record: RunRecord) -> dict[str, Any]:
     return {"kind": "run", **record._asdict()}
 
 
+def input_of(witness: object) -> str:
+    if isinstance(witness, DisagreementWitness):
+        witness = witness.one
+    if isinstance(witness, RunWitness):
+        return witness.record.input
+    if isinstance(witness, LoopWitness | InputWitness):
+        return witness.input
+    raise ValueError("only a witness about a machine has an input")
+
+
 def machine_witness_json(witness: MachineWitness) -> dict[str, Any]:
     match witness:
-        case RunWitness(record, machine, choices):
-            return run_json(record) | {"machine": machine, "choices": choices}
+        case RunWitness(record, machine, choices, problem):
+            return run_json(record) | {"machine": machine, "choices": choices} | _extras(None, problem)
         case DisagreementWitness(one, other):
             return machine_witness_json(one) | {"other": machine_witness_json(other)}
-        case LoopWitness(text, finding, machine):
-            return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine}
-        case InputWitness(text, reason):
-            return {"kind": "input", "input": text, **({} if reason is None else _finding_json(reason))}
+        case LoopWitness(text, finding, machine, run):
+            return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine} | _extras(run)
+        case InputWitness(text, reason, run, problem):
+            found = {} if reason is None else _finding_json(reason)
+            return {"kind": "input", "input": text, **found} | _extras(run, problem)
         case _:
             assert_never(witness)
+
+
+def _extras(run: RunRecord | None, problem: Problem | None = None) -> dict[str, Any]:
+    extras = {"run": run and run_json(run), "problem": problem}
+    return {key: value for key, value in extras.items() if value is not None}
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:

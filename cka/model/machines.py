@@ -49,16 +49,19 @@ class Stretch(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """The words that fit the stretches, and with `prefixes` all the shorter ones too.
+    """A finite set: the words that fit the stretches, or a start of them, and that pass the two filters.
 
     This takes no more room than the claim's text. `semantics.inputs` spells it out.
     """
 
     stretches: tuple[Stretch, ...] = ()
-    prefixes: bool = False
+    shortest: int | None = None  # None if the words fit all the stretches
     numbers: tuple[tuple[str, int], ...] = ()  # each name, with its width in bits
     interleaved: bool = False
     highest_first: bool = False
+    texts: tuple[tuple[int, str], ...] = ()  # fixed text, after so many of the numbers
+    pattern: Pattern | None = None
+    where: Expression | None = None
 
     @property
     def longest(self) -> int:
@@ -66,12 +69,36 @@ class Inputs(NamedTuple):
 
     @property
     def lengths(self) -> range:
-        return range(0 if self.prefixes else self.longest, self.longest + 1)
+        return range(self.longest if self.shortest is None else self.shortest, self.longest + 1)
 
     @property
     def concrete(self) -> bool:
-        """Whether there is just one input."""
+        """Whether there is at most one input, whatever the filters."""
         return len(self.lengths) == 1 and all(len(stretch.symbols) == 1 for stretch in self.stretches)
+
+    @property
+    def is_filtered(self) -> bool:
+        return self.pattern is not None or self.where is not None
+
+
+ANY_WIDTH: Final = 0
+
+
+class EveryLength(NamedTuple):
+    """All words over the alphabet that pass the filters of `like`, or else its numbers at every width."""
+
+    alphabet: str
+    like: Inputs  # it has no stretches, and some of its numbers have `ANY_WIDTH`
+
+
+class Matching(NamedTuple):
+    """The words that match the pattern, and for which the expression is true."""
+
+    pattern: Pattern
+    where: Expression | None = None
+
+
+Language = Matching | Machine  # a machine stands for the words that it accepts, however long that takes
 
 
 # An integer expression in postfix: a number, a variable's name, or an operator.
@@ -142,13 +169,54 @@ class AgreesWith(NamedTuple):
     verb: Literal["agrees with"] = "agrees with"
 
 
+class Rejects(NamedTuple):
+    verb: Literal["rejects"] = "rejects"
+
+
+class OutputsMatching(NamedTuple):
+    pattern: Pattern
+    verb: Literal["outputs matching"] = "outputs matching"
+
+
+class Recognizes(NamedTuple):
+    language: Language
+    verb: Literal["recognizes"] = "recognizes"
+
+
+class Decides(NamedTuple):
+    language: Language
+    verb: Literal["decides"] = "decides"
+
+
 Query = (
-    Halts | AlwaysAccepts | Accepts | Reaches | NeverHalts | NeverAccepts | NeverReaches
-    | Performs | Refines | Follows | Outputs | Computes | AgreesWith
+    Halts | AlwaysAccepts | Accepts | Reaches | NeverHalts | NeverAccepts | NeverReaches | Rejects
+    | Performs | Refines | Follows | Outputs | OutputsMatching | Computes | AgreesWith | Recognizes | Decides
 )  # fmt: skip
 
 
+def _machines(machine: Machine, query: Query) -> tuple[Machine, ...]:
+    if isinstance(query, AgreesWith):
+        return machine, query.other
+    if isinstance(query, Recognizes | Decides) and isinstance(query.language, Machine):
+        return machine, query.language
+    return (machine,)
+
+
 class MachineClaim(NamedTuple):
+    machine: Machine
+    query: Query
+    inputs: Inputs | EveryLength
+    within: int | Expression | None  # an expression gives the bound for each length n
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """The claim's own machine, and then the one that its query names, if any."""
+        return _machines(self.machine, self.query)
+
+
+class FiniteClaim(NamedTuple):
+    """What engines settle: a claim on finitely many inputs, with one bound for all."""
+
     machine: Machine
     query: Query
     inputs: Inputs
@@ -156,10 +224,7 @@ class MachineClaim(NamedTuple):
 
     @property
     def machines(self) -> tuple[Machine, ...]:
-        """The claim's own machine, and then the one that its query names, if any."""
-        if isinstance(self.query, AgreesWith):
-            return self.machine, self.query.other
-        return (self.machine,)
+        return _machines(self.machine, self.query)
 
 
 class Path(NamedTuple):

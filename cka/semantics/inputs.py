@@ -1,10 +1,13 @@
 """A set of inputs, spelt out. This takes room in proportion to their length, so only a worker does it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby, product
 
-from cka.model.machines import Inputs, Stretch
+from cka.model.expressions import Expression
+from cka.model.machines import ANY_WIDTH, EveryLength, Inputs, Matching, Stretch
+from cka.semantics.arithmetic import value_of
+from cka.semantics.patterns import Matcher, matcher_of, matches
 
 
 def only(text: str) -> Inputs:
@@ -16,13 +19,88 @@ def classes_of(inputs: Inputs) -> list[str]:
     return [symbols for symbols, length in inputs.stretches for _ in range(length)]
 
 
-def words_of(inputs: Inputs) -> Iterator[str]:
+def of_lengths(inputs: Inputs | EveryLength, shortest: int, longest: int) -> Inputs:
+    """Those of these lengths, of inputs that are not numbers."""
+    if isinstance(inputs, EveryLength):
+        stretches = (Stretch(inputs.alphabet, longest),) if longest else ()
+        return inputs.like._replace(stretches=stretches, shortest=shortest)
+    kept, room = [], longest
+    for symbols, length in inputs.stretches:
+        if room > 0:
+            kept.append(Stretch(symbols, min(length, room)))
+        room -= length
+    return inputs._replace(stretches=tuple(kept), shortest=shortest)
+
+
+def laid_out(inputs: Inputs, any_width: int = 1) -> Inputs:
+    """With the stretches that its numbers and texts need."""
+    numbers = tuple((name, any_width if width == ANY_WIDTH else width) for name, width in inputs.numbers)
+    texts, stretches = dict(inputs.texts), list[Stretch]()
+    for field, (_, width) in enumerate(numbers):
+        stretches += only(texts.get(field, "")).stretches
+        if stretches and stretches[-1].symbols == "01":
+            width += stretches.pop().length
+        stretches.append(Stretch("01", width))
+    stretches += only(texts.get(len(numbers), "")).stretches
+    return inputs._replace(stretches=tuple(stretches), numbers=numbers)
+
+
+def candidates(inputs: Inputs) -> Iterator[str]:
+    """The inputs if there were no `where`, shortest first."""
     classes = classes_of(inputs)
-    return ("".join(word) for length in inputs.lengths for word in product(*classes[:length]))
+    if inputs.pattern is None:
+        return ("".join(word) for length in inputs.lengths for word in product(*classes[:length]))
+    matcher = matcher_of(inputs.pattern)
+    return (word for length in inputs.lengths for word in _matching(matcher, classes[:length]))
+
+
+def _matching(matcher: Matcher, classes: Sequence[str]) -> Iterator[str]:
+    """Depth first. A place and state that has led to no word is not tried again."""
+    word: list[str] = []
+    barren: set[tuple[int, int]] = set()
+    found = 0
+    stack = [(0, iter(classes[0] if classes else ""), found)]
+    while stack:
+        state, chars, found_before = stack[-1]
+        if len(word) == len(classes) and matcher.accepts(state):
+            found += 1
+            yield "".join(word)
+        if (char := next(chars, None)) is None:
+            if found == found_before:
+                barren.add((len(word), state))
+            stack.pop()
+            del word[-1:]
+        elif not matcher.is_dead(after := matcher.after(state, char)) and (len(word) + 1, after) not in barren:
+            word.append(char)
+            stack.append((after, iter(classes[len(word)] if len(word) < len(classes) else ""), found))
+
+
+def words_of(inputs: Inputs) -> Iterator[str]:
+    return (text for text in candidates(inputs) if _is_true(inputs.where, text, inputs))
 
 
 def is_input(text: str, inputs: Inputs) -> bool:
-    return len(text) in inputs.lengths and all(map(str.__contains__, classes_of(inputs), text))
+    return (
+        len(text) in inputs.lengths
+        and all(map(str.__contains__, classes_of(inputs), text))
+        and (inputs.pattern is None or matches(inputs.pattern, text))
+        and _is_true(inputs.where, text, inputs)
+    )
+
+
+def is_member(text: str, language: Matching, inputs: Inputs) -> bool:
+    """The language's expression may speak of the numbers in the input."""
+    return matches(language.pattern, text) and _is_true(language.where, text, inputs)
+
+
+def _is_true(where: Expression | None, text: str, inputs: Inputs) -> bool:
+    """An expression without a value is not true."""
+    return where is None or bool(value_of(where, values_in(text, inputs)))
+
+
+def values_in(text: str, inputs: Inputs) -> dict[str, int | str]:
+    """What the names of an expression stand for."""
+    return {"w": text, **numbers_in(text, inputs)}
 
 
 @lru_cache(maxsize=1)
@@ -34,7 +112,8 @@ def bit_places(inputs: Inputs) -> dict[str, list[int]]:
         return 0 if inputs.interleaved else field, -bit if inputs.highest_first else bit
 
     bits = [(field, bit) for field, (_, width) in enumerate(inputs.numbers) for bit in range(width)]
-    places = {bit: at for at, bit in enumerate(sorted(bits, key=rank))}
+    free = [at for at, symbols in enumerate(classes_of(inputs)) if len(symbols) > 1] if bits else []
+    places = dict(zip(sorted(bits, key=rank), free, strict=True))
     return {
         name: [places[field, bit] for bit in range(width)]
         for field, (name, width) in enumerate(inputs.numbers)

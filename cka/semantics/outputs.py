@@ -1,17 +1,28 @@
 """What it means for a run to have an output."""
 
-from cka.model.machines import Expression, Inputs
+from cka.model.expressions import Expression
+from cka.model.machines import Inputs
+from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import number_of, value_of
-from cka.semantics.inputs import numbers_in
+from cka.semantics.inputs import values_in
 from cka.semantics.interpreter import Run
+from cka.semantics.patterns import matches
+
+Expected = str | Pattern | Expression
 
 
-def has_output(run: Run, expected: str | Expression, inputs: Inputs) -> bool:
-    """Whether the output is this text, or this expression's value on the run's input."""
+def has_output(run: Run, expected: Expected, inputs: Inputs) -> bool:
+    return is_expected(run.output, expected, run.text, inputs)
+
+
+def is_expected(output: str, expected: Expected, text: str, inputs: Inputs) -> bool:
+    """Whether the output is this text, matches this pattern, or is this expression's value on the input."""
     if isinstance(expected, str):
-        return run.output == expected
-    number = number_of(run.output, inputs.highest_first)
-    return number is not None and number == value_of(expected, numbers_in(run.text, inputs))
+        return output == expected
+    if isinstance(expected, Pattern):
+        return matches(expected, output)
+    value = value_of(expected, values_in(text, inputs))
+    return value is not None and value == (output if isinstance(value, str) else number_of(output, inputs.highest_first))
 
 
 def ending(run: Run) -> str | None:

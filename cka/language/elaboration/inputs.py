@@ -1,27 +1,60 @@
 """What follows `on` in a claim about a machine: a set of inputs."""
 
 import re
+from itertools import islice
 from typing import assert_never
 
 from cka.language import syntax
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import Misread, Spliced
-from cka.model.machines import Inputs, Machine, Stretch
+from cka.language.elaboration.expressions import read_expression, require_bounded
+from cka.language.elaboration.patterns import read_pattern
+from cka.model.expressions import Expression
+from cka.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
+from cka.semantics.inputs import candidates, laid_out, of_lengths, words_of
+from cka.semantics.lengths import may_match
 from cka.model.names import unescape
 
 LONGEST_INPUT = 1_000_000
+_FEW = 256  # inputs, or lengths, that are looked at to see whether the set is empty
 _ITEM = re.compile(
     r"(?:\[(?P<class>(?:\\.|[^\]\\])*)\]|(?P<one>\\.|[^\[\]{}\\]))(?:\{(?P<count>[0-9]{1,9})\})?"
 )
 
 
-def read_inputs(written: syntax.Inputs | None, machine: Machine) -> Inputs:
+def read_inputs(
+    written: syntax.Inputs | None, where: syntax.String | None, machine: Machine
+) -> Inputs | EveryLength:
+    inputs = _unfiltered(written, machine)
+    if where is not None:
+        expression = read_about_inputs(where, inputs)
+        if isinstance(inputs, EveryLength):
+            return inputs._replace(like=inputs.like._replace(where=expression))
+        inputs = inputs._replace(where=expression)
+        few = list(islice(candidates(inputs), _FEW + 1)) if inputs.longest <= _FEW and not inputs.pattern else []
+        if 0 < len(few) <= _FEW and next(words_of(inputs), None) is None:
+            raise Misread(where.start, "this is true of no input, so the set of inputs is empty")
+    return inputs
+
+
+def read_about_inputs(written: syntax.String, inputs: Inputs | EveryLength) -> Expression:
+    """An expression over `w` and the numbers. Of inputs of every length, only the short ones can be foreseen."""
+    if isinstance(inputs, EveryLength):
+        inputs = laid_out(inputs.like) if inputs.like.numbers else of_lengths(inputs, 0, 1)
+    expression = read_expression(written, [name for name, _ in inputs.numbers])
+    require_bounded(expression, written, dict(inputs.numbers), inputs.longest)
+    return expression
+
+
+def _unfiltered(written: syntax.Inputs | None, machine: Machine) -> Inputs | EveryLength:
     match written:
         case None:
             return Inputs()
         case syntax.Lengths():
             return _lengths(written, machine)
+        case syntax.AnyLength():
+            return _any_length(written, machine)
         case syntax.Numbers():
             return _numbers(written, machine)
         case syntax.String():
@@ -33,24 +66,68 @@ def read_inputs(written: syntax.Inputs | None, machine: Machine) -> Inputs:
 def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
     length = number(written.length, "this length", LONGEST_INPUT)
     if machine.alphabet and length:
-        return Inputs((Stretch(index_of(machine).alphabet, length),), written.or_less)
+        return Inputs((Stretch(index_of(machine).alphabet, length),), 0 if written.or_less else None)
     if length and not written.or_less:
         raise Misread(written.length.start, f"there is no such input: `{machine.name}` has an empty alphabet")
-    return Inputs((), written.or_less)
+    return Inputs()
 
 
-def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs:
-    fields = written.fields
+def _any_length(written: syntax.AnyLength, machine: Machine) -> Inputs | EveryLength:
+    alphabet = index_of(machine).alphabet
+    if written.pattern is None:
+        return EveryLength(alphabet, Inputs())
+    pattern = read_pattern(written.pattern)
+    inputs = _lengths(written.lengths, machine) if written.lengths else None
+    possible = list(islice(may_match(pattern, alphabet), _FEW))
+    lengths = inputs.lengths if inputs else range(_FEW + 1)
+    if not any(possible[lengths.start : lengths.stop]) and (len(possible) < _FEW or lengths.stop <= _FEW):
+        words = "no word of such a length" if any(possible) else "no word"
+        over = f"over the alphabet of `{machine.name}`, which is {', '.join(alphabet) or 'empty'}"
+        raise Misread(written.pattern.start, f"the set of inputs is empty: this matches {words} {over}")
+    return inputs._replace(pattern=pattern) if inputs else EveryLength(alphabet, Inputs(pattern=pattern))
+
+
+def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs | EveryLength:
+    fields = [each for each in written.fields if isinstance(each, syntax.Field)]
     if not {"0", "1"} <= set(index_of(machine).alphabet):
         raise Misread(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
     if not fields:
         raise Misread(written.start, "this family of numbers is empty; give at least one")
     require_distinct((field.name for field in fields), "names two inputs; rename one")
-    widths = [number(field.width, "this width", LONGEST_INPUT // len(fields)) for field in fields]
-    if 0 in widths:
-        raise Misread(fields[widths.index(0)].width.start, "a number has at least one bit")
-    numbers = tuple((field.name.text, width) for field, width in zip(fields, widths, strict=True))
-    return Inputs((Stretch("01", sum(widths)),), False, numbers, written.interleaved, written.highest_first)
+    numbers = tuple((field.name.text, _width(field.width, LONGEST_INPUT // len(fields))) for field in fields)
+    inputs = Inputs((), None, numbers, written.interleaved, written.highest_first, _texts(written, machine))
+    return EveryLength("01", inputs) if any(field.width is None for field in fields) else laid_out(inputs)
+
+
+def _width(written: syntax.Number | None, most: int) -> int:
+    if written is None:
+        return ANY_WIDTH
+    if (width := number(written, "this width", most)) == 0:
+        raise Misread(written.start, "a number has at least one bit")
+    return width
+
+
+def _texts(written: syntax.Numbers, machine: Machine) -> tuple[tuple[int, str], ...]:
+    texts: dict[int, str] = {}
+    before, count = 0, sum(isinstance(each, syntax.Field) for each in written.fields)
+    for field in written.fields:
+        if isinstance(field, syntax.Field):
+            before += 1
+            continue
+        if written.interleaved and 0 < before < count:
+            raise Misread(field.start, "interleaved numbers have no place between them; put the text first or last")
+        text = unescape(field.text)
+        _require_symbols(text, machine, field.start)
+        texts[before] = texts.get(before, "") + text
+    return tuple(texts.items())
+
+
+def _require_symbols(chars: str, machine: Machine, place: int) -> None:
+    alphabet = index_of(machine).alphabet
+    for char in chars:
+        if char not in alphabet:
+            known = ", ".join(alphabet) or "empty"
+            raise Misread(place, f"`{char}` is not in the alphabet of `{machine.name}`, which is {known}")
 
 
 def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
@@ -63,10 +140,7 @@ def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
             message = 'an input pattern is like "1?[01]{8}"; put `\\` before a bracket that is a symbol'
             raise Misread(place, message)
         chars = alphabet if item["one"] == "?" else _class(item["one"] or item["class"], alphabet, place)
-        for char in chars:
-            if char not in alphabet:
-                known = ", ".join(alphabet) or "empty"
-                raise Misread(place, f"`{char}` is not in the alphabet of `{machine.name}`, which is {known}")
+        _require_symbols(chars, machine, place)
         count = int(item["count"] or 1)
         if not chars:
             raise Misread(place, "no symbol fits here, so the set of inputs is empty")

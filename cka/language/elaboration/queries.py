@@ -1,10 +1,14 @@
 """Claims about machines: `MACHINE QUERY [on INPUTS] [within N]`."""
 
+from itertools import islice
 from typing import assert_never
 
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_expression
-from cka.language.elaboration.inputs import read_inputs
+from cka.language.elaboration.inputs import read_about_inputs, read_inputs
+from cka.language.elaboration.patterns import read_pattern
+from cka.model.expressions import Expression
+from cka.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
@@ -12,22 +16,32 @@ from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.model import machines as model
-from cka.model.machines import Inputs, Machine, MachineClaim, Query
+from cka.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
 from cka.model.names import unescape
 from cka.terms import Op, Term, subterms
 
-_LONGEST_BOUND = 10**18
+_LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is read
 
 
 def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> MachineClaim:
     machine = _machine(written.subject, scope)
-    inputs = read_inputs(written.inputs, machine)
-    within = None if written.within is None else number(written.within, "this bound", _LONGEST_BOUND)
+    inputs = read_inputs(written.inputs, written.where, machine)
+    within = _bound(written.within, inputs)
     return MachineClaim(machine, _query(written, machine, inputs, scope, reader), inputs, within)
 
 
+def _bound(written: syntax.Number | syntax.String | None, inputs: Inputs | EveryLength) -> int | Expression | None:
+    if not isinstance(written, syntax.String):
+        return None if written is None else number(written, "this bound", LONGEST_BOUND)
+    expression = read_expression(written, ["n"], has_text=False)
+    for piece in islice(by_length(inputs), _LENGTHS_FORESEEN):
+        if piece.where is None and bound_at(expression, piece.longest) is None:
+            raise Misread(written.start, f"for n = {piece.longest}, {NO_BOUND}")
+    return expression
+
+
 def _query(
-    written: syntax.QueryClaim, machine: Machine, inputs: Inputs, scope: Scope, reader: TermReader
+    written: syntax.QueryClaim, machine: Machine, inputs: Inputs | EveryLength, scope: Scope, reader: TermReader
 ) -> Query:
     match query := written.query:
         case syntax.PlainQuery():
@@ -40,6 +54,9 @@ def _query(
             return _output_query(query, machine, inputs)
         case syntax.AgreementQuery():
             return model.AgreesWith(_rival(query.other, machine, scope))
+        case syntax.LanguageQuery():
+            language = _language(query, machine, inputs, scope)
+            return model.Decides(language) if query.verb == "decides" else model.Recognizes(language)
         case syntax.BlockingQuery():
             raise Misread(query.start, "only an automaton takes this; for a machine, write `always accepts`")
         case _:
@@ -58,6 +75,8 @@ def _plain_query(query: syntax.PlainQuery) -> Query:
             return model.NeverHalts()
         case "never accepts":
             return model.NeverAccepts()
+        case "rejects":
+            return model.Rejects()
         case _:
             assert_never(query.verb)
 
@@ -84,14 +103,25 @@ def _term_query(query: syntax.TermQuery, reader: TermReader) -> Query:
             assert_never(query.verb)
 
 
-def _output_query(query: syntax.OutputQuery, machine: Machine, inputs: Inputs) -> Query:
+def _output_query(query: syntax.OutputQuery, machine: Machine, inputs: Inputs | EveryLength) -> Query:
     match query.verb:
         case "outputs":
             return model.Outputs(_output(query.output, machine))
         case "computes":
-            return model.Computes(read_expression(query.output, [name for name, _ in inputs.numbers]))
+            return model.Computes(read_about_inputs(query.output, inputs))
+        case "outputs matching":
+            return model.OutputsMatching(read_pattern(query.output))
         case _:
             assert_never(query.verb)
+
+
+def _language(
+    query: syntax.LanguageQuery, machine: Machine, inputs: Inputs | EveryLength, scope: Scope
+) -> model.Language:
+    if isinstance(query.language, syntax.Name):
+        return _rival(query.language, machine, scope)
+    pattern = read_pattern(query.language)
+    return model.Matching(pattern, read_about_inputs(query.where, inputs) if query.where else None)
 
 
 def _machine(name: syntax.Name, scope: Scope) -> Machine:

@@ -61,7 +61,7 @@ class Remarks:
         if self._forgets_inputs():
             yield (
                 "a claim without `on` is about the empty input alone; "
-                'write `on ""` to say so, or give inputs such as `on length <= 8`'
+                'write `on ""` to say so, or give inputs such as `on length <= 8` or `on every input`'
             )
         for draft in self._drafts():
             yield from draft.notes
@@ -79,6 +79,8 @@ class Remarks:
         names = [self._written.subject.text]
         if isinstance(self._written.query, syntax.AgreementQuery):
             names.append(self._written.query.other.text)
+        if isinstance(query := self._written.query, syntax.LanguageQuery) and isinstance(query.language, syntax.Name):
+            names.append(query.language.text)
         meanings = map(self._scope.terms.peek, dict.fromkeys(names))
         return [each for each in meanings if isinstance(each, NamedMachine)]
 

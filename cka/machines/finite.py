@@ -1,0 +1,82 @@
+"""A claim on finitely many inputs: its query becomes a goal, and engines take turns at that."""
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from typing import assert_never
+
+from cka.kernel.axioms import Theory
+from cka.machines import attempts
+from cka.machines.deepening import Deepening
+from cka.machines.engine import Engine, Spend
+from cka.machines.forever import Forever
+from cka.machines.goals import Goal, WrongWord, goal_of
+from cka.machines.native import NativeEngine
+from cka.machines.portfolio import answers
+from cka.machines.progress import Progress
+from cka.machines.recognition import Recognition
+from cka.machines.refutations import Refuter
+from cka.machines.rounds import Case
+from cka.machines.symbolic import SymbolicEngine
+from cka.model.claims import Options
+from cka.model.machines import FiniteClaim
+from cka.model.outcomes import Caution, Outcome, Proved
+from cka.semantics.runs import TooWide
+from cka.terms import Term
+from cka_encodings.circuit import TooLarge
+from cka_encodings.satisfy import NoAnswer
+
+NO_INPUTS = Caution("the set of inputs is empty, so this passes emptily")
+
+
+def settle_finite(
+    claim: FiniteClaim,
+    theory: Theory,
+    options: Options,
+    notify: Callable[[Outcome], None],
+    expand: Callable[[Term], Term],
+) -> Outcome:
+    goal, progress = goal_of(claim, theory, expand), Progress(notify)
+    forever = [Forever(machine, progress.trying) for machine in goal.machines]
+    case = Case(goal, claim.within, Refuter(claim, theory, expand), progress, forever)
+    for stage in attempts.stages_for(claim.inputs, options):
+        searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in stage]
+        with closing(answers(searches, attempts.HEAD_START, attempts.TURN)) as outcomes:
+            for outcome in outcomes:
+                if outcome is not None:
+                    return outcome
+    return progress.standing("memory")
+
+
+def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend) -> Outcome | None:
+    """None if the claim is too large for this engine."""
+    progress, search = case.progress, None
+    progress.trying(attempt.name)
+    try:
+        engine = _engine(attempt, case.goal, spend, alone)
+        if case.goal.inputs.is_filtered and engine.input_where([]) is None:
+            return Proved(engine.evidence, complete=None if case.within is None else True, warnings=(NO_INPUTS,))
+        match case.goal.faults:
+            case (WrongWord(language),):
+                return Recognition(case, language, engine, spend).settle()
+        search = Deepening(case, engine, spend)
+        return search.settle()
+    except TooWide as why:
+        progress.stopped(f"{attempt.name} met {why}")
+    except TooLarge as why:
+        progress.stopped(f"the formula is too large to build: {why}")
+        return search.verdict if search else None
+    except NoAnswer:
+        progress.stopped(f"{attempt.name} gave no answer")
+        return progress.standing("incomplete") if alone else None
+    return None
+
+
+def _engine(attempt: attempts.EngineAttempt, goal: Goal, spend: Spend, alone: bool) -> Engine:
+    match attempt:
+        case attempts.Interpreter():
+            return NativeEngine(goal, attempt.widest)
+        case attempts.Z3():
+            return SymbolicEngine(goal)
+        case _:
+            assert_never(attempt)
