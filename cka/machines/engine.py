@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from cka.machines.attempts import Pace
-from cka.model.machines import Expression, Path
+from cka.model.expressions import Expression
+from cka.model.machines import Path
 from cka.model.outcomes import Evidence
 from cka.semantics.runs import Target
 

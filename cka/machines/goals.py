@@ -9,7 +9,8 @@ from typing import NamedTuple, assert_never
 from cka.kernel.axioms import Theory
 from cka.machines import watchers
 from cka.model import machines as model
-from cka.model.machines import Expression, Inputs, Machine, MachineClaim
+from cka.model.expressions import Expression
+from cka.model.machines import Inputs, Machine, MachineClaim
 from cka.semantics.runs import Target
 from cka.terms import Term
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from cka.machines import attempts
 from cka.machines.chosen_run import continued
 from cka.machines.goals import Goal
-from cka.model.machines import Expression, Path
+from cka.model.expressions import Expression
+from cka.model.machines import Path
 from cka.model.outcomes import Evidence
 from cka.semantics.inputs import words_of
 from cka.semantics.interpreter import Run, program_of

@@ -11,6 +11,7 @@ from cka.machines.finding_reports import explained
 from cka.machines.traces import run_record, shortened, steps_text, trace
 from cka.model import machines as model
 from cka.model.errors import InternalError
+from cka.model.expressions import Expression
 from cka.model.machine_witnesses import (
     DisagreementWitness,
     Finding,
@@ -19,7 +20,7 @@ from cka.model.machine_witnesses import (
     RunRecord,
     RunWitness,
 )
-from cka.model.machines import Expression, MachineClaim, Path
+from cka.model.machines import MachineClaim, Path
 from cka.model.outcomes import Refuted
 from cka.semantics.arithmetic import number_of, value_of
 from cka.semantics.inputs import is_input, numbers_in

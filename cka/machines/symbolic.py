@@ -7,7 +7,8 @@ from typing import assert_never
 from cka.machines import attempts
 from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
 from cka.model.errors import InternalError
-from cka.model.machines import Expression, Path
+from cka.model.expressions import Expression
+from cka.model.machines import Path
 from cka.model.outcomes import Evidence
 from cka.semantics.inputs import bit_places, classes_of
 from cka.semantics.interpreter import Program, Run, program_of

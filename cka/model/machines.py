@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Final, Literal, NamedTuple
 
+from cka.model.expressions import Expression
 from cka.terms import ONE, Term, action
 
 BLANK: Final = 0
@@ -72,11 +73,6 @@ class Inputs(NamedTuple):
     def concrete(self) -> bool:
         """Whether there is just one input."""
         return len(self.lengths) == 1 and all(len(stretch.symbols) == 1 for stretch in self.stretches)
-
-
-# An integer expression in postfix: a number, a variable's name, or an operator.
-# `&&` joins the links of a chain of comparisons: after a false one, the rest need have no value.
-Expression = tuple[int | str, ...]
 
 
 # The queries. Tuples compare by their fields alone, so each has its verb as one, to keep it unequal to the others.

@@ -1,46 +1,93 @@
-"""The integer expressions of `computes`, with Python's meaning."""
+"""The values of expressions, with Python's meaning.
+
+Every part is worked out, even one that `and`, `or` or `if` passes over. So a part that fails does not raise, but has
+its failure for a value, which counts only if the part is used.
+"""
 
 import operator
 from collections.abc import Callable, Mapping
+from enum import Enum, auto
+from typing import Any
 
-from cka.model.machines import Expression
+from cka.model.expressions import INPUT, MOST_SIZE, OMITTED, OPERANDS, Expression, take_operands, text_in
 
-_LONGEST_SHIFT = 1 << 28
-OPERATORS: dict[str, Callable[[int, int], int]] = {
+OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "//": operator.floordiv, "%": operator.mod,
     "&": operator.and_, "|": operator.or_, "^": operator.xor, "<<": operator.lshift, ">>": operator.rshift,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne,
+    "!": operator.not_, "len()": len, ".bit_count": int.bit_count, ".split": str.split, "[]": operator.getitem,
+    "int()": lambda text: int(text, 2),
+    ".count": lambda whole, part: whole.count(part),
+    "[:]": lambda whole, start, stop, step: whole[start:stop:step],
 }  # fmt: skip
 
 
-def value_of(expression: Expression, numbers: Mapping[str, int], most_bits: int | None = None) -> int | None:
-    """None if the expression divides by zero or shifts by a negative count. Raises `OverflowError` past `most_bits`."""
-    stack: list[int | None] = []
+class TooBig(OverflowError):
+    """A value is past the limit of its size."""
+
+
+class _Failure(Enum):
+    NO_VALUE = auto()
+    TOO_BIG = auto()
+
+
+def value_of(
+    expression: Expression, values: Mapping[str, int | str], most_size: int = MOST_SIZE
+) -> int | str | None:
+    """None where Python would raise. `values` has the numbers, and the input as `w` unless a number has that name."""
+    stack: list[Any] = []
     for item in expression:
-        if isinstance(item, int) or item in numbers:
-            stack.append(item if isinstance(item, int) else numbers[item])
-            continue
-        right, left = stack.pop(), stack.pop()
-        if most_bits is not None and item == "<<" and left and right and right > most_bits:
-            raise OverflowError
-        value = (left and right) if item == "&&" else _apply(item, left, right)
-        if most_bits is not None and value and value.bit_length() > most_bits:
-            raise OverflowError
-        stack.append(value)
-    return stack[0]
+        if isinstance(item, int):
+            stack.append(item)
+        elif item in values:
+            stack.append(values[item])
+        elif item in OPERANDS:
+            stack.append(_applied(item, take_operands(stack, item), most_size))
+        elif item == OMITTED:
+            stack.append(None)
+        else:
+            text = text_in(item)
+            stack.append(values["w" if item == INPUT else item] if text is None else text)
+    value: int | str | _Failure = stack[0]
+    if value is _Failure.TOO_BIG:
+        raise TooBig(f"a value in its expression is over the limit of {most_size:,} bits or characters")
+    return None if value is _Failure.NO_VALUE else value
 
 
-def _apply(sign: str, left: int | None, right: int | None) -> int | None:
-    if (
-        left is None
-        or right is None
-        or (sign in ("//", "%") and right == 0)
-        or (sign in ("<<", ">>") and right < 0)
-    ):
-        return None
-    if sign == "<<" and left and right > _LONGEST_SHIFT:
-        raise MemoryError
-    return int(OPERATORS[sign](left, right))
+def _applied(sign: str, operands: list[Any], most_size: int) -> Any:
+    first = operands[0]
+    if type(first) is _Failure:
+        return first
+    match sign:
+        case "&&":
+            return first and operands[1]
+        case "||":
+            return first or operands[1]
+        case "?:":
+            return operands[1] if first else operands[2]
+    for operand in operands:
+        if type(operand) is _Failure:
+            return operand
+    if sign in ("<<", "*") and _least_size(sign, first, operands[1]) > most_size:
+        return _Failure.TOO_BIG
+    try:
+        value = OPERATORS[sign](*operands)
+    except (ArithmeticError, IndexError, ValueError):
+        return _Failure.NO_VALUE
+    if isinstance(value, int):
+        return int(value) if value.bit_length() <= most_size else _Failure.TOO_BIG
+    return _Failure.TOO_BIG if isinstance(value, str) and len(value) > most_size else value
+
+
+def _least_size(sign: str, left: Any, right: Any) -> int:
+    """What a shift or a product is sure to need, found without making it."""
+    if isinstance(left, str):
+        return int(len(left) * right)
+    if isinstance(right, str):
+        return int(len(right) * left)
+    if not left or not right:
+        return 0
+    return int(right if sign == "<<" else left.bit_length() + right.bit_length() - 1)
 
 
 def number_of(output: str, highest_first: bool) -> int | None:

@@ -1,6 +1,7 @@
 """What it means for a run to have an output."""
 
-from cka.model.machines import Expression, Inputs
+from cka.model.expressions import Expression
+from cka.model.machines import Inputs
 from cka.semantics.arithmetic import number_of, value_of
 from cka.semantics.inputs import numbers_in
 from cka.semantics.interpreter import Run

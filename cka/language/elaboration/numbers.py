@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from cka.language import syntax
-from cka.language.elaboration.expressions import NAME_PATTERN, compile_expression
+from cka.language.elaboration.expression_text import NAME_PATTERN
+from cka.language.elaboration.expressions import read_formula
 from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
-from cka.model.machines import Expression
-from cka.semantics.arithmetic import value_of
+from cka.model.expressions import Expression
+from cka.semantics.arithmetic import TooBig, value_of
 
 Numbers = Mapping[str, int]
 _MOST_BITS = 256
@@ -29,11 +30,11 @@ def evaluate(formula: syntax.Formula, numbers: Numbers) -> int:
             raise Misread(place, f"`{name}` stands for no number here{hint}")
     try:
         value = value_of(expression, numbers, _MOST_BITS)
-    except OverflowError:
+    except TooBig:
         raise Misread(place, f"`{formula.text}` needs a number of over {_MOST_BITS} bits") from None
     if value is None:
         raise Misread(place, f"`{formula.text}` divides by zero, or shifts by a negative count")
-    return value
+    return int(value)
 
 
 def natural(formula: syntax.Formula, numbers: Numbers) -> str:
@@ -51,4 +52,4 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
 def _compiled(text: str) -> tuple[list[str], Expression]:
     text = re.sub("#.*", "", text).replace("’", "'").replace("′", "'")
     names = list(dict.fromkeys(NAME_PATTERN.findall(text)))
-    return names, compile_expression(text, 0, names)
+    return names, read_formula(text, names)
