@@ -76,7 +76,9 @@ def _query(query: syntax.Query) -> str:
         case syntax.AgreementQuery():
             return f"agrees with {query.other.text}"
         case syntax.LanguageQuery():
-            language = _string(query.language) if isinstance(query.language, syntax.String) else query.language.text
+            language = (
+                _string(query.language) if isinstance(query.language, syntax.String) else query.language.text
+            )
             return f"{query.verb} {language}" + (f" where {_string(query.where)}" if query.where else "")
         case syntax.BlockingQuery():
             return "never blocks"

@@ -30,7 +30,9 @@ def settle_machine(
 
 
 class _Checking:
-    def __init__(self, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]) -> None:
+    def __init__(
+        self, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
+    ) -> None:
         self._theory = theory
         self._options = options
         self._notify = notify

@@ -11,10 +11,10 @@ from cka.machines import attempts
 from cka.machines.chosen_run import continued
 from cka.machines.engine import Engine, Spend, hopeless
 from cka.machines.finding_reports import explained
-from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
-from cka.model.errors import InternalError
+from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
 from cka.machines.rounds import Case, Round, rounds
 from cka.machines.traces import steps_text
+from cka.model.errors import InternalError
 from cka.model.machine_witnesses import Finding
 from cka.model.machines import Inputs, Path
 from cka.model.outcomes import Caution, Outcome, Proved, Refuted
@@ -71,9 +71,7 @@ class Deepening:
             if not outlasted:
                 going = self._unfinished(now.bound)
                 if going is None:
-                    return (self.verdict or self._proved(now.bound, complete=True))._replace(
-                        complete=True
-                    )
+                    return (self.verdict or self._proved(now.bound, complete=True))._replace(complete=True)
                 outlasted = self._foresee(going, now) if huge else self._outlasts(going, within)
             if self.verdict and outlasted:
                 return self.verdict._replace(complete=False)

@@ -55,7 +55,9 @@ def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend)
     try:
         engine = _engine(attempt, case.goal, spend, alone)
         if case.goal.inputs.is_filtered and engine.input_where([]) is None:
-            return Proved(engine.evidence, complete=None if case.within is None else True, warnings=(NO_INPUTS,))
+            return Proved(
+                engine.evidence, complete=None if case.within is None else True, warnings=(NO_INPUTS,)
+            )
         match case.goal.faults:
             case (WrongWord(language),):
                 return Recognition(case, language, engine, spend).settle()

@@ -68,7 +68,8 @@ class NativeEngine:
 
     def input_where(self, conditions: Sequence[Condition]) -> str | None:
         return next(
-            (text for text in words_of(self._inputs) if all(self._meets(text, each) for each in conditions)), None
+            (text for text in words_of(self._inputs) if all(self._meets(text, each) for each in conditions)),
+            None,
         )
 
     def _meets(self, text: str, condition: Condition) -> bool:

@@ -58,7 +58,10 @@ def joined(parts: Sequence[Proved]) -> Proved:
         return Proved("decision", warnings=(NO_INPUTS,)) if not parts else parts[0]
     all_empty = all(any(each.text.startswith(NO_RUN_ACCEPTS) for each in part.warnings) for part in inhabited)
     warnings = [
-        each for part in inhabited for each in part.warnings if all_empty or not each.text.startswith(NO_RUN_ACCEPTS)
+        each
+        for part in inhabited
+        for each in part.warnings
+        if all_empty or not each.text.startswith(NO_RUN_ACCEPTS)
     ]
     completes = {part.complete for part in inhabited}
     complete = False if False in completes else None if None in completes else True

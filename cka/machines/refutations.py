@@ -8,7 +8,6 @@ from typing import assert_never
 
 from cka.kernel.axioms import Theory
 from cka.machines.chosen_run import continued
-from cka.model.patterns import Pattern
 from cka.machines.finding_reports import explained
 from cka.machines.traces import run_record, shortened, steps_text, trace
 from cka.model import machines as model
@@ -24,6 +23,7 @@ from cka.model.machine_witnesses import (
 )
 from cka.model.machines import FiniteClaim, Matching, Path
 from cka.model.outcomes import Refuted
+from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import number_of, value_of
 from cka.semantics.inputs import is_input, is_member, numbers_in, values_in
 from cka.semantics.interpreter import Run, final_run, program_of
@@ -88,7 +88,9 @@ class Refuter:
     def endless_run(self, text: str, finding: Finding, side: int) -> Refuted:
         """The finding has passed its own checker."""
         query = self._claim.query
-        self._confirm(isinstance(query, _Halting) and (side == 0 or isinstance(query, model.AgreesWith)), text)
+        self._confirm(
+            isinstance(query, _Halting) and (side == 0 or isinstance(query, model.AgreesWith)), text
+        )
         name = self._claim.machines[side].name
         message = f"{self._on(text)}, a run of {name} never halts: {explained(finding)}"
         run, lines = self._only_run(text, 0, finding, side)
@@ -102,21 +104,30 @@ class Refuter:
         if not program_of(machine).deterministic:
             return None, []
         if finding is not None:
-            bound = finding.start + finding.period if isinstance(finding, CycleFinding) else _START_OF_AN_ENDLESS_RUN
+            bound = (
+                finding.start + finding.period
+                if isinstance(finding, CycleFinding)
+                else _START_OF_AN_ENDLESS_RUN
+            )
         path, run = continued(machine, Path(text, 0), bound)
         return run_record(run), list(trace(machine, path, _TRACE_ENDS))
 
     def wrong_word(self, text: str, bounds: Sequence[int], findings: Sequence[Finding | None]) -> Refuted:
         """The machine and the language answer differently. A finding shows that its machine never accepts."""
         machine, within = self._claim.machine, self._claim.within
-        inside, accepting = self._is_in_language(text, bounds[1], findings[1]), self._accepting(text, 0, bounds[0])
+        inside, accepting = (
+            self._is_in_language(text, bounds[1], findings[1]),
+            self._accepting(text, 0, bounds[0]),
+        )
         if accepting is not None:
             self._confirm(inside is False, text)
             _, witness = self._replayed(accepting, 0)
             headline = f"{self._on(text)}, {machine.name} accepts a word outside the language:"
             lines = [headline, *trace(machine, accepting, _TRACE_ENDS)]
             return Refuted(witness._replace(problem="accepts a word outside the language"), "\n".join(lines))
-        missed = findings[0] is not None or is_hopeless(machine, text, _ACCEPTED, bounds[0], bounds[0] != within)
+        missed = findings[0] is not None or is_hopeless(
+            machine, text, _ACCEPTED, bounds[0], bounds[0] != within
+        )
         self._confirm(inside is True and missed, text)
         run, lines = self._only_run(text, bounds[0], findings[0])
         if findings[0] is not None:
@@ -125,7 +136,9 @@ class Refuter:
             why = f"it is stuck in state {run.state} after {steps_text(run.steps)}"
         else:
             why = "no run accepts" + ("" if within is None else f" within {steps_text(within)}")
-        message = "\n".join([f"{self._on(text)}, {machine.name} misses a word in the language: {why}", *lines])
+        message = "\n".join(
+            [f"{self._on(text)}, {machine.name} misses a word in the language: {why}", *lines]
+        )
         if run is not None and findings[0] is None:
             return Refuted(RunWitness(run, machine.name, [], "misses a word in the language"), message)
         return Refuted(InputWitness(text, findings[0], run, "misses a word in the language"), message)
@@ -142,7 +155,11 @@ class Refuter:
             return is_member(text, query.language, self._claim.inputs)
         if self._accepting(text, 1, bound) is not None:
             return True
-        return False if finding is not None or is_hopeless(query.language, text, _ACCEPTED, bound, True) else None
+        return (
+            False
+            if finding is not None or is_hopeless(query.language, text, _ACCEPTED, bound, True)
+            else None
+        )
 
     def hopeless_input(
         self, text: str, target: Target, bound: int, finding: Finding | None = None

@@ -9,11 +9,12 @@ from cka.machines import attempts
 from cka.machines.engine import Condition, No
 from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
 from cka.model.errors import InternalError
-from cka.model.machines import Expression, Path
+from cka.model.expressions import Expression
+from cka.model.machines import Path
 from cka.model.outcomes import Evidence
 from cka.semantics.inputs import bit_places, classes_of
 from cka.semantics.interpreter import Program, Run, program_of
-from cka.semantics.runs import Target, still_going
+from cka.semantics.runs import Target
 from cka.terms import ONE
 from cka_encodings import bitvectors
 from cka_encodings.circuit import FALSE, TRUE, Circuit

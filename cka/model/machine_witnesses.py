@@ -108,7 +108,9 @@ def machine_witness_json(witness: MachineWitness) -> dict[str, Any]:
         case DisagreementWitness(one, other):
             return machine_witness_json(one) | {"other": machine_witness_json(other)}
         case LoopWitness(text, finding, machine, run):
-            return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine} | _extras(run)
+            return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine} | _extras(
+                run
+            )
         case InputWitness(text, reason, run, problem):
             found = {} if reason is None else _finding_json(reason)
             return {"kind": "input", "input": text, **found} | _extras(run, problem)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Final, Literal, NamedTuple
 
+from cka.model.expressions import Expression
+from cka.model.patterns import Pattern
 from cka.terms import ONE, Term, action
 
 BLANK: Final = 0
@@ -99,11 +101,6 @@ class Matching(NamedTuple):
 
 
 Language = Matching | Machine  # a machine stands for the words that it accepts, however long that takes
-
-
-# An integer expression in postfix: a number, a variable's name, or an operator.
-# `&&` joins the links of a chain of comparisons: after a false one, the rest need have no value.
-Expression = tuple[int | str, ...]
 
 
 # The queries. Tuples compare by their fields alone, so each has its verb as one, to keep it unequal to the others.

@@ -70,7 +70,9 @@ def _matching(matcher: Matcher, classes: Sequence[str]) -> Iterator[str]:
                 barren.add((len(word), state))
             stack.pop()
             del word[-1:]
-        elif not matcher.is_dead(after := matcher.after(state, char)) and (len(word) + 1, after) not in barren:
+        elif (
+            not matcher.is_dead(after := matcher.after(state, char)) and (len(word) + 1, after) not in barren
+        ):
             word.append(char)
             stack.append((after, iter(classes[len(word)] if len(word) < len(classes) else ""), found))
 

@@ -48,7 +48,9 @@ def by_length(inputs: Inputs | EveryLength) -> Iterator[Inputs]:
         yield inputs
     else:
         alphabet = "".join(sorted({char for stretch in inputs.stretches for char in stretch.symbols}))
-        for length, maybe in zip(range(inputs.longest + 1), may_match(inputs.pattern, alphabet), strict=False):
+        for length, maybe in zip(
+            range(inputs.longest + 1), may_match(inputs.pattern, alphabet), strict=False
+        ):
             if maybe and length in inputs.lengths:
                 yield of_lengths(inputs, length, length)
 

@@ -22,7 +22,9 @@ def is_expected(output: str, expected: Expected, text: str, inputs: Inputs) -> b
     if isinstance(expected, Pattern):
         return matches(expected, output)
     value = value_of(expected, values_in(text, inputs))
-    return value is not None and value == (output if isinstance(value, str) else number_of(output, inputs.highest_first))
+    return value is not None and value == (
+        output if isinstance(value, str) else number_of(output, inputs.highest_first)
+    )
 
 
 def ending(run: Run) -> str | None:

@@ -5,16 +5,16 @@ from itertools import islice
 from typing import assert_never
 
 from cka.language import syntax
+from cka.language.elaboration.expressions import read_expression, require_bounded
 from cka.language.elaboration.machine_index import index_of
+from cka.language.elaboration.patterns import read_pattern
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import Misread, Spliced
-from cka.language.elaboration.expressions import read_expression, require_bounded
-from cka.language.elaboration.patterns import read_pattern
 from cka.model.expressions import Expression
 from cka.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
+from cka.model.names import unescape
 from cka.semantics.inputs import candidates, laid_out, of_lengths, words_of
 from cka.semantics.lengths import may_match
-from cka.model.names import unescape
 
 LONGEST_INPUT = 1_000_000
 _FEW = 256  # inputs, or lengths, that are looked at to see whether the set is empty
@@ -32,7 +32,11 @@ def read_inputs(
         if isinstance(inputs, EveryLength):
             return inputs._replace(like=inputs.like._replace(where=expression))
         inputs = inputs._replace(where=expression)
-        few = list(islice(candidates(inputs), _FEW + 1)) if inputs.longest <= _FEW and not inputs.pattern else []
+        few = (
+            list(islice(candidates(inputs), _FEW + 1))
+            if inputs.longest <= _FEW and not inputs.pattern
+            else []
+        )
         if 0 < len(few) <= _FEW and next(words_of(inputs), None) is None:
             raise Misread(where.start, "this is true of no input, so the set of inputs is empty")
     return inputs
@@ -115,7 +119,9 @@ def _texts(written: syntax.Numbers, machine: Machine) -> tuple[tuple[int, str], 
             before += 1
             continue
         if written.interleaved and 0 < before < count:
-            raise Misread(field.start, "interleaved numbers have no place between them; put the text first or last")
+            raise Misread(
+                field.start, "interleaved numbers have no place between them; put the text first or last"
+            )
         text = unescape(field.text)
         _require_symbols(text, machine, field.start)
         texts[before] = texts.get(before, "") + text

@@ -6,18 +6,18 @@ from typing import assert_never
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_expression
 from cka.language.elaboration.inputs import read_about_inputs, read_inputs
-from cka.language.elaboration.patterns import read_pattern
-from cka.model.expressions import Expression
-from cka.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
 from cka.language.elaboration.machine_index import index_of
+from cka.language.elaboration.patterns import read_pattern
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.model import machines as model
+from cka.model.expressions import Expression
 from cka.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
 from cka.model.names import unescape
+from cka.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
 from cka.terms import Op, Term, subterms
 
 _LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is read
@@ -30,7 +30,9 @@ def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermRea
     return MachineClaim(machine, _query(written, machine, inputs, scope, reader), inputs, within)
 
 
-def _bound(written: syntax.Number | syntax.String | None, inputs: Inputs | EveryLength) -> int | Expression | None:
+def _bound(
+    written: syntax.Number | syntax.String | None, inputs: Inputs | EveryLength
+) -> int | Expression | None:
     if not isinstance(written, syntax.String):
         return None if written is None else number(written, "this bound", LONGEST_BOUND)
     expression = read_expression(written, ["n"], has_text=False)
@@ -41,7 +43,11 @@ def _bound(written: syntax.Number | syntax.String | None, inputs: Inputs | Every
 
 
 def _query(
-    written: syntax.QueryClaim, machine: Machine, inputs: Inputs | EveryLength, scope: Scope, reader: TermReader
+    written: syntax.QueryClaim,
+    machine: Machine,
+    inputs: Inputs | EveryLength,
+    scope: Scope,
+    reader: TermReader,
 ) -> Query:
     match query := written.query:
         case syntax.PlainQuery():

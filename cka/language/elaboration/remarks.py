@@ -79,7 +79,9 @@ class Remarks:
         names = [self._written.subject.text]
         if isinstance(self._written.query, syntax.AgreementQuery):
             names.append(self._written.query.other.text)
-        if isinstance(query := self._written.query, syntax.LanguageQuery) and isinstance(query.language, syntax.Name):
+        if isinstance(query := self._written.query, syntax.LanguageQuery) and isinstance(
+            query.language, syntax.Name
+        ):
             names.append(query.language.text)
         meanings = map(self._scope.terms.peek, dict.fromkeys(names))
         return [each for each in meanings if isinstance(each, NamedMachine)]

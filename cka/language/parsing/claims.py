@@ -11,7 +11,7 @@ from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.queries import VERBS, query_claim
 from cka.language.parsing.terms import opens_a_statement, term
-from cka.language.parsing.tokens import NAME, STRING
+from cka.language.parsing.tokens import NAME
 from cka.language.source import Misread
 
 _VERBS = ("has", *VERBS)

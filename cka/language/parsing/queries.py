@@ -1,10 +1,10 @@
 """What follows the name of a machine or an automaton in a claim.
 
-    rest   = query ["on" inputs ["where" STRING]] ["within" (NUMBER | STRING)]
-    inputs = STRING | length | "every" "input" | "matching" STRING [length]
-           | field {"," field} ["interleaved"] ["highest" "first"]
-    length = "length" ["<="] NUMBER
-    field  = NAME ":" (NUMBER | "any") "bits" | STRING
+rest   = query ["on" inputs ["where" STRING]] ["within" (NUMBER | STRING)]
+inputs = STRING | length | "every" "input" | "matching" STRING [length]
+       | field {"," field} ["interleaved"] ["highest" "first"]
+length = "length" ["<="] NUMBER
+field  = NAME ":" (NUMBER | "any") "bits" | STRING
 """
 
 from cka.language import syntax
