@@ -47,7 +47,7 @@ def read_about_inputs(written: syntax.String, inputs: Inputs | EveryLength) -> E
     if isinstance(inputs, EveryLength):
         inputs = laid_out(inputs.like) if inputs.like.numbers else of_lengths(inputs, 0, 1)
     expression = read_expression(written, [name for name, _ in inputs.numbers])
-    require_bounded(expression, written, dict(inputs.numbers), inputs.longest)
+    require_bounded(expression, written.start, dict(inputs.numbers), inputs.longest)
     return expression
 
 
