@@ -59,9 +59,9 @@ def _positive(_context: click.Context, _parameter: click.Parameter, value: float
 
 def claim_options(command: F) -> F:
     limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
-    engines = click.Choice(["auto", "z3", "native"])
+    engines = click.Choice(["auto", "z3", "native", "diagrams"])
     for option in (
-        click.option("--engine", type=engines, default="auto", help="Prove only with Z3, or never with it."),
+        click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
         click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit),
         click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit),

@@ -14,7 +14,7 @@ from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term
 
 Sign = Literal["=", "<=", ">="]
-Engine = Literal["auto", "z3", "native"]
+Engine = Literal["auto", "z3", "native", "diagrams"]
 Method = Literal["simp", "decide", "smt", "sorry", "bool"]
 METHODS: dict[str, Method] = {method: method for method in get_args(Method)}
 
