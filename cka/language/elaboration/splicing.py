@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 from cka.language import syntax
+from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
 from cka.language.elaboration.forecast import Forecast, Repeated
 from cka.language.elaboration.numbers import Numbers, evaluate, natural
 from cka.language.source import Misread, Spliced
@@ -23,7 +24,9 @@ _Task = tuple[syntax.Node, Numbers]
 _MOST_IN_A_FILE = 5 * MAX_SUBTERMS  # as much as a file of the largest size can hold
 # A loop whose first rounds have made so many nodes is judged by them, with a margin for rounds that get smaller.
 _SAMPLE, _SAMPLE_ROUNDS, _MARGIN = 100_000, 4, 4
-_IN_BRACES = re.compile(r"\\.|\[(?:\\.|[^\]\\])*\]|\{(?![0-9]*\})([^{}]*)\}")
+# Formulas in braces, and before them what is passed over: escapes and classes, or names and quoted text.
+_IN_PATTERN = re.compile(r"\\N\{[^}]*\}|\\.|\[(?:\\.|[^\]\\])*\]|\{(?![0-9]*,?[0-9]*\})([^{}]*)\}")
+_IN_EXPRESSION = re.compile(NAME_PATTERN.pattern + "|" + TEXT_PATTERN.pattern + r"|\{([^{}]+)\}")
 
 
 class Splicer:
@@ -165,11 +168,21 @@ def _tidied(node: syntax.Node) -> syntax.Node:
 
 
 def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> str:
-    def value(match: re.Match[str]) -> str:
+    def digits(formula: str, at: int) -> str:
+        start = word.start + 1 + at
+        return natural(syntax.Formula(start, start + len(formula), formula.strip()), numbers)
+
+    def number(match: re.Match[str]) -> str:
+        return match[0] if match[1] is None else digits(match[1], match.start(1))
+
+    def count(match: re.Match[str]) -> str:
         if match[1] is None:
             return match[0]
-        start = word.start + 1 + match.start(1)
-        digits = natural(syntax.Formula(start, start + len(match[1]), match[1].strip()), numbers)
-        return f"{{{digits}}}" if word.keeps_braces else digits
+        least, comma, most = match[1].partition(",")
+        if not comma:
+            return f"{{{number(match)}}}"
+        low = digits(least, match.start(1)) if least.strip() else ""
+        high = digits(most, match.end(1) - len(most)) if most.strip() else ""
+        return f"{{{low},{high}}}"
 
-    return _IN_BRACES.sub(value, word.text)
+    return _IN_PATTERN.sub(count, word.text) if word.keeps_braces else _IN_EXPRESSION.sub(number, word.text)
