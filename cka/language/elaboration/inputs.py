@@ -5,7 +5,7 @@ from itertools import islice
 from typing import assert_never
 
 from cka.language import syntax
-from cka.language.elaboration.expressions import read_expression, require_bounded
+from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.patterns import read_pattern
 from cka.language.elaboration.words import number, require_distinct
@@ -28,7 +28,7 @@ def read_inputs(
 ) -> Inputs | EveryLength:
     inputs = _unfiltered(written, machine)
     if where is not None:
-        expression = read_about_inputs(where, inputs)
+        expression = read_about_inputs(where, inputs, is_condition=True)
         if isinstance(inputs, EveryLength):
             return inputs._replace(like=inputs.like._replace(where=expression))
         inputs = inputs._replace(where=expression)
@@ -42,11 +42,14 @@ def read_inputs(
     return inputs
 
 
-def read_about_inputs(written: syntax.String, inputs: Inputs | EveryLength) -> Expression:
+def read_about_inputs(
+    written: syntax.String, inputs: Inputs | EveryLength, is_condition: bool = False
+) -> Expression:
     """An expression over `w` and the numbers. Of inputs of every length, only the short ones can be foreseen."""
     if isinstance(inputs, EveryLength):
         inputs = laid_out(inputs.like) if inputs.like.numbers else of_lengths(inputs, 0, 1)
-    expression = read_expression(written, [name for name, _ in inputs.numbers])
+    read = read_condition if is_condition else read_expression
+    expression = read(written, [name for name, _ in inputs.numbers])
     require_bounded(expression, written.start, dict(inputs.numbers), inputs.longest)
     return expression
 

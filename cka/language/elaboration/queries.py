@@ -127,7 +127,8 @@ def _language(
     if isinstance(query.language, syntax.Name):
         return _rival(query.language, machine, scope)
     pattern = read_pattern(query.language)
-    return model.Matching(pattern, read_about_inputs(query.where, inputs) if query.where else None)
+    where = read_about_inputs(query.where, inputs, is_condition=True) if query.where else None
+    return model.Matching(pattern, where)
 
 
 def _machine(name: syntax.Name, scope: Scope) -> Machine:
