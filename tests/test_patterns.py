@@ -129,3 +129,11 @@ def test_a_bad_pattern_is_refused_at_its_fault(text, fault, reason):
 )
 def test_formulas_in_braces(text, is_pattern, spliced):
     assert Splicer().splice(syntax.Interpolated(0, 0, text, is_pattern), {"n": 3}).text == spliced
+
+
+@pytest.mark.parametrize("n", [1, 10_000])
+def test_a_fault_after_formulas_keeps_its_column(n):
+    text = "a{n,2*n}b{n}$c{n}"
+    with pytest.raises(Misread, match="an anchor") as caught:
+        read_pattern(Splicer().splice(syntax.Interpolated(0, 0, text, True), {"n": n}))
+    assert text[caught.value.offset - 1] == "$"

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -29,6 +29,8 @@ class Spliced(int):
     """An offset in a template, with the numbers that were in force when a node was made from it."""
 
     numbers: Mapping[str, int]
+    # For a string that starts here: where each formula's value ends, and how much longer the formula was.
+    shrinkings: Sequence[tuple[int, int]] = ()
 
     def __new__(cls, offset: int, numbers: Mapping[str, int]) -> "Spliced":
         made = super().__new__(cls, offset)
@@ -37,7 +39,9 @@ class Spliced(int):
 
     @staticmethod
     def like(other: int, offset: int) -> int:
-        return Spliced(offset, other.numbers) if isinstance(other, Spliced) else offset
+        if not isinstance(other, Spliced):
+            return offset
+        return Spliced(offset + sum(by for end, by in other.shrinkings if end <= offset), other.numbers)
 
 
 class Source:

@@ -141,7 +141,8 @@ class Splicer:
         if isinstance(word, syntax.Computed):
             return syntax.Number(start, word.end, natural(word.value, numbers))
         if isinstance(word, syntax.Interpolated):
-            return syntax.String(start, word.end, _interpolated(word, numbers))
+            text, start.shrinkings = _interpolated(word, numbers)
+            return syntax.String(start, word.end, text)
         return type(word)(start, word.end, word.text)
 
 
@@ -167,7 +168,11 @@ def _tidied(node: syntax.Node) -> syntax.Node:
     )
 
 
-def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> str:
+def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> tuple[str, list[tuple[int, int]]]:
+    """The text with values for its formulas, and its `Spliced.shrinkings`."""
+    shrinkings: list[tuple[int, int]] = []
+    shrunk = 0
+
     def digits(formula: str, at: int) -> str:
         start = word.start + 1 + at
         return natural(syntax.Formula(start, start + len(formula), formula.strip()), numbers)
@@ -185,4 +190,12 @@ def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> str:
         high = digits(most, match.end(1) - len(most)) if most.strip() else ""
         return f"{{{low},{high}}}"
 
-    return _IN_PATTERN.sub(count, word.text) if word.keeps_braces else _IN_EXPRESSION.sub(number, word.text)
+    def replaced(match: re.Match[str]) -> str:
+        nonlocal shrunk
+        text = count(match) if word.keeps_braces else number(match)
+        if by := len(match[0]) - len(text):
+            shrunk += by
+            shrinkings.append((word.start + 1 + match.end() - shrunk, by))
+        return text
+
+    return (_IN_PATTERN if word.keeps_braces else _IN_EXPRESSION).sub(replaced, word.text), shrinkings
