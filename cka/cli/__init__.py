@@ -40,6 +40,7 @@ for command in (
     systems.solve,
     systems.automaton,
     machines.run,
+    machines.measure,
     machines.convert,
     terms.inspect,
     terms.axioms,

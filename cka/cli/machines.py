@@ -1,18 +1,24 @@
-"""`cka run` and `cka convert`."""
+"""`cka run`, `cka measure` and `cka convert`."""
 
+import re
 import sys
 import unicodedata
+from itertools import chain, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from cka.cli.options import draw_option, echo_json, json_option
+from cka.cli.options import draw_option, echo_json, json_option, timeout_option
+from cka.model.limits import RUN_STEPS
 from cka.report.terminal import echo, printable
 from cka.terms import action, actions
 
 if TYPE_CHECKING:
     from cka.language.formats.draft import Draft
+
+_LONGEST_INPUT = 1_000_000
+_MOST_LENGTHS = 10_000
 
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
@@ -26,6 +32,31 @@ def _remark(draft: "Draft | None") -> None:
                 echo(printable(f"{kind}: {remark}"), error=True)
 
 
+def _choices(
+    _context: click.Context, _parameter: click.Parameter, text: str | None
+) -> list[tuple[int, int]] | None:
+    """Each rule, with how often it is taken in a row."""
+    if text is None:
+        return None
+    choices = []
+    for part in text.split(",") if text else ():
+        if not (found := re.fullmatch(r"\s*([0-9]{1,9})(?:x([0-9]{1,9}))?\s*", part)):
+            raise click.BadParameter("give numbers of rules, as in `2,0,5x3`, where `5x3` is `5,5,5`")
+        choices.append((int(found[1]), int(found[2] or 1)))
+    return choices
+
+
+def _lengths(_context: click.Context, _parameter: click.Parameter, text: str) -> range:
+    if not (found := re.fullmatch(r"\s*([0-9]{1,20})(?:\s*\.\.\s*([0-9]{1,20}))?\s*", text)):
+        raise click.BadParameter("give a range such as `0..12`, or one length")
+    first, last = int(found[1]), int(found[2] or found[1])
+    if first > last:
+        raise click.BadParameter(f"this range is empty; did you mean `{last}..{first}`?")
+    if last > _LONGEST_INPUT or last - first >= _MOST_LENGTHS:
+        raise click.BadParameter(f"give at most {_MOST_LENGTHS:,} lengths, and none above {_LONGEST_INPUT:,}")
+    return range(first, last + 1)
+
+
 @click.command()
 @click.argument("source")
 @_machine_option
@@ -33,10 +64,14 @@ def _remark(draft: "Draft | None") -> None:
 @click.option(
     "--max-steps",
     type=click.IntRange(0),
-    default=1_000_000,
+    default=RUN_STEPS,
     show_default=True,
     metavar="N",
     help="Stop here.",
+)
+@timeout_option(None, "Stop after this long.")
+@click.option(
+    "--choices", metavar="N,N", callback=_choices, help="The rule to take at each choice, counted from 0."
 )
 @click.option("--trace", is_flag=True, help="Show the tapes and the state at each move.")
 @draw_option("the planar tape over time")
@@ -46,6 +81,8 @@ def run(
     which: str | None,
     text: str | None,
     max_steps: int,
+    timeout: float | None,
+    choices: list[tuple[int, int]] | None,
     trace: bool,
     draw: Path | None,
     as_json: bool,
@@ -62,7 +99,9 @@ def run(
     """
     from cka.language.given_machine import machine_from
     from cka.machines import traces
-    from cka.machines.chosen_run import chosen_run
+    from cka.machines.chosen_run import chosen_run, continued
+    from cka.machines.deadlines import NEVER, Deadline
+    from cka.model import machines as model
     from cka.model.machine_witnesses import run_json
     from cka.report.drawings import write_drawing
     from cka.report.spacetime import spacetime_drawing
@@ -72,16 +111,87 @@ def run(
         text = given.draft.input if given.draft else ""
     _remark(given.draft)
     machine, tape, head = given.on(unicodedata.normalize("NFC", text))
-    path, ended, note = chosen_run(machine, tape, max_steps, head)
+    deadline = NEVER if timeout is None else Deadline(timeout)
+    if choices is None:
+        path, ended, note = chosen_run(machine, tape, max_steps, head, deadline)
+    else:
+        script = chain.from_iterable(repeat(*each) for each in choices)
+        path, ended = continued(machine, model.Path(tape, 0, head=head), max_steps, script, deadline)
+        note = _choices_note(sum(count for _, count in choices), len(path.choices))
+    timed_out = ended.end == "running" and ended.steps < max_steps
+    notes = filter(None, [note, "the time ran out; allow more --timeout" if timed_out else ""])
     record, cost = traces.run_record(ended)._replace(input=text), traces.run_cost(ended)
     if draw:
         write_drawing(draw, spacetime_drawing(machine, path))
     for line in traces.trace(machine, path) if trace else ():
         echo(printable(line), error=as_json)
     if as_json:
-        echo_json(run_json(record) | cost._asdict())
+        echo_json(run_json(record) | cost._asdict() | {"timed_out": timed_out})
     else:
-        echo(printable("\n".join([*traces.run_summary(record, cost), *filter(None, [note])])))
+        echo(printable("\n".join([*traces.run_summary(record, cost), *notes])))
+
+
+def _choices_note(given: int, made: int) -> str:
+    if made < given:
+        return f"the run used only {made:,} of the {given:,} --choices"
+    return "after the last of --choices, this run takes the first rule at each choice" if made > given else ""
+
+
+@click.command()
+@click.argument("source")
+@_machine_option
+@click.option(
+    "--lengths",
+    default="0..12",
+    show_default=True,
+    metavar="M..N",
+    callback=_lengths,
+    help="The lengths of input.",
+)
+@click.option("--matching", metavar="PATTERN", help="Only the inputs that match.")
+@timeout_option(60, "Time for all the lengths together.")
+@draw_option("the figures against the length")
+@json_option
+def measure(
+    source: str,
+    which: str | None,
+    lengths: range,
+    matching: str | None,
+    timeout: float,
+    draw: Path | None,
+    as_json: bool,
+) -> None:
+    """Find a machine's worst case for each length of input.
+
+    Each figure is the greatest over all the inputs of that length, and all their runs. SOURCE is as for `cka run`.
+
+    \b
+    Example:
+      cka measure proofs/machines/palindrome.cka --lengths 0..12
+    """
+    from cka.language.given_machine import machine_from, pattern_from
+    from cka.machines.deadlines import Deadline
+    from cka.machines.measuring.fitting import guess_for
+    from cka.machines.measuring.worst_cases import worst_cases
+    from cka.model.errors import InputError
+    from cka.report.costs import cost_json, cost_table
+    from cka.report.plots import write_plot
+
+    machine, draft = machine_from(source, which)
+    _remark(draft)
+    pattern = None if matching is None else pattern_from(matching)
+    rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
+    if not rows:
+        alphabet = ", ".join(machine.spell(machine.alphabet)) or "empty"
+        problem = "has one of these lengths" + (" and matches the pattern" if pattern else "")
+        raise InputError(f"no input {problem}; the alphabet of `{machine.name}` is {alphabet}")
+    guess = guess_for(rows)
+    if as_json:
+        echo_json(cost_json(machine.name, rows, guess))
+    else:
+        echo(printable("\n".join(cost_table(rows, guess))))
+    if draw:
+        write_plot(draw, machine.name, rows, guess)
 
 
 @click.command()

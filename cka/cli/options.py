@@ -51,10 +51,22 @@ def draw_option(what: str) -> Callable[[F], F]:
     )
 
 
-def _positive(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
-    if not value > 0:
+def _positive(_context: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value > 0:
         raise click.BadParameter("it must be above 0")
     return value
+
+
+def timeout_option(default: float | None, text: str) -> Callable[[F], F]:
+    return click.option(
+        "--timeout",
+        type=float,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        callback=_positive,
+        help=text,
+    )
 
 
 def claim_options(command: F) -> F:

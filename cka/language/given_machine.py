@@ -1,4 +1,4 @@
-"""The machine that `cka run` or `cka convert` is given."""
+"""The machine that `cka run`, `cka measure` or `cka convert` is given."""
 
 import os
 import re
@@ -34,7 +34,8 @@ class Given(NamedTuple):
         machine, draft = self
         alphabet = machine.spell(machine.alphabet)
         if draft is not None:
-            before, *marked = text.split(draft.head_mark) if draft.head_mark else [text]
+            has_mark = draft.head_mark and draft.head_mark not in alphabet
+            before, *marked = text.split(draft.head_mark) if has_mark else [text]
             if len(marked) > 1:
                 raise InputError(
                     f"the input has {len(marked)} head marks `{draft.head_mark}`; keep the one before the head's symbol"
@@ -60,8 +61,11 @@ def machine_from(text: str, name: str | None) -> Given:
         raise InputError(
             f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
         )
-    scope = Loader(files).load(Path(text)).scope
-    machines = scope.machines()
+    module = Loader(files).read(Path(text))
+    scope, machines = module.scope, module.scope.machines()
+    # A claim is checked in spite of errors that it does not rest on, so its witness must run in spite of them too.
+    if module.first_error and not (name in machines and name in scope.terms.own):
+        raise module.first_error
     own = [key for key in machines if key in scope.terms.own] or list(machines)
     if not machines:
         raise InputError("this file has no machine", text)
@@ -70,4 +74,4 @@ def machine_from(text: str, name: str | None) -> Given:
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
-    return Given(*machines[name])
+    return Given(machines[name].machine, machines[name].draft)

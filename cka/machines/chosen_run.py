@@ -5,45 +5,65 @@ of columns, which meet at the head. The interpreter replays the run that is foun
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from cka.machines.deadlines import NEVER, Deadline, OutOfTime
+from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Machine, Path
 from cka.semantics.interpreter import Run, final_run, program_of
 
 _MOST_CONFIGURATIONS = 500_000
+_STEPS_BETWEEN_CLOCKS = 1 << 17
 _TAPE_BITS = 512  # a tape counts as one more configuration for each time that it has this many
 # The state, the input position, the columns left of the head, and those from the head on. The nearest is lowest.
 _Configuration = tuple[int, int, int, int]
 
 
-def chosen_run(machine: Machine, text: str, limit: int, head: int = 0) -> tuple[Path, Run, str]:
+def chosen_run(
+    machine: Machine, text: str, limit: int, head: int = 0, deadline: Deadline = NEVER
+) -> tuple[Path, Run, str]:
     """A shortest accepting run, or else the run that always takes the first rule. With a note on which."""
     note, start = "", Path(text, 0, head=head)
     if not program_of(machine).deterministic:
         note = f"no accepting run was found among {_MOST_CONFIGURATIONS:,} configurations"
-        with Fuel(_MOST_CONFIGURATIONS) as fuel:
-            if path := _shortest_accepting(machine, start, limit, fuel):
-                note = "the machine is nondeterministic; this is a shortest accepting run"
-                return path, final_run(machine, path), note
-            note = f"no run accepts within {limit:,} steps"
+        try:
+            with Fuel(_MOST_CONFIGURATIONS) as fuel:
+                if path := _shortest_accepting(machine, start, limit, fuel, deadline):
+                    note = "the machine is nondeterministic; this is a shortest accepting run"
+                    return path, final_run(machine, path), note
+                note = f"no run accepts within {limit:,} steps"
+        except OutOfTime:
+            note = "no accepting run was found in time"
         note += "; this one takes the first rule at each choice"
-    return *continued(machine, start, limit), note
+    return *continued(machine, start, limit, deadline=deadline), note
 
 
-def continued(machine: Machine, path: Path, limit: int) -> tuple[Path, Run]:
-    """The run that goes on from this one by the first rule at each choice, until it halts or is at the limit."""
-    run, choices = final_run(machine, path), list(path.choices)
-    while run.steps < limit and (enabled := run.enabled()):
+def continued(
+    machine: Machine, path: Path, limit: int, script: Iterable[int] = (), deadline: Deadline = NEVER
+) -> tuple[Path, Run]:
+    """The run that goes on from this one until it halts, is at the limit, or has no more time.
+
+    At each choice it takes the script's next rule, and after the script's end the first.
+    """
+    run, choices, script = final_run(machine, path), list(path.choices), iter(script)
+    while run.steps < limit and (enabled := run.enabled()) and not deadline.has_passed():
         if len(enabled) == 1:
-            run.advance(limit)
-        else:
-            choices.append(next(iter(enabled)))
-            run.fire(choices[-1])
+            run.advance(limit if deadline is NEVER else min(limit, run.steps + _STEPS_BETWEEN_CLOCKS))
+            continue
+        choices.append(next(script, next(iter(enabled))))
+        if choices[-1] not in enabled:
+            raise InputError(
+                f"rule {choices[-1]} of --choices is not enabled at step {run.steps:,}; "
+                f"there the choice is between {', '.join(map(str, enabled))}"
+            )
+        run.fire(choices[-1])
     return path._replace(steps=run.steps, choices=choices), run
 
 
-def _shortest_accepting(machine: Machine, start: Path, limit: int, fuel: Fuel) -> Path | None:
+def _shortest_accepting(
+    machine: Machine, start: Path, limit: int, fuel: Fuel, deadline: Deadline
+) -> Path | None:
     """Breadth first. Configurations are numbered as they are found, which is also the order of their visits."""
     run = final_run(machine, start)
     program, bits, word = run.program, run.program.column_bits, (*run.input, BLANK)
@@ -78,6 +98,7 @@ def _shortest_accepting(machine: Machine, start: Path, limit: int, fuel: Fuel) -
             return start._replace(steps=depths[at], choices=_choices(at, parents, picks))
         if depths[at] == limit:
             continue
+        deadline.check()
         fuel.burn(len(options) * (1 + (left.bit_length() + right.bit_length()) // _TAPE_BITS))
         for number, following in successors(here, options):
             if following not in seen:

@@ -75,21 +75,32 @@ def _moment(run: Run, number: int | None) -> list[str]:
     return [str(run.steps), machine.states[run.state], read, " / ".join(rows), written, following]
 
 
-def trace(machine: Machine, path: Path, ends: int | None = None) -> Iterator[str]:
-    """A line for each move; with `ends`, only so many moves at each end of a long run."""
-    times: Sequence[int] = range(path.steps)
-    if ends is not None and path.steps > 2 * ends + 1:
-        times = [*range(ends), *range(path.steps - ends + 1, path.steps)]
+def _shown_times(steps: int, ends: int | None, focus: int | None) -> Sequence[int]:
+    """The times that get a line, in order. The last one is `steps`."""
+    if ends is None:
+        return range(steps + 1)
+    spans = [range(ends), range(steps - ends + 1, steps + 1)]
+    if focus is not None:
+        spans.append(range(focus - ends, focus + ends + 1))
+    times = {time for span in spans for time in span if 0 <= time <= steps}
+    return sorted(
+        times | {time + 1 for time in times if time + 2 in times}
+    )  # `...` never hides just one line
+
+
+def trace(machine: Machine, path: Path, ends: int | None = None, focus: int | None = None) -> Iterator[str]:
+    """A line for each move; with `ends`, only so many at each end of a long run, and on each side of `focus`."""
+    times = _shown_times(path.steps, ends, focus)
     header = (
         ["step", "state", "tape", "next"]
         if machine.classical
         else ["step", "state", "input", "tape", "output", "next"]
     )
-    moments = (_moment(run, number) for run, number in replay(machine, path, times))
+    moments = (_moment(run, number) for run, number in replay(machine, path, times[:-1]))
     first = [header, *islice(moments, 2000)]
     widths = [max(map(len, column)) for column in zip(*first, strict=True)]
     for at, cells in enumerate(chain(first, moments)):
-        if ends is not None and at == ends + 1 and len(times) < path.steps:
+        if at > 1 and times[at - 1] > times[at - 2] + 1:
             yield "..."
         yield "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
 
@@ -98,6 +109,8 @@ class RunCost(NamedTuple):
     work: int  # the actions performed
     width: int  # the largest step
     nonblank: int  # cells at the end
+    space: int  # the columns on which the head has stood
+    depth: int  # the steps in the word
 
 
 def run_cost(run: Run) -> RunCost:
@@ -109,6 +122,8 @@ def run_cost(run: Run) -> RunCost:
         work=sum(size * count for size, count in sizes),
         width=max((size for size, _ in sizes), default=0),
         nonblank=sum(len(row) - row.count(BLANK) for row in rows),
+        space=run.rightmost - run.leftmost + 1,
+        depth=sum(count for _, count in sizes),
     )
 
 
@@ -119,6 +134,7 @@ def run_summary(record: RunRecord, cost: RunCost) -> Iterator[str]:
     yield f"word:   {shortened(record.word)}"
     yield f"tape:   {' / '.join(map(shortened, record.tape))}".rstrip()
     yield f"work {cost.work:,}, width {cost.width}, non-blank cells {cost.nonblank:,}"
+    yield f"space {cost.space:,}, depth {cost.depth:,}"
 
 
 def steps_text(count: int) -> str:

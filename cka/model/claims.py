@@ -194,6 +194,7 @@ class Entry:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumed: int = 0  # how many of its first hypotheses come from `assume`
+    machine_files: dict[str, str] = field(default_factory=dict)  # where each machine of the claim is defined
 
 
 @dataclass(eq=False, slots=True)

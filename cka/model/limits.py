@@ -2,3 +2,4 @@
 
 MAX_POWER = 100_000
 MAX_SUBTERMS = 2_000_000
+RUN_STEPS = 1_000_000  # where `cka run` stops, unless it is told otherwise

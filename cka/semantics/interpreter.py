@@ -20,8 +20,8 @@ _SHIFT = 4
 _BLOCK = 1 << _SHIFT
 _LONGEST_LEAP = 4096
 _MOST_LEAPS = 200_000
-# The state, the block and the head's offset afterwards, and the steps and the labels on the way.
-Leap = tuple[int, int, int, int, tuple[Term, ...]]
+# The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.
+Leap = tuple[int, int, int, int, int, int, tuple[Term, ...]]
 
 
 class Program:
@@ -91,7 +91,7 @@ class Run:
         self.text = text
         self.input = program.symbols_of(text)
         self.state = self.steps = self.position = self.choices_made = 0
-        self.head = head
+        self.head = self.leftmost = self.rightmost = head  # with the furthest that it has been
         self.blocks: dict[int, int] = {}  # without those that are all blank
         self.written: list[int] = []
         self.labels: list[Term] | None = None if program.only_label else []
@@ -145,6 +145,10 @@ class Run:
             self.written.append(self.program.unpack(column)[rule.row])
         elif not rule.erases or self._marks_towards(rule.move):
             self.head += rule.move
+            if self.head < self.leftmost:
+                self.leftmost = self.head
+            elif self.head > self.rightmost:
+                self.rightmost = self.head
         if self.labels is not None and rule.label is not ONE:
             self.labels.append(rule.label)
         self.state = rule.target
@@ -166,6 +170,7 @@ class Run:
     def _leap(self, limit: int, stop: int | None) -> None:
         leaps, blocks, labels = self.program.leaps.setdefault(stop, {}), self.blocks, self.labels
         state, head, left = self.state, self.head, limit - self.steps
+        leftmost, rightmost = self.leftmost, self.rightmost
         while True:
             index = head >> _SHIFT
             key = (state, blocks.get(index, 0), head % _BLOCK)
@@ -173,7 +178,7 @@ class Run:
                 if len(leaps) > _MOST_LEAPS:
                     leaps.clear()
                 leap = leaps[key] = _within_block(self.program, *key, stop)
-            following, block, offset, steps, word = leap
+            following, block, shift, least, greatest, steps, word = leap
             if not 0 < steps <= left:
                 break
             if block:
@@ -182,7 +187,12 @@ class Run:
                 blocks.pop(index, None)
             if labels is not None:
                 labels += word
-            state, head, left = following, index * _BLOCK + offset, left - steps
+            if head + least < leftmost:
+                leftmost = head + least
+            if head + greatest > rightmost:
+                rightmost = head + greatest
+            state, head, left = following, head + shift, left - steps
+        self.leftmost, self.rightmost = leftmost, rightmost
         self.state, self.head, self.steps = state, head, limit - left
 
     @property
@@ -212,6 +222,7 @@ class Run:
 
 def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> Leap:
     machine, bits, labels = program.machine, program.column_bits, list[Term]()
+    offsets = [offset]
     while 0 <= offset < _BLOCK and state != stop and len(labels) < _LONGEST_LEAP:
         column = block >> offset * bits & (1 << bits) - 1
         options = program.options(state, column, BLANK)
@@ -224,8 +235,10 @@ def _within_block(program: Program, state: int, block: int, offset: int, stop: i
         block ^= (column ^ after) << offset * bits
         state, offset = rule.target, offset + rule.move
         labels.append(rule.label)
+        offsets.append(offset)
     word = () if program.only_label else tuple(label for label in labels if label is not ONE)
-    return state, block, offset, len(labels), word
+    start = offsets[0]
+    return state, block, offset - start, min(offsets) - start, max(offsets) - start, len(labels), word
 
 
 def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator[tuple[Run, int | None]]:

@@ -9,6 +9,7 @@ from cka.model.outcomes import Invalid, Obstacle, Outcome, Proved, Refuted, Unkn
 from cka.model.results import Result
 from cka.model.witnesses import witness_json
 from cka.suite.answers import Answer
+from cka.suite.replays import replay_commands
 
 
 class Ledger:
@@ -87,6 +88,7 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
         case Proved(evidence=evidence, message=message, complete=complete):
             return replace(result, verdict="proved", evidence=evidence, message=message, complete=complete)
         case Refuted(witness, message, complete):
+            message = "\n".join([message, *replay_commands(entry, witness)])
             return replace(
                 result, verdict="refuted", witness=witness_json(witness), message=message, complete=complete
             )

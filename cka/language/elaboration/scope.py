@@ -24,6 +24,7 @@ _EAGER_WORK = 100_000  # subterms that a file's large substitutions may copy whi
 class NamedMachine(NamedTuple):
     machine: Machine
     draft: Draft | None = None  # if it came from another tool's format
+    file: str | None = None  # the proof file that defines it
 
 
 @dataclass(eq=False)
@@ -102,6 +103,8 @@ class Scope:
         if used := self._clash(name.text, self._used_actions):
             mend = "define it first, or rename it (for recursion, write a `system`)"
             raise Misread(name.start, f"`{used}` is defined after its use as an action; {mend}")
+        if isinstance(meaning, NamedMachine):
+            meaning = meaning._replace(file=self.source.name)
         self._define_term(name, meaning)
 
     def define_fact(self, name: syntax.Name, entry: Entry) -> None:

@@ -10,13 +10,14 @@ from cka.language.elaboration.products import is_about_an_automaton, read_automa
 from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
-from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.systems import read_solution_claim
 from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import Misread
 from cka.model.boolean import is_literal, name_of
 from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
+from cka.model.machines import MachineClaim
 from cka.model.theories import ClaimTheory
 from cka.terms import Term, action, actions
 
@@ -67,7 +68,17 @@ def read_theorem(
         warnings=list(remarks.warnings()),
         notes=list(remarks.notes()),
         assumed=len(assumed),
+        machine_files=_machine_files(claim, scope),
     )
+
+
+def _machine_files(claim: Claim, scope: Scope) -> dict[str, str]:
+    files = {}
+    for machine in claim.machines if isinstance(claim, MachineClaim) else ():
+        named = scope.lookup(syntax.Name(0, 0, machine.name))
+        if isinstance(named, NamedMachine) and named.file is not None:
+            files[machine.name] = named.file
+    return files
 
 
 def with_assumed(claim: syntax.WrittenClaim, assumed: Sequence[Assumed]) -> syntax.WrittenClaim:

@@ -1,0 +1,73 @@
+"""The `cka run` commands that show a witness in full. Only the parent knows paths, so they are never in an outcome."""
+
+import shlex
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple, assert_never
+
+from cka.model.claims import Entry
+from cka.model.limits import RUN_STEPS
+from cka.model.machine_witnesses import (
+    CycleFinding,
+    DisagreementWitness,
+    Finding,
+    InputWitness,
+    LoopWitness,
+    MachineWitness,
+    RunWitness,
+)
+from cka.model.machines import MachineClaim
+from cka.model.witnesses import Witness
+
+_ENDLESS_STEPS = 1000  # how much to show of a run that may go on for ever without a cycle
+
+
+class _Replay(NamedTuple):
+    machine: str
+    input: str
+    steps: int | None  # None if the run halts before `cka run` would stop it
+    choices: Sequence[int] = ()
+
+
+def replay_commands(entry: Entry, witness: Witness) -> list[str]:
+    claim = entry.task.claim
+    if not (isinstance(claim, MachineClaim) and isinstance(witness, MachineWitness)):
+        return []
+    return [_command(entry.machine_files[each.machine], each) for each in _replays(witness, claim)]
+
+
+def _replays(witness: MachineWitness, claim: MachineClaim) -> list[_Replay]:
+    match witness:
+        case RunWitness(record, machine, choices):
+            halts = record.end != "running" and record.steps <= RUN_STEPS
+            return [_Replay(machine, record.input, None if halts else record.steps, choices)]
+        case DisagreementWitness(one, other):
+            return [*_replays(one, claim), *_replays(other, claim)]
+        case LoopWitness(input=text, finding=finding, machine=machine):
+            return [_endless(machine, text, finding)]
+        case InputWitness(input=text, finding=reason):
+            if reason is None:
+                return [_Replay(claim.machine.name, text, claim.within)]
+            return [_endless(claim.machine.name, text, reason)]
+        case _:
+            assert_never(witness)
+
+
+def _endless(machine: str, text: str, finding: Finding) -> _Replay:
+    if isinstance(finding, CycleFinding):
+        return _Replay(machine, text, finding.start + finding.period, finding.choices)
+    return _Replay(machine, text, _ENDLESS_STEPS)
+
+
+def _command(file: str, replay: _Replay) -> str:
+    words = ["cka", "run", f"./{file}" if file.startswith("-") else file]
+    words += ["--machine", replay.machine, "--input", replay.input]
+    if replay.choices:
+        repeats = ((rule, len(list(same))) for rule, same in groupby(replay.choices))
+        words += [
+            "--choices",
+            ",".join(f"{rule}x{count}" if count > 1 else str(rule) for rule, count in repeats),
+        ]
+    if replay.steps is not None:
+        words += ["--max-steps", str(replay.steps)]
+    return shlex.join([*words, "--trace"])
