@@ -5,14 +5,17 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from cka.language import syntax
+from cka.language.elaboration.patterns import read_pattern
 from cka.language.files import Files
 from cka.language.formats import read_draft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import looks_standard
 from cka.language.loader import Loader
-from cka.language.source import Source
+from cka.language.source import Misread, Source
 from cka.model.errors import InputError
 from cka.model.machines import GAP, Machine
+from cka.model.patterns import Pattern
 
 _FORMATS = (
     "JFLAP, turingmachine.io, Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
@@ -75,3 +78,12 @@ def machine_from(text: str, name: str | None) -> Given:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
     return Given(machines[name].machine, machines[name].draft)
+
+
+def pattern_from(text: str) -> Pattern:
+    """The pattern of `--matching`."""
+    source = Source(text, "--matching")
+    try:
+        return read_pattern(syntax.String(-1, len(source.text) + 1, source.text))  # as if it stood in quotes
+    except Misread as error:
+        raise source.error(error.offset, error.message) from None

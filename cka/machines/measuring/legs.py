@@ -79,7 +79,7 @@ class Legs:
         return Configuration(0, _EMPTY, BLANK, _EMPTY, _UNSEEN if length else BLANK, (0, length))
 
     def leaving(self, here: Configuration, time: int) -> Iterator[Leg]:
-        """None if the run has halted. The later the time, the longer the legs, so that a long run has few."""
+        """A halted run has none. The later the time, the longer the legs, so that a long run has few."""
         spacing = max(_LEAST_SPACING, time // _LEAST_SPACING)
         if here.column == _UNSEEN or (here.next_input == _UNSEEN and here.state in self._program.reading):
             for char, rest in self._prefixes.following(here.rest):
