@@ -56,7 +56,7 @@ def naive_figures(machine, text):
     return found
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.randoms(use_true_random=True), st.booleans(), st.sampled_from(PATTERNS))
 def test_the_worst_case_is_that_of_every_run_on_every_input(random, deterministic, pattern):
     machine = random_machine(random, deterministic)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import assert_never
 
 from cka.kernel.axioms import Theory
+from cka.machines import faults
 from cka.machines.chosen_run import continued
 from cka.machines.finding_reports import explained
 from cka.machines.traces import run_record, shortened, steps_text, trace
@@ -68,7 +69,31 @@ class Refuter:
         fault = self._fault(run, witness.record)
         self._confirm(fault is not None, path.input)
         headline = f"{self._on(path.input)}, a run of {machine.name} {fault} after {steps_text(path.steps)}"
-        return Refuted(witness, "\n".join([headline, *trace(machine, path, _TRACE_ENDS)]))
+        return Refuted(
+            witness, "\n".join([headline, *trace(machine, path, _TRACE_ENDS, self._focus(path, run))])
+        )
+
+    def _focus(self, path: Path, run: Run) -> int | None:
+        """The step at fault, where that may come before the end of the run."""
+        machine, query, inputs = run.program.machine, self._claim.query, self._claim.inputs
+        if isinstance(query, model.Refines | model.Follows):
+            language = self._language(query.term)
+            return faults.first_wrong_step(
+                machine, path, lambda early: not language.begins_word(_word(early))
+            )
+        if run.end != "accepted":
+            return None
+        if isinstance(query, model.OutputsMatching):
+            return faults.unmatched_output_step(machine, path, query.pattern)
+        if isinstance(query, model.Outputs):
+            return faults.wrong_output_step(machine, path, query.text)
+        if isinstance(query, model.Computes):
+            value = value_of(query.expression, values_in(run.text, inputs))
+            if isinstance(value, str):
+                return faults.wrong_output_step(machine, path, value)
+            if value is not None and value >= 0:
+                return faults.wrong_number_step(machine, path, value, inputs.highest_first)
+        return None
 
     def disagreeing_runs(self, path: Path, other_path: Path) -> Refuted:
         machine, other = self._claim.machines
@@ -76,12 +101,16 @@ class Refuter:
         another, other_witness = self._replayed(other_path, 1)
         differ = "running" not in (one.end, another.end) and ending(one) != ending(another)
         self._confirm(differ and one.text == another.text, one.text)
+        focus = other_focus = None
+        if one.end == another.end == "accepted":
+            focus = faults.wrong_output_step(machine, path, another.output)
+            other_focus = faults.wrong_output_step(other, other_path, one.output)
         lines = [
             f"{self._on(one.text)}, {machine.name} {_ending_text(one)} but {other.name} {_ending_text(another)}",
             f"{machine.name}:",
-            *trace(machine, path, _TRACE_ENDS // 2),
+            *trace(machine, path, _TRACE_ENDS // 2, focus),
             f"{other.name}:",
-            *trace(other, other_path, _TRACE_ENDS // 2),
+            *trace(other, other_path, _TRACE_ENDS // 2, other_focus),
         ]
         return Refuted(DisagreementWitness(witness, other_witness), "\n".join(lines))
 

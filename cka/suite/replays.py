@@ -14,10 +14,12 @@ from cka.model.machine_witnesses import (
     InputWitness,
     LoopWitness,
     MachineWitness,
+    RunRecord,
     RunWitness,
 )
 from cka.model.machines import MachineClaim
 from cka.model.witnesses import Witness
+from cka.semantics.lengths import bound_at
 
 _ENDLESS_STEPS = 1000  # how much to show of a run that may go on for ever without a cycle
 
@@ -39,18 +41,27 @@ def replay_commands(entry: Entry, witness: Witness) -> list[str]:
 def _replays(witness: MachineWitness, claim: MachineClaim) -> list[_Replay]:
     match witness:
         case RunWitness(record, machine, choices):
-            halts = record.end != "running" and record.steps <= RUN_STEPS
-            return [_Replay(machine, record.input, None if halts else record.steps, choices)]
+            return [_of_record(machine, record, choices)]
         case DisagreementWitness(one, other):
             return [*_replays(one, claim), *_replays(other, claim)]
-        case LoopWitness(input=text, finding=finding, machine=machine):
-            return [_endless(machine, text, finding)]
-        case InputWitness(input=text, finding=reason):
-            if reason is None:
-                return [_Replay(claim.machine.name, text, claim.within)]
-            return [_endless(claim.machine.name, text, reason)]
+        case LoopWitness(text, finding, machine, run):
+            return [_of_record(machine, run) if run else _endless(machine, text, finding)]
+        case InputWitness(text, reason, run):
+            machine, within = claim.machine.name, claim.within
+            if run:
+                return [_of_record(machine, run)]
+            if reason is not None:
+                return [_endless(machine, text, reason)]
+            return [
+                _Replay(machine, text, bound_at(within, len(text)) if isinstance(within, tuple) else within)
+            ]
         case _:
             assert_never(witness)
+
+
+def _of_record(machine: str, record: RunRecord, choices: Sequence[int] = ()) -> _Replay:
+    halts = record.end != "running" and record.steps <= RUN_STEPS
+    return _Replay(machine, record.input, None if halts else record.steps, choices)
 
 
 def _endless(machine: str, text: str, finding: Finding) -> _Replay:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cka.language import syntax
-from cka.language.elaboration.expressions import NAME_PATTERN
+from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.numbers import Numbers, evaluate
 from cka.language.source import Misread
 from cka.terms import postorder
