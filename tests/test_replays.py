@@ -5,8 +5,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import cka
+from cka.cli import cka as group
 from cka.machines.traces import trace
 from cka.model.machines import Path as RunPath
 from random_machines import machine_of
@@ -53,8 +55,8 @@ def _foreign():
 
 def replayed(command):
     program, *arguments = shlex.split(command)
-    run = cli(*arguments, "--json")
-    assert (program, run.returncode) == ("cka", 0), run.stderr
+    run = CliRunner().invoke(group, [*arguments, "--json"])
+    assert (program, run.exit_code) == ("cka", 0), run.stderr
     return json.loads(run.stdout), run.stderr
 
 

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Callable
 from itertools import accumulate, takewhile
 from math import isqrt
-from os.path import commonprefix
 
 from cka.model.machines import BLANK, Machine, Path
 from cka.model.patterns import Pattern
@@ -27,7 +26,8 @@ def first_wrong_step(machine: Machine, path: Path, is_wrong: Callable[[Run], boo
 
 def wrong_output_step(machine: Machine, path: Path, expected: str) -> int:
     """The move that writes the first symbol of the output that is not the expected one, or else the end."""
-    return _writing_step(machine, path, len(commonprefix([final_run(machine, path).output, expected])))
+    pairs = zip(final_run(machine, path).output, expected, strict=False)
+    return _writing_step(machine, path, sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs)))
 
 
 def unmatched_output_step(machine: Machine, path: Path, pattern: Pattern) -> int:

@@ -37,7 +37,7 @@ def _through(points: Sequence[tuple[int, int]], most: int) -> list[Fraction] | N
     basis = [1]  # the product of n - x over the points so far
     for degree in range(most + 1):
         coefficients = [
-            old + differences[0] * each for old, each in zip([*coefficients, 0], basis, strict=True)
+            old + differences[0] * each for old, each in zip([*coefficients, Fraction(0)], basis, strict=True)
         ]
         differences = [
             (differences[at + 1] - differences[at]) / (points[at + degree + 1][0] - points[at][0])
