@@ -21,7 +21,7 @@ _BLOCK = 1 << _SHIFT
 _LONGEST_LEAP = 4096
 _MOST_LEAPS = 200_000
 # The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.
-Leap = tuple[int, int, int, int, int, int, tuple[Term, ...]]
+Leap = tuple[int, int, int, tuple[int, int], int, tuple[Term, ...]]
 
 
 class Program:
@@ -170,7 +170,7 @@ class Run:
     def _leap(self, limit: int, stop: int | None) -> None:
         leaps, blocks, labels = self.program.leaps.setdefault(stop, {}), self.blocks, self.labels
         state, head, left = self.state, self.head, limit - self.steps
-        leftmost, rightmost = self.leftmost, self.rightmost
+        first, last = self.leftmost >> _SHIFT, self.rightmost >> _SHIFT
         while True:
             index = head >> _SHIFT
             key = (state, blocks.get(index, 0), head % _BLOCK)
@@ -178,7 +178,7 @@ class Run:
                 if len(leaps) > _MOST_LEAPS:
                     leaps.clear()
                 leap = leaps[key] = _within_block(self.program, *key, stop)
-            following, block, shift, least, greatest, steps, word = leap
+            following, block, shift, reach, steps, word = leap
             if not 0 < steps <= left:
                 break
             if block:
@@ -187,12 +187,15 @@ class Run:
                 blocks.pop(index, None)
             if labels is not None:
                 labels += word
-            if head + least < leftmost:
-                leftmost = head + least
-            if head + greatest > rightmost:
-                rightmost = head + greatest
+            if not first < index < last:  # a leap from an inner block stays on columns that the head has seen
+                least, greatest = reach
+                if head + least < self.leftmost:
+                    self.leftmost = head + least
+                    first = self.leftmost >> _SHIFT
+                if head + greatest > self.rightmost:
+                    self.rightmost = head + greatest
+                    last = self.rightmost >> _SHIFT
             state, head, left = following, head + shift, left - steps
-        self.leftmost, self.rightmost = leftmost, rightmost
         self.state, self.head, self.steps = state, head, limit - left
 
     @property
@@ -238,7 +241,7 @@ def _within_block(program: Program, state: int, block: int, offset: int, stop: i
         offsets.append(offset)
     word = () if program.only_label else tuple(label for label in labels if label is not ONE)
     start = offsets[0]
-    return state, block, offset - start, min(offsets) - start, max(offsets) - start, len(labels), word
+    return state, block, offset - start, (min(offsets) - start, max(offsets) - start), len(labels), word
 
 
 def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator[tuple[Run, int | None]]:

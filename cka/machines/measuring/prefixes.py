@@ -5,6 +5,7 @@ from cka.model.patterns import Pattern
 from cka.semantics.patterns import matcher_of
 
 _MOST_RESTS = 1_200_000
+_MOST_STATES = 100_000  # of the pattern's automaton, which numbers them as it makes them
 # What may still come of an input: the state of the pattern's automaton, and how many symbols.
 Rest = tuple[int, int]
 NOTHING: Rest = (0, 0)
@@ -41,6 +42,8 @@ class Prefixes:
 
     def _after(self, rest: Rest) -> list[Rest]:
         state, count = rest
+        if state > _MOST_STATES:
+            raise OutOfRoom
         return [
             (self._matcher.after(state, char) if self._matcher else 0, count - 1) for char in self._alphabet
         ]
