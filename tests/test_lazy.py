@@ -1,0 +1,205 @@
+"""The lazy interpreter, against the one that tries every input."""
+
+import random as random_module
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cka.language import syntax
+from cka.language.elaboration.expressions import read_condition, read_expression
+from cka.language.elaboration.patterns import read_pattern
+from cka.machines import watchers
+from cka.machines.engine import Member, No, OtherThan, Some
+from cka.machines.goals import Goal
+from cka.machines.lazy import engine as lazy
+from cka.machines.lazy.engine import LazyEngine
+from cka.machines.native import NativeEngine
+from cka.model.machines import GAP, Inputs, Matching, Stretch
+from cka.semantics.inputs import is_input, only
+from cka.semantics.interpreter import final_run, replay
+from cka.semantics.outputs import ending, has_output
+from cka.semantics.runs import Target, TooWide, hits, still_going
+from cka.terms import ONE, Op, action, node
+from random_machines import block, machine_of, random_machine
+
+seeds = st.integers(0, 2**32).map(random_module.Random)
+A, B = action("a"), action("b")
+TERMS = [A, node(Op.SEQ, (A, B)), node(Op.STAR, (node(Op.SUM, (A, B)),)), node(Op.STAR, (A,))]
+
+
+def quoted(text):
+    return syntax.String(text, 0, len(text))
+
+
+PATTERNS = [read_pattern(quoted(text)) for text in ["0*1*", ".*1", "(01|1)*", ".?", "1.*", ".*"]]
+WHERES = [read_condition(quoted(text), []) for text in ["w.count('1') % 2", "w[1] == '0'", "w == w[::-1]"]]
+VALUES = [read_expression(quoted(text), []) for text in ["w", "w[1:]", "len(w) % 2", "0"]]
+
+
+def sometimes(random, choices):
+    return random.choice(choices) if random.random() < 0.25 else None
+
+
+def random_inputs(random):
+    classes = ["01", "01", "01", "01", "0", "1", f"1{GAP}"]
+    stretches = tuple(Stretch(random.choice(classes), 1) for _ in range(random.randint(0, 5)))
+    shortest = random.choice([None, 0, random.randint(0, len(stretches))])
+    return Inputs(stretches, shortest, pattern=sometimes(random, PATTERNS), where=sometimes(random, WHERES))
+
+
+def random_model(random):
+    """Half of them seldom move left, and so have tape to forget. Halting states accept or not, at random."""
+    rows, classical, rules = random_machine(random, deterministic=random.random() < 0.6)
+    if random.random() < 0.5:
+        rules = [
+            (source, target, (*rule[:-1], "R") if rule[-1] == "L" and target in (source, "q0") else rule)
+            for source, target, rule in rules
+        ]
+    text = block((rows, classical, rules)).replace("start:", "alphabet: 0, 1 start:")
+    machine = machine_of(text)
+    return machine._replace(finals=(*machine.finals, random.randrange(len(machine.states))))
+
+
+def random_target(random, machine):
+    term = random.choice(TERMS)
+    watcher = sometimes(
+        random, [watchers.equal_to(TERMS[1]), watchers.outside(term, "cka"), watchers.astray(term, "cka")]
+    )
+    when = random.choice(["any time", "halted", "accepted", "stuck", "running", "running"])
+    target = Target(when, random.randrange(len(machine.states)) if when == "any time" else None, watcher)
+    return still_going(target) if when == "running" and random.random() < 0.5 else target
+
+
+def random_conditions(random, goal):
+    """A function of the bound."""
+    side = random.randrange(2)
+    runs = [(random.choice([Some, No]), side), (No, side), (random.choice([Some, No]), 1 - side)]
+    runs = [
+        (kind, at, random_target(random, goal.machines[at])) for kind, at in runs if random.random() < 0.5
+    ]
+    member = Member(Matching(random.choice(PATTERNS), sometimes(random, WHERES)), random.random() < 0.5)
+    others = [each for each in (member, OtherThan("0" * random.randint(0, 3))) if random.random() < 0.3]
+    return lambda bound: [*(kind(at, target, bound) for kind, at, target in runs), *others]
+
+
+def engines(random):
+    goal = Goal((random_model(random), random_model(random)), random_inputs(random), ())
+    if random.random() < 0.3:
+        goal = goal._replace(machines=(goal.machines[0],) * 2)
+    return goal, LazyEngine(goal, lambda _: None), NativeEngine(goal), sorted(random.sample(range(9), 3))
+
+
+def checked_run(goal, side, path, bound):
+    assert is_input(path.input, goal.inputs)
+    assert path.steps <= bound
+    run = final_run(goal.machines[side], path)
+    assert run.choices_made == len(path.choices)
+    return run
+
+
+def watched_after(machine, path, watcher):
+    state = 0
+    for _, number in replay(machine, path, range(path.steps)):
+        if watcher and number is not None and (label := machine.rules[number].label) is not ONE:
+            state = watcher.step(state, label)
+            assert state is not None
+    return state
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_runs(random):
+    goal, engine, reference, bounds = engines(random)
+    targets = [(side, random_target(random, goal.machines[side])) for side in (0, 0, 1, 1)]
+    for bound in bounds:
+        for side, target in targets:
+            path = engine.run(target, bound, side)
+            assert (path is None) == (reference.run(target, bound, side) is None)
+            if path is not None:
+                watched = watched_after(goal.machines[side], path, target.watcher)
+                assert hits(target, checked_run(goal, side, path, bound), watched, bound)
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_outputs_and_disagreements(random):
+    goal, engine, reference, bounds = engines(random)
+    expectations = [random.choice(["", "1", "0", "11"]), random.choice(PATTERNS), random.choice(VALUES)]
+    for bound in bounds:
+        for expected in expectations:
+            path = engine.wrong_output(expected, bound)
+            assert (path is None) == (reference.wrong_output(expected, bound) is None)
+            if path is not None:
+                run = checked_run(goal, 0, path, bound)
+                assert run.end == "accepted"
+                assert not has_output(run, expected, goal.inputs)
+        paths = engine.disagreement(bound)
+        assert (paths is None) == (reference.disagreement(bound) is None)
+        if paths is not None:
+            one, other = (checked_run(goal, side, path, bound) for side, path in enumerate(paths))
+            assert one.text == other.text
+            assert "running" not in (one.end, other.end)
+            assert ending(one) != ending(other)
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_each_output_is_exact(random):
+    """Most outputs are wrong in the test above, which would hide one that is lost or misspelt."""
+    machine = random_model(random)
+    text = "".join(random.choices(f"0011{GAP}", k=random.randint(0, 8)))
+    goal = Goal((machine,), only(text), ())
+    engine, reference = LazyEngine(goal, lambda _: None), NativeEngine(goal)
+    if path := reference.run(Target("accepted"), 10):
+        output = final_run(machine, path).output
+        assert (engine.wrong_output(output, 10) is None) == (reference.wrong_output(output, 10) is None)
+        assert engine.wrong_output(output + "0", 10)
+
+
+@settings(max_examples=250)
+@given(seeds)
+def test_inputs_that_meet_conditions(random):
+    goal, engine, reference, bounds = engines(random)
+    questions = [random_conditions(random, goal) for _ in range(4)]
+    for bound in bounds:
+        for question in questions:
+            text = engine.input_where(question(bound))
+            assert (text is None) == (reference.input_where(question(bound)) is None)
+            if text is not None:
+                assert is_input(text, goal.inputs)
+                assert NativeEngine(goal._replace(inputs=only(text))).input_where(question(bound)) == text
+
+
+FLIP = """machine M { kind: classical start: go final: end
+  go -> go : do t [0] / [1] R   go -> go : do t [1] / [0] R   go -> end : do t [_] / [_] S }"""
+RETURNS = FLIP.replace("[_] S", "[_] L   end -> end : do t [0] / [0] L   end -> end : do t [1] / [1] L")
+
+
+def on_bits(text, length, roomy=False):
+    spent = []
+    goal = Goal((machine_of(text),) * 2, Inputs((Stretch("01", length),)), ())
+    return LazyEngine(goal, spent.append, roomy), spent
+
+
+def test_one_pass_costs_in_proportion_to_the_length_and_is_not_repeated():
+    costs = []
+    for length in (100, 400):
+        engine, spent = on_bits(FLIP, length)
+        assert engine.disagreement(1000) is None
+        costs.append(sum(spent))
+        assert engine.disagreement(2000) is None
+        assert sum(spent) == costs[-1]
+    assert 3 * costs[0] < costs[1] < 5 * costs[0]
+
+
+def test_a_common_fault_is_found_although_nothing_merges():
+    engine, _ = on_bits(RETURNS, 100)
+    assert engine.run(Target("running"), 150).steps == 150
+
+
+def test_it_gives_up_when_too_wide_unless_it_has_room(monkeypatch):
+    monkeypatch.setattr(lazy, "_WIDEST", 100)
+    with pytest.raises(TooWide, match="over 100 configurations"):
+        on_bits(RETURNS, 8)[0].run(Target("stuck"), 100)
+    assert on_bits(RETURNS, 8, roomy=True)[0].run(Target("stuck"), 100) is None
