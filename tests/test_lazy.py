@@ -1,6 +1,6 @@
 """The lazy interpreter, against the one that tries every input."""
 
-import random as random_module
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -13,6 +13,7 @@ from cka.machines import watchers
 from cka.machines.engine import Member, No, OtherThan, Some
 from cka.machines.goals import Goal
 from cka.machines.lazy import engine as lazy
+from cka.machines.lazy import reader
 from cka.machines.lazy.engine import LazyEngine
 from cka.machines.native import NativeEngine
 from cka.model.machines import GAP, Inputs, Matching, Stretch
@@ -23,18 +24,25 @@ from cka.semantics.runs import Target, TooWide, hits, still_going
 from cka.terms import ONE, Op, action, node
 from random_machines import block, machine_of, random_machine
 
-seeds = st.integers(0, 2**32).map(random_module.Random)
+seeds = st.randoms(use_true_random=True)
 A, B = action("a"), action("b")
 TERMS = [A, node(Op.SEQ, (A, B)), node(Op.STAR, (node(Op.SUM, (A, B)),)), node(Op.STAR, (A,))]
 
 
 def quoted(text):
-    return syntax.String(text, 0, len(text))
+    return syntax.String(0, len(text), text)
 
 
 PATTERNS = [read_pattern(quoted(text)) for text in ["0*1*", ".*1", "(01|1)*", ".?", "1.*", ".*"]]
 WHERES = [read_condition(quoted(text), []) for text in ["w.count('1') % 2", "w[1] == '0'", "w == w[::-1]"]]
 VALUES = [read_expression(quoted(text), []) for text in ["w", "w[1:]", "len(w) % 2", "0"]]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _early_leaps():
+    """Short runs too go on in the interpreter."""
+    with patch.multiple(reader, _STEPS_A_PAYMENT=3, _LEAPT_STEPS_A_PAYMENT=2):
+        yield
 
 
 def sometimes(random, choices):

@@ -96,8 +96,7 @@ class Run:
         self.written: list[int] = []
         self.labels: list[Term] | None = None if program.only_label else []
         if program.machine.classical:
-            for place, symbol in enumerate(self.input):
-                self._put(place, symbol)
+            self.lay(self.input)
             self.input = ()
 
     def fork(self) -> "Run":
@@ -118,6 +117,11 @@ class Run:
         change = (self.column(place) ^ column) << place % _BLOCK * self.program.column_bits
         if change and (block := self.blocks.pop(place >> _SHIFT, 0) ^ change):
             self.blocks[place >> _SHIFT] = block
+
+    def lay(self, columns: Iterable[int]) -> None:
+        """Put these on the tape, from column 0 on."""
+        for place, column in enumerate(columns):
+            self._put(place, column)
 
     def extent(self) -> range:
         """The columns from the first to the last that is not blank."""

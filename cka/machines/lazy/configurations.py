@@ -1,14 +1,18 @@
 """What is kept of a run while it waits for more input, and what is forgotten.
 
-Runs are merged when their configurations are equal, so the less is kept the better. Two things are dropped, and no
-rule can tell: where the tape lies, since rules see it only from the head; and the columns so far to the left that no
-path of the control graph leads back to them. On a classical machine those columns are output, which is then final.
+Runs are merged when their configurations are equal, so the less is kept the better. No rule can tell that these
+are dropped:
+
+- where the tape lies, since rules see it only from the head;
+- the columns so far to the left that no path of the control graph leads back to them. On a classical machine they
+  are output, which is then final;
+- on a step machine, the cells under the head that every path overwrites before it looks at them or moves.
 """
 
 from collections.abc import Iterable, Sequence
 from typing import Final, NamedTuple
 
-from cka.model.machines import BLANK, Machine, Rule, Word
+from cka.model.machines import ANY, BLANK, Machine, Rule, Word
 from cka.model.per_machine import per_machine
 
 # In place of a state, once a run has hit its target. The last two are for when the run's ending matters.
@@ -38,28 +42,51 @@ def _way_back(rule: Rule, afterwards: int) -> int:
     return _FAR if afterwards == _FAR else afterwards - move
 
 
-def _ways_back(machine: Machine) -> list[int]:
-    """For each state, how many columns left of the head can still matter, up to `_FAR`."""
+def _rows_needed(rule: Rule, afterwards: frozenset[int]) -> set[int]:
+    """The rows of the head's column that the rule looks at, or leaves for a later one to look at."""
+    seen = {row for row, wanted in enumerate(rule.reads) if wanted != ANY}
+    kept = {row for row, new in enumerate(rule.writes) if new == ANY}
+    if rule.kind == "write":
+        seen.add(rule.row)
+    elif rule.kind == "read":
+        kept.discard(rule.row)
+    return seen | (kept if rule.move else kept & afterwards)
+
+
+class _Needs(NamedTuple):
+    """What can still matter in a state."""
+
+    way_back: int = 0  # so many columns left of the head, or all if it is `_FAR`
+    rows: frozenset[int] = frozenset()  # of the head's column
+
+
+def _needs(machine: Machine) -> list[_Needs]:
+    """The least that gives each state what its rules need, and what their targets do."""
     entering: list[list[Rule]] = [[] for _ in machine.states]
     for rule in machine.rules:
         entering[rule.target].append(rule)
-    ways = [0] * len(machine.states)
-    pending = list(range(len(ways)))
+    needs = [_Needs()] * len(machine.states)
+    pending = list(range(len(needs)))
     while pending:
         for rule in entering[pending.pop()]:
-            if (way := _way_back(rule, ways[rule.target])) > ways[rule.source]:
-                ways[rule.source] = way
+            before, afterwards = needs[rule.source], needs[rule.target]
+            needs[rule.source] = _Needs(
+                max(before.way_back, _way_back(rule, afterwards.way_back)),
+                before.rows | _rows_needed(rule, afterwards.rows),
+            )
+            if needs[rule.source] != before:
                 pending.append(rule.source)
-    return ways
+    return needs
 
 
-_ways_back_of = per_machine(_ways_back, most=16)
+_needs_of = per_machine(_needs, most=16)
 
 
 class Forgetting:
     def __init__(self, machine: Machine, cell_bits: int, outputs: bool) -> None:
         self._machine = machine
-        self._ways_back = _ways_back_of(machine)
+        self._needs = _needs_of(machine)
+        self._cell_bits = cell_bits
         self._first_row = (1 << cell_bits) - 1
         self._tape_is_output = outputs and machine.classical
 
@@ -67,8 +94,12 @@ class Forgetting:
         """The configuration without what cannot matter."""
         state, tape, head, watched, output, blanks = full
         first, end = 0, len(tape)
-        if (way := self._ways_back[state]) < min(_FAR, head):
-            first = head - way
+        way_back, rows = self._needs[state]
+        if not self._machine.classical and head < end and len(rows) < self._machine.rows:
+            needed = sum(self._first_row << row * self._cell_bits for row in rows)
+            tape = (*tape[:head], tape[head] & needed, *tape[head + 1 :])
+        if way_back < min(_FAR, head):
+            first = head - way_back
             output, blanks = self._spelt(output, blanks, tape[:first])
         if blanks == _NOT_BEGUN:  # or else these blanks may lie within the output
             while first < head and tape[first] == BLANK:

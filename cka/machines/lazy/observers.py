@@ -5,7 +5,6 @@ piece by piece, so for one the whole input is kept, and nothing merges.
 """
 
 from collections.abc import Callable, Sequence
-from os.path import commonprefix
 from typing import Final, NamedTuple, Protocol
 
 from cka.machines.lazy.configurations import ACCEPTED, STUCK
@@ -176,16 +175,11 @@ class EndingsDiffer(NamedTuple):
     def _view(self, one: Thread, other: Thread, state: int) -> View:
         """Only the lead of one output over the other is kept, and not even that once it cannot matter."""
         first, second = one.configuration.output, other.configuration.output
-        if first and second:
-            shared = len(commonprefix([first, second]))
-            first, second = first[shared:], second[shared:]
-        if (
-            state == _WRONG
-            or (first and second)
-            or STUCK in (one.configuration.state, other.configuration.state)
-        ):
+        shared = min(len(first), len(second))
+        is_one_stuck = STUCK in (one.configuration.state, other.configuration.state)
+        if state == _WRONG or is_one_stuck or first[:shared] != second[:shared]:
             state, first, second = _WRONG, "", ""  # now they differ unless both are stuck
-        one, other = _with_output(one, first), _with_output(other, second)
+        one, other = _with_output(one, first[shared:]), _with_output(other, second[shared:])
         key = (self.mine.key(one), self.theirs.key(other), state)
         return View(key, (self.mine.cost(one), self.theirs.cost(other)), (one, other), state)
 

@@ -8,7 +8,7 @@ which have the same futures, only one is kept:
 - but each count of steps is kept apart if the target also says where the run is to be at the bound.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from typing import Final, NamedTuple
@@ -16,7 +16,7 @@ from typing import Final, NamedTuple
 from cka.machines.engine import Spend
 from cka.machines.lazy.configurations import HIT, STUCK, Configuration, Forgetting
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import Run, program_of
 from cka.semantics.runs import Target, TooWide
 from cka.terms import ONE
 
@@ -26,7 +26,11 @@ _UNREAD: Final = -2  # in place of a step machine's next symbol
 _STEPS_A_UNIT: Final = 20
 _COLUMNS_A_UNIT: Final = 200  # that are copied or hashed
 _COLUMNS_A_CONFIGURATION: Final = 64  # that take as much room as all the rest of one
-_STEPS_A_PAYMENT: Final = 4096
+_STEPS_A_PAYMENT: Final = 2048  # a stretch that is longer goes on in the interpreter, where it can
+_LEAPT_STEPS_A_UNIT: Final = 50
+_LEAPT_STEPS_A_PAYMENT: Final = 1 << 16
+_MOST_REMEMBERED: Final = 20_000  # stretches, each from a configuration with a short tape
+_SHORT_TAPE: Final = 8
 
 Choices = tuple[int, "Choices"] | None  # the last is first
 
@@ -88,6 +92,7 @@ class Reader:
         self._erasing_rightwards = {
             number for number, rule in enumerate(machine.rules) if rule.erases and rule.move > 0
         }
+        self._stretches: dict[tuple[Configuration, str], tuple[Configuration, int]] = {}
         self.met_bound = False  # until it has, any larger bound would have given the same
 
     def key(self, thread: Thread) -> Hashable:
@@ -99,19 +104,33 @@ class Reader:
     def cost(self, thread: Thread) -> int:
         return -self._bound - 1 if thread.has_hit else self._sign * thread.steps
 
-    def after(self, threads: Iterable[Thread], char: str) -> list[Thread]:
+    def after(self, threads: Sequence[Thread], char: str) -> list[Thread]:
         """The runs that go on from these, and have hit the target or wait for more. After `END`, none waits.
 
         Unless outputs matter, one that has hit stands for all."""
-        ended = char == END
-        (symbol,) = (BLANK,) if ended else self._program.symbols_of(char)
-        arrived = [self._given(thread, symbol, ended) for thread in threads]
-        if self._program.deterministic and len(arrived) == 1:
-            return [each for each in arrived if isinstance(each, Thread)]
-        return self._through_forks(arrived, ended)
+        arrived = [self._given(thread, char) for thread in threads]
+        if len(arrived) == 1 and not isinstance(only := arrived[0], _Fork):
+            return [] if only is None else [only]
+        return self._through_forks(arrived, char == END)
 
-    def _given(self, thread: Thread, symbol: int, ended: bool) -> Thread | _Fork | None:
-        here = thread.configuration
+    def _given(self, thread: Thread, char: str) -> Thread | _Fork | None:
+        """A stretch that ends before the bound does not depend on when it began, so it is remembered."""
+        here, steps, choices = thread
+        if len(here.tape) > _SHORT_TAPE or len(here.output) > _SHORT_TAPE:
+            return self._afresh(thread, char)
+        known = self._stretches.get((here, char))
+        if known is not None and steps + known[1] < self._bound:
+            return Thread(known[0], steps + known[1], choices)
+        after = self._afresh(thread, char)
+        if isinstance(after, Thread) and after.steps < self._bound and after.room == 1:
+            if len(self._stretches) == _MOST_REMEMBERED:
+                self._stretches.clear()
+            self._stretches[here, char] = after.configuration, after.steps - steps
+        return after
+
+    def _afresh(self, thread: Thread, char: str) -> Thread | _Fork | None:
+        here, ended = thread.configuration, char == END
+        (symbol,) = (BLANK,) if ended else self._program.symbols_of(char)
         if thread.has_hit:
             if here.state in (HIT, STUCK):
                 return thread
@@ -158,7 +177,7 @@ class Reader:
         program, rules, spend = self._program, self._machine.rules, self._budget.spend
         options_at, reading, bound = program.options, program.reading, self._bound
         when, _, watcher = self._target
-        at_any_time, erasing_rightwards = when == "any time", self._erasing_rightwards
+        at_any_time, erasers = when == "any time", self._erasing_rightwards
         tape_is_open = self._machine.classical and not ended
         (state, _, head, watched, output, blanks), steps, choices = thread
         written: list[int] = []
@@ -176,10 +195,13 @@ class Reader:
             options, chosen = chosen or options_at(state, tape[head], ahead), None
             if not options or steps == bound:
                 break
-            if tape_is_open and erasing_rightwards and not erasing_rightwards.isdisjoint(options):
-                if not any(tape[head + 1 :]):
-                    options = None  # whether the head moves depends on the input to come
-                    break
+            if (
+                tape_is_open
+                and erasers
+                and not (erasers.isdisjoint(options) or self._marks_towards(tape, head, 1))
+            ):
+                options = None  # whether the head moves depends on the input to come
+                break
             if len(options) > 1:
                 break
             ((number, column),) = options.items()
@@ -203,6 +225,8 @@ class Reader:
             steps += 1
             if steps - paid == _STEPS_A_PAYMENT:
                 spend(_STEPS_A_PAYMENT // _STEPS_A_UNIT)
+                if ended and watcher is None:
+                    state, tape, head, steps = self._leapt(state, tape, head, steps, written)
                 paid = steps
         spend((steps - paid) // _STEPS_A_UNIT)
         if written:
@@ -214,6 +238,27 @@ class Reader:
             return _Fork(Thread(self._forgetting.least(here), steps, choices), ahead, options)
         hit = self._at_bound(here) if options else self._at_halt(here)
         return None if hit is None else Thread(hit, steps, choices)
+
+    def _leapt(
+        self, state: int, tape: list[int], head: int, steps: int, written: list[int]
+    ) -> tuple[int, list[int], int, int]:
+        """The same four, as far on as the interpreter goes without a choice. No input may be left."""
+        run = Run(self._program, "", head).fork()
+        run.lay(tape)
+        run.state, run.steps = state, steps
+        stop = self._target.state if self._target.when == "any time" else None
+        limit = steps
+        while run.steps == limit < self._bound:
+            limit = min(self._bound, limit + _LEAPT_STEPS_A_PAYMENT)
+            run.advance(limit, stop)
+            self._budget.spend((run.steps - steps) // _LEAPT_STEPS_A_UNIT)
+            steps = run.steps
+        if self._outputs:
+            written += run.written
+        marked = run.extent()
+        places = range(min(0, marked.start, run.head), max(marked.stop, run.head + 1))
+        self._budget.spend((len(tape) + len(places)) // _STEPS_A_UNIT)
+        return run.state, list(map(run.column, places)), run.head - places.start, steps
 
     def _marks_towards(self, tape: list[int], head: int, move: int) -> bool:
         self._budget.spend(len(tape) // _COLUMNS_A_UNIT)

@@ -7,7 +7,7 @@ and one has no cost higher than the other's, the other is dropped: whatever comp
 from collections.abc import Hashable, Iterator, Sequence
 from heapq import nsmallest
 from itertools import islice, product
-from operator import le
+from operator import attrgetter, le
 from typing import Final, NamedTuple, Protocol
 
 from cka.machines.lazy.reader import END, Budget, Thread
@@ -15,6 +15,7 @@ from cka.machines.lazy.reader import END, Budget, Thread
 _PROBE_WIDTH: Final = 2
 _WORK_A_PROBE: Final = 4  # how many times a probe's work is done by the full search before each
 _MOST_RIVALS: Final = 8  # that a beginning's costs are compared with; one that escapes only wastes time
+_KEY: Final = attrgetter("key")
 
 
 class View(NamedTuple):
@@ -116,7 +117,7 @@ class Search:
             for char in self._classes[place]:
                 for views in self._after(beginning, char):
                     self._budget.spend(1)
-                    rivals = by_key.setdefault(tuple(view.key for view in views), {})
+                    rivals = by_key.setdefault(tuple(map(_KEY, views)), {})
                     costs = tuple(cost for view in views for cost in view.costs)
                     if _makes_room(rivals, costs):
                         rivals[costs] = _Beginning((char, beginning.text), views, costs)
