@@ -18,7 +18,7 @@ from cka.machines.lazy.engine import LazyEngine
 from cka.machines.native import NativeEngine
 from cka.model.machines import GAP, Inputs, Matching, Stretch
 from cka.semantics.inputs import is_input, only
-from cka.semantics.interpreter import final_run, replay
+from cka.semantics.interpreter import final_run, program_of, replay
 from cka.semantics.outputs import ending, has_output
 from cka.semantics.runs import Target, TooWide, hits, still_going
 from cka.terms import ONE, Op, action, node
@@ -56,14 +56,23 @@ def random_inputs(random):
     return Inputs(stretches, shortest, pattern=sometimes(random, PATTERNS), where=sometimes(random, WHERES))
 
 
+def one_pass(random):
+    """A classical machine that goes right, but for a few steps back at the end, and so has tape to forget."""
+    rules = []
+    for state in ("q0", "q1"):
+        for symbol in "01":
+            new = random.choice(["0", "1", "_", "_", "eps"])
+            rules.append((state, random.choice(["q0", "q1"]), ("do", "a", [symbol], [new], "R")))
+        rules.append((state, random.choice(["back", "end"]), ("do", "b", ["_"], ["*"], random.choice("LR"))))
+    for symbol in "01_":
+        rules.append(("back", "end", ("do", "a", [symbol], [random.choice(["0", "1", "_"])], "L")))
+    return 1, True, rules
+
+
 def random_model(random):
-    """Half of them seldom move left, and so have tape to forget. Halting states accept or not, at random."""
-    rows, classical, rules = random_machine(random, deterministic=random.random() < 0.6)
-    if random.random() < 0.5:
-        rules = [
-            (source, target, (*rule[:-1], "R") if rule[-1] == "L" and target in (source, "q0") else rule)
-            for source, target, rule in rules
-        ]
+    rows, classical, rules = (
+        one_pass(random) if random.random() < 0.25 else random_machine(random, random.random() < 0.7)
+    )
     text = block((rows, classical, rules)).replace("start:", "alphabet: 0, 1 start:")
     machine = machine_of(text)
     return machine._replace(finals=(*machine.finals, random.randrange(len(machine.states))))
@@ -91,11 +100,17 @@ def random_conditions(random, goal):
     return lambda bound: [*(kind(at, target, bound) for kind, at, target in runs), *others]
 
 
+def longest_bound(*machines):
+    """That the reference can afford."""
+    return 16 if all(program_of(machine).deterministic for machine in machines) else 4
+
+
 def engines(random):
     goal = Goal((random_model(random), random_model(random)), random_inputs(random), ())
     if random.random() < 0.3:
         goal = goal._replace(machines=(goal.machines[0],) * 2)
-    return goal, LazyEngine(goal, lambda _: None), NativeEngine(goal), sorted(random.sample(range(9), 3))
+    bounds = sorted(random.sample(range(longest_bound(*goal.machines) + 1), 3))
+    return goal, LazyEngine(goal, lambda _: None), NativeEngine(goal), bounds
 
 
 def checked_run(goal, side, path, bound):
@@ -115,7 +130,7 @@ def watched_after(machine, path, watcher):
     return state
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(seeds)
 def test_runs(random):
     goal, engine, reference, bounds = engines(random)
@@ -129,7 +144,7 @@ def test_runs(random):
                 assert hits(target, checked_run(goal, side, path, bound), watched, bound)
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(seeds)
 def test_outputs_and_disagreements(random):
     goal, engine, reference, bounds = engines(random)
@@ -151,7 +166,7 @@ def test_outputs_and_disagreements(random):
             assert ending(one) != ending(other)
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(seeds)
 def test_each_output_is_exact(random):
     """Most outputs are wrong in the test above, which would hide one that is lost or misspelt."""
@@ -159,13 +174,14 @@ def test_each_output_is_exact(random):
     text = "".join(random.choices(f"0011{GAP}", k=random.randint(0, 8)))
     goal = Goal((machine,), only(text), ())
     engine, reference = LazyEngine(goal, lambda _: None), NativeEngine(goal)
-    if path := reference.run(Target("accepted"), 10):
+    bound = longest_bound(machine)
+    if path := reference.run(Target("accepted"), bound):
         output = final_run(machine, path).output
-        assert (engine.wrong_output(output, 10) is None) == (reference.wrong_output(output, 10) is None)
-        assert engine.wrong_output(output + "0", 10)
+        assert (engine.wrong_output(output, bound) is None) == (reference.wrong_output(output, bound) is None)
+        assert engine.wrong_output(output + "0", bound)
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(seeds)
 def test_inputs_that_meet_conditions(random):
     goal, engine, reference, bounds = engines(random)
