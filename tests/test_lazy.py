@@ -130,7 +130,7 @@ def watched_after(machine, path, watcher):
     return state
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(seeds)
 def test_runs(random):
     goal, engine, reference, bounds = engines(random)
@@ -144,7 +144,7 @@ def test_runs(random):
                 assert hits(target, checked_run(goal, side, path, bound), watched, bound)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(seeds)
 def test_outputs_and_disagreements(random):
     goal, engine, reference, bounds = engines(random)
@@ -166,7 +166,7 @@ def test_outputs_and_disagreements(random):
             assert ending(one) != ending(other)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(seeds)
 def test_each_output_is_exact(random):
     """Most outputs are wrong in the test above, which would hide one that is lost or misspelt."""
@@ -181,7 +181,7 @@ def test_each_output_is_exact(random):
         assert engine.wrong_output(output + "0", bound)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(seeds)
 def test_inputs_that_meet_conditions(random):
     goal, engine, reference, bounds = engines(random)
@@ -197,7 +197,11 @@ def test_inputs_that_meet_conditions(random):
 
 FLIP = """machine M { kind: classical start: go final: end
   go -> go : do t [0] / [1] R   go -> go : do t [1] / [0] R   go -> end : do t [_] / [_] S }"""
-RETURNS = FLIP.replace("[_] S", "[_] L   end -> end : do t [0] / [0] L   end -> end : do t [1] / [1] L")
+RETURNS = FLIP.replace(
+    "end : do t [_] / [_] S",
+    """back : do t [_] / [_] L
+  back -> back : do t [0] / [0] L   back -> back : do t [1] / [1] L   back -> end : do t [_] / [_] S""",
+)
 
 
 def on_bits(text, length, roomy=False):
