@@ -1,1 +1,1 @@
-"""Everything that knows Z3. Nothing here knows the syntax of cka."""
+"""Everything that knows Z3 or the decision diagram package. Nothing here knows the syntax of cka."""

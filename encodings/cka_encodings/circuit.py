@@ -1,28 +1,93 @@
 """Boolean circuits that fold constants and share gates. A literal is a gate's number, negated by its sign."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 TRUE, FALSE = 1, -1
 MOST_GATES = 2_000_000
+_UNITS_A_PAYMENT = 500
+
+Spend = Callable[[int], None]  # is told of work as it is done, in units of about 10 microseconds
+Model = Callable[[int], bool]  # whether a literal is true, for one value of each variable
 
 
 class TooLarge(Exception):
     """The formula would be too large to build."""
 
 
-class Circuit:
-    def __init__(self) -> None:
+class Attainable(NamedTuple):
+    """That some values of the choices, which are variables, make the literal true."""
+
+    literal: int
+    choices: Collection[int]
+
+
+class Question(NamedTuple):
+    """Whether the variables can be such that the literal is true, all of `some` hold, and none of `none`."""
+
+    literal: int
+    some: Sequence[Attainable] = ()
+    none: Sequence[Attainable] = ()
+
+
+class Gates(ABC):
+    """The Boolean operations on literals, which circuits and decision diagrams both offer."""
+
+    # Whether equal functions are one literal. Then what cannot happen is FALSE, and the variables have an order.
+    canonical: bool
+
+    def __init__(self, spend: Spend) -> None:
+        self.spend = spend
+        self._unpaid = 0.0
+
+    def work(self, units: float) -> None:
+        self._unpaid += units
+        if self._unpaid >= _UNITS_A_PAYMENT:
+            units, self._unpaid = self._unpaid, 0.0
+            self.spend(int(units))
+
+    @abstractmethod
+    def variable(self, beside: int = 0) -> int:
+        """A new variable, which has most to do with this place of the input."""
+
+    @abstractmethod
+    def all(self, literals: Iterable[int]) -> int: ...
+
+    def any(self, literals: Iterable[int]) -> int:
+        return -self.all([-literal for literal in literals])
+
+    def differ(self, one: int, other: int) -> int:
+        return self.any((self.all((one, -other)), self.all((-one, other))))
+
+    def one_of(self, count: int, beside: int = 0) -> list[int]:
+        """Literals of which exactly one is true, whatever their variables are."""
+        literals, none_yet = [], TRUE
+        for _ in range(count - 1):
+            chosen = self.variable(beside)
+            literals.append(self.all((none_yet, chosen)))
+            none_yet = self.all((none_yet, -chosen))
+        return [*literals, none_yet]
+
+
+class Circuit(Gates):
+    canonical = False
+    _UNITS_A_GATE = 0.25
+
+    def __init__(self, spend: Spend = lambda _: None, most_gates: int | None = None) -> None:
+        super().__init__(spend)
+        self._most_gates = min(MOST_GATES, most_gates or MOST_GATES)
         self._gates: list[tuple[int, ...]] = [(), ()]  # each a conjunction; a variable has no inputs
         self._numbers: dict[tuple[int, ...], int] = {}
         self._atoms: dict[int, str] = {}
 
     def _add(self, inputs: tuple[int, ...]) -> int:
-        if len(self._gates) > MOST_GATES:
-            raise TooLarge(f"it has over {MOST_GATES:,} gates; lower the bound or narrow the inputs")
+        if len(self._gates) > self._most_gates:
+            raise TooLarge(f"it has over {self._most_gates:,} gates; lower the bound or narrow the inputs")
         self._gates.append(inputs)
         return len(self._gates) - 1
 
-    def variable(self) -> int:
+    def variable(self, beside: int = 0) -> int:
         return self._add(())
 
     def atom(self, text: str, inputs: Sequence[int]) -> int:
@@ -32,6 +97,7 @@ class Circuit:
         return number
 
     def all(self, literals: Iterable[int]) -> int:
+        self.work(self._UNITS_A_GATE)
         inputs = set(literals)
         inputs.discard(TRUE)
         if len(inputs) < 2:
@@ -43,21 +109,6 @@ class Circuit:
             self._numbers[key] = self._add(key)
         return self._numbers[key]
 
-    def any(self, literals: Iterable[int]) -> int:
-        return -self.all([-literal for literal in literals])
-
-    def differ(self, one: int, other: int) -> int:
-        return self.any((self.all((one, -other)), self.all((-one, other))))
-
-    def one_of(self, count: int) -> list[int]:
-        """Literals of which exactly one is true, whatever their variables are."""
-        literals, none_yet = [], TRUE
-        for _ in range(count - 1):
-            chosen = self.variable()
-            literals.append(self.all((none_yet, chosen)))
-            none_yet = self.all((none_yet, -chosen))
-        return [*literals, none_yet]
-
     def cone(self, root: int, known: Iterable[int] = ()) -> list[int]:
         """The gates that the literal depends on, inputs first."""
         skipped = {TRUE, *known}
@@ -68,14 +119,15 @@ class Circuit:
                 if abs(literal) not in found and abs(literal) not in skipped:
                     found.add(abs(literal))
                     pending.append(abs(literal))
+        self.work(len(found) / 10)
         return sorted(found)
 
     def is_variable(self, gate: int) -> bool:
         return not self._gates[gate] and gate not in self._atoms
 
-    def specialised(self, root: int, values: Mapping[int, bool]) -> int:
-        """The literal with some variables fixed."""
-        new = {TRUE: TRUE} | {variable: TRUE if value else FALSE for variable, value in values.items()}
+    def specialised(self, root: int, values: Mapping[int, int]) -> int:
+        """The literal with other literals put for some variables. It must depend on no atom."""
+        new = {TRUE: TRUE, **values}
         for gate in self.cone(root, new):
             inputs = self._gates[gate]
             new[gate] = (
@@ -85,6 +137,7 @@ class Circuit:
 
     def evaluate(self, true_variables: set[int]) -> set[int]:
         """The literals that are true. Atoms are not evaluated, so nothing above one is meaningful."""
+        self.work(len(self._gates) / 20)
         true = {TRUE}
         for gate in range(2, len(self._gates)):
             inputs = self._gates[gate]

@@ -1,9 +1,14 @@
-"""Solving circuits: whether a literal can be true, and whether it can be false whatever is chosen."""
+"""Questions about circuits, put to Z3 or written out for another solver."""
 
-from collections.abc import Collection
-
-from cka_encodings.circuit import FALSE, Circuit, text_of
+from cka_encodings.circuit import FALSE, TRUE, Attainable, Circuit, Model, Question, TooLarge, text_of
 from cka_encodings.solver import Solver
+
+_UNITS_A_SOLVER = 1000  # to start one
+_UNITS_A_GATE = 3  # to write it, and for Z3 to read it
+_RLIMIT_A_UNIT = 50  # Z3's own count of its work
+_UNITS_A_SLICE = 15_000
+_FIRST_CONFLICTS = 500
+_SHARED_MEGABYTES = 200
 
 
 class NoAnswer(Exception):
@@ -11,63 +16,104 @@ class NoAnswer(Exception):
 
 
 class _Search:
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, roomy: bool) -> None:
+        circuit.work(_UNITS_A_SOLVER)
         self._circuit = circuit
+        self._roomy = roomy
         self._solver = Solver("QF_FD")
         self._sent: list[int] = []
+        self._paid = 0.0
 
     def require(self, literal: int) -> set[int] | None:
         """Add a constraint: the true variables of a model of all so far, or None if there is none."""
+        if literal == FALSE:
+            return None
         gates = self._circuit.cone(literal, self._sent)
         self._sent += gates
+        self._circuit.work(_UNITS_A_GATE * len(gates))  # beforehand, as reading cannot be interrupted
         self._solver.add("\n".join([*self._circuit.definitions(gates), f"(assert {text_of(literal)})"]))
-        answer = self._solver.check()
-        if answer == "unknown":
-            raise NoAnswer
-        if answer == "unsat":
+        if not self._is_satisfiable():
             return None
         return {
             gate for gate in self._sent if self._circuit.is_variable(gate) and self._solver.truth(f"g{gate}")
         }
 
-
-def satisfy(circuit: Circuit, literal: int) -> set[int] | None:
-    """Variables whose truth, with all others false, makes the literal true."""
-    return None if literal == FALSE else _Search(circuit).require(literal)
-
-
-def defeat(circuit: Circuit, goal: int, choices: Collection[int]) -> set[int] | None:
-    """Values of the other variables for which no values of the `choices` reach the goal.
-
-    Each candidate that some choices do answer rules out everything that those choices answer.
-    """
-    others = [gate for gate in circuit.cone(goal) if circuit.is_variable(gate) and gate not in choices]
-    search = _Search(circuit)
-    answer: set[int] | None = set()
-    candidate = None
-    while answer is not None:
-        candidate = search.require(
-            -circuit.specialised(goal, {choice: choice in answer for choice in choices})
-        )
-        if candidate is None:
-            return None
-        answer = satisfy(circuit, circuit.specialised(goal, {other: other in candidate for other in others}))
-    return candidate
+    def _is_satisfiable(self) -> bool:
+        """Beside other engines, Z3 stops after so many conflicts, and goes on with what it has learnt."""
+        solver, conflicts = self._solver, _FIRST_CONFLICTS
+        while True:
+            if not self._roomy:
+                solver.set(max_conflicts=conflicts)
+            answer = solver.check()
+            units = solver.statistic("rlimit count") / _RLIMIT_A_UNIT - self._paid
+            self._paid += units
+            self._circuit.work(units)
+            if answer != "unknown":
+                return answer == "sat"
+            if self._roomy or "conflicts" not in solver.why_unknown():
+                raise NoAnswer
+            if solver.statistic("memory") > _SHARED_MEGABYTES:
+                raise TooLarge(f"Z3 needs over {_SHARED_MEGABYTES} MB for it; --engine z3 allows more")
+            if units < _UNITS_A_SLICE:
+                conflicts *= 2
 
 
-def script(circuit: Circuit, literal: int, universal: Collection[int] = ()) -> str:
-    """SMT-LIB that is `sat` if the literal can be true, for all values of the `universal` variables."""
-    gates = circuit.cone(literal)
-    bound = [gate for gate in gates if gate in universal]
+def _fixed(circuit: Circuit, literal: int, variables: list[int], true: set[int]) -> int:
+    return circuit.specialised(literal, {each: TRUE if each in true else FALSE for each in variables})
+
+
+def _free_in(circuit: Circuit, attainable: Attainable) -> list[int]:
+    literal, choices = attainable
+    return [gate for gate in circuit.cone(literal) if circuit.is_variable(gate) and gate not in choices]
+
+
+def _required(circuit: Circuit, question: Question) -> int:
+    """The literal and all of `some`, each of them with choices of its own."""
+    literals = [question.literal]
+    for literal, choices in question.some:
+        if choices:
+            literal = circuit.specialised(literal, {choice: circuit.variable() for choice in sorted(choices)})
+        literals.append(literal)
+    return circuit.all(literals)
+
+
+def solve(circuit: Circuit, question: Question, roomy: bool) -> Model | None:
+    """A candidate for which some choices attain one of `none` rules out all that those choices attain it for."""
+    chosen = [each for each in question.none if each.choices]
+    unchosen = [-_fixed(circuit, each.literal, list(each.choices), set()) for each in question.none]
+    constraint = circuit.all((_required(circuit, question), *unchosen))
+    if constraint == FALSE:
+        return None
+    search, free = _Search(circuit, roomy), [_free_in(circuit, each) for each in chosen]
+    while (candidate := search.require(constraint)) is not None:
+        for (literal, choices), others in zip(chosen, free, strict=True):
+            rest = _fixed(circuit, literal, others, candidate)
+            answer = None if rest == FALSE else _Search(circuit, roomy).require(rest)
+            if answer is not None:
+                constraint = -_fixed(circuit, literal, list(choices), answer)
+                break
+        else:
+            return circuit.evaluate(candidate).__contains__
+    return None
+
+
+def _quantified(circuit: Circuit, attainable: Attainable) -> int:
+    """An atom that binds the choices, and with them the names of the gates above."""
+    gates = circuit.cone(attainable.literal)
+    bound = " ".join(f"(g{gate} Bool)" for gate in gates if gate in attainable.choices)
     if not bound:
-        lines = ["(set-logic QF_BV)", *circuit.definitions(gates), f"(assert {text_of(literal)})"]
-    else:
-        inner = [gate for gate in gates if not circuit.is_variable(gate)]
-        lines = [
-            "(set-logic BV)",
-            *circuit.definitions(g for g in gates if circuit.is_variable(g) and g not in universal),
-        ]
-        lines.append(f"(assert (forall ({' '.join(f'(g{gate} Bool)' for gate in bound)})")
-        lines += [f"(let ((g{gate} {circuit.body(gate)}))" for gate in inner]
-        lines.append(text_of(literal) + ")" * (len(inner) + 2))
-    return "\n".join([*lines, "(check-sat)", ""])
+        return attainable.literal
+    lets = [f"(let ((g{gate} {circuit.body(gate)}))" for gate in gates if not circuit.is_variable(gate)]
+    lines = [f"(exists ({bound})", *lets, text_of(attainable.literal) + ")" * (len(lets) + 1)]
+    return circuit.atom("\n".join(lines), _free_in(circuit, attainable))
+
+
+def script(circuit: Circuit, questions: list[Question]) -> str:
+    """SMT-LIB that is `sat` if the answer to one of the questions is yes."""
+    literal = circuit.any(
+        circuit.all((_required(circuit, question), *(-_quantified(circuit, each) for each in question.none)))
+        for question in questions
+    )
+    definitions = list(circuit.definitions(circuit.cone(literal)))
+    logic = "BV" if any("(exists " in each for each in definitions) else "QF_BV"
+    return "\n".join([f"(set-logic {logic})", *definitions, f"(assert {text_of(literal)})", "(check-sat)", ""])

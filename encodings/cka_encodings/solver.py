@@ -16,8 +16,7 @@ class Solver:
         self._context = z3.Context()
         self._solver = z3.SolverFor(logic, self._context) if logic else z3.Solver(ctx=self._context)
         self._model: Any = None
-        for name, value in settings.items():
-            self._solver.set(name, value)
+        self.set(**settings)
 
     def add(self, text: str) -> None:
         self._solver.from_string(text)
@@ -35,6 +34,17 @@ class Solver:
             self._model = self._solver.model()
             return "sat"
         return "unsat" if result == self._z3.unsat else "unknown"
+
+    def set(self, **settings: object) -> None:
+        for name, value in settings.items():
+            self._solver.set(name, value)
+
+    def statistic(self, name: str) -> float:
+        statistics = self._solver.statistics()
+        return float(statistics.get_key_value(name)) if name in list(statistics.keys()) else 0.0
+
+    def why_unknown(self) -> str:
+        return str(self._solver.reason_unknown())
 
     def truth(self, name: str) -> bool:
         """A Boolean constant in the last model. One that the model leaves open is false."""

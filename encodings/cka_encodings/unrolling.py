@@ -7,12 +7,14 @@ machine whose moves do not depend on its data unrolls into little more than its 
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Literal, NamedTuple, Protocol
 
-from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Circuit, TooLarge
+from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 
 BLANK, ANY = 0, -1
 _MOST_CASES = 200  # to go through in showing that some rule is always enabled
+_UNITS_A_PLACE = 3  # of work, besides its gates
 Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
 
 
@@ -54,6 +56,7 @@ class Table(NamedTuple):
 class SymbolicInput(NamedTuple):
     lengths: dict[int, int]
     cells: list[dict[int, int]]  # by the machine's symbols; meaningful below the length
+    allowed: int = TRUE  # the literals say nothing of use about inputs for which this is false
 
 
 class Place(NamedTuple):
@@ -85,7 +88,7 @@ class _Branch(NamedTuple):
 class Unrolling:
     def __init__(
         self,
-        circuit: Circuit,
+        circuit: Gates,
         table: Table,
         inputs: SymbolicInput,
         watch: Callable[[int, int], int | None] | None = None,
@@ -104,7 +107,7 @@ class Unrolling:
         self.visits: list[Visit] = []
         # At each time: rules, and the literals that they fire on.
         self.fired: list[list[tuple[int, int]]] = []
-        self.choices: dict[tuple[int, int], int] = {}
+        self.choices: dict[tuple[int, int, int], int] = {}  # by time, rule and place of the input
         self._places = self._start()
 
     # Cells are numbered 0, 1, 2, ... over the columns 0, -1, 1, -2, ..., so bit sets grow only as needed.
@@ -136,13 +139,13 @@ class Unrolling:
         return range(-reach, reach + 1)
 
     def _start(self) -> dict[Place, tuple[int, int]]:
-        circuit, (lengths, cells) = self._circuit, self._inputs
+        circuit, (lengths, cells, allowed) = self._circuit, self._inputs
         if not self._table.classical:
-            return {Place(0, 0, 0, 0, 0): (TRUE, 0)}
+            return {Place(0, 0, 0, 0, 0): (allowed, 0)}
         places, maybe, ended = {}, 0, FALSE
         for column in range(len(cells) + 1):
             if column in lengths:
-                places[Place(0, 0, -1 - column, 0, 0)] = (lengths[column], maybe)
+                places[Place(0, 0, -1 - column, 0, 0)] = (circuit.all((allowed, lengths[column])), maybe)
                 ended = circuit.any((ended, lengths[column]))
             if column < len(cells):
                 cell = self._cell(column, 0)
@@ -151,7 +154,10 @@ class Unrolling:
                 }
                 self._tape[cell][BLANK] = ended
                 maybe = self._narrowed(maybe, cell, sum(1 << symbol for symbol in cells[column]))
-        return places
+        if not circuit.canonical:
+            return places
+        # Diagrams tell exactly where runs can be, without help, so all lengths may share their places.
+        return {Place(0, 0, -1, 0, 0): (allowed, reduce(self._merged, (each for _, each in places.values()), maybe))}
 
     def extend(self, bound: int) -> None:
         """Unroll far enough to know, at time `bound`, whether a rule is enabled."""
@@ -166,6 +172,7 @@ class Unrolling:
         arrivals: dict[Place, tuple[list[int], int]] = {}
         writes: dict[int, dict[int, list[int]]] = {}
         for place, (here, maybe) in self._places.items():
+            circuit.work(_UNITS_A_PLACE)
             options = {
                 n: list(self._branches(self._table.rules[n], place, maybe))
                 for n in self._table.rules_from[place.state]
@@ -181,7 +188,7 @@ class Unrolling:
             self.visits.append(Visit(time, place, here, stopped))
             if place.state in self._table.finals:
                 self._accepted_maybe = self._merged(self._accepted_maybe, maybe)
-            for number, chosen in self._choose(time, place.state, enabled):
+            for number, chosen in self._choose(time, place, enabled):
                 watched = self._watch(place.watched, number) if self._watch else 0
                 self._all_going &= watched is not None
                 for condition, head, position, after, changes, output in options[number]:
@@ -210,7 +217,7 @@ class Unrolling:
         )
         certain = self._all_going and len(arrivals) == 1
         self._places = {
-            place: (TRUE if certain else circuit.any(literals), maybe)
+            place: (self._inputs.allowed if certain else circuit.any(literals), maybe)
             for place, (literals, maybe) in arrivals.items()
         }
         self.fired.append(fired)
@@ -251,25 +258,33 @@ class Unrolling:
             cases += [([covering[at] for at in group], row + 1) for group in groups]
         return True
 
-    def _choose(self, time: int, state: int, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
+    def _choose(self, time: int, place: Place, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
         """For each rule, when it is the one to fire if enabled: the first that is picked, or else the last."""
         circuit, taken = self._circuit, dict[int, int]()
+        # A diagram stays small only if a choice is beside the part of the input at which it is made.
+        beside = self._reading(place) if circuit.canonical else 0
         for number, condition in enabled.items():
             if condition == FALSE:
                 continue
-            rivals = [other for other in self._table.rivals(state)[number] if enabled[other] != FALSE]
+            rivals = [other for other in self._table.rivals(place.state)[number] if enabled[other] != FALSE]
             chosen = -circuit.any(taken[other] for other in rivals if other < number)
             if later := [enabled[other] for other in rivals if other > number]:
                 # A variable for each rule: rivals of one rule need not be rivals of each other.
-                if (time, number) not in self.choices:
-                    self.choices[time, number] = circuit.variable()
-                chosen = circuit.all((chosen, circuit.any((self.choices[time, number], -circuit.any(later)))))
+                if (key := (time, number, beside)) not in self.choices:
+                    self.choices[key] = circuit.variable(beside)
+                chosen = circuit.all((chosen, circuit.any((self.choices[key], -circuit.any(later)))))
             taken[number] = circuit.all((condition, chosen)) if rivals else FALSE
             yield number, chosen
 
+    def _reading(self, place: Place) -> int:
+        """The place of the input that runs have come to."""
+        if self._table.classical:
+            return max(0, min(place.head, len(self._inputs.cells)))
+        return place.position if place.position >= 0 else -1 - place.position
+
     def _next_input(self, position: int) -> Iterator[tuple[int, int, int]]:
         """What the input head may see: the symbol, its literal, and the position afterwards."""
-        lengths, cells = self._inputs
+        lengths, cells, _ = self._inputs
         if not 0 <= position < len(cells):
             yield BLANK, TRUE, position
             return
@@ -318,8 +333,8 @@ class Unrolling:
                 if condition != FALSE:
                     yield _Branch(circuit.all((guard, condition)), following, position, maybe, changes)
 
-    def output(self) -> Output:
-        """The output of a run that has accepted."""
+    def output(self, accepted: int) -> Output:
+        """The output of a run that has accepted. It is meaningful only where `accepted` is true."""
         circuit = self._circuit
         if not self._table.classical:
             return [{symbol: circuit.any(each) for symbol, each in cell.items()} for cell in self._written]
@@ -334,7 +349,7 @@ class Unrolling:
             marks_from.append(circuit.any((marks_from[-1], -cell[BLANK])))
         marks_from.reverse()
         found: list[dict[int, list[int]]] = [{} for _ in row]
-        blank_so_far = TRUE
+        blank_so_far = accepted if circuit.canonical else TRUE
         for first, cell in enumerate(row):
             starts = circuit.all((blank_so_far, -cell[BLANK]))
             blank_so_far = circuit.all((blank_so_far, cell[BLANK]))

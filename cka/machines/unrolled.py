@@ -1,0 +1,177 @@
+"""What the engines that take all inputs at once have in common: each fault of a goal is a question about literals.
+
+The literals are those of the machines' unrollings, and may be gates of a circuit or decision diagrams.
+"""
+
+from abc import ABC, abstractmethod
+
+from cka.machines import symbolic_texts as texts
+from cka.machines.goals import Goal
+from cka.machines.symbolic_texts import Text
+from cka.model.machines import Expression, Path
+from cka.semantics.inputs import bit_places, classes_of
+from cka.semantics.interpreter import Program, Run, program_of
+from cka.semantics.runs import Target, still_going
+from cka.terms import ONE
+from cka_encodings import bitvectors
+from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question
+from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
+
+_ACCEPTED, _HALTED = Target("accepted"), Target("halted")
+
+
+def _table_of(program: Program) -> Table:
+    machine = program.machine
+    return Table(
+        program.finals,
+        len(machine.symbols),
+        machine.rows,
+        machine.classical,
+        machine.rules,
+        program.rules_from,
+        program.rivals,
+    )
+
+
+class UnrolledEngine(ABC):
+    """The unrollings are kept and extended. Each of the goal's machines, a `side`, has its own choices."""
+
+    def __init__(self, goal: Goal, gates: Gates) -> None:
+        self._goal = goal
+        self._programs = [program_of(machine) for machine in goal.machines]
+        self._gates = gates
+        self._unrollings: dict[object, Unrolling] = {}
+        self._lengths: dict[int, int] = {}
+        self._cells: Text = []  # meaningful below the length
+        self._text: Text = []
+        self._make_input()
+        self._allowed = TRUE
+
+    @abstractmethod
+    def _solve(self, question: Question) -> Model | None: ...
+
+    def _make_input(self) -> None:
+        gates, inputs, goes_on = self._gates, self._goal.inputs, TRUE
+        for at, chars in enumerate(classes_of(inputs)[: inputs.lengths[-1]]):
+            if at in inputs.lengths:
+                ends = gates.variable(at)
+                self._lengths[at], goes_on = gates.all((goes_on, ends)), gates.all((goes_on, -ends))
+            cell = dict(zip(chars, gates.one_of(len(chars), at), strict=True))
+            self._cells.append(cell)
+            self._text.append({char: gates.all((goes_on, held)) for char, held in cell.items()})
+        self._lengths[len(self._cells)] = goes_on
+
+    def _numbers(self) -> dict[str, list[int]]:
+        places_of = bit_places(self._goal.inputs)
+        return {name: [self._cells[at]["1"] for at in places] for name, places in places_of.items()}
+
+    def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
+        program = self._programs[side]
+        step = target.watcher.step if target.watcher else None
+
+        def watch(state: int, number: int) -> int | None:
+            label = program.machine.rules[number].label
+            return step(state, label) if step and label is not ONE else state
+
+        if (side, step) not in self._unrollings:
+            cells = [
+                dict(zip(program.symbols_of("".join(cell)), cell.values(), strict=True))
+                for cell in self._cells
+            ]
+            inputs = SymbolicInput(self._lengths, cells, self._allowed if self._gates.canonical else TRUE)
+            self._unrollings[side, step] = Unrolling(
+                self._gates, _table_of(program), inputs, watch if step else None, self._goal.reads_outputs
+            )
+        self._unrollings[side, step].extend(bound)
+        return self._unrollings[side, step]
+
+    def _hits(self, target: Target, bound: int, side: int) -> list[tuple[int, int]]:
+        """Each time at which a run may hit the target, with the literal that it does."""
+        when, state, watcher = target
+        finals, hits = self._programs[side].finals, []
+        visits = self._unrolled(target, bound, side).visits
+        self._gates.work(len(visits) / 30)
+        for time, place, here, stopped in visits:
+            if time > bound:
+                break
+            if state not in (None, place.state) or (watcher and not watcher.alert(place.watched)):
+                continue
+            if when == "running":
+                if time == bound:
+                    hits.append((time, self._gates.all((here, -stopped))))
+            elif when in ("any time", "halted", "accepted" if place.state in finals else "stuck"):
+                hits.append((time, here if when == "any time" else stopped))
+        return hits
+
+    def _hit(self, target: Target, bound: int, side: int = 0) -> int:
+        return self._gates.any(literal for _, literal in self._hits(target, bound, side))
+
+    def _attainable(self, target: Target, bound: int, side: int) -> Attainable:
+        hit = self._hit(target, bound, side)
+        return Attainable(hit, set(self._unrolled(target, bound, side).choices.values()))
+
+    def _asking(self, *literals: int) -> Question:
+        """Whether the literals can all be true on one of the goal's inputs."""
+        return Question(self._gates.all((self._allowed, *literals)))
+
+    def _input(self, is_true: Model) -> str:
+        return "".join(char for cell in self._text for char, literal in cell.items() if is_true(literal))
+
+    def _path(self, target: Target, bound: int, is_true: Model, side: int = 0) -> Path:
+        steps = next(time for time, literal in self._hits(target, bound, side) if is_true(literal))
+        run, choices = Run(self._programs[side], self._input(is_true)), []
+        if self._programs[side].deterministic:
+            return Path(run.text, steps, choices)
+        for fired in self._unrolled(target, bound, side).fired[:steps]:
+            enabled = run.enabled()
+            number = next(number for number, literal in fired if number in enabled and is_true(literal))
+            if len(enabled) > 1:
+                choices.append(number)
+            run.fire(number)
+        return Path(run.text, steps, choices)
+
+    def run(self, target: Target, bound: int, side: int = 0) -> Path | None:
+        model = self._solve(self._asking(self._hit(target, bound, side)))
+        return None if model is None else self._path(target, bound, model, side)
+
+    def _output(self, accepted: int, bound: int, side: int) -> Text:
+        output = self._unrolled(_ACCEPTED, bound, side).output(accepted)
+        return texts.spelt(self._gates, output, self._goal.machines[side].symbols)
+
+    def _wrong_output(self, expected: str | Expression, bound: int) -> Question:
+        gates, accepted = self._gates, self._hit(_ACCEPTED, bound)
+        if accepted == FALSE:
+            return Question(FALSE)
+        output = self._output(accepted, bound, 0)
+        if isinstance(expected, str):
+            wrong = texts.differ(gates, output, texts.constant(expected))
+        else:
+            strays = [literal for cell in output for char, literal in cell.items() if char not in ("0", "1")]
+            bits = texts.bits_of(gates, output, self._goal.inputs.highest_first)
+            wrong = gates.any([*strays, bitvectors.differs(gates, expected, self._numbers(), bits)])
+        return self._asking(accepted, wrong)
+
+    def wrong_output(self, expected: str | Expression, bound: int) -> Path | None:
+        model = self._solve(self._wrong_output(expected, bound))
+        return None if model is None else self._path(_ACCEPTED, bound, model)
+
+    def _disagreement(self, bound: int) -> Question:
+        gates, sides = self._gates, (0, 1)
+        halted = [self._hit(_HALTED, bound, side) for side in sides]
+        accepted = [self._hit(_ACCEPTED, bound, side) for side in sides]
+        both = gates.all(accepted)
+        outputs_differ = FALSE
+        if both != FALSE:
+            outputs_differ = texts.differ(gates, *(self._output(accepted[side], bound, side) for side in sides))
+        return self._asking(*halted, gates.any((gates.differ(*accepted), gates.all((both, outputs_differ)))))
+
+    def disagreement(self, bound: int) -> tuple[Path, Path] | None:
+        model = self._solve(self._disagreement(bound))
+        if model is None:
+            return None
+        return self._path(_HALTED, bound, model, 0), self._path(_HALTED, bound, model, 1)
+
+    def hopeless_input(self, target: Target, bound: int, ever: bool) -> str | None:
+        none = [self._attainable(each, bound, 0) for each in ([target, still_going(target)] if ever else [target])]
+        model = self._solve(Question(self._allowed, (), none))
+        return None if model is None else self._input(model)
