@@ -6,6 +6,7 @@ The literals are those of the machines' unrollings, and may be gates of a circui
 from abc import ABC, abstractmethod
 
 from cka.machines import symbolic_texts as texts
+from cka.machines.chosen_run import continued
 from cka.machines.goals import Goal
 from cka.machines.symbolic_texts import Text
 from cka.model.machines import Expression, Path
@@ -17,7 +18,7 @@ from cka_encodings import bitvectors
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question
 from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
 
-_ACCEPTED, _HALTED = Target("accepted"), Target("halted")
+_ACCEPTED, _HALTED, _RUNNING = Target("accepted"), Target("halted"), Target("running")
 
 
 def _table_of(program: Program) -> Table:
@@ -41,6 +42,7 @@ class UnrolledEngine(ABC):
         self._programs = [program_of(machine) for machine in goal.machines]
         self._gates = gates
         self._unrollings: dict[object, Unrolling] = {}
+        self._unfinished: dict[int, Path] = {}  # by side
         self._lengths: dict[int, int] = {}
         self._cells: Text = []  # meaningful below the length
         self._text: Text = []
@@ -131,8 +133,23 @@ class UnrolledEngine(ABC):
         return Path(run.text, steps, choices)
 
     def run(self, target: Target, bound: int, side: int = 0) -> Path | None:
+        if target == _RUNNING and (path := self._still_running(bound, side)):
+            return path
         model = self._solve(self._asking(self._hit(target, bound, side)))
-        return None if model is None else self._path(target, bound, model, side)
+        if model is None:
+            return None
+        path = self._path(target, bound, model, side)
+        if target == _RUNNING:
+            self._unfinished[side] = path
+        return path
+
+    def _still_running(self, bound: int, side: int) -> Path | None:
+        """The run that outlasted an earlier bound often outlasts this one, which spares a question."""
+        if side not in self._unfinished or self._unfinished[side].steps > bound:
+            return None
+        self._gates.work(bound / 10)
+        path, run = continued(self._goal.machines[side], self._unfinished[side], bound)
+        return path if run.end == "running" else None
 
     def _output(self, accepted: int, bound: int, side: int) -> Text:
         output = self._unrolled(_ACCEPTED, bound, side).output(accepted)

@@ -78,7 +78,7 @@ class Diagrams(Gates):
             level = (level + 1) % len(self._levels)
         self._taken.add(level)
         self._next_level[block] = level
-        return self._literal(self._manager.var(level if os.environ.get("FWD") else self._levels[-1 - level]))
+        return self._literal(self._manager.var(level))
 
     def all(self, literals: Iterable[int]) -> int:
         inputs = [literal for literal in literals if literal != TRUE]
@@ -110,6 +110,6 @@ class Diagrams(Gates):
             return None
         values = self._functions[literal].pick_cube()
         point = self._functions[TRUE]
-        for level in sorted((l if os.environ.get("FWD") else self._levels[-1-l] for l in self._taken), reverse=True):
+        for level in sorted(self._taken, reverse=True):
             point &= self._manager.var(level) if values[level] else self._manager.not_var(level)
         return lambda literal: bool(point.imp(self._functions[literal]).valid())
