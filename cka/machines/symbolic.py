@@ -3,14 +3,18 @@
 from typing import assert_never
 
 from cka.machines import attempts
-from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput
+from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
+from cka.machines.engine import Condition, Member, No, Some
+from cka.model.machines import Matching
 from cka.machines.unrolled import UnrolledEngine
 from cka.model.outcomes import Evidence
 from cka.semantics.runs import Target
-from cka_encodings.circuit import TRUE, Circuit, Model, Question, Spend
+from cka_encodings.circuit import Circuit, Model, Question, Spend, TooLarge
 from cka_encodings.satisfy import script, solve
 
 SHARED_GATES = 300_000  # about 300 MB, once Z3 has read them
+_LONGEST_LANGUAGE_RUN = 1 << 14
+_ACCEPTED, _RUNNING = Target("accepted"), Target("running")
 
 
 class SymbolicEngine(UnrolledEngine):
@@ -28,22 +32,39 @@ class SymbolicEngine(UnrolledEngine):
     def script(self, bound: int) -> str:
         """SMT-LIB that is `unsat` exactly if the goal has no fault within the bound."""
         goal = self._goal
-        faults = list(goal.faults)
-        questions = [self._question(fault, bound) for fault in faults]
+        questions = [question for fault in goal.faults for question in self._questions(fault, bound)]
         if goal.must_halt:
-            sides = range(len(goal.machines))
-            questions += [self._asking(self._hit(Target("running"), bound, side)) for side in sides]
+            sides = (0, 1) if any(isinstance(fault, Disagreement) for fault in goal.faults) else (0,)
+            questions += [self._asking(self._hit(_RUNNING, bound, side)) for side in sides]
         return script(self._circuit, questions)
 
-    def _question(self, fault: Fault, bound: int) -> Question:
+    def _questions(self, fault: Fault, bound: int) -> list[Question]:
         match fault:
             case BadRun(target):
-                return self._asking(self._hit(target, bound))
+                return [self._asking(self._hit(target, bound))]
             case WrongOutput(expected):
-                return self._wrong_output(expected, bound)
+                return [self._wrong_output(expected, bound)]
             case Disagreement():
-                return self._disagreement(bound)
+                return [self._disagreement(bound)]
             case HopelessInput(target):
-                return Question(TRUE, (), [self._attainable(target, bound, 0)])
+                return [self._meeting([No(0, target, bound)])]
+            case WrongWord(language):
+                inside, outside = self._inside_and_outside(language)
+                return [
+                    self._meeting([Some(0, _ACCEPTED, bound), outside]),
+                    self._meeting([No(0, _ACCEPTED, bound), inside]),
+                ]
             case _:
                 assert_never(fault)
+
+    def _inside_and_outside(self, language: Matching | None) -> tuple[Condition, Condition]:
+        """A machine that stands for a language has no bound, so one is sought at which it has given every answer."""
+        if language is not None:
+            return Member(language, True), Member(language, False)
+        bound = attempts.FIRST_BOUND
+        while self.input_where([Some(1, _RUNNING, bound), No(1, _ACCEPTED, bound)]) is not None:
+            if bound >= _LONGEST_LANGUAGE_RUN:
+                name = self._goal.machines[1].name
+                raise TooLarge(f"on some input, {name} has neither accepted nor halted after {bound:,} steps")
+            bound *= self.pace.growth
+        return Some(1, _ACCEPTED, bound), No(1, _ACCEPTED, bound)

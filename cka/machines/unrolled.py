@@ -4,17 +4,23 @@ The literals are those of the machines' unrollings, and may be gates of a circui
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import assert_never
 
 from cka.machines import symbolic_texts as texts
 from cka.machines.chosen_run import continued
 from cka.machines.goals import Goal
 from cka.machines.symbolic_texts import Text
-from cka.model.machines import Expression, Path
+from cka.machines.engine import Condition, Member, No, OtherThan, Some
+from cka.machines.gates import differs, is_true, matches
+from cka.model.expressions import Expression, gives_text
+from cka.model.machines import Matching, Path
+from cka.model.patterns import Pattern
+from cka.semantics.outputs import Expected
 from cka.semantics.inputs import bit_places, classes_of
 from cka.semantics.interpreter import Program, Run, program_of
-from cka.semantics.runs import Target, still_going
+from cka.semantics.runs import Target
 from cka.terms import ONE
-from cka_encodings import bitvectors
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question
 from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
 
@@ -43,11 +49,12 @@ class UnrolledEngine(ABC):
         self._gates = gates
         self._unrollings: dict[object, Unrolling] = {}
         self._unfinished: dict[int, Path] = {}  # by side
+        self._languages: dict[Matching, int] = {}
         self._lengths: dict[int, int] = {}
         self._cells: Text = []  # meaningful below the length
         self._text: Text = []
         self._make_input()
-        self._allowed = TRUE
+        self._allowed = self._passes(goal.inputs.pattern, goal.inputs.where)
 
     @abstractmethod
     def _solve(self, question: Question) -> Model | None: ...
@@ -66,6 +73,13 @@ class UnrolledEngine(ABC):
     def _numbers(self) -> dict[str, list[int]]:
         places_of = bit_places(self._goal.inputs)
         return {name: [self._cells[at]["1"] for at in places] for name, places in places_of.items()}
+
+    def _passes(self, pattern: Pattern | None, where: Expression | None) -> int:
+        """That the input matches the pattern and makes the expression true."""
+        gates = self._gates
+        matched = TRUE if pattern is None else matches(gates, pattern, self._text)
+        satisfied = TRUE if where is None else is_true(gates, where, self._numbers(), self._text)
+        return gates.all((matched, satisfied))
 
     def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
         program = self._programs[side]
@@ -116,17 +130,17 @@ class UnrolledEngine(ABC):
         """Whether the literals can all be true on one of the goal's inputs."""
         return Question(self._gates.all((self._allowed, *literals)))
 
-    def _input(self, is_true: Model) -> str:
-        return "".join(char for cell in self._text for char, literal in cell.items() if is_true(literal))
+    def _input(self, holds: Model) -> str:
+        return "".join(char for cell in self._text for char, literal in cell.items() if holds(literal))
 
-    def _path(self, target: Target, bound: int, is_true: Model, side: int = 0) -> Path:
-        steps = next(time for time, literal in self._hits(target, bound, side) if is_true(literal))
-        run, choices = Run(self._programs[side], self._input(is_true)), []
+    def _path(self, target: Target, bound: int, holds: Model, side: int = 0) -> Path:
+        steps = next(time for time, literal in self._hits(target, bound, side) if holds(literal))
+        run, choices = Run(self._programs[side], self._input(holds)), []
         if self._programs[side].deterministic:
             return Path(run.text, steps, choices)
         for fired in self._unrolled(target, bound, side).fired[:steps]:
             enabled = run.enabled()
-            number = next(number for number, literal in fired if number in enabled and is_true(literal))
+            number = next(number for number, literal in fired if number in enabled and holds(literal))
             if len(enabled) > 1:
                 choices.append(number)
             run.fire(number)
@@ -155,20 +169,24 @@ class UnrolledEngine(ABC):
         output = self._unrolled(_ACCEPTED, bound, side).output(accepted)
         return texts.spelt(self._gates, output, self._goal.machines[side].symbols)
 
-    def _wrong_output(self, expected: str | Expression, bound: int) -> Question:
+    def _wrong_output(self, expected: Expected, bound: int) -> Question:
         gates, accepted = self._gates, self._hit(_ACCEPTED, bound)
         if accepted == FALSE:
             return Question(FALSE)
         output = self._output(accepted, bound, 0)
         if isinstance(expected, str):
             wrong = texts.differ(gates, output, texts.constant(expected))
+        elif isinstance(expected, Pattern):
+            wrong = -matches(gates, expected, output)
         else:
-            strays = [literal for cell in output for char, literal in cell.items() if char not in ("0", "1")]
             bits = texts.bits_of(gates, output, self._goal.inputs.highest_first)
-            wrong = gates.any([*strays, bitvectors.differs(gates, expected, self._numbers(), bits)])
+            wrong = differs(gates, expected, self._numbers(), self._text, output, bits)
+            if not gives_text(expected):
+                strays = [held for cell in output for char, held in cell.items() if char not in ("0", "1")]
+                wrong = gates.any([*strays, wrong])
         return self._asking(accepted, wrong)
 
-    def wrong_output(self, expected: str | Expression, bound: int) -> Path | None:
+    def wrong_output(self, expected: Expected, bound: int) -> Path | None:
         model = self._solve(self._wrong_output(expected, bound))
         return None if model is None else self._path(_ACCEPTED, bound, model)
 
@@ -188,7 +206,24 @@ class UnrolledEngine(ABC):
             return None
         return self._path(_HALTED, bound, model, 0), self._path(_HALTED, bound, model, 1)
 
-    def hopeless_input(self, target: Target, bound: int, ever: bool) -> str | None:
-        none = [self._attainable(each, bound, 0) for each in ([target, still_going(target)] if ever else [target])]
-        model = self._solve(Question(self._allowed, (), none))
+    def _meeting(self, conditions: Sequence[Condition]) -> Question:
+        literals, some, none = [self._allowed], [], []
+        for condition in conditions:
+            match condition:
+                case Some(side, target, bound):
+                    some.append(self._attainable(target, bound, side))
+                case No(side, target, bound):
+                    none.append(self._attainable(target, bound, side))
+                case Member(language, inside):
+                    if language not in self._languages:
+                        self._languages[language] = self._passes(*language)
+                    literals.append(self._languages[language] if inside else -self._languages[language])
+                case OtherThan(text):
+                    literals.append(texts.differ(self._gates, self._text, texts.constant(text)))
+                case _:
+                    assert_never(condition)
+        return Question(self._gates.all(literals), some, none)
+
+    def input_where(self, conditions: Sequence[Condition]) -> str | None:
+        model = self._solve(self._meeting(conditions))
         return None if model is None else self._input(model)

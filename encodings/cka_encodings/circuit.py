@@ -24,7 +24,10 @@ class Attainable(NamedTuple):
 
 
 class Question(NamedTuple):
-    """Whether the variables can be such that the literal is true, all of `some` hold, and none of `none`."""
+    """Whether the variables can be such that the literal is true, all of `some` hold, and none of `none`.
+
+    No two of `some` may share a choice, and the literal may depend on none of the choices that are listed.
+    """
 
     literal: int
     some: Sequence[Attainable] = ()
@@ -125,9 +128,9 @@ class Circuit(Gates):
     def is_variable(self, gate: int) -> bool:
         return not self._gates[gate] and gate not in self._atoms
 
-    def specialised(self, root: int, values: Mapping[int, int]) -> int:
-        """The literal with other literals put for some variables. It must depend on no atom."""
-        new = {TRUE: TRUE, **values}
+    def specialised(self, root: int, values: Mapping[int, bool]) -> int:
+        """The literal with some variables fixed."""
+        new = {TRUE: TRUE} | {variable: TRUE if value else FALSE for variable, value in values.items()}
         for gate in self.cone(root, new):
             inputs = self._gates[gate]
             new[gate] = (

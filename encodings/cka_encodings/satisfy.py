@@ -4,7 +4,7 @@ from cka_encodings.circuit import FALSE, TRUE, Attainable, Circuit, Model, Quest
 from cka_encodings.solver import Solver
 
 _UNITS_A_SOLVER = 1000  # to start one
-_UNITS_A_GATE = 3  # to write it, and for Z3 to read it
+_UNITS_A_GATE = 5  # to write it, and for Z3 to read it
 _RLIMIT_A_UNIT = 50  # Z3's own count of its work
 _UNITS_A_SLICE = 15_000
 _FIRST_CONFLICTS = 500
@@ -59,7 +59,7 @@ class _Search:
 
 
 def _fixed(circuit: Circuit, literal: int, variables: list[int], true: set[int]) -> int:
-    return circuit.specialised(literal, {each: TRUE if each in true else FALSE for each in variables})
+    return circuit.specialised(literal, {each: each in true for each in variables})
 
 
 def _free_in(circuit: Circuit, attainable: Attainable) -> list[int]:
@@ -68,13 +68,7 @@ def _free_in(circuit: Circuit, attainable: Attainable) -> list[int]:
 
 
 def _required(circuit: Circuit, question: Question) -> int:
-    """The literal and all of `some`, each of them with choices of its own."""
-    literals = [question.literal]
-    for literal, choices in question.some:
-        if choices:
-            literal = circuit.specialised(literal, {choice: circuit.variable() for choice in sorted(choices)})
-        literals.append(literal)
-    return circuit.all(literals)
+    return circuit.all((question.literal, *(each.literal for each in question.some)))
 
 
 def solve(circuit: Circuit, question: Question, roomy: bool) -> Model | None:
