@@ -1,33 +1,29 @@
 """The engines that take all inputs at once, against the one that tries each."""
 
-import shutil
 import subprocess
 import sys
-from threading import Thread
 
 import pytest
 import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.language.elaboration.expressions import read_expression
 from cka.machines import symbolic
 from cka.machines.checking import machine_script
-from cka.machines.chosen_run import final_run
 from cka.machines.diagrams import DiagramEngine, is_available
 from cka.machines.engine import Member, No, OtherThan, Some
-from cka.machines.goals import Disagreement, Goal, goal_of
+from cka.machines.goals import goal_of
 from cka.machines.native import NativeEngine
 from cka.machines.pieces import whole
 from cka.machines.symbolic import SymbolicEngine
-from cka.model.machines import Matching
 from cka.semantics.inputs import is_input, only
+from cka.semantics.interpreter import final_run
 from cka.semantics.outputs import ending, has_output
 from cka.semantics.runs import Target, hits
 from cka_encodings import diagrams, satisfy
 from cka_encodings.circuit import TooLarge
 from random_machines import block, random_machine
-from support import CASES, load, read_claim, settle
+from support import load, read_claim, settle
 
 needs_diagrams = pytest.mark.skipif(not is_available(), reason="oxidd is not installed")
 ENGINES = [SymbolicEngine, pytest.param(DiagramEngine, marks=needs_diagrams)]
@@ -85,9 +81,13 @@ def random_output(random):
 
 
 def random_conditions(random, module, bound):
-    conditions = [OtherThan(random.choice(["", "0", "00", "000", "111"])) for _ in range(random.randint(0, 2))]
+    conditions = [
+        OtherThan(random.choice(["", "0", "00", "000", "111"])) for _ in range(random.randint(0, 2))
+    ]
     for side in (0, 1):
-        conditions += [kind(side, random.choice(TARGETS), bound) for kind in (Some, No, No) if random.random() < 0.35]
+        conditions += [
+            kind(side, random.choice(TARGETS), bound) for kind in (Some, No, No) if random.random() < 0.35
+        ]
     if random.random() < 0.4:
         language = goal_in(f"M recognizes {random_language(random)} on length 2", module).faults[0].language
         conditions.append(Member(language, random.random() < 0.5))
@@ -159,7 +159,9 @@ def test_a_script_is_unsat_exactly_if_the_claim_holds(random):
     claim = f"M {query} on {random_inputs(random)} within 5"
     solver = z3.Solver()
     solver.from_string(machine_script(claim_of(claim, module), "cka", lambda term: term))
-    assert {"unsat": "proved", "sat": "refuted"}[str(solver.check())] == settle(claim, module=module, engine="native").verdict
+    assert {"unsat": "proved", "sat": "refuted"}[str(solver.check())] == settle(
+        claim, module=module, engine="native"
+    ).verdict
 
 
 def test_a_script_needs_a_language_that_answers(monkeypatch):

@@ -3,10 +3,10 @@
 from typing import assert_never
 
 from cka.machines import attempts
-from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
 from cka.machines.engine import Condition, Member, No, Some
-from cka.model.machines import Matching
+from cka.machines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
 from cka.machines.unrolled import UnrolledEngine
+from cka.model.machines import Matching
 from cka.model.outcomes import Evidence
 from cka.semantics.runs import Target
 from cka_encodings.circuit import Circuit, Model, Question, Spend, TooLarge

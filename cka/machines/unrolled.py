@@ -9,16 +9,16 @@ from typing import assert_never
 
 from cka.machines import symbolic_texts as texts
 from cka.machines.chosen_run import continued
-from cka.machines.goals import Goal
-from cka.machines.symbolic_texts import Text
 from cka.machines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.gates import differs, is_true, matches
+from cka.machines.goals import Goal
+from cka.machines.symbolic_texts import Text
 from cka.model.expressions import Expression, gives_text
 from cka.model.machines import Matching, Path
 from cka.model.patterns import Pattern
-from cka.semantics.outputs import Expected
 from cka.semantics.inputs import bit_places, classes_of
 from cka.semantics.interpreter import Program, Run, program_of
+from cka.semantics.outputs import Expected
 from cka.semantics.runs import Target
 from cka.terms import ONE
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question
@@ -78,7 +78,9 @@ class UnrolledEngine(ABC):
         """That the input matches the pattern and makes the expression true."""
         gates = self._gates
         matched = TRUE if pattern is None else matches(gates, pattern, self._text)
-        satisfied = TRUE if where is None else is_true(gates, where, self._numbers(), self._text)
+        satisfied = (
+            TRUE if where is None else is_true(gates, where, self._numbers(), self._text, min(self._lengths))
+        )
         return gates.all((matched, satisfied))
 
     def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
@@ -180,7 +182,7 @@ class UnrolledEngine(ABC):
             wrong = -matches(gates, expected, output)
         else:
             bits = texts.bits_of(gates, output, self._goal.inputs.highest_first)
-            wrong = differs(gates, expected, self._numbers(), self._text, output, bits)
+            wrong = differs(gates, expected, self._numbers(), self._text, output, bits, min(self._lengths))
             if not gives_text(expected):
                 strays = [held for cell in output for char, held in cell.items() if char not in ("0", "1")]
                 wrong = gates.any([*strays, wrong])
@@ -197,7 +199,9 @@ class UnrolledEngine(ABC):
         both = gates.all(accepted)
         outputs_differ = FALSE
         if both != FALSE:
-            outputs_differ = texts.differ(gates, *(self._output(accepted[side], bound, side) for side in sides))
+            outputs_differ = texts.differ(
+                gates, *(self._output(accepted[side], bound, side) for side in sides)
+            )
         return self._asking(*halted, gates.any((gates.differ(*accepted), gates.all((both, outputs_differ)))))
 
     def disagreement(self, bound: int) -> tuple[Path, Path] | None:

@@ -67,7 +67,9 @@ class Diagrams(Gates):
         self._nodes = nodes
 
     def _too_large(self) -> TooLarge:
-        return TooLarge(f"its diagrams have over {self._most_nodes:,} nodes; lower the bound or narrow the inputs")
+        return TooLarge(
+            f"its diagrams have over {self._most_nodes:,} nodes; lower the bound or narrow the inputs"
+        )
 
     def variable(self, beside: int = 0) -> int:
         if len(self._taken) >= MOST_VARIABLES:

@@ -1,6 +1,6 @@
 """Questions about circuits, put to Z3 or written out for another solver."""
 
-from cka_encodings.circuit import FALSE, TRUE, Attainable, Circuit, Model, Question, TooLarge, text_of
+from cka_encodings.circuit import FALSE, Attainable, Circuit, Model, Question, TooLarge, text_of
 from cka_encodings.solver import Solver
 
 _UNITS_A_SOLVER = 1000  # to start one
@@ -110,4 +110,6 @@ def script(circuit: Circuit, questions: list[Question]) -> str:
     )
     definitions = list(circuit.definitions(circuit.cone(literal)))
     logic = "BV" if any("(exists " in each for each in definitions) else "QF_BV"
-    return "\n".join([f"(set-logic {logic})", *definitions, f"(assert {text_of(literal)})", "(check-sat)", ""])
+    return "\n".join(
+        [f"(set-logic {logic})", *definitions, f"(assert {text_of(literal)})", "(check-sat)", ""]
+    )

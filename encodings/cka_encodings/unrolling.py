@@ -157,7 +157,12 @@ class Unrolling:
         if not circuit.canonical:
             return places
         # Diagrams tell exactly where runs can be, without help, so all lengths may share their places.
-        return {Place(0, 0, -1, 0, 0): (allowed, reduce(self._merged, (each for _, each in places.values()), maybe))}
+        return {
+            Place(0, 0, -1, 0, 0): (
+                allowed,
+                reduce(self._merged, (each for _, each in places.values()), maybe),
+            )
+        }
 
     def extend(self, bound: int) -> None:
         """Unroll far enough to know, at time `bound`, whether a rule is enabled."""
