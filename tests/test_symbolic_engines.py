@@ -157,11 +157,13 @@ def test_a_script_is_unsat_exactly_if_the_claim_holds(random):
     language = random.choice([random_language(random), "S"])
     query = random.choice([f"recognizes {language}", f"decides {language}", "rejects", random_output(random)])
     claim = f"M {query} on {random_inputs(random)} within 5"
-    solver = z3.Solver()
-    solver.from_string(machine_script(claim_of(claim, module), "cka", lambda term: term))
-    assert {"unsat": "proved", "sat": "refuted"}[str(solver.check())] == settle(
-        claim, module=module, engine="native"
-    ).verdict
+    script = machine_script(claim_of(claim, module), "cka", lambda term: term)
+    context = z3.Context()
+    answer = z3.Z3_eval_smtlib2_string(context.ref(), script).strip()
+    assert (answer, settle(claim, module=module, engine="native").verdict) in [
+        ("unsat", "proved"),
+        ("sat", "refuted"),
+    ]
 
 
 def test_a_script_needs_a_language_that_answers(monkeypatch):

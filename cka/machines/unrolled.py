@@ -49,7 +49,8 @@ class UnrolledEngine(ABC):
         self._gates = gates
         self._unrollings: dict[object, Unrolling] = {}
         self._unfinished: dict[int, Path] = {}  # by side
-        self._languages: dict[Matching, int] = {}
+        self._languages: dict[Matching | str, int] = {}
+        self._hit_literals: dict[tuple[Target, int, int], int] = {}
         self._lengths: dict[int, int] = {}
         self._cells: Text = []  # meaningful below the length
         self._text: Text = []
@@ -82,6 +83,15 @@ class UnrolledEngine(ABC):
             TRUE if where is None else is_true(gates, where, self._numbers(), self._text, min(self._lengths))
         )
         return gates.all((matched, satisfied))
+
+    def _is_in(self, language: Matching | str) -> int:
+        """That the input is in the language, or is this very text."""
+        if language not in self._languages:
+            if isinstance(language, str):
+                self._languages[language] = -texts.differ(self._gates, self._text, texts.constant(language))
+            else:
+                self._languages[language] = self._passes(*language)
+        return self._languages[language]
 
     def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
         program = self._programs[side]
@@ -122,7 +132,9 @@ class UnrolledEngine(ABC):
         return hits
 
     def _hit(self, target: Target, bound: int, side: int = 0) -> int:
-        return self._gates.any(literal for _, literal in self._hits(target, bound, side))
+        if (key := (target, bound, side)) not in self._hit_literals:
+            self._hit_literals[key] = self._gates.any(literal for _, literal in self._hits(*key))
+        return self._hit_literals[key]
 
     def _attainable(self, target: Target, bound: int, side: int) -> Attainable:
         hit = self._hit(target, bound, side)
@@ -219,11 +231,9 @@ class UnrolledEngine(ABC):
                 case No(side, target, bound):
                     none.append(self._attainable(target, bound, side))
                 case Member(language, inside):
-                    if language not in self._languages:
-                        self._languages[language] = self._passes(*language)
-                    literals.append(self._languages[language] if inside else -self._languages[language])
+                    literals.append(self._is_in(language) if inside else -self._is_in(language))
                 case OtherThan(text):
-                    literals.append(texts.differ(self._gates, self._text, texts.constant(text)))
+                    literals.append(-self._is_in(text))
                 case _:
                     assert_never(condition)
         return Question(self._gates.all(literals), some, none)
