@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from cka.model.expressions import COMPARISONS, INPUT, OMITTED, OPERANDS, Expression, take_operands, text_in
 from cka.semantics.ranges import Range, hull, range_of
-from cka_encodings.binary import Binary, Bits, Gates, constant, extremes, narrowed, natural
-from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, TooLarge
+from cka_encodings.binary import Binary, Bits, constant, extremes, narrowed, natural
+from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 from cka_encodings.texts import Pieces, Text, Texts, spelt
 
 _WIDEST = 20_000

@@ -12,8 +12,8 @@ from cka.machines.expression_gates import Compiler, Number, Part
 from cka.model.expressions import INPUT, Expression, gives_text
 from cka.model.patterns import Pattern
 from cka.semantics.patterns import Positions
-from cka_encodings.binary import Gates, natural
-from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, TooLarge
+from cka_encodings.binary import natural
+from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 from cka_encodings.texts import Texts, prefix
 
 SymbolicText = Sequence[Mapping[str, int]]

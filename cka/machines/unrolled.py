@@ -149,7 +149,7 @@ class UnrolledEngine(ABC):
 
     def _path(self, target: Target, bound: int, holds: Model, side: int = 0) -> Path:
         steps = next(time for time, literal in self._hits(target, bound, side) if holds(literal))
-        run, choices = Run(self._programs[side], self._input(holds)), []
+        run, choices = Run(self._programs[side], self._input(holds)), list[int]()
         if self._programs[side].deterministic:
             return Path(run.text, steps, choices)
         for fired in self._unrolled(target, bound, side).fired[:steps]:

@@ -4,19 +4,10 @@ A number is a list of literals in two's complement, lowest first. The last is th
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol
 
-from cka_encodings.circuit import FALSE, TRUE
+from cka_encodings.circuit import FALSE, TRUE, Gates
 
 Bits = list[int]
-
-
-class Gates(Protocol):
-    """What a circuit and a store of decision diagrams have in common."""
-
-    def all(self, literals: Iterable[int]) -> int: ...
-    def any(self, literals: Iterable[int]) -> int: ...
-    def differ(self, one: int, other: int) -> int: ...
 
 
 def constant(value: int) -> Bits:

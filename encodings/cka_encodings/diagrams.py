@@ -18,7 +18,7 @@ MOST_VARIABLES = 20_000  # the package recurses once for each, on the caller's s
 _LEVELS = 1 << 16
 _WIDEST_BLOCK = 1 << 10
 _CACHE_ENTRIES = 1 << 19
-_UNITS_AN_OPERATION = 0.15
+_UNITS_AN_OPERATION = 0.2
 _UNITS_A_NODE = 0.04
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from cka_encodings.binary import Binary, Bits, Gates, constant, extremes, natural
-from cka_encodings.circuit import FALSE, TRUE, TooLarge
+from cka_encodings.binary import Binary, Bits, constant, extremes, natural
+from cka_encodings.circuit import FALSE, TRUE, Gates, TooLarge
 
 MOST_PLACES = 500_000  # in all the cases of one operation
 

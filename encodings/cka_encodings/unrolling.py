@@ -14,7 +14,7 @@ from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 
 BLANK, ANY = 0, -1
 _MOST_CASES = 200  # to go through in showing that some rule is always enabled
-_UNITS_A_PLACE = 3  # of work, besides its gates
+_UNITS_A_PLACE = 5  # of work, besides its gates
 Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
 
 
