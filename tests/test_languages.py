@@ -96,7 +96,9 @@ def test_every_engine_agrees_with_trying_every_input(random):
     chosen = [word for word in words if is_met(word) or random.random() < 0.1]
     pattern = "|".join(chosen) if chosen and random.random() < 0.6 else random.choice(PATTERNS)
     where = random.choice([None, None, *CONDITIONS])
-    wrong = [word for word in words if re.fullmatch(pattern, word) and is_true(where, word) and not is_met(word)]
+    wrong = [
+        word for word in words if re.fullmatch(pattern, word) and is_true(where, word) and not is_met(word)
+    ]
     inputs = f'matching "{pattern}" length <= 3' + (f' where "{where}"' if where else "")
     module = load(block(machine) + block(other, "N"))
     for engine in ENGINES[:3]:
@@ -116,18 +118,30 @@ def test_every_engine_agrees_with_trying_every_input(random):
         ("Spins recognizes Even on length <= 3", None, ""),
         ("Even decides Spins on length <= 3", None, ""),
         ("Spins recognizes Even on length <= 6 within 7", None, ""),
-        ("Even recognizes Even on length <= 3 within 3", "000", "misses a word in the language: no run accepts"),
+        (
+            "Even recognizes Even on length <= 3 within 3",
+            "000",
+            "misses a word in the language: no run accepts",
+        ),
         (f"Spins decides {EVEN} on every input", "1", "never halts"),
         ('Spins recognizes "0*|1" on length <= 1', "1", "no run ever accepts"),
         ('Even decides "0*" on every input', "11", "accepts a word outside the language"),
-        ('Even decides ".*" on matching "00.*"', "001", "misses a word in the language: it is stuck in state o"),
+        (
+            'Even decides ".*" on matching "00.*"',
+            "001",
+            "misses a word in the language: it is stuck in state o",
+        ),
         ('Even rejects on matching "1|0010"', None, ""),
         ('Even accepts on matching "0*(1.{17})?" length <= 30', "100000000000000000", "no run accepts"),
         ('Even halts on length <= 40 within "n + 1"', None, ""),
-        ('Even halts on every input within "9 if n > 8 else n + 1"', "000000000", "still going after 9 steps"),
+        (
+            'Even halts on every input within "9 if n > 8 else n + 1"',
+            "000000000",
+            "still going after 9 steps",
+        ),
         ('Copy computes "x + (y << 2)" on x: 2 bits, "#", y: 3 bits', None, ""),
         ('Copy computes "x" on "#", x: any bits, y: any bits where "x > 2 and y"', "#1110", "(x = 3, y = 1)"),
-        ("Copy computes \"w.split('#')[0]\" on matching \"[01]*#\" length <= 6", None, ""),
+        ('Copy computes "w.split(\'#\')[0]" on matching "[01]*#" length <= 6', None, ""),
         ('Copy outputs matching "0*1*" on every input', "10", "which does not match"),
     ],
 )
@@ -147,7 +161,9 @@ def test_a_deterministic_machine_shows_its_run_for_a_missed_word_and_a_loop():
 
 
 def test_what_holds_of_some_lengths_is_never_passed_on_as_proved():
-    claim = read_claim('Even halts on length <= 12 within "n + 1 if n < 12 else 0"', "cka", load(MACHINES)).task.claim
+    claim = read_claim(
+        'Even halts on length <= 12 within "n + 1 if n < 12 else 0"', "cka", load(MACHINES)
+    ).task.claim
     said = []
     settle_machine(claim, "cka", Options(), said.append, lambda term: term)
     assert not any(isinstance(each, Proved) for each in said)
@@ -156,7 +172,7 @@ def test_what_holds_of_some_lengths_is_never_passed_on_as_proved():
 
 def test_running_out_of_length_is_no_proof():
     Path("a.cka").write_text(
-        f"{MACHINES} theorem t: Even decides \".*\" where \"w.count('1') % 2 == 0 or len(w) > 10 << 40\" on every input"
+        f'{MACHINES} theorem t: Even decides ".*" where "w.count(\'1\') % 2 == 0 or len(w) > 10 << 40" on every input'
     )
     (result,) = check("a.cka", timeout=3).results
     assert result.verdict == "unknown"
@@ -185,7 +201,10 @@ def test_bad_input_is_named(claim, reason):
 
 def test_a_set_that_turns_out_empty_draws_a_warning():
     result = settle('Even rejects on x: 20 bits where "x < 0"', module=load(MACHINES))
-    assert (result.verdict, result.warnings) == ("proved", ["the set of inputs is empty, so this passes emptily"])
+    assert (result.verdict, result.warnings) == (
+        "proved",
+        ["the set of inputs is empty, so this passes emptily"],
+    )
 
 
 @pytest.mark.parametrize(

@@ -48,18 +48,18 @@ def test_an_unknown_names_the_bound_and_all_that_was_tried(monkeypatch):
 
 
 def test_an_unknown_names_what_stopped_each_engine(monkeypatch):
-    monkeypatch.setattr(attempts, "_ON_ONE_INPUT", (attempts.Interpreter(widest=4), attempts.Z3()))
+    monkeypatch.setattr(attempts, "_ON_ONE_INPUT", ((attempts.Interpreter(widest=4),), (attempts.Z3(),)))
     monkeypatch.setattr(circuit, "MOST_GATES", 5)
     _, outcome = settled("Fan never accepts within 12")
     assert outcome.reason == "memory"
     assert outcome.message.startswith(
-        "tried the interpreter, Z3; the interpreter met over 4 configurations at once; the formula is too large"
+        "tried the interpreter, Z3; the interpreter met over 4 configurations at once; the formula for Z3"
     )
 
 
 @pytest.mark.parametrize(("gates", "evidence"), [(10**6, "solver"), (5, "decision")])
 def test_the_next_engine_takes_over(monkeypatch, gates, evidence):
-    engines = (attempts.Interpreter(widest=4), attempts.Z3(), attempts.Interpreter())
+    engines = ((attempts.Interpreter(widest=4),), (attempts.Z3(),), (attempts.Interpreter(),))
     monkeypatch.setattr(attempts, "_ON_ONE_INPUT", engines)
     monkeypatch.setattr(circuit, "MOST_GATES", gates)
     assert settled("Fan never accepts within 8")[1] == Proved(evidence, complete=False)
@@ -87,7 +87,7 @@ RUN_KEYS = ["kind", "input", "steps", "word", "output", "state", "tape", "head",
         ("Maybe never halts", RUN_KEYS),
         ("Skip agrees with Maybe within 1", [*RUN_KEYS, "other"]),
         ("Maybe halts", ["kind", "input", "method", "start", "period", "shift", "choices", "machine"]),
-        ('Skip accepts on "0"', ["kind", "input"]),
+        ('Skip accepts on "0"', ["kind", "input", "run"]),
     ],
 )
 def test_the_keys_of_each_witness(claim, keys):

@@ -122,8 +122,6 @@ def _require_one_unrolling(claim: MachineClaim) -> None:
         raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
     if isinstance(claim.inputs, machines.EveryLength):
         raise InputError("--smt2 writes one unrolling, so the inputs need a length or a width")
-    if len(claim.machines) > 1 and not isinstance(claim.query, machines.AgreesWith):
-        raise InputError("--smt2 writes one unrolling, and a machine's language has no bound; give a pattern")
 
 
 def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:

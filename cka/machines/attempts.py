@@ -18,19 +18,31 @@ class Interpreter(NamedTuple):
     widest: float = inf  # the most configurations that the runs on one input may be in at once
 
 
-class Z3(NamedTuple):
-    """Its budget is the size of a circuit, `MOST_GATES` in the encodings."""
+class LazyInterpreter(NamedTuple):
+    name: str = "the lazy interpreter"
 
+
+class Z3(NamedTuple):
     name: str = "Z3"
 
 
-EngineAttempt = Interpreter | Z3
-Stage = tuple[EngineAttempt, ...]  # engines that take turns
+class Diagrams(NamedTuple):
+    name: str = "decision diagrams"
+
+
+EngineAttempt = Interpreter | LazyInterpreter | Z3 | Diagrams
+# Engines that take turns. They share the memory, so each drops out at about 300 MB; one that is alone has it all.
+Stage = tuple[EngineAttempt, ...]
 
 _ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=150_000),), (Z3(),), (Interpreter(),))
-_ON_MANY_INPUTS: tuple[Stage, ...] = ((Z3(),),)
+_ON_MANY_INPUTS: tuple[Stage, ...] = (
+    (Z3(), LazyInterpreter(), Diagrams()),
+    (Diagrams(),),
+    (Z3(),),
+    (LazyInterpreter(),),
+)
 
-HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
+HEAD_START = 40_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
 
 
@@ -40,9 +52,11 @@ def stages_for(inputs: Inputs, options: Options) -> tuple[Stage, ...]:
         case "auto":
             return _ON_ONE_INPUT if inputs.concrete else _ON_MANY_INPUTS
         case "native":
-            return ((Interpreter(),),)
+            return ((Interpreter() if inputs.concrete else LazyInterpreter(),),)
         case "z3":
             return ((Z3(),),)
+        case "diagrams":
+            return ((Diagrams(),),)
         case _:
             assert_never(options.engine)
 

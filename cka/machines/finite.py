@@ -8,9 +8,12 @@ from typing import assert_never
 from cka.kernel.axioms import Theory
 from cka.machines import attempts
 from cka.machines.deepening import Deepening
+from cka.machines.diagrams import DiagramEngine
+from cka.machines.diagrams import is_available as has_diagrams
 from cka.machines.engine import Engine, Spend
 from cka.machines.forever import Forever
 from cka.machines.goals import Goal, WrongWord, goal_of
+from cka.machines.lazy.engine import LazyEngine
 from cka.machines.native import NativeEngine
 from cka.machines.portfolio import answers
 from cka.machines.progress import Progress
@@ -45,12 +48,15 @@ def settle_finite(
             for outcome in outcomes:
                 if outcome is not None:
                     return outcome
-    return progress.standing("memory")
+    return progress.standing("memory" if progress.has_tried else "incomplete")
 
 
 def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend) -> Outcome | None:
     """None if the claim is too large for this engine."""
     progress, search = case.progress, None
+    if isinstance(attempt, attempts.Diagrams) and not has_diagrams():
+        progress.stopped("decision diagrams need the package `oxidd`, which is not installed")
+        return None
     progress.trying(attempt.name)
     try:
         engine = _engine(attempt, case.goal, spend, alone)
@@ -66,7 +72,7 @@ def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend)
     except TooWide as why:
         progress.stopped(f"{attempt.name} met {why}")
     except TooLarge as why:
-        progress.stopped(f"the formula is too large to build: {why}")
+        progress.stopped(f"the formula for {attempt.name} is too large to build: {why}")
         return search.verdict if search else None
     except NoAnswer:
         progress.stopped(f"{attempt.name} gave no answer")
@@ -79,6 +85,10 @@ def _engine(attempt: attempts.EngineAttempt, goal: Goal, spend: Spend, alone: bo
         case attempts.Interpreter():
             return NativeEngine(goal, attempt.widest)
         case attempts.Z3():
-            return SymbolicEngine(goal)
+            return SymbolicEngine(goal, spend, roomy=alone)
+        case attempts.LazyInterpreter():
+            return LazyEngine(goal, spend, roomy=alone)
+        case attempts.Diagrams():
+            return DiagramEngine(goal, spend, roomy=alone)
         case _:
             assert_never(attempt)

@@ -14,6 +14,10 @@ class Progress:
         self._bound = 0
         self._announced: Proved | Refuted | None = None  # by any engine
 
+    @property
+    def has_tried(self) -> bool:
+        return bool(self._tried)
+
     def trying(self, name: str) -> None:
         if name not in self._tried:
             self._tried.append(name)
@@ -36,7 +40,7 @@ class Progress:
     def standing(self, reason: Obstacle) -> Outcome:
         if self._announced is not None:
             return self._announced
-        parts = [f"tried {', '.join(self._tried)}", *self._stops]
+        parts = [f"tried {', '.join(self._tried) or 'nothing'}", *dict.fromkeys(self._stops)]
         if self._bound:
             parts.insert(0, f"not settled within {steps_text(self._bound)}")
         return Unknown(reason, "; ".join(parts))
