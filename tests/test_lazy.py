@@ -231,3 +231,29 @@ def test_it_gives_up_when_too_wide_unless_it_has_room(monkeypatch):
     with pytest.raises(TooWide, match="over 100 configurations"):
         on_bits(RETURNS, 8)[0].run(Target("stuck"), 100)
     assert on_bits(RETURNS, 8, roomy=True)[0].run(Target("stuck"), 100) is None
+
+
+@pytest.mark.parametrize(("quick", "slow"), ["01", "10"])
+def test_merging_keeps_the_count_of_steps_that_the_question_needs(quick, slow):
+    """On four bits it takes from 5 to 9 steps, and all its runs merge."""
+    text = f"""machine M {{ kind: classical start: go final: end
+      go -> go : do t [{quick}] / [_] R   go -> wait : do t [{slow}] / [_] S
+      wait -> go : do t [_] / [_] R   go -> end : do t [_] / [_] S }}"""
+
+    def asked(kind, when, bound):
+        return on_bits(text, 4)[0].input_where([kind(0, Target(when), bound)])
+
+    assert [asked(Some, "accepted", bound) for bound in (4, 5)] == [None, quick * 4]
+    assert [asked(No, "running", bound) for bound in (4, 5)] == [None, quick * 4]
+    assert [asked(Some, "running", bound) for bound in (8, 9)] == [slow * 4, None]
+    assert [asked(No, "accepted", bound) for bound in (8, 9)] == [slow * 4, None]
+
+
+def test_a_cell_that_the_head_leaves_and_comes_back_to_is_not_forgotten():
+    text = """machine M { rows: 2 alphabet: 0, 1 start: first final: end
+      first -> second : read * into 1   second -> away : read * into 2
+      away -> back : do t [*,*] / [*,*] R   back -> put : do t [*,*] / [*,*] L
+      put -> end : write * from 1 }"""
+    engine, _ = on_bits(text, 2)
+    assert engine.run(Target("stuck"), 9) is None
+    assert engine.wrong_output("0", 9).input[0] == "1"
