@@ -252,7 +252,7 @@ def test_merging_keeps_the_count_of_steps_that_the_question_needs(quick, slow):
 def test_a_cell_that_the_head_leaves_and_comes_back_to_is_not_forgotten():
     text = """machine M { rows: 2 alphabet: 0, 1 start: first final: end
       first -> second : read * into 1   second -> away : read * into 2
-      away -> back : do t [*,*] / [*,*] R   back -> put : do t [*,*] / [*,*] L
+      away -> back : do t [*,*] / [*,*] R   back -> put : do t [*,*] / [0,0] L
       put -> end : write * from 1 }"""
     engine, _ = on_bits(text, 2)
     assert engine.run(Target("stuck"), 9) is None
