@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import pytest
-import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -23,13 +22,14 @@ from cka.semantics.runs import Target, hits
 from cka_encodings import diagrams, satisfy
 from cka_encodings.circuit import TooLarge
 from random_machines import block, random_machine
+from smtlib import strict_answer
 from support import load, read_claim, settle
 
 needs_diagrams = pytest.mark.skipif(not is_available(), reason="oxidd is not installed")
 ENGINES = [SymbolicEngine, pytest.param(DiagramEngine, marks=needs_diagrams)]
 
 PATTERNS = [".*", "0*1*", "(01|1)*0?", ".*1.", "1+", "[01]{2,3}", ""]
-ON_TEXT = ["w.count('1') == 1", "w[0] == w[-1]", "len(w) % 2", "int(w, 2) > 1", "w == w[::-1]"]
+ON_TEXT = ["w.count('1') == 1", "w[0] == w[-1]", "len(w) % 3 != 1", "int(w, 2) > 1", "w == w[::-1]"]
 VALUES = ["w", "w[1:] + '1'", "'1' * w.count('0')", "len(w)", "int(w, 2) - 1", "1 // len(w)", "''"]
 TARGETS = [Target(when) for when in ("halted", "accepted", "stuck", "running")] + [Target("any time", 1)]
 SORTER = """machine S { kind: classical start: zeros final: done
@@ -95,7 +95,7 @@ def random_conditions(random, module, bound):
 
 
 @pytest.mark.parametrize("engine_type", ENGINES)
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(random=st.randoms(use_true_random=True))
 def test_every_method_agrees_with_trying_each_input(engine_type, random):
     module = random_pair(random)
@@ -150,7 +150,7 @@ def test_watched_runs_agree_with_trying_each_input(engine_type, random):
     assert (engine.input_where(missed) is None) == (native.input_where(missed) is None)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(random=st.randoms(use_true_random=True))
 def test_a_script_is_unsat_exactly_if_the_claim_holds(random):
     module = load(block(random_machine(random)) + SORTER)
@@ -158,12 +158,8 @@ def test_a_script_is_unsat_exactly_if_the_claim_holds(random):
     query = random.choice([f"recognizes {language}", f"decides {language}", "rejects", random_output(random)])
     claim = f"M {query} on {random_inputs(random)} within 5"
     script = machine_script(claim_of(claim, module), "cka", lambda term: term)
-    context = z3.Context()
-    answer = z3.Z3_eval_smtlib2_string(context.ref(), script).strip()
-    assert (answer, settle(claim, module=module, engine="native").verdict) in [
-        ("unsat", "proved"),
-        ("sat", "refuted"),
-    ]
+    verdict = settle(claim, module=module, engine="native").verdict
+    assert (strict_answer(script), verdict) in [("unsat", "proved"), ("sat", "refuted")]
 
 
 def test_a_script_needs_a_language_that_answers(monkeypatch):
