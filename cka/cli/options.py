@@ -51,17 +51,29 @@ def draw_option(what: str) -> Callable[[F], F]:
     )
 
 
-def _positive(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
-    if not value > 0:
+def _positive(_context: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value > 0:
         raise click.BadParameter("it must be above 0")
     return value
 
 
+def timeout_option(default: float | None, text: str) -> Callable[[F], F]:
+    return click.option(
+        "--timeout",
+        type=float,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        callback=_positive,
+        help=text,
+    )
+
+
 def claim_options(command: F) -> F:
     limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
-    engines = click.Choice(["auto", "z3", "native"])
+    engines = click.Choice(["auto", "z3", "native", "diagrams"])
     for option in (
-        click.option("--engine", type=engines, default="auto", help="Prove only with Z3, or never with it."),
+        click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
         click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit),
         click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit),

@@ -1,18 +1,21 @@
-"""The machine that `cka run` or `cka convert` is given."""
+"""The machine that `cka run`, `cka measure` or `cka convert` is given."""
 
 import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
+from cka.language import syntax
+from cka.language.elaboration.patterns import read_pattern
 from cka.language.files import Files
 from cka.language.formats import read_draft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import looks_standard
 from cka.language.loader import Loader
-from cka.language.source import Source
+from cka.language.source import Misread, Source
 from cka.model.errors import InputError
 from cka.model.machines import GAP, Machine
+from cka.model.patterns import Pattern
 
 _FORMATS = (
     "JFLAP, turingmachine.io, Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
@@ -34,7 +37,8 @@ class Given(NamedTuple):
         machine, draft = self
         alphabet = machine.spell(machine.alphabet)
         if draft is not None:
-            before, *marked = text.split(draft.head_mark) if draft.head_mark else [text]
+            has_mark = draft.head_mark and draft.head_mark not in alphabet
+            before, *marked = text.split(draft.head_mark) if has_mark else [text]
             if len(marked) > 1:
                 raise InputError(
                     f"the input has {len(marked)} head marks `{draft.head_mark}`; keep the one before the head's symbol"
@@ -60,8 +64,11 @@ def machine_from(text: str, name: str | None) -> Given:
         raise InputError(
             f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
         )
-    scope = Loader(files).load(Path(text)).scope
-    machines = scope.machines()
+    module = Loader(files).read(Path(text))
+    scope, machines = module.scope, module.scope.machines()
+    # A claim is checked in spite of errors that it does not rest on, so its witness must run in spite of them too.
+    if module.first_error and not (name in machines and name in scope.terms.own):
+        raise module.first_error
     own = [key for key in machines if key in scope.terms.own] or list(machines)
     if not machines:
         raise InputError("this file has no machine", text)
@@ -70,4 +77,13 @@ def machine_from(text: str, name: str | None) -> Given:
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
-    return Given(*machines[name])
+    return Given(machines[name].machine, machines[name].draft)
+
+
+def pattern_from(text: str) -> Pattern:
+    """The pattern of `--matching`."""
+    source = Source(text, "--matching")
+    try:
+        return read_pattern(syntax.String(-1, len(source.text) + 1, source.text))  # as if it stood in quotes
+    except Misread as error:
+        raise source.error(error.offset, error.message) from None

@@ -14,7 +14,7 @@ from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term
 
 Sign = Literal["=", "<=", ">="]
-Engine = Literal["auto", "z3", "native"]
+Engine = Literal["auto", "z3", "native", "diagrams"]
 Method = Literal["simp", "decide", "smt", "sorry", "bool"]
 METHODS: dict[str, Method] = {method: method for method in get_args(Method)}
 
@@ -194,6 +194,7 @@ class Entry:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumed: int = 0  # how many of its first hypotheses come from `assume`
+    machine_files: dict[str, str] = field(default_factory=dict)  # where each machine of the claim is defined
 
 
 @dataclass(eq=False, slots=True)
