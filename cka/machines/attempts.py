@@ -34,13 +34,9 @@ EngineAttempt = Interpreter | LazyInterpreter | Z3 | Diagrams
 # Engines that take turns. They share the memory, so each drops out at about 300 MB; one that is alone has it all.
 Stage = tuple[EngineAttempt, ...]
 
-_ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=150_000),), (Z3(),), (Interpreter(),))
-_ON_MANY_INPUTS: tuple[Stage, ...] = (
-    (Z3(), LazyInterpreter(), Diagrams()),
-    (Diagrams(),),
-    (Z3(),),
-    (LazyInterpreter(),),
-)
+_TOGETHER: Stage = (Z3(), LazyInterpreter(), Diagrams())
+_ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=5000),), _TOGETHER, (Z3(),), (Interpreter(),))
+_ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyInterpreter(),))
 
 HEAD_START = 40_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
@@ -81,6 +77,8 @@ EMPTY_BOUND = 256  # how long to look for an accepting run before warning that a
 FIRST_EFFORT = 1 << 10
 EFFORT_GROWTH = 4
 LAST_EFFORT = 1 << 22
+PATIENCE = 16  # steps for each input symbol that a run is given before it is suspected of never halting
+STEPS_A_UNIT = 16
 EFFORT_A_UNIT = 4  # of the work that engines spend
 EFFORT_AN_OPEN_INPUT = 64  # on which a recogniser is still going, and which is then settled by itself
 LEAST_EFFORT_AN_INPUT = 250  # besides its length, when the inputs are taken one at a time

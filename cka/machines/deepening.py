@@ -12,7 +12,7 @@ from cka.machines.chosen_run import continued
 from cka.machines.engine import Engine, Spend, hopeless
 from cka.machines.finding_reports import explained
 from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
-from cka.machines.rounds import Case, Round, rounds
+from cka.machines.rounds import Case, Round, endless, rounds
 from cka.machines.traces import steps_text
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import Finding
@@ -35,6 +35,7 @@ class _Unfinished(NamedTuple):
 class Deepening:
     def __init__(self, case: Case, engine: Engine, spend: Spend) -> None:
         self._goal, self._within, self._refuter, self._progress, self._forever = case
+        self._case = case
         self._engine = engine
         self._spend = spend
         self.verdict: _Verdict | None = None  # once only `complete` is left to find
@@ -185,8 +186,7 @@ class Deepening:
         return Proved(self._engine.evidence, warnings=tuple(map(Caution, warnings)))
 
     def _endless(self, going: _Unfinished, now: Round) -> Finding | None:
-        self._spend(now.cost)
-        return self._forever[going.side].endless(going.path, now.effort, now.bound)
+        return endless(self._case, going.side, going.path, now, self._spend)
 
     def _never(self, inputs: Inputs, target: Target, now: Round) -> Finding | None:
         self._spend(now.cost)

@@ -8,11 +8,12 @@ no run ever accepts it.
 
 from cka.machines import attempts
 from cka.machines.engine import Condition, Engine, Member, No, OtherThan, Some, Spend, hopeless
-from cka.machines.rounds import Case, Round, rounds
+from cka.machines.rounds import Case, Round, endless, halts_soon, rounds
 from cka.model.machine_witnesses import Finding
-from cka.model.machines import Matching
+from cka.model.machines import Matching, Path
 from cka.model.outcomes import Outcome, Proved, Refuted
 from cka.semantics.inputs import is_member, only
+from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target, is_hopeless, runs
 
 _ACCEPTED, _RUNNING = Target("accepted"), Target("running")
@@ -21,6 +22,7 @@ _ACCEPTED, _RUNNING = Target("accepted"), Target("running")
 class Recognition:
     def __init__(self, case: Case, language: Matching | None, engine: Engine, spend: Spend) -> None:
         self._goal, self._within, self._refuter, self._progress, self._forever = case
+        self._case = case
         self._language = language
         self._engine = engine
         self._spend = spend
@@ -45,8 +47,7 @@ class Recognition:
                 return self._refuter.bad_run(going)._replace(complete=False)
             if self._within is not None and self._within <= attempts.HUGE_BOUND:
                 return None
-            self._spend(now.cost)
-            loop = self._forever[0].endless(going, now.effort, now.bound)
+            loop = endless(self._case, 0, going, now, self._spend)
             return None if loop is None else self._refuter.endless_run(going.input, loop, 0)
         sides = [0] if going and not self._is_last(0, now) else []
         for side in sides if self._language else [*sides, 1]:
@@ -96,4 +97,7 @@ class Recognition:
             return True
         if is_hopeless(machine, text, _ACCEPTED, bound, ever=not self._is_last(side, now)):
             return False
+        if program_of(machine).deterministic and halts_soon(machine, Path(text, 0), now, self._spend):
+            return None
+        self._spend(now.cost)
         return self._forever[side].never(only(text), _ACCEPTED, now.effort, bound)

@@ -4,10 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cka.machines import attempts
+from cka.machines.chosen_run import continued
+from cka.machines.engine import Spend
 from cka.machines.forever import Forever
 from cka.machines.goals import Goal
 from cka.machines.progress import Progress
 from cka.machines.refutations import Refuter
+from cka.model.machine_witnesses import Finding
+from cka.model.machines import Machine, Path
+from cka.semantics.interpreter import program_of
 
 
 class Case(NamedTuple):
@@ -36,3 +41,20 @@ def rounds(last: int, pace: attempts.Pace, within: int | None, progress: Progres
         progress.passed(bound)
         bound *= pace.growth
         effort = min(effort * attempts.EFFORT_GROWTH, most_effort)
+
+
+def halts_soon(machine: Machine, going: Path, now: Round, spend: Spend) -> bool:
+    """Whether an unfinished run only needs a larger bound, which is far cheaper to see than a proof is to seek."""
+    limit = going.steps + max(now.effort, attempts.PATIENCE * len(going.input))
+    path, run = continued(machine, going, limit)
+    spend(path.steps // attempts.STEPS_A_UNIT)
+    return run.end != "running"
+
+
+def endless(case: Case, side: int, going: Path, now: Round, spend: Spend) -> Finding | None:
+    """Why some run on the input of this unfinished one never halts."""
+    machine = case.goal.machines[side]
+    if program_of(machine).deterministic and halts_soon(machine, going, now, spend):
+        return None
+    spend(now.cost)
+    return case.forever[side].endless(going, now.effort, now.bound)
