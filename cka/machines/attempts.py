@@ -78,6 +78,7 @@ FIRST_EFFORT = 1 << 10
 EFFORT_GROWTH = 4
 LAST_EFFORT = 1 << 22
 PATIENCE = 16  # steps for each input symbol that a run is given before it is suspected of never halting
+TEMPERED_EFFORT = 64  # for each step of the bound
 STEPS_A_UNIT = 16
 EFFORT_A_UNIT = 4  # of the work that engines spend
 EFFORT_AN_OPEN_INPUT = 64  # on which a recogniser is still going, and which is then settled by itself

@@ -12,7 +12,7 @@ from cka.machines.chosen_run import continued
 from cka.machines.engine import Engine, Spend, hopeless
 from cka.machines.finding_reports import explained
 from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
-from cka.machines.rounds import Case, Round, endless, rounds
+from cka.machines.rounds import Case, Round, endless, rounds, tempered
 from cka.machines.traces import steps_text
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import Finding
@@ -162,7 +162,10 @@ class Deepening:
         if goal.must_halt:
             loop = self._endless(going, now)
             return None if loop is None else self._refuter.endless_run(going.path.input, loop, going.side)
-        if goal.forbidden is None or (finding := self._never(goal.inputs, goal.forbidden, now)) is None:
+        if goal.forbidden is None:
+            return None
+        now = tempered(goal.machines[0], going.path, now, self._spend)
+        if (finding := self._never(goal.inputs, goal.forbidden, now)) is None:
             return None
         proved = Proved("decision", message=explained(finding) if goal.inputs.concrete else "")
         accepted = Target("accepted")

@@ -42,10 +42,11 @@ class Gates(ABC):
 
     def __init__(self, spend: Spend) -> None:
         self.spend = spend
+        self.price = 1.0  # of a unit of work
         self._unpaid = 0.0
 
     def work(self, units: float) -> None:
-        self._unpaid += units
+        self._unpaid += units * self.price
         if self._unpaid >= _UNITS_A_PAYMENT:
             units, self._unpaid = self._unpaid, 0.0
             self.spend(int(units))

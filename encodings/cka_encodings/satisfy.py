@@ -5,6 +5,7 @@ from cka_encodings.solver import Solver
 
 _UNITS_A_SOLVER = 1000  # to start one
 _UNITS_A_GATE = 5  # to write it, and for Z3 to read it
+_DEPOSIT_A_GATE, _FEW_GATES = 30, 5000  # towards simplifying a formula, for each gate beyond so many
 _RLIMIT_A_UNIT = 50  # Z3's own count of its work
 _UNITS_A_SLICE = 15_000
 _FIRST_CONFLICTS = 500
@@ -30,7 +31,10 @@ class _Search:
             return None
         gates = self._circuit.cone(literal, self._sent)
         self._sent += gates
-        self._circuit.work(_UNITS_A_GATE * len(gates))  # beforehand, as reading cannot be interrupted
+        # Reading and simplifying cannot be interrupted, so they are paid for beforehand.
+        deposit = _DEPOSIT_A_GATE * max(0, len(gates) - _FEW_GATES)
+        self._paid += deposit
+        self._circuit.work(_UNITS_A_GATE * len(gates) + deposit)
         self._solver.add("\n".join([*self._circuit.definitions(gates), f"(assert {text_of(literal)})"]))
         if not self._is_satisfiable():
             return None
@@ -45,7 +49,7 @@ class _Search:
             if not self._roomy:
                 solver.set(max_conflicts=conflicts)
             answer = solver.check()
-            units = solver.statistic("rlimit count") / _RLIMIT_A_UNIT - self._paid
+            units = max(0.0, solver.statistic("rlimit count") / _RLIMIT_A_UNIT - self._paid)
             self._paid += units
             self._circuit.work(units)
             if answer != "unknown":

@@ -15,6 +15,8 @@ from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 BLANK, ANY = 0, -1
 _MOST_CASES = 200  # to go through in showing that some rule is always enabled
 _UNITS_A_PLACE = 5  # of work, besides its gates
+# A circuit that stays in so few places grows only as its bound does, which is hard to beat. So it keeps its turn longer.
+_NARROW, _PRICE_IF_NARROW = 8, 0.1
 Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
 
 
@@ -169,7 +171,10 @@ class Unrolling:
         while len(self.fired) <= bound and self._places:
             if len(self.visits) > MOST_GATES:
                 raise TooLarge(f"it has over {MOST_GATES:,} places; lower the bound or narrow the inputs")
+            is_narrow = len(self._places) <= _NARROW and not self._circuit.canonical
+            self._circuit.price = _PRICE_IF_NARROW if is_narrow else 1
             self._layer()
+        self._circuit.price = 1
 
     def _layer(self) -> None:
         circuit, time = self._circuit, len(self.fired)
