@@ -38,7 +38,7 @@ _TOGETHER: Stage = (Z3(), LazyInterpreter(), Diagrams())
 _ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=5000),), _TOGETHER, (Z3(),), (Interpreter(),))
 _ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyInterpreter(),))
 
-HEAD_START = 40_000  # units of work, of about ten microseconds each, for the first engine of a stage
+HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
 
 

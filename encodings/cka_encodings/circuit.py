@@ -42,7 +42,7 @@ class Gates(ABC):
 
     def __init__(self, spend: Spend) -> None:
         self.spend = spend
-        self.price = 1.0  # of a unit of work
+        self.price = 1.0  # of a unit of work on the gates
         self._unpaid = 0.0
 
     def work(self, units: float) -> None:

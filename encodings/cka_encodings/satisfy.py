@@ -51,7 +51,7 @@ class _Search:
             answer = solver.check()
             units = max(0.0, solver.statistic("rlimit count") / _RLIMIT_A_UNIT - self._paid)
             self._paid += units
-            self._circuit.work(units)
+            self._circuit.spend(int(units))  # a search is never cheap because its circuit is narrow
             if answer != "unknown":
                 return answer == "sat"
             if self._roomy or "conflicts" not in solver.why_unknown():

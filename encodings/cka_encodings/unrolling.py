@@ -16,7 +16,7 @@ BLANK, ANY = 0, -1
 _MOST_CASES = 200  # to go through in showing that some rule is always enabled
 _UNITS_A_PLACE = 5  # of work, besides its gates
 # A circuit that stays in so few places grows only as its bound does, which is hard to beat. So it keeps its turn longer.
-_NARROW, _PRICE_IF_NARROW = 8, 0.1
+_NARROW, _PRICE_IF_NARROW = 8, 0.05
 Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
 
 
@@ -174,7 +174,6 @@ class Unrolling:
             is_narrow = len(self._places) <= _NARROW and not self._circuit.canonical
             self._circuit.price = _PRICE_IF_NARROW if is_narrow else 1
             self._layer()
-        self._circuit.price = 1
 
     def _layer(self) -> None:
         circuit, time = self._circuit, len(self.fired)
