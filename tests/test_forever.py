@@ -211,6 +211,7 @@ def test_the_many_runs_on_one_input_hide_no_counterexample_on_the_next():
 
 def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
     monkeypatch.setattr(unrolling, "MOST_GATES", 200)
+    monkeypatch.setattr("cka.machines.attempts.LAST_EFFORT", 1000)
     module = load('machine M = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"')
     outcome = settle("M never reaches B within 100000000", module=module, engine="z3")
     assert (outcome.verdict, outcome.complete) == ("refuted", None)

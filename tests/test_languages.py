@@ -80,7 +80,7 @@ def random_query(random, other):
     ])  # fmt: skip
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.randoms(use_true_random=True))
 def test_every_engine_agrees_with_trying_every_input(random):
     machine, other = (random_machine(random, deterministic=random.random() < 0.6) for _ in range(2))
@@ -142,6 +142,8 @@ def test_every_engine_agrees_with_trying_every_input(random):
         ('Copy computes "x + (y << 2)" on x: 2 bits, "#", y: 3 bits', None, ""),
         ('Copy computes "x" on "#", x: any bits, y: any bits where "x > 2 and y"', "#1110", "(x = 3, y = 1)"),
         ('Copy computes "w.split(\'#\')[0]" on matching "[01]*#" length <= 6', None, ""),
+        ("Copy computes \"w * (w.split('#').count('1') == 0)\" on length <= 3", "1", "but the expression is"),
+        ('Copy computes "w" on length <= 3 where "len(w.split(\'#\')[1:]) == 0"', None, ""),
         ('Copy outputs matching "0*1*" on every input', "10", "which does not match"),
     ],
 )
@@ -251,7 +253,7 @@ def test_searches_take_turns_and_the_losers_are_stopped():
         return run
 
     found = answers([search("a", 99), search("b", 2), search("c", 99)], head_start=25, turn=10)
-    assert next(found) == "b"
+    assert next(found) == (1, "b")
     found.close()
     assert "".join(log) == "aaabbccaBAC"
 

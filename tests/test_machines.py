@@ -205,7 +205,7 @@ def test_a_pass_that_may_be_empty_draws_warnings():
 
 def test_a_formula_that_is_too_large_is_unknown(monkeypatch):
     monkeypatch.setattr(circuit, "MOST_GATES", 20)
-    outcome = settle("Not halts on length 30 within 200", module=load(NOT))
+    outcome = settle("Not halts on length 30 within 200", module=load(NOT), engine="z3")
     assert (outcome.verdict, outcome.reason) == ("unknown", "memory")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cka.kernel.axioms import Theory
+from cka.machines.attempts import EngineAttempt
 from cka.machines.finite import settle_finite
 from cka.machines.goals import goal_of
 from cka.machines.pieces import NoBound, joined, pieces, whole
@@ -37,10 +38,11 @@ class _Checking:
         self._options = options
         self._notify = notify
         self._expand = expand
+        self._winners: list[EngineAttempt] = []
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
-            return settle_finite(claim, self._theory, self._options, notify, self._expand)
+            return settle_finite(claim, self._theory, self._options, notify, self._expand, self._winners)
         except TooBig as why:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 
@@ -70,16 +72,23 @@ class _Checking:
     def with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         """Halves the lengths below that of the witness. If some cannot be settled, the best so far stands."""
         best, shortest = self._settle(claim, notify), claim.inputs.lengths.start
+        doubtful = False
         while isinstance(best, Refuted) and shortest < (length := len(input_of(best.witness))):
-            notify(best)
+            notify(_maybe_longer(best))
             middle = (shortest + length) // 2 if length - shortest > _FEW_LENGTHS else length - 1
             shorter = claim._replace(inputs=of_lengths(claim.inputs, shortest, middle))
             outcome = self._settle(shorter, lambda _: None)
             if isinstance(outcome, Refuted):
                 best = outcome._replace(complete=best.complete)
             else:
-                shortest = middle + 1
-        return best
+                shortest, doubtful = middle + 1, doubtful or not isinstance(outcome, Proved)
+        return _maybe_longer(best) if doubtful and isinstance(best, Refuted) else best
+
+
+def _maybe_longer(refuted: Refuted) -> Refuted:
+    return refuted._replace(
+        message=f"{refuted.message}\nsome shorter inputs were not settled, and may refute it too"
+    )
 
 
 def may_lack_warnings(claim: MachineClaim, provisional: Outcome) -> bool:

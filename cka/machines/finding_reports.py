@@ -61,6 +61,8 @@ def explained(finding: Finding) -> str:
                 text += f", {abs(shift):,} further {'right' if shift > 0 else 'left'} each time"
             return text
         case ClosedSetFinding(configurations):
+            if configurations == 1:
+                return "it stays in one configuration"
             return f"it stays in a closed set of {configurations:,} configurations"
         case BackwardFinding():
             return "every way to get there, traced backwards, is impossible"

@@ -38,15 +38,19 @@ def settle_finite(
     options: Options,
     notify: Callable[[Outcome], None],
     expand: Callable[[Term], Term],
+    winners: list[attempts.EngineAttempt],
 ) -> Outcome:
+    """`winners` lists the engines that settled earlier pieces of the same claim. The latest gets the head start."""
     goal, progress = goal_of(claim, theory, expand), Progress(notify)
     forever = [Forever(machine, progress.trying) for machine in goal.machines]
     case = Case(goal, claim.within, Refuter(claim, theory, expand), progress, forever)
     for stage in attempts.stages_for(claim.inputs, options):
-        searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in stage]
+        in_order = sorted(stage, key=lambda attempt: [attempt] != winners[-1:])
+        searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in in_order]
         with closing(answers(searches, attempts.HEAD_START, attempts.TURN)) as outcomes:
-            for outcome in outcomes:
+            for number, outcome in outcomes:
                 if outcome is not None:
+                    winners.append(in_order[number])
                     return outcome
     return progress.standing("memory" if progress.has_tried else "incomplete")
 

@@ -56,10 +56,12 @@ class _Runner(Generic[T]):
             raise _Overtaken
 
 
-def answers(searches: Sequence[Callable[[Spend], T]], head_start: int, turn: int) -> Generator[T, None, None]:
-    """Their answers, in the order in which they end. Closing the iterator stops those that are still going."""
+def answers(
+    searches: Sequence[Callable[[Spend], T]], head_start: int, turn: int
+) -> Generator[tuple[int, T], None, None]:
+    """Their numbers and answers, in the order in which they end. Closing the iterator stops those that are still going."""
     if len(searches) == 1:
-        yield searches[0](lambda _: None)
+        yield 0, searches[0](lambda _: None)
         return
     runners = [_Runner(search) for search in searches]
     waiting, units = list(runners), head_start
@@ -73,7 +75,7 @@ def answers(searches: Sequence[Callable[[Spend], T]], head_start: int, turn: int
             elif isinstance(runner.ended, BaseException):
                 raise runner.ended
             else:
-                yield runner.ended[0]
+                yield runners.index(runner), runner.ended[0]
     finally:
         for runner in runners:
             runner.stop()

@@ -5,6 +5,7 @@ The literals are those of the machines' unrollings, and may be gates of a circui
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import islice
 from typing import assert_never
 
 from cka.machines import symbolic_texts as texts
@@ -16,15 +17,17 @@ from cka.machines.symbolic_texts import Text
 from cka.model.expressions import Expression, gives_text
 from cka.model.machines import Matching, Path
 from cka.model.patterns import Pattern
-from cka.semantics.inputs import bit_places, classes_of
+from cka.semantics.arithmetic import value_of
+from cka.semantics.inputs import bit_places, candidates, classes_of, values_in
 from cka.semantics.interpreter import Program, Run, program_of
 from cka.semantics.outputs import Expected
 from cka.semantics.runs import Target
 from cka.terms import ONE
-from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question
+from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question, TooLarge
 from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
 
 _ACCEPTED, _HALTED, _RUNNING = Target("accepted"), Target("halted"), Target("running")
+_MOST_LISTED = 10_000  # inputs
 
 
 def _table_of(program: Program) -> Table:
@@ -79,10 +82,21 @@ class UnrolledEngine(ABC):
         """That the input matches the pattern and makes the expression true."""
         gates = self._gates
         matched = TRUE if pattern is None else matches(gates, pattern, self._text)
-        satisfied = (
-            TRUE if where is None else is_true(gates, where, self._numbers(), self._text, min(self._lengths))
-        )
+        if where is None:
+            return matched
+        try:
+            satisfied = is_true(gates, where, self._numbers(), self._text, min(self._lengths))
+        except TooLarge as why:
+            satisfied = gates.any(self._is_in(text) for text, value in self._values(where, why) if value)
         return gates.all((matched, satisfied))
+
+    def _values(self, expression: Expression, why: TooLarge) -> list[tuple[str, int | str | None]]:
+        """For an expression that does not compile to gates: its value on each input, if these are few."""
+        inputs = self._goal.inputs
+        words = list(islice(candidates(inputs), _MOST_LISTED + 1))
+        if len(words) > _MOST_LISTED:
+            raise why
+        return [(text, value_of(expression, values_in(text, inputs))) for text in words]
 
     def _is_in(self, language: Matching | str) -> int:
         """That the input is in the language, or is this very text."""
@@ -193,12 +207,30 @@ class UnrolledEngine(ABC):
         elif isinstance(expected, Pattern):
             wrong = -matches(gates, expected, output)
         else:
-            bits = texts.bits_of(gates, output, self._goal.inputs.highest_first)
-            wrong = differs(gates, expected, self._numbers(), self._text, output, bits, min(self._lengths))
-            if not gives_text(expected):
-                strays = [held for cell in output for char, held in cell.items() if char not in ("0", "1")]
-                wrong = gates.any([*strays, wrong])
+            wrong = self._other_value(expected, output)
         return self._asking(accepted, wrong)
+
+    def _other_value(self, expression: Expression, output: Text) -> int:
+        gates = self._gates
+        bits = texts.bits_of(gates, output, self._goal.inputs.highest_first)
+
+        def is_not(value: int | str | None) -> int:
+            if isinstance(value, str):
+                return texts.differ(gates, output, texts.constant(value))
+            if value is None or value < 0 or value.bit_length() > len(bits):
+                return TRUE
+            return gates.any(-bit if value >> at & 1 else bit for at, bit in enumerate(bits))
+
+        try:
+            wrong = differs(gates, expression, self._numbers(), self._text, output, bits, min(self._lengths))
+        except TooLarge as why:
+            listed = self._values(expression, why)
+            wrong = gates.any(gates.all((self._is_in(text), is_not(value))) for text, value in listed)
+        if gives_text(expression):
+            return wrong
+        return gates.any(
+            [wrong, *(held for cell in output for char, held in cell.items() if char not in ("0", "1"))]
+        )
 
     def wrong_output(self, expected: Expected, bound: int) -> Path | None:
         model = self._solve(self._wrong_output(expected, bound))
