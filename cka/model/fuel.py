@@ -1,6 +1,7 @@
 """A budget that is counted in steps, so that where a search stops never depends on the clock."""
 
 import math
+from collections.abc import Callable
 
 
 class OutOfFuel(Exception):
@@ -18,7 +19,7 @@ class Fuel:
 
     def share(self, amount: float) -> "Fuel":
         """A smaller budget, whose use also counts against this one."""
-        return Fuel(amount, self if self._amount < math.inf else None)
+        return Fuel(amount, self if self._amount < math.inf or self._source else None)
 
     def burn(self, amount: int = 1) -> None:
         if self._source is not None:
@@ -32,3 +33,22 @@ class Fuel:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
         return isinstance(error, OutOfFuel) and error.fuel is self
+
+
+class Metered(Fuel):
+    """Fuel without an end, whose use is reported, so that a search which burns it can take turns with others."""
+
+    _BATCH = 256
+
+    def __init__(self, report: Callable[[int], None]) -> None:
+        super().__init__()
+        self._report = report
+
+    def share(self, amount: float) -> Fuel:
+        return Fuel(amount, self)
+
+    def burn(self, amount: int = 1) -> None:
+        self.burnt += amount
+        if self.burnt >= self._BATCH:
+            amount, self.burnt = self.burnt, 0
+            self._report(amount)
