@@ -41,6 +41,10 @@ _ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyIn
 HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
 
+# Proofs for every input take turns with the engines. They are also tried on a finite set that is huge, at a price.
+HUGE_SET = 1 << 20
+PRICE_ON_A_FINITE_SET = 4
+
 
 def stages_for(inputs: Inputs, options: Options) -> tuple[Stage, ...]:
     """The next stage begins when the claim is too large for every engine of the one before."""

@@ -1,16 +1,30 @@
-"""The way in for a claim about a machine: it is settled piece by piece, and a witness is made as short as can be."""
+"""The way in for a claim about a machine.
+
+The engines settle it piece by piece, and make a witness as short as can be. Where the inputs are endless or very many,
+the proofs for every input take turns with them.
+"""
 
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from math import log2
 
 from cka.kernel.axioms import Theory
-from cka.machines.attempts import EngineAttempt
+from cka.machines import attempts
+from cka.machines.engine import Spend
+from cka.machines.every.composing import for_every_input
+from cka.machines.every.transducers import FalseOn
+from cka.machines.portfolio import answers
+from cka.machines.traces import shortened
+from cka.model.errors import InternalError
+from cka.model.fuel import Metered
 from cka.machines.finite import settle_finite
 from cka.machines.goals import goal_of
-from cka.machines.pieces import NoBound, joined, pieces, whole
+from cka.machines.pieces import NoBound, around, joined, pieces, whole
 from cka.machines.symbolic import SymbolicEngine
 from cka.model.claims import Options
 from cka.model.machine_witnesses import input_of
-from cka.model.machines import FiniteClaim, MachineClaim, Refines
+from cka.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
 from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
 from cka.semantics.arithmetic import TooBig
 from cka.semantics.inputs import of_lengths
@@ -18,6 +32,7 @@ from cka.semantics.lengths import NO_BOUND
 from cka.terms import Term
 
 _Notify = Callable[[Outcome], None]
+_Expand = Callable[[Term], Term]
 _FEW_LENGTHS = 2  # are not worth halving
 
 
@@ -25,24 +40,66 @@ def settle_machine(
     claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
 ) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
-    checking = _Checking(theory, options, notify, expand)
-    finite = whole(claim)
+    searches = [partial(_by_engines, claim, theory, options, notify, expand)]
+    if whole(claim) is None or (options.engine == "auto" and _is_worth_a_proof(claim)):
+        searches.insert(0, partial(_by_a_proof, claim, theory, options, notify, expand))
+    unknown: Outcome = Unknown("incomplete", "nothing was tried")
+    with closing(answers(searches, attempts.TURN, attempts.TURN)) as outcomes:
+        for _, outcome in outcomes:
+            if isinstance(outcome, Proved | Refuted):
+                return outcome
+            unknown = outcome or unknown
+    return unknown
+
+
+def _is_worth_a_proof(claim: MachineClaim) -> bool:
+    """A proof about more inputs cannot tell whether a finite claim passes emptily, so those that may are left out."""
+    inputs = claim.inputs
+    if isinstance(inputs, EveryLength) or claim.within is not None or inputs.where is not None:
+        return False
+    bits = sum(length * log2(len(symbols)) for symbols, length in inputs.stretches)
+    return bits > log2(attempts.HUGE_SET) and not isinstance(claim.query, Refines | AgreesWith)
+
+
+def _by_engines(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+) -> Outcome | None:
+    checking, finite = _Checking(theory, options, notify, expand, spend), whole(claim)
     return checking.in_pieces(claim) if finite is None else checking.with_short_witness(finite, notify)
 
 
+def _by_a_proof(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+) -> Outcome | None:
+    if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
+        return None
+    price = 1 if isinstance(claim.inputs, EveryLength) else attempts.PRICE_ON_A_FINITE_SET
+    found = for_every_input(claim, theory, expand, Metered(lambda units: spend(units * price)))
+    if not isinstance(found, FalseOn):
+        return found
+    if not isinstance(claim.inputs, EveryLength):
+        return None
+    outcome = _Checking(theory, options, notify, expand, spend).on_piece(around(claim, found.text))
+    if isinstance(outcome, Proved):
+        raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
+    return outcome if isinstance(outcome, Refuted) else None
+
+
 class _Checking:
-    def __init__(
-        self, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
-    ) -> None:
+    def __init__(self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend) -> None:
         self._theory = theory
         self._options = options
         self._notify = notify
         self._expand = expand
-        self._winners: list[EngineAttempt] = []
+        self._spend = spend
+        self._winners: list[attempts.EngineAttempt] = []
+
+    def on_piece(self, piece: FiniteClaim) -> Outcome:
+        return _of_a_piece(self._settle(piece, lambda _: None))
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
-            return settle_finite(claim, self._theory, self._options, notify, self._expand, self._winners)
+            return settle_finite(claim, self._theory, self._options, notify, self._expand, self._winners, self._spend)
         except TooBig as why:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 
@@ -53,7 +110,7 @@ class _Checking:
 
         def for_the_whole(outcome: Outcome) -> Outcome:
             if isinstance(outcome, Refuted):
-                return outcome._replace(complete=False if outcome.complete is False else None)
+                return _of_a_piece(outcome)
             if isinstance(outcome, Unknown):
                 return outcome._replace(message=f"{so_far}{outcome.message}")
             return Unknown("incomplete", f"{so_far}the next were being checked")
@@ -83,6 +140,11 @@ class _Checking:
             else:
                 shortest, doubtful = middle + 1, doubtful or not isinstance(outcome, Proved)
         return _maybe_longer(best) if doubtful and isinstance(best, Refuted) else best
+
+
+def _of_a_piece(outcome: Outcome) -> Outcome:
+    """That all runs had halted on some of the inputs says nothing of the others."""
+    return outcome._replace(complete=None) if isinstance(outcome, Refuted) and outcome.complete else outcome
 
 
 def _maybe_longer(refuted: Refuted) -> Refuted:

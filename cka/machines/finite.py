@@ -39,6 +39,7 @@ def settle_finite(
     notify: Callable[[Outcome], None],
     expand: Callable[[Term], Term],
     winners: list[attempts.EngineAttempt],
+    spend: Spend,
 ) -> Outcome:
     """`winners` lists the engines that settled earlier pieces of the same claim. The latest gets the head start."""
     goal, progress = goal_of(claim, theory, expand), Progress(notify)
@@ -47,7 +48,7 @@ def settle_finite(
     for stage in attempts.stages_for(claim.inputs, options):
         in_order = sorted(stage, key=lambda attempt: [attempt] != winners[-1:])
         searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in in_order]
-        with closing(answers(searches, attempts.HEAD_START, attempts.TURN)) as outcomes:
+        with closing(answers(searches, attempts.HEAD_START, attempts.TURN, spend)) as outcomes:
             for number, outcome in outcomes:
                 if outcome is not None:
                     winners.append(in_order[number])

@@ -6,7 +6,7 @@ from cka.machines.deepening import NO_RUN_ACCEPTS
 from cka.machines.finite import NO_INPUTS
 from cka.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
 from cka.model.outcomes import Proved, weakest
-from cka.semantics.inputs import of_lengths
+from cka.semantics.inputs import of_lengths, only
 from cka.semantics.lengths import bound_at, by_length
 
 _FIRST_LENGTHS = 6  # of inputs of every length, these are taken together
@@ -42,6 +42,15 @@ def pieces(claim: MachineClaim) -> Iterator[FiniteClaim]:
             yield waiting
         waiting = FiniteClaim(claim.machine, claim.query, inputs, within)
     yield from [waiting] if waiting else []
+
+
+def around(claim: MachineClaim, text: str) -> FiniteClaim:
+    """The piece that has this input: just it, or all of its width if it is made of numbers."""
+    inputs = next(each for each in by_length(claim.inputs) if each.longest >= len(text))
+    if not inputs.numbers:
+        inputs = inputs._replace(stretches=only(text).stretches, shortest=None)
+    within = bound_at(claim.within, len(text)) if isinstance(claim.within, tuple) else claim.within
+    return FiniteClaim(claim.machine, claim.query, inputs, within)
 
 
 def _may_join(earlier: Inputs, later: Inputs, claim: MachineClaim) -> bool:

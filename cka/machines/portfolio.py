@@ -18,8 +18,9 @@ class _Overtaken(BaseException):
 
 
 class _Runner(Generic[T]):
-    def __init__(self, search: Callable[[Spend], T]) -> None:
+    def __init__(self, search: Callable[[Spend], T], outer: Spend) -> None:
         self._search = search
+        self._outer = outer
         self._credit = 0
         self._overtaken = False
         self._go, self._paused = Semaphore(0), Semaphore(0)
@@ -48,6 +49,7 @@ class _Runner(Generic[T]):
         self._paused.release()
 
     def _spend(self, units: int) -> None:
+        self._outer(units)
         self._credit -= units
         while self._credit < 0 and not self._overtaken:
             self._paused.release()
@@ -57,13 +59,16 @@ class _Runner(Generic[T]):
 
 
 def answers(
-    searches: Sequence[Callable[[Spend], T]], head_start: int, turn: int
+    searches: Sequence[Callable[[Spend], T]], head_start: int, turn: int, outer: Spend = lambda _: None
 ) -> Generator[tuple[int, T], None, None]:
-    """Their numbers and answers, in the order in which they end. Closing the iterator stops those that are still going."""
+    """Their numbers and answers, in the order in which they end. Closing the iterator stops those that are still going.
+
+    All their work is reported to `outer`, so that together they can be one search among others.
+    """
     if len(searches) == 1:
-        yield 0, searches[0](lambda _: None)
+        yield 0, searches[0](outer)
         return
-    runners = [_Runner(search) for search in searches]
+    runners = [_Runner(search, outer) for search in searches]
     waiting, units = list(runners), head_start
     try:
         while waiting:

@@ -1,0 +1,108 @@
+"""Which proofs a claim about every input needs.
+
+A machine that makes one pass is decided outright. For any other, each fault of the claim's goal is excluded on a
+regular set that covers the inputs. Every query is about each input alone, so what holds on more inputs holds on these.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import assert_never
+
+from cka.kernel.axioms import Theory
+from cka.machines.deepening import NO_RUN_ACCEPTS
+from cka.machines.every import place_values, weights, windows
+from cka.machines.every.transducers import FalseOn, settle_one_pass
+from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord, goal_of
+from cka.model.fuel import Fuel
+from cka.model.machines import FiniteClaim, Inputs, Machine, MachineClaim
+from cka.model.outcomes import Caution, Proved
+from cka.model.patterns import Pattern
+from cka.semantics.runs import Target
+from cka.semantics.word_sets import WordSet, covering, restricted
+from cka.terms import Term
+
+# What is to be shown, and the search that says how, if it can.
+_Need = tuple[str, Callable[[Fuel], str | None]]
+_ACCEPTED, _STUCK = Target("accepted"), Target("stuck")
+_SETS = 200_000  # fuel for the automata of the sets of inputs
+_EMPTINESS = 20_000  # fuel to see that no run ever accepts
+
+
+def for_every_input(
+    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
+) -> Proved | FalseOn | None:
+    return settle_one_pass(claim, theory, expand, fuel) or _by_invariants(claim, theory, expand, fuel)
+
+
+def _by_invariants(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel) -> Proved | None:
+    machine = claim.machine
+    goal = goal_of(FiniteClaim(machine, claim.query, Inputs(), None), theory, expand)
+    # These proofs count no steps, so with a bound they can only show that something never happens.
+    if len(goal.machines) > 1 or (claim.within is not None and (goal.forbidden is None or goal.warns_if_unfinished)):
+        return None
+    needs: list[_Need] | None = None
+    with fuel.share(_SETS) as share:
+        words = covering(claim.inputs, share)
+        needs = _needs(machine, goal.faults, goal.must_halt, words, share)
+    if needs is None:
+        return None
+    lines = []
+    for what, search in needs:
+        if (how := search(fuel)) is None:
+            return None
+        lines.append(f"{what}: {how}")
+    warnings: tuple[Caution, ...] = ()
+    with fuel.share(_EMPTINESS) as share:
+        if goal.warns_if_empty and windows.never(machine, words, _ACCEPTED, share):
+            warnings = (Caution(f"{NO_RUN_ACCEPTS}, so this passes emptily"),)
+    return Proved("decision", "\n".join(lines), warnings=warnings)
+
+
+def _needs(
+    machine: Machine, faults: tuple[Fault, ...], must_halt: bool, words: WordSet, fuel: Fuel
+) -> list[_Need] | None:
+    """None if these proofs cannot exclude one of the faults. Halting is dearest, so it comes last."""
+    needs: list[_Need] = []
+    halting = words if must_halt else None
+
+    def never(what: str, among: WordSet, target: Target) -> None:
+        needs.append((what, partial(windows.never, machine, among, target)))
+
+    for fault in faults:
+        match fault:
+            case BadRun(target):
+                never(_excluded(target, machine), words, target)
+            case WrongOutput(str() | Pattern() as expected):
+                needs.append(("the output is right", partial(windows.outputs_only, machine, words, expected)))
+            case HopelessInput(target) if target == _ACCEPTED or _is_the_final_state(target, machine):
+                never("no run gets stuck", words, _STUCK)
+                halting = words
+            case WrongWord(language) if language is not None and language.where is None:
+                inside, outside = (restricted(words, language.pattern, each, fuel) for each in (True, False))
+                never("no word outside the language is accepted", outside, _ACCEPTED)
+                never("no run on a word in it gets stuck", inside, _STUCK)
+                halting = halting or inside
+            case WrongOutput() | HopelessInput() | WrongWord() | Disagreement():
+                return None
+            case _:
+                assert_never(fault)
+    if halting is not None:
+        what = "every run halts" if halting is words else "every run on a word in it halts"
+        needs.append((what, partial(_halts, machine, halting)))
+    return needs
+
+
+def _halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
+    return weights.halts(machine, words, fuel) or place_values.halts(machine, words, fuel)
+
+
+def _is_the_final_state(target: Target, machine: Machine) -> bool:
+    return target.watcher is None and machine.finals == (target.state,)
+
+
+def _excluded(target: Target, machine: Machine) -> str:
+    if target.watcher is not None:
+        return "no run's word leaves the term"
+    if target.state is not None:
+        return f"no run reaches {machine.states[target.state]}"
+    return {"accepted": "no run accepts", "stuck": "no run gets stuck"}.get(target.when, "no run halts")
