@@ -3,6 +3,7 @@
 Z3's own time limit is only a hint. The caller must be a process that can be killed.
 """
 
+from fractions import Fraction
 from typing import Any, Literal
 
 Answer = Literal["sat", "unsat", "unknown"]
@@ -51,3 +52,8 @@ class Solver:
         return bool(
             self._z3.is_true(self._model.eval(self._z3.Bool(name, self._context), model_completion=True))
         )
+
+    def fraction(self, name: str) -> Fraction:
+        """A real constant in the last model of linear constraints."""
+        value = self._model.eval(self._z3.Real(name, self._context), model_completion=True)
+        return Fraction(value.as_string())
