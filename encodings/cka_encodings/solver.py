@@ -3,6 +3,7 @@
 Z3's own time limit is only a hint. The caller must be a process that can be killed.
 """
 
+from fractions import Fraction
 from typing import Any, Literal
 
 Answer = Literal["sat", "unsat", "unknown"]
@@ -51,3 +52,7 @@ class Solver:
         return bool(
             self._z3.is_true(self._model.eval(self._z3.Bool(name, self._context), model_completion=True))
         )
+
+    def fractions(self) -> dict[str, Fraction]:
+        """The constants of the last model, which must all be real."""
+        return {each.name(): Fraction(self._model[each].as_string()) for each in self._model.decls()}
