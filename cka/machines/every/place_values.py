@@ -8,6 +8,7 @@ Dropping a move never hurts, so each round takes the first measure that it finds
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from cka.model.errors import InternalError
@@ -19,9 +20,8 @@ from cka.semantics.stack_summaries import Graph, Move, Sight
 from cka.semantics.word_sets import WordSet
 from cka_encodings.cones import Form, lowering
 
-_FUEL_A_GRAPH = 60_000
-_FUEL_A_SIGHT = 120_000
-_FUEL_IN_ALL = 500_000
+_FUEL_A_SIGHT = (15_000, 120_000)  # first a little for each, as a sharper sight is often the cheaper
+_FUEL_IN_ALL = 600_000
 _MOST_SEPARATORS = 4
 _MOST_FORMS = 2500
 _PLAIN = Fraction(1)
@@ -30,8 +30,8 @@ _PLAIN = Fraction(1)
 def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
     """How it was shown that every run halts on each of the words, or None."""
     with fuel.share(_FUEL_IN_ALL) as budget:
-        for sight in _sights(machine, words):
-            if found := _finding(machine, words, sight, budget):
+        for amount, sight in product(_FUEL_A_SIGHT, _sights(machine, words)):
+            if found := finding(machine, words, sight, budget.share(amount)):
                 graph, rounds = found
                 if reason := why_not_halting(graph, rounds, fuel):
                     raise InternalError(f"weights by place were rejected: {reason}")
@@ -53,12 +53,11 @@ def _sights(machine: Machine, words: WordSet) -> list[Sight]:
     ]
 
 
-def _finding(machine: Machine, words: WordSet, sight: Sight, fuel: Fuel) -> tuple[Graph, list[Round]] | None:
-    with fuel.share(_FUEL_A_GRAPH) as budget:
-        graph = Graph(program_of(machine), words, sight, budget)
-        with fuel.share(_FUEL_A_SIGHT) as budget:
-            rounds = _rounds(graph, Fraction(2 * len(machine.symbols) ** machine.rows), budget)
-            return None if rounds is None else (graph, rounds)
+def finding(machine: Machine, words: WordSet, sight: Sight, fuel: Fuel) -> tuple[Graph, list[Round]] | None:
+    with fuel:
+        graph = Graph(program_of(machine), words, sight, fuel)
+        rounds = _rounds(graph, Fraction(2 * len(machine.symbols) ** machine.rows), fuel)
+        return None if rounds is None else (graph, rounds)
     return None
 
 
