@@ -53,6 +53,7 @@ class Solver:
             self._z3.is_true(self._model.eval(self._z3.Bool(name, self._context), model_completion=True))
         )
 
-    def fractions(self) -> dict[str, Fraction]:
-        """The constants of the last model, which must all be real."""
-        return {each.name(): Fraction(self._model[each].as_string()) for each in self._model.decls()}
+    def fraction(self, name: str) -> Fraction:
+        """A real constant in the last model of linear constraints."""
+        value = self._model.eval(self._z3.Real(name, self._context), model_completion=True)
+        return Fraction(value.as_string())
