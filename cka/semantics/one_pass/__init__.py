@@ -1,0 +1,1 @@
+"""What a proof about a one-pass machine means, and its checkers."""
