@@ -1,5 +1,9 @@
-"""Classical machines: proofs that they never halt, and the interpreter against automata-lib."""
+"""Classical machines: proofs that they never halt, and the interpreter against automata-lib.
 
+With CKA_ALL_BEAVERS=1 it settles every 4-state machine, and otherwise a sample.
+"""
+
+import os
 import random
 import time
 from collections import Counter
@@ -8,7 +12,7 @@ from pathlib import Path
 from automata.tm.dtm import DTM
 
 from beavers import halts, tree
-from cka.model.outcomes import Proved, Refuted
+from cka.model.machine_witnesses import method_of
 from harness import CASES, cka, note, passing, target
 from support import rows
 
@@ -17,17 +21,26 @@ STEPS = 47_176_870
 REQUIRED = ("cycler", "translated cycler", "loop", "n-gram CPS radius=1", "n-gram CPS radius=2")
 
 
-def enumerate_machines(states: int, keep=lambda text: True) -> tuple[int, int, int]:
+def enumerate_machines(states: int, keep=lambda text: True) -> tuple[int, int]:
+    """How many stay unknown, and the longest halting run."""
     started = time.perf_counter()
-    outcomes = [outcome for _, outcome in tree(states, keep, rounds=5)]
-    verdicts = Counter(map(type, outcomes))
-    unknown = len(outcomes) - verdicts[Proved] - verdicts[Refuted]
-    longest = max(outcome.witness.record.steps for outcome in outcomes if isinstance(outcome, Refuted))
+    halting, proofs, unknown = Counter(), Counter(), []
+    for text, fate in tree(states, keep):
+        if fate is None:
+            unknown.append(text)
+        elif isinstance(fate, int):
+            halting[fate] += 1
+        else:
+            proofs[method_of(fate)] += 1
     note(
-        f"{states} states: {len(outcomes)} machines in {time.perf_counter() - started:.0f} s; {verdicts[Refuted]} halt, "
-        f"the longest in {longest} steps; {verdicts[Proved]} never do; {unknown} unknown"
+        f"{states} states: {halting.total() + proofs.total() + len(unknown)} machines in "
+        f"{time.perf_counter() - started:.0f} s; {halting.total()} halt, the longest in {max(halting)} steps; "
+        f"{proofs.total()} never do; {len(unknown)} unknown"
     )
-    return len(outcomes), unknown, longest
+    note("  " + ", ".join(f"{count} by {method}" for method, count in proofs.most_common()))
+    for text in unknown:
+        note(f"  unknown: {text}")
+    return len(unknown), max(halting)
 
 
 def automata_lib_speed(steps: int = 200_000) -> float:
@@ -73,13 +86,15 @@ def known_machines() -> None:
 
 
 def main() -> None:
-    for states, record in ((2, 6), (3, 21)):
-        _, unknown, longest = enumerate_machines(states)
+    all_beavers = os.environ.get("CKA_ALL_BEAVERS") == "1"
+    for states, record in [(2, 6), (3, 21), *([(4, 107)] if all_beavers else [])]:
+        unknown, longest = enumerate_machines(states)
         target(f"unknown with {states} states", unknown, "machines", most=0)
         target("the longest halting run", longest, "steps", most=record, least=record)
-    choose = random.Random(1)
-    count, unknown, _ = enumerate_machines(4, lambda text: text.count("---") > 4 or choose.random() < 0.5)
-    note(f"decided in this sample of the tree: {1 - unknown / count:.2%}")
+    if not all_beavers:
+        note("a sample of the 4-state machines; CKA_ALL_BEAVERS=1 takes them all")
+        choose = random.Random(1)
+        enumerate_machines(4, lambda text: text.count("---") > 4 or choose.random() < 0.5)
     known_machines()
     run = passing("run", CHAMPION, "--max-steps", 50_000_000, "--json")
     target("steps of the 5-state champion", run.json["steps"], "steps", most=STEPS, least=STEPS)

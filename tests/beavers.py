@@ -6,10 +6,13 @@ from string import ascii_uppercase
 
 from cka.language.given_machine import machine_from
 from cka.machines.checking import settle_machine
+from cka.machines.forever import Forever
 from cka.model.claims import Options
 from cka.model.machines import Inputs, MachineClaim, NeverHalts, Path
-from cka.model.outcomes import Refuted
-from cka.semantics.interpreter import final_run
+from cka.semantics.interpreter import Run, final_run, program_of
+
+EFFORTS = [4**power for power in range(5, 12)]
+EFFORT_A_STEP = 48
 
 
 class _Enough(Exception):
@@ -32,25 +35,41 @@ def halts(text, rounds=7):
         return None
 
 
-def children(text, steps):
+def fate(machine, efforts):
+    """The steps in which it halts, or a confirmed finding that it never does, or None.
+
+    It asks the interpreter and `Forever` in turns, as a claim does, but spares the engines and the witness.
+    """
+    run, forever = Run(program_of(machine), ""), Forever(machine)
+    for effort in efforts:
+        run.advance(effort // EFFORT_A_STEP)
+        if run.end != "running":
+            return run.steps
+        if finding := forever.endless(Path("", run.steps), effort, run.steps):
+            return finding
+    return None
+
+
+def children(text, machine, steps):
     """The ways to define the missing transition that this machine halts on, keeping one missing."""
-    machine = machine_from(text, None).machine
+    if text.count("---") == 1:
+        return
     run = final_run(machine, Path("", steps - 1))
     rows = text.split("_")
     state, at = ascii_uppercase.index(machine.states[run.state]), 3 * run.column(run.head)
     used = max(ascii_uppercase.index(char) for char in "A" + text if char in "ABCDEF")
-    if text.count("---") > 1:
-        for cell in product("01", "R" if steps == 1 else "LR", ascii_uppercase[: min(used + 2, len(rows))]):
-            row = rows[state][:at] + "".join(cell) + rows[state][at + 3 :]
-            yield "_".join([*rows[:state], row, *rows[state + 1 :]])
+    for cell in product("01", "R" if steps == 1 else "LR", ascii_uppercase[: min(used + 2, len(rows))]):
+        row = rows[state][:at] + "".join(cell) + rows[state][at + 3 :]
+        yield "_".join([*rows[:state], row, *rows[state + 1 :]])
 
 
-def tree(states, keep=lambda text: True, rounds=7):
-    """Each 2-symbol machine in tree normal form that is kept, with its outcome."""
+def tree(states, keep=lambda text: True, efforts=EFFORTS):
+    """Each 2-symbol machine in tree normal form that is kept, with its fate."""
     pending = ["_".join(["------"] * states)]
     while pending:
         text = pending.pop()
-        outcome = halts(text, rounds)
-        yield text, outcome
-        if isinstance(outcome, Refuted):
-            pending += filter(keep, children(text, outcome.witness.record.steps))
+        machine = machine_from(text, None).machine
+        found = fate(machine, efforts)
+        yield text, found
+        if isinstance(found, int):
+            pending += filter(keep, children(text, machine, found))

@@ -63,7 +63,12 @@ def test_known_machines_that_are_hard(row):
 
 
 def test_the_two_state_busy_beaver():
-    assert max(outcome.witness.record.steps for _, outcome in tree(2) if not isinstance(outcome, Proved)) == 6
+    fates = dict(tree(2))
+    assert max(fate for fate in fates.values() if isinstance(fate, int)) == 6
+    for text, fate in fates.items():
+        assert fate is not None
+        outcome = halts(text)
+        assert outcome.witness.record.steps == fate if isinstance(fate, int) else isinstance(outcome, Proved)
 
 
 TARGETS = [Target("halted"), Target("accepted"), Target("any time", 1)]

@@ -1,11 +1,15 @@
-"""Searches for an invariant of a control graph: backward from the target, and forward over tape windows."""
+"""Searches for an invariant of a control graph: backward from the target, and forward over windows or words."""
 
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 from cka.model.fuel import Fuel
 from cka.semantics.control import ControlGraph
 from cka.semantics.invariants import UNTOUCHED, Context, Gram, Unreachable, Windows, starting_windows, visited
+from cka.semantics.word_lists import Columns, Exit, WordLists, exits, first_layout, following
+
+LONGEST_WORD_LIST = 32  # entries on both sides together; lists that grow past this seldom stop growing
 
 
 def backward(graph: ControlGraph, fuel: Fuel) -> Unreachable | None:
@@ -72,3 +76,28 @@ def windows(graph: ControlGraph, radius: int, history: int, fuel: Fuel) -> Windo
             for gram in extensions[move, ahead[1:]]:
                 reach((target, *(behind, ahead[0], gram)[::move]))
     return Windows(radius, history, contexts, grams)
+
+
+def word_lists(graph: ControlGraph, width: int, many: int, fuel: Fuel) -> WordLists | None:
+    """The least closed set of layouts, unless it meets the target. Depth first, to see early that lists only grow."""
+
+    @cache
+    def ways_out(control: int, word: Columns, head: int) -> list[Exit] | None:
+        return exits(graph, control, word, head, fuel)
+
+    fuel.burn(graph.length)
+    if (start := first_layout(graph, width, many)) is None:
+        return None
+    layouts, pending = {start}, [start]
+    while pending:
+        layout = pending.pop()
+        ways = ways_out(layout.control, layout.word, layout.head)
+        if ways is None or len(layout.left) + len(layout.right) > LONGEST_WORD_LIST:
+            return None
+        for way in ways:
+            for after in following(layout, way, many):
+                fuel.burn(2)
+                if after not in layouts:
+                    layouts.add(after)
+                    pending.append(after)
+    return WordLists(width, many, layouts)

@@ -98,9 +98,18 @@ CYCLES = ProofAttempt("cycles", parts=4)
 CLOSED_SETS = ProofAttempt("closed sets of configurations", parts=2)
 BACKWARD = ProofAttempt("backward reasoning", parts=6)
 N_GRAMS = ProofAttempt("n-grams", parts=6)
+WORD_LISTS = ProofAttempt("repeated word lists", parts=8)
+AUTOMATA = ProofAttempt("finite automata reduction", parts=16)
+LATE_EFFORT = 1 << 16  # the least at which these last two are tried, as few claims need them
 
 # The radius and the history of each try at n-grams, the cheapest first.
 N_GRAM_SHAPES = (
     (1, 0), (2, 0), (3, 0), (2, 2), (4, 0), (3, 2), (2, 4), (2, -1), (3, 4), (5, 0), (6, 0), (2, 6), (4, 2),
     (3, -1), (3, 6), (4, 4), (8, 0), (2, 8), (5, 4), (3, 8), (4, 6), (4, -1), (4, 8), (10, 0), (6, 4), (12, 0),
 )  # fmt: skip
+
+# The width of the words, and the count that means "many", in each try at repeated word lists.
+WORD_LIST_SHAPES = tuple((width, many) for width in range(1, 13) for many in (2, 3))
+WORD_LIST_TRIES = 8  # that may run out of fuel in one round
+# The direction of reading, and the states of the deterministic automaton, in each try at a reduction.
+AUTOMATA_SHAPES = tuple((direction, states) for states in range(1, 6) for direction in (1, -1))

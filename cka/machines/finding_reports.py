@@ -2,11 +2,21 @@
 
 from typing import Any, assert_never
 
-from cka.model.machine_witnesses import BackwardFinding, ClosedSetFinding, CycleFinding, Finding, NGramFinding
+from cka.model.machine_witnesses import (
+    AutomataFinding,
+    BackwardFinding,
+    ClosedSetFinding,
+    CycleFinding,
+    Finding,
+    NGramFinding,
+    WordListFinding,
+)
 from cka.model.machines import Machine
 from cka.semantics.control import ControlGraph
 from cka.semantics.interpreter import final_run
 from cka.semantics.invariants import Cell, Gram, Loop, Unreachable, Windows
+from cka.semantics.tape_automata import MET, TapeAutomata
+from cka.semantics.word_lists import Columns, Repeats, WordLists
 
 
 def cycle_report(loop: Loop, machine: Machine) -> CycleFinding:
@@ -45,6 +55,33 @@ def n_gram_report(found: Windows, graph: ControlGraph) -> NGramFinding:
     )
 
 
+def word_list_report(found: WordLists, graph: ControlGraph) -> WordListFinding:
+    def spelt(word: Columns) -> list[str]:
+        return [_column(column, graph) for column in word]
+
+    def side(repeats: Repeats) -> list[Any]:
+        return [[spelt(word), count] for word, count in repeats]
+
+    layouts = [
+        [control, side(left), spelt(word), head, side(right)]
+        for control, left, word, head, right in sorted(found.layouts)
+    ]
+    return WordListFinding(found.width, found.many, _controls(graph), layouts)
+
+
+def automata_report(found: TapeAutomata, graph: ControlGraph) -> AutomataFinding:
+    return AutomataFinding(
+        "left" if found.direction > 0 else "right",
+        found.states,
+        _controls(graph),
+        before=[[state, _column(held, graph), end] for (state, held), end in sorted(found.before.items())],
+        after=[
+            [list(node), _column(held, graph), ["met" if end == MET else list(end) for end in sorted(ends)]]
+            for (node, held), ends in sorted(found.after.items())
+        ],
+    )
+
+
 def _column(column: int, graph: ControlGraph) -> str:
     return ",".join(graph.program.machine.symbols[symbol] for symbol in graph.program.unpack(column))
 
@@ -68,5 +105,12 @@ def explained(finding: Finding) -> str:
             return "every way to get there, traced backwards, is impossible"
         case NGramFinding():
             return f"it stays in a closed set of {len(finding.contexts):,} tape windows of radius {finding.radius}"
+        case WordListFinding(width, _, _, layouts):
+            return f"it stays in a closed set of {len(layouts):,} lists of repeated words of width {width}"
+        case AutomataFinding(side, states):
+            return (
+                "finite automata recognise every tape from which it could get there, and the start is not one "
+                f"({states} {'state reads' if states == 1 else 'states read'} the tape {side} of the head)"
+            )
         case _:
             assert_never(finding)

@@ -7,9 +7,16 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from cka.machines import attempts
-from cka.machines.abstractions import backward, windows
-from cka.machines.finding_reports import backward_report, cycle_report, n_gram_report
+from cka.machines.abstractions import backward, windows, word_lists
+from cka.machines.finding_reports import (
+    automata_report,
+    backward_report,
+    cycle_report,
+    n_gram_report,
+    word_list_report,
+)
 from cka.machines.loops import Reachable, repeating_run
+from cka.machines.reduction import reduction
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machine_witnesses import ClosedSetFinding, Finding, method_of
@@ -24,6 +31,12 @@ from cka.semantics.runs import Target, runs
 def _confirmed(holds: bool, finding: Finding) -> Finding:
     if not holds:
         raise InternalError(f"a proof by {method_of(finding)} failed its re-check")
+    return finding
+
+
+def _flawless(flaw: str | None, finding: Finding) -> Finding:
+    if flaw is not None:
+        raise InternalError(f"a proof by {method_of(finding)} failed its re-check: {flaw}")
     return finding
 
 
@@ -116,6 +129,7 @@ class Forever:
 
     def _by_abstraction(self, inputs: Inputs, target: Target, effort: int) -> Finding | None:
         failed = self._failed.setdefault((inputs, target), set())
+        graph = None
         with Fuel(effort) as fuel:
             graph = ControlGraph(self._machine, inputs, target, fuel)
             if attempts.BACKWARD not in failed:
@@ -130,4 +144,26 @@ class Forever:
                     if grams := windows(graph, *shape, share):
                         return _confirmed(grams.holds(graph), n_gram_report(grams, graph))
                     failed.add(shape)
+        if graph is None or effort < attempts.LATE_EFFORT:
+            return None
+        return self._by_word_lists(graph, failed, effort) or self._by_automata(graph, failed, effort)
+
+    def _by_word_lists(self, graph: ControlGraph, failed: set[object], effort: int) -> Finding | None:
+        amount = self._start(attempts.WORD_LISTS, effort)
+        with Fuel(amount) as fuel:
+            for shape in attempts.WORD_LIST_SHAPES:
+                if (attempts.WORD_LISTS, shape) not in failed:
+                    with fuel.share(amount // attempts.WORD_LIST_TRIES) as share:
+                        if lists := word_lists(graph, *shape, share):
+                            return _flawless(lists.flaw(graph), word_list_report(lists, graph))
+                        failed.add((attempts.WORD_LISTS, shape))
+        return None
+
+    def _by_automata(self, graph: ControlGraph, failed: set[object], effort: int) -> Finding | None:
+        with Fuel(self._start(attempts.AUTOMATA, effort)) as fuel:
+            for shape in attempts.AUTOMATA_SHAPES:
+                if (attempts.AUTOMATA, shape) not in failed:
+                    if automata := reduction(graph, *shape, fuel):
+                        return _flawless(automata.flaw(graph), automata_report(automata, graph))
+                    failed.add((attempts.AUTOMATA, shape))
         return None

@@ -37,8 +37,27 @@ class NGramFinding(NamedTuple):
     contexts: list[Any]
 
 
+class WordListFinding(NamedTuple):
+    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+
+    width: int
+    many: int
+    controls: list[Any]
+    layouts: list[Any]
+
+
+class AutomataFinding(NamedTuple):
+    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+
+    side: Literal["left", "right"]
+    states: int
+    controls: list[Any]
+    before: list[Any]
+    after: list[Any]
+
+
 # The report of a proof for all time that its checker has confirmed.
-Finding = CycleFinding | ClosedSetFinding | BackwardFinding | NGramFinding
+Finding = CycleFinding | ClosedSetFinding | BackwardFinding | NGramFinding | WordListFinding | AutomataFinding
 
 
 class RunRecord(NamedTuple):
@@ -137,5 +156,9 @@ def method_of(finding: Finding) -> str:
             return "backward reasoning"
         case NGramFinding():
             return "n-gram"
+        case WordListFinding():
+            return "repeated word list"
+        case AutomataFinding():
+            return "finite automata reduction"
         case _:
             assert_never(finding)
