@@ -12,7 +12,9 @@ def each_claim(file: Path) -> None:
     runs = {each.name: cka("prove", each.text, "--load", file, "--timeout", 10, "--json") for each in entries}
     missed = [each.name for each in entries if runs[each.name].json["results"][0]["verdict"] != each.expected]
     slowest = sorted(runs, key=lambda name: -runs[name].seconds)[:5]
-    note(f"{len(runs)} claims; the slowest: {', '.join(f'{name} {runs[name].seconds:.1f} s' for name in slowest)}")
+    note(
+        f"{len(runs)} claims; the slowest: {', '.join(f'{name} {runs[name].seconds:.1f} s' for name in slowest)}"
+    )
     target(f"claims that do not pass{''.join(f', {name}' for name in missed)}", len(missed), "", most=0)
     target("the slowest", runs[slowest[0]].seconds, "s", most=10)
     target("the largest", max(run.megabytes for run in runs.values()), "MB", most=1024)

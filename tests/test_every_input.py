@@ -101,4 +101,7 @@ def test_the_covering_set_has_every_input(inputs):
     assert all(words.has(word) for piece in islice(by_length(claim.inputs), 4) for word in words_of(piece))
     for word in ("".join(each) for length in range(6) for each in product("01#", repeat=length)):
         begins = word.startswith("0")
-        assert (inside.has(word), outside.has(word)) == (words.has(word) and begins, words.has(word) and not begins)
+        assert (inside.has(word), outside.has(word)) == (
+            words.has(word) and begins,
+            words.has(word) and not begins,
+        )

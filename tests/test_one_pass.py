@@ -6,8 +6,6 @@ from random import Random
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
-from random_machines import block, machine_of, random_machine
-from support import CASES, load
 
 from cka.language.loader import Loader, read_claim
 from cka.machines.every import exploring
@@ -25,6 +23,8 @@ from cka.semantics.one_pass.sources import Source
 from cka.semantics.outputs import ending, has_output
 from cka.semantics.runs import Target, runs
 from cka.semantics.word_sets import covering
+from random_machines import block, machine_of, random_machine
+from support import CASES, load
 
 PAIRS = "x: any bits, y: any bits interleaved"
 

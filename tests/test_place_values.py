@@ -8,7 +8,6 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 from cka.machines.every.place_values import finding, halts
 from cka.model.fuel import Fuel
@@ -16,6 +15,7 @@ from cka.semantics.interpreter import Run, program_of
 from cka.semantics.place_values import Measure, Round, why_not_halting
 from cka.semantics.stack_summaries import Graph, Sight
 from cka.semantics.word_sets import WordSet
+from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 CASES = Path(__file__).parent / "cases"
 SHORT = ["".join(word) for length in range(4) for word in product("01", repeat=length)]

@@ -14,15 +14,15 @@ from cka.machines import attempts
 from cka.machines.engine import Spend
 from cka.machines.every.composing import for_every_input
 from cka.machines.every.transducers import FalseOn
-from cka.machines.portfolio import answers
-from cka.machines.traces import shortened
-from cka.model.errors import InternalError
-from cka.model.fuel import Metered
 from cka.machines.finite import settle_finite
 from cka.machines.goals import goal_of
 from cka.machines.pieces import NoBound, around, joined, pieces, whole
+from cka.machines.portfolio import answers
 from cka.machines.symbolic import SymbolicEngine
+from cka.machines.traces import shortened
 from cka.model.claims import Options
+from cka.model.errors import InternalError
+from cka.model.fuel import Metered
 from cka.model.machine_witnesses import input_of
 from cka.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
 from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
@@ -86,7 +86,9 @@ def _by_a_proof(
 
 
 class _Checking:
-    def __init__(self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend) -> None:
+    def __init__(
+        self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+    ) -> None:
         self._theory = theory
         self._options = options
         self._notify = notify
@@ -99,7 +101,9 @@ class _Checking:
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
-            return settle_finite(claim, self._theory, self._options, notify, self._expand, self._winners, self._spend)
+            return settle_finite(
+                claim, self._theory, self._options, notify, self._expand, self._winners, self._spend
+            )
         except TooBig as why:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 

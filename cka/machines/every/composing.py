@@ -34,11 +34,15 @@ def for_every_input(
     return settle_one_pass(claim, theory, expand, fuel) or _by_invariants(claim, theory, expand, fuel)
 
 
-def _by_invariants(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel) -> Proved | None:
+def _by_invariants(
+    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
+) -> Proved | None:
     machine = claim.machine
     goal = goal_of(FiniteClaim(machine, claim.query, Inputs(), None), theory, expand)
     # These proofs count no steps, so with a bound they can only show that something never happens.
-    if len(goal.machines) > 1 or (claim.within is not None and (goal.forbidden is None or goal.warns_if_unfinished)):
+    if len(goal.machines) > 1 or (
+        claim.within is not None and (goal.forbidden is None or goal.warns_if_unfinished)
+    ):
         return None
     needs: list[_Need] | None = None
     with fuel.share(_SETS) as share:

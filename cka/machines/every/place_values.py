@@ -11,6 +11,8 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from cka_encodings.cones import Form, lowering
+
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine
@@ -18,7 +20,6 @@ from cka.semantics.interpreter import program_of
 from cka.semantics.place_values import Measure, Round, why_not_halting
 from cka.semantics.stack_summaries import Graph, Move, Sight
 from cka.semantics.word_sets import WordSet
-from cka_encodings.cones import Form, lowering
 
 _FUEL_A_SIGHT = (15_000, 120_000)  # first a little for each, as a sharper sight is often the cheaper
 _FUEL_IN_ALL = 600_000
