@@ -123,6 +123,17 @@ def test_a_machine_that_reads_backwards_decides_its_pattern():
     assert windows.never(machine, outside, Target("accepted"), Fuel())
 
 
+def test_cells_that_remember_edits_tie_one_end_of_the_tape_to_the_other():
+    machine = machine_of("""machine M { kind: classical alphabet: a start: first final: yes
+        first -> right : do t [a] / [_] R   first -> yes : do t [_] / [_] S
+        right -> right : do t [a] / [a] R   right -> last : do t [_] / [_] L
+        last -> left : do t [a] / [_] L
+        left -> left : do t [a] / [a] L     left -> first : do t [_] / [_] R }""")
+    even, odd = (words_of(machine, "(aa)*", each) for each in (True, False))
+    assert "last change" in windows.never(machine, even, Target("stuck"), Fuel())
+    assert "last change" in windows.never(machine, odd, Target("accepted"), Fuel())
+
+
 @pytest.mark.parametrize("name", ["Insertion", "Popcount"])
 def test_no_context_or_window_can_be_spared(name):
     machine = ZOO[name].machine

@@ -48,7 +48,9 @@ class ClosedWindows(NamedTuple):
                 for popped in under[side, after.top(side)]:
                     fuel.burn()
                     left, right = (pushed[:-1], popped[1:]) if side == RIGHT else (popped[1:], pushed[:-1])
-                    target = Context(after.state, after.unread, after.observed, left, popped[0], right)
+                    target = Context(
+                        after.state, after.unread, after.observed, left, popped[0], right, after.edit
+                    )
                     yield Move(context, target, (-side, pushed), (side, popped), consumes)
 
     def by_top(self) -> dict[Window, list[Cells]]:

@@ -14,15 +14,14 @@ from cka.semantics.word_sets import WordSet
 LEFT: Final = -1
 RIGHT: Final = 1
 _BEYOND, _VISITED = -1, -2
-Observer = Callable[
-    [int, Rule, int], int | None
-]  # its state after a rule that left this column; None drops the run
+# Its state after a rule that left this column. None drops the run.
+Observer = Callable[[int, Rule, int], int | None]
 
 
 class Cell(NamedTuple):
     column: int
-    mark: int  # the state of the inputs' automaton after this cell; outside the input, whether the head was here
-    visits: tuple[tuple[int, int], ...] = ()  # the state and the column at the last few
+    mark: int  # the inputs' automaton's state after this cell, or else whether the head was here
+    visits: tuple[tuple[int, int, int], ...] = ()  # the state, column and last edit at the last few
 
 
 UNTOUCHED: Final = Cell(BLANK, _BEYOND)  # and so is every cell further out
@@ -36,6 +35,7 @@ class Context(NamedTuple):
     left: Cells
     head: Cell
     right: Cells
+    edit: int = _BEYOND  # the mark of the cell that was last changed, if the view keeps it
 
     def top(self, side: int) -> Cells:
         return self.left if side == LEFT else self.right
@@ -50,6 +50,8 @@ class Action(NamedTuple):
 
 
 class View:
+    """Cells remember their last `history` visits. With `edits`, these say where the tape was last changed."""
+
     def __init__(
         self,
         machine: Machine,
@@ -57,9 +59,11 @@ class View:
         radius: int,
         history: int = 0,
         observer: Observer | None = None,
+        edits: bool = False,
     ) -> None:
         self.machine, self.words, self.radius, self.history = machine, words, radius, history
         self.program, self._observer = program_of(machine), observer
+        self.edits = edits
         self.blank: Cells = (UNTOUCHED,) * (radius + 1)
         self._next_cells = {_BEYOND: [UNTOUCHED]}
         for mark, moves in enumerate(words.moves):
@@ -91,17 +95,18 @@ class View:
         return self.program.options(context.state, context.head.column, context.unread.column)
 
     def actions(self, context: Context) -> Iterator[Action]:
-        state, unread, observed, left, head, right = context
+        state, unread, observed, left, head, right, edit = context
         mark = _VISITED if head.mark == _BEYOND else head.mark
-        visits = ((state, head.column), *head.visits)[: self.history]
+        visits = ((state, head.column, edit), *head.visits)[: self.history]
         for number, column in self.options(context).items():
             rule = self.machine.rules[number]
             seen = self._observer(observed, rule, column) if self._observer else observed
             if seen is None:
                 continue
+            edited = mark if self.edits and column != head.column else edit
             consumes = rule.kind == "read" and unread != UNTOUCHED
             for following in self._next_cells[unread.mark] if consumes else [unread]:
-                after = Context(rule.target, following, seen, left, Cell(column, mark, visits), right)
+                after = Context(rule.target, following, seen, left, Cell(column, mark, visits), right, edited)
                 for side in _sides(rule, context):
                     yield Action(after, side, consumes)
 

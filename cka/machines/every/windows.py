@@ -12,8 +12,11 @@ from cka.semantics.runs import Target
 from cka.semantics.window_views import RIGHT, Cells, Context, View
 from cka.semantics.word_sets import WordSet
 
-# Each radius, with the number of visits that a cell remembers.
-_SIGHTS = ((0, 0), (1, 0), (2, 0), (1, 1), (3, 0), (2, 1), (1, 2), (4, 0), (3, 1), (2, 2), (1, 4), (6, 0))
+# Each radius, with the number of visits that a cell remembers, and whether they say where the tape was last changed.
+_SIGHTS = (
+    (0, 0, False), (1, 0, False), (1, 1, False), (2, 0, False), (1, 1, True), (3, 0, False), (2, 1, False),
+    (1, 2, False), (2, 1, True), (4, 0, False), (3, 1, False), (2, 2, False), (1, 4, False), (6, 0, False),
+)  # fmt: skip
 _UNITS_A_VIEW = 200_000
 
 
@@ -50,7 +53,9 @@ class _Closure:
 
     def _arrive(self, after: Context, behind: Cells, side: int, popped: Cells) -> None:
         left, right = (behind, popped[1:]) if side == RIGHT else (popped[1:], behind)
-        self._add_context(Context(after.state, after.unread, after.observed, left, popped[0], right))
+        self._add_context(
+            Context(after.state, after.unread, after.observed, left, popped[0], right, after.edit)
+        )
 
     def _add_context(self, context: Context) -> None:
         self._fuel.burn()
@@ -81,16 +86,19 @@ def described(closed: ClosedWindows, view: View) -> str:
     memory = {0: "", 1: ", whose cells remember the head's last visit"}.get(
         view.history, f", whose cells remember the head's last {view.history} visits"
     )
+    memory += " and the last change before it" if view.edits else ""
     size = len(closed.contexts) + len(closed.windows)
     return f"a closed set of {size:,} tape windows of radius {view.radius}{memory}"
 
 
 def _proof(machine: Machine, words: WordSet, safety: Safety, fuel: Fuel) -> str | None:
     too_large: list[View] = []
-    for radius, history in _SIGHTS:
-        if any(radius >= view.radius and history >= view.history for view in too_large):
+    for radius, history, edits in _SIGHTS:
+        if any(
+            radius >= view.radius and history >= view.history and edits >= view.edits for view in too_large
+        ):
             continue
-        view = View(machine, words, radius, history, safety.observe)
+        view = View(machine, words, radius, history, safety.observe, edits)
         too_large.append(view)
         closed = None
         with fuel.share(_UNITS_A_VIEW) as budget:
