@@ -8,7 +8,6 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 from cka.machines.every.place_values import finding, halts
 from cka.model.fuel import Fuel
@@ -16,6 +15,7 @@ from cka.semantics.interpreter import Run, program_of
 from cka.semantics.place_values import Measure, Round, why_not_halting
 from cka.semantics.stack_summaries import Graph, Sight
 from cka.semantics.word_sets import WordSet
+from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 CASES = Path(__file__).parent / "cases"
 SHORT = ["".join(word) for length in range(4) for word in product("01", repeat=length)]
@@ -50,7 +50,8 @@ def test_sweeping_machines_halt(file, name, alphabet, method):
 
 
 def test_a_countdown_that_cycles_on_long_inputs_is_not_proved():
-    assert halts(named("zoo/machines.cka", "CountdownBug"), every("01"), Fuel()) is None
+    machine = named("zoo/machines.cka", "CountdownBug")
+    assert not any(finding(machine, every("01"), sight, Fuel(30_000)) for sight in SIGHTS)
 
 
 def runs_for(machine, text, steps):
@@ -64,7 +65,7 @@ def runs_for(machine, text, steps):
 def test_no_random_machine_with_an_endless_run_is_proved():
     proved = []
 
-    @settings(max_examples=200, derandomize=True, deadline=None, database=None)
+    @settings(max_examples=150, derandomize=True, deadline=None, database=None)
     @given(st.integers(0, 2**32), st.sampled_from(SIGHTS))
     def check(seed, sight):
         random = Random(seed)

@@ -16,13 +16,18 @@ def _text(terms: Sum) -> str:
     return f"(+ 0 0 {' '.join(parts)})"
 
 
-def decreasing(sums: Sequence[Sum], spend: Callable[[int], None]) -> dict[int, int] | None:
-    """The value of each variable, or None if there are none. It goes on until `spend` raises."""
+def decreasing(
+    sums: Sequence[Sum], spend: Callable[[int], None], wanted: Sequence[Sum] | None = None
+) -> dict[int, int] | None:
+    """The value of each variable, or None if there are none. It goes on until `spend` raises.
+
+    If some of the sums are `wanted`, one of those must be negative.
+    """
     spend(_UNITS_A_SOLVER + _UNITS_A_SUM * len(sums))
-    total: dict[int, int] = {}
-    for terms in sums:
+    total = {name: 0 for terms in sums for name in terms}
+    for terms in sums if wanted is None else wanted:
         for name, times in terms.items():
-            total[name] = total.get(name, 0) + times
+            total[name] += times
     solver = Solver("QF_LRA", rlimit=_UNITS_A_SLICE * _RLIMIT_A_UNIT)
     solver.set(
         **{"combined_solver.ignore_solver1": True, "smt.arith.solver": 2}

@@ -11,6 +11,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from cka.machines.every.parts import levels_of
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine
@@ -18,13 +19,14 @@ from cka.semantics.interpreter import program_of
 from cka.semantics.place_values import Measure, Round, why_not_halting
 from cka.semantics.stack_summaries import Graph, Move, Sight
 from cka.semantics.word_sets import WordSet
-from cka_encodings.cones import Form, lowering
+from cka_encodings.linear import decreasing
 
-_FUEL_A_SIGHT = (15_000, 120_000)  # first a little for each, as a sharper sight is often the cheaper
-_FUEL_IN_ALL = 600_000
+_FUEL_A_SIGHT = (40_000, 200_000)  # first a little for each, as a sharper sight is often the cheaper
+_FUEL_IN_ALL = 1_000_000
 _MOST_SEPARATORS = 4
 _MOST_FORMS = 2500
 _PLAIN = Fraction(1)
+Form = tuple[tuple[int, int], ...]  # unknowns, by number, with their coefficients
 
 
 def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
@@ -111,7 +113,10 @@ def _rounds(graph: Graph, base: Fraction, fuel: Fuel) -> list[Round] | None:
     on_input = {number for context, number in graph.contexts.items() if context.cell.zone is not None}
     while moves:
         fuel.burn(len(moves))
-        levels, parts = _levels(moves), defaultdict[int, list[Move]](list)
+        levels, parts = (
+            levels_of((move.source, move.target) for move in moves),
+            defaultdict[int, list[Move]](list),
+        )
         for move in moves:
             if levels[move.source] == levels[move.target]:
                 parts[levels[move.source]].append(move)
@@ -146,10 +151,10 @@ def _solved(
             is_bounded = all(base**shift >= 1 for shift in growing)
             forms = {move: unknowns.form(move, base) for move in part}
             droppable = {move: form for move, form in forms.items() if is_bounded or move.source in on_input}
-            distinct, wanted = (list(dict.fromkeys(each.values())) for each in (forms, droppable))
+            distinct, wanted = ([*map(dict, dict.fromkeys(each.values()))] for each in (forms, droppable))
             if not wanted or len(distinct) > _MOST_FORMS:
                 continue
-            if (values := lowering(distinct, wanted, fuel.burn)) is None:
+            if (values := decreasing(distinct, fuel.burn, wanted)) is None:
                 continue
             links = [link for move in part for link in (move.pushed, move.popped) if link is not None]
             measure = Measure(
@@ -159,28 +164,3 @@ def _solved(
             )
             losing = {move for move, form in droppable.items() if sum(values[at] * by for at, by in form) < 0}
             yield measure, [move for move in part if move not in losing]
-
-
-def _levels(moves: list[Move]) -> dict[int, int]:
-    """The strongly connected parts, numbered so that no move leads to a higher one (Kosaraju's method)."""
-    before, after = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
-    for move in moves:
-        before[move.target].append(move.source)
-        after[move.source].append(move.target)
-    finished, seen = list[int](), set[int]()
-    pending = [(context, False) for context in before]
-    while pending:
-        context, is_finished = pending.pop()
-        if is_finished:
-            finished.append(context)
-        elif context not in seen:
-            seen.add(context)
-            pending += [(context, True), *((source, False) for source in before[context])]
-    levels: dict[int, int] = {}
-    for level, root in enumerate(reversed(finished)):
-        reached = [root]
-        for context in reached:
-            if context not in levels:
-                levels[context] = level
-                reached += after[context]
-    return levels

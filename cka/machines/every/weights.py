@@ -5,8 +5,8 @@ part gains and some lose. Those that lose, and those between parts, are dropped.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 
+from cka.machines.every.parts import levels_of
 from cka.machines.every.windows import close, described
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
@@ -22,32 +22,6 @@ _SIGHTS = ((0, 0), (1, 0), (2, 0), (1, 1), (3, 0))
 _UNITS_A_VIEW = 500_000
 _UNITS_A_CLOSURE = 100_000
 _MOST_SUMS = 8000  # that Z3 is given at once
-
-
-def levels_of(moves: list[Move]) -> dict[Context, int]:
-    """A number for each strongly connected part, which no move raises. This is Kosaraju's algorithm."""
-    after, before = defaultdict(list), defaultdict(list)
-    for move in moves:
-        after[move.source].append(move.target)
-        before[move.target].append(move.source)
-    finished, seen = list[Context](), set[Context]()
-    path: list[tuple[Context | None, Iterator[Context]]] = [(None, iter(list(after)))]
-    while path:
-        context, rest = path[-1]
-        if (child := next((each for each in rest if each not in seen), None)) is not None:
-            seen.add(child)
-            path.append((child, iter(after[child])))
-        else:
-            path.pop()
-            finished += [context] if context else []
-    levels: dict[Context, int] = {}
-    for level, root in reversed(list(enumerate(finished))):
-        pending = [root]
-        while pending:
-            if (member := pending.pop()) not in levels:
-                levels[member] = level
-                pending += before[member]
-    return levels
 
 
 def _weigh(part: list[Move], view: View, fuel: Fuel) -> tuple[Weights, list[Move]] | None:
@@ -87,7 +61,11 @@ def descent(view: View, fuel: Fuel) -> Descent | None:
     moves, rounds = [move for move in closed.moves(view, fuel) if not move.consumes], []
     while moves:
         fuel.burn(2 * len(moves))
-        levels, parts, weights = levels_of(moves), defaultdict(list), {}
+        levels, parts, weights = (
+            levels_of((move.source, move.target) for move in moves),
+            defaultdict(list),
+            {},
+        )
         for move in moves:
             if levels[move.source] == levels[move.target]:
                 parts[levels[move.source]].append(move)
