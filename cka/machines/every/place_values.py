@@ -22,7 +22,7 @@ from cka.semantics.word_sets import WordSet
 from cka_encodings.linear import decreasing
 
 _FUEL_A_SIGHT = (40_000, 200_000)  # first a little for each, as a sharper sight is often the cheaper
-_FUEL_IN_ALL = 1_000_000
+_FUEL_IN_ALL = 800_000
 _MOST_SEPARATORS = 4
 _MOST_FORMS = 2500
 _PLAIN = Fraction(1)
