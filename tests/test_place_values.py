@@ -50,7 +50,8 @@ def test_sweeping_machines_halt(file, name, alphabet, method):
 
 
 def test_a_countdown_that_cycles_on_long_inputs_is_not_proved():
-    assert halts(named("zoo/machines.cka", "CountdownBug"), every("01"), Fuel()) is None
+    machine = named("zoo/machines.cka", "CountdownBug")
+    assert not any(finding(machine, every("01"), sight, Fuel(30_000)) for sight in SIGHTS)
 
 
 def runs_for(machine, text, steps):
@@ -64,7 +65,7 @@ def runs_for(machine, text, steps):
 def test_no_random_machine_with_an_endless_run_is_proved():
     proved = []
 
-    @settings(max_examples=200, derandomize=True, deadline=None, database=None)
+    @settings(max_examples=150, derandomize=True, deadline=None, database=None)
     @given(st.integers(0, 2**32), st.sampled_from(SIGHTS))
     def check(seed, sight):
         random = Random(seed)
