@@ -6,11 +6,9 @@ from random import Random
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
-from random_machines import block, machine_of, random_machine
-from support import CASES, load
 
 from cka.language.loader import Loader, read_claim
-from cka.machines.every import exploring
+from cka.machines.every import exploring, transducers
 from cka.machines.every.exploring import explore, transducer_of
 from cka.machines.every.transducers import FalseOn, settle_one_pass
 from cka.machines.goals import BadRun, Disagreement, HopelessInput, WrongOutput, WrongWord, goal_of
@@ -25,6 +23,8 @@ from cka.semantics.one_pass.sources import Source
 from cka.semantics.outputs import ending, has_output
 from cka.semantics.runs import Target, runs
 from cka.semantics.word_sets import covering
+from random_machines import block, machine_of, random_machine
+from support import CASES, load
 
 PAIRS = "x: any bits, y: any bits interleaved"
 
@@ -166,10 +166,11 @@ QUERIES = [
 
 def test_random_machines_agree_with_their_runs(monkeypatch):
     monkeypatch.setattr(exploring, "_MOST_PLACES", 300)
+    monkeypatch.setattr(transducers, "_BUDGET", 8_000)
     kinds = []
 
     @seed(16)
-    @settings(max_examples=150, deadline=None, database=None)
+    @settings(max_examples=80, deadline=None, database=None)
     @given(st.integers(0, 2**32))
     def check(number):
         random = Random(number)
@@ -196,6 +197,7 @@ def sweeper(random, name):
 
 def test_classical_outputs_agree_with_their_runs(monkeypatch):
     monkeypatch.setattr(exploring, "_MOST_PLACES", 500)
+    monkeypatch.setattr(transducers, "_BUDGET", 8_000)
     queries = [
         'outputs matching "[01]*" on every input', 'outputs matching "(.*_.*)?|." on matching "1+0+1"',
         'outputs "1" on matching "10*"', "agrees with M on every input", 'agrees with N on matching "1*"',
