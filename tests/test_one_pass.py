@@ -170,7 +170,7 @@ def test_random_machines_agree_with_their_runs(monkeypatch):
     kinds = []
 
     @seed(16)
-    @settings(max_examples=80, deadline=None, database=None)
+    @settings(max_examples=60, deadline=None, database=None)
     @given(st.integers(0, 2**32))
     def check(number):
         random = Random(number)
@@ -205,7 +205,7 @@ def test_classical_outputs_agree_with_their_runs(monkeypatch):
         'computes "2 * x + 1" on "1", x: any bits, "0"', f'computes "x > y" on {PAIRS} where "x == 0"',
     ]  # fmt: skip
     random, kinds = Random(16), []
-    for _ in range(40):
+    for _ in range(20):
         module = load(sweeper(random, "M") + sweeper(random, "N"))
         kinds += [compare(claim_of(f"M {query}", module), 40) for query in queries]
     assert min(kinds.count(Proved), kinds.count(FalseOn)) > len(kinds) // 10

@@ -11,6 +11,7 @@ from cka.semantics.one_pass.questions import Question, State
 from cka.semantics.word_sets import WordSet
 
 _REACHES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128)
+_SHORT_REACH = 4
 _MOST_PLACES = 60_000  # over all the reaches
 _PLACE_COST = 3
 
@@ -29,6 +30,8 @@ def transducer_of(machine: Machine, words: WordSet, outputs: bool, fuel: Fuel) -
             try:
                 found = _explored(View(machine, words, reach, outputs), share)
             except OutOfReach:
+                if reach >= max(len(machine.states), _SHORT_REACH):
+                    return None  # it goes back further than it can count, so most likely any distance
                 continue
             if flaw := transducer_flaw(found, fuel):
                 raise InternalError(f"the transducer for {machine.name} is wrong: {flaw}")
