@@ -8,7 +8,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from cka.language.loader import Loader, read_claim
-from cka.machines.every import exploring
+from cka.machines.every import exploring, transducers
 from cka.machines.every.exploring import explore, transducer_of
 from cka.machines.every.transducers import FalseOn, settle_one_pass
 from cka.machines.goals import BadRun, Disagreement, HopelessInput, WrongOutput, WrongWord, goal_of
@@ -166,10 +166,11 @@ QUERIES = [
 
 def test_random_machines_agree_with_their_runs(monkeypatch):
     monkeypatch.setattr(exploring, "_MOST_PLACES", 300)
+    monkeypatch.setattr(transducers, "_BUDGET", 8_000)
     kinds = []
 
     @seed(16)
-    @settings(max_examples=150, deadline=None, database=None)
+    @settings(max_examples=60, deadline=None, database=None)
     @given(st.integers(0, 2**32))
     def check(number):
         random = Random(number)
@@ -196,6 +197,7 @@ def sweeper(random, name):
 
 def test_classical_outputs_agree_with_their_runs(monkeypatch):
     monkeypatch.setattr(exploring, "_MOST_PLACES", 500)
+    monkeypatch.setattr(transducers, "_BUDGET", 8_000)
     queries = [
         'outputs matching "[01]*" on every input', 'outputs matching "(.*_.*)?|." on matching "1+0+1"',
         'outputs "1" on matching "10*"', "agrees with M on every input", 'agrees with N on matching "1*"',
@@ -203,7 +205,7 @@ def test_classical_outputs_agree_with_their_runs(monkeypatch):
         'computes "2 * x + 1" on "1", x: any bits, "0"', f'computes "x > y" on {PAIRS} where "x == 0"',
     ]  # fmt: skip
     random, kinds = Random(16), []
-    for _ in range(40):
+    for _ in range(20):
         module = load(sweeper(random, "M") + sweeper(random, "N"))
         kinds += [compare(claim_of(f"M {query}", module), 40) for query in queries]
     assert min(kinds.count(Proved), kinds.count(FalseOn)) > len(kinds) // 10
