@@ -109,6 +109,7 @@ class _Checking:
 
     def in_pieces(self, claim: MachineClaim) -> Outcome:
         """What is proved of a piece is never passed on, since it says nothing of the rest."""
+        self._winners.append(attempts.LazyInterpreter())  # the first pieces are small
         proved: list[Proved] = []
         so_far = ""
 

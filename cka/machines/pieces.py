@@ -9,8 +9,7 @@ from cka.model.outcomes import Proved, weakest
 from cka.semantics.inputs import of_lengths, only
 from cka.semantics.lengths import bound_at, by_length
 
-_FIRST_LENGTHS = 6  # of inputs of every length, these are taken together
-_GROWTH = 1.25  # and then those up to so many times the shortest
+_GROWTH = 1.25  # of inputs of every length, those up to so many times the shortest are taken together
 
 
 class NoBound(Exception):
@@ -56,8 +55,7 @@ def around(claim: MachineClaim, text: str) -> FiniteClaim:
 def _may_join(earlier: Inputs, later: Inputs, claim: MachineClaim) -> bool:
     if later.numbers:
         return False
-    most = max(_FIRST_LENGTHS, _GROWTH * earlier.lengths.start)
-    return not isinstance(claim.inputs, EveryLength) or later.longest <= most
+    return not isinstance(claim.inputs, EveryLength) or later.longest <= _GROWTH * earlier.lengths.start
 
 
 def joined(parts: Sequence[Proved]) -> Proved:

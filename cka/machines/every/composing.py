@@ -4,16 +4,20 @@ A machine that makes one pass is decided outright. For any other, each fault of 
 regular set that covers the inputs. Every query is about each input alone, so what holds on more inputs holds on these.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import partial
-from typing import assert_never
+from typing import TypeVar, assert_never
 
 from cka.kernel.axioms import Theory
+from cka.machines import attempts
 from cka.machines.deepening import NO_RUN_ACCEPTS
+from cka.machines.engine import Spend
 from cka.machines.every import place_values, weights, windows
 from cka.machines.every.transducers import FalseOn, settle_one_pass
 from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord, goal_of
-from cka.model.fuel import Fuel
+from cka.machines.portfolio import answers
+from cka.model.fuel import Fuel, Metered
 from cka.model.machines import FiniteClaim, Inputs, Machine, MachineClaim
 from cka.model.outcomes import Caution, Proved
 from cka.model.patterns import Pattern
@@ -21,6 +25,7 @@ from cka.semantics.runs import Target
 from cka.semantics.word_sets import WordSet, covering, restricted
 from cka.terms import Term
 
+T = TypeVar("T")
 # What is to be shown, and the search that says how, if it can.
 _Need = tuple[str, Callable[[Fuel], str | None]]
 _ACCEPTED, _STUCK = Target("accepted"), Target("stuck")
@@ -31,7 +36,20 @@ _EMPTINESS = 20_000  # fuel to see that no run ever accepts
 def for_every_input(
     claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
 ) -> Proved | FalseOn | None:
-    return settle_one_pass(claim, theory, expand, fuel) or _by_invariants(claim, theory, expand, fuel)
+    return _first_found(
+        [partial(each, claim, theory, expand) for each in (settle_one_pass, _by_invariants)], fuel
+    )
+
+
+def _first_found(searches: Sequence[Callable[[Fuel], T | None]], fuel: Fuel) -> T | None:
+    """They take turns, since each may be slow to give up where another succeeds at once."""
+
+    def metered(search: Callable[[Fuel], T | None], spend: Spend) -> T | None:
+        return search(Metered(spend))
+
+    in_turn = answers([partial(metered, each) for each in searches], attempts.TURN, attempts.TURN, fuel.burn)
+    with closing(in_turn) as found:
+        return next((each for _, each in found if each is not None), None)
 
 
 def _by_invariants(
@@ -97,7 +115,7 @@ def _needs(
 
 
 def _halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
-    return weights.halts(machine, words, fuel) or place_values.halts(machine, words, fuel)
+    return _first_found([partial(each.halts, machine, words) for each in (weights, place_values)], fuel)
 
 
 def _is_the_final_state(target: Target, machine: Machine) -> bool:
