@@ -41,9 +41,9 @@ _ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyIn
 HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
 
-# Proofs for every input take turns with the engines. They are also tried on a finite set that is huge, at a price.
+# Proofs for every input take turns with the engines. They are also tried on a finite set that is huge.
 HUGE_SET = 1 << 20
-PRICE_ON_A_FINITE_SET = 4
+PRICE_ON_EVERY_LENGTH, PRICE_ON_A_FINITE_SET = 0.5, 4.0  # of their work, against that of the engines
 
 
 def stages_for(inputs: Inputs, options: Options) -> tuple[Stage, ...]:

@@ -73,8 +73,12 @@ def _by_a_proof(
 ) -> Outcome | None:
     if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
         return None
-    price = 1 if isinstance(claim.inputs, EveryLength) else attempts.PRICE_ON_A_FINITE_SET
-    found = for_every_input(claim, theory, expand, Metered(lambda units: spend(units * price)))
+    price = (
+        attempts.PRICE_ON_EVERY_LENGTH
+        if isinstance(claim.inputs, EveryLength)
+        else attempts.PRICE_ON_A_FINITE_SET
+    )
+    found = for_every_input(claim, theory, expand, Metered(lambda units: spend(int(units * price))))
     if not isinstance(found, FalseOn):
         return found
     if not isinstance(claim.inputs, EveryLength):

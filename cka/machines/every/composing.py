@@ -29,6 +29,7 @@ T = TypeVar("T")
 # What is to be shown, and the search that says how, if it can.
 _Need = tuple[str, Callable[[Fuel], str | None]]
 _ACCEPTED, _STUCK = Target("accepted"), Target("stuck")
+_GLANCE = 10_000
 _SETS = 200_000  # fuel for the automata of the sets of inputs
 _EMPTINESS = 20_000  # fuel to see that no run ever accepts
 
@@ -36,9 +37,12 @@ _EMPTINESS = 20_000  # fuel to see that no run ever accepts
 def for_every_input(
     claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
 ) -> Proved | FalseOn | None:
-    return _first_found(
-        [partial(each, claim, theory, expand) for each in (settle_one_pass, _by_invariants)], fuel
-    )
+    one_pass = partial(settle_one_pass, claim, theory, expand)
+    by_invariants = partial(_by_invariants, claim, theory, expand)
+    # Most machines of one pass are settled in a glance, and that answer is the better one, as it may also refute.
+    with fuel.share(_GLANCE) as share:
+        return one_pass(share) or by_invariants(fuel)
+    return _first_found([by_invariants, one_pass], fuel)
 
 
 def _first_found(searches: Sequence[Callable[[Fuel], T | None]], fuel: Fuel) -> T | None:
@@ -47,7 +51,9 @@ def _first_found(searches: Sequence[Callable[[Fuel], T | None]], fuel: Fuel) -> 
     def metered(search: Callable[[Fuel], T | None], spend: Spend) -> T | None:
         return search(Metered(spend))
 
-    in_turn = answers([partial(metered, each) for each in searches], attempts.TURN, attempts.TURN, fuel.burn)
+    in_turn = answers(
+        [partial(metered, each) for each in searches], attempts.HEAD_START, attempts.TURN, fuel.burn
+    )
     with closing(in_turn) as found:
         return next((each for _, each in found if each is not None), None)
 
