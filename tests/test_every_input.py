@@ -105,3 +105,22 @@ def test_the_covering_set_has_every_input(inputs):
             words.has(word) and begins,
             words.has(word) and not begins,
         )
+
+
+@pytest.mark.parametrize(
+    ("claim", "warning"),
+    [
+        ('Abc halts on every input where "len(w) < 0"', "no input was found"),
+        ('Insertion halts on x: any bits where "x * x == 1 << 40"', None),
+        ('Abc refines t* on every input where "len(w) == 2"', "no run accepts"),
+        ("Abc refines t* on every input", None),
+    ],
+)
+def test_a_proof_that_ignores_a_where_says_if_it_may_be_empty(claim, warning):
+    found = for_every_input(read_claim(claim, "cka", ZOO).task.claim, "cka", lambda term: term, Fuel())
+    assert [each.text[: len(warning)] for each in found.warnings] == ([warning] if warning else [])
+
+
+def test_nothing_is_proved_within_a_bound_that_turns_negative():
+    claim = read_claim('Abc never accepts on matching "b.*" within "100 - n"', "cka", ZOO).task.claim
+    assert for_every_input(claim, "cka", lambda term: term, Fuel()) is None

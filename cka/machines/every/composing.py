@@ -11,34 +11,51 @@ from typing import TypeVar, assert_never
 
 from cka.kernel.axioms import Theory
 from cka.machines import attempts
-from cka.machines.deepening import NO_RUN_ACCEPTS
 from cka.machines.engine import Spend
 from cka.machines.every import place_values, weights, windows
+from cka.machines.every.emptiness import emptiness_warnings
 from cka.machines.every.transducers import FalseOn, settle_one_pass
 from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord, goal_of
 from cka.machines.portfolio import answers
+from cka.model.expressions import Expression
 from cka.model.fuel import Fuel, Metered
-from cka.model.machines import FiniteClaim, Inputs, Machine, MachineClaim
-from cka.model.outcomes import Caution, Proved
+from cka.model.machines import AgreesWith, EveryLength, FiniteClaim, Inputs, Machine, MachineClaim, Refines
+from cka.model.outcomes import Proved
 from cka.model.patterns import Pattern
 from cka.semantics.runs import Target
 from cka.semantics.word_sets import WordSet, covering, restricted
 from cka.terms import Term
 
 T = TypeVar("T")
+_Found = Proved | FalseOn | None
 # What is to be shown, and the search that says how, if it can.
 _Need = tuple[str, Callable[[Fuel], str | None]]
 _ACCEPTED, _STUCK = Target("accepted"), Target("stuck")
 _GLANCE = 10_000
 _SETS = 200_000  # fuel for the automata of the sets of inputs
-_EMPTINESS = 20_000  # fuel to see that no run ever accepts
 
 
 def for_every_input(
     claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
 ) -> Proved | FalseOn | None:
-    one_pass = partial(settle_one_pass, claim, theory, expand)
-    by_invariants = partial(_by_invariants, claim, theory, expand)
+    if isinstance(claim.within, tuple) and not _is_always_a_bound(claim.within):
+        return None
+    found = _search(claim, theory, expand, fuel)
+    is_filtered = isinstance(claim.inputs, EveryLength) and claim.inputs.like.where is not None
+    if isinstance(found, Proved) and is_filtered and not found.warnings:
+        accepting = isinstance(claim.query, Refines | AgreesWith)
+        return found._replace(warnings=emptiness_warnings(claim, accepting, fuel))
+    return found
+
+
+def _is_always_a_bound(within: Expression) -> bool:
+    """Whether it plainly is never negative, and always has a value."""
+    return all(item >= 0 if isinstance(item, int) else item in ("n", "+", "*") for item in within)
+
+
+def _search(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel) -> _Found:
+    one_pass: Callable[[Fuel], _Found] = partial(settle_one_pass, claim, theory, expand)
+    by_invariants: Callable[[Fuel], _Found] = partial(_by_invariants, claim, theory, expand)
     # Most machines of one pass are settled in a glance, and that answer is the better one, as it may also refute.
     with fuel.share(_GLANCE) as share:
         return one_pass(share) or by_invariants(fuel)
@@ -79,10 +96,7 @@ def _by_invariants(
         if (how := search(fuel)) is None:
             return None
         lines.append(f"{what}: {how}")
-    warnings: tuple[Caution, ...] = ()
-    with fuel.share(_EMPTINESS) as share:
-        if goal.warns_if_empty and windows.never(machine, words, _ACCEPTED, share):
-            warnings = (Caution(f"{NO_RUN_ACCEPTS}, so this passes emptily"),)
+    warnings = emptiness_warnings(claim, True, fuel) if goal.warns_if_empty else ()
     return Proved("decision", "\n".join(lines), warnings=warnings)
 
 
