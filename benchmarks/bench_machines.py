@@ -6,7 +6,6 @@ from pathlib import Path
 import z3
 
 from cka.language.loader import Loader
-from cka.model.machines import ANY
 from harness import CASES, ROOT, note, passing, target
 from support import settle
 
@@ -30,10 +29,10 @@ def plain_halting(machine, length: int, bound: int) -> bool:
         moves = [
             z3.And(
                 state == rule.source,
-                rule.reads[0] == ANY or tape[head] == rule.reads[0],
+                *(tape[head] == symbol for _, (symbol,) in rule.tests),
                 later[0] == rule.target,
                 later[1] == head + rule.move,
-                later[2] == (tape if rule.writes[0] == ANY else z3.Store(tape, head, rule.writes[0])),
+                later[2] == (z3.Store(tape, head, rule.changes[0][1]) if rule.changes else tape),
             )
             for rule in machine.rules
         ]

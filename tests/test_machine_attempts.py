@@ -12,7 +12,7 @@ from cka.machines import attempts
 from cka.machines.checking import may_lack_warnings, settle_machine
 from cka.model.claims import Options
 from cka.model.machine_witnesses import machine_witness_json
-from cka.model.machines import ANY, Query, Rule
+from cka.model.machines import Query, Rule
 from cka.model.outcomes import Proved, Unknown
 from cka.semantics.inputs import bit_places, words_of
 from cka.semantics.interpreter import program_of
@@ -99,13 +99,14 @@ def test_no_two_queries_are_equal():
     assert len(set(queries)) == len(queries)
 
 
-needs = st.sampled_from([ANY, 0, 1, 2])
+needs = st.sampled_from([None, (0,), (1,), (2,), (0, 1), (1, 2)])
 
 
 @given(st.lists(st.tuples(st.sampled_from(["do", "read", "write"]), needs, needs, needs), max_size=12))
 def test_overlaps_are_those_of_testing_every_pair(parts):
     rules = [
-        Rule(0, 0, kind, (top, bottom), (ANY, ANY), symbol=symbol) for kind, top, bottom, symbol in parts
+        Rule(0, 0, kind, tuple(each for each in enumerate(column) if each[1]), inputs=inputs)
+        for kind, *column, inputs in parts
     ]
     numbers = range(len(rules))
     expected = [(one, other) for one, other in combinations(numbers, 2) if overlap(rules[one], rules[other])]

@@ -14,19 +14,52 @@ TICK: Final = action("t")  # what an imported or converted machine performs
 Word = tuple[int, ...]
 
 
+class Copy(NamedTuple):
+    """What this row held before the step."""
+
+    row: int
+
+
+class Bit(NamedTuple):
+    """The lowest bit of an expression over rows, which it names by `row_name`. Those must hold `0` or `1`."""
+
+    expression: Expression
+    rows: tuple[int, ...]
+    text: str  # which reads back as the same
+
+
+def row_name(row: int) -> str:
+    return f"row({row + 1})"
+
+
+Value = int | Copy | Bit
+
+
 class Rule(NamedTuple):
-    """`reads` and `writes` are columns. A `read` or `write` has a `row`, and a `read` its input `symbol`."""
+    """It names only the rows that matter to it, in their order, so its size does not depend on the machine's height.
+
+    A rule with a `Bit` tests that the bit's rows hold `0` or `1`, and its expression then always has a value.
+    """
 
     source: int
     target: int
     kind: Literal["read", "write", "do"]
-    reads: Word
-    writes: Word
+    tests: tuple[tuple[int, Word], ...] = ()  # the symbols that each of these rows may hold
+    changes: tuple[tuple[int, Value], ...] = ()
     move: int = 0
     erases: bool = False
     label: Term = ONE
-    row: int = 0
-    symbol: int = ANY
+    row: int = 0  # of a `read` or a `write`
+    inputs: Word | None = None  # the symbols that a `read` takes; None for all
+
+
+def column_rule(
+    source: int, target: int, reads: Word, writes: Word, move: int, label: Term, erases: bool = False
+) -> Rule:
+    """A `do` from whole columns, which may have `ANY`."""
+    tests = tuple((row, (symbol,)) for row, symbol in enumerate(reads) if symbol != ANY)
+    changes = tuple((row, symbol) for row, symbol in enumerate(writes) if symbol != ANY)
+    return Rule(source, target, "do", tests, changes, move, erases, label)
 
 
 class Machine(NamedTuple):

@@ -8,17 +8,20 @@ the head's place in it. So it is computed once by single steps, and then reused.
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from itertools import groupby
+from typing import assert_never
 
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import End
-from cka.model.machines import ANY, BLANK, GAP, Machine, Path, Word
+from cka.model.machines import ANY, BLANK, GAP, Bit, Copy, Machine, Path, Rule, Value, Word, row_name
 from cka.model.per_machine import per_machine
+from cka.semantics.arithmetic import value_of
 from cka.semantics.overlaps import overlapping
 from cka.terms import ONE, Term
 
 _SHIFT = 4
 _BLOCK = 1 << _SHIFT
 _LONGEST_LEAP = 4096
+_MOST_REMEMBERED_BITS = 1 << 28  # in the columns whose options are kept
 _MOST_LEAPS = 200_000
 # The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.
 Leap = tuple[int, int, int, tuple[int, int], int, tuple[Term, ...]]
@@ -38,6 +41,7 @@ class Program:
         self.deterministic = not any(any(overlapping(machine.rules, numbers)) for numbers in self.rules_from)
         self._rivals: dict[int, dict[int, list[int]]] = {}
         self._symbol_numbers = {symbol: number for number, symbol in enumerate((GAP, *machine.symbols[1:]))}
+        self.bits = (self._symbol_numbers.get("0", ANY), self._symbol_numbers.get("1", ANY))
         self.reading = {rule.source for rule in machine.rules if rule.kind == "read"}
         labels = {rule.label for rule in machine.rules}
         self.only_label = labels.pop() if len(labels) == 1 else None  # then a word is just a length
@@ -62,24 +66,50 @@ class Program:
             column >> row * self.cell_bits & (1 << self.cell_bits) - 1 for row in range(self.machine.rows)
         )
 
+    def cell(self, column: int, row: int) -> int:
+        return column >> row * self.cell_bits & (1 << self.cell_bits) - 1
+
     def options(self, state: int, column: int, next_input: int) -> dict[int, int]:
         """The enabled rules, each with the column that it leaves."""
         key = (state, column, next_input)
         if key not in self._options:
-            cells, found = self.unpack(column), {}
-            for number in self.rules_from[state]:
-                rule = self.machine.rules[number]
-                needs = zip((*rule.reads, rule.symbol), (*cells, next_input), strict=True)
-                if any(wanted not in (ANY, held) for wanted, held in needs):
-                    continue
-                if rule.kind == "write" and cells[rule.row] == BLANK:
-                    continue
-                after = [held if new == ANY else new for new, held in zip(rule.writes, cells, strict=True)]
-                if rule.kind == "read":
-                    after[rule.row] = next_input
-                found[number] = sum(cell << row * self.cell_bits for row, cell in enumerate(after))
-            self._options[key] = found
+            if len(self._options) * self.column_bits > _MOST_REMEMBERED_BITS:
+                self._options.clear()
+            rules = self.machine.rules
+            self._options[key] = {
+                number: self._after(rules[number], column, next_input)
+                for number in self.rules_from[state]
+                if self._is_enabled(rules[number], column, next_input)
+            }
         return self._options[key]
+
+    def _is_enabled(self, rule: Rule, column: int, next_input: int) -> bool:
+        if rule.inputs is not None and next_input not in rule.inputs:
+            return False
+        if rule.kind == "write" and self.cell(column, rule.row) == BLANK:
+            return False
+        return all(self.cell(column, row) in allowed for row, allowed in rule.tests)
+
+    def _after(self, rule: Rule, column: int, next_input: int) -> int:
+        after = column
+        for row, value in [(rule.row, next_input)] if rule.kind == "read" else rule.changes:
+            after ^= (self.cell(column, row) ^ self.symbol_for(value, column)) << row * self.cell_bits
+        return after
+
+    def symbol_for(self, value: Value, column: int) -> int:
+        match value:
+            case int():
+                return value
+            case Copy(row):
+                return self.cell(column, row)
+            case Bit(expression, rows, _):
+                bits = {row_name(row): self.bits.index(self.cell(column, row)) for row in rows}
+                number = value_of(expression, bits)
+                if not isinstance(number, int):
+                    raise InternalError("the expression of a rule has no value")
+                return self.bits[number & 1]
+            case _:
+                assert_never(value)
 
 
 program_of = per_machine(Program, most=16)
@@ -146,7 +176,7 @@ class Run:
         if rule.kind == "read":
             self.position = min(self.position + 1, len(self.input))
         elif rule.kind == "write":
-            self.written.append(self.program.unpack(column)[rule.row])
+            self.written.append(self.program.cell(column, rule.row))
         elif not rule.erases or self._marks_towards(rule.move):
             self.head += rule.move
             if self.head < self.leftmost:

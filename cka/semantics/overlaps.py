@@ -1,28 +1,31 @@
 """Which rules of a state can be enabled together, without testing every pair.
 
-Rules are grouped by the places that they test. Two rules can overlap only if they ask for the same symbols at the
-places that both test, so between two groups the candidates are found by looking those symbols up.
+Rules are grouped by the places at which they ask for just one symbol. Two rules can overlap only if they ask for the
+same symbols at the places that both test so, and between two groups the candidates are found by looking those up.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
-from cka.model.machines import ANY, BLANK, Rule, Word
+from cka.model.machines import BLANK, Rule, Word
 
 _FEW = 4  # so few rules are quicker to test in pairs than to group
+_INPUT = -1  # the next input symbol, as one more row
 
 
-def _needs(rule: Rule) -> Word:
-    """What the rule asks of each row, and then of the next input symbol."""
-    return (*rule.reads, rule.symbol)
+def _needs(rule: Rule) -> dict[int, Word]:
+    return dict(rule.tests) if rule.inputs is None else {**dict(rule.tests), _INPUT: rule.inputs}
 
 
 def overlap(one: Rule, other: Rule) -> bool:
-    needs = list(zip(_needs(one), _needs(other), strict=True))
-    if any(rule.kind == "write" and BLANK in needs[rule.row] for rule in (one, other)):
-        return False
-    return all(a == b or ANY in (a, b) for a, b in needs)
+    both = {row: set(allowed) for row, allowed in _needs(one).items()}
+    for row, allowed in _needs(other).items():
+        both[row] = both[row].intersection(allowed) if row in both else set(allowed)
+    for rule in (one, other):
+        if rule.kind == "write" and rule.row in both:
+            both[rule.row].discard(BLANK)
+    return all(both.values())
 
 
 def overlapping(rules: Sequence[Rule], numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
@@ -33,10 +36,13 @@ def overlapping(rules: Sequence[Rule], numbers: Sequence[int]) -> Iterator[tuple
 
 
 def _candidates(rules: Sequence[Rule], numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
-    needs = {number: _needs(rules[number]) for number in numbers}
+    needs = {
+        number: {row: allowed[0] for row, allowed in _needs(rules[number]).items() if len(allowed) == 1}
+        for number in numbers
+    }
     groups: dict[frozenset[int], list[int]] = defaultdict(list)
     for number in numbers:
-        groups[frozenset(at for at, symbol in enumerate(needs[number]) if symbol != ANY)].append(number)
+        groups[frozenset(needs[number])].append(number)
     for tested, other_tested in combinations_with_replacement(groups, 2):
         shared = list(tested & other_tested)
         asking: dict[Word, list[int]] = defaultdict(list)

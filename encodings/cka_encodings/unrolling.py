@@ -28,9 +28,9 @@ class Transition(Protocol):
     @property
     def kind(self) -> Literal["read", "write", "do"]: ...
     @property
-    def reads(self) -> Sequence[int]: ...
+    def tests(self) -> Sequence[tuple[int, Sequence[int]]]: ...
     @property
-    def writes(self) -> Sequence[int]: ...
+    def changes(self) -> Sequence[tuple[int, object]]: ...
     @property
     def move(self) -> int: ...
     @property
@@ -38,7 +38,7 @@ class Transition(Protocol):
     @property
     def row(self) -> int: ...
     @property
-    def symbol(self) -> int: ...
+    def inputs(self) -> Sequence[int] | None: ...
 
 
 class Table(NamedTuple):
@@ -250,16 +250,16 @@ class Unrolling:
                 continue
             if row == self._table.rows:
                 held = [symbol for symbol, _, _ in self._next_input(place.position)]
-                needs = [rule.symbol for rule in covering]
+                needs = [rule.inputs for rule in covering]
             else:
                 possible = self._possible(maybe, self._cell(place.head, row))
                 held = [symbol for symbol in symbols if possible >> symbol & 1]
-                needs = [rule.reads[row] for rule in covering]
+                needs = [dict(rule.tests).get(row) for rule in covering]
             groups = {
                 tuple(
                     at
                     for at, need in enumerate(needs)
-                    if need in (ANY, symbol)
+                    if (need is None or symbol in need)
                     and not (symbol == BLANK and covering[at].kind == "write" and covering[at].row == row)
                 )
                 for symbol in held
@@ -308,16 +308,17 @@ class Unrolling:
     def _branches(self, rule: Transition, place: Place, maybe: int) -> Iterator[_Branch]:
         circuit, head, position = self._circuit, place.head, place.position
         tests = []
-        for row, symbol in enumerate(rule.reads):
-            if symbol != ANY:
-                tests.append(self._holds(maybe, self._cell(head, row), symbol))
-                maybe = self._narrowed(maybe, self._cell(head, row), 1 << symbol)
+        for row, allowed in rule.tests:
+            cell, symbols = self._cell(head, row), sum(1 << symbol for symbol in allowed)
+            if (possible := self._possible(maybe, cell)) & ~symbols:
+                tests.append(circuit.any(self._holds(maybe, cell, symbol) for symbol in allowed))
+                maybe = self._narrowed(maybe, cell, possible & symbols)
         if (guard := circuit.all(tests)) == FALSE:
             return
         cell = self._cell(head, rule.row)
         if rule.kind == "read":
             for symbol, seen, following in self._next_input(position):
-                if rule.symbol in (ANY, symbol):
+                if rule.inputs is None or symbol in rule.inputs:
                     yield _Branch(
                         seen, head, following, self._narrowed(maybe, cell, 1 << symbol), [(cell, symbol)]
                     )
@@ -328,9 +329,11 @@ class Unrolling:
                     yield _Branch(held, head, position, after, (), symbol if self._outputs else None)
         else:
             changes = []
-            for row, symbol in enumerate(rule.writes):
-                cell = self._cell(head, row)
-                if symbol != ANY and self._possible(maybe, cell) != 1 << symbol:
+            for row, value in rule.changes:
+                if not isinstance(value, int):
+                    raise TooLarge("it has a computed cell")
+                cell, symbol = self._cell(head, row), value
+                if self._possible(maybe, cell) != 1 << symbol:
                     changes.append((cell, symbol))
                     maybe = self._narrowed(maybe, cell, 1 << symbol)
             stays = FALSE

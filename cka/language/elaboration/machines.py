@@ -8,7 +8,7 @@ from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.model.boolean import is_literal
 from cka.model.limits import MAX_SUBTERMS
-from cka.model.machines import ANY, BLANK, Machine, Rule
+from cka.model.machines import ANY, BLANK, Machine, Rule, column_rule
 from cka.terms import ONE, Term, actions, flat
 
 _MOST_ROWS = 10_000
@@ -108,7 +108,7 @@ class _RuleReader:
                     word.start, "`do 1` must not change the tape; write `*` here, or name an action"
                 )
         erases = all(_is_special(word) and word.text == "eps" for word in written.writes)
-        return Rule(source, target, "do", reads, writes, _MOVES[written.move.text], erases, label)
+        return column_rule(source, target, reads, writes, _MOVES[written.move.text], label, erases)
 
     def transfer(self, source: int, target: int, written: syntax.Transfer) -> Rule:
         if self.classical:
@@ -118,13 +118,11 @@ class _RuleReader:
         if not 0 <= row < self.rows:
             message = f"there is no row {written.row.text}; rows count from 1 to {self.rows}"
             raise Misread(written.row.start, message)
-        anything = (ANY,) * self.rows
         if written.verb == "read":
-            return Rule(source, target, "read", anything, anything, row=row, symbol=symbol)
+            return Rule(source, target, "read", row=row, inputs=None if symbol == ANY else (symbol,))
         if symbol == BLANK:
             raise Misread(written.symbol.start, "a blank cannot be output; `write *` takes any other symbol")
-        column = (*anything[:row], symbol, *anything[row + 1 :])
-        return Rule(source, target, "write", column, anything, row=row)
+        return Rule(source, target, "write", () if symbol == ANY else ((row, (symbol,)),), row=row)
 
     def _label(self, written: syntax.Term) -> Term:
         """A label is kept as the list of its actions, which a few `let`s can make enormous."""

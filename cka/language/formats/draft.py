@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cka.language.source import Misread, Source
 from cka.model.errors import InputError
-from cka.model.machines import ANY, BLANK, TICK, Machine, Rule
+from cka.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
 
 _MOST_RULES = 200_000
 _TOO_MANY = f"this machine is over the limit of {_MOST_RULES:,} rules"
@@ -66,7 +66,7 @@ class Draft:
         for source, reads, writes, move, target, unless in self.moves:
             for held in [text for text in ("", *texts) if text not in unless] if unless else [reads]:
                 columns = (numbers[held],), (numbers[writes],)
-                rules[Rule(states[source], states[target], "do", *columns, move, label=TICK)] = None
+                rules[column_rule(states[source], states[target], *columns, move, TICK)] = None
             if len(rules) > _MOST_RULES:
                 raise InputError(_TOO_MANY, self.source.name)
         finals = tuple(sorted({states[state] for state in self.finals}))

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from cka.model.errors import InputError
-from cka.model.machines import ANY, TICK, Machine, Rule, Word
+from cka.model.machines import ANY, TICK, Machine, Rule, Word, column_rule
 from cka.terms import ONE, Term
 
 _MOST_RULES = 300_000
@@ -46,7 +46,7 @@ class Builder:
     def do(self, source: Key, reads: Word, writes: Word, move: int, target: Key, label: Term = ONE) -> None:
         if label is ONE and any(new not in (ANY, old) for old, new in zip(reads, writes, strict=True)):
             label = TICK
-        self.add(Rule(self.state(source), self.state(target), "do", reads, writes, move, False, label))
+        self.add(column_rule(self.state(source), self.state(target), reads, writes, move, label))
 
     def machine(self, final: Key, rows: int, classical: bool) -> Machine:
         finals, symbols = (self.state(final),), ("_", *list(self._symbols)[1:])

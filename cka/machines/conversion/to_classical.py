@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from cka.machines.conversion.builder import Builder, Key
-from cka.model.machines import ANY, BLANK, Machine, Rule
+from cka.machines.conversion.tables import Line, lines_of
+from cka.model.machines import ANY, BLANK, Machine
 from cka.semantics.interpreter import program_of
 from cka.terms import ONE, Term
 
@@ -67,12 +68,14 @@ class _Conversion:
             yield bars, self._bar, 1, self._scan(state, BLANK)
 
     def _scan(self, state: int, seen: int) -> Key:
-        rules = [self._machine.rules[number] for number in self._program.rules_from[state]]
+        rules = [
+            line for number in self._program.rules_from[state] for line in lines_of(self._machine, number)
+        ]
         fitting = tuple(rule._replace(symbol=seen) for rule in rules if rule.symbol in (ANY, seen))
         spelt = [each for rule in fitting for each in self._spelt(rule, seen)]
         return ("scan", self._machine.states[state], 1, tuple(spelt))
 
-    def _spelt(self, rule: Rule, seen: int) -> Iterator[Rule]:
+    def _spelt(self, rule: Line, seen: int) -> Iterator[Line]:
         """The rule with the symbol that it reads or outputs filled in."""
 
         def put(column: tuple[int, ...], symbol: int) -> tuple[int, ...]:
@@ -87,7 +90,7 @@ class _Conversion:
                 else rule._replace(symbol=ANY)
             )
 
-    def scan(self, name: str, row: int, rules: tuple[Rule, ...]) -> Moves:
+    def scan(self, name: str, row: int, rules: tuple[Line, ...]) -> Moves:
         """Down the column, keeping the rules that fit. The choice among them is made in the last row."""
         for held in (BLANK, *self._marks):
             fitting = tuple(rule for rule in rules if rule.reads[row - 1] in (ANY, held))
@@ -96,7 +99,7 @@ class _Conversion:
             for rule in fitting if row == self._rows else ():
                 yield [held], rule.writes[-1], -1, ("apply", name, row - 1, rule), rule.label
 
-    def apply(self, name: str, row: int, rule: Rule) -> Moves:
+    def apply(self, name: str, row: int, rule: Line) -> Moves:
         """Back up the column, writing it, and then from the bar the rest of the rule."""
         if row:
             yield _ALL, rule.writes[row - 1], -1, ("apply", name, row - 1, rule)

@@ -5,7 +5,8 @@ symbols of the output is written as the symbol `"_"`, which is how the classical
 """
 
 from cka.machines.conversion.builder import Builder, Key
-from cka.model.machines import ANY, BLANK, Machine, Rule, Word
+from cka.model.machines import ANY, BLANK, TICK, Machine, Rule, Word
+from cka.terms import ONE
 
 
 class _Conversion:
@@ -28,7 +29,7 @@ class _Conversion:
 
     def _load(self) -> None:
         out, used = self._out, self._used
-        out.add(Rule(0, out.state(("loaded",)), "read", self._column(), self._column()))
+        out.add(Rule(0, out.state(("loaded",)), "read"))
         for symbol in self._machine.alphabet:
             self._on("loaded", symbol, ANY, 1, "load", self._column(mark=used))
         self._on("loaded", BLANK, ANY, -1, "rewind")
@@ -71,7 +72,7 @@ class _Conversion:
         on("left", ANY, BLANK, 1, "skip")
         on("skip", BLANK, ANY, 1, "skip")
         for state in ("skip", "emit"):
-            out.add(Rule(out.state((state,)), out.state(("next",)), "write", self._column(), self._column()))
+            out.add(Rule(out.state((state,)), out.state(("next",)), "write"))
         on("next", ANY, ANY, 1, "emit")
         on("emit", BLANK, used, 0, "emit", self._column(out.symbol("_", fresh=False)))
         on("emit", BLANK, BLANK, 0, "done")
@@ -82,8 +83,9 @@ class _Conversion:
         for rule in machine.rules:
             looks = rule.erases and rule.move
             target = self._erase(rule.target, rule.move) if looks else self._state(rule.target)
-            writes = (*rule.writes, self._here if looks else self._used)
-            out.do(self._state(rule.source), (*rule.reads, ANY), writes, rule.move, target, rule.label)
+            changes = (*rule.changes, (machine.rows, self._here if looks else self._used))
+            source, label = out.state(self._state(rule.source)), TICK if rule.label is ONE else rule.label
+            out.add(Rule(source, out.state(target), "do", rule.tests, changes, rule.move, False, label))
         for final in machine.finals:
             out.do(self._state(final), self._column(), self._column(mark=self._used), 1, ("right",))
         self._output()

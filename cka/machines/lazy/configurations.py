@@ -12,7 +12,7 @@ are dropped:
 from collections.abc import Iterable, Sequence
 from typing import Final, NamedTuple
 
-from cka.model.machines import ANY, BLANK, Machine, Rule, Word
+from cka.model.machines import BLANK, Copy, Machine, Rule, Word
 from cka.model.per_machine import per_machine
 
 # In place of a state, once a run has hit its target. The last two are for when the run's ending matters.
@@ -42,15 +42,15 @@ def _way_back(rule: Rule, afterwards: int) -> int:
     return _FAR if afterwards == _FAR else afterwards - move
 
 
-def _rows_needed(rule: Rule, afterwards: frozenset[int]) -> set[int]:
+def _rows_needed(rule: Rule, afterwards: frozenset[int], rows: int) -> set[int]:
     """The rows of the head's column that the rule looks at, or leaves for a later one to look at."""
-    seen = {row for row, wanted in enumerate(rule.reads) if wanted != ANY}
-    kept = {row for row, new in enumerate(rule.writes) if new == ANY}
+    seen = {row for row, _ in rule.tests} | {
+        value.row for _, value in rule.changes if isinstance(value, Copy)
+    }
+    written = {rule.row} if rule.kind == "read" else {row for row, _ in rule.changes}
     if rule.kind == "write":
         seen.add(rule.row)
-    elif rule.kind == "read":
-        kept.discard(rule.row)
-    return seen | (kept if rule.move else kept & afterwards)
+    return seen | (set(range(rows) if rule.move else afterwards) - written)
 
 
 class _Needs(NamedTuple):
@@ -72,7 +72,7 @@ def _needs(machine: Machine) -> list[_Needs]:
             before, afterwards = needs[rule.source], needs[rule.target]
             needs[rule.source] = _Needs(
                 max(before.way_back, _way_back(rule, afterwards.way_back)),
-                before.rows | _rows_needed(rule, afterwards.rows),
+                before.rows | _rows_needed(rule, afterwards.rows, machine.rows),
             )
             if needs[rule.source] != before:
                 pending.append(rule.source)
