@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator
 
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run, new_run, program_of
 from cka.semantics.invariants import ClosedRuns, Loop, outline
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
@@ -32,7 +32,7 @@ def repeating_run(
     machine: Machine, text: str, skip: int, pick: Callable[[list[int]], int], fuel: Fuel
 ) -> Loop | None:
     """Brent's cycle search, on the whole configuration and on the moments when the head is further out than ever."""
-    run = Run(program_of(machine), text).fork()
+    run = new_run(program_of(machine), text).fork()
     run.advance(skip)
     first, choices = run.steps, list[int]()
     low, high = min(run.extent().start, run.head + 1) - 1, max(run.extent().stop - 1, run.head)
@@ -66,7 +66,7 @@ class Reachable:
 
     def __init__(self, machine: Machine, text: str, target: Target) -> None:
         self._machine, self._text, self._target = machine, text, target
-        self._members = [(Run(program_of(machine), text).fork(), 0)]
+        self._members = [(new_run(program_of(machine), text).fork(), 0)]
         self._edges: list[dict[int, int]] = []
 
     def explore(self, fuel: Fuel) -> None:

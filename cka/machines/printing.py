@@ -66,7 +66,8 @@ def operation_text(machine: Machine, rule: Rule) -> str:
     }
     writes = {row: "eps" if rule.erases else _value_text(machine, value) for row, value in rule.changes}
     columns = f"{_column_text(machine, reads)} / {_column_text(machine, writes)}"
-    return f"do {label_text(rule.label)} {columns} {_MOVES[rule.move]}"
+    moves = f"[{','.join(_MOVES[move] for move in rule.moves)}]" if rule.moves else _MOVES[rule.move]
+    return f"do {label_text(rule.label)} {columns} {moves}"
 
 
 def block_text(machine: Machine) -> Iterator[str]:
@@ -76,6 +77,7 @@ def block_text(machine: Machine) -> Iterator[str]:
     headers = {
         "kind": "classical" if machine.classical else "",
         "rows": str(machine.rows) if machine.rows > 1 else "",
+        "heads": "independent" if machine.independent else "",
         "alphabet": ", ".join(_symbol_text(machine, symbol) for symbol in machine.alphabet or [BLANK]),
         "symbols": ", ".join(_symbol_text(machine, symbol) for symbol in others),
         "start": states[0],

@@ -19,7 +19,7 @@ from cka.model.machines import Matching, Path
 from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import value_of
 from cka.semantics.inputs import bit_places, candidates, classes_of, values_in
-from cka.semantics.interpreter import Program, Run, program_of
+from cka.semantics.interpreter import Program, new_run, program_of
 from cka.semantics.outputs import Expected
 from cka.semantics.runs import Target
 from cka.terms import ONE
@@ -163,7 +163,7 @@ class UnrolledEngine(ABC):
 
     def _path(self, target: Target, bound: int, holds: Model, side: int = 0) -> Path:
         steps = next(time for time, literal in self._hits(target, bound, side) if holds(literal))
-        run, choices = Run(self._programs[side], self._input(holds)), list[int]()
+        run, choices = new_run(self._programs[side], self._input(holds)), list[int]()
         if self._programs[side].deterministic:
             return Path(run.text, steps, choices)
         for fired in self._unrolled(target, bound, side).fired[:steps]:

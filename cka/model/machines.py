@@ -51,6 +51,7 @@ class Rule(NamedTuple):
     label: Term = ONE
     row: int = 0  # of a `read` or a `write`
     inputs: Word | None = None  # the symbols that a `read` takes; None for all
+    moves: tuple[int, ...] = ()  # of each row's head, if the heads are independent. `move` is then the first
 
 
 def column_rule(
@@ -71,6 +72,7 @@ class Machine(NamedTuple):
     rows: int
     classical: bool
     rules: tuple[Rule, ...]
+    independent: bool = False  # a head for each row. It is then classical, has several rows, and never erases
 
     def spell(self, word: Iterable[int]) -> str:
         return "".join(map(self.symbols.__getitem__, word))

@@ -8,6 +8,7 @@ the head's place in it. So it is computed once by single steps, and then reused.
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from itertools import groupby
+from operator import add
 from typing import assert_never
 
 from cka.model.errors import InternalError
@@ -116,7 +117,11 @@ program_of = per_machine(Program, most=16)
 
 
 class Run:
+    """A run with its heads in one column. `new_run` starts one of any machine."""
+
     def __init__(self, program: Program, text: str, head: int = 0) -> None:
+        if program.machine.independent and type(self) is Run:
+            raise InternalError("independent heads were taken for one column of heads")
         self.program = program
         self.text = text
         self.input = program.symbols_of(text)
@@ -155,11 +160,7 @@ class Run:
 
     def extent(self) -> range:
         """The columns from the first to the last that is not blank."""
-        if not self.blocks:
-            return range(self.head, self.head)
-        bits, low, high = self.program.column_bits, min(self.blocks), max(self.blocks)
-        first = ((self.blocks[low] & -self.blocks[low]).bit_length() - 1) // bits
-        return range(low * _BLOCK + first, high * _BLOCK + (self.blocks[high].bit_length() - 1) // bits + 1)
+        return _marked(self.blocks, self.program.column_bits, self.head)
 
     @property
     def next_input(self) -> int:
@@ -257,6 +258,76 @@ class Run:
         return ((step, len(list(repeats))) for step, repeats in groupby(self.labels or ()))
 
 
+class IndependentRun(Run):
+    """A run with a head for each row. `blocks` has each row where it lies, so that a step takes constant time.
+
+    `column`, `row` and `extent` show the rows slid so that all the heads are in the column `head`, where the first
+    row's head is. `leftmost` and `rightmost` are the furthest that any head has been.
+    """
+
+    def __init__(self, program: Program, text: str, head: int = 0) -> None:
+        self.heads = (head,) * program.machine.rows
+        super().__init__(program, text, head)
+
+    def key(self) -> Hashable:
+        return self.state, self.heads, frozenset(self.blocks.items())
+
+    def _cells(self, place: int) -> Iterator[tuple[int, int]]:
+        """For each row, the block that has its cell of this column, and the cell's first bit in the block."""
+        program = self.program
+        for row, head in enumerate(self.heads):
+            at = place + head - self.head
+            yield at >> _SHIFT, at % _BLOCK * program.column_bits + row * program.cell_bits
+
+    def column(self, place: int) -> int:
+        bits, column = self.program.cell_bits, 0
+        for row, (index, shift) in enumerate(self._cells(place)):
+            column |= (self.blocks.get(index, 0) >> shift & (1 << bits) - 1) << row * bits
+        return column
+
+    def _put(self, place: int, column: int) -> None:
+        difference = self.column(place) ^ column
+        for row, (index, shift) in enumerate(self._cells(place)):
+            change = self.program.cell(difference, row) << shift
+            if change and (block := self.blocks.pop(index, 0) ^ change):
+                self.blocks[index] = block
+
+    def marked(self, row: int) -> range:
+        """The cells of a row, where it lies, from the first to the last that is not blank."""
+        bits, cell_bits = self.program.column_bits, self.program.cell_bits
+        mask = sum((1 << cell_bits) - 1 << place * bits + row * cell_bits for place in range(_BLOCK))
+        found = {index: cells for index, block in self.blocks.items() if (cells := block & mask)}
+        return _marked(found, bits, self.heads[row])
+
+    def extent(self) -> range:
+        spans = [(self.marked(row), self.head - head) for row, head in enumerate(self.heads)]
+        ends = [end + slide for span, slide in spans if span for end in (span.start, span.stop)]
+        return range(min(ends, default=self.head), max(ends, default=self.head))
+
+    def row(self, row: int, places: Sequence[int]) -> list[int]:
+        return super().row(row, [place + self.heads[row] - self.head for place in places])
+
+    def fire(self, number: int) -> None:
+        super().fire(number)
+        self.heads = tuple(map(add, self.heads, self.program.machine.rules[number].moves))
+        self.leftmost, self.rightmost = min(self.leftmost, *self.heads), max(self.rightmost, *self.heads)
+
+    def _leap(self, limit: int, stop: int | None) -> None:
+        """There are none, since the heads are in different blocks."""
+
+
+def new_run(program: Program, text: str, head: int = 0) -> Run:
+    return (IndependentRun if program.machine.independent else Run)(program, text, head)
+
+
+def _marked(blocks: dict[int, int], bits: int, head: int) -> range:
+    if not blocks:
+        return range(head, head)
+    low, high = min(blocks), max(blocks)
+    first = ((blocks[low] & -blocks[low]).bit_length() - 1) // bits
+    return range(low * _BLOCK + first, high * _BLOCK + (blocks[high].bit_length() - 1) // bits + 1)
+
+
 def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> Leap:
     machine, bits, labels = program.machine, program.column_bits, list[Term]()
     offsets = [offset]
@@ -280,7 +351,7 @@ def _within_block(program: Program, state: int, block: int, offset: int, stop: i
 
 def replay(machine: Machine, path: Path, pauses: Sequence[int] = ()) -> Iterator[tuple[Run, int | None]]:
     """The run along a path, at each of the given times and at its end, with the rule that it takes next."""
-    run, choices = Run(program_of(machine), path.input, path.head), list(reversed(path.choices))
+    run, choices = new_run(program_of(machine), path.input, path.head), list(reversed(path.choices))
     for time in [*(pause for pause in pauses if pause < path.steps), path.steps]:
         run.advance(time)
         while run.steps < time:

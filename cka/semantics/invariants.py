@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from cka.model.machines import BLANK, Machine, Path
 from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.interpreter import Run, final_run, new_run, program_of
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
 
@@ -67,7 +67,7 @@ class ClosedRuns(NamedTuple):
                 )
                 if after is not None and outline(twin, after) not in inside:
                     return False
-        return outline(Run(program_of(machine), self.input), 0) in inside
+        return outline(new_run(program_of(machine), self.input), 0) in inside
 
 
 Pattern = tuple[int, frozenset[tuple[int, int]]]  # a control, and the columns at some offsets from the head

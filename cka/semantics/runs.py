@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run, new_run, program_of
 from cka.terms import ONE, Term
 
 Moment = Literal["any time", "halted", "accepted", "stuck", "running"]
@@ -54,7 +54,7 @@ def runs(
     widest: float = inf,
 ) -> Iterator[tuple[Path, Run]]:
     """Runs that hit the target within the bound: at least one for each output, if `outputs` matter."""
-    start = Run(program_of(machine), text).fork()
+    start = new_run(program_of(machine), text).fork()
     when, state, watcher = target
     if start.program.deterministic and watcher is None:
         start.advance(bound, state)
