@@ -236,9 +236,9 @@ BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        (JFLAP.replace("</type>", "</type><tapes>2</tapes>"), "several tapes"),
-        (JFLAP.replace("<Machine5/>", '<Machine5><block id="0"/></Machine5>'), "building blocks"),
-        (JFLAP.replace("!1", "a,b}w"), "variables"),
+        (JFLAP.replace("</type>", "</type><tapes>0</tapes>"), "from 1 to 5"),
+        (JFLAP.replace("<Machine5/>", '<Machine5><block id="0"/></Machine5>'), "building block"),
+        (JFLAP.replace("!1", "a,b}"), "variables"),
         (JFLAP.replace("turing", "pda"), "`pda`"),
         (JFLAP.replace("<initial/>", ""), "no state is initial"),
         (JFLAP.replace("<to>2", "<to>9"), "not the id"),
@@ -311,13 +311,19 @@ def manifest_rows():
 
 @pytest.mark.parametrize(("path", "row"), list(manifest_rows()))
 def test_real_files(path, row):
-    if row["stop"] == "load error" or re.search(r"\btapes|block body|nested", row["unusual"]):
-        with pytest.raises(cka.InputError, match=r"several tapes|building blocks|variables"):
+    if row["stop"] == "load error":
+        with pytest.raises(cka.InputError, match="several tapes"):
             machine_from(str(path), None)
-    else:
-        found = run(machine_from(str(path), None), row["input"])
-        assert (found["steps"], found["state"]) == (int(row["steps"]), row["final_state"])
-        assert found["end"] == "running" or found["output"] == row["final_tape"]
-        assert row["verdict"] == "n/a" or row["verdict"] == {"accepted": "accept", "stuck": "reject"}.get(
-            found["end"], "running"
-        )
+        return
+    found = run(machine_from(str(path), None), row["input"])
+    assert found["steps"] == int(row["steps"])
+    # JFLAP names a state inside a block without the blocks around it.
+    if found["end"] == "accepted" or not re.search("block body|nested", row["unusual"]):
+        assert found["state"] == row["final_state"]
+    first, *others = row["final_tape"].split(" | ")
+    if found["end"] != "running":
+        assert found["output"] == first
+        assert [tape.strip("_") for tape in found["tape"][1:]] == others
+    assert row["verdict"] == "n/a" or row["verdict"] == {"accepted": "accept", "stuck": "reject"}.get(
+        found["end"], "running"
+    )

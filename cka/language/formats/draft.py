@@ -8,8 +8,8 @@ from cka.language.source import Misread, Source
 from cka.model.errors import InputError
 from cka.model.machines import ANY, BLANK, TICK, Machine, Rule, Word, column_rule
 
-_MOST_RULES = 200_000
-_TOO_MANY = f"this machine is over the limit of {_MOST_RULES:,} rules"
+MOST_RULES = 200_000
+_TOO_MANY = f"this machine is over the limit of {MOST_RULES:,} rules"
 Numbers = dict[str | None, int]
 
 
@@ -55,9 +55,12 @@ class Draft:
     notes: list[str] = field(default_factory=list)  # remarks that do not fail --strict
     head_mark: str = ""  # the character that, in an input, puts the head on the next symbol
     tapes: int = 1  # each with its own head
+    also_read: set[str] = field(
+        default_factory=set
+    )  # symbols that the file reads, even if no move is left to
 
     def add(self, move: DraftRule, offset: int) -> None:
-        if len(self.moves) >= _MOST_RULES:
+        if len(self.moves) >= MOST_RULES:
             raise Misread(offset, _TOO_MANY)
         self.moves.append(move)
 
@@ -73,7 +76,8 @@ class Draft:
     def machine(self, name: str, alphabet: Sequence[str] | None = None, more: Iterable[str] = ()) -> Machine:
         """The alphabet is by default what the machine reads. `more` are symbols that its input adds."""
         parts = {part for move in self.moves for part in move.tapes}
-        read = sorted({char for part in parts for char in (part.reads, *part.unless) if char})
+        tested = {char for part in parts for char in (part.reads, *part.unless)}
+        read = sorted(char for char in tested | self.also_read if char)
         letters = list(dict.fromkeys(read if alphabet is None else alphabet))
         written = sorted({part.writes for part in parts if part.writes})
         texts = list(dict.fromkeys([*letters, *read, *written, *more]))
@@ -88,7 +92,7 @@ class Draft:
         spelt_out = _on_one_tape if self.tapes == 1 else _on_several_tapes
         for move in self.moves:
             rules.update(dict.fromkeys(spelt_out(states[move.source], states[move.target], move, numbers)))
-            if len(rules) > _MOST_RULES:
+            if len(rules) > MOST_RULES:
                 raise InputError(_TOO_MANY, self.source.name)
         finals = tuple(sorted({states[state] for state in self.finals}))
         return Machine(
