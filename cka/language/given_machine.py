@@ -18,7 +18,8 @@ from cka.model.machines import GAP, Machine
 from cka.model.patterns import Pattern
 
 _FORMATS = (
-    "JFLAP, turingmachine.io, Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
+    "JFLAP, turingmachine.io, turingmachinesimulator.com, "
+    "Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
 )
 
 

@@ -37,6 +37,12 @@ Stage = tuple[EngineAttempt, ...]
 _TOGETHER: Stage = (Z3(), LazyInterpreter(), Diagrams())
 _ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=5000),), _TOGETHER, (Z3(),), (Interpreter(),))
 _ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyInterpreter(),))
+# The lazy interpreter follows one column of heads, so the plain one has its place.
+_WITH_INDEPENDENT_HEADS: tuple[Stage, ...] = (
+    (Interpreter(widest=50_000), Z3(), Diagrams()),
+    (Z3(),),
+    (Interpreter(),),
+)
 
 HEAD_START = 50_000  # units of work, of about ten microseconds each, for the first engine of a stage
 TURN = 10_000
@@ -46,13 +52,15 @@ HUGE_SET = 1 << 20
 PRICE_ON_EVERY_LENGTH, PRICE_ON_A_FINITE_SET = 0.5, 4.0  # of their work, against that of the engines
 
 
-def stages_for(inputs: Inputs, options: Options) -> tuple[Stage, ...]:
+def stages_for(inputs: Inputs, options: Options, independent: bool = False) -> tuple[Stage, ...]:
     """The next stage begins when the claim is too large for every engine of the one before."""
     match options.engine:
+        case "auto" if independent:
+            return _WITH_INDEPENDENT_HEADS
         case "auto":
             return _ON_ONE_INPUT if inputs.concrete else _ON_MANY_INPUTS
         case "native":
-            return ((Interpreter() if inputs.concrete else LazyInterpreter(),),)
+            return ((Interpreter() if inputs.concrete or independent else LazyInterpreter(),),)
         case "z3":
             return ((Z3(),),)
         case "diagrams":

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator
 
 from cka.machines.deadlines import NEVER, Deadline, OutOfTime
 from cka.model.errors import InputError
-from cka.model.fuel import Fuel
+from cka.model.fuel import Fuel, Metered
 from cka.model.machines import BLANK, Machine, Path
 from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.runs import Target, runs
 
 _MOST_CONFIGURATIONS = 500_000
+_MOST_WHOLE_RUNS = 200_000  # with independent heads, whose configurations are larger
 _STEPS_BETWEEN_CLOCKS = 1 << 17
 _TAPE_BITS = 512  # a tape counts as one more configuration for each time that it has this many
 # The state, the input position, the columns left of the head, and those from the head on. The nearest is lowest.
@@ -26,10 +28,12 @@ def chosen_run(
     """A shortest accepting run, or else the run that always takes the first rule. With a note on which."""
     note, start = "", Path(text, 0, head=head)
     if not program_of(machine).deterministic:
-        note = f"no accepting run was found among {_MOST_CONFIGURATIONS:,} configurations"
+        most = _MOST_WHOLE_RUNS if machine.independent else _MOST_CONFIGURATIONS
+        search = _shortest_with_independent_heads if machine.independent else _shortest_accepting
+        note = f"no accepting run was found among {most:,} configurations"
         try:
-            with Fuel(_MOST_CONFIGURATIONS) as fuel:
-                if path := _shortest_accepting(machine, start, limit, fuel, deadline):
+            with Fuel(most) as fuel:
+                if path := search(machine, start, limit, fuel, deadline):
                     note = "the machine is nondeterministic; this is a shortest accepting run"
                     return path, final_run(machine, path), note
                 note = f"no run accepts within {limit:,} steps"
@@ -59,6 +63,19 @@ def continued(
             )
         run.fire(choices[-1])
     return path._replace(steps=run.steps, choices=choices), run
+
+
+def _shortest_with_independent_heads(
+    machine: Machine, start: Path, limit: int, fuel: Fuel, deadline: Deadline
+) -> Path | None:
+    """The interpreter's own search, as two stacks cannot hold such a tape. No format moves these heads' start."""
+
+    def spend(units: int) -> None:
+        deadline.check()
+        fuel.burn(units)
+
+    found = runs(machine, start.input, limit, Target("accepted"), fuel=Metered(spend))
+    return next((path for path, _ in found), None)
 
 
 def _shortest_accepting(

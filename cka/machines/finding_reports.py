@@ -21,7 +21,9 @@ from cka.semantics.word_lists import Columns, Repeats, WordLists
 
 def cycle_report(loop: Loop, machine: Machine) -> CycleFinding:
     path, start = loop
-    shift = final_run(machine, path).head - final_run(machine, path._replace(steps=start)).head
+    before, after = final_run(machine, path._replace(steps=start)), final_run(machine, path)
+    shifts = (after.track(row).head - before.track(row).head for row in range(machine.rows))
+    shift = next(filter(None, shifts), 0)  # of the first head that drifts
     return CycleFinding(start, path.steps - start, shift, list(path.choices))
 
 

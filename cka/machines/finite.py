@@ -22,6 +22,7 @@ from cka.machines.refutations import Refuter
 from cka.machines.rounds import Case
 from cka.machines.symbolic import SymbolicEngine
 from cka.model.claims import Options
+from cka.model.fuel import Metered
 from cka.model.machines import FiniteClaim
 from cka.model.outcomes import Caution, Outcome, Proved
 from cka.semantics.runs import TooWide
@@ -45,7 +46,8 @@ def settle_finite(
     goal, progress = goal_of(claim, theory, expand), Progress(notify)
     forever = [Forever(machine, progress.trying) for machine in goal.machines]
     case = Case(goal, claim.within, Refuter(claim, theory, expand), progress, forever)
-    for stage in attempts.stages_for(claim.inputs, options):
+    independent = any(machine.independent for machine in goal.machines)
+    for stage in attempts.stages_for(claim.inputs, options, independent):
         in_order = sorted(stage, key=lambda attempt: [attempt] != winners[-1:])
         searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in in_order]
         with closing(answers(searches, attempts.HEAD_START, attempts.TURN, spend)) as outcomes:
@@ -88,7 +90,7 @@ def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend)
 def _engine(attempt: attempts.EngineAttempt, goal: Goal, spend: Spend, alone: bool) -> Engine:
     match attempt:
         case attempts.Interpreter():
-            return NativeEngine(goal, attempt.widest)
+            return NativeEngine(goal, attempt.widest, None if alone else Metered(spend))
         case attempts.Z3():
             return SymbolicEngine(goal, spend, roomy=alone)
         case attempts.LazyInterpreter():

@@ -128,6 +128,8 @@ class Forever:
         return None
 
     def _by_abstraction(self, inputs: Inputs, target: Target, effort: int) -> Finding | None:
+        if self._machine.independent:  # these all describe the tape around one column of heads
+            return None
         failed = self._failed.setdefault((inputs, target), set())
         graph = None
         with Fuel(effort) as fuel:

@@ -1,13 +1,16 @@
 """Searches on one concrete input: for a run that repeats itself, and for a finite set that holds every run."""
 
 from collections.abc import Callable, Hashable, Iterator
+from operator import add
 
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine, Path
 from cka.semantics.interpreter import Run, new_run, program_of
-from cka.semantics.invariants import ClosedRuns, Loop, outline
+from cka.semantics.invariants import ClosedRuns, Loop, outline, recurs
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
+
+_CELLS_A_UNIT = 16  # of fuel, in comparing rows
 
 
 class _Snapshot:
@@ -34,6 +37,8 @@ def repeating_run(
     """Brent's cycle search, on the whole configuration and on the moments when the head is further out than ever."""
     run = new_run(program_of(machine), text).fork()
     run.advance(skip)
+    if machine.independent:
+        return _repeating_rows(run, pick, fuel)
     first, choices = run.steps, list[int]()
     low, high = min(run.extent().start, run.head + 1) - 1, max(run.extent().stop - 1, run.head)
     snapshots: dict[int, _Snapshot] = {0: _Snapshot(run)}
@@ -58,6 +63,29 @@ def repeating_run(
                 return Loop(Path(text, run.steps, choices), old.run.steps)
             if not old or run.steps - first > 2 * (old.run.steps - first):
                 snapshots[side] = _Snapshot(run)
+    return None
+
+
+def _repeating_rows(run: Run, pick: Callable[[list[int]], int], fuel: Fuel) -> Loop | None:
+    """Brent's search for independent heads, each of which may drift its own way."""
+    machine, first, choices = run.program.machine, run.steps, list[int]()
+    old, rows = run.fork(), range(machine.rows)
+    offsets = least = greatest = [0] * machine.rows  # of the heads since `old`
+    while enabled := list(run.enabled()):
+        fuel.burn()
+        number = enabled[0] if len(enabled) == 1 else pick(enabled)
+        if len(enabled) > 1:
+            choices.append(number)
+        run.fire(number)
+        offsets = list(map(add, offsets, machine.rules[number].moves))
+        least, greatest = list(map(min, least, offsets)), list(map(max, greatest, offsets))
+        if run.state == old.state and run.column(run.head) == old.column(old.head):
+            fuel.burn(len(run.blocks) + (run.steps - old.steps) // _CELLS_A_UNIT)
+            if all(recurs(old.track(row), run.track(row), least[row], greatest[row]) for row in rows):
+                return Loop(Path(run.text, run.steps, choices), old.steps)
+        if run.steps - first > 2 * (old.steps - first):
+            old = run.fork()
+            offsets = least = greatest = [0] * machine.rows
     return None
 
 

@@ -8,9 +8,10 @@ from cka.machines import attempts
 from cka.machines.chosen_run import continued
 from cka.machines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.goals import Goal
+from cka.model.fuel import Fuel
 from cka.model.machines import Path
 from cka.model.outcomes import Evidence
-from cka.semantics.inputs import is_member, words_of
+from cka.semantics.inputs import candidates, is_input, is_member
 from cka.semantics.interpreter import Run, program_of
 from cka.semantics.outputs import Expected, ending, has_output
 from cka.semantics.runs import Target, runs
@@ -25,31 +26,48 @@ def _pace(goal: Goal) -> attempts.Pace:
 class NativeEngine:
     evidence: Evidence = "decision"
 
-    def __init__(self, goal: Goal, widest: float = inf) -> None:
-        """Raises `TooWide` later, if the runs on one input are ever in more than `widest` configurations."""
+    def __init__(self, goal: Goal, widest: float = inf, fuel: Fuel | None = None) -> None:
+        """Raises `TooWide` later, if the runs on one input are ever in more than `widest` configurations.
+
+        Its work is burnt from `fuel`, which lets it take turns with other engines.
+        """
+        self._fuel = fuel
         self._machines = goal.machines
         self._inputs = goal.inputs
         self._widest = widest
         self.pace = _pace(goal)
 
+    def _burn(self, units: int) -> None:
+        if self._fuel is not None:
+            self._fuel.burn(units)
+
+    def _words(self) -> Iterator[str]:
+        for text in candidates(self._inputs):
+            self._burn(1 + len(text))
+            if is_input(text, self._inputs):
+                yield text
+
     def run(self, target: Target, bound: int, side: int = 0) -> Path | None:
         machine = self._machines[side]
         # Any one run may show that some run is still going, which spares trying them all.
         one_may_do = target == Target("running") and not program_of(machine).deterministic
-        for text in words_of(self._inputs):
+        for text in self._words():
             if one_may_do:
                 path, run = continued(machine, Path(text, 0), bound)
+                self._burn(path.steps)
                 if run.end == "running":
                     return path
-            for path, _ in runs(machine, text, bound, target, widest=self._widest):
+            for path, _ in runs(machine, text, bound, target, fuel=self._fuel, widest=self._widest):
                 return path
         return None
 
     def _each_output(self, side: int, text: str, target: Target, bound: int) -> Iterator[tuple[Path, Run]]:
-        return runs(self._machines[side], text, bound, target, outputs=True, widest=self._widest)
+        return runs(
+            self._machines[side], text, bound, target, outputs=True, fuel=self._fuel, widest=self._widest
+        )
 
     def wrong_output(self, expected: Expected, bound: int) -> Path | None:
-        for text in words_of(self._inputs):
+        for text in self._words():
             for path, run in self._each_output(0, text, Target("accepted"), bound):
                 if not has_output(run, expected, self._inputs):
                     return path
@@ -57,7 +75,7 @@ class NativeEngine:
 
     def disagreement(self, bound: int) -> tuple[Path, Path] | None:
         halted = Target("halted")
-        for text in words_of(self._inputs):
+        for text in self._words():
             mine = {ending(run): path for path, run in self._each_output(0, text, halted, bound)}
             theirs = {ending(run): path for path, run in self._each_output(1, text, halted, bound)}
             for one, path in mine.items():
@@ -68,14 +86,16 @@ class NativeEngine:
 
     def input_where(self, conditions: Sequence[Condition]) -> str | None:
         return next(
-            (text for text in words_of(self._inputs) if all(self._meets(text, each) for each in conditions)),
+            (text for text in self._words() if all(self._meets(text, each) for each in conditions)),
             None,
         )
 
     def _meets(self, text: str, condition: Condition) -> bool:
         match condition:
             case Some(side, target, bound) | No(side, target, bound):
-                hit = any(runs(self._machines[side], text, bound, target, widest=self._widest))
+                hit = any(
+                    runs(self._machines[side], text, bound, target, fuel=self._fuel, widest=self._widest)
+                )
                 return hit == isinstance(condition, Some)
             case Member(language, inside):
                 return is_member(text, language, self._inputs) == inside

@@ -10,7 +10,7 @@ from cka.machines.printing import label_text, operation_text
 from cka.model.limits import MAX_POWER
 from cka.model.machine_witnesses import RunRecord
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import Run, replay
+from cka.semantics.interpreter import Run, Track, replay
 from cka.terms import Op, Term, operands
 
 _REACH = 24  # cells shown on each side of a head
@@ -56,15 +56,16 @@ def _tape_text(machine: Machine, cells: Sequence[int], head: int, cut: tuple[boo
     return _dots(cut[0]) + gap.join(texts) + _dots(cut[1])
 
 
+def _row_text(machine: Machine, track: Track) -> str:
+    head, extent, cells = track
+    low = max(min(extent.start, head), head - _REACH)
+    high = min(max(extent.stop, head + 1), head + _REACH + 1)
+    return _tape_text(machine, cells(range(low, high)), head - low, (low > extent.start, high < extent.stop))
+
+
 def _moment(run: Run, number: int | None) -> list[str]:
-    machine, extent = run.program.machine, run.extent()
-    low = max(min(extent.start, run.head), run.head - _REACH)
-    high = min(max(extent.stop, run.head + 1), run.head + _REACH + 1)
-    cut = (low > extent.start, high < extent.stop)
-    rows = [
-        _tape_text(machine, run.row(row, range(low, high)), run.head - low, cut)
-        for row in range(machine.rows)
-    ]
+    machine = run.program.machine
+    rows = [_row_text(machine, run.track(row)) for row in range(machine.rows)]
     following = run.end if number is None else operation_text(machine, machine.rules[number])
     if machine.classical:
         return [str(run.steps), machine.states[run.state], " / ".join(rows), following]

@@ -24,8 +24,9 @@ def spacetime_drawing(machine: Machine, path: Path) -> str:
     """A long run is sampled at even intervals, and a wide tape is cut around where the head ends."""
     stride = -(-(path.steps + 1) * min(machine.rows, _MOST_LINES) // _MOST_LINES)
     moments = [run.fork() for run, _ in replay(machine, path, range(0, path.steps, stride))]
-    low = min(min(run.extent().start, run.head) for run in moments)
-    high = max(max(run.extent().stop, run.head + 1) for run in moments)
+    tracks = [run.track(row) for run in moments for row in range(machine.rows)]
+    low = min(min(track.extent.start, track.head) for track in tracks)
+    high = max(max(track.extent.stop, track.head + 1) for track in tracks)
     low = max(low, min(moments[-1].head - _MOST_COLUMNS // 2, high - _MOST_COLUMNS))
     columns = range(low, min(high, low + _MOST_COLUMNS))
     lines = ["digraph run {", "  tape [shape=plain, fontname=Helvetica, fontsize=10, label=<"]
@@ -34,9 +35,10 @@ def spacetime_drawing(machine: Machine, path: Path) -> str:
         for row in range(machine.rows):
             heading = f"{run.steps} {_text(machine.states[run.state], _LONGEST_STATE)} " if row == 0 else ""
             cells = [f'<td border="0" align="right">{heading}</td>']
-            for column, symbol in zip(columns, run.row(row, columns), strict=True):
+            track = run.track(row)
+            for column, symbol in zip(columns, track.cells(columns), strict=True):
                 shade = _SHADES[symbol and 1 + (symbol - 1) % (len(_SHADES) - 1)]
-                head = ' color="#c00000" border="2"' if column == run.head else ""
+                head = ' color="#c00000" border="2"' if column == track.head else ""
                 shown = _text(machine.symbols[symbol], _LONGEST_SYMBOL) if symbol else ""
                 cells.append(f'<td bgcolor="{shade}" width="18" height="18"{head}>{shown}</td>')
             lines.append(f"<tr>{''.join(cells)}</tr>")

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Machine, Rule
 from cka.model.patterns import Pattern
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.semantics.patterns import matcher_of
 from cka.semantics.runs import Target
 from cka.semantics.window_views import LEFT, RIGHT, Cell, Cells, Context, View
@@ -101,7 +101,7 @@ class Outputting:
     """That every accepting run has this output, or one of this pattern."""
 
     def __init__(self, machine: Machine, expected: str | Pattern) -> None:
-        self._program, self._expected = program_of(machine), expected
+        self._program, self._expected = one_column_program(machine), expected
 
     def _after(self, state: int, symbol: int) -> int:
         """For a text, the state is how much of it has come, or -1."""

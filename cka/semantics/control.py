@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Inputs, Machine
 from cka.semantics.inputs import classes_of
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.semantics.runs import Target
 from cka.terms import ONE
 
@@ -35,7 +35,7 @@ class ControlGraph:
     """Control 0 is the start. `edges` has every pair of a control and a column, and `bad` those of the target."""
 
     def __init__(self, machine: Machine, inputs: Inputs, target: Target, fuel: Fuel) -> None:
-        self.program = program_of(machine)
+        self.program = one_column_program(machine)
         self._target = target
         fuel.burn(inputs.longest)
         self._classes = [self.program.symbols_of(each) for each in classes_of(inputs)]

@@ -5,11 +5,12 @@ block, deterministically and without input or output, the result depends only on
 the head's place in it. So it is computed once by single steps, and then reused.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
+from functools import partial
 from itertools import groupby
 from operator import add
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import End
@@ -26,6 +27,14 @@ _MOST_REMEMBERED_BITS = 1 << 28  # in the columns whose options are kept
 _MOST_LEAPS = 200_000
 # The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.
 Leap = tuple[int, int, int, tuple[int, int], int, tuple[Term, ...]]
+
+
+class Track(NamedTuple):
+    """One row where it lies, with its own head."""
+
+    head: int
+    extent: range  # it is blank outside these columns
+    cells: Callable[[Sequence[int]], list[int]]
 
 
 class Program:
@@ -114,6 +123,13 @@ class Program:
 
 
 program_of = per_machine(Program, most=16)
+
+
+def one_column_program(machine: Machine) -> Program:
+    """For code that follows `Rule.move` itself, and so would be wrong about independent heads."""
+    if machine.independent:
+        raise InternalError("independent heads were taken for one column of heads")
+    return program_of(machine)
 
 
 class Run:
@@ -242,6 +258,9 @@ class Run:
         block, mask = self.blocks.get, (1 << self.program.cell_bits) - 1
         return [block(place >> _SHIFT, 0) >> place % _BLOCK * bits + shift & mask for place in places]
 
+    def track(self, row: int) -> Track:
+        return Track(self.head, self.extent(), partial(self.row, row))
+
     @property
     def output(self) -> str:
         symbols = self.written
@@ -292,15 +311,15 @@ class IndependentRun(Run):
             if change and (block := self.blocks.pop(index, 0) ^ change):
                 self.blocks[index] = block
 
-    def marked(self, row: int) -> range:
-        """The cells of a row, where it lies, from the first to the last that is not blank."""
+    def track(self, row: int) -> Track:
         bits, cell_bits = self.program.column_bits, self.program.cell_bits
-        mask = sum((1 << cell_bits) - 1 << place * bits + row * cell_bits for place in range(_BLOCK))
+        each_column = ((1 << _BLOCK * bits) - 1) // ((1 << bits) - 1)
+        mask = each_column * ((1 << cell_bits) - 1) << row * cell_bits
         found = {index: cells for index, block in self.blocks.items() if (cells := block & mask)}
-        return _marked(found, bits, self.heads[row])
+        return Track(self.heads[row], _marked(found, bits, self.heads[row]), partial(super().row, row))
 
     def extent(self) -> range:
-        spans = [(self.marked(row), self.head - head) for row, head in enumerate(self.heads)]
+        spans = [(self.track(row).extent, self.head - head) for row, head in enumerate(self.heads)]
         ends = [end + slide for span, slide in spans if span for end in (span.start, span.stop)]
         return range(min(ends, default=self.head), max(ends, default=self.head))
 

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from itertools import product
+from itertools import accumulate, product
 from typing import Any, NamedTuple
 
-from cka.model.machines import BLANK, Machine, Path
+from cka.model.machines import BLANK, Machine, Path, Rule
 from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import Run, final_run, new_run, program_of
+from cka.semantics.interpreter import Run, Track, final_run, new_run, program_of
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
 
@@ -22,24 +22,49 @@ class Loop(NamedTuple):
         """The repeated steps must meet again all that they can see.
 
         If the head has moved, that is the tape from the furthest column back that they visit. An erasing
-        rule sees the whole tape.
+        rule sees the whole tape. With independent heads, this must be so of each row by itself.
         """
         run = final_run(machine, self.path._replace(steps=self.start))
-        first, places, erases = run.fork(), [run.head], False
+        first, taken = run.fork(), list[Rule]()
+        places, erases = [run.head], False
         choices = list(reversed(self.path.choices[run.choices_made :]))
         while run.steps < self.path.steps:
             enabled = list(run.enabled())
             if not enabled or (len(enabled) > 1 and not (choices and choices[-1] in enabled)):
                 return False
             run.fire(number := enabled[0] if len(enabled) == 1 else choices.pop())
+            taken.append(machine.rules[number])
             places.append(run.head)
             erases |= machine.rules[number].erases
         if self.start >= self.path.steps or (run.state, run.position) != (first.state, first.position):
             return False
+        if machine.independent:
+            walks = [
+                list(accumulate((rule.moves[row] for rule in taken), initial=0))
+                for row in range(machine.rows)
+            ]
+            return all(
+                recurs(first.track(row), run.track(row), min(walk), max(walk))
+                for row, walk in enumerate(walks)
+            )
         shift, before, after = run.head - first.head, first.extent(), run.extent()
         low = min(places) if shift > 0 and not erases else min(before.start, after.start - shift)
         high = max(places) + 1 if shift < 0 and not erases else max(before.stop, after.stop - shift)
         return all(first.column(place) == run.column(place + shift) for place in range(low, high))
+
+
+def recurs(before: Track, after: Track, least: int, greatest: int) -> bool:
+    """Whether a row looks as it did, on all that its head will see if it repeats a walk with these furthest offsets."""
+    low = (
+        least if after.head >= before.head else min(each.extent.start - each.head for each in (before, after))
+    )
+    high = (
+        greatest + 1
+        if after.head <= before.head
+        else max(each.extent.stop - each.head for each in (before, after))
+    )
+    then, now = (each.cells(range(each.head + low, each.head + high)) for each in (before, after))
+    return then == now
 
 
 def outline(run: Run, watched: int) -> Hashable:

@@ -58,6 +58,8 @@ def runs(
     when, state, watcher = target
     if start.program.deterministic and watcher is None:
         start.advance(bound, state)
+        if fuel is not None and machine.independent:  # any other machine leaps, at next to no cost
+            fuel.burn(start.steps)
         if hits(target, start, 0, bound):
             yield Path(text, start.steps), start
         return

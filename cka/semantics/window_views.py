@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Final, NamedTuple
 
 from cka.model.machines import BLANK, Machine, Rule
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.semantics.word_sets import WordSet
 
 LEFT: Final = -1
@@ -62,7 +62,7 @@ class View:
         edits: bool = False,
     ) -> None:
         self.machine, self.words, self.radius, self.history = machine, words, radius, history
-        self.program, self._observer = program_of(machine), observer
+        self.program, self._observer = one_column_program(machine), observer
         self.edits = edits
         self.blank: Cells = (UNTOUCHED,) * (radius + 1)
         self._next_cells = {_BEYOND: [UNTOUCHED]}

@@ -5,6 +5,7 @@ import re
 from cka.language.formats.draft import Draft
 from cka.language.formats.fences import unfenced
 from cka.language.formats.morphett import read_morphett, rule_share
+from cka.language.formats.simulator import has_init, is_simulator_file, read_simulator
 from cka.language.formats.standard import looks_standard, read_standard
 from cka.language.source import Misread, Source
 
@@ -17,7 +18,6 @@ _YAML_RULE = re.compile(
 # Curly quotes stand for straight ones, unless they are symbols, inside straight ones.
 _QUOTED = re.compile(r"""(?<![\w'"])('[^'\n]{1,80}'|"[^"\n]{1,80}")|[‘“„][^\n‘’“”„]*+[’”“]""")
 _UNSUPPORTED = {
-    "a turingmachinesimulator.com machine": re.compile(r"(?m)^[ \t]*+init:[ \t]*+\S"),
     "an AIGER circuit": re.compile(r"\Aa[ai]g( \d+){5}"),
 }
 _PLAIN = str.maketrans("‘’“”„", '\'\'"""')
@@ -37,6 +37,8 @@ def read_draft(source: Source) -> Draft | None:
             read_jflap(text if re.search(r"""\bid=["']""", text) else straight, draft)
         elif looks_standard(text):
             read_standard(text, draft)
+        elif is_simulator_file(text):
+            read_simulator(text, draft)
         elif _PROOF_FILE.search(text) and not _SURELY_YAML.search(text):
             return None
         elif _YAML.search(re.sub(";.*", "", text)):
@@ -45,6 +47,8 @@ def read_draft(source: Source) -> Draft | None:
             read_turingio(unfenced(straight, draft, _YAML_RULE), draft)
         elif share:
             read_morphett(text, draft)
+        elif has_init(text):
+            read_simulator(text, draft)
         else:
             for kind, sign in _UNSUPPORTED.items():
                 if found := sign.search(text):

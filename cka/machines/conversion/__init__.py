@@ -5,10 +5,15 @@ and has the same output. Bookkeeping that changes the tape performs the action `
 """
 
 from cka.machines.conversion.to_classical import to_classical
+from cka.machines.conversion.to_one_column import slow_down, to_one_column
 from cka.machines.conversion.to_step import to_step
 from cka.model.machines import Machine
 
 _RUN = "n steps of the source, on an input of m symbols, take at most"
+
+
+def _lead(earlier: list[str]) -> str:
+    return "Then, with that count as n:" if earlier else f"Slow-down: {_RUN}"
 
 
 def converted(machine: Machine, kind: str | None) -> tuple[Machine, list[str]]:
@@ -19,12 +24,14 @@ def converted(machine: Machine, kind: str | None) -> tuple[Machine, list[str]]:
     if already:
         return machine, ["Slow-down: none, since the machine is of this kind already."]
     remarks = []
+    if machine.independent:
+        remarks.append(f"Slow-down: {_RUN} {slow_down(machine)} steps with one column of heads.")
+        machine = to_one_column(machine)
     if machine.classical:
         scans = " + 2*n*(m + n + 2)" if any(rule.erases for rule in machine.rules) else ""
-        remarks.append(f"Slow-down: {_RUN} 8*m + 6*n + 14{scans} steps.")
+        remarks.append(f"{_lead(remarks)} 8*m + 6*n + 14{scans} steps.")
         machine = to_step(machine)
     if kind == "classical":
-        which = "Then, with that count as n:" if remarks else f"Slow-down: {_RUN}"
-        remarks.append(f"{which} {8 * (machine.rows + 1)}*(n + 1)*(m + 2*n + 4) steps.")
+        remarks.append(f"{_lead(remarks)} {8 * (machine.rows + 1)}*(n + 1)*(m + 2*n + 4) steps.")
         machine = to_classical(machine)
     return machine, remarks

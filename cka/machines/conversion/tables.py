@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from cka.model.errors import InputError
 from cka.model.machines import ANY, Copy, Machine, Rule, Word
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.terms import Term
 
 _MOST_CELLS = 2_000_000
@@ -28,7 +28,7 @@ class Line(NamedTuple):
 
 
 def lines_of(machine: Machine, number: int) -> Iterator[Line]:
-    rule, program = machine.rules[number], program_of(machine)
+    rule, program = machine.rules[number], one_column_program(machine)
     allowed = _rows_that_matter(machine, rule)
     if prod(map(len, allowed.values())) * machine.rows > _MOST_CELLS:
         where = f"a rule from `{machine.states[rule.source]}`"

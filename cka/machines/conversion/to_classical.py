@@ -13,7 +13,7 @@ from typing import Any
 from cka.machines.conversion.builder import Builder, Key
 from cka.machines.conversion.tables import Line, lines_of
 from cka.model.machines import ANY, BLANK, Machine
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.terms import ONE, Term
 
 # The symbols that a rule is for, what it writes, its move and its target.
@@ -26,7 +26,7 @@ class _Conversion:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._program = program_of(machine)
+        self._program = one_column_program(machine)
         self._rows = machine.rows
         self._out = out = Builder(machine, ("begin",))
         self._marks = range(1, len(machine.symbols))

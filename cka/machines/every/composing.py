@@ -38,6 +38,8 @@ _SETS = 200_000  # fuel for the automata of the sets of inputs
 def for_every_input(
     claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
 ) -> Proved | FalseOn | None:
+    if any(machine.independent for machine in claim.machines):  # these proofs follow one column of heads
+        return None
     if isinstance(claim.within, tuple) and not _is_always_a_bound(claim.within):
         return None
     found = _search(claim, theory, expand, fuel)

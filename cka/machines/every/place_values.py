@@ -15,7 +15,7 @@ from cka.machines.every.parts import levels_of
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.semantics.place_values import Measure, Round, why_not_halting
 from cka.semantics.stack_summaries import Graph, Move, Sight
 from cka.semantics.word_sets import WordSet
@@ -44,7 +44,7 @@ def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
 def _sights(machine: Machine, words: WordSet) -> list[Sight]:
     """Symbols that no input has are mostly markers, so they are the first landmarks to try."""
     alphabet = "".join(dict.fromkeys(char for row in words.moves for char in row))
-    inputs, nothing = frozenset(program_of(machine).symbols_of(alphabet)), frozenset[int]()
+    inputs, nothing = frozenset(one_column_program(machine).symbols_of(alphabet)), frozenset[int]()
     separators = alphabet[::-1][:_MOST_SEPARATORS] if machine.classical else ""
     return [
         *(Sight(0, None), Sight(1, None), Sight(0, inputs)),
@@ -57,7 +57,7 @@ def _sights(machine: Machine, words: WordSet) -> list[Sight]:
 
 def finding(machine: Machine, words: WordSet, sight: Sight, fuel: Fuel) -> tuple[Graph, list[Round]] | None:
     with fuel:
-        graph = Graph(program_of(machine), words, sight, fuel)
+        graph = Graph(one_column_program(machine), words, sight, fuel)
         rounds = _rounds(graph, Fraction(2 * len(machine.symbols) ** machine.rows), fuel)
         return None if rounds is None else (graph, rounds)
     return None

@@ -16,7 +16,7 @@ from typing import Final, NamedTuple
 from cka.machines.engine import Spend
 from cka.machines.lazy.configurations import HIT, STUCK, Configuration, Forgetting
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run, one_column_program
 from cka.semantics.runs import Target, TooWide
 from cka.terms import ONE
 
@@ -81,7 +81,7 @@ class Reader:
     def __init__(self, machine: Machine, target: Target, bound: int, outputs: bool, budget: Budget) -> None:
         """If `outputs` matter, the target is one of halting."""
         self._machine = machine
-        self._program = program_of(machine)
+        self._program = one_column_program(machine)
         self._target = target
         self._bound = bound
         self._outputs = outputs

@@ -5,14 +5,15 @@ and it forgets a side of the tape once no rule that moves that way can be reache
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from cka.machines.deadlines import Deadline
 from cka.machines.measuring.prefixes import Prefixes, Rest
-from cka.model.machines import BLANK, Machine
-from cka.semantics.interpreter import program_of
+from cka.model.machines import BLANK, Machine, Rule
+from cka.semantics.interpreter import one_column_program
 from cka.terms import ONE, Op, operands
 
+P = TypeVar("P")
 _UNSEEN = -1
 _EMPTY = 1  # a stack with no column
 _LEAST_SPACING = 16  # the mean steps between two points where runs may meet
@@ -29,8 +30,12 @@ class Configuration(NamedTuple):
     next_input: int  # unseen, until a state that reads looks at it
     rest: Rest
 
+    @property
+    def tape_bytes(self) -> int:
+        return (self.left.bit_length() + self.right.bit_length()) // 7
 
-class Leg(NamedTuple):
+
+class Leg(NamedTuple, Generic[P]):
     """A stretch of a run. It begins by choosing a symbol of the input or a rule, or neither."""
 
     char: str
@@ -39,7 +44,11 @@ class Leg(NamedTuple):
     space: int  # the columns that the head enters for the first time
     work: int
     depth: int
-    end: Configuration
+    end: P
+
+
+def actions_of(rule: Rule) -> int:
+    return 0 if rule.label is ONE else len(operands(rule.label, Op.PAR))
 
 
 def _states_that_may_move(machine: Machine, move: int) -> set[int]:
@@ -57,19 +66,13 @@ def _states_that_may_move(machine: Machine, move: int) -> set[int]:
 class Legs:
     def __init__(self, machine: Machine, prefixes: Prefixes, deadline: Deadline) -> None:
         self._machine = machine
-        self._program = program_of(machine)
+        self._program = one_column_program(machine)
         self._prefixes = prefixes
         self._deadline = deadline
         self._going_left = _states_that_may_move(machine, -1)
         self._going_right = _states_that_may_move(machine, 1)
         self._effects = [
-            (
-                rule.target,
-                rule.kind == "read",
-                rule.move,
-                rule.erases,
-                0 if rule.label is ONE else len(operands(rule.label, Op.PAR)),
-            )
+            (rule.target, rule.kind == "read", rule.move, rule.erases, actions_of(rule))
             for rule in machine.rules
         ]
 
@@ -78,7 +81,7 @@ class Legs:
             return Configuration(0, _EMPTY, _UNSEEN if length else BLANK, _EMPTY, BLANK, (0, length))
         return Configuration(0, _EMPTY, BLANK, _EMPTY, _UNSEEN if length else BLANK, (0, length))
 
-    def leaving(self, here: Configuration, time: int) -> Iterator[Leg]:
+    def leaving(self, here: Configuration, time: int) -> Iterator[Leg[Configuration]]:
         """A halted run has none. The later the time, the longer the legs, so that a long run has few."""
         spacing = max(_LEAST_SPACING, time // _LEAST_SPACING)
         if here.column == _UNSEEN or (here.next_input == _UNSEEN and here.state in self._program.reading):
@@ -93,7 +96,7 @@ class Legs:
         for number in options:
             yield self._leg(here, "", number if len(options) > 1 else None, spacing)
 
-    def _leg(self, start: Configuration, char: str, choice: int | None, spacing: int) -> Leg:
+    def _leg(self, start: Configuration, char: str, choice: int | None, spacing: int) -> Leg[Configuration]:
         """It ends before the next choice, or where the configuration's hash says so, as it does for every run there."""
         state, left, column, right, next_input, rest = start
         program, effects = self._program, self._effects

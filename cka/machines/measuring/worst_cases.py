@@ -7,13 +7,14 @@ whenever it is far deeper than before, it asks for a proof that a run on the inp
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from cka.machines.deadlines import Deadline, OutOfTime
 from cka.machines.forever import Forever
 from cka.machines.measuring.legs import Configuration, Leg, Legs
 from cka.machines.measuring.prefixes import OutOfRoom, Prefixes
 from cka.machines.measuring.rows import Endless, Figures, Measured, Row, Unmeasured
+from cka.machines.measuring.whole_runs import Point, WholeRuns
 from cka.model.machines import Machine, Path
 from cka.model.patterns import Pattern
 
@@ -30,6 +31,14 @@ _MOST_EFFORT = 1 << 18  # a search for a proof does not look at the clock, so ea
 _Chars = tuple[str, "_Chars"] | None  # a linked list, whose tail is shared
 
 
+P = TypeVar("P", Configuration, Point)
+
+
+class _Legs(Protocol[P]):
+    def start(self, length: int) -> P: ...
+    def leaving(self, here: P, time: int) -> Iterator[Leg[P]]: ...
+
+
 class _Worst(NamedTuple):
     """Of the rest of a run, with the symbols that are chosen on the way of the most steps."""
 
@@ -41,13 +50,13 @@ class _Worst(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Frame:
-    arrival: Leg
+class _Frame(Generic[P]):
+    arrival: Leg[P]
     time: int
-    leaving: Iterator[Leg]
+    leaving: Iterator[Leg[P]]
     worst: _Worst | None = None
 
-    def include(self, leg: Leg, after: _Worst) -> None:
+    def include(self, leg: Leg[P], after: _Worst) -> None:
         old = self.worst or _Worst(steps=-1)
         steps, chars = old.steps, old.chars
         if leg.steps + after.steps > steps:
@@ -61,10 +70,6 @@ class _Frame:
         )
 
 
-def _tape_bytes(here: Configuration) -> int:
-    return (here.left.bit_length() + here.right.bit_length()) // 7
-
-
 def _spelt(chars: _Chars) -> str:
     text = []
     while chars:
@@ -73,13 +78,13 @@ def _spelt(chars: _Chars) -> str:
     return "".join(text)
 
 
-class _Search:
-    def __init__(self, machine: Machine, prefixes: Prefixes, deadline: Deadline) -> None:
+class _Search(Generic[P]):
+    def __init__(self, machine: Machine, legs: _Legs[P], prefixes: Prefixes, deadline: Deadline) -> None:
         self._prefixes = prefixes
         self._deadline = deadline
-        self._legs = Legs(machine, prefixes, deadline)
+        self._legs = legs
         self._forever = Forever(machine, lambda _: deadline.check())
-        self._kept: dict[Configuration, _Worst] = {}
+        self._kept: dict[P, _Worst] = {}
         self._kept_bytes = 0
         self._longest = 0  # the most steps at any length so far
 
@@ -94,7 +99,7 @@ class _Search:
             if (leg := next(frame.leaving, None)) is None:
                 worst = frame.worst or _Worst()
                 self._keep(stack.pop().arrival.end, worst)
-                stack_bytes -= _FRAME_BYTES + _tape_bytes(frame.arrival.end)
+                stack_bytes -= _FRAME_BYTES + frame.arrival.end.tape_bytes
                 if not stack:
                     return self._measured(length, worst)
                 stack[-1].include(frame.arrival, worst)
@@ -103,7 +108,7 @@ class _Search:
             else:
                 time = frame.time + leg.steps
                 stack.append(_Frame(leg, time, self._legs.leaving(leg.end, time)))
-                stack_bytes += _FRAME_BYTES + _tape_bytes(leg.end)
+                stack_bytes += _FRAME_BYTES + leg.end.tape_bytes
                 if stack_bytes > _MOST_STACK_BYTES:
                     raise OutOfRoom
                 if time > suspicion:
@@ -111,18 +116,18 @@ class _Search:
                     if endless := self._endless(length, stack):
                         return endless
 
-    def _keep(self, here: Configuration, worst: _Worst) -> None:
+    def _keep(self, here: P, worst: _Worst) -> None:
         if self._kept_bytes > _MOST_KEPT_BYTES:
             self._kept, self._kept_bytes = {}, 0
         self._kept[here] = worst
-        self._kept_bytes += _KEPT_BYTES + _tape_bytes(here)
+        self._kept_bytes += _KEPT_BYTES + here.tape_bytes
 
     def _measured(self, length: int, worst: _Worst) -> Measured:
         self._longest = max(self._longest, worst.steps)
         figures = Figures(worst.steps, 1 + worst.space, worst.work, worst.depth)  # with the first column
         return Measured(length, figures, self._prefixes.completed(_spelt(worst.chars), length))
 
-    def _endless(self, length: int, stack: list[_Frame]) -> Endless | None:
+    def _endless(self, length: int, stack: list[_Frame[P]]) -> Endless | None:
         legs, time = [frame.arrival for frame in stack], stack[-1].time
         text = self._prefixes.completed("".join(leg.char for leg in legs), length)
         going = Path(text, time, [leg.choice for leg in legs if leg.choice is not None])
@@ -135,11 +140,14 @@ def worst_cases(
 ) -> Iterator[Row]:
     """A row for each length that has an input."""
     prefixes = Prefixes(machine.spell(machine.alphabet), pattern, deadline)
-    search = _Search(machine, prefixes, deadline)
+    if machine.independent:
+        row = _Search(machine, WholeRuns(machine, prefixes), prefixes, deadline).row
+    else:
+        row = _Search(machine, Legs(machine, prefixes, deadline), prefixes, deadline).row
     for length in lengths:
         try:
             if prefixes.has_input(length):
-                yield search.row(length)
+                yield row(length)
         except OutOfTime:
             yield Unmeasured(length, "time")
         except OutOfRoom:

@@ -13,7 +13,7 @@ from typing import Final, Generic, Literal, NamedTuple, TypeVar
 
 from cka.model.machine_witnesses import End
 from cka.model.machines import BLANK, Machine
-from cka.semantics.interpreter import program_of
+from cka.semantics.interpreter import one_column_program
 from cka.semantics.word_sets import WordSet
 from cka.terms import ONE, Term
 
@@ -63,7 +63,7 @@ class View:
 
     def __init__(self, machine: Machine, words: WordSet, reach: int, outputs: bool) -> None:
         self.machine = machine
-        self._program = program_of(machine)
+        self._program = one_column_program(machine)
         self._words = words
         self._reach = reach
         self._spells_tape = outputs and machine.classical
