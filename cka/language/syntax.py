@@ -375,20 +375,45 @@ class Edge(Node):
 
 
 @dataclass(slots=True, eq=False)
+class SymbolSet(Node):
+    """`0|1`, or `!_`."""
+
+    symbols: list[Word]
+    negated: bool
+
+
+class RowFormula(Word):
+    """What stands between the braces of `{row(1) ^ row(2)}`."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class AtRow(Node):
+    """`3: CELL`."""
+
+    row: Number
+    cell: Word | SymbolSet
+
+
+Cell = Word | SymbolSet | AtRow
+
+
+@dataclass(slots=True, eq=False)
 class Transfer(Node):
     """`read S into R`, or `write S from R`."""
 
     verb: TransferVerb
-    symbol: Word
+    symbol: Word | SymbolSet
     row: Number
 
 
 @dataclass(slots=True, eq=False)
 class Do(Node):
     label: Term
-    reads: list[Word]
-    writes: list[Word]
-    move: Name
+    reads: list[Cell]
+    writes: list[Cell]
+    move: Name | list[Name]  # a list has one for each row
 
 
 @dataclass(slots=True, eq=False)

@@ -7,6 +7,7 @@ from cka.language import syntax
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.products import idle_resources
 from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.state_notes import state_notes
 from cka.language.elaboration.terms import TermReader
 from cka.language.formats.draft import Draft
 from cka.language.printing import claim_text
@@ -65,6 +66,9 @@ class Remarks:
             )
         for draft in self._drafts():
             yield from draft.notes
+        for each in self._machines():
+            if each.draft is None:
+                yield from state_notes(each.machine)
 
     def _parts_of(self, name: str) -> list[str] | None:
         """`a` and `b` for `ab`, if the theorem has those too."""

@@ -19,12 +19,13 @@ from cka.model.errors import InputError, place_of
 from cka.model.limits import MAX_POWER, MAX_SUBTERMS
 from cka.model.names import state_text
 from cka.model.systems import mentions_variable, numbering, solution_at, system_of
-from cka.terms import ONE, ZERO, Op, Term, action, actions, node, show, substitute, subterms
+from cka.terms import ONE, ZERO, Op, Term, action, actions, compose, fold, node, show, substitute, subterms
 from cka.terms.recursion import Asking, Walk, recurse
 from cka.terms.sizes import is_larger
 from cka.terms.substitution import carried_out, postponed
 
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
+_IN_A_STEP = Op.ACTION | Op.ONE | Op.PAR | Op.PPOWER | Op.SEQ | Op.POWER
 _OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
 _SMALL = 64  # nodes of a term in which a substitution is always carried out at once
 _COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
@@ -81,10 +82,7 @@ class TermReader:
 
     def label(self, written: syntax.Term) -> Term:
         label = self.substituted(written)
-        if label is not ONE and label.ops & ~(Op.ACTION | Op.PAR):
-            message = f"`{show(label, 40)}` is no label; write an action, a step `<a,b>` or `1`"
-            raise Misread(written.start, message)
-        return label
+        return label if label is ONE or not label.ops & ~(Op.ACTION | Op.PAR) else _one_step(label, written)
 
     def pins(self, written: list[syntax.Binding]) -> dict[Term, Term]:
         require_distinct((binding.name for binding in written), "is given two values; keep one")
@@ -300,6 +298,32 @@ def _names_in(family: syntax.Operation) -> Iterator[str]:
             pending.append(part.body)
         elif isinstance(part, syntax.Operation) and not _is_family(part):
             pending += part.operands
+
+
+def _one_step(term: Term, written: syntax.Node) -> Term:
+    """The step that a term with powers, or with 1 in it, stands for."""
+
+    def width(sub: Term, widths: list[int]) -> int:
+        in_turn = sum(map(bool, widths)) * (int(sub.label) if sub.op == Op.POWER else 1)
+        if sub.ops & ~_IN_A_STEP or (sub.op & (Op.SEQ | Op.POWER) and in_turn > 1):
+            raise Misread(
+                written.start, f"`{show(term, 40)}` is no label; write an action, a step `<a,b>` or `1`"
+            )
+        total = (
+            sum(widths) * int(sub.label)
+            if sub.op & (Op.POWER | Op.PPOWER)
+            else sum(widths) + (sub.op == Op.ACTION)
+        )
+        if total > MAX_SUBTERMS:
+            raise Misread(written.start, f"this step is over the limit of {MAX_SUBTERMS:,} actions")
+        return total
+
+    def step(sub: Term, steps: list[Term]) -> Term:
+        copies = int(sub.label) if sub.op & (Op.POWER | Op.PPOWER) else 1
+        return compose(Op.PAR, steps * copies) if steps else sub
+
+    fold(term, width)
+    return fold(term, step)
 
 
 def _has_test(term: Term) -> bool:

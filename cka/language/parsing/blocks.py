@@ -3,16 +3,15 @@
     constraint = NAME (">=" | "=") term
     header     = NAME ":" state {"," state}
     edge       = state "->" state ":" term
-    transition = state "->" state ":" ("read" symbol "into" NUMBER | "write" symbol "from" NUMBER
-                                       | "do" label column "/" column NAME)
+    transition = state "->" state ":" operation        as in `rules.py`
 
 A header's name is no keyword, so a state may be called `start`.
 """
 
 from cka.language import syntax
-from cka.language.parsing import families
+from cka.language.parsing import families, rules
 from cka.language.parsing.cursor import Cursor
-from cka.language.parsing.terms import step, term
+from cka.language.parsing.terms import term
 from cka.language.parsing.tokens import NAME, NUMBER
 from cka.language.source import Misread
 
@@ -48,7 +47,7 @@ def machine_item(cursor: Cursor) -> syntax.Header | syntax.Transition:
     if cursor.peek(1) == ":":
         return _header(cursor)
     source, target = _ends(cursor)
-    operation = _operation(cursor)
+    operation = rules.operation(cursor)
     return syntax.Transition(source.start, cursor.end, source, target, operation)
 
 
@@ -65,37 +64,3 @@ def _ends(cursor: Cursor) -> tuple[syntax.Word, syntax.Word]:
     target = families.word(cursor)
     cursor.expect(":")
     return source, target
-
-
-def _operation(cursor: Cursor) -> syntax.Transfer | syntax.Do:
-    start = cursor.start
-    if verb := cursor.accept_keyword(*syntax.TRANSFER_VERBS):
-        symbol = _symbol(cursor)
-        cursor.expect_keyword("into" if verb == "read" else "from")
-        row = families.number(cursor)
-        return syntax.Transfer(start, cursor.end, verb, symbol, row)
-    cursor.expect_keyword("do")
-    label = _label(cursor)
-    reads = _column(cursor)
-    cursor.expect("/")
-    writes = _column(cursor)
-    move = families.name(cursor)
-    return syntax.Do(start, cursor.end, label, reads, writes, move)
-
-
-def _label(cursor: Cursor) -> syntax.Term:
-    if cursor.accept("<"):
-        return step(cursor)
-    return cursor.plain_number() if cursor.peek() == NUMBER else families.name(cursor)
-
-
-def _column(cursor: Cursor) -> list[syntax.Word]:
-    cursor.expect("[")
-    symbols = families.commas(cursor, _symbol)
-    cursor.expect("]")
-    return symbols
-
-
-def _symbol(cursor: Cursor) -> syntax.Word:
-    start = cursor.start
-    return syntax.Word(start, cursor.end, "*") if cursor.accept("*") else families.word(cursor)

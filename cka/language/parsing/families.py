@@ -151,6 +151,18 @@ def close_family(cursor: Cursor, start: int, item: N) -> N:
     return cast(N, syntax.Family(start, cursor.end, [item], over))
 
 
+def repeated(cursor: Cursor, start: int, item: N) -> N:
+    """The item, or its family if a `for` follows that no `each(` is waiting for."""
+    if not at_for(cursor, cursor.at):
+        return item
+    before, over = cursor.at, ranges(cursor)
+    if cursor.peek() == ")":
+        cursor.at = before
+        return item
+    cursor.templated = True
+    return cast(N, syntax.Family(start, cursor.end, [item], over))
+
+
 def open_each(cursor: Cursor) -> list[int]:
     """Take each `each(` that stands before an item, and give their offsets."""
     opened = []
