@@ -5,11 +5,13 @@ The literals are those of the machines' unrollings, and may be gates of a circui
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 from typing import assert_never
 
 from cka.machines import symbolic_texts as texts
 from cka.machines.chosen_run import continued
+from cka.machines.computed_cells import computed
 from cka.machines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.gates import differs, is_true, matches
 from cka.machines.goals import Goal
@@ -30,7 +32,7 @@ _ACCEPTED, _HALTED, _RUNNING = Target("accepted"), Target("halted"), Target("run
 _MOST_LISTED = 10_000  # inputs
 
 
-def _table_of(program: Program) -> Table:
+def _table_of(gates: Gates, program: Program) -> Table:
     machine = program.machine
     return Table(
         program.finals,
@@ -40,6 +42,7 @@ def _table_of(program: Program) -> Table:
         machine.rules,
         program.rules_from,
         program.rivals,
+        partial(computed, gates, program.bits),
     )
 
 
@@ -122,7 +125,11 @@ class UnrolledEngine(ABC):
             ]
             inputs = SymbolicInput(self._lengths, cells, self._allowed if self._gates.canonical else TRUE)
             self._unrollings[side, step] = Unrolling(
-                self._gates, _table_of(program), inputs, watch if step else None, self._goal.reads_outputs
+                self._gates,
+                _table_of(self._gates, program),
+                inputs,
+                watch if step else None,
+                self._goal.reads_outputs,
             )
         self._unrollings[side, step].extend(bound)
         return self._unrollings[side, step]

@@ -7,8 +7,8 @@ machine whose moves do not depend on its data unrolls into little more than its 
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import reduce
-from typing import Literal, NamedTuple, Protocol
+from functools import partial, reduce
+from typing import Any, Literal, NamedTuple, Protocol
 
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 
@@ -17,7 +17,8 @@ _MOST_CASES = 200  # to go through in showing that some rule is always enabled
 _UNITS_A_PLACE = 5  # of work, besides its gates
 # A circuit that stays in so few places grows only as its bound does, which is hard to beat. So it keeps its turn longer.
 _NARROW, _PRICE_IF_NARROW = 8, 0.05
-Output = list[dict[int, int]]  # for each position, the literal of each symbol; past the end none is true
+Cell = dict[int, int]  # the literal of each symbol
+Output = list[Cell]  # past the end, none is true
 
 
 class Transition(Protocol):
@@ -53,6 +54,9 @@ class Table(NamedTuple):
     rivals: Callable[
         [int], Mapping[int, Sequence[int]]
     ]  # by state and rule: those that may be enabled with it
+    computed: Callable[
+        [Any, Callable[[int], Cell]], Cell
+    ]  # a value that a rule writes, given each row's cell
 
 
 class SymbolicInput(NamedTuple):
@@ -83,7 +87,7 @@ class _Branch(NamedTuple):
     head: int
     position: int
     maybe: int  # the bit set afterwards
-    changes: Sequence[tuple[int, int]]  # the cells written, and their symbols
+    changes: Sequence[tuple[int, Cell]]  # the cells written, and what they then hold
     output: int | None = None
 
 
@@ -136,6 +140,10 @@ class Unrolling:
             return FALSE
         return TRUE if possible == 1 << symbol else self._tape.get(cell, {BLANK: TRUE}).get(symbol, FALSE)
 
+    def _contents(self, maybe: int, column: int, row: int) -> Cell:
+        cell = self._cell(column, row)
+        return {symbol: self._holds(maybe, cell, symbol) for symbol in range(self._table.symbols)}
+
     def _columns(self, maybe: int) -> range:
         reach = maybe.bit_length() // (self._table.symbols * self._table.rows) // 2 + 1
         return range(-reach, reach + 1)
@@ -179,7 +187,7 @@ class Unrolling:
         circuit, time = self._circuit, len(self.fired)
         fired: list[tuple[int, int]] = []
         arrivals: dict[Place, tuple[list[int], int]] = {}
-        writes: dict[int, dict[int, list[int]]] = {}
+        writes: dict[int, list[tuple[int, Cell]]] = {}
         for place, (here, maybe) in self._places.items():
             circuit.work(_UNITS_A_PLACE)
             options = {
@@ -191,7 +199,7 @@ class Unrolling:
             }
             stopped = (
                 FALSE
-                if self._total(options, place, maybe)
+                if TRUE in enabled.values() or self._total(options, place, maybe)
                 else circuit.all((here, -circuit.any(enabled.values())))
             )
             self.visits.append(Visit(time, place, here, stopped))
@@ -205,8 +213,8 @@ class Unrolling:
                     if literal == FALSE or watched is None:
                         continue
                     fired.append((number, literal))
-                    for cell, symbol in changes:
-                        writes.setdefault(cell, {}).setdefault(symbol, []).append(literal)
+                    for cell, contents in changes:
+                        writes.setdefault(cell, []).append((literal, contents))
                     if output is not None:
                         self._written += [{} for _ in range(place.written + 1 - len(self._written))]
                         self._written[place.written].setdefault(output, []).append(literal)
@@ -230,8 +238,13 @@ class Unrolling:
             for place, (literals, maybe) in arrivals.items()
         }
         self.fired.append(fired)
-        for cell, symbols in writes.items():
-            kept = -circuit.any(literal for literals in symbols.values() for literal in literals)
+        for cell, ways in writes.items():
+            kept, symbols = -circuit.any(literal for literal, _ in ways), dict[int, list[int]]()
+            for literal, contents in ways:
+                for symbol, held in contents.items():
+                    symbols.setdefault(symbol, []).append(
+                        literal if held == TRUE else circuit.all((literal, held))
+                    )
             old = self._tape.get(cell, {BLANK: TRUE})
             self._tape[cell] = {
                 symbol: circuit.any((circuit.all((kept, old.get(symbol, FALSE))), *symbols.get(symbol, ())))
@@ -242,29 +255,32 @@ class Unrolling:
         """Whether the rules are easily seen to cover every column and input symbol that may be there."""
         rules = [self._table.rules[number] for number, branches in options.items() if branches]
         symbols = range(self._table.symbols)
-        cases = [(rules, 0)]
-        for covering, row in cases:
+        tests = [dict(rule.tests) for rule in rules]
+        rows = sorted({rule.row for rule in rules if rule.kind == "write"}.union(*tests))
+        cases = [(list(range(len(rules))), 0)]
+        for covering, depth in cases:
             if not covering or len(cases) > _MOST_CASES:
                 return False
-            if row > self._table.rows:
+            if depth > len(rows):
                 continue
-            if row == self._table.rows:
+            row = rows[depth] if depth < len(rows) else None  # the input comes last
+            if row is None:
                 held = [symbol for symbol, _, _ in self._next_input(place.position)]
-                needs = [rule.inputs for rule in covering]
+                needs = [rules[at].inputs for at in covering]
             else:
                 possible = self._possible(maybe, self._cell(place.head, row))
                 held = [symbol for symbol in symbols if possible >> symbol & 1]
-                needs = [dict(rule.tests).get(row) for rule in covering]
+                needs = [tests[at].get(row) for at in covering]
             groups = {
                 tuple(
                     at
-                    for at, need in enumerate(needs)
+                    for at, need in zip(covering, needs, strict=True)
                     if (need is None or symbol in need)
-                    and not (symbol == BLANK and covering[at].kind == "write" and covering[at].row == row)
+                    and not (symbol == BLANK and rules[at].kind == "write" and rules[at].row == row)
                 )
                 for symbol in held
             }
-            cases += [([covering[at] for at in group], row + 1) for group in groups]
+            cases += [(list(group), depth + 1) for group in groups]
         return True
 
     def _choose(self, time: int, place: Place, enabled: dict[int, int]) -> Iterator[tuple[int, int]]:
@@ -319,8 +335,9 @@ class Unrolling:
         if rule.kind == "read":
             for symbol, seen, following in self._next_input(position):
                 if rule.inputs is None or symbol in rule.inputs:
+                    after = self._narrowed(maybe, cell, 1 << symbol)
                     yield _Branch(
-                        seen, head, following, self._narrowed(maybe, cell, 1 << symbol), [(cell, symbol)]
+                        circuit.all((guard, seen)), head, following, after, [(cell, {symbol: TRUE})]
                     )
         elif rule.kind == "write":
             for symbol in range(1, self._table.symbols):
@@ -328,14 +345,14 @@ class Unrolling:
                     after = self._narrowed(maybe, cell, 1 << symbol)
                     yield _Branch(held, head, position, after, (), symbol if self._outputs else None)
         else:
-            changes = []
+            changes, before = [], partial(self._contents, maybe, head)
             for row, value in rule.changes:
-                if not isinstance(value, int):
-                    raise TooLarge("it has a computed cell")
-                cell, symbol = self._cell(head, row), value
-                if self._possible(maybe, cell) != 1 << symbol:
-                    changes.append((cell, symbol))
-                    maybe = self._narrowed(maybe, cell, 1 << symbol)
+                contents = {value: TRUE} if isinstance(value, int) else self._table.computed(value, before)
+                cell = self._cell(head, row)
+                symbols = sum(1 << symbol for symbol, held in contents.items() if held != FALSE)
+                if symbols.bit_count() > 1 or self._possible(maybe, cell) != symbols:
+                    changes.append((cell, contents))
+                    maybe = self._narrowed(maybe, cell, symbols)
             stays = FALSE
             if rule.erases and rule.move:
                 beyond = [column for column in self._columns(maybe) if (column - head) * rule.move > 0]
