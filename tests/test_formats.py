@@ -250,7 +250,7 @@ BOMB = "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(60))
         (JFLAP.replace("</structure>", "<automaton/></structure>"), "`automaton` has no meaning"),
         ('<structure type="editor_panel"/>', "JFLAP 8"),
         ("init: q\naccept: z\nq,0\nz,0,>", "turingmachinesimulator.com"),
-        ("aag 0 0 0 0 0", "AIGER"),
+        ("aag 1 0 1 0 0", "latches"),
         (EXPORT + "input: 1", "outside `source code`"),
         (one_rule("! "), "YAML tag"),
         (f"```\n{YAML}```\n```\n{YAML}```", "second Markdown fence"),

@@ -13,6 +13,8 @@ from cka.model.errors import InputError
 
 MAX_FILE_BYTES = 20 * 1024 * 1024
 _EXCERPT_REACH = 70
+AIGER_HEADER = re.compile(r"a[ai]g(([ \t]+\d+){3}|([ \t]+\d+)*[ \t]*(\r|\n|\Z))")
+_HEADER_BYTES = 200
 _LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
 
 
@@ -78,6 +80,17 @@ class Source:
         return InputError(message, self.name, line, offset - start + 1, f"  {shown}\n  {' ' * columns}^")
 
 
+class BinarySource(Source):
+    """Its text has one character for each byte, and none is changed."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.text = data.decode("latin-1")
+        self.name = name
+
+    def error(self, offset: int, message: str, context: str = "") -> InputError:
+        return super().error(offset, f"{message} (at byte {offset + 1:,})", context)
+
+
 def read_source(path: Path) -> Source:
     name = str(path)
     try:
@@ -95,6 +108,13 @@ def read_source(path: Path) -> Source:
 
 
 def decode_source(data: bytes, name: str) -> Source:
+    if AIGER_HEADER.match(data[:_HEADER_BYTES].decode("latin-1")):
+        # Even as text, a circuit may have any bytes in its names and comments.
+        return (
+            BinarySource(data, name)
+            if data.startswith(b"aig")
+            else Source(data.decode(errors="replace"), name)
+        )
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
     advice = "save the file as UTF-8, or as UTF-16 with a byte order mark"
     try:

@@ -6,7 +6,7 @@ from cka.language.formats.draft import Draft
 from cka.language.formats.fences import unfenced
 from cka.language.formats.morphett import read_morphett, rule_share
 from cka.language.formats.standard import looks_standard, read_standard
-from cka.language.source import Misread, Source
+from cka.language.source import AIGER_HEADER, Misread, Source
 
 _PROOF_FILE = re.compile(r'^[^#;\n]*(\bmachine\s+[\w\']+\s*[{=]|\bimport\s*["“])', re.MULTILINE)
 _YAML = re.compile(r"""(?im)(^|[{,])[ \t]*+["']?(table|source code|start state)["']?[ \t]*:""")
@@ -18,7 +18,6 @@ _YAML_RULE = re.compile(
 _QUOTED = re.compile(r"""(?<![\w'"])('[^'\n]{1,80}'|"[^"\n]{1,80}")|[‘“„][^\n‘’“”„]*+[’”“]""")
 _UNSUPPORTED = {
     "a turingmachinesimulator.com machine": re.compile(r"(?m)^[ \t]*+init:[ \t]*+\S"),
-    "an AIGER circuit": re.compile(r"\Aa[ai]g( \d+){5}"),
 }
 _PLAIN = str.maketrans("‘’“”„", '\'\'"""')
 
@@ -29,6 +28,10 @@ def read_draft(source: Source) -> Draft | None:
     straight = _QUOTED.sub(lambda quoted: quoted[1] or quoted[0].translate(_PLAIN), text)
     draft = Draft(source)
     try:
+        if AIGER_HEADER.match(source.text):
+            from cka.language.formats.aiger import read_aiger
+
+            return read_aiger(source)
         if (share := rule_share(text)) >= 0.5:
             read_morphett(text, draft)
         elif re.match(r"\s*<[?!\w]", text):
