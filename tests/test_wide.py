@@ -130,10 +130,7 @@ def test_a_wide_rule_behaves_as_its_table_written_out(random):
 def test_a_wide_machine_converts_and_is_proved_for_every_input():
     module = Loader().load(CASES / "wide.cka")
     classical, _ = converted(module.scope.machines()["Shift"].machine._replace(name="Flat"), "classical")
-    both = load(
-        (CASES / "wide.cka").read_text().partition("# Sets")[2].partition("\n")[2]
-        + "\n".join(block_text(classical))
-    )
+    both = load((CASES / "wide.cka").read_text() + "\n".join(block_text(classical)))
     assert settle("Flat agrees with Shift on length <= 3", module=both, engine="native").verdict == "proved"
     assert settle('Shift outputs matching "[ab]*" on every input', module=module).verdict == "proved"
 
