@@ -33,9 +33,9 @@ def _lines(text: str) -> Iterator[_Line]:
 
 
 def is_simulator_file(text: str) -> bool:
-    """Whether it opens with a header or has `init:`, and has the second line of some rule."""
+    """Whether it opens with a header, and has the second line of some rule."""
     lines = [line.text for line in _lines(text)]
-    has_header = any(_HEADER.match(line) for line in lines[:1]) or has_init(text)
+    has_header = any(_HEADER.match(line) for line in lines[:1])
     return has_header and any(_SECOND_LINE.fullmatch(line) for line in lines if "#" not in line[:1])
 
 

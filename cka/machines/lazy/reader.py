@@ -205,7 +205,7 @@ class Reader:
             if len(options) > 1:
                 break
             ((number, column),) = options.items()
-            _, state, kind, _, _, move, erases, label, row, _ = rules[number]
+            _, state, kind, _, _, move, erases, label, row, _, _ = rules[number]
             tape[head] = column
             if kind == "read":
                 ahead = BLANK if ended else _UNREAD

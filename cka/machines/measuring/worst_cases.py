@@ -82,7 +82,7 @@ class _Search(Generic[P]):
     def __init__(self, machine: Machine, legs: _Legs[P], prefixes: Prefixes, deadline: Deadline) -> None:
         self._prefixes = prefixes
         self._deadline = deadline
-        self._legs = legs
+        self._legs: _Legs[P] = legs
         self._forever = Forever(machine, lambda _: deadline.check())
         self._kept: dict[P, _Worst] = {}
         self._kept_bytes = 0
