@@ -8,12 +8,17 @@ from array import array
 from collections.abc import Iterable, Iterator
 
 from cka.machines.deadlines import NEVER, Deadline, OutOfTime
+from cka.machines.stack_runs import endings, is_stack_machine
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Machine, Path
 from cka.semantics.interpreter import Run, final_run, program_of
 
 _MOST_CONFIGURATIONS = 500_000
+_MOST_STACK_FACTS = 1_000_000
+_FIRST_RULE_STEPS = 10_000  # after which a run that halts is shown instead, if one is known
+_SHORTEST = "the machine is nondeterministic; this is a shortest accepting run"
+_FIRST_RULE = "this one takes the first rule at each choice"
 _STEPS_BETWEEN_CLOCKS = 1 << 17
 _TAPE_BITS = 512  # a tape counts as one more configuration for each time that it has this many
 # The state, the input position, the columns left of the head, and those from the head on. The nearest is lowest.
@@ -28,15 +33,32 @@ def chosen_run(
     if not program_of(machine).deterministic:
         note = f"no accepting run was found among {_MOST_CONFIGURATIONS:,} configurations"
         try:
+            if is_stack_machine(machine):
+                with Fuel(_MOST_STACK_FACTS) as fuel:
+                    return _stack_run(machine, text, limit, fuel, deadline)
             with Fuel(_MOST_CONFIGURATIONS) as fuel:
                 if path := _shortest_accepting(machine, start, limit, fuel, deadline):
-                    note = "the machine is nondeterministic; this is a shortest accepting run"
-                    return path, final_run(machine, path), note
+                    return path, final_run(machine, path), _SHORTEST
                 note = f"no run accepts within {limit:,} steps"
         except OutOfTime:
             note = "no accepting run was found in time"
-        note += "; this one takes the first rule at each choice"
+        note += f"; {_FIRST_RULE}"
     return *continued(machine, start, limit, deadline=deadline), note
+
+
+def _stack_run(
+    machine: Machine, text: str, limit: int, fuel: Fuel, deadline: Deadline
+) -> tuple[Path, Run, str]:
+    fewest, path = endings(machine, text, limit, fuel, deadline)
+    if fewest is not None and path is not None:
+        return path, final_run(machine, path), _SHORTEST
+    note = f"no run accepts within {limit:,} steps"
+    note += ", or ever" if fewest is None else f", but one does in {fewest:,}"
+    patience = limit if path is None else min(limit, _FIRST_RULE_STEPS)
+    first, run = continued(machine, Path(text, 0), patience, deadline=deadline)
+    if run.end == "running" and path is not None:
+        return path, final_run(machine, path), f"{note}; of the runs that halt, this one reads the most"
+    return first, run, f"{note}; {_FIRST_RULE}"
 
 
 def continued(

@@ -16,7 +16,7 @@ from cka.language.spelling import suggestion
 from cka.model import machines as model
 from cka.model.expressions import Expression
 from cka.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
-from cka.model.names import unescape
+from cka.model.names import quote, state_text, unescape
 from cka.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
 from cka.terms import Op, Term, subterms
 
@@ -147,7 +147,13 @@ def _machine(name: syntax.Name, scope: Scope) -> Machine:
 def _rival(name: syntax.Name, machine: Machine, scope: Scope) -> Machine:
     other = _machine(name, scope)
     if set(index_of(machine).alphabet) != set(index_of(other).alphabet):
-        raise Misread(name.start, "these machines have different alphabets, so they cannot be compared")
+        letters = sorted({*index_of(machine).alphabet, *index_of(other).alphabet})
+        both = ", ".join(quote(char) if char == "_" else state_text(char) for char in letters)
+        raise Misread(
+            name.start,
+            "these machines have different alphabets, so they cannot be compared; "
+            f"end each import with `alphabet {both}`, or give a block the header `alphabet: {both}`",
+        )
     return other
 
 

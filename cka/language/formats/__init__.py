@@ -23,6 +23,10 @@ _UNSUPPORTED = {
 _PLAIN = str.maketrans("‘’“”„", '\'\'"""')
 
 
+def _has_curly_attributes(xml: str) -> bool:
+    return bool(re.search(r"\b(id|type|version)=[‘“„]", xml)) and not re.search(r"""\bid=["']""", xml)
+
+
 def read_draft(source: Source) -> Draft | None:
     """None if the text is in none of the formats, and so may be a proof file."""
     text = source.text.replace("\xa0", " ").replace("\u202f", " ").rstrip("\x1a")
@@ -34,7 +38,7 @@ def read_draft(source: Source) -> Draft | None:
         elif re.match(r"\s*<[?!\w]", text):
             from cka.language.formats.jflap import read_jflap
 
-            read_jflap(text if re.search(r"""\bid=["']""", text) else straight, draft)
+            draft = read_jflap(straight if _has_curly_attributes(text) else text, draft)
         elif looks_standard(text):
             read_standard(text, draft)
         elif _PROOF_FILE.search(text) and not _SURELY_YAML.search(text):

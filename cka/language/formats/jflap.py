@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from cka.language.formats.draft import Draft, DraftRule
+from cka.language.formats.jflap_automata import read_acceptor
 from cka.language.source import Misread
 
 _MOVES = {"L": -1, "S": 0, "R": 1, "": 1}
@@ -60,15 +61,11 @@ def _text(element: Element, tag: str) -> str:
 
 
 def _require_plain(root: Element, body: Element) -> None:
-    if root.tag == "structure" and root.find("type") is None and (kind := root.get("type")):
-        raise Misread(
-            _place(root), f"JFLAP 8's files (`{kind[:40]}`) are not supported; save it from JFLAP 7"
-        )
     if root.tag != "structure" or root.find("type") is None:
         raise Misread(_place(root), "this XML is not a JFLAP file, which has a `structure` with a `type`")
     if (kind := _text(root, "type")) not in ("turing", "turingbb"):
         raise Misread(
-            _place(root), f"JFLAP's kind of automaton `{kind}` is not supported, only Turing machines"
+            _place(root), f"JFLAP's kind `{kind[:40]}` is not supported, only `turing`, `fa`, `re` and `pda`"
         )
     tapes = [each for each in root.iter("tapes") if (each.text or "").strip() != "1"]
     for each in tapes + [each for each in root.iter() if each.get("tape", "1") != "1"]:
@@ -154,8 +151,10 @@ def _note_overlap(rules: dict[DraftRule, int], draft: Draft) -> None:
         )
 
 
-def read_jflap(text: str, draft: Draft) -> None:
+def read_jflap(text: str, draft: Draft) -> Draft:
     root = _parse(text, draft)
+    if acceptor := read_acceptor(root, draft, _place):
+        return acceptor
     body = next(iter(root.findall("automaton")), root)
     _require_plain(root, body)
     _require_known(root, body)
@@ -183,3 +182,4 @@ def read_jflap(text: str, draft: Draft) -> None:
             rules_from[rule.source].setdefault(rule, _place(each))
     for rules in rules_from.values():
         _note_overlap(rules, draft)
+    return draft
