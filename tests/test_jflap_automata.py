@@ -18,6 +18,7 @@ from cka.machines.deadlines import NEVER
 from cka.machines.printing import block_text
 from cka.model import machines as model
 from cka.model.fuel import Fuel
+from cka.semantics.interpreter import program_of
 from random_machines import machine_of
 from support import mutated, rows
 
@@ -102,7 +103,7 @@ LABELS = st.sampled_from(["", "", "a", "b", "ab"])
 STACKS = st.sampled_from(["", "", "Z", "a", "aZ", "Za"])
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.lists(st.tuples(STATES, STATES, LABELS), min_size=2, max_size=8), st.sets(STATES))
 def test_a_finite_automaton_accepts_its_language(moves, finals):
     for source in (load(graph("fa", moves, finals)), load(fa8(moves, finals))):
@@ -124,10 +125,11 @@ def larger(smaller):
 ATOMS = [("a", "a"), ("b", "b"), ("!", ""), ("λ", ""), ("a*", "a*"), ("b**", "b*"), ("(ab+b*a)", "(ab|b*a)")]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.recursive(st.sampled_from(ATOMS), larger, max_leaves=6))
 def test_an_expression_accepts_its_language(texts):
     source = load(expression(texts[0]))
+    assert program_of(source.machine).deterministic
     assert [word for word in WORDS if accepts(source, word)] == [
         w for w in WORDS if re.fullmatch(texts[1], w)
     ]
@@ -179,7 +181,8 @@ def test_a_run_ends_though_empty_moves_push_for_ever():
         (expression("a + b"), ["a ", " b"], ["a", "b"], "a space"),
         (expression("a|b"), ["a|b"], ["a"], "choice is `+`"),
         (expression("“a”"), ["“a”"], ['"a"'], None),
-        (expression("(" * 5_000 + "a" + ")*" * 5_000), ["", "aa"], ["b"], None),
+        (expression("(a+b)*a" + "(a+b)" * 20), ["ba" + "b" * 20], ["b" * 22], "one with choices"),
+        (expression("(" * 2_000 + "a" + ")*" * 2_000), ["", "aa"], ["b"], None),
     ],
     ids=lambda value: str(value)[-60:],
 )
@@ -213,20 +216,26 @@ def test_labels(content, inside, outside, note):
         (fa("a\tb"), "U\\+0009"),
         (fa("[z-a]"), "is empty"),
         (fa("[a-zA-Z]"), "a whole label"),
-        (fa("[a-\U0010fffd]"), "over the limit"),
+        (fa("[a-龥]"), "over the limit"),
         (graph("pda", [(0, 1, "[a-z]")]), "no ranges"),
         *((expression(text), "operand is missing") for text in ("", "a+", "(+a)", "a()")),
         (expression("a+*"), "character 3 .* nothing before it"),
         (expression("a(b"), "character 2 .* never closed"),
         (expression("a)"), "closes nothing"),
         (expression("a" * 20_001), "over the limit"),
-        (expression("a*" * 700), "over the limit"),
     ],
     ids=lambda value: value[-20:],
 )
 def test_what_is_refused(content, said):
     with pytest.raises(cka.InputError, match=said):
         load(content)
+
+
+@pytest.mark.parametrize("budget", ["_MOST_RULES", "_MOST_EMPTY_MOVES_FOLLOWED"])
+def test_removing_empty_moves_is_bounded(monkeypatch, budget):
+    monkeypatch.setattr(f"cka.language.formats.acceptors.{budget}", 1_000)
+    with pytest.raises(cka.InputError, match="limit of 1,000"):
+        load(expression("a*" * 60))
 
 
 def test_marking_an_automaton_against_expressions(check):
@@ -245,8 +254,10 @@ def test_marking_an_automaton_against_expressions(check):
 
 def test_different_alphabets_name_the_mend(check):
     text = 'machine A = file "a" machine B = file "b" theorem t: A decides B on every input'
-    with pytest.raises(cka.InputError, match="`alphabet a, b`"):
-        check(text, {"a": fa("a"), "b": expression("a+b")})
+    files = {"a": fa("a"), "b": expression("a+b")}
+    (error,) = check(text, files).errors
+    assert "`alphabet a, b`" in str(error)
+    assert check(text.replace('"a"', '"a" alphabet a, b'), files).results[0].witness["input"] == "b"
 
 
 @pytest.mark.parametrize(

@@ -192,7 +192,7 @@ def test_a_name_stays_text_in_a_plot():
 
 
 def test_a_run_stops_when_its_time_is_out():
-    machine = machine_of("machine M { start: q  q -> q : do a [*] / [0] R  q -> q : do a [*] / [1] R }")
+    machine = machine_of("machine M { start: q  q -> q : do a [*] / [0] R  q -> q : do a [*] / [1] L }")
     _, run, note = chosen_run(machine, "", 10**9, deadline=Looks(100))
     assert (run.end, note.split(";")[0]) == ("running", "no accepting run was found in time")
     printed = json.loads(cli("run", "1RA1RA", "--max-steps", 10**15, "--timeout", "0.01", "--json").stdout)

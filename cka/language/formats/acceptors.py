@@ -6,16 +6,18 @@ A move of the automaton becomes a chain of rules. A final state goes on to accep
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, assert_never
 
 from cka.language.formats.draft import Draft
 from cka.language.source import Misread
+from cka.model.fuel import Fuel
 from cka.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
 from cka.terms import ONE
 
 _MOST_RULES = 200_000
 _MOST_EMPTY_MOVES_FOLLOWED = 2_000_000
+_MOST_SUBSET_WORK = 200_000
 _BOTTOM = "Z"
 
 
@@ -122,6 +124,29 @@ def acceptor(automaton: Automaton, remarks: Draft) -> Acceptor:
         letters=sorted(automaton.letters),
         links=links if automaton.has_stack else _without_waiting(links, start, automaton.place),
     )
+
+
+def determinized(choosing: Acceptor) -> Acceptor | None:
+    """The subset construction, for a machine that only reads. None if it is too much work."""
+    reads = defaultdict[str, list[Link]](list)
+    for link in choosing.links:
+        reads[link.source].append(link)
+    subsets = [frozenset([choosing.start])]
+    names = {subsets[0]: "q0", frozenset(choosing.finals): choosing.finals[0]}
+    links = []
+    with Fuel(_MOST_SUBSET_WORK) as fuel:
+        for subset in subsets:
+            targets = defaultdict[Operation, set[str]](set)
+            for link in (link for state in subset for link in reads[state]):
+                fuel.burn()
+                targets[link.operation].add(link.target)
+            for operation in sorted(targets):
+                if (following := frozenset(targets[operation])) not in names:
+                    names[following] = f"q{len(subsets)}"
+                    subsets.append(following)
+                links.append(Link(names[subset], operation, names[following]))
+        return replace(choosing, start="q0", links=links)
+    return None
 
 
 def _operations(move: Move) -> Iterator[Operation]:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from cka.language.formats.acceptors import Acceptor, Automaton, Move, acceptor
+from cka.language.formats.acceptors import Acceptor, Automaton, Move, acceptor, determinized
 from cka.language.formats.draft import Draft
 from cka.language.formats.jflap_expressions import expression_automaton
 from cka.language.source import Misread
@@ -57,7 +57,7 @@ def read_acceptor(root: Element, draft: Draft, place: Callable[[Element], int]) 
     if (kind := (kind or "").strip()) not in _NAMES:
         return None
     reader = _Reader(draft, place, _NAMES[kind])
-    return acceptor(reader.expression(root) if kind == "re" else reader.graph(root, kind == "pda"), draft)
+    return reader.expression(root) if kind == "re" else acceptor(reader.graph(root, kind == "pda"), draft)
 
 
 class _Reader:
@@ -68,12 +68,18 @@ class _Reader:
         self._noted: set[str] = set()
         self._names: dict[str, str] = {}  # of the states, by id
 
-    def expression(self, root: Element) -> Automaton:
+    def expression(self, root: Element) -> Acceptor:
+        """An expression has no choices of its own, so its machine should have none."""
         self._allow(root, "type", "expression", "note")
         self._field(root, "type")
         element = self._one(root, root.findall("expression"), "expression")
         text = self._characters(element, _EXPRESSION_SLIPS)
-        return expression_automaton(text, self._place(element))
+        choosing = acceptor(expression_automaton(text, self._place(element)), self._draft)
+        if (deterministic := determinized(choosing)) is None:
+            self._note(
+                element, "this expression's deterministic machine is too large, so it gets one with choices"
+            )
+        return deterministic or choosing
 
     def graph(self, root: Element, has_stack: bool) -> Automaton:
         self._field(root, "type")
