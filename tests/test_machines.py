@@ -291,7 +291,7 @@ def test_run_finds_an_accepting_run_as_soon_as_the_interpreter(random, text, lim
 
 def test_run_gives_up_on_a_branching_loop(monkeypatch):
     monkeypatch.setattr(chosen_run, "_MOST_CONFIGURATIONS", 1000)
-    machine = machine_of("machine M { start: p  p -> p : do a [_] / [0] R  p -> p : do a [_] / [1] R }")
+    machine = machine_of("machine M { start: p  p -> p : do a [_] / [0] L  p -> p : do a [_] / [1] L }")
     _, run, note = chosen_run.chosen_run(machine, "", 50)
     assert (run.end, run.steps) == ("running", 50)
     assert "among 1,000 configurations" in note
