@@ -41,7 +41,7 @@ from cka.semantics.runs import Target
 from cka.semantics.word_sets import covering, restricted
 from cka.terms import Term
 
-_BUDGET = 1_500_000  # for a whole claim, which also bounds the memory
+_BUDGET = 10_000_000  # for a whole claim, which also bounds the memory
 _LONGEST_COUNT = 2_000  # a larger bound is not counted to, but shown to be enough for all runs
 _SLACKS = (2, 4, 8, 12, 16, 32, 64, 256)  # how far one output may be ahead of another
 _TIME_SLACKS = (4, 32)  # the characters whose share of time a run may save up, or use in advance
