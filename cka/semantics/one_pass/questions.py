@@ -6,6 +6,7 @@ of the first kind, and the set of all paths of the second.
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 from cka.model.fuel import Fuel
@@ -37,7 +38,18 @@ class Paths(ABC):
         return self._rested([self._start()], fuel)
 
     def after(self, points: Iterable[Hashable], letter: Letter, fuel: Fuel) -> list[Hashable]:
-        return self._rested([each for point in points for each in self._handed(point, letter)], fuel)
+        """Many sets share each point, so what follows one is worked out once."""
+        found: dict[Hashable, None] = {}
+        for point in points:
+            if (point, letter) not in self._after:
+                self._after[point, letter] = dict.fromkeys(self._rested(self._handed(point, letter), fuel))
+            found |= self._after[point, letter]
+        fuel.burn(len(found) // 16)
+        return [FOUND] if FOUND in found else list(found)
+
+    @cached_property
+    def _after(self) -> dict[tuple[Hashable, Letter], dict[Hashable, None]]:
+        return {}
 
     def _rested(self, points: list[Hashable], fuel: Fuel) -> list[Hashable]:
         pending = list(dict.fromkeys(points))
