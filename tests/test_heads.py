@@ -144,7 +144,7 @@ def test_every_engine_agrees_with_the_naive_simulator(engine, random, determinis
     }
     for query, truth in truths.items():
         result = settle(f"M {query} within {BOUND}", module=module, engine=engine)
-        assert result.status == ("proved" if truth else "refuted"), query
+        assert result.verdict == ("proved" if truth else "refuted"), query
 
 
 @settings(max_examples=40)
@@ -192,17 +192,17 @@ def test_only_a_run_that_never_halts_passes_for_a_loop(random):
 
 
 def test_claims_about_all_time():
-    def status(rules, claim):
+    def result(rules, claim):
         return settle(claim, module=load(f"machine M {{ {HEADERS} {rules} }}"))
 
-    drifting = status("q0 -> q0 : do t [*,*] / [1,1] [L,R]", "M halts")
-    assert (drifting.status, drifting.witness["method"]) == ("refuted", "translated cycle")
+    drifting = result("q0 -> q0 : do t [*,*] / [1,1] [L,R]", "M halts")
+    assert (drifting.verdict, drifting.witness["method"]) == ("refuted", "translated cycle")
     # With its heads in one column, this would never see the mark in row 2.
     apart = "q0 -> q0 : do t [1,*] / [*,1] [R,S]  q0 -> end : do t [_,1] / [*,*] [S,S]"
     for inputs in ('"1"', 'matching "11*"', "every input"):
-        assert status(apart, f"M never accepts on {inputs}").status == "refuted"
+        assert result(apart, f"M never accepts on {inputs}").verdict == "refuted"
     choosing = "q0 -> q0 : do t [*,_] / [*,*] [S,R]  q0 -> q0 : do t [*,_] / [*,*] [S,L]"
-    assert status(choosing, "M never accepts").status == "proved"
+    assert result(choosing, "M never accepts").verdict == "proved"
 
 
 def test_what_follows_one_column_of_heads_refuses_them():

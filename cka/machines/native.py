@@ -20,7 +20,8 @@ from cka.semantics.runs import Target, runs
 def _pace(goal: Goal) -> attempts.Pace:
     if not all(program_of(machine).deterministic for machine in goal.machines):
         return attempts.BRANCHING
-    return attempts.SINGLE_RUN if goal.inputs.concrete and not goal.watches_words else attempts.DETERMINISTIC
+    leaps = not (goal.watches_words or any(machine.independent for machine in goal.machines))
+    return attempts.SINGLE_RUN if goal.inputs.concrete and leaps else attempts.DETERMINISTIC
 
 
 class NativeEngine:
