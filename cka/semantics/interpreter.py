@@ -286,6 +286,9 @@ class IndependentRun(Run):
 
     def __init__(self, program: Program, text: str, head: int = 0) -> None:
         self.heads = (head,) * program.machine.rows
+        self._under_heads: int | None = (
+            None  # kept until the next change, as each step asks for it several times
+        )
         super().__init__(program, text, head)
 
     def key(self) -> Hashable:
@@ -299,6 +302,13 @@ class IndependentRun(Run):
             yield at >> _SHIFT, at % _BLOCK * program.column_bits + row * program.cell_bits
 
     def column(self, place: int) -> int:
+        if place != self.head:
+            return self._gathered(place)
+        if self._under_heads is None:
+            self._under_heads = self._gathered(place)
+        return self._under_heads
+
+    def _gathered(self, place: int) -> int:
         bits, column = self.program.cell_bits, 0
         for row, (index, shift) in enumerate(self._cells(place)):
             column |= (self.blocks.get(index, 0) >> shift & (1 << bits) - 1) << row * bits
@@ -306,7 +316,8 @@ class IndependentRun(Run):
 
     def _put(self, place: int, column: int) -> None:
         difference = self.column(place) ^ column
-        for row, (index, shift) in enumerate(self._cells(place)):
+        self._under_heads = None
+        for row, (index, shift) in enumerate(self._cells(place)) if difference else ():
             change = self.program.cell(difference, row) << shift
             if change and (block := self.blocks.pop(index, 0) ^ change):
                 self.blocks[index] = block
