@@ -121,6 +121,10 @@ class StepDerivatives:
         return found + [(step, rest) for step, rest in together if step and (not exact or step == limit)]
 
     def _threads(self, term: Term, limit: Step | None, exact: bool) -> _Moves:
+        if exact and limit and all(arg.op == Op.ACTION for arg in term.args):  # a wide step, taken at once
+            waiting = minus(term.args, limit)
+            fits = len(waiting) + len(limit) == len(term.args) and (self._may_wait or not waiting)
+            return [(limit, product(Op.PAR, list(waiting)))] if fits else []
         last_chance = (
             {letter: at for at, arg in enumerate(term.args) for letter in alphabet(arg)} if exact else {}
         )

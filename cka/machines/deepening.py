@@ -12,13 +12,14 @@ from cka.machines.chosen_run import continued
 from cka.machines.engine import Engine, Spend, hopeless
 from cka.machines.finding_reports import explained
 from cka.machines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
-from cka.machines.rounds import Case, Round, endless, rounds, tempered
+from cka.machines.rounds import Case, Round, endless, halts_soon, rounds, tempered
 from cka.machines.traces import steps_text
 from cka.model.errors import InternalError
 from cka.model.machine_witnesses import Finding
 from cka.model.machines import Inputs, Path
 from cka.model.outcomes import Caution, Outcome, Proved, Refuted
 from cka.semantics.inputs import only
+from cka.semantics.interpreter import program_of
 from cka.semantics.runs import Target
 
 _Verdict = Proved | Refuted
@@ -136,6 +137,9 @@ class Deepening:
             return self._proved(now.bound, complete=True)
         if refuted := self._refutation(now.bound):
             return refuted
+        machine = self._goal.machines[0]
+        if program_of(machine).deterministic and halts_soon(machine, Path(text, 0), now, self._spend):
+            return None  # a larger bound will settle this input
         finding = self._never(only(text), sought, now)
         return None if finding is None else self._refuter.hopeless_input(text, sought, now.bound, finding)
 

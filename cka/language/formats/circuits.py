@@ -13,10 +13,12 @@ from dataclasses import dataclass, field
 from cka.language.formats.draft import Draft
 from cka.model.expressions import Expression
 from cka.model.machines import Bit, Machine, Rule, Word, row_name
-from cka.terms import ONE, action
+from cka.semantics.arithmetic import value_of
+from cka.terms import action
 from cka.terms.building import par
 
 _AND = action("and")
+_WIRE = action("wire")  # sets the outputs where there is no gate, since a step without an action cannot write
 
 
 @dataclass
@@ -30,7 +32,7 @@ class CircuitDraft(Draft):
     def machine(self, name: str, alphabet: Sequence[str] | None = None, more: Iterable[str] = ()) -> Machine:
         letters = list(dict.fromkeys("01" if alphabet is None else alphabet))
         symbols = list(dict.fromkeys([*letters, "0", "1", *more]))
-        bits = tuple(sorted(symbols.index(bit) + 1 for bit in "01"))
+        bits = tuple(symbols.index(bit) + 1 for bit in "01")
         rows = _Rows()
         steps = dict(self._steps(rows, bits))
         return Machine(
@@ -58,7 +60,7 @@ class CircuitDraft(Draft):
 
     def _steps(self, rows: "_Rows", bits: Word) -> Iterator[tuple[str, Rule]]:
         """Each state's name and its one rule, which is not yet linked to the next."""
-        levels = self._levels()
+        levels, either = self._levels(), tuple(sorted(bits))
         last_needed = {2 * variable: 0 for variable in self.inputs}
         for n, level in enumerate(levels):
             last_needed |= {literal & ~1: n for taken in level.values() for literal in taken if literal > 1}
@@ -68,18 +70,20 @@ class CircuitDraft(Draft):
             dying[n].append(literal)
 
         for n, variable in enumerate(self.inputs, 1):
-            yield f"get_{n}", Rule(0, 0, "read", row=rows.take(2 * variable), inputs=bits)
+            yield f"get_{n}", Rule(0, 0, "read", row=rows.take(2 * variable), inputs=either)
         for n, level in enumerate(levels):
             cells = {literal: _cell(taken, literal % 2 == 1, rows.of) for literal, taken in level.items()}
             rows.release(dying[n])
             tests = tuple(
-                (row, bits) for row in sorted({row for cell in cells.values() for row in cell.rows})
+                (row, either) for row in sorted({row for cell in cells.values() for row in cell.rows})
             )
-            changes = tuple(sorted((rows.take(literal), cell) for literal, cell in cells.items()))
+            changes = tuple(
+                sorted((rows.take(literal), _folded(cell, bits)) for literal, cell in cells.items())
+            )
             size = sum(literal % 2 == 0 and literal != 0 for literal in level)
             yield (
                 f"level_{n + 1}",
-                Rule(0, 0, "do", tests, changes, label=par(*[_AND] * size) if size else ONE),
+                Rule(0, 0, "do", tests, changes, label=par(*[_AND] * size) if size else _WIRE),
             )
         for n, literal in enumerate(self.outputs, 1):
             yield f"put_{n}", Rule(0, 0, "write", row=rows.of[literal])
@@ -113,6 +117,11 @@ def _cell(taken: tuple[int, ...], inverted: bool, row_of: Mapping[int, int]) -> 
         if inverted:
             expression, text = (*expression, 1, "^"), f"({text}) ^ 1"
     return Bit(expression, tuple(sorted({row_of[literal & ~1] for literal in taken if literal > 1})), text)
+
+
+def _folded(cell: Bit, bits: Word) -> Bit | int:
+    """A cell that depends on no row is a symbol."""
+    return cell if cell.rows else bits[value_of(cell.expression, {}) == 1]
 
 
 def _signal(literal: int, row_of: Mapping[int, int]) -> tuple[Expression, str]:
