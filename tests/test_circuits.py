@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import cka
 from cka.language.given_machine import machine_from
 from cka.machines.printing import block_text
-from cka.machines.traces import run_cost
+from cka.machines.traces import run_cost, trace
+from cka.model import machines as model
 from cka.semantics.interpreter import Run, program_of
 from random_circuits import Aig, circuits, random_circuit
 from support import load, mutated, rows, settle
@@ -103,6 +104,13 @@ def test_names_comments_and_ways_of_saving(data):
 def test_a_last_line_that_may_be_cut_draws_a_note():
     assert "cut off" in imported(TEXT[:-1]).draft.notes[0]
     assert not imported(TEXT).draft.notes + imported(BINARY).draft.notes
+
+
+def test_a_tall_trace_has_short_lines():
+    machine = imported(random_circuit(random.Random(1), 8, 500, 4).as_binary()).machine
+    lines = list(trace(machine, model.Path("01101001", ran(machine, "01101001").steps)))
+    assert "[01101001___" in lines[9]
+    assert max(map(len, lines)) < 250
 
 
 def test_other_symbols_stop_the_machine():

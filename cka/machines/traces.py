@@ -14,6 +14,7 @@ from cka.semantics.interpreter import Run, replay
 from cka.terms import Op, Term, operands
 
 _REACH = 24  # cells shown on each side of a head
+_MOST_ROWS, _ROOM_IF_TALL = 16, 80  # a taller tape, and its rules, are cut to so many characters
 
 
 def word_text(word: Iterable[tuple[Term, int]]) -> str:
@@ -66,13 +67,24 @@ def _moment(run: Run, number: int | None) -> list[str]:
         for row in range(machine.rows)
     ]
     following = run.end if number is None else operation_text(machine, machine.rules[number])
+    if machine.rows > _MOST_ROWS:
+        following = shortened(following, _ROOM_IF_TALL)
     if machine.classical:
-        return [str(run.steps), machine.states[run.state], " / ".join(rows), following]
+        return [str(run.steps), machine.states[run.state], _rows_text(rows), following]
     start, stop = max(run.position - _REACH // 2, 0), run.position + _REACH // 2
     seen = run.input[start:stop] if run.position < len(run.input) else (*run.input[start:], BLANK)
     read = _tape_text(machine, seen, run.position - start, (start > 0, stop < len(run.input)))
     written = _dots(len(run.written) > _REACH) + machine.spell(run.written[-_REACH:])
-    return [str(run.steps), machine.states[run.state], read, " / ".join(rows), written, following]
+    return [str(run.steps), machine.states[run.state], read, _rows_text(rows), written, following]
+
+
+def _rows_text(rows: Sequence[str]) -> str:
+    """A tall tape is cut short, and if it is one column wide, that column is written as one word."""
+    if len(rows) <= _MOST_ROWS:
+        return " / ".join(rows)
+    cells = [row.removeprefix("[").removesuffix("]") for row in rows]
+    is_column = all(len(cell) <= 1 for cell in cells)
+    return shortened(f"[{''.join(cells)}]" if is_column else " / ".join(rows), _ROOM_IF_TALL)
 
 
 def _shown_times(steps: int, ends: int | None, focus: int | None) -> Sequence[int]:
@@ -132,7 +144,7 @@ def run_summary(record: RunRecord, cost: RunCost) -> Iterator[str]:
     yield f"{end} in state {record.state} after {steps_text(record.steps)}"
     yield f"output: {shortened(record.output)}".rstrip()
     yield f"word:   {shortened(record.word)}"
-    yield f"tape:   {' / '.join(map(shortened, record.tape))}".rstrip()
+    yield f"tape:   {_rows_text(list(map(shortened, record.tape)))}".rstrip()
     yield f"work {cost.work:,}, width {cost.width}, non-blank cells {cost.nonblank:,}"
     yield f"space {cost.space:,}, depth {cost.depth:,}"
 

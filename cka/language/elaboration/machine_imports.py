@@ -13,7 +13,7 @@ from cka.language.source import Misread, Source
 def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachine:
     draft = read_draft(file)
     if draft is None:
-        problem = f"`{file.name}` is not a JFLAP, turingmachine.io or Morphett machine"
+        problem = f"`{file.name}` is not a JFLAP, turingmachine.io or Morphett machine, nor an AIGER circuit"
         raise Misread(written.text.start, f"{problem}; a proof file needs `import`")
     return _named(written, draft)
 
