@@ -194,12 +194,14 @@ class Run:
 
     def advance(self, limit: int, stop: int | None = None) -> None:
         """Go on while exactly one rule is enabled, up to `limit` steps in all, or until state `stop`."""
-        rules = self.program.machine.rules
+        rules, resume = self.program.machine.rules, 4 * _BLOCK
         while self.steps < limit and self.state != stop and len(enabled := self.enabled()) == 1:
             (number,) = enabled
             self.fire(number)
-            if rules[number].kind == "do" and self.steps > 4 * _BLOCK and limit - self.steps > _BLOCK:
+            if rules[number].kind == "do" and self.steps > resume and limit - self.steps > _BLOCK:
                 self._leap(limit, stop)
+                if limit - self.steps < _LONGEST_LEAP:  # each new leap might be worked out, only to overshoot
+                    resume = (self.steps + limit) // 2
 
     def _leap(self, limit: int, stop: int | None) -> None:
         leaps, blocks, labels = self.program.leaps.setdefault(stop, {}), self.blocks, self.labels
