@@ -83,7 +83,7 @@ def main() -> None:
     ):
         small, large = map(import_seconds, files)
         note(f"importing 10,000 and 100,000 gates as {kind}: {small:.2f} s, {large:.2f} s")
-        target("ten times the gates", large / small, "times as long", most=25)
+        target("ten times the gates", large / small, "times as long", most=15)
     if folder := os.environ.get("CKA_MACHINE_FILES"):
         for one in sorted(Path(folder).resolve().glob("circuits/*.aig")):
             for other in sorted(one.parent.glob(f"{one.stem}_*.aag")):

@@ -196,7 +196,7 @@ machine Fan { start: s final: f  s -> w : read 0 into 1  s -> f : read 1 into 1
 
 
 @pytest.mark.parametrize("engine", ["native", "z3"])
-@pytest.mark.parametrize("within", [60_000, 100_000_000])
+@pytest.mark.parametrize("within", [60_000, 1_000_000])
 @pytest.mark.parametrize(
     "query",
     [

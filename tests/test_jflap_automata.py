@@ -288,3 +288,8 @@ def real_rows():
 def test_real_files(path, row):
     ended, _ = run(machine_from(str(path), None), row["input"])
     assert ended.end == {"yes": "accepted", "no": "stuck"}[row["accepted"]]
+
+
+def test_no_claim_asks_for_a_state_that_an_empty_move_enters(check):
+    report = check('machine M = file "m.jff" theorem t: M never reaches q1 on ""', {"m.jff": fa("", "a")})
+    assert "an empty move enters `q1`" in report.errors[0].message

@@ -276,3 +276,8 @@ def test_the_zoo_at_small_sizes():
     same = "\"a*b*c*\" where \"w.count('a') == w.count('b') == w.count('c')\""
     assert settle(f"Abc decides {same} on length <= 9", module=module).verdict == "proved"
     assert settle("AbcBug decides Abc on every input", module=module).witness["input"] == "aaaabbbbccc"
+
+
+def test_a_pattern_with_a_letter_that_no_input_has_draws_a_note():
+    (note,) = read_claim('Even decides "(0|2)*" on every input', "cka", load(MACHINES)).notes
+    assert "the pattern has `2`, but the alphabet of `Even` does not" in note

@@ -22,7 +22,7 @@ FORMULAS = [
     "row(1) ^ row(2)",
     "~row(3)",
     "row(1) + row(2) + row(3) >> 1",
-    "row(2) if row(1) else 1",
+    "row(2)if row(1)else 1",
     "row(3) - 2",
 ]
 STATES = ["q0", "q1", "q2"]
@@ -154,6 +154,7 @@ def test_the_known_cases_pass(entry):
         ("do a [] / [1: {1 // row(2)}] S", "`//` needs a plain number from 1 up"),
         ("do a [] / [1: {row(k)}] S", "`k` stands for no number"),
         ("do a [] / [1: {row(1) / 2}] S", "write `//`"),
+        ("do a [] / [1: {row(1)1}] S", "not an expression that can be read"),
         ("do a [] / [1: {row(1}] S", "is not closed"),
         ("do 1 [] / [1: {row(2)}] S", "`do 1` must not change the tape"),
         ("do 1 [1: 0|1] / [1: 0] S", "`do 1` must not change the tape"),

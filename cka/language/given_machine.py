@@ -18,7 +18,7 @@ from cka.model.machines import GAP, Machine
 from cka.model.patterns import Pattern
 
 _FORMATS = (
-    "JFLAP, turingmachine.io, turingmachinesimulator.com, "
+    "JFLAP, turingmachine.io, turingmachinesimulator.com, AIGER, "
     "Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
 )
 

@@ -53,6 +53,7 @@ def _query(
         case syntax.PlainQuery():
             return _plain_query(query)
         case syntax.StateQuery():
+            _require_visible(query.state, scope.lookup(written.subject))
             return _state_query(query, machine)
         case syntax.TermQuery():
             return _term_query(query, reader)
@@ -85,6 +86,12 @@ def _plain_query(query: syntax.PlainQuery) -> Query:
             return model.Rejects()
         case _:
             assert_never(query.verb)
+
+
+def _require_visible(state: syntax.Word, subject: object) -> None:
+    if isinstance(subject, NamedMachine) and subject.draft and state.text in subject.draft.passed_over:
+        message = f"an empty move enters `{state.text}`, and the imported machine has no such moves"
+        raise Misread(state.start, f"{message}; make it the only final state, and ask what is accepted")
 
 
 def _state_query(query: syntax.StateQuery, machine: Machine) -> Query:

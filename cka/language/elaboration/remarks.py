@@ -12,6 +12,8 @@ from cka.language.elaboration.terms import TermReader
 from cka.language.formats.draft import Draft
 from cka.language.printing import claim_text
 from cka.model.claims import Claim, Law
+from cka.model.machines import Decides, EveryLength, MachineClaim, Matching, Recognizes
+from cka.model.patterns import CharClass
 from cka.model.theories import ClaimTheory
 from cka.terms import ONE, ZERO, Op, Term, action
 
@@ -64,6 +66,11 @@ class Remarks:
                 "a claim without `on` is about the empty input alone; "
                 'write `on ""` to say so, or give inputs such as `on length <= 8` or `on every input`'
             )
+        if isinstance(self._claim, MachineClaim) and (lacking := _letters_lacking(self._claim)):
+            yield (
+                f"the pattern has {', '.join(f'`{each}`' for each in lacking)}, but the alphabet of "
+                f"`{self._claim.machine.name}` does not, so no such word is checked; give the machine its `alphabet`"
+            )
         for draft in self._drafts():
             yield from draft.notes
         for each in self._machines():
@@ -96,6 +103,19 @@ class Remarks:
     def _forgets_inputs(self) -> bool:
         bare = isinstance(self._written, syntax.QueryClaim) and self._written.inputs is None
         return bare and any(index_of(each.machine).reads_input for each in self._machines())
+
+
+def _letters_lacking(claim: MachineClaim) -> list[str]:
+    """The single symbols that a pattern for inputs names, and that no input can have."""
+    inputs, query = claim.inputs.like if isinstance(claim.inputs, EveryLength) else claim.inputs, claim.query
+    patterns = [inputs.pattern] if inputs.pattern else []
+    if isinstance(query, Recognizes | Decides) and isinstance(query.language, Matching):
+        patterns.append(query.language.pattern)
+    classes = [
+        part for each in patterns for part in each.parts if isinstance(part, CharClass) and not part.negated
+    ]
+    named = {first for each in classes for first, last in each.ranges if first == last}
+    return sorted(named - set(index_of(claim.machine).alphabet))
 
 
 def _looks_binary(term: Term) -> bool:

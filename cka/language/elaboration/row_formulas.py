@@ -21,12 +21,13 @@ def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
     pieces = _pieces(written)
     rows = list(dict.fromkeys(each for each in pieces if isinstance(each, int)))
     stand_ins = {row: f"r{number}" for number, row in enumerate(rows)}
+    spaced = " ".join(stand_ins[each] if isinstance(each, int) else each for each in pieces)
     try:
-        shape = _compiled(
-            "".join(stand_ins[each] if isinstance(each, int) else each for each in pieces), len(rows)
-        )
+        shape = _compiled(spaced.strip(), len(rows))
     except Misread as error:
-        message = re.sub(r"\br(\d+)\b", lambda name: row_name(rows[int(name[1])]), error.message)
+        message = error.message
+        for row, name in stand_ins.items():
+            message = re.sub(rf"\b{name}\b", row_name(row), message)
         raise Misread(written.start, message) from None
     if len(shape) == 1:
         return Copy(rows[0])

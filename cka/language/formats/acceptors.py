@@ -121,6 +121,9 @@ def acceptor(automaton: Automaton, remarks: Draft) -> Acceptor:
         finals=[accept],
         warnings=remarks.warnings,
         notes=remarks.notes,
+        passed_over=frozenset(
+            () if automaton.has_stack else (each.target for each in automaton.moves if not each.reads)
+        ),
         letters=sorted(automaton.letters),
         links=links if automaton.has_stack else _without_waiting(links, start, automaton.place),
     )
@@ -145,7 +148,7 @@ def determinized(choosing: Acceptor) -> Acceptor | None:
                     names[following] = f"q{len(subsets)}"
                     subsets.append(following)
                 links.append(Link(names[subset], operation, names[following]))
-        return replace(choosing, start="q0", links=links)
+        return replace(choosing, start="q0", links=links, passed_over=frozenset())
     return None
 
 

@@ -53,6 +53,9 @@ class Draft:
     input: str = ""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # remarks that do not fail --strict
+    passed_over: frozenset[str] = (
+        frozenset()
+    )  # states that the source enters by moves which the machine lacks
     head_mark: str = ""  # the character that, in an input, puts the head on the next symbol
     tapes: int = 1  # each with its own head
     also_read: set[str] = field(
