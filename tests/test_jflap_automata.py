@@ -291,5 +291,5 @@ def test_real_files(path, row):
 
 
 def test_no_claim_asks_for_a_state_that_an_empty_move_enters(check):
-    report = check('machine M = file "m.jff" theorem t: M never reaches q1 on ""', {"m.jff": fa("", "a")})
-    assert "an empty move enters `q1`" in report.errors[0].message
+    report = check('machine M = file "m.jff" theorem t: M never reaches q_1 on ""', {"m.jff": fa("", "a")})
+    assert "an empty move enters `q_1`" in report.errors[0].message
