@@ -35,6 +35,24 @@ def known_claims() -> None:
     note(f"certificate: median {median(sizes):.1f} kB, largest {max(sizes):.0f} kB")
 
 
+def claims_with_hypotheses() -> None:
+    for name in ("tests", "words"):
+        true = [
+            row
+            for row in rows(CASES / f"{name}.tsv")
+            if row["verdict"] == "proved" and row.get("theory") != "interleaving"
+        ]
+        certified = 0
+        for row in true:
+            options = (
+                ["--tests", row["tests"]] if row.get("tests") else ["--theory", row.get("theory", "kat")]
+            )
+            certified += cka("prove", row["claim"], *options, "--certified", "--timeout", 10).code == 0
+        target(
+            f"certified, of {len(true)} true rows of {name}.tsv", 100 * certified / len(true), "%", least=100
+        )
+
+
 def through_its_automaton(term):
     """An equal term that shares no structure with this one."""
     dfa = DFA.from_nfa(nfa_of_regex(regex(term)), minify=True).to_partial()
@@ -69,6 +87,7 @@ def equal_terms(what: str, partner) -> None:
 
 def main() -> None:
     known_claims()
+    claims_with_hypotheses()
     equal_terms(
         "each against 20 rewrites of it",
         lambda choose, term: equal_to(choose, term, 20, sum(REGULAR) | Op.ACTION | Op.ONE),

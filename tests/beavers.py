@@ -9,7 +9,8 @@ from cka.machines.checking import settle_machine
 from cka.machines.forever import Forever
 from cka.model.claims import Options
 from cka.model.machines import Inputs, MachineClaim, NeverHalts, Path
-from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.interpreter import Run, final_run
+from cka.semantics.program import program_of
 
 EFFORTS = [4**power for power in range(5, 12)]
 EFFORT_A_STEP = 48

@@ -12,7 +12,8 @@ from cka.language.given_machine import machine_from
 from cka.machines.printing import block_text
 from cka.machines.traces import run_cost, trace
 from cka.model import machines as model
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run
+from cka.semantics.program import program_of
 from random_circuits import Aig, circuits, random_circuit
 from support import load, mutated, rows, settle
 

@@ -25,8 +25,9 @@ from cka.model.machines import Inputs
 from cka.model.machines import Path as RunPath
 from cka.report.spacetime import spacetime_drawing
 from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run
 from cka.semantics.invariants import Loop
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, runs
 from random_machines import machine_of
 from support import cli, load, settle

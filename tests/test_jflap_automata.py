@@ -18,7 +18,7 @@ from cka.machines.deadlines import NEVER
 from cka.machines.printing import block_text
 from cka.model import machines as model
 from cka.model.fuel import Fuel
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 from random_machines import machine_of
 from support import mutated, rows
 

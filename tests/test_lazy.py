@@ -18,8 +18,9 @@ from cka.machines.lazy.engine import LazyEngine
 from cka.machines.native import NativeEngine
 from cka.model.machines import GAP, Inputs, Matching, Stretch
 from cka.semantics.inputs import is_input, only
-from cka.semantics.interpreter import final_run, program_of, replay
+from cka.semantics.interpreter import final_run, replay
 from cka.semantics.outputs import ending, has_output
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, TooWide, hits, still_going
 from cka.terms import ONE, Op, action, node
 from random_machines import block, machine_of, random_machine

@@ -15,8 +15,8 @@ from cka.model.machine_witnesses import machine_witness_json
 from cka.model.machines import Query, Rule
 from cka.model.outcomes import Proved, Unknown
 from cka.semantics.inputs import bit_places, words_of
-from cka.semantics.interpreter import program_of
 from cka.semantics.overlaps import overlap, overlapping
+from cka.semantics.program import program_of
 from cka_encodings import circuit
 from support import load
 

@@ -12,7 +12,8 @@ from cka.machines import attempts, chosen_run
 from cka.model.claims import Options
 from cka.model.machines import GAP
 from cka.prover.tasks import smt_script
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, runs
 from cka.suite.checker import Checker
 from cka.suite.runner import check_paths

@@ -20,7 +20,8 @@ from cka.machines.measuring.worst_cases import worst_cases
 from cka.machines.traces import run_cost
 from cka.model.machines import Path as RunPath
 from cka.report.plots import write_plot
-from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.interpreter import Run, final_run
+from cka.semantics.program import program_of
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 from support import ROOT, cli
 

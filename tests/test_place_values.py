@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from cka.machines.every.place_values import finding, halts
 from cka.model.fuel import Fuel
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run
 from cka.semantics.place_values import Measure, Round, why_not_halting
+from cka.semantics.program import program_of
 from cka.semantics.stack_summaries import Graph, Sight
 from cka.semantics.word_sets import WordSet
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError, check
-from cka.language.loader import read_claim
+from cka.language.loader import Loader, read_claim
 from cka.model.claims import Options
 from cka.model.errors import InternalError
 from cka.protocols import queries
@@ -150,9 +150,18 @@ def test_a_resource_restricts_what_it_mentions_and_a_substitution_only_what_is_s
     assert settle(claim, module=load(text)).verdict == "proved"
 
 
-def test_a_product_is_trusted_so_its_evidence_is_never_the_kernel():
-    module = load("automaton A = a.b showing a")
-    assert settle("A = A by A1", module=module).evidence == "decision"
+@pytest.mark.parametrize(
+    ("file", "claim"),
+    [
+        ("peterson", "Peterson = one_at_a_time_2"),
+        ("ticket_lock", "Lock_2_2 <= one_at_a_time_2"),
+        ("bounded_buffer", "Buffer_2 <= (put.get)*^<2>"),
+    ],
+)
+def test_a_claim_about_a_small_product_is_certified_given_that_product(file, claim):
+    result = settle(claim, module=Loader().load(STUDIES / f"{file}.cka"), certified=True)
+    assert result.evidence == "kernel"
+    assert result.message.startswith("given the automaton that was built")
 
 
 @pytest.mark.parametrize(

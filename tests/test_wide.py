@@ -12,7 +12,7 @@ from cka import check
 from cka.language.loader import Loader
 from cka.machines.conversion import converted
 from cka.machines.printing import block_text
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 from random_machines import machine_of
 from support import CASES, load, settle, settle_entry
 

@@ -12,7 +12,8 @@ from cka.machines.stack_runs import endings, is_stack_machine
 from cka.model.errors import InputError
 from cka.model.fuel import Fuel, Metered
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.interpreter import Run, final_run
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, runs
 
 _MOST_CONFIGURATIONS = 500_000

@@ -19,7 +19,7 @@ from cka.model.machine_witnesses import Finding
 from cka.model.machines import Inputs, Path
 from cka.model.outcomes import Caution, Outcome, Proved, Refuted
 from cka.semantics.inputs import only
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target
 
 _Verdict = Proved | Refuted

@@ -23,8 +23,8 @@ from cka.model.machine_witnesses import ClosedSetFinding, Finding, method_of
 from cka.model.machines import Inputs, Machine, Path
 from cka.semantics.control import ControlGraph
 from cka.semantics.inputs import candidates, only, words_of
-from cka.semantics.interpreter import program_of
 from cka.semantics.invariants import Loop
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, runs
 
 

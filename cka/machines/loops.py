@@ -5,8 +5,9 @@ from operator import add
 
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import Run, new_run, program_of
+from cka.semantics.interpreter import Run, new_run
 from cka.semantics.invariants import ClosedRuns, Loop, outline, recurs
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
 

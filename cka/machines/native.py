@@ -12,8 +12,9 @@ from cka.model.fuel import Fuel
 from cka.model.machines import Path
 from cka.model.outcomes import Evidence
 from cka.semantics.inputs import candidates, is_input, is_member
-from cka.semantics.interpreter import Run, program_of
+from cka.semantics.interpreter import Run
 from cka.semantics.outputs import Expected, ending, has_output
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, runs
 
 

@@ -13,7 +13,7 @@ from cka.model.machine_witnesses import Finding
 from cka.model.machines import Matching, Path
 from cka.model.outcomes import Outcome, Proved, Refuted
 from cka.semantics.inputs import is_member, only
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, is_hopeless, runs
 
 _ACCEPTED, _RUNNING = Target("accepted"), Target("running")

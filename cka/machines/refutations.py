@@ -27,9 +27,10 @@ from cka.model.outcomes import Refuted
 from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import number_of, value_of
 from cka.semantics.inputs import is_input, is_member, numbers_in, values_in
-from cka.semantics.interpreter import Run, final_run, program_of
+from cka.semantics.interpreter import Run, final_run
 from cka.semantics.membership import Language
 from cka.semantics.outputs import Expected, ending, has_output
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, is_hopeless, runs
 from cka.terms import Op, Term, compose
 

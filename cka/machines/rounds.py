@@ -12,7 +12,7 @@ from cka.machines.progress import Progress
 from cka.machines.refutations import Refuter
 from cka.model.machine_witnesses import Finding
 from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 
 
 class Case(NamedTuple):

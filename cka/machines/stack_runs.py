@@ -14,7 +14,7 @@ from typing import NamedTuple
 from cka.machines.deadlines import Deadline
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import program_of
+from cka.semantics.program import program_of
 
 _Frame = tuple[int, int] | None  # None for the columns that no move right has led to
 

@@ -21,8 +21,9 @@ from cka.model.machines import Matching, Path
 from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import value_of
 from cka.semantics.inputs import bit_places, candidates, classes_of, values_in
-from cka.semantics.interpreter import Program, new_run, program_of
+from cka.semantics.interpreter import new_run
 from cka.semantics.outputs import Expected
+from cka.semantics.program import Program, program_of
 from cka.semantics.runs import Target
 from cka.terms import ONE
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question, TooLarge

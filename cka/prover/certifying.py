@@ -55,7 +55,7 @@ class Certifier:
     ) -> Proved:
         """With the certificate and the proof, if they were asked for. There is a theorem for each of `everything`."""
         job = self._job
-        outcome = outcome._replace(message=self._shortfall(claimed))
+        outcome = outcome._replace(message=self._shortfall(claimed) or outcome.message)
         if job.options.certificate:
             obligations = [offer.obligation for offer in everything]
             claims = [

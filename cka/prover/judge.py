@@ -21,6 +21,7 @@ from cka.prover.notation import Builder, Expander, Solver
 from cka.terms import Term, action, actions, flat, fold, postorder, rebuild
 
 Voucher = Literal["decision", "solver", "sorry"]
+_GIVEN_A_PRODUCT = "given the automaton that was built for the threads and their resources"
 
 
 class Rejected(InternalError):
@@ -164,7 +165,7 @@ class Judge:
             raise Rejected(f"{len(offered)} theorems were offered for {len(obligations)} obligations")
         for obligation, theorem in zip(obligations, offered, strict=True):
             self._examine(obligation, theorem)
-        evidence: list[Evidence] = ["decision"] if self.expand.trusts_a_product else []
+        evidence: list[Evidence] = []
         uses = set()
         for support in self._supports(offered):
             if isinstance(support, _Cited):
@@ -173,7 +174,8 @@ class Judge:
                 evidence.append(support)
             else:
                 return Unknown("hole", "the proof has a `sorry`")
-        return Proved(weakest(*evidence), uses=tuple(sorted(uses)))
+        given = _GIVEN_A_PRODUCT if self.expand.trusts_a_product else ""
+        return Proved(weakest(*evidence), given, uses=tuple(sorted(uses)))
 
     def decided(self) -> Proved:
         """A procedure's word for the whole claim, read with automata as leaves, which the kernel does not take."""

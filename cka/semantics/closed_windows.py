@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeVar
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Machine, Rule
 from cka.model.patterns import Pattern
-from cka.semantics.interpreter import one_column_program
 from cka.semantics.patterns import matcher_of
+from cka.semantics.program import one_column_program
 from cka.semantics.runs import Target
 from cka.semantics.window_views import LEFT, RIGHT, Cell, Cells, Context, View
 from cka.terms import ONE

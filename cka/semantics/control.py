@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK, Inputs, Machine
 from cka.semantics.inputs import classes_of
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.semantics.runs import Target
 from cka.terms import ONE
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from cka.model.machines import BLANK, Machine, Path, Rule
 from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import Run, Track, final_run, new_run, program_of
+from cka.semantics.interpreter import Run, Track, final_run, new_run
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target, hits
 from cka.terms import ONE
 

@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine, Path
-from cka.semantics.interpreter import Run, new_run, program_of
+from cka.semantics.interpreter import Run, new_run
+from cka.semantics.program import program_of
 from cka.terms import ONE, Term
 
 Moment = Literal["any time", "halted", "accepted", "stuck", "running"]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from cka.model.fuel import Fuel
 from cka.model.machines import BLANK
-from cka.semantics.interpreter import Program
+from cka.semantics.program import Program
 from cka.semantics.word_sets import WordSet
 
 LEFT, RIGHT = -1, 1

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Final, NamedTuple
 
 from cka.model.machines import BLANK, Machine, Rule
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.semantics.word_sets import WordSet
 
 LEFT: Final = -1

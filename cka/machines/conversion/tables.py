@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from cka.model.errors import InputError
 from cka.model.machines import ANY, Copy, Machine, Rule, Word
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.terms import Term
 
 _MOST_CELLS = 2_000_000

@@ -13,7 +13,7 @@ from typing import Any
 from cka.machines.conversion.builder import Builder, Key
 from cka.machines.conversion.tables import Line, lines_of
 from cka.model.machines import ANY, BLANK, Machine
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.terms import ONE, Term
 
 # The symbols that a rule is for, what it writes, its move and its target.

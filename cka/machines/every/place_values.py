@@ -15,8 +15,8 @@ from cka.machines.every.parts import levels_of
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
 from cka.model.machines import Machine
-from cka.semantics.interpreter import one_column_program
 from cka.semantics.place_values import Measure, Round, why_not_halting
+from cka.semantics.program import one_column_program
 from cka.semantics.stack_summaries import Graph, Move, Sight
 from cka.semantics.word_sets import WordSet
 from cka_encodings.linear import decreasing

@@ -21,9 +21,9 @@ from cka.model.outcomes import Evidence
 from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import value_of
 from cka.semantics.inputs import classes_of, values_in
-from cka.semantics.interpreter import program_of
 from cka.semantics.outputs import Expected, is_expected
 from cka.semantics.patterns import matcher_of
+from cka.semantics.program import program_of
 from cka.semantics.runs import Target
 
 _ITEMS_A_UNIT: Final = 8  # of an expression that is evaluated, and of its input

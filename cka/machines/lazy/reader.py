@@ -16,7 +16,8 @@ from typing import Final, NamedTuple
 from cka.machines.engine import Spend
 from cka.machines.lazy.configurations import HIT, STUCK, Configuration, Forgetting
 from cka.model.machines import BLANK, Machine, Path
-from cka.semantics.interpreter import Run, one_column_program
+from cka.semantics.interpreter import Run
+from cka.semantics.program import one_column_program
 from cka.semantics.runs import Target, TooWide
 from cka.terms import ONE
 

@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 from cka.machines.deadlines import Deadline
 from cka.machines.measuring.prefixes import Prefixes, Rest
 from cka.model.machines import BLANK, Machine, Rule
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.terms import ONE, Op, operands
 
 P = TypeVar("P")

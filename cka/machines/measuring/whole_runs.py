@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from cka.machines.measuring.legs import Leg, actions_of
 from cka.machines.measuring.prefixes import Prefixes, Rest
 from cka.model.machines import Machine
-from cka.semantics.interpreter import Run, new_run, program_of
+from cka.semantics.interpreter import Run, new_run
+from cka.semantics.program import program_of
 
 _LONGEST_LEG = 256
 _RUN_BYTES, _BLOCK_BYTES = 800, 200

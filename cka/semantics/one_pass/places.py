@@ -13,7 +13,7 @@ from typing import Final, Generic, Literal, NamedTuple, TypeVar
 
 from cka.model.machine_witnesses import End
 from cka.model.machines import BLANK, Machine
-from cka.semantics.interpreter import one_column_program
+from cka.semantics.program import one_column_program
 from cka.semantics.word_sets import WordSet
 from cka.terms import ONE, Term
 
