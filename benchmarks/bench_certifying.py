@@ -8,14 +8,19 @@ from automata.fa.dfa import DFA
 
 from cka.automata.elimination import Elimination
 from cka.automata.simplify import simplify
+from cka.decide import holds
+from cka.kernel.axioms import Relation
 from cka.model.systems import CONSTANT
 from cka.terms import ONE, Op, action
 from harness import CASES, cka, note, passing, target
 from rewriting import equal_to
-from support import REGULAR, nfa_of_regex, random_term, regex, rows, settle
+from support import ALL_OPS, NO_PSTAR, REGULAR, nfa_of_regex, random_term, regex, rows, settle
 
 PAIRS = 30
 NODES = 50
+GENERATED = 500
+SECONDS_EACH = 3
+DECIDING = 20_000  # fuel, to tell whether a random claim is true
 
 
 def known_claims() -> None:
@@ -67,8 +72,52 @@ def equal_terms(what: str, partner) -> None:
     target("the largest", max(run.megabytes for run in runs), "MB", most=1024)
 
 
+def true_claims(theory: str, ops, is_of_kind, count: int) -> list[Relation]:
+    """Inclusions between independent random terms, which the decision procedure finds true."""
+    choose, claims = random.Random(1), {}
+    while len(claims) < count:
+        left, right = (random_term(choose, choose.randint(5, 16), ops, "ab") for _ in range(2))
+        claim = Relation(left, right, False)
+        if left.ops & Op.ACTION and is_of_kind(claim) and holds(claim, theory, DECIDING):
+            claims[claim] = None
+    return list(claims)
+
+
+def generated_claims(total: int = GENERATED) -> None:
+    def has_loops(claim):
+        return claim.left.ops & claim.right.ops & Op.PSTAR
+
+    def has_loops_and_sequence(claim):
+        return has_loops(claim) and claim.left.ops & claim.right.ops & Op.SEQ
+
+    def needs_exchange(claim):
+        stars = claim.left.ops & claim.right.ops & Op.STAR
+        return stars and claim.right.ops & Op.PAR and not holds(claim, "pomset", DECIDING)
+
+    kinds = [
+        ("`||` and `<*>` without `.`", "pomset", (Op.SUM, Op.PAR, Op.PSTAR), has_loops),
+        ("`<*>` with `.`", "pomset", ALL_OPS, has_loops_and_sequence),
+        ("exchange under stars", "cka", NO_PSTAR, needs_exchange),
+    ]
+    for at, (kind, theory, ops, is_of_kind) in enumerate(kinds):
+        claims = true_claims(theory, ops, is_of_kind, len(range(at, total, len(kinds))))
+        lines = (f"theory {theory} theorem t{n}: {claim}" for n, claim in enumerate(claims))
+        Path("generated.cka").write_text("\n".join(lines))
+        run = cka("check", "generated.cka", "--certified", "--timeout", SECONDS_EACH, "--json")
+        certified = sum(result["evidence"] == "kernel" for result in run.json["results"])
+        what, share = (
+            f"certified, of {len(claims)} true claims in {theory}, {kind}",
+            100 * certified / len(claims),
+        )
+        if Op.SEQ in ops:
+            note(f"{what}: {share:.1f} %")
+        else:
+            target(what, share, "%", least=100)
+
+
 def main() -> None:
     known_claims()
+    generated_claims()
     equal_terms(
         "each against 20 rewrites of it",
         lambda choose, term: equal_to(choose, term, 20, sum(REGULAR) | Op.ACTION | Op.ONE),

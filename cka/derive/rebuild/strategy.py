@@ -1,8 +1,9 @@
 """Rebuilds a true claim as a derivation from the axioms.
 
-Splitting by monotonicity comes first, since it gives the proofs that a person would write. Two methods are
-complete, and have no budget: the subset construction for Kleene algebra over parallel atoms, and distribution
-down to pomsets for a left side without stars. All else is tried within a budget.
+Splitting by monotonicity comes first, since it gives the proofs that a person would write. Three methods are
+complete, and have no budget: the subset construction for Kleene algebra over parallel atoms, distribution
+down to pomsets for a left side without stars, and the splitting of linear terms where there is no `.` or `*`.
+All else is tried within a budget.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,7 @@ from cka.derive.derivation import Derivation, axiom_fact, both, chain, flip, gro
 from cka.derive.laws import skip
 from cka.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.derive.parallel_rewrite import ParallelRewrite
-from cka.derive.rebuild import plans
+from cka.derive.rebuild import commutative, plans
 from cka.derive.rebuild.plans import Plan, Subgoal
 from cka.derive.rebuild.subsets import Subsets
 from cka.derive.rebuild.tidying import Tidier
@@ -201,12 +202,12 @@ class Rebuilder:
                 return finish(*proofs)
         return None
 
-    def _engine(self, product: Product, interleaved: bool = False, largest: float = inf) -> Subsets:
-        def below(one: Term, other: Term) -> Derivation | None:
-            return self._below(one, other, 1) if self._plausible(one, other) else None
+    def _letter_below(self, one: Term, other: Term) -> Derivation | None:
+        return self._below(one, other, 1) if self._plausible(one, other) else None
 
+    def _engine(self, product: Product, interleaved: bool = False, largest: float = inf) -> Subsets:
         if (kind := (product, interleaved, largest)) not in self._engines:
-            self._engines[kind] = Subsets(product, below, interleaved, largest)
+            self._engines[kind] = Subsets(product, self._letter_below, interleaved, largest)
         return self._engines[kind]
 
     def _by_words(self, left: Term, right: Term) -> Derivation | None:
@@ -226,11 +227,17 @@ class Rebuilder:
         yield from self._by_factors(left, right, depth)
         yield self._by_words(left, right)
         yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
+        counts = left.op & Op.PARALLEL and left.ops & right.ops & Op.PSTAR
+        if counts:
+            with self._budget(_LAST_TRY) as fuel:
+                yield commutative.prove(left, right, self._letter_below, fuel)
         if (opening := plans.opening(left)) and (self._spare > 0 or not left.ops & Op.STARS):
             yield self._follow([plans.then_below(opening, right)], depth, checked=False)
         elif left.ops & Op.STARS and self._spare > 0:
             yield from self._speculations(left, right, depth)
         yield from self._by_bounded_subsets(left, right, _LAST_TRY)
+        if counts and not (left.ops | right.ops) & (Op.SEQ | Op.STAR):
+            yield commutative.prove(left, right, self._letter_below, Fuel())
 
     def _by_factors(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         """For a single pomset these plans are exhaustive, so then they have no budget."""
