@@ -11,7 +11,7 @@ from cka.automata.simplify import simplify
 from cka.decide import holds
 from cka.kernel.axioms import Relation
 from cka.model.systems import CONSTANT
-from cka.terms import ONE, Op, action
+from cka.terms import ONE, Op, action, substitute, subterms
 from harness import CASES, cka, note, passing, target
 from rewriting import equal_to
 from support import ALL_OPS, NO_PSTAR, REGULAR, nfa_of_regex, random_term, regex, rows, settle
@@ -20,6 +20,7 @@ PAIRS = 30
 NODES = 50
 GENERATED = 500
 SECONDS_EACH = 3
+CHANGES = 30
 DECIDING = 20_000  # fuel, to tell whether a random claim is true
 
 
@@ -72,14 +73,37 @@ def equal_terms(what: str, partner) -> None:
     target("the largest", max(run.megabytes for run in runs), "MB", most=1024)
 
 
+def tightened(choose, claim: Relation, theory: str, ops, is_of_kind) -> Relation:
+    """Most true claims between random terms have room to spare. Random changes take some of it away."""
+    left, right, _ = claim
+
+    def is_below(one, other):
+        return holds(Relation(one, other, False), theory, DECIDING)
+
+    def changed(term):
+        part = choose.choice(list(subterms(term)))
+        return substitute(term, {part: random_term(choose, choose.randint(1, 6), ops, "ab")})
+
+    for _ in range(CHANGES):
+        larger, smaller = changed(left), changed(right)
+        for low, high in ((larger, right), (left, smaller)):
+            tighter = Relation(low, high, False)
+            if max(low.size, high.size) > NODES // 2 or not is_below(low, high) or not is_of_kind(tighter):
+                continue
+            if is_below(left, low) and is_below(high, right):
+                left, right = low, high
+                break
+    return Relation(left, right, False)
+
+
 def true_claims(theory: str, ops, is_of_kind, count: int) -> list[Relation]:
-    """Inclusions between independent random terms, which the decision procedure finds true."""
+    """Inclusions between independent random terms, which the decision procedure finds true, tightened."""
     choose, claims = random.Random(1), {}
     while len(claims) < count:
         left, right = (random_term(choose, choose.randint(5, 16), ops, "ab") for _ in range(2))
         claim = Relation(left, right, False)
         if left.ops & Op.ACTION and is_of_kind(claim) and holds(claim, theory, DECIDING):
-            claims[claim] = None
+            claims[tightened(choose, claim, theory, ops, is_of_kind)] = None
     return list(claims)
 
 

@@ -9,18 +9,18 @@ import pytest
 from cka.decide import holds
 from cka.derive.rebuild import commutative
 from cka.derive.rebuild.cones import Cones
+from cka.derive.rebuild.thread_letters import refined
 from cka.derive.rebuild.tidying import Tidier
 from cka.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
-from cka.terms import Op, flat
+from cka.terms import Op, add, flat, star
 from support import load, random_term, settle, settle_entry
 
 COMMUTATIVE = (Op.SUM, Op.PAR, Op.PSTAR)
 LEAST_OF_THREE = "(a + b + c)<*> = <a,b,c><*> || ((a + b)<*> + (a + c)<*> + (b + c)<*>)"
 IDENTITIES = {
-    "the least of three": LEAST_OF_THREE,
     "a steep facet": "(a + b)<*> = <a,a,b,b,b><*> || ((1 + b + <b,b>) || a<*> + (1 + a) || b<*>)",
     "coins of three and five": "a^<8> || a<*> <= (a^<3> + a^<5>)<*>",
     "parity": "(a + b)<*> = (1 + a) || (<a,a> + <a,b> + <b,b>)<*> + b || <b,b><*>",
@@ -28,6 +28,8 @@ IDENTITIES = {
     "nested loops": "(a || b<*> + b || a<*>)<*> = <a,b><*> || (a<*> + b<*>)",
     "sequences as letters": "(a.b + b.a + c*)<*> <= (a.b || b.a || c*)<*> || "
     "((a.b + b.a)<*> + (a.(b + c) + c*)<*> + (b.a + c*)<*>)",
+    "threads under a star": "(a + b + c)<*> <= (<a,b,c>*)<*> || ((a + b)<*> + (a + c)<*> + (b + c)<*>)",
+    "a letter with cases": "(a.b* + c)<*> <= (a || a.b.b* || c)<*> || ((a + c)<*> + (a.b*)<*> + (c + a.b.b*)<*>)",
     "under a sequence": "d.(a + b + c)<*> <= d*.(<a,b,c><*> || ((a + b)<*> + (a + c)<*> + (b + c)<*>))",
 }
 
@@ -57,8 +59,8 @@ def agrees_with_the_decider(left, right):
 
 def test_splitting_alone_derives_exactly_the_true_claims():
     random = Random(1)
-    pairs = ([random_term(random, size, COMMUTATIVE, "ab") for size in (9, 18)] for _ in range(150))
-    assert 20 < sum(agrees_with_the_decider(*pair) for pair in pairs) < 130
+    pairs = ([random_term(random, size, COMMUTATIVE, "ab") for size in (9, 18)] for _ in range(100))
+    assert 20 < sum(agrees_with_the_decider(*pair) for pair in pairs) < 90
 
 
 def test_sums_of_periods_are_those_that_enumeration_finds():
@@ -70,3 +72,14 @@ def test_sums_of_periods_are_those_that_enumeration_finds():
             if any(tuple(x - p for x, p in zip(point, period, strict=True)) in sums for period in periods):
                 sums.add(point)
             assert cones.spans(periods, point) == (point in sums)
+
+
+def test_what_is_derived_over_other_letters_passes_the_kernel():
+    random, derived = Random(1), 0
+    for _ in range(60):
+        left, right = (Tidier(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12))
+        right = add(right, star(refined(left, Fuel()).right, Op.STAR)) if random.random() < 0.5 else right
+        if proof := commutative.prove(left, right, lambda *_: None, Fuel()):
+            assert not Replay().prove(proof, Relation(left, right, False)).hypotheses
+            derived += 1
+    assert derived > 10

@@ -9,23 +9,21 @@ them sums of the right term's periods, and peeling leaves one covered piece, and
 Any other subterm is a letter. One on the right stands for the sum of the left's letters that are below it.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import NamedTuple
 
 from cka.decide.semilinear import Linear, Vector
-from cka.derive.derivation import Derivation, chain, flip, grow, inside, same
-from cka.derive.laws import distribute, join_below, skip
+from cka.derive.derivation import Derivation, chain, flip, grow
+from cka.derive.laws import distribute, join_below
 from cka.derive.rebuild.cones import Periods, dot, less, plus, scaled
 from cka.derive.rebuild.linear_forms import LinearForms
 from cka.derive.rebuild.parallel_laws import beside, peeling, residues, subdivision
-from cka.derive.rebuild.tidying import Tidier
+from cka.derive.rebuild.thread_letters import Below, letters_of, refined, restricted
 from cka.model.fuel import Fuel
-from cka.terms import ONE, ZERO, Op, Term, add, operands, postorder
-from cka.terms.recursion import Walk, recurse, values_of
+from cka.terms import ZERO, Op, Term, add, operands
+from cka.terms.recursion import Walk, recurse
 
-Below = Callable[[Term, Term], Derivation | None]
-_COMMUTATIVE = Op.SUM | Op.PAR | Op.PSTAR
 _PIECE = 20  # the fuel for one piece, in steps of arithmetic
 _PATIENCE = 3  # points of the diagonal that are tried before a subdivision, which may make many pieces
 
@@ -154,39 +152,21 @@ class _Covering:
         return self._applied(law, (base, tuple(others)), pieces)
 
 
-def _letters(term: Term) -> list[Term]:
-    parts = postorder((term,), lambda sub: sub.args if sub.op & _COMMUTATIVE else ())
-    return [sub for sub in parts if not sub.op & _COMMUTATIVE and sub not in (ZERO, ONE)]
-
-
-def _restricted(right: Term, letters: Sequence[Term], below: Below) -> Derivation:
-    """That a tidy term in the given letters is below the right side."""
-
-    def lowered(term: Term) -> Walk[Term, Derivation]:
-        if term.op & _COMMUTATIVE:
-            parts: list[Derivation] = yield from values_of(term.args)
-            return inside(term.op, parts)
-        if term is ONE:
-            return same(term)
-        bounds = [skip(term)] if term.nullable and term not in letters else []
-        for letter in letters:
-            if letter is term:
-                bounds.append(same(term))
-            elif term.op != Op.ACTION and (bound := below(letter, term)):
-                bounds.append(bound)
-        return join_below(bounds, term)
-
-    proof = recurse(right, lowered, {})
-    return chain(flip(Tidier(refolds=False)(proof.left)), proof)
+def _by_letters(left: Term, right: Term, below: Below, fuel: Fuel) -> Derivation | None:
+    letters = letters_of(left)
+    lowered = restricted(right, letters, below)
+    if lowered.left is ZERO:
+        return None
+    forms = LinearForms(letters, fuel)
+    mine, theirs = forms.of(left), forms.of(lowered.left)
+    proof = _Covering(forms, theirs.linears, fuel).prove(mine.linears)
+    return proof and chain(mine.proof, proof, flip(theirs.proof), lowered)
 
 
 def prove(left: Term, right: Term, below: Below, fuel: Fuel) -> Derivation | None:
     """`left <= right`, for tidy terms of which the left is not 0. Letters are compared by `below`."""
-    letters = _letters(left)
-    restricted = _restricted(right, letters, below)
-    if restricted.left is ZERO:
-        return None
-    forms = LinearForms(letters, fuel)
-    mine, theirs = forms.of(left), forms.of(restricted.left)
-    proof = _Covering(forms, theirs.linears, fuel).prove(mine.linears)
-    return proof and chain(mine.proof, proof, flip(theirs.proof), restricted)
+    if proof := _by_letters(left, right, below, fuel):
+        return proof
+    finer = refined(left, fuel)
+    proof = None if finer.right is left else _by_letters(finer.right, right, below, fuel)
+    return proof and chain(finer, proof)
