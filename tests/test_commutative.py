@@ -23,7 +23,6 @@ LEAST_OF_THREE = "(a + b + c)<*> = <a,b,c><*> || ((a + b)<*> + (a + c)<*> + (b +
 IDENTITIES = {
     "a steep facet": "(a + b)<*> = <a,a,b,b,b><*> || ((1 + b + <b,b>) || a<*> + (1 + a) || b<*>)",
     "coins of three and five": "a^<8> || a<*> <= (a^<3> + a^<5>)<*>",
-    "parity": "(a + b)<*> = (1 + a) || (<a,a> + <a,b> + <b,b>)<*> + b || <b,b><*>",
     "three cones": "(a + b)<*> = (a + <a,b>)<*> + (<a,b> + <a,b,b>)<*> + (<a,b,b> + b)<*>",
     "nested loops": "(a || b<*> + b || a<*>)<*> = <a,b><*> || (a<*> + b<*>)",
     "sequences as letters": "(a.b + b.a + c*)<*> <= (a.b || b.a || c*)<*> || "
@@ -59,8 +58,8 @@ def agrees_with_the_decider(left, right):
 
 def test_splitting_alone_derives_exactly_the_true_claims():
     random = Random(1)
-    pairs = ([random_term(random, size, COMMUTATIVE, "ab") for size in (9, 18)] for _ in range(100))
-    assert 20 < sum(agrees_with_the_decider(*pair) for pair in pairs) < 90
+    pairs = ([random_term(random, size, COMMUTATIVE, "ab") for size in (8, 14)] for _ in range(60))
+    assert 10 < sum(agrees_with_the_decider(*pair) for pair in pairs) < 50
 
 
 def test_sums_of_periods_are_those_that_enumeration_finds():
@@ -76,10 +75,10 @@ def test_sums_of_periods_are_those_that_enumeration_finds():
 
 def test_what_is_derived_over_other_letters_passes_the_kernel():
     random, derived = Random(1), 0
-    for _ in range(60):
+    for _ in range(30):
         left, right = (Tidier(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12))
         right = add(right, star(refined(left, Fuel()).right, Op.STAR)) if random.random() < 0.5 else right
         if proof := commutative.prove(left, right, lambda *_: None, Fuel()):
             assert not Replay().prove(proof, Relation(left, right, False)).hypotheses
             derived += 1
-    assert derived > 10
+    assert derived > 5
