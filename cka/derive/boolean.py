@@ -80,7 +80,7 @@ class BooleanAlgebra:
             (one, before), (other, after) = self._case(letter, left), self._case(letter, right)
             between = yield Relation(one, other, exact)
             cases.append(chain(before, inside(Op.SEQ, [between, letter]), flip(after)))
-        return chain(_split_before(yes, left), inside(Op.SUM, cases), flip(_split_before(yes, right)))
+        return chain(split_before(yes, left), inside(Op.SUM, cases), flip(split_before(yes, right)))
 
     def _case(self, letter: Term, test: Term) -> _Moved:
         rest, proof = recurse((letter, test), _move, self._moved)
@@ -111,7 +111,7 @@ def _move(key: tuple[Term, Term]) -> Walk[tuple[Term, Term], _Moved]:
 @lru_cache(maxsize=REMEMBERED_LAWS)
 def _move_over_leaf(letter: Term, leaf: Term) -> _Moved:
     if leaf in (ZERO, opposite(letter)):
-        vanishes = axiom("A9", x=letter) if leaf is ZERO else _clash(letter)
+        vanishes = axiom("A9", x=letter) if leaf is ZERO else clash(letter)
         return ZERO, chain(vanishes, flip(axiom("A8", x=letter)))
     if leaf in (ONE, letter):
         stays = axiom("A10", x=letter) if leaf is ONE else flip(_doubled(letter))
@@ -124,25 +124,25 @@ def _laws(name: str) -> tuple[Derivation, ...]:
     return tuple(law(assumed("bool", each)) for each in complement_laws(literal(name)))
 
 
-def _either(letter: Term) -> Derivation:
+def either(letter: Term) -> Derivation:
     """`l + !l = 1`."""
     return _laws(name_of(letter))[0]
 
 
-def _clash(letter: Term) -> Derivation:
+def clash(letter: Term) -> Derivation:
     """`l.!l = 0`."""
     return _laws(name_of(letter))[1 if is_positive(letter) else 2]
 
 
-def _below_one(letter: Term) -> Derivation:
-    return chain(grow(letter, _either(letter).left), _either(letter))
+def below_one(letter: Term) -> Derivation:
+    return chain(grow(letter, either(letter).left), either(letter))
 
 
-def _split_before(letter: Term, term: Term) -> Derivation:
+def split_before(letter: Term, term: Term) -> Derivation:
     """`t = l.t + !l.t`."""
     return chain(
         flip(axiom("A11", x=term)),
-        inside(Op.SEQ, [flip(_either(letter)), term]),
+        inside(Op.SEQ, [flip(either(letter)), term]),
         axiom("A4", x=letter, y=opposite(letter), z=term),
     )
 
@@ -151,7 +151,7 @@ def _split_after(letter: Term, term: Term) -> Derivation:
     """`t = t.l + t.!l`."""
     return chain(
         flip(axiom("A10", x=term)),
-        inside(Op.SEQ, [term, flip(_either(letter))]),
+        inside(Op.SEQ, [term, flip(either(letter))]),
         axiom("A5", x=term, y=letter, z=opposite(letter)),
     )
 
@@ -159,11 +159,11 @@ def _split_after(letter: Term, term: Term) -> Derivation:
 def _doubled(letter: Term) -> Derivation:
     """`l = l.l`."""
     twice = seq(letter, letter)
-    return chain(_split_after(letter, letter), inside(Op.SUM, [twice, _clash(letter)]), axiom("A7", x=twice))
+    return chain(_split_after(letter, letter), inside(Op.SUM, [twice, clash(letter)]), axiom("A7", x=twice))
 
 
 def _swapped(one: Term, other: Term) -> Derivation:
     """`l.m = l.m.l + l.m.!l <= m.l + l.!l = m.l`."""
-    kept = times([_below_one(one), other, one])
-    lost = chain(times([one, _below_one(other), opposite(one)]), _clash(one))
+    kept = times([below_one(one), other, one])
+    lost = chain(times([one, below_one(other), opposite(one)]), clash(one))
     return chain(_split_after(one, seq(one, other)), inside(Op.SUM, [kept, lost]), axiom("A7", x=kept.right))

@@ -74,7 +74,7 @@ def _in_context(proof: Derivation, context: _Context) -> Derivation:
     return proof
 
 
-def _everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
+def everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
     """The proofs at as many disjoint places as the term has their keys."""
 
     def combine(sub: Term, parts: list[Derivation]) -> Derivation:
@@ -266,9 +266,9 @@ class HypothesisSearch:
             # The star of the fact's left side is 1, so it may stand anywhere.
             skip = self._skip(fact, Op.SEQ)
             padded = {letter: inside(Op.SEQ, [letter, skip]) for letter in actions(term)}
-            proof = inside(Op.SEQ, [skip, _everywhere(term, padded)])
+            proof = inside(Op.SEQ, [skip, everywhere(term, padded)])
         else:
-            return _everywhere(term, {upper: join_below([fact, same(upper)], upper)})
+            return everywhere(term, {upper: join_below([fact, same(upper)], upper)})
         return chain(proof, self._free(proof.right, term))
 
     def _all(
@@ -294,7 +294,7 @@ class HypothesisSearch:
                 return finish(*proofs)
         for fact in self._facts:
             steps = [
-                _everywhere(left, {fact.left: fact}),
+                everywhere(left, {fact.left: fact}),
                 *islice(_each_place(left, fact.left, fact), _MOST_REWRITES),
             ]
             if fact.left is ONE:  # such as a test and its complement, which may stand between any two factors
@@ -305,7 +305,7 @@ class HypothesisSearch:
                     for sub in items
                     if sub.op == Op.STAR
                 }
-                steps = [_everywhere(left, loops), *islice(padded, _MOST_REWRITES)]
+                steps = [everywhere(left, loops), *islice(padded, _MOST_REWRITES)]
                 steps = [chain(self._free(left, step.left), step) for step in steps]
             for step in steps:
                 if step.right is not left and (proof := (yield step.right, right, depth - 1)):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from cka.decide import holds
 from cka.derive.derivation import Derivation, flat_relation
+from cka.derive.eliminating import under_zeros, with_tests
 from cka.derive.rebuild.strategy import Rebuilder
 from cka.derive.replay import Replay
 from cka.kernel import certificate
@@ -16,35 +17,39 @@ from cka.prover.job import Job, Offer
 from cka.terms import show
 
 _PLAIN_FUEL = 200_000
+_Question = tuple[Relation, tuple[Derivation, ...]]  # what a step decides, and from which facts
+
+
+def _question(step: Derivation) -> _Question:
+    return step.relation, step.parts
 
 
 class Certifier:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._rebuilder = Rebuilder(job.theory)
-        self._rebuilt: dict[Relation, Derivation | None] = {}
+        self._rebuilt: dict[_Question, Derivation | None] = {}
         self.replay = Replay(self._vouch, job.facts.derived)
 
     def _vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
-        if step.name == "decide" and step.relation not in self._rebuilt:
-            self._rebuilt[step.relation] = (
-                self._rebuilder.prove(step.relation) if self._is_plain(step) else None
-            )
+        if step.name == "decide" and _question(step) not in self._rebuilt:
+            self._rebuilt[_question(step)] = self._rebuild(step)
         proof = self._behind(step)
         return (
             self._job.facts.vouch(step, given) if proof is step else self.replay.prove(proof, step.relation)
         )
 
-    def _is_plain(self, step: Derivation) -> bool:
-        """Whether the step is true by the axioms alone, without its given facts or the laws of tests."""
-        if step.parts or self._job.has_tests:
-            return holds(step.relation, self._job.theory, _PLAIN_FUEL)
-        return True
+    def _rebuild(self, step: Derivation) -> Derivation | None:
+        """By the axioms alone if they suffice, and otherwise with the given facts and the laws of tests."""
+        job, goal = self._job, step.relation
+        if not (step.parts or job.has_tests) or holds(goal, job.theory, _PLAIN_FUEL):
+            return self._rebuilder.prove(goal)
+        return with_tests(goal, step.parts) if job.has_tests else under_zeros(goal, step.parts, job.theory)
 
     def _behind(self, step: Derivation) -> Derivation:
         if step.fact is not None:
             return self._job.facts.derived.get(step.fact, step)
-        return (step.name == "decide" and self._rebuilt.get(step.relation)) or step
+        return (step.name == "decide" and self._rebuilt.get(_question(step))) or step
 
     def documented(
         self,
@@ -74,7 +79,7 @@ class Certifier:
         return outcome
 
     def _shortfall(self, claimed: Sequence[Offer]) -> str:
-        left_over = next((relation for relation, proof in self._rebuilt.items() if proof is None), None)
+        left_over = next((relation for (relation, _), proof in self._rebuilt.items() if proof is None), None)
         if left_over is None:
             return ""
         message = "no derivation from the axioms was found"

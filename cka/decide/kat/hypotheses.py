@@ -59,6 +59,12 @@ def replacements(idles: Iterable[Idle]) -> dict[Term, Term]:
     }
 
 
+def guards(term: Term) -> tuple[Term, Term]:
+    """The p and q of an upper bound `p.y.q`."""
+    first, _, last = _split(_without_units(term))
+    return first, last
+
+
 def _without_units(term: Term) -> Term:
     def combine(sub: Term, parts: list[Term]) -> Term:
         if sub.op & Op.LISTS:

@@ -261,7 +261,8 @@ class Subsets:
         return self._gathered(cover, legs, _minimal(leg.target for leg in legs))
 
     def _repeated(self, loop: Term, body: Leg) -> Leg:
-        return Leg(loop, body.target, invariant(loop, body.proof))
+        unit = flip(merge(self._op, [loop, body.proof.right]))
+        return Leg(loop, body.target, chain(unit, invariant(loop, body.proof)))
 
     def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[_Reading, Split]:
         entry = Leg(ONE, heads[0], grow(add(*heads[0]), add(*start)))
