@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import check, machines, prove, systems, terms, verify
+from cka.cli import check, export, machines, prove, systems, terms, verify
 from cka.model.errors import InputError, InternalError
 from cka.report.terminal import echo, printable
 
@@ -37,6 +37,7 @@ for command in (
     check.check,
     prove.prove,
     verify.verify,
+    export.export,
     systems.solve,
     systems.automaton,
     machines.run,

@@ -30,14 +30,14 @@ def json_option(command: F) -> F:
 FILE = click.Path(path_type=Path, readable=False)
 
 
-def output_option(name: str, text: str) -> Callable[[F], F]:
+def output_option(name: str, text: str, *aliases: str) -> Callable[[F], F]:
     def no_proof_file(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path | None:
         """In `--junit *.cka`, the shell puts the first proof file where the report's name was forgotten."""
         if path is not None and any(str(each).lower().endswith(".cka") for each in (path, realpath(path))):
             raise click.BadParameter(f"`{path}` names a proof file; give the output a name of its own")
         return path
 
-    return click.option(name, type=FILE, metavar="FILE", callback=no_proof_file, help=text)
+    return click.option(name, *aliases, type=FILE, metavar="FILE", callback=no_proof_file, help=text)
 
 
 def draw_option(what: str) -> Callable[[F], F]:
@@ -69,14 +69,19 @@ def timeout_option(default: float | None, text: str) -> Callable[[F], F]:
     )
 
 
-def claim_options(command: F) -> F:
+def limit_options(command: F) -> F:
     limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
+    memory = click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit)
+    timeout = click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit)
+    return timeout(memory(command))
+
+
+def claim_options(command: F) -> F:
     engines = click.Choice(["auto", "z3", "native", "diagrams"])
     for option in (
         click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
-        click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit),
-        click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit),
+        limit_options,
         click.option("--strict", is_flag=True, help="Fail a claim that draws a warning."),
     ):
         command = option(command)

@@ -31,7 +31,7 @@ def verify(file: Path) -> int:
       cka verify proof.json
     """
     try:
-        claims = certificate.replay(data := _read(file))
+        claims = certificate.replay(data := read_certificate(file))
     except KernelError as error:
         echo(printable(f"rejected: {file}: {error}"))
         return 1
@@ -51,7 +51,7 @@ def verify(file: Path) -> int:
     return 0
 
 
-def _read(file: Path) -> dict[str, Any]:
+def read_certificate(file: Path) -> dict[str, Any]:
     try:
         with file.open("rb") as stream:
             raw = stream.read(_LARGEST + 1)

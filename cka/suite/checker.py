@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from cka.model import wire
 from cka.model.claims import Blocked, Entry, Options, Request
 from cka.model.errors import InputError, InternalError
-from cka.model.outcomes import Script
+from cka.model.outcomes import Proved, Script
 from cka.model.results import Result
 from cka.model.wire import Packer, Packet
 from cka.suite.answers import Answer, WorkerFault
@@ -92,6 +92,10 @@ class Checker:
         from cka.suite.splicing import spliced
 
         return spliced(entry, self._ledger.documents)
+
+    def documented(self, entry: Entry) -> Proved | None:
+        """Its outcome, in whose certificate each cited theorem is still an oracle's word."""
+        return self._ledger.documents.get(entry)
 
     def finished(self, entries: Sequence[Entry | Blocked]) -> bool:
         """Whether these results may be kept as this machine's last word: none was cut short, or is foreign."""
