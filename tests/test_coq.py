@@ -62,7 +62,7 @@ def test_coq_accepts_the_library(coq):
         for entry in loader.load(path).entries
         if entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
     ]
-    checker = Checker(Options(certificate=True), jobs=2)
+    checker = Checker(Options(timeout=2, certificate=True), jobs=2)
     selection = of_entries(entries, checker)
     certified = {result.name for result in checker.check(entries) if result.evidence == "kernel"}
     assert len(certified) > 150

@@ -11,14 +11,13 @@ _KEYWORDS = re.compile(
     "|exists|exists2|fix|for|forall|fun|if|in|let|match|return|then|using|where|with"
     "|Eval|Inline|CKA|CKA_rules"  # two that start a body or an option, and our modules
 )
-_LETTERS = ("Lu", "Ll", "Lt", "Lo")
+_LETTERS = ("Lu", "Ll", "Lo")
 
 
 def _is_letter(sign: str) -> bool:
     """Coq's tables of Unicode are older than Python's, so a letter must be an old one."""
-    return sign == "_" or all(
-        each.category(sign) in _LETTERS for each in (unicodedata, unicodedata.ucd_3_2_0)
-    )
+    old = all(each.category(sign) in _LETTERS for each in (unicodedata, unicodedata.ucd_3_2_0))
+    return sign == "_" or (old and unicodedata.is_normalized("NFC", sign))
 
 
 def _spelled(sign: str) -> str:
