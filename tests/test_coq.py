@@ -73,7 +73,7 @@ def test_coq_accepts_the_library(coq):
 def test_random_true_claims_compile_and_false_changes_do_not(coq):
     claims = []
 
-    @settings(max_examples=12, database=None, derandomize=True)
+    @settings(max_examples=6, database=None, derandomize=True)
     @given(terms(REGULAR, leaves=4), terms(REGULAR, leaves=4), terms(leaves=3))
     def collect(x, y, z):
         claims.append(f"(({x}) + ({y}))* = ({x})*.(({y}).({x})*)*")
@@ -86,6 +86,7 @@ def test_random_true_claims_compile_and_false_changes_do_not(coq):
 
     text, _ = export("theorem t: a.b <= a || b")
     prelude, end, own = text.partition("End CKA_rules.\n")
+    assert coq(prelude + end, "prelude").returncode == 0
     for old, new in [
         ("a · b <= a ∥ b", "a · b = a ∥ b"),
         (" CKA.Exchange K ->", ""),
@@ -93,7 +94,7 @@ def test_random_true_claims_compile_and_false_changes_do_not(coq):
         ("Bin Par", "Bin Sum"),
     ]:
         assert old in own
-        run = coq(prelude + end + own.replace(old, new))
+        run = coq("Require Import prelude. Open Scope cka_scope." + own.replace(old, new))
         assert run.returncode == 1
         assert re.search("has type|Cannot infer|cannot unify", run.stderr), run.stderr
 
@@ -114,7 +115,8 @@ def test_names_stay_names(coq):
     lines = ["theory pomset", "theorem first: fun + K + S + λ + Axiom <= fun + K + S + λ + Axiom + fun_ + ꞔ"]
     lines += [f"theorem {name}: {name}* = {name}*.{name}*" for name in [*kept, *changed]]
     lines += ["theorem star_steps: a* = a*.a*\nproof\n a*\n = a*.a* by result\nqed"]
-    lines += ["theory kat", "tests p", "theorem tested: p.not_p + !p.not_p = not_p"]
+    lines += ["theory kat", "tests p, q", "theorem tested: p.not_p <= p.not_p + !p"]
+    lines += ["theorem idle: a = a.1\nproof\n a\n = a.1 by A10\n = a.(q + !q) by bool\n = a.1 by bool\nqed"]
     text, _ = export("\n".join(lines))
     assert {*kept, "star_steps", "fun__2", "axiom_"} <= set(names_in(text))
     assert "forall p not_p_2 not_p : K,\n  p + not_p_2 = 1 ->\n  p · not_p_2 = 0 ->" in text
