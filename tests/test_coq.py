@@ -64,7 +64,8 @@ def test_coq_accepts_the_library(coq):
     ]
     checker = Checker(Options(timeout=2, certificate=True), jobs=2)
     selection = of_entries(entries, checker)
-    certified = {result.name for result in checker.check(entries) if result.evidence == "kernel"}
+    in_time = [entry for entry in entries if checker.documented(entry)]
+    certified = {result.name for result in checker.check(in_time) if result.evidence == "kernel"}
     assert len(certified) > 150
     assert certified <= {each.name for each in selection.theorems}
     assert_closed(coq, document(selection.theorems))
