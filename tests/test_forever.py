@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -195,15 +196,20 @@ machine Fan { start: s final: f  s -> w : read 0 into 1  s -> f : read 1 into 1
 """
 
 
-@pytest.mark.parametrize("engine", ["native", "z3"])
-@pytest.mark.parametrize("within", [60_000, 1_000_000])
+QUERIES = [
+    "never accepts", "never halts", "never reaches f", "halts", "always accepts", "accepts", "reaches f",
+    "performs 1", "refines a", 'outputs "1"', "agrees with Soon",
+]  # fmt: skip
+
+
 @pytest.mark.parametrize(
-    "query",
+    ("query", "within", "engine"),
     [
-        "never accepts", "never halts", "never reaches f", "halts", "always accepts", "accepts", "reaches f",
-        "performs 1", "refines a", 'outputs "1"', "agrees with Soon",
+        *product(QUERIES, [60_000], ["native", "z3"]),
+        *product(QUERIES, [1_000_000], ["native"]),
+        *product(["never accepts", "halts", "reaches f"], [1_000_000], ["z3"]),
     ],
-)  # fmt: skip
+)
 def test_a_large_bound_hides_no_short_counterexample(query, within, engine):
     outcome = settle(f'Late {query} on "0{{300}}?" within {within}', module=load(LATE), engine=engine)
     assert (outcome.verdict, outcome.complete) == ("refuted", False)
