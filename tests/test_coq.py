@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -172,3 +173,41 @@ def test_a_certificate_is_exported_only_if_it_holds(coq):
     run = cli("export", "c.json", "--to", "coq")
     assert (run.returncode, run.stdout) == (1, "")
     assert "does not conclude" in run.stderr
+
+
+def test_a_claim_about_a_product_says_what_coq_does_not_check():
+    text, said = export("automaton P = a || b under a.b\ntheorem built: P = a.b\ntheorem plain: a = a")
+    proviso = "this is the claim only given the automaton that was built"
+    assert re.findall(rf"\(\* {proviso}.*\nTheorem (\S+)", text) == ["built"]
+    assert re.findall(rf"note: (\S+): {proviso}", said) == ["built"]
+
+
+def test_a_solution_claim_states_no_more_than_was_claimed(coq):
+    text, _ = export(
+        "system S { X >= a.X + b }\n"
+        "theorem some: S has solution X = (a + b)*\n"
+        "theorem least: S has least solution X = a*.b\n"
+        "theorem used: S[X] <= (a + b)* by some"
+    )
+    assert "Proof. exact (some_X_solves). Qed." in text
+    assert "Proof. exact ((Logic.conj least_X_solves least_X_is_least)). Qed." in text
+    assert_closed(coq, text)
+
+
+def test_a_statement_that_may_overflow_coq_s_stack_draws_a_note():
+    assert "ulimit -s" in export("theorem long: a^9000 = a^9000")[1]
+    assert "note" not in export("theorem short: a^900 = a^900")[1]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_certificate_is_known_in_each_encoding_that_verify_reads(encoding):
+    assert cli("prove", "a <= a + b", "--certificate", "c.json").returncode == 0
+    Path("c.proof").write_text(Path("c.json").read_text(), encoding=encoding)
+    assert names_in(cli("export", "c.proof", "--to", "coq").stdout) == ["claim"]
+
+
+@pytest.mark.skipif(not Path("/dev/stdin").exists(), reason="there is no /dev/stdin")
+def test_a_proof_file_may_come_through_a_pipe():
+    command = [sys.executable, "-m", "cka", "export", "/dev/stdin", "--to", "coq"]
+    run = subprocess.run(command, input="theorem t: a = a", capture_output=True, encoding="utf-8", check=True)
+    assert names_in(run.stdout) == ["t"]

@@ -1,5 +1,6 @@
 """`cka export`."""
 
+import json
 import unicodedata
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -55,6 +56,8 @@ def export(file: Path, output: Path | None, keyword: str, timeout: float, memory
         click.echo(text.encode(), nl=False)
     for line in selection.left_out:
         echo(printable(f"left out: {line}"), error=not output)
+    for line in selection.notes:
+        echo(printable(f"note: {line}"), error=not output)
     if output:
         count = len(selection.theorems)
         echo(printable(f"wrote {count:,} theorem{'s' * (count != 1)} to {output}"))
@@ -65,11 +68,16 @@ def export(file: Path, output: Path | None, keyword: str, timeout: float, memory
 
 def _is_json(file: Path) -> bool:
     """No proof file starts with a brace. The loader reports a file that cannot be read."""
+    if file.suffix.lower() == ".json":
+        return True
     try:
+        if not file.is_file():  # looking into a pipe would use it up
+            return False
         with file.open("rb") as stream:
-            return file.suffix.lower() == ".json" or stream.read(4096).lstrip().startswith(b"{")
+            start = stream.read(4096)
     except OSError:
         return False
+    return start.decode(json.detect_encoding(start), "ignore").lstrip().startswith("{")
 
 
 def _nothing(file: Path, keyword: str) -> InputError:

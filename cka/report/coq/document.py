@@ -19,6 +19,7 @@ class Exported:
     claim: Certified
     cited: Mapping[Theorem, "Exported"] = field(default_factory=dict)
     imported: bool = False  # then it gives way if two theorems have one name
+    proviso: str = ""  # what links the statement to the user's claim, if Coq does not check that
 
 
 @dataclass(eq=False)
@@ -28,6 +29,7 @@ class Conjunction:
     name: str
     parts: Sequence[Exported]
     imported: bool = False
+    proviso: str = ""
 
 
 def document(theorems: Sequence[Exported | Conjunction], left_out: Sequence[str] = ()) -> str:
@@ -45,8 +47,9 @@ def document(theorems: Sequence[Exported | Conjunction], left_out: Sequence[str]
             statement = " /\\\n  ".join(f"({in_coq(statement_of(part.claim))})" for part in each.parts)
             *first, last = (names[part] for part in each.parts)
             proof = "".join(f"(Logic.conj {name} " for name in first) + last + ")" * len(first)
-        renamed = "" if names[each] == each.name else comment(f"Its name in cka is {each.name}") + "\n"
-        blocks.append(f"{renamed}Theorem {names[each]} : {statement}.\nProof. exact ({proof}). Qed.\n")
+        remarks = "" if names[each] == each.name else comment(f"Its name in cka is {each.name}") + "\n"
+        remarks += comment(each.proviso) + "\n" if each.proviso else ""
+        blocks.append(f"{remarks}Theorem {names[each]} : {statement}.\nProof. exact ({proof}). Qed.\n")
     return "\n".join([*blocks, *(comment(f"Left out: {line}") + "\n" for line in left_out)])
 
 

@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 from cka.kernel import certificate
 from cka.kernel.certificate import Certified
 from cka.kernel.rules import Theorem
-from cka.model.claims import Entry, Law, RunClaim, citation_tag
+from cka.model.claims import Entry, Law, RunClaim, SolutionClaim, citation_tag
 from cka.model.results import Result, status
 from cka.report.coq.document import Conjunction, Exported
+from cka.report.coq.statements import depth_of
 from cka.suite.checker import Checker
 from cka.terms import postorder
 
 _LARGEST_TERM = 2_000_000  # nodes, written out; Coq compares terms as trees
+_DEEPEST_STATEMENT = 5_000  # Coq 8.16 overflows the usual stack of 8 MB between 6,000 and 9,000
 
 
 @dataclass
@@ -26,6 +28,16 @@ class Selection:
     @property
     def exit_code(self) -> int:
         return 1 if self.failed else 3 if self.incomplete else 0
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [f"{each.name}: {each.proviso}" for each in self.theorems if each.proviso]
+        claims = [each.claim for each in self.theorems if isinstance(each, Exported)]
+        if any(depth_of(claim) > _DEEPEST_STATEMENT for claim in claims):
+            notes.append(
+                "a statement is so long that coqc may overflow its stack; `ulimit -s unlimited` lifts that"
+            )
+        return notes
 
 
 class _Unfit(Exception):
@@ -68,8 +80,13 @@ def of_entries(entries: Sequence[Entry], checker: Checker) -> Selection:
             selection.incomplete |= entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
             continue
         found: list[Exported | Conjunction] = [*parts[entry]]
-        if not isinstance(entry.task.claim, Law):
-            found.append(Conjunction(entry.name, parts[entry]))
+        whole = found[0]
+        if isinstance(claim := entry.task.claim, SolutionClaim):
+            obliged = len(claim.values) * (
+                2 if claim.least else 1
+            )  # these come first, and the rest serve citing
+            found.append(whole := Conjunction(entry.name, parts[entry][:obliged]))
+        whole.proviso = outcome.message and f"this is the claim only {outcome.message}"
         for each in found:
             each.imported = entry not in wanted or each.name != entry.name
         selection.theorems += found

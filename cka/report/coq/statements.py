@@ -35,6 +35,14 @@ def statement_of(claim: Certified) -> Statement:
     return Statement(usable("cka", claim.theory), variables, [*laws, *written], claim.conclusion)
 
 
+def depth_of(claim: Certified) -> int:
+    """Of its deepest side. To Coq, a list of n operands is nested n deep."""
+    return max(
+        fold(side, lambda _, depths: max(depths, default=0) + max(len(depths) - 1, 1), dict[Term, int]())
+        for side in sides(*claim.hypotheses, claim.conclusion)
+    )
+
+
 def without_idle_tests(theorem: Theorem, statement: Statement) -> Theorem:
     """A test that only the proof mentions may as well be 1, and then its three laws are axioms."""
     assumed = sorted((side for pair in theorem.hypotheses for side in pair), key=lambda side: side.key)
