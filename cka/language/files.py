@@ -1,7 +1,7 @@
 """The files of one run: where an import leads, and the text that is there.
 
 Each file is read once, however it is reached. So all that a run parses, and all that its cache compares, is one
-consistent text, even if the file is edited meanwhile. An editor overrides `read` to offer unsaved text.
+consistent text, even if the file is edited meanwhile. An editor overrides `exists` and `read` to offer unsaved text.
 """
 
 import os
@@ -30,6 +30,9 @@ class Files:
     def __init__(self) -> None:
         self._sources: dict[str, Source] = {}
 
+    def exists(self, path: Path) -> bool:
+        return os.path.isfile(path)
+
     def read(self, path: Path) -> Source:
         return read_source(path)
 
@@ -52,9 +55,9 @@ class Files:
         path = folder / link.target.replace("\\", "/")
         if self.identity(tidy := Path(os.path.normpath(path))) == self.identity(path):
             path = tidy
-        if os.path.isfile(path):
+        if self.exists(path):
             return path
-        if os.path.isfile(f"{path}.cka"):
+        if self.exists(Path(f"{path}.cka")):
             raise InputError(f"there is no file `{path}`; did you mean `{link.target}.cka`?")
         raise InputError(f"there is no file `{path}`; paths start at this file")
 

@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import cast
@@ -22,10 +22,14 @@ from cka.model.theories import ClaimTheory
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
 
+Parse = Callable[[str], Iterable[syntax.Declaration]]
+
 
 class Loader:
-    def __init__(self, files: Files | None = None) -> None:
+    def __init__(self, files: Files | None = None, parse: Parse = parse_file) -> None:
+        """An editor gives a `parse` that keeps the syntax trees, which are otherwise dropped as they are read."""
         self._files = files or Files()
+        self._parse = parse
         self._first_scope = Scope(Source(""))
         self._reading: dict[str, Path] = {}  # the chain of imports that leads to the file in hand
         self.modules: dict[str, Module] = {}  # of every file so far, by its identity
@@ -57,7 +61,7 @@ class Loader:
         if unreadable:
             reader.lose_names(reader.report(unreadable))
         self._reading[identity] = path
-        for declaration in parse_file(source.text):
+        for declaration in self._parse(source.text):
             if not isinstance(declaration, syntax.Import):
                 reader.declare(declaration)
                 continue
