@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import check, export, machines, prove, systems, terms, verify
+from cka.cli import check, export, lsp, machines, prove, systems, terms, verify
 from cka.model.errors import InputError, InternalError
 from cka.report.terminal import echo, printable
 
@@ -45,6 +45,7 @@ for command in (
     machines.convert,
     terms.inspect,
     terms.axioms,
+    lsp.lsp,
 ):
     cka.add_command(command)
 

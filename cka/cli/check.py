@@ -4,7 +4,7 @@ import shlex
 import unicodedata
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,6 +15,9 @@ from cka.model.results import Report
 from cka.report import terminal
 from cka.report.progress import ProgressLine
 from cka.suite.pool import warm_up
+
+if TYPE_CHECKING:
+    from cka.suite.watching import Watch
 
 
 @click.command()
@@ -35,6 +38,7 @@ from cka.suite.pool import warm_up
     help="Keep verdicts here.",
 )
 @click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
+@click.option("--watch", is_flag=True, help="Check again whenever a file changes, until Ctrl-C.")
 @output_option("--junit", "Also write the results as JUnit XML.")
 @claim_options
 def check(
@@ -44,6 +48,7 @@ def check(
     scheduler: str | None,
     cache_dir: Path,
     no_cache: bool,
+    watch: bool,
     junit: Path | None,
     as_json: bool,
     strict: bool,
@@ -62,23 +67,37 @@ def check(
     from cka.suite.runner import check_paths
 
     options = Options(**limits)
-    with ExitStack() as stack:
-        cache = None if no_cache or options.certified else stack.enter_context(closing(Cache(cache_dir)))
-        checker = Checker(options, jobs or all_cores(), cache, scheduler, stack.enter_context(ProgressLine()))
-        try:
-            report = check_paths(paths, checker, strict, unicodedata.normalize("NFC", keyword))
-        except InputError as error:
-            report = Report([], [error], strict)
-    if junit:
-        _write_junit(junit, report)
-    if as_json:
-        echo_json(report.to_json())
-        return report.exit_code
-    if report.results:
-        terminal.echo("\n".join(terminal.suite(report, _flags(options, strict))).lstrip("\n") + "\n")
-    for each in report.errors:
-        terminal.echo(terminal.printable(str(each)), error=True)
-    terminal.echo(terminal.summary(report))
+
+    def run(watching: "Watch | None") -> Report:
+        with ExitStack() as stack:
+            cache = None if no_cache or options.certified else stack.enter_context(closing(Cache(cache_dir)))
+            progress = stack.enter_context(ProgressLine())
+            checker = Checker(options, jobs or all_cores(), cache, scheduler, progress, watching)
+            try:
+                report = check_paths(paths, checker, strict, unicodedata.normalize("NFC", keyword))
+            except InputError as error:
+                report = Report([], [error], strict)
+        if junit:
+            _write_junit(junit, report)
+        return report
+
+    def show(report: Report, whole: bool = True) -> None:
+        if as_json:
+            if whole:
+                echo_json(report.to_json())
+            return
+        if report.results:
+            terminal.echo("\n".join(terminal.suite(report, _flags(options, strict))).lstrip("\n") + "\n")
+        for each in report.errors:
+            terminal.echo(terminal.printable(str(each)), error=True)
+        if whole:
+            terminal.echo(terminal.summary(report))
+
+    if watch:
+        from cka.cli.watch import Watcher
+
+        Watcher(paths, run, show, clears=not as_json).keep_checking()
+    show(report := run(None))
     return report.exit_code
 
 

@@ -15,7 +15,7 @@ MAX_FILE_BYTES = 20 * 1024 * 1024
 _EXCERPT_REACH = 70
 AIGER_HEADER = re.compile(r"a[ai]g(([ \t]+\d+){3}|([ \t]+\d+)*[ \t]*(\r|\n|\Z))")
 _HEADER_BYTES = 200
-_LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
+LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
 
 
 class Misread(Exception):
@@ -48,7 +48,8 @@ class Spliced(int):
 
 class Source:
     def __init__(self, text: str, name: str | None = None) -> None:
-        self.text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text.removeprefix("\ufeff")))
+        self.written = text  # an editor counts its places in this
+        self.text = unicodedata.normalize("NFC", LINE_END.sub("\n", text.removeprefix("\ufeff")))
         self.name = name
 
     @cached_property
@@ -84,7 +85,7 @@ class BinarySource(Source):
     """Its text has one character for each byte, and none is changed."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        self.text = data.decode("latin-1")
+        self.written = self.text = data.decode("latin-1")
         self.name = name
 
     def error(self, offset: int, message: str, context: str = "") -> InputError:

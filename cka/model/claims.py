@@ -135,6 +135,7 @@ class Chain(NamedTuple):
     goal: Statement
     start: Term
     steps: tuple[ProofStep, ...]
+    haves: tuple[int, ...] = ()  # the numbers of the chains directly inside it, which no later one can cite
 
 
 class Citation(NamedTuple):
@@ -191,6 +192,8 @@ class Entry:
     task: Task
     cites: list["Entry"] = field(default_factory=list, repr=False)
     lines: list[int] = field(default_factory=list)
+    offset: int = 0  # in the file's text
+    step_offsets: list[int] = field(default_factory=list)  # of each step's sign
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumed: int = 0  # how many of its first hypotheses come from `assume`
@@ -208,3 +211,4 @@ class Blocked:
     expected: Literal["proved", "refuted"]
     theory: ClaimTheory
     cause: InputError
+    offset: int

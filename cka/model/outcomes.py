@@ -13,11 +13,33 @@ def weakest(*evidence: Evidence) -> Evidence:
     return max(evidence, key=_STRONGEST_FIRST.index, default="kernel")
 
 
+class Cite(NamedTuple):
+    """The step would be reached by this fact or method."""
+
+    name: str
+    instead: bool  # of its reasons, or else with them
+
+
+class Unpin(NamedTuple):
+    """The step would be reached if its reasons had no pinned values."""
+
+
+class Drop(NamedTuple):
+    """The step does not need the reasons of this name."""
+
+    name: str
+
+
+# A change to a step's reasons, which an editor can make.
+Mend = Cite | Unpin | Drop
+
+
 class Caution(NamedTuple):
     """A warning, with the number of the step that it is about."""
 
     text: str
     place: int | None = None
+    mend: Mend | None = None
 
 
 # On a provisional verdict for which a warning may still be found.
@@ -50,6 +72,7 @@ class Invalid(NamedTuple):
     witness: Witness | None = None
     warnings: tuple[Caution, ...] = ()
     later: tuple["Invalid", ...] = ()  # the other bad steps
+    mend: Mend | None = None
 
 
 class Unknown(NamedTuple):

@@ -16,7 +16,7 @@ from cka.derive.derivation import (
 )
 from cka.kernel.axioms import Relation
 from cka.model.claims import Chain, Law, ProofStep, Sign, Statement
-from cka.model.outcomes import Caution, Invalid, Unknown
+from cka.model.outcomes import Caution, Drop, Invalid, Unknown
 from cka.prover.contrast import contrast
 from cka.prover.job import Job, Offer, Offers
 from cka.prover.step_checking import StepChecker
@@ -27,7 +27,7 @@ class ProofChecker:
     def __init__(self, job: Job, claim: Law) -> None:
         self._claim = claim
         self._job = job
-        self._haves: dict[int, Fact] = {}
+        self._haves: dict[int, Fact] = {}  # those that the chain in hand may cite
         self._bad: list[Invalid] = []
         self._open: list[Unknown] = []  # steps that are neither derived nor invalid
 
@@ -37,6 +37,8 @@ class ProofChecker:
         for number, written in enumerate(job.task.proof):
             goal = job.expand.relation(written.goal)
             proof = self._chain(written, goal) or oracle("sorry", goal)
+            for inner in written.haves:
+                del self._haves[inner]
             self._haves[number] = job.facts.derive(written.name, proof, goal)
         if self._bad:
             return _first_of(self._bad)
@@ -83,7 +85,10 @@ class ProofChecker:
         job = self._job
         checker = StepChecker(job, self._haves, step.place, statement, self._provisionally)
         found = checker.check(step.reasons)
-        job.warnings += [Caution(f"`{reason.name}` is not needed", step.place) for reason in checker.unneeded]
+        job.warnings += [
+            Caution(f"`{reason.name}` is not needed", step.place, Drop(reason.name))
+            for reason in checker.unneeded
+        ]
         if isinstance(found, Derivation):
             if found.name == "sorry":
                 self._open.append(Unknown("hole", "this step is a `sorry`", step.place))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from cka.derive.citing_tests import stated_premises
 from cka.derive.derivation import Fact, axiom_fact
 from cka.kernel.axioms import AXIOMS, Relation, axioms_of
+from cka.model.outcomes import Cite, Unpin
 from cka.prover.job import Job
 from cka.prover.reasons import AC_LAWS, Pinned, Reasons, search_with
 
@@ -14,39 +15,51 @@ _EFFORT_WITH_EACH_LAW, _EFFORT_WITH_SIMP = 0.004, 0.05
 _TRUTH_FUEL = 50_000
 
 
-def other_reasons(job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation) -> Iterator[str]:
+def other_reasons(
+    job: Job, reasons: Reasons, haves: Mapping[int, Fact], goal: Relation
+) -> Iterator[Cite | Unpin]:
     """What would do, the simplest first: another law, one more law, `simp`."""
     pinned, simp, boolean = reasons.pinned, reasons.simp, reasons.boolean
     candidates = [[axiom_fact(each.name)] for each in axioms_of(job.theory) if each.name not in AC_LAWS]
     if job.hypotheses:
         candidates.append(job.hypotheses)
-    candidates += [[fact] for fact in haves.values()][-_LATEST_HAVES:]
+    by_name = {fact.name: fact for fact in haves.values()}  # a later one hides an earlier one
+    candidates += [[fact] for fact in by_name.values()][-_LATEST_HAVES:]
 
-    def instead() -> Iterator[str]:
+    def instead() -> Iterator[Cite]:
         for facts in candidates:
             if search_with(_unpinned(facts), False).quick(goal):
-                yield f"{_named(facts)} would do instead" if reasons.written else f"{_named(facts)} would do"
+                yield Cite(facts[0].name, instead=True)
 
-    def adding(in_a_row: bool = False) -> Iterator[str]:
+    def adding(in_a_row: bool = False) -> Iterator[Cite]:
         for facts in candidates if reasons.written else ():
             search = search_with(pinned + _unpinned(facts), simp, boolean)
             if search.thorough(goal, _EFFORT_WITH_EACH_LAW) if in_a_row else search.quick(goal):
-                yield f"adding {_named(facts)} would do"
+                yield Cite(facts[0].name, instead=False)
 
     unpinned = _unpinned([fact for fact, _ in pinned])
     if unpinned != pinned and search_with(unpinned, simp, boolean).quick(goal):
-        yield "the pinned values do not fit; it would do without them"
+        yield Unpin()
     conditional = any(stated_premises(fact) for fact, _ in pinned)
     # A conditional fact most likely lacks its premise, and any other is most likely the wrong one.
     for advice in (adding, instead) if conditional else (instead, adding):
         yield from advice()
     if search_with((), True).quick(goal):
-        yield "simp would do"
+        yield Cite("simp", instead=True)
     if job.has_tests and not boolean and search_with(pinned, simp, True).quick(goal):
-        yield "adding bool would do" if reasons.written else "bool would do"
+        yield Cite("bool", instead=not reasons.written)
     yield from adding(in_a_row=True)
     if (pinned or boolean) and search_with(pinned, True, boolean).thorough(goal, _EFFORT_WITH_SIMP):
-        yield "adding simp would do"
+        yield Cite("simp", instead=False)
+
+
+def in_words(mend: Cite | Unpin, reasons: Reasons) -> str:
+    if isinstance(mend, Unpin):
+        return "the pinned values do not fit; it would do without them"
+    named = f"{mend.name} ({AXIOMS[mend.name]})" if mend.name in AXIOMS else mend.name
+    if not mend.instead:
+        return f"adding {named} would do"
+    return f"{named} would do instead" if reasons.written else f"{named} would do"
 
 
 def general_advice(job: Job, reasons: Reasons, goal: Relation) -> Iterator[str]:
@@ -63,8 +76,3 @@ def general_advice(job: Job, reasons: Reasons, goal: Relation) -> Iterator[str]:
 
 def _unpinned(facts: Sequence[Fact]) -> tuple[Pinned, ...]:
     return tuple((fact, ()) for fact in facts)
-
-
-def _named(facts: Sequence[Fact]) -> str:
-    name = facts[0].name
-    return f"{name} ({AXIOMS[name]})" if name in AXIOMS else name

@@ -10,7 +10,7 @@ from cka.prover.attempts import FROM_FACTS, FROM_FACTS_WITH_TESTS, first_answer,
 from cka.prover.contrast import contrast
 from cka.prover.gaps import refutation
 from cka.prover.job import Job
-from cka.prover.mending import general_advice, other_reasons
+from cka.prover.mending import general_advice, in_words, other_reasons
 from cka.prover.methods import Question
 from cka.prover.reasons import BadReason, Reasons
 
@@ -105,8 +105,8 @@ class StepChecker:
         self._notify(self._not_reached(reasons))
         if not refute_first and (false := self._refutation()):
             return self._false(false)
-        if mend := next(other_reasons(job, reasons, self._haves, self._goal), None):
-            return self._invalid(_not_reached_by(reasons), mend)
+        if (mend := next(other_reasons(job, reasons, self._haves, self._goal), None)) is not None:
+            return self._invalid(_not_reached_by(reasons), in_words(mend, reasons))._replace(mend=mend)
         return self._not_reached(reasons, next(general_advice(job, reasons, self._goal), ""))
 
     def _by_z3(self, reasons: Reasons) -> Derivation | Invalid | Unknown:

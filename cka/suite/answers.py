@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cka.model.errors import InternalError
-from cka.model.outcomes import Outcome, Script
+from cka.model.outcomes import Outcome, Script, Unknown
 
 
 class Answer(NamedTuple):
@@ -18,6 +18,11 @@ class Answer(NamedTuple):
         if isinstance(self.reply, Script):
             raise InternalError("a worker sent a script where an outcome was asked for")
         return self.reply
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether its worker was ended from outside, so that another try may well do better."""
+        return self.cut_short and isinstance(self.reply, Unknown) and self.reply.reason == "incomplete"
 
 
 class WorkerFault(InternalError):

@@ -19,6 +19,7 @@ from cka.suite.answers import Answer, WorkerFault
 from cka.suite.cache import Cache, digest
 from cka.suite.pool import run_requests
 from cka.suite.verdicts import Ledger, blocked_result
+from cka.suite.watching import Watch
 from cka.terms import postorder
 
 # How many tasks are done, of how many, and what a worker last said of its progress.
@@ -36,6 +37,7 @@ class Checker:
     cache: Cache | None = None
     scheduler: str | None = None
     progress: Progress = lambda *_: None
+    watch: Watch | None = None
     _ledger: Ledger = field(default_factory=Ledger)
     _packer: Packer = field(default_factory=Packer)
     _keys: dict[Entry, str] = field(default_factory=dict)
@@ -47,12 +49,17 @@ class Checker:
         answers: dict[int, Answer] = {}
         recorded = 0
 
+        def take(number: int, answer: Answer) -> None:
+            answers[number] = answer
+            if self.watch:
+                self.watch.learn(order[number], self._keys[order[number]], answer)
+
         def requests(cluster_versions: Sequence[str]) -> Iterator[tuple[int, Packet]]:
             for number, entry in enumerate(order):
                 request = self._packer.pack(Request(entry.task, self.options))
                 self._keys[entry] = digest(request.text, *(self._keys[cited] for cited in entry.cites))
                 if recalled := self._recall(entry, cluster_versions):
-                    answers[number] = recalled
+                    take(number, recalled)
                 else:
                     yield number, request
 
@@ -71,7 +78,7 @@ class Checker:
         try:
             with closing(self._run(requests, say)) as answered:
                 for number, answer in answered:
-                    answers[number] = answer
+                    take(number, answer)
                     say("")
                     join_verdicts()
         except WorkerFault as fault:
@@ -105,13 +112,14 @@ class Checker:
         for versions in (None, *cluster_versions):
             if self.cache and (stored := self.cache.get(self._keys[entry], versions)):
                 return Answer(wire.decode(stored), 0, cached=True, versions=versions)
-        return None
+        return self.watch.recall(self._keys[entry]) if self.watch else None
 
     def _run(
         self, requests: Callable[[Sequence[str]], Iterable[tuple[int, Packet]]], say: Callable[[str], None]
     ) -> Generator[tuple[int, Answer], None, None]:
         if self.scheduler is None:
-            return run_requests(requests(()), self.options, self.jobs, say)
+            checkpoint = self.watch.checkpoint if self.watch else lambda: None
+            return run_requests(requests(()), self.options, self.jobs, say, checkpoint)
         from cka.suite.cluster import run_on_cluster
 
         return run_on_cluster(requests, self.options, self.scheduler)

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
@@ -28,7 +28,7 @@ _CRASHES = ("SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGSEGV", "SIGSYS", "SIGTR
 _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
 
 
-Inbox = SimpleQueue[tuple["Worker", bytes]]
+Inbox = SimpleQueue[tuple["Worker | None", bytes]]
 
 
 def _lifeline() -> tuple[int, ...]:
@@ -113,6 +113,11 @@ class Worker:
             self._deliver(b"")
         self.started = time.monotonic()
 
+    @property
+    def seconds(self) -> float:
+        """How long it has worked on its task, which it cannot begin before it has loaded."""
+        return time.monotonic() - self.started if self.ready.is_set() else 0
+
     def measure(self) -> None:
         if self.ready.is_set():  # by then, a launcher has started the interpreter
             self.megabytes = self._family.megabytes()
@@ -156,48 +161,73 @@ def stop_idle_workers() -> None:
             worker.kill()
 
 
+class Pool:
+    """Workers at numbered tasks, under one set of limits. One thread uses it, and any other may `wake` that one."""
+
+    def __init__(self, options: Options, say: Callable[[str], None] = lambda _: None) -> None:
+        self._options = options
+        self._say = say
+        self._inbox: Inbox = SimpleQueue()
+        self._next_poll = time.monotonic() + _POLL_SECONDS
+        self.busy: dict[int, Worker] = {}
+
+    def start(self, number: int, request: Packet) -> None:
+        self.busy[number] = _take_worker()
+        self.busy[number].assign(number, request, self._inbox)
+
+    def cancel(self, number: int) -> None:
+        self.busy.pop(number).kill()
+
+    def close(self) -> None:
+        for number in list(self.busy):
+            self.cancel(number)
+
+    def wake(self) -> None:
+        self._inbox.put((None, b""))
+
+    def wait(self) -> Iterator[tuple[int, Answer]]:
+        """The answers that come within a moment, if any do. Raises `WorkerFault`."""
+        with suppress(Empty):
+            worker, line = self._inbox.get(timeout=_POLL_SECONDS)
+            current = worker is not None and self.busy.get(worker.number) is worker
+            if worker and current and (answer := _receive(worker, line, self._options, self._say)):
+                if line and _is_reusable(worker, answer, self._options):
+                    _idle.append(self.busy.pop(worker.number))
+                else:
+                    self.cancel(worker.number)
+                yield worker.number, answer
+        if time.monotonic() >= self._next_poll:
+            for worker in [*_idle[-1:], *self.busy.values()]:
+                worker.measure()
+            for number, worker in list(self.busy.items()):
+                if answer := _overrun(worker, self._options):
+                    self.cancel(number)
+                    yield number, answer
+            self._next_poll = time.monotonic() + _POLL_SECONDS
+
+
 def run_requests(
     requests: Iterable[tuple[int, Packet]],
     options: Options,
     jobs: int,
     say: Callable[[str], None] = lambda _: None,
+    checkpoint: Callable[[], None] = lambda: None,
 ) -> Generator[tuple[int, Answer], None, None]:
-    """Answers to numbered, encoded tasks, as they finish. No worker is left running when this is closed."""
-    inbox: Inbox = SimpleQueue()
+    """Answers to numbered, encoded tasks, as they finish. No worker is left running when this is closed.
+
+    `checkpoint` is called many times a second, and may end the run by raising.
+    """
     pending = iter(requests)
-    busy: list[Worker] = []
     finished: list[tuple[int, Answer]] = []
-    next_poll = time.monotonic() + _POLL_SECONDS
-    try:
+    with closing(Pool(options, say)) as pool:
         while True:
-            while len(busy) < jobs and (request := next(pending, None)):
-                busy.append(_take_worker())
-                busy[-1].assign(*request, inbox)
+            while len(pool.busy) < jobs and (request := next(pending, None)):
+                pool.start(*request)
             yield from finished
-            finished = []
-            if not busy:
+            if not pool.busy:
                 return
-            with suppress(Empty):
-                worker, line = inbox.get(timeout=_POLL_SECONDS)
-                if worker in busy and (answer := _receive(worker, line, options, say)):
-                    busy.remove(worker)
-                    finished.append((worker.number, answer))
-                    if line and _is_reusable(worker, answer, options):
-                        _idle.append(worker)
-                    else:
-                        worker.kill()
-            if time.monotonic() >= next_poll:
-                for worker in [*_idle[-1:], *busy]:
-                    worker.measure()
-                for worker in busy[:]:
-                    if answer := _overrun(worker, options):
-                        worker.kill()
-                        busy.remove(worker)
-                        finished.append((worker.number, answer))
-                next_poll = time.monotonic() + _POLL_SECONDS
-    finally:
-        for worker in busy:
-            worker.kill()
+            checkpoint()
+            finished = list(pool.wait())
 
 
 def _is_reusable(worker: Worker, answer: Answer, options: Options) -> bool:

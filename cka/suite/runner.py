@@ -41,7 +41,7 @@ def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Pat
 
 def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, keyword: str = "") -> Report:
     """`keyword` keeps the claims whose names contain it."""
-    files = Files()
+    files = checker.watch.files if checker.watch else Files()
     loader = Loader(files)
     whole_files = WholeFiles(checker.cache, files, checker.options) if checker.cache else None
     errors: list[InputError] = []
@@ -62,6 +62,8 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
     wanted = {
         file: [entry for entry in module.entries if keyword in entry.name] for file, module in modules.items()
     }
+    if checker.watch:
+        checker.watch.so_far.errors.extend(dict.fromkeys(errors))
     checked = iter(checker.check([entry for entries in wanted.values() for entry in entries]))
     for file, entries in wanted.items():
         results[file] = [next(checked) for _ in entries]

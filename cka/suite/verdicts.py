@@ -82,7 +82,7 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
 
     cautions = () if isinstance(outcome, Refuted) else outcome.warnings
     result = _unknown(entry, entry.task.theory)
-    result.warnings.extend([*entry.warnings, *(placed(*each) for each in cautions)])
+    result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in cautions)])
     result.notes.extend(entry.notes)
     match outcome:
         case Proved(evidence=evidence, message=message, complete=complete):

@@ -192,9 +192,9 @@ class ModuleReader:
 
     def _block(self, written: syntax.TheoremDeclaration, context: _Context, cause: InputError) -> None:
         source, text = self._scope.source, claim_text(with_assumed(written.claim, context.assumed))
-        line = source.line(written.start)
+        name, line, offset = written.name.text, source.line(written.start), int(written.start)
         self._module.entries.append(
-            Blocked(written.name.text, source.name, line, text, written.expected, self._theory, cause)
+            Blocked(name, source.name, line, text, written.expected, self._theory, cause, offset)
         )
 
     def _spoil(self, written: syntax.Local, cause: InputError) -> None:

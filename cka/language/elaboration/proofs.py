@@ -37,7 +37,7 @@ from cka.model.theories import ClaimTheory, base_of, may_cite
 from cka.terms import Term
 from cka.terms.recursion import Walk, recurse
 
-_AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
+AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
 # `bool` is not among them: it is a method only where nothing else has that name.
 _TAKEN = {*METHODS, "hyp"} - {"bool"}
 _Haves = ChainMap[str, int]  # the number of each one's chain
@@ -45,7 +45,7 @@ _NOT_KAT = "`bool` is a method of `kat`, and this theorem mentions no test; writ
 
 
 def require_free_name(name: syntax.Name) -> None:
-    if name.text in _AXIOM_NAMES or name.text in _TAKEN:
+    if name.text in AXIOM_NAMES or name.text in _TAKEN:
         raise Misread(name.start, f"`{name.text}` already names an axiom, a method or `hyp`; rename it")
 
 
@@ -55,7 +55,7 @@ class _Goal(NamedTuple):
 
 
 class ProofReader:
-    """Reads one theorem's proof into `chains`, with the theorems that it `cites` and the `lines` of its steps."""
+    """Reads one theorem's proof into `chains`, with the theorems that it `cites` and its steps' `offsets`."""
 
     def __init__(self, name: str, scope: Scope, theory: ClaimTheory, terms: TermReader) -> None:
         self._name = name
@@ -66,7 +66,7 @@ class ProofReader:
         self._hypotheses: set[Statement] = set()
         self.chains: list[Chain] = []
         self.cites: dict[Entry, int] = {}
-        self.lines: list[int] = []
+        self.offsets: list[int] = []
 
     def read(self, written: syntax.Law, law: Law, proof: syntax.Proof) -> None:
         self._named = {each.name.text: number for number, each in enumerate(written.hypotheses) if each.name}
@@ -88,7 +88,7 @@ class ProofReader:
                 raise Misread(inner.name.start, f"`{inner.name.text}` is defined twice {where}; rename one")
             places[inner.name.text] = inner.name.start
             visible[inner.name.text] = yield _Goal(inner, visible)
-        self.chains.append(self._chain(have, visible))
+        self.chains.append(self._chain(have, visible)._replace(haves=tuple(visible.maps[0].values())))
         return len(self.chains) - 1
 
     def _chain(self, have: syntax.Have, visible: _Haves) -> Chain:
@@ -107,9 +107,9 @@ class ProofReader:
     def _step(
         self, offset: int, sign: Sign, term: Term, reasons: list[syntax.Reason], visible: _Haves
     ) -> ProofStep:
-        self.lines.append(self._scope.source.line(offset))
+        self.offsets.append(int(offset))
         return ProofStep(
-            len(self.lines) - 1, sign, term, tuple(self._reason(each, visible) for each in reasons)
+            len(self.offsets) - 1, sign, term, tuple(self._reason(each, visible) for each in reasons)
         )
 
     def _reason(self, written: syntax.Reason, visible: _Haves) -> Reason:
@@ -118,10 +118,10 @@ class ProofReader:
 
     def _source(self, written: syntax.Name, visible: _Haves) -> ReasonSource:
         name = written.text
-        if name in _AXIOM_NAMES:
-            if not usable(_AXIOM_NAMES[name].theory, base_of(self._theory)):
+        if name in AXIOM_NAMES:
+            if not usable(AXIOM_NAMES[name].theory, base_of(self._theory)):
                 return Refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
-            return ByAxiom(_AXIOM_NAMES[name].name)
+            return ByAxiom(AXIOM_NAMES[name].name)
         if name in _TAKEN:
             return ByHypotheses() if name == "hyp" else ByMethod(METHODS[name])
         if name in visible:
@@ -150,7 +150,7 @@ class ProofReader:
         if name in library:
             mend = f'; it is in the standard library, so add `import "{library[name]}"`'
         else:
-            known = [*visible, *self._named, *_AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
+            known = [*visible, *self._named, *AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
             mend = suggestions(name, known) or _nearly_in(library, name) or "; import it, or move it up"
         return f"no fact `{name}` is in scope above this step{mend}"
 

@@ -1,0 +1,134 @@
+"""What could be typed at a place: facts after `by`, files after `import`, and otherwise names and keywords."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from lsprotocol import types
+
+from cka.kernel.axioms import usable
+from cka.language import syntax
+from cka.language.elaboration.proofs import AXIOM_NAMES
+from cka.language.files import standard_files
+from cka.language.parsing.queries import VERBS
+from cka.language.parsing.tokens import NAME, STRAY, STRING
+from cka.lsp.hover import statement
+from cka.lsp.names import (
+    METHODS,
+    Declared,
+    Meaning,
+    Method,
+    instances,
+    is_citing,
+    visible_facts,
+    visible_terms,
+)
+from cka.lsp.outline import FACTS
+from cka.lsp.pages import Page
+from cka.lsp.positions import Edit, Span
+from cka.model.claims import Entry, RunClaim
+from cka.model.names import RESERVED
+from cka.model.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
+
+_Kind = types.CompletionItemKind
+_QUOTES = '"“„”'
+_KEYWORDS = (
+    "theorem", "lemma", "refute", "let", "import", "theory", "actions", "tests", "system", "automaton", "machine",
+    "assume", "for", *sorted(RESERVED), "if", "then", "else", "fi", "while", "do", "od", "under", "showing",
+    "has", "least", "solution", *VERBS, "blocks", "on", "length", "every", "input", "matching", "where", "within",
+)  # fmt: skip
+_DETAIL_WIDTH = 200
+
+
+def completions(page: Page, offset: int) -> list[types.CompletionItem]:
+    kinds, texts, _, _ = page.cursor.tokens
+    last = page.token_from(offset) - 1  # the token that the cursor is in or after
+    token = page.token_span(last) if last >= 0 else Span(0, 0)
+    if "#" in page.text[max(token.end, page.whole_lines(Span(offset, offset)).start) : offset]:
+        return []
+    is_string = last >= 0 and kinds[last] in (STRING, STRAY) and page.text[token.start] in _QUOTES
+    if is_string and (offset < token.end or (kinds[last] == STRAY and offset == token.end)):
+        return list(_files(page, Span(token.start + 1, offset))) if texts[last - 1] == "import" else []
+    start = offset
+    if last >= 0 and offset <= token.end and (kinds[last] == NAME or kinds[last] in RESERVED):
+        start, last = token.start, last - 1
+    if is_citing(page, start):
+        return _items(facts(page, start))
+    if last >= 0 and texts[last] == "theory" and kinds[last] == NAME:
+        return [types.CompletionItem(each, kind=_Kind.EnumMember) for each in CLAIM_THEORIES]
+    terms: dict[str, Meaning] = {}
+    for each in visible_terms(page, start):
+        terms.setdefault(each.page.cut(each.symbol.word), each)
+    keywords = [types.CompletionItem(each, kind=_Kind.Keyword) for each in _KEYWORDS if each not in terms]
+    return [*_items(terms), *keywords]
+
+
+def _items(meanings: dict[str, Meaning]) -> list[types.CompletionItem]:
+    items = []
+    for rank, (name, meaning) in enumerate(meanings.items()):
+        is_term = isinstance(meaning, Declared) and meaning.symbol.kind not in FACTS
+        kind = _Kind.Variable if is_term else _Kind.Keyword if isinstance(meaning, Method) else _Kind.Function
+        detail = " ".join(statement(meaning).split())[:_DETAIL_WIDTH]
+        items.append(types.CompletionItem(name, kind=kind, detail=detail, sort_text=f"{rank:06}"))
+    return items
+
+
+def facts(page: Page, offset: int) -> dict[str, Meaning]:
+    """All that a step here may cite, the nearest first."""
+    theories = _theories(page, offset)
+    found: dict[str, Meaning] = {}
+    hidden: set[str] = set()
+    for each in visible_facts(page, offset):
+        made = instances(each) if each.symbol.kind in ("theorem", "refute") else []
+        for entry in made:
+            if entry.name not in hidden and any(_is_citable(entry, theory) for theory in theories):
+                found.setdefault(entry.name, each)
+            hidden.add(entry.name)
+        if not made and each.symbol.kind != "refute":
+            found.setdefault(each.page.cut(each.symbol.word), each)
+    for name in METHODS:
+        if name != "bool" or "kat" in theories:
+            found.setdefault(name, Method(name))
+    for name, axiom in AXIOM_NAMES.items():
+        if any(usable(axiom.theory, base_of(theory)) for theory in theories):
+            found[name] = axiom
+    return found
+
+
+def _is_citable(entry: Entry, theory: ClaimTheory) -> bool:
+    is_law = entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
+    return is_law and may_cite(entry.task.theory, theory)
+
+
+def _theories(page: Page, offset: int) -> list[ClaimTheory]:
+    """Those that the theorem in hand may be in. Until it can be read, it is not known whether it has a test."""
+    written = page.declaration_at(offset)
+    for entry in page.entries.get(written.start, []) if written else ():
+        if isinstance(entry, Entry):
+            return [entry.task.theory]
+    lines = [
+        each for each in page.declarations if isinstance(each, syntax.TheoryLine) and each.start < offset
+    ]
+    name = lines[-1].name.text if lines else "cka"
+    return [
+        each for each in CLAIM_THEORIES if each == name or (each == "kat" and page.module.scope.has_tests)
+    ]
+
+
+def _files(page: Page, typed: Span) -> Iterator[types.CompletionItem]:
+    folder, slash, _ = page.cut(typed).rpartition("/")
+    beside = (f"{folder}{slash}{name}" for name in names_in(page.path.parent / folder))
+    for name in (*standard_files(), *beside):
+        if name != page.path.name:
+            edit = page.positions.text_edit(Edit(typed, name))
+            yield types.CompletionItem(name, kind=_Kind.File, text_edit=edit)
+
+
+def names_in(folder: Path) -> list[str]:
+    """Its proof files, and its folders with a slash after each."""
+    try:
+        with os.scandir(folder) as entries:
+            names = [f"{each.name}/" if each.is_dir() else each.name for each in entries]
+    except (OSError, ValueError):
+        return []
+    return sorted(name for name in names if name.lower().endswith((".cka", "/")) and not name.startswith("."))

@@ -1,0 +1,133 @@
+"""Reads an open document with its imports, as `cka check` would if every open document were saved."""
+
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from cka.language import syntax
+from cka.language.files import Link
+from cka.language.loader import Loader
+from cka.language.parsing.declarations import parse_file
+from cka.language.source import Source
+from cka.lsp.pages import Page
+from cka.lsp.positions import BYTE_ORDER_MARK, EditorText, Positions
+from cka.model.claims import Entry, Options, Request
+from cka.model.errors import InputError
+from cka.model.wire import Packer, Packet
+from cka.suite.cache import digest
+from cka.suite.watching import WatchedFiles
+from cka.terms import postorder
+
+Trees = Mapping[str, Sequence[syntax.Declaration]]  # by their text
+
+
+class Buffer(NamedTuple):
+    uri: str
+    written: EditorText
+
+
+class Abandoned(Exception):
+    """The reading is no longer wanted."""
+
+
+class OpenFiles(WatchedFiles):
+    """The editor's text where it has one, and otherwise the disk's."""
+
+    def __init__(self, buffers: Mapping[str, Buffer], encoding: str) -> None:
+        """The buffers are by their files' identities."""
+        super().__init__()
+        self.buffers = buffers
+        self.encoding = encoding
+        self.sought: set[str] = set()
+
+    def _buffer(self, path: Path) -> Buffer | None:
+        self.sought.add(identity := self.identity(path))
+        return self.buffers.get(identity)
+
+    def exists(self, path: Path) -> bool:
+        return self._buffer(path) is not None or super().exists(path)
+
+    def read(self, path: Path) -> Source:
+        buffer = self._buffer(path)
+        return Source(buffer.written.text, str(path)) if buffer else super().read(path)
+
+    def afresh(self) -> "OpenFiles":
+        """The same buffers, for a reading of its own."""
+        return OpenFiles(self.buffers, self.encoding)
+
+    def uri(self, path: Path) -> str:
+        buffer = self._buffer(path)
+        return buffer.uri if buffer else path.absolute().as_uri()
+
+    def positions(self, path: Path, source: Source) -> Positions:
+        """In the file as the editor has it, or would open it."""
+        if buffer := self._buffer(path):
+            return Positions(buffer.written, source)
+        return Positions(EditorText(source.written.removeprefix(BYTE_ORDER_MARK), self.encoding), source)
+
+
+class Reading:
+    def __init__(
+        self, path: Path, files: OpenFiles, earlier: Trees, abandoned: threading.Event | None = None
+    ) -> None:
+        """A text that has an `earlier` tree is not parsed again. Raises `Abandoned` once that is set."""
+        self.files = files
+        self.trees: dict[str, Sequence[syntax.Declaration]] = {}
+        self._earlier = earlier
+        self._abandoned = abandoned or threading.Event()
+        loader = Loader(files, self._parse)
+        loader.read(path)
+        self._earlier = {}
+        pages = {}
+        for identity, module in loader.modules.items():
+            source = module.scope.source
+            where, tree = Path(source.name or identity), self.trees[source.text]
+            pages[identity] = Page(where, files.uri(where), module, tree, files.positions(where, source))
+        for page in pages.values():
+            self._link(page, pages)
+        self.page = pages[files.identity(path)]
+
+    def _parse(self, text: str) -> Iterator[syntax.Declaration]:
+        tree = []
+        for declaration in self._earlier.get(text) or parse_file(text):
+            if self._abandoned.is_set():
+                raise Abandoned
+            tree.append(declaration)
+            yield declaration
+        self.trees[text] = tree
+
+    def _link(self, page: Page, pages: Mapping[str, Page]) -> None:
+        for written in page.declarations:
+            with suppress(InputError):  # the module has reported it
+                if isinstance(written, syntax.Import):
+                    target = page.links[written.path] = self.files.follow(
+                        page.path, Link(written.path.text, True)
+                    )
+                    if imported := pages.get(self.files.identity(target)):
+                        page.imports[written] = imported
+                elif isinstance(written, syntax.MachineImport) and written.in_file:
+                    page.links[written.text] = self.files.follow(page.path, Link(written.text.text, False))
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """Those of the document, and all that they cite, each after what it cites."""
+        own = [each for each in self.page.module.entries if isinstance(each, Entry)]
+        return list(postorder(own, lambda entry: entry.cites))
+
+    def requests(self, options: Options) -> dict[Entry, "Keyed"]:
+        packer = Packer()
+        return {entry: keyed(Request(entry.task, options), packer) for entry in self.entries}
+
+
+class Keyed(NamedTuple):
+    key: str
+    packet: Packet
+
+
+def keyed(request: Request, packer: Packer | None = None) -> Keyed:
+    """A worker assumes what a task cites, so its answer depends on the task's text alone."""
+    packet = (packer or Packer()).pack(request)
+    return Keyed(digest(packet.text), packet)

@@ -1,0 +1,199 @@
+"""The protocol's requests and notifications, each handed to the module that answers it."""
+
+import asyncio
+import gc
+import logging
+import os
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from io import BufferedIOBase
+from pathlib import Path
+from typing import BinaryIO
+from urllib.parse import quote
+
+from lsprotocol import types
+from pygls.io_ import StdoutWriter
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from cka import __version__
+from cka.lsp import actions, navigation
+from cka.lsp.completion import completions
+from cka.lsp.editor import Editor
+from cka.lsp.found_proofs import NoProof
+from cka.lsp.hover import hover
+from cka.lsp.transport import Protocol, bodies
+from cka.lsp.workspace import Workspace
+from cka.model.claims import Options
+
+
+class Server(LanguageServer):
+    protocol: Protocol
+
+    def __init__(self, options: Options) -> None:
+        super().__init__("cka", __version__, protocol_cls=Protocol)
+        self.editor = Editor(self)
+        self.documents = Workspace(options, self.editor)
+        self.folder = Path()  # where a document that is no file finds its imports
+        self.ended: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+        self.is_shut_down = False
+
+    def end(self, code: int) -> None:
+        if not self.ended.done():
+            self.ended.set_result(code)
+
+    def report_server_error(self, error: Exception, source: object) -> None:
+        self.window_log_message(types.LogMessageParams(types.MessageType.Error, str(error)))
+
+    def path_of(self, uri: str) -> Path:
+        path = to_fs_path(uri)
+        return (
+            Path(path) if path and "\0" not in path else self.folder / quote(uri, safe="", errors="replace")
+        )
+
+    @property
+    def text_capabilities(self) -> types.TextDocumentClientCapabilities:
+        return self.client_capabilities.text_document or types.TextDocumentClientCapabilities()
+
+
+def _initialize(ls: Server, _params: types.InitializeParams) -> None:
+    ls.protocol.is_initialized = True
+    ls.documents.encoding = ls.workspace.position_encoding or ls.documents.encoding
+    ls.folder = Path(os.path.abspath(ls.workspace.root_path or "."))
+
+
+def _shutdown(ls: Server, _params: None) -> None:
+    ls.is_shut_down = True
+    ls.documents.stop()
+
+
+def _exit(ls: Server, _params: None) -> None:
+    ls.end(0 if ls.is_shut_down else 1)
+
+
+def _did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
+    item = params.text_document
+    ls.documents.open(item.uri, ls.path_of(item.uri), item.text, item.version)
+
+
+def _did_change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
+    ls.documents.change(params.text_document.uri, list(params.content_changes), params.text_document.version)
+
+
+def _did_close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
+    ls.documents.close(params.text_document.uri)
+
+
+def _disk_changed(ls: Server, _params: object) -> None:
+    ls.documents.look_at_the_disk()
+
+
+async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
+    if (analysis := await ls.documents.analysis(params.text_document.uri)) is None:
+        return None
+    formats = ls.text_capabilities.hover.content_format if ls.text_capabilities.hover else None
+    markdown = not formats or types.MarkupKind.Markdown in formats
+    return hover(analysis, analysis.page.positions.offset(params.position), markdown)
+
+
+async def _definition(ls: Server, params: types.DefinitionParams) -> types.Location | None:
+    if (analysis := await ls.documents.analysis(params.text_document.uri)) is None:
+        return None
+    return navigation.definition(analysis.reading, analysis.page.positions.offset(params.position))
+
+
+async def _document_symbols(
+    ls: Server, params: types.DocumentSymbolParams
+) -> list[types.DocumentSymbol] | list[types.SymbolInformation] | None:
+    if (analysis := await ls.documents.analysis(params.text_document.uri)) is None:
+        return None
+    wishes = ls.text_capabilities.document_symbol
+    if wishes and wishes.hierarchical_document_symbol_support:
+        return navigation.document_symbols(analysis.page)
+    return list(navigation.listed_symbols([analysis.page]))
+
+
+async def _workspace_symbols(
+    ls: Server, params: types.WorkspaceSymbolParams
+) -> list[types.SymbolInformation]:
+    analyses = [await ls.documents.analysis(uri) for uri in list(ls.documents.documents)]
+    pages = [page for each in analyses if each for page in each.page.with_imports()]
+    return list(navigation.listed_symbols(pages, params.query))
+
+
+async def _completion(ls: Server, params: types.CompletionParams) -> types.CompletionList:
+    if (analysis := await ls.documents.analysis(params.text_document.uri)) is None:
+        return types.CompletionList(True, [])
+    return types.CompletionList(
+        False, completions(analysis.page, analysis.page.positions.offset(params.position))
+    )
+
+
+async def _code_actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction]:
+    if (analysis := await ls.documents.analysis(uri := params.text_document.uri)) is None:
+        return []
+    offered = await actions.code_actions(ls.documents, analysis, params)
+    latest = await ls.documents.analysis(uri)  # edits that were made for an older text would damage this one
+    return offered if latest and latest.page.source.written == analysis.page.source.written else []
+
+
+async def _insert_proof(ls: Server, uri: str, fingerprint: str, offset: int) -> None:
+    try:
+        edit = await actions.proof_edit(ls.documents, uri, fingerprint, offset)
+    except NoProof as why:
+        ls.editor.say(f"no proof was inserted: {why}", types.MessageType.Warning)
+    else:
+        await ls.workspace_apply_edit_async(types.ApplyWorkspaceEditParams(edit, "Insert the found proof"))
+
+
+def _register(server: Server) -> None:
+    del server.protocol.fm.builtin_features[
+        types.EXIT
+    ]  # it raises `SystemExit`, which would wait for our threads
+    handlers: dict[str, Callable[..., object]] = {
+        types.INITIALIZE: _initialize,
+        types.SHUTDOWN: _shutdown,
+        types.EXIT: _exit,
+        types.TEXT_DOCUMENT_DID_OPEN: _did_open,
+        types.TEXT_DOCUMENT_DID_CHANGE: _did_change,
+        types.TEXT_DOCUMENT_DID_CLOSE: _did_close,
+        types.TEXT_DOCUMENT_DID_SAVE: _disk_changed,
+        types.WORKSPACE_DID_CHANGE_WATCHED_FILES: _disk_changed,
+        types.TEXT_DOCUMENT_HOVER: _hover,
+        types.TEXT_DOCUMENT_DEFINITION: _definition,
+        types.TEXT_DOCUMENT_DOCUMENT_SYMBOL: _document_symbols,
+        types.WORKSPACE_SYMBOL: _workspace_symbols,
+    }
+    for method, handler in handlers.items():
+        server.feature(method)(handler)
+    server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(['"', "/"]))(_completion)
+    server.feature(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(actions.KINDS))(_code_actions)
+    server.command(actions.INSERT_PROOF)(_insert_proof)
+
+
+async def serve(options: Options, incoming: BufferedIOBase, outgoing: BinaryIO) -> int:
+    """Until the editor says `exit` or goes away, or a signal comes. Gives the exit code, and leaves no worker."""
+    logging.disable()  # pygls would print a traceback for each malformed message
+    loop, server = asyncio.get_running_loop(), Server(options)
+    _register(server)
+    server.protocol.set_writer(StdoutWriter(outgoing))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        with suppress(NotImplementedError):  # on Windows
+            loop.add_signal_handler(number, server.end, 128 + number)
+
+    def listen() -> None:
+        with suppress(OSError):
+            for body in bodies(incoming):
+                loop.call_soon_threadsafe(server.protocol.receive, body)
+        loop.call_soon_threadsafe(
+            lambda: server.end(int(server.protocol.is_initialized and not server.is_shut_down))
+        )
+
+    gc.freeze()  # so that a collection, which holds up a reply, need not look at the protocol's many classes
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        return await server.ended
+    finally:
+        server.documents.stop()

@@ -1,0 +1,216 @@
+"""The open documents, each followed from its latest edit to its last verdict.
+
+All of this runs on the event loop. Reading runs in threads, and checking in worker processes, so neither holds up a
+reply. An edit cancels the following of its document, and of each that has read it, and starts them anew.
+"""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from lsprotocol import types
+
+from cka.lsp.analysis import Analysis
+from cka.lsp.diagnostics import diagnostics
+from cka.lsp.positions import EditorText
+from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
+from cka.model.claims import Options, Request, Task
+from cka.model.outcomes import Outcome
+from cka.suite.live import LiveChecker
+
+_PUBLISH_SECONDS = 0.1  # between two lists of diagnostics while claims are still running
+_POLL_SECONDS = 1  # between two looks at the files on disk
+
+
+class Editor(Protocol):
+    def publish(self, uri: str, version: int | None, found: list[types.Diagnostic]) -> None: ...
+
+    def progress(self, done: int, total: int) -> None: ...
+
+    def fault(self, error: Exception) -> None: ...
+
+
+@dataclass(eq=False)
+class Document:
+    path: Path
+    buffer: Buffer
+    version: int
+    analysis: Analysis | None = None  # the latest, which is of an older text unless it `is_read`
+    is_read: bool = False
+    following: "asyncio.Task[None] | None" = None
+    published: list[types.Diagnostic] = field(default_factory=list)
+
+
+class Workspace:
+    def __init__(self, options: Options, editor: Editor) -> None:
+        self.encoding: str = types.PositionEncodingKind.Utf16
+        self.documents: dict[str, Document] = {}  # by URI, the latest to be edited last
+        self._options = options
+        self._editor = editor
+        self._news = asyncio.Event()
+        self._asked: list[Keyed] = []  # besides the documents' claims
+        loop = asyncio.get_running_loop()
+        self._checker = LiveChecker(options, lambda: self._announce_from_afar(loop))
+        self._polling = loop.create_task(self._poll())
+
+    def open(self, uri: str, path: Path, text: str, version: int) -> None:
+        self.close(uri)
+        self.documents[uri] = Document(path, Buffer(uri, EditorText(text, self.encoding)), version)
+        self._changed(self.documents[uri])
+
+    def change(self, uri: str, changes: list[types.TextDocumentContentChangeEvent], version: int) -> None:
+        if (document := self.documents.pop(uri, None)) is None:
+            return
+        self.documents[uri], written = document, document.buffer.written
+        for change in changes:
+            written = written.changed(change)
+        document.buffer, document.version = Buffer(uri, written), version
+        self._changed(document)
+
+    def close(self, uri: str) -> None:
+        if (document := self.documents.pop(uri, None)) is None:
+            return
+        if document.following:
+            document.following.cancel()
+        self._editor.publish(uri, None, [])
+        self._changed(document)
+        self._want()
+
+    def look_at_the_disk(self) -> None:
+        for document in self.documents.values():
+            if document.is_read and document.analysis and document.analysis.reading.files.have_changed():
+                self._restart(document)
+
+    def stop(self) -> None:
+        """No worker is left afterwards."""
+        for task in (self._polling, *(each.following for each in self.documents.values())):
+            if task:
+                task.cancel()
+        self._checker.close()
+
+    async def analysis(self, uri: str) -> Analysis | None:
+        """Of the document's text as it is now. None if that changes before it has been read."""
+        if (document := self.documents.get(uri)) is None:
+            return None
+        asked = document.buffer
+
+        def is_stale() -> bool:
+            return document.buffer is not asked or self.documents.get(uri) is not document
+
+        await self.until(lambda: document.is_read or is_stale())
+        if is_stale() or document.analysis is None:
+            return None
+        document.analysis.absorb(self._checker.answers)
+        return document.analysis
+
+    async def outcome(self, task: Task, proof: bool = False) -> Outcome:
+        """Cancelling this stops the worker."""
+        request = keyed(Request(task, self._options._replace(proof=proof)))
+        self._asked.append(request)
+        self._want()
+        try:
+            while (answer := self._checker.answers.get(request.key)) is None:
+                await self._news.wait()
+            return answer.outcome
+        finally:
+            self._asked.remove(request)
+            self._want()
+
+    async def until(self, condition: Callable[[], bool], seconds: float | None = None) -> bool:
+        """Whether the condition, which is tried after each reading and each answer, came to hold in that time."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not condition():
+                    await self._news.wait()
+        return condition()
+
+    def absorbed(self, analysis: Analysis) -> bool:
+        return analysis.absorb(self._checker.answers)
+
+    def _announce(self) -> None:
+        self._news.set()
+        self._news.clear()
+
+    def _announce_from_afar(self, loop: asyncio.AbstractEventLoop) -> None:
+        with suppress(RuntimeError):  # the loop has closed
+            loop.call_soon_threadsafe(self._announce)
+
+    async def _poll(self) -> None:
+        while True:
+            await asyncio.sleep(_POLL_SECONDS)
+            self.look_at_the_disk()
+
+    def _files(self) -> OpenFiles:
+        files = OpenFiles({}, self.encoding)
+        files.buffers = {files.identity(each.path): each.buffer for each in self.documents.values()}
+        return files
+
+    def _changed(self, changed: Document) -> None:
+        """What a document that is still being read will import is not known yet."""
+        identity = self._files().identity(changed.path)
+        for document in reversed(self.documents.values()):
+            known = document.analysis if document.is_read else None
+            if document is changed or known is None or identity in known.reading.files.sought:
+                self._restart(document)
+        self._announce()
+
+    def _restart(self, document: Document) -> None:
+        if document.following:
+            document.following.cancel()
+        document.is_read = False
+        document.following = asyncio.create_task(self._follow(document))
+
+    def _want(self) -> None:
+        analyses = [each.analysis for each in reversed(self.documents.values()) if each.analysis]
+        self._checker.want(
+            dict([*self._asked, *(each for one in analyses for each in one.requests.values())])
+        )
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        analyses = [each.analysis for each in self.documents.values() if each.analysis]
+        total = sum(len(each.requests) for each in analyses)
+        self._editor.progress(total - sum(len(each.waiting) for each in analyses), total)
+
+    async def _follow(self, document: Document) -> None:
+        try:
+            analysis = document.analysis = await self._read(document)
+            document.is_read = True
+            self.absorbed(analysis)
+            self._want()
+            self._announce()
+            await self._publish_as_claims_finish(document, analysis)
+        except Exception as error:
+            document.analysis, document.is_read = None, True
+            self._announce()
+            self._editor.fault(error)
+
+    async def _read(self, document: Document) -> Analysis:
+        files, abandoned = self._files(), threading.Event()
+        files.buffers = {
+            **files.buffers,
+            files.identity(document.path): document.buffer,
+        }  # it may be open twice
+        earlier: Trees = document.analysis.reading.trees if document.analysis else {}
+        try:
+            return await asyncio.to_thread(
+                lambda: Analysis(Reading(document.path, files, earlier, abandoned), self._options)
+            )
+        finally:
+            abandoned.set()
+
+    async def _publish_as_claims_finish(self, document: Document, analysis: Analysis) -> None:
+        """The last list is always sent, and one before it only if it says something new."""
+        finished, settled = False, -1
+        while not finished:
+            finished = await self.until(lambda: self.absorbed(analysis), _PUBLISH_SECONDS)
+            if finished or settled != len(analysis.outcomes):
+                found, settled = diagnostics(analysis), len(analysis.outcomes)
+                if finished or found != document.published:
+                    document.published = found
+                    self._editor.publish(document.buffer.uri, document.version, found)
+            self._show_progress()
