@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+VSCODE := editors/vscode
 
-.PHONY: proofs test lint bench
+.PHONY: proofs test lint bench vscode
 
 proofs: .venv/installed
 	$(BIN)/cka check --strict proofs
 
-test: lint proofs
+# Without npm, the tests of the VS Code extension are skipped.
+test: lint proofs $(if $(shell command -v npm),$(VSCODE)/node_modules/.installed)
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev
@@ -19,6 +21,15 @@ lint: .venv/installed-dev
 # `make bench ONLY=derivations` runs one file of benchmarks/.
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+vscode: $(VSCODE)/node_modules/.installed
+	mkdir -p dist
+	cd $(VSCODE) && npm run --silent package -- --out ../../dist/cka.vsix
+
+$(VSCODE)/node_modules/.installed: $(VSCODE)/package.json
+	@command -v npm >/dev/null || { echo "The VS Code extension needs Node.js 20 or later, with npm." >&2; exit 1; }
+	cd $(VSCODE) && npm install --loglevel=error --no-package-lock --no-audit --no-fund --ignore-scripts --omit=optional
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
