@@ -125,7 +125,9 @@ def roles(text, read):
             due |= {
                 name.start: "variable.other.declared" for name in each.names if isinstance(name, syntax.Name)
             }
-        due |= {each.name.start: scope for scope, kinds in DECLARED.items() if isinstance(each, kinds)}
+        for scope, kinds in DECLARED.items():
+            if isinstance(each, kinds):
+                due[each.name.start] = scope
     return users, due
 
 
@@ -197,7 +199,7 @@ def test_any_keyword_may_be_a_name():
     texts = [
         EVERYTHING.replace("@", word) for word in sorted(keywords - {"if", "while"} | {"R", "simp", "A1"})
     ]
-    # Before a bracket or a test, these two are keywords to the parser too.
+    # Whether these two are names can depend on the next line, which a TextMate grammar cannot see.
     texts += [
         f"let {word} = {word}.a + {word}\ntheorem t: {word} = {word} by {word}" for word in ("if", "while")
     ]
