@@ -25,11 +25,12 @@ _PROOF_SECONDS = 3
 _MOST_GAPS = 20
 _MEND, _PROOF = types.CodeActionKind.QuickFix, types.CodeActionKind.RefactorRewrite
 KINDS = [_MEND, _PROOF]
+Action = types.CodeAction | types.Command
 
 
 async def code_actions(
     workspace: Workspace, analysis: Analysis, params: types.CodeActionParams
-) -> list[types.CodeAction]:
+) -> list[Action]:
     page, only = analysis.page, params.context.only
     selected = page.whole_lines(
         Span(*sorted(map(page.positions.offset, (params.range.start, params.range.end))))
@@ -47,7 +48,7 @@ async def code_actions(
     def is_wanted(kind: str) -> bool:
         return not only or any(f"{kind}.".startswith(f"{each}.") or not each for each in map(_text, only))
 
-    actions: list[types.CodeAction | None] = []
+    actions: list[Action | None] = []
     if is_wanted(_MEND.value):
         actions += [_mend(page, each) for each in await asyncio.to_thread(list, fixes(analysis, selected))]
     if is_wanted(_PROOF.value):
@@ -71,7 +72,7 @@ def _mend(page: Page, fix: Fix) -> types.CodeAction:
     return types.CodeAction(fix.title, _MEND, mended or None, edit=workspace_edit(page, fix.edits))
 
 
-async def _proof(workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool) -> types.CodeAction | None:
+async def _proof(workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool) -> Action | None:
     page = analysis.page
     if asked and gap.entry in analysis.outcomes:
         try:
@@ -81,10 +82,7 @@ async def _proof(workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool
             return None
         except TimeoutError:
             pass
-    arguments = [page.uri, page.source.fingerprint, gap.offset]
-    return types.CodeAction(
-        gap.title, _PROOF, command=types.Command(gap.title, INSERT_PROOF, arguments=arguments)
-    )
+    return types.Command(gap.title, INSERT_PROOF, arguments=[page.uri, page.source.fingerprint, gap.offset])
 
 
 async def proof_edit(workspace: Workspace, uri: str, fingerprint: str, offset: int) -> types.WorkspaceEdit:

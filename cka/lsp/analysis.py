@@ -34,6 +34,9 @@ class Analysis:
         self.waiting = waiting
         return not waiting
 
+    def waiting_keys(self) -> set[str]:
+        return {self.requests[entry].key for entry in self.waiting}
+
     def _has_cited(self, entry: Entry) -> bool:
         return all(cited in self.outcomes for cited in entry.cites)
 

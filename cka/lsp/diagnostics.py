@@ -86,7 +86,7 @@ def findings(
 ) -> Iterator[Finding]:
     claim, result = Span(written.name.start, written.claim.end), analysis.result(entry)
     if isinstance(entry, Blocked):
-        if result:
+        if result is not None:
             yield Finding(span_of(written.name), _Severity.Information, result.message, "unknown")
         return
     yield from (Finding(claim, _Severity.Warning, each, "warning") for each in entry.warnings)

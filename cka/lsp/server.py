@@ -131,7 +131,7 @@ async def _completion(ls: Server, params: types.CompletionParams) -> types.Compl
     )
 
 
-async def _code_actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction]:
+async def _code_actions(ls: Server, params: types.CodeActionParams) -> list[actions.Action]:
     if (analysis := await ls.documents.analysis(uri := params.text_document.uri)) is None:
         return []
     offered = await actions.code_actions(ls.documents, analysis, params)

@@ -21,7 +21,8 @@ from pygls.protocol import LanguageServerProtocol
 
 # No JSON text has a raw line end in a string, or this word outside one. So a header never lies inside a message.
 _HEADER = re.compile(
-    rb"content-length:[ \t]*(\d{1,12})[ \t]*\r?\n(?:[\w-]+:[^\r\n]*\r?\n)*\r?\n", re.IGNORECASE
+    rb"content-length:[ \t]*(\d{1,12})[ \t]*\r?\n(?:(?!content-length)[\w-]+:[^\r\n]*\r?\n)*\r?\n",
+    re.IGNORECASE,
 )
 _LONGEST_HEADER = 1000
 _CHUNK = 1 << 16
@@ -89,14 +90,19 @@ class Protocol(LanguageServerProtocol):
         if not isinstance(data, dict) or data.get("jsonrpc") != self.VERSION:
             raise JsonRpcInvalidRequest()
         method = data.get("method")
-        if not isinstance(method, str) and "result" not in data and "error" not in data:
+        is_response = method is None and ("result" in data or "error" in data)
+        if not isinstance(method, str) and not is_response:
             raise JsonRpcInvalidRequest()
         if not self.is_initialized and method not in (types.INITIALIZE, types.EXIT):
             raise JsonRpcServerNotInitialized()
         if (self._shutdown and method != types.EXIT) or (self.is_initialized and method == types.INITIALIZE):
             raise JsonRpcInvalidRequest()
+        if method is not None and method != types.CANCEL_REQUEST:
+            self._get_handler(method)  # it raises if there is none
 
     def _structured(self, data: dict[str, Any]) -> Any:
+        if data.get("method") in (types.SHUTDOWN, types.EXIT):
+            data.pop("params", None)  # some clients send an empty object
         try:
             return self.structure_message(data)
         except JsonRpcException:

@@ -178,11 +178,16 @@ class Workspace:
 
     async def _follow(self, document: Document) -> None:
         try:
+            slow = document.analysis.waiting_keys() if document.analysis else set()
             analysis = document.analysis = await self._read(document)
             document.is_read = True
             self.absorbed(analysis)
             self._want()
             self._announce()
+            # Most edits are checked at once, and then their diagnostics need not go and come back.
+            await self.until(
+                lambda: self.absorbed(analysis) or analysis.waiting_keys() <= slow, _PUBLISH_SECONDS
+            )
             await self._publish_as_claims_finish(document, analysis)
         except Exception as error:
             document.analysis, document.is_read = None, True
@@ -204,13 +209,17 @@ class Workspace:
             abandoned.set()
 
     async def _publish_as_claims_finish(self, document: Document, analysis: Analysis) -> None:
-        """The last list is always sent, and one before it only if it says something new."""
-        finished, settled = False, -1
-        while not finished:
-            finished = await self.until(lambda: self.absorbed(analysis), _PUBLISH_SECONDS)
-            if finished or settled != len(analysis.outcomes):
-                found, settled = diagnostics(analysis), len(analysis.outcomes)
-                if finished or found != document.published:
+        """An empty list is not sent early unless it takes something back, as it would look like success."""
+        settled = -1
+        while True:
+            finished = self.absorbed(analysis)
+            if settled != len(analysis.outcomes):
+                found, is_first = diagnostics(analysis), settled < 0
+                settled = len(analysis.outcomes)
+                if finished or found != document.published or (found and is_first):
                     document.published = found
                     self._editor.publish(document.buffer.uri, document.version, found)
             self._show_progress()
+            if finished:
+                return
+            await self.until(lambda: self.absorbed(analysis), _PUBLISH_SECONDS)

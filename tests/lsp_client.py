@@ -167,7 +167,10 @@ class Document:
         return position_of(self.text, self.text.index(before + after) + (len(before) if cursor else 0))
 
     def hover(self, place):
-        found = self.editor.ask("text_document_hover", types.HoverParams(self.identifier, self.at(place)))
+        return self.hover_at(self.at(place))
+
+    def hover_at(self, position):
+        found = self.editor.ask("text_document_hover", types.HoverParams(self.identifier, position))
         return found and found.contents.value
 
     def verdict(self, place):
@@ -198,8 +201,8 @@ class Document:
         return {each.title: each for each in self.editor.ask("text_document_code_action", params)}
 
     def apply(self, action):
-        if action.edit:
+        if isinstance(action, types.CodeAction):
             self.write(applied(self.text, action.edit.changes[self.uri]))
         else:
-            params = types.ExecuteCommandParams(action.command.command, action.command.arguments)
+            params = types.ExecuteCommandParams(action.command, action.arguments)
             self.editor.ask("workspace_execute_command", params)
