@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import click
 
 from cka.cli.options import FILE, limit_options, output_option
-from cka.cli.verify import read_certificate
 from cka.kernel import certificate
 from cka.kernel.rules import KernelError
 from cka.model.claims import Entry, Options
 from cka.model.errors import InputError
 from cka.report.progress import ProgressLine
 from cka.report.terminal import echo, printable
+from cka.report.verification import read_certificate
 
 if TYPE_CHECKING:
     from cka.report.coq.selection import Selection

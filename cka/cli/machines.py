@@ -2,8 +2,6 @@
 
 import re
 import sys
-import unicodedata
-from itertools import chain, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -98,43 +96,22 @@ def run(
       cka run 1RB1LB_1LA1RZ
     """
     from cka.language.given_machine import machine_from
-    from cka.machines import traces
-    from cka.machines.chosen_run import chosen_run, continued
-    from cka.machines.deadlines import NEVER, Deadline
-    from cka.model import machines as model
-    from cka.model.machine_witnesses import run_json
+    from cka.machines.traces import trace as trace_lines
     from cka.report.drawings import write_drawing
+    from cka.report.runs import run_of
     from cka.report.spacetime import spacetime_drawing
 
     given = machine_from(source, which)
-    if text is None:
-        text = given.draft.input if given.draft else ""
     _remark(given.draft)
-    machine, tape, head = given.on(unicodedata.normalize("NFC", text))
-    deadline = NEVER if timeout is None else Deadline(timeout)
-    if choices is None:
-        path, ended, note = chosen_run(machine, tape, max_steps, head, deadline)
-    else:
-        script = chain.from_iterable(repeat(*each) for each in choices)
-        path, ended = continued(machine, model.Path(tape, 0, head=head), max_steps, script, deadline)
-        note = _choices_note(sum(count for _, count in choices), len(path.choices))
-    timed_out = ended.end == "running" and ended.steps < max_steps
-    notes = filter(None, [note, "the time ran out; allow more --timeout" if timed_out else ""])
-    record, cost = traces.run_record(ended)._replace(input=text), traces.run_cost(ended)
+    ran = run_of(given, text, max_steps, timeout, choices)
     if draw:
-        write_drawing(draw, spacetime_drawing(machine, path))
-    for line in traces.trace(machine, path) if trace else ():
+        write_drawing(draw, spacetime_drawing(ran.machine, ran.path))
+    for line in trace_lines(ran.machine, ran.path) if trace else ():
         echo(printable(line), error=as_json)
     if as_json:
-        echo_json(run_json(record) | cost._asdict() | {"timed_out": timed_out})
+        echo_json(ran.to_json())
     else:
-        echo(printable("\n".join([*traces.run_summary(record, cost), *notes])))
-
-
-def _choices_note(given: int, made: int) -> str:
-    if made < given:
-        return f"the run used only {made:,} of the {given:,} --choices"
-    return "after the last of --choices, this run takes the first rule at each choice" if made > given else ""
+        echo(str(ran))
 
 
 @click.command()

@@ -16,7 +16,7 @@ from cka.cli.options import (
     theory_option,
 )
 from cka.model import machines
-from cka.model.claims import AutomatonClaim, Options, Request, Task
+from cka.model.claims import AutomatonClaim, Options, Request
 from cka.model.errors import InputError
 from cka.model.machines import MachineClaim
 from cka.model.names import listed_names
@@ -64,8 +64,8 @@ def prove(
     """
     warm_up()
     from cka.language.loader import Loader, read_claim
-    from cka.model.names import quote
     from cka.report.files import write_file
+    from cka.report.proofs import proof_file
     from cka.suite.checker import Checker, document
 
     report, proof, unfinished = Report([], [], strict), "", False
@@ -87,10 +87,7 @@ def prove(
         with ProgressLine() as progress:
             checker = Checker(options, progress=progress)
             report.results.extend(checker.check([entry]))
-        proof = checker.proof(entry)
-        if proof and load and entry.task.needs_its_file:
-            target = load.resolve() if load.exists() else load  # or it is `std:NAME`
-            proof = f"import {quote(target.as_posix())}\n{proof}"
+        proof = proof_file(checker.proof(entry), entry.task, load)
         if certificate and (data := checker.certificate(entry)):
             write_file(certificate, data)
         for asked, made, what in (
@@ -102,7 +99,13 @@ def prove(
                 why = "it needs more --timeout or --memory" if unfinished else "the claim is not proved"
                 terminal.echo(f"no {what}: {why}", error=True)
         if draw:
-            _draw_witness(draw, entry.task, report.results[0].witness or {})
+            from cka.report.drawings import write_drawing
+            from cka.report.witnesses import witness_drawing
+
+            if drawing := witness_drawing(entry.task, report.results[0].witness or {}):
+                write_drawing(draw, drawing)
+            else:
+                terminal.echo("nothing was drawn: the result has no pomset or run", error=True)
     except InputError as error:
         report.errors.append(error)
     if as_json:
@@ -122,28 +125,3 @@ def _require_one_unrolling(claim: MachineClaim) -> None:
         raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
     if isinstance(claim.inputs, machines.EveryLength):
         raise InputError("--smt2 writes one unrolling, so the inputs need a length or a width")
-
-
-def _draw_witness(path: Path, task: Task, witness: dict[str, Any]) -> None:
-    from cka.language.elaboration.theorems import algebraic_terms
-    from cka.language.loader import read_term
-    from cka.model.boolean import name_of, tests_in
-    from cka.report.drawings import guarded_diagrams, hasse_diagrams, write_drawing
-    from cka.report.lanes import lanes_drawing
-    from cka.report.spacetime import spacetime_drawing
-    from cka.semantics.pomset import Pomset
-
-    claim, text = task.claim, witness.get("string") or witness.get("pomset")
-    if text and task.theory == "kat":
-        tests = map(name_of, tests_in(*algebraic_terms(claim)))
-        write_drawing(path, guarded_diagrams([read_term(text, tests=tests)]))
-    elif text:
-        write_drawing(path, hasse_diagrams([Pomset(read_term(text))]))
-    elif witness.get("kind") == "trace":
-        write_drawing(path, lanes_drawing(witness))
-    elif witness.get("kind") == "run" and isinstance(claim, MachineClaim):
-        machine = next(each for each in claim.machines if each.name == witness["machine"])
-        run = machines.Path(witness["input"], witness["steps"], witness["choices"])
-        write_drawing(path, spacetime_drawing(machine, run))
-    else:
-        terminal.echo("nothing was drawn: the result has no pomset or run", error=True)

@@ -26,11 +26,17 @@ Parse = Callable[[str], Iterable[syntax.Declaration]]
 
 
 class Loader:
-    def __init__(self, files: Files | None = None, parse: Parse = parse_file) -> None:
-        """An editor gives a `parse` that keeps the syntax trees, which are otherwise dropped as they are read."""
+    def __init__(
+        self, files: Files | None = None, parse: Parse = parse_file, around: Scope | None = None
+    ) -> None:
+        """An editor gives a `parse` that keeps the syntax trees, which are otherwise dropped as they are read.
+
+        A notebook gives the names `around` a cell, which the files that it imports do not see.
+        """
         self._files = files or Files()
         self._parse = parse
-        self._first_scope = Scope(Source(""))
+        self._around = around
+        self._first_scope = around or Scope(Source(""))
         self._reading: dict[str, Path] = {}  # the chain of imports that leads to the file in hand
         self.modules: dict[str, Module] = {}  # of every file so far, by its identity
 
@@ -57,6 +63,8 @@ class Loader:
         if identity in self.modules:
             return self.modules[identity]
         module = self.modules[identity] = Module(Scope(source, self._first_scope))
+        if self._around and not self._reading:
+            module.scope.include(self._around)
         reader = ModuleReader(module, path, self._files)
         if unreadable:
             reader.lose_names(reader.report(unreadable))

@@ -60,10 +60,10 @@ def guarded_diagrams(strings: Sequence[Term]) -> str:
 
 
 def write_drawing(path: Path, dot: str) -> None:
-    write_file(path, _svg(dot, path) if path.suffix.lower() == ".svg" else dot)
+    write_file(path, svg_of(dot, path) if path.suffix.lower() == ".svg" else dot)
 
 
-def _svg(dot: str, path: Path) -> str:
+def svg_of(dot: str, path: Path | None = None) -> str:
     try:
         import pygraphviz
     except ImportError:
@@ -74,6 +74,6 @@ def _svg(dot: str, path: Path) -> str:
     except Exception as error:  # which kind depends on how pygraphviz was built, and on the stage that fails
         why = printable(" ".join(str(error).split())[:200]) or type(error).__name__
         raise InputError(
-            f"Graphviz could not draw this ({why}); write a .dot file instead", str(path)
+            f"Graphviz could not draw this ({why}); write a .dot file instead", str(path) if path else None
         ) from None
     return svg

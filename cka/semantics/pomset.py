@@ -82,17 +82,21 @@ class Pomset:
         return labels, edges
 
     def then(self, other: "Pomset") -> "Pomset":
-        return Pomset(group(Op.SEQ, (self.term, other.term)))
+        return Pomset(group(Op.SEQ, (self.term, _term_of(other))))
 
     def beside(self, other: "Pomset") -> "Pomset":
-        return Pomset(group(Op.PAR, (self.term, other.term)))
+        return Pomset(group(Op.PAR, (self.term, _term_of(other))))
 
     def substitute(self, values: Mapping[str, "Pomset"]) -> "Pomset":
-        return Pomset(substitute(self.term, {action(name): value.term for name, value in values.items()}))
+        if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+            raise TypeError("substitute takes a dict from the names of actions to Pomsets")
+        return Pomset(
+            substitute(self.term, {action(name): _term_of(value) for name, value in values.items()})
+        )
 
     def subsumes(self, other: "Pomset") -> bool:
         """Whether `other` has the same events and at least this order."""
-        return is_member(other.term, self.term, "cka")
+        return is_member(_term_of(other), self.term, "cka")
 
     @property
     def sequential_factors(self) -> list["Pomset"]:
@@ -115,6 +119,12 @@ class Pomset:
 
     def __str__(self) -> str:
         return show(self.term)
+
+
+def _term_of(pomset: object) -> Term:
+    if not isinstance(pomset, Pomset):
+        raise TypeError(f"expected a Pomset, not {type(pomset).__name__}")
+    return pomset.term
 
 
 def _action_name(label: object) -> str:

@@ -83,6 +83,11 @@ class Checker:
             for entry in entries
         ]
 
+    @property
+    def checked(self) -> dict[Entry, Result]:
+        """Every entry so far, with its result."""
+        return self._ledger.results
+
     def proof(self, entry: Entry) -> str:
         """The text of a checked entry's proof, if the options asked for it and there is one."""
         return self._ledger.documents[entry].proof if entry in self._ledger.documents else ""

@@ -9,13 +9,14 @@ from collections.abc import Sequence
 from typing import Final, assert_never, cast
 from zlib import crc32
 
+from cka.terms.expressions import Operators
 from cka.terms.graphs import Place
 from cka.terms.operators import Op, Operator
 from cka.terms.printing import show
 
 
-class Term:
-    """A term of Concurrent Kleene Algebra. `cka.parse` makes one, and `str` prints it."""
+class Term(Operators):
+    """A term of Concurrent Kleene Algebra. `cka.parse` and `cka.actions` make one, and `str` prints it."""
 
     __slots__ = (
         "__weakref__", "ac_form", "args", "is_flat", "is_simple", "key", "label", "nullable", "op", "ops",
@@ -34,6 +35,10 @@ class Term:
     ac_form: "Term | None"
     is_simple: bool
     simpler: "Term | None"
+
+    @staticmethod
+    def _node(op: int, args: tuple["Term", ...] = (), label: str = "") -> "Term":
+        return node(op, args, label)
 
     def __str__(self) -> str:
         return show(self)

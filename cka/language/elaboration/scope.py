@@ -14,6 +14,7 @@ from cka.language.source import Misread, Source
 from cka.language.spelling import suggestion
 from cka.model.boolean import literal
 from cka.model.claims import Entry
+from cka.model.errors import InputError
 from cka.model.machines import Machine
 from cka.terms import Op, Term, action
 
@@ -106,6 +107,13 @@ class Scope:
         if isinstance(meaning, NamedMachine):
             meaning = meaning._replace(file=self.source.name)
         self._define_term(name, meaning)
+
+    def adopt(self, name: str, meaning: Meaning | InputError) -> None:
+        """Take over, as it is, what another scope defined."""
+        self.terms.define(name, meaning)
+        self.has_tests |= meaning is literal(name)
+        if HOLE in name:
+            self._patterns.add(name)
 
     def define_fact(self, name: syntax.Name, entry: Entry) -> None:
         self._define(self.facts, name, name.text, entry)

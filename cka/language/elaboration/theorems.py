@@ -123,13 +123,18 @@ def _theory_of(
     claim: Claim, theory: ClaimTheory, scope: Scope, terms: TermReader, place: syntax.Name
 ) -> ClaimTheory:
     """A claim that mentions a test is in `kat`, whatever the file's theory."""
-    letters = dict.fromkeys(actions(*algebraic_terms(claim))) if scope.has_tests else {}
+    tested = scope.has_tests and mentions_tests(algebraic_terms(claim), place.start)
+    return "kat" if tested or terms.tested else theory
+
+
+def mentions_tests(terms: Sequence[Term], offset: int) -> bool:
+    letters = dict.fromkeys(actions(*terms))
     tests = [name_of(letter) for letter in letters if is_literal(letter)]
     for name in tests:
         if action(name) in letters:
             message = f"`{name}` is a test in one part of this claim and an action in another; rename one"
-            raise Misread(place.start, message)
-    return "kat" if tests or terms.tested else theory
+            raise Misread(offset, message)
+    return bool(tests)
 
 
 def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:

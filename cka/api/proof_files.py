@@ -1,0 +1,141 @@
+"""A loaded file: its definitions, its claims and its machines."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from cka.api import arguments
+from cka.api.claims import Given, Tests, entry_of
+from cka.api.results import Report, Result, Run, report_of, result_of
+from cka.language import given_machine
+from cka.language.elaboration.modules import Module, as_theory
+from cka.language.files import Files
+from cka.language.source import Source
+from cka.model import results
+from cka.model.claims import Engine, Entry, Law, RunClaim
+from cka.model.errors import InputError
+from cka.model.limits import MAX_SUBTERMS, RUN_STEPS
+from cka.report.proofs import proof_file
+from cka.report.runs import run_of
+from cka.suite.checker import Checker, all_cores
+from cka.terms import Op, Term, subterms
+from cka.terms.expressions import Claim
+from cka.terms.sizes import is_larger
+from cka.terms.substitution import carried_out
+
+
+class TextFiles(Files):
+    """The files on disk, and one text that stands in the working folder under its source's name."""
+
+    def __init__(self, text: Source) -> None:
+        super().__init__()
+        self._text = text
+        self.path = Path(str(text.name))
+
+    def read(self, path: Path) -> Source:
+        return self._text if path == self.path else super().read(path)
+
+
+class ProofFile:
+    """What `load` and `loads` return."""
+
+    def __init__(self, module: Module | None, path: Path | None = None) -> None:
+        self._module = module
+        self._path = path
+
+    def __repr__(self) -> str:
+        if self._module is None:
+            return "<ProofFile>"
+        scope, claims = self._module.scope, [entry.name for entry in self._module.entries]
+        listed = {
+            "definitions": list(scope.definitions()),
+            "machines": list(scope.machines()),
+            "claims": claims,
+        }
+        parts = [f"{kind} {', '.join(names)}" for kind, names in listed.items() if names]
+        return f"<ProofFile {scope.source.name}: {'; '.join(parts) or 'empty'}>"
+
+    @property
+    def definitions(self) -> dict[str, Term]:
+        """The terms that the file and its imports name."""
+        terms = self._module.scope.definitions() if self._module else {}
+        return {name: _without_waiting_substitutions(name, term) for name, term in terms.items()}
+
+    def prove(
+        self,
+        claim: Claim | str,
+        theory: str = "cka",
+        timeout: float = 60,
+        *,
+        given: Given = (),
+        memory: float = 4096,
+        certified: bool = False,
+        engine: Engine = "auto",
+        tests: Tests = (),
+        proof: bool = False,
+    ) -> Result:
+        """As `cka.prove`. Text is read with the file's definitions and theorems in scope."""
+        checker = Checker(arguments.options(timeout, memory, certified, engine, proof))
+        entry = entry_of(claim, as_theory(arguments.text(theory, "theory")), given, tests, self._module)
+        if proof and isinstance(entry.task.claim, RunClaim):
+            raise InputError(
+                "this claim is settled by trying runs, and has no derivation; leave out proof=True"
+            )
+        (result,) = checker.check([entry])
+        if not proof:
+            return result_of(result, entry.task)
+        text = proof_file(
+            checker.proof(entry), entry.task, self._path if self._has_systems_of(entry) else None
+        )
+        return result_of(result, entry.task, text or None, checker.certificate(entry) or None)
+
+    def _has_systems_of(self, entry: Entry) -> bool:
+        """A `Claim` may have a system of another file, which importing this one could replace by a namesake."""
+        law = entry.task.claim
+        if not (self._module and isinstance(law, Law) and law.mentions_system):
+            return True
+        own = set(subterms(*self._module.scope.definitions().values()))
+        return all(sub in own for sub in subterms(*law.terms) if sub.op == Op.SYSTEM)
+
+    def check(
+        self, *, timeout: float = 60, memory: float = 4096, certified: bool = False, strict: bool = False
+    ) -> Report:
+        """As `cka.check`, of the file as it was when it was loaded."""
+        checker = Checker(arguments.options(timeout, memory, certified), all_cores())
+        strict, entries = arguments.flag(strict, "strict"), self._module.entries if self._module else []
+        errors = [] if entries else [InputError("nothing was checked: there is no `theorem` or `refute`")]
+        return report_of(results.Report(checker.check(entries), errors, strict), checker.checked)
+
+    def run(
+        self,
+        machine: str,
+        input: str | None = None,
+        *,
+        max_steps: int = RUN_STEPS,
+        timeout: float | None = None,
+        choices: Iterable[int] | None = None,
+    ) -> Run:
+        """Run the machine of this name, as `cka run` does. `choices` are the rules to take, counted from 0."""
+        name = arguments.text(machine, "machine")
+        text = None if input is None else arguments.text(input, "input")
+        steps = arguments.count(max_steps, "max_steps")
+        seconds = None if timeout is None else arguments.limit(timeout, "timeout")
+        script = None
+        if choices is not None:
+            script = [(arguments.count(each, "a choice"), 1) for each in arguments.items(choices, "choices")]
+        return Run.of(run_of(self._machine(name), text, steps, seconds, script))
+
+    def _machine(self, name: str) -> given_machine.Given:
+        machines = self._module.scope.machines() if self._module else {}
+        if self._module and isinstance(spoilt := self._module.scope.terms.own.get(name), InputError):
+            raise spoilt
+        if name not in machines:
+            raise InputError(f"there is no machine `{name}`; the file has {', '.join(machines) or 'none'}")
+        return given_machine.Given(machines[name].machine, machines[name].draft)
+
+
+def _without_waiting_substitutions(name: str, term: Term) -> Term:
+    if term.ops & Op.SYSTEM or not term.ops & Op.SUBST:
+        return term
+    if is_larger([term], MAX_SUBTERMS):
+        raise InputError(f"`{name}` is over the limit of {MAX_SUBTERMS:,} distinct subterms")
+    return carried_out(term)

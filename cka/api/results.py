@@ -1,0 +1,121 @@
+"""Results, reports and runs as Python's users get them: they print as the commands print, and show in Jupyter."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+from click import unstyle
+
+from cka.model import results
+from cka.model.claims import Entry, Task
+from cka.model.machine_witnesses import End
+from cka.report import html, terminal
+from cka.report.runs import RunReport
+
+_RERUN = "  rerun: "
+_RUN_OF_TEXT = "cka run '<"  # as in `<text>` and `<cell 3>`, which no command can read
+
+
+def _printed(value: object, printer: Any, _cycle: bool) -> None:
+    """IPython prefers a class's own `__repr__` to an inherited `_repr_pretty_`, so each class names this."""
+    printer.text(str(value))
+
+
+def _listing(report: results.Report) -> list[str]:
+    """What `cka check` prints of its results, but for the commands to rerun them."""
+    return [unstyle(line) for line in terminal.suite(report, "") if not line.startswith(_RERUN)]
+
+
+@dataclass(frozen=True)
+class Result(results.Result):
+    """The verdict on one claim, with the fields of the JSON output. True only if `proved`.
+
+    With `proof=True`, `proof` is the text of a proof file and `certificate` the text that `cka.verify` takes.
+    """
+
+    proof: str | None = field(default=None, repr=False, kw_only=True)
+    certificate: str | None = field(default=None, repr=False, kw_only=True)
+    _task: ClassVar[Task | None] = None  # for the picture. It is no field, so that the fields stay plain data
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return unstyle(terminal.single(self, strict=False))
+        return "\n".join(_listing(results.Report([self]))).lstrip("\n")
+
+    _repr_pretty_ = _printed
+
+    def _repr_html_(self) -> str:
+        return html.of_result(self, self._task, self.proof)
+
+
+def result_of(
+    result: results.Result, task: Task | None, proof: str | None = None, certificate: str | None = None
+) -> Result:
+    message = "\n".join(line for line in result.message.split("\n") if not line.startswith(_RUN_OF_TEXT))
+    made = Result(**results.as_json(replace(result, message=message)), proof=proof, certificate=certificate)
+    object.__setattr__(made, "_task", task)
+    return made
+
+
+@dataclass(frozen=True)
+class Report(results.Report):
+    """The results of a run, in file and line order. True only if the exit code is 0."""
+
+    results: list[Result]  # type: ignore[assignment]  # a list is invariant, but nothing adds to this one
+
+    def __str__(self) -> str:
+        listing = "\n".join(_listing(self)).lstrip("\n")
+        errors = [terminal.printable(str(error)) for error in self.errors]
+        return "\n".join([*([listing, ""] if listing else []), *errors, unstyle(terminal.summary(self))])
+
+    _repr_pretty_ = _printed
+
+    def _repr_html_(self) -> str:
+        return html.of_report(self, [result._task for result in self.results])
+
+
+def report_of(report: results.Report, checked: Mapping[Entry, results.Result]) -> Report:
+    tasks = {id(result): entry.task for entry, result in checked.items()}
+    return Report(
+        [result_of(each, tasks.get(id(each))) for each in report.results], report.errors, report.strict
+    )
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a machine, with the fields of `cka run --json`. True only if it has accepted."""
+
+    input: str
+    steps: int
+    word: str
+    output: str
+    state: str
+    tape: list[str]
+    head: int
+    end: End
+    work: int
+    width: int
+    nonblank: int
+    space: int
+    depth: int
+    timed_out: bool
+    _report: RunReport = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, report: RunReport) -> "Run":
+        return cls(*report.record, *report.cost, report.timed_out, report)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return self._report.to_json()
+
+    def __bool__(self) -> bool:
+        return self.end == "accepted"
+
+    def __str__(self) -> str:
+        return str(self._report)
+
+    _repr_pretty_ = _printed
+
+    def _repr_html_(self) -> str:
+        return html.of_run(self._report)

@@ -1,0 +1,246 @@
+"""What the `%%cka` cells have defined so far.
+
+A cell is read as a file that imports the names of the cells before it, so its lines are its own. A name stands for
+its latest definition. When that changes, whatever was read with the old one is *stale*: it stands for an error, which
+says to run its cell again. A theorem is kept as its statement and proof, never as a verdict, so the checker settles it
+before anything that cites it.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from cka.api.proof_files import TextFiles
+from cka.language import syntax
+from cka.language.elaboration.families import HOLE, overlap, shape_of, spoilt_stem
+from cka.language.elaboration.modules import Module
+from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
+from cka.language.elaboration.scope import Meaning, Member, NamedMachine, Scope
+from cka.language.loader import Loader
+from cka.language.parsing.declarations import parse_file
+from cka.language.parsing.tokens import NAME, tokenize
+from cka.language.source import Source
+from cka.model.claims import Blocked, Entry
+from cka.model.errors import InputError
+from cka.terms import Term, action, alphabet
+
+
+class _Key(NamedTuple):
+    name: str
+    is_fact: bool  # theorems have names of their own
+
+
+class _Origin(NamedTuple):
+    """The declaration that gave a name its meaning."""
+
+    cell: str | None  # the notebook's id for its cell, if it gives one
+    source: Source
+    start: int
+    text: str = ""  # empty for an imported name, which rests on no cell
+    words: frozenset[str] = frozenset()
+    imports_tests: bool = False
+
+    def mentions(self, name: str) -> bool:
+        """Whether it may use the name, perhaps as a member of a family."""
+        if name in self.words:
+            return True
+        stem = name.partition("_")[0] + "_"
+        family = [word for word in self.words if word.startswith(stem)] if "_" in name else []
+        return any(HOLE in name or word.endswith("_") for word in family)
+
+
+class _Binding(NamedTuple):
+    meaning: Meaning | Entry | InputError
+    origin: _Origin
+
+
+_Bindings = dict[_Key, _Binding]
+
+
+class Reading(NamedTuple):
+    """Of one cell."""
+
+    entries: list[Entry | Blocked]
+    errors: list[InputError]
+    stale: list[str]  # the names that this cell has made stale
+
+
+class Cells:
+    def __init__(self) -> None:
+        self._bindings: _Bindings = {}
+
+    def read(self, source: Source, cell: str | None) -> Reading:
+        """Take in a cell, in the place of its earlier version and of other definitions of its names."""
+        others = {
+            key: each for key, each in self._bindings.items() if cell is None or each.origin.cell != cell
+        }
+        module, made, errors = _read(source, cell, others)
+        if rivals := _rivals(others, made):
+            others = {key: each for key, each in others.items() if key not in rivals}
+            module, made, errors = _read(source, cell, others)
+        replaced = {key: each for key, each in self._bindings.items() if key not in others}
+        stale: _Bindings = {}
+        while more := _stale(others, replaced, made):  # the cell itself may use what it has made stale
+            others, stale = others | more, stale | more
+            module, made, errors = _read(source, cell, others)
+        if errors:  # what the cell seems to have dropped may only be unreadable
+            lost = replaced.keys() - made.keys() - _rivals(replaced, made)
+            others |= {key: each._replace(meaning=errors[0]) for key, each in replaced.items() if key in lost}
+        for key in rivals & made.keys():  # what two cells both say outlasts an edit to the second
+            if _is_unchanged(replaced[key], made[key]):
+                made[key] = made[key]._replace(
+                    origin=made[key].origin._replace(cell=replaced[key].origin.cell)
+                )
+        self._bindings = others | made
+        return Reading(module.entries, errors, [key.name for key in stale])
+
+    def module(self) -> Module:
+        """All the cells as one file."""
+        entries: list[Entry | Blocked] = []
+        for key, (meaning, origin) in self._bindings.items():
+            if isinstance(meaning, Entry) and meaning.file == origin.source.name:
+                entries.append(meaning)
+            elif isinstance(meaning, InputError) and key.is_fact:
+                line = origin.source.line(origin.start)
+                entries.append(
+                    Blocked(key.name, origin.source.name, line, key.name, "proved", "cka", meaning)
+                )
+        return Module(_scope_of(self._bindings), entries)
+
+
+def _scope_of(bindings: _Bindings) -> Scope:
+    scope = Scope(Source("", "<cells>"))
+    for key, (meaning, origin) in bindings.items():
+        scope.has_tests |= origin.imports_tests
+        if isinstance(meaning, Entry) or (isinstance(meaning, InputError) and key.is_fact):
+            scope.facts.define(key.name, meaning)
+        else:
+            scope.adopt(key.name, meaning)
+    return scope
+
+
+def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, _Bindings, list[InputError]]:
+    """The cell's module, the names that it defines or imports, and the errors that it has or rests on."""
+    files = TextFiles(source)
+    own: _Bindings = {}
+
+    def parse(text: str) -> Iterator[syntax.Declaration]:
+        """The loader has read each declaration when it asks for the next, so new names are that one's."""
+        if text is not source.text:
+            yield from parse_file(text)
+            return
+        scope, counts = loader.modules[files.identity(files.path)].scope, [0, 0]
+        for declaration in parse_file(text):
+            yield declaration
+            written = text[declaration.start : declaration.end]
+            kinds, texts, *_ = tokenize(written)
+            words = frozenset(word for kind, word in zip(kinds, texts, strict=True) if kind == NAME)
+            origin = _Origin(cell, source, declaration.start, written, words)
+            for is_fact, names in ((False, scope.terms.own), (True, scope.facts.own)):
+                for name in islice(names, counts[is_fact], None):
+                    own[_Key(name, is_fact)] = _Binding(names[name], origin)
+                counts[is_fact] = len(names)
+
+    loader = Loader(files, parse, _scope_of(around))
+    module = loader.read(files.path)
+    imports = [each for each in loader.modules.values() if each is not module]
+    origin = _Origin(cell, source, 0, imports_tests=any(each.scope.has_tests for each in imports))
+    imported = [
+        _Key(name, is_fact)
+        for each in imports
+        for is_fact, names in ((False, each.scope.terms.own), (True, each.scope.facts.own))
+        for name in names
+    ]
+    made = {key: _Binding(_meaning(key, module.scope), origin) for key in imported}
+    made |= {key: each._replace(meaning=_meaning(key, module.scope)) for key, each in own.items()}
+    errors = [error for each in loader.modules.values() for error in each.errors]
+    errors += [meaning for key in own if isinstance(meaning := made[key].meaning, InputError)]
+    return module, made, list(dict.fromkeys(errors))
+
+
+def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
+    try:
+        _, found = (scope.facts if key.is_fact else scope.terms).find([key.name])
+    except RestsOnError as rests:
+        return rests.cause
+    except Ambiguous:
+        found = None
+    if found is None:
+        return InputError(f"`{key.name}` is defined in two imported files; rename one", scope.source.name)
+    return found
+
+
+def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
+    """The earlier names that the new ones define again. A family and its members are rivals."""
+    rivals = earlier.keys() & made.keys()
+    rivals |= earlier.keys() & {key._replace(name=spoilt_stem(key.name)) for key in made if "_" in key.name}
+    for families, members in ((made, earlier), (earlier, made)):
+        for family in (key for key in families if HOLE in key.name):
+            for member in members:
+                if member.is_fact == family.is_fact and _defines(family.name, member.name):
+                    rivals.add(family if families is earlier else member)
+    return rivals
+
+
+def _is_unchanged(old: _Binding, new: _Binding | None) -> bool:
+    match old.meaning, new and new.meaning:
+        case Entry() as before, Entry() as after:
+            return (before.task, before.expected) == (after.task, after.expected)
+        case NamedMachine() as before, NamedMachine() as after:
+            return before.machine == after.machine
+        case Member(), Member():
+            return new is not None and old.origin.text == new.origin.text != ""
+        case InputError(), _:
+            return True  # what uses it is an error already
+        case before, after:
+            return before is after
+
+
+def _stale(others: _Bindings, replaced: _Bindings, made: _Bindings) -> _Bindings:
+    """Those of the other names that rest on one whose meaning has changed, each with its error."""
+    changed = [key for key, old in replaced.items() if not _is_unchanged(old, made.get(key))]
+    # These may look the same though what they use has changed.
+    unsure = {key: old for key, old in replaced.items() if isinstance(old.meaning, Member | Entry)}
+    sound = {key: each for key, each in others.items() if not isinstance(each.meaning, InputError)}
+    found: _Bindings = {}
+
+    def spoil(name: str, keys: list[_Key]) -> None:
+        for key in keys:
+            origin = sound.pop(key).origin
+            message = f"`{key.name}` was read before `{name}` changed; run its cell again"
+            found[key] = _Binding(origin.source.error(origin.start, message), origin)
+            changed.append(key)
+
+    for (name, is_fact), (meaning, _) in made.items():
+        if not is_fact and _Key(name, is_fact) not in replaced and meaning is not action(name):
+            spoil(name, [key for key, each in sound.items() if _took_for_an_action(each, name)])
+    for cause in changed:
+        spoil(cause.name, _users(cause, sound))
+        for key in _users(cause, unsure):
+            changed.append(key)
+            del unsure[key]
+    return found
+
+
+def _users(used: _Key, bindings: _Bindings) -> list[_Key]:
+    """Only a theorem can use a theorem."""
+    return [
+        key
+        for key, each in bindings.items()
+        if (key.is_fact or not used.is_fact) and each.origin.mentions(used.name)
+    ]
+
+
+def _took_for_an_action(binding: _Binding, name: str) -> bool:
+    """Of a name that is now defined. A theorem is not affected, since its actions stand for any terms."""
+    meaning, origin = binding
+    if not origin.mentions(name):
+        return False
+    if isinstance(meaning, Member):
+        return all(name != each.text for each in meaning.definition.written.body.parameters)
+    return isinstance(meaning, Term) and any(_defines(name, each.label) for each in alphabet(meaning))
+
+
+def _defines(name: str, other: str) -> bool:
+    """The name may be a family's pattern."""
+    return name == other or (HOLE in name and shape_of(name) == shape_of(other) and overlap(name, other))
