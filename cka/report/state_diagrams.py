@@ -9,13 +9,15 @@ from cka.model.errors import InputError
 from cka.model.products import Product
 from cka.model.systems import graph_of, is_tabled, numbering
 from cka.protocols.language import language_of
+from cka.protocols.network import Network
 from cka.prover.notation import Expander
 from cka.report.automata import automaton_facts
 from cka.report.bounds import require_writable
 from cka.report.drawings import label
 from cka.terms import Op, Term, show
 
-_MOST_STATES = 2000  # of a product, before it is made minimal
+_MOST_STATES = 500  # of a product, before it is made minimal
+_MOST_AT_ONCE = 8  # threads, and actions that a state offers: every set of those may be a step
 _MOST_EDGES = 1000
 _LONGEST_STEP = 60
 
@@ -67,14 +69,19 @@ def _written(term: Term) -> StateDiagram:
 
 
 def _built(term: Term) -> StateDiagram:
-    def refuse_if_large(states: int) -> None:
-        if states >= _MOST_STATES:
-            raise InputError("too large to show")
-
-    def small_product(product: Product) -> Term:
-        return language_of(product, refuse_if_large)
-
     require_writable(term)
-    facts = automaton_facts(Expander(small_product)(term), "lockstep", minimise=True)
+    facts = automaton_facts(Expander(_tiny_product)(term), "lockstep", minimise=True)
     edges = [(edge["from"], edge["label"], edge["to"]) for edge in facts["transitions"]]
     return StateDiagram(facts["start"], facts["final"], edges)
+
+
+def _tiny_product(product: Product) -> Term:
+    """A walk by single actions is cheap, and tells whether building all the steps would be."""
+    network = Network(product)
+    states = [network.start] if network.has_runs else []
+    for state in states:
+        moves = network.moves(state)
+        if max(len(moves), len(product.threads)) > _MOST_AT_ONCE or len(states) > _MOST_STATES:
+            raise InputError(f"`{product.name}` is too large to show")
+        states += [target for target in dict.fromkeys(target for _, target in moves) if target not in states]
+    return language_of(product, lambda _: None)
