@@ -23,7 +23,7 @@ from cka.semantics.pomset import Pomset
 from cka.terms import Term
 
 _COLOURS = {"passed": "#2e9444", "failed": "#d6403a", "unknown": "#b8860b"}  # legible on white and on black
-_LEFT = "text-align:left;vertical-align:top"
+_LEFT = "text-align:left;vertical-align:top;padding:0.3em 0.6em"
 _LONGEST_DRAWING = 200_000  # characters of DOT
 _MOST_EDGES = 400  # laying out more can take Graphviz long, and it cannot be interrupted
 _MOST_EVENTS = 200
@@ -74,8 +74,7 @@ def _figure(svg: str | None) -> str:
 
 
 def _verdict(result: Result, strict: bool) -> str:
-    detail = result.evidence or result.reason
-    text = f"{result.verdict} ({detail})" if detail else result.verdict
+    text = terminal.verdict_text(result)
     return f'<b style="color:{_COLOURS[status(result, strict)]};white-space:nowrap">{_text(text)}</b>'
 
 

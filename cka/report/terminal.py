@@ -24,10 +24,13 @@ def echo(text: str, error: bool = False) -> None:
     click.echo(text, err=error, color=False if os.environ.get("NO_COLOR") else None)
 
 
-def _verdict(result: Result, strict: bool) -> str:
+def verdict_text(result: Result) -> str:
     detail = result.evidence or result.reason
-    text = f"{result.verdict} ({detail})" if detail else result.verdict
-    return click.style(text, fg=_COLOURS[status(result, strict)], bold=True)
+    return f"{result.verdict} ({detail})" if detail else result.verdict
+
+
+def _verdict(result: Result, strict: bool) -> str:
+    return click.style(verdict_text(result), fg=_COLOURS[status(result, strict)], bold=True)
 
 
 def details(result: Result) -> list[str]:
