@@ -19,6 +19,7 @@ from cka.model.claims import Chain, Law, ProofStep, Sign, Statement
 from cka.model.outcomes import Caution, Drop, Invalid, Unknown
 from cka.prover.contrast import contrast
 from cka.prover.job import Job, Offer, Offers
+from cka.prover.reasons import forget_searches
 from cka.prover.step_checking import StepChecker
 from cka.terms import ZERO, flat
 
@@ -34,6 +35,7 @@ class ProofChecker:
     def check(self) -> Offers | Invalid | Unknown:
         """A step that is not derived stands as a hole, so that all the others are checked too."""
         job = self._job
+        forget_searches()
         for number, written in enumerate(job.task.proof):
             goal = job.expand.relation(written.goal)
             proof = self._chain(written, goal) or oracle("sorry", goal)

@@ -22,7 +22,7 @@ from cka.model.errors import InternalError
 from cka.prover.job import Job, Offer
 from cka.prover.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
 from cka.prover.proof_text import Line, WrittenHave, WrittenTheorem, proof_text
-from cka.prover.reasons import Reasons
+from cka.prover.reasons import Reasons, forget_searches
 from cka.terms import action, postorder
 
 _SIMP = Reason("simp", ByMethod("simp"))
@@ -193,4 +193,5 @@ class _Writer:
 
 def written(job: Job, offers: Sequence[Offer], claim: Law | None, resolve: Resolve) -> str:
     """A theorem for each offer. `claim` is the only one as the user wrote it, if it is to be kept so."""
+    forget_searches()
     return proof_text(job.task, [_Writer(job, offer, resolve).theorem() for offer in offers], claim)

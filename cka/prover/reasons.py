@@ -49,6 +49,11 @@ def search_with(facts: tuple[Pinned, ...], simp: bool, boolean: bool = False) ->
     return search(rules, Normaliser(laws) if laws else None)
 
 
+def forget_searches() -> None:
+    """They remember normal forms, which would otherwise pile up in a worker from one task to the next."""
+    search_with.cache_clear()
+
+
 class Reasons:
     def __init__(
         self, job: Job, written: Sequence[Reason], haves: Mapping[int, Fact], hypotheses: Sequence[Fact]
