@@ -45,9 +45,9 @@ def edit_seconds(document: Document, number: int) -> float:
 
 
 def megabytes(editor: Editor) -> tuple[float, float]:
-    """Of the server, and of its largest worker."""
+    """Of the server alone, and with its workers."""
     sizes = [each.memory_info().rss / 2**20 for each in (editor.process, *editor.workers())]
-    return sizes[0], max(sizes[1:])
+    return sizes[0], sum(sizes)
 
 
 def main() -> None:
@@ -62,7 +62,7 @@ def main() -> None:
     late = megabytes(editor)
     target("from an edit to its diagnostic, median", 1000 * median(times), "ms", most=300)
     note(f"the slowest of {len(times)}: {1000 * max(times):.0f} ms")
-    for what, before, after in zip(("the server", "its largest worker"), early, late, strict=True):
+    for what, before, after in zip(("the server", "with its workers"), early, late, strict=True):
         target(f"{what}, {before:.0f} MB, after 1,000 more edits", after / before, "times as large", most=1.1)
 
     document.write(f"{document.text}theorem hard: {SLOW}\n")

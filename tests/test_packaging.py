@@ -131,8 +131,7 @@ def greet_the_language_server(command):
 
 
 def first_python_example():
-    pages = [ROOT / "docs" / name for name in ("python.md", "commands.md")]
-    text = next(page for page in pages if page.exists()).read_text("utf-8")
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
     return re.search(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)[1]
 
 
