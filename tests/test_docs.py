@@ -38,7 +38,9 @@ def run_commands(text):
             assert run.returncode == 0, command
             continue
         pattern = ".*".join(re.escape(part.strip()) for part in expected.split("..."))
-        assert re.fullmatch(pattern, (run.stdout + run.stderr).strip(), re.DOTALL), run.stdout + run.stderr
+        # Graphviz may comment on the machine's fonts.
+        printed = re.sub(r"(?m)^Fontconfig .*\n", "", run.stdout + run.stderr)
+        assert re.fullmatch(pattern, printed.strip(), re.DOTALL), printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
