@@ -1,4 +1,4 @@
-"""Runs every proof and command in the README and docs/.
+"""Runs every proof and command in the README and docs/, and follows their links.
 
 A `cka` fence is a proof file that must pass, unless it begins `# file: NAME`; then it is saved for the
 commands after it. A `console` fence has commands and their output, where `...` stands for any text.
@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -54,8 +55,39 @@ def test_what_a_page_shows_is_true(page):
             path = Path(named[1] if named else "shown.cka")
             path.write_text(body, encoding="utf-8")
             assert cka.load(path) if named else cka.check(path, strict=True), body
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+
+
+def prose(page):
+    """The page without its fences, in which `#` starts a comment and not a heading."""
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    """As GitHub makes them: lower case, hyphens for spaces, no punctuation, and a number on a repeat."""
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.MULTILINE)
+    counts = Counter(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)
+    return {f"{name}-{at}" if at else name for name, count in counts.items() for at in range(count)}
+
+
+def broken_links(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_somewhere(page):
+    assert list(broken_links(page)) == []
+
+
+def test_a_link_to_a_missing_page_or_heading_is_found():
+    Path("other.md").write_text("# `<*>` and more (`x`)\n```cka\n# comment\n```\n## Twice\n## Twice\n")
+    good = ["other.md", "other.md#-and-more-x", "other.md#twice-1", "#top"]
+    bad = ["gone.md", "other.md#comment", "other.md#twice-2", "#twice"]
+    Path("page.md").write_text("# Top\n" + " ".join(f"[text]({link})" for link in good + bad))
+    assert list(broken_links(Path("page.md"))) == bad
 
 
 @pytest.mark.parametrize("name", sorted(group.commands))
