@@ -87,8 +87,8 @@ def run(
 ) -> None:
     """Run a machine on one input.
 
-    SOURCE is a proof file; a JFLAP, turingmachine.io or Morphett file; or a machine in the busy beaver
-    standard format.
+    SOURCE is a proof file; a JFLAP, turingmachine.io, turingmachinesimulator.com, Morphett or AIGER file; or a
+    machine in the busy beaver standard format.
 
     \b
     Example:

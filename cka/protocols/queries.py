@@ -52,7 +52,8 @@ def settle_automaton(
             refuted = subject.blocked()
         case _:
             assert_never(claim.query)
-    return refuted or Proved("decision", f"visited {tally.states:,} states")
+    visited = "1 state" if tally.states == 1 else f"{tally.states:,} states"
+    return refuted or Proved("decision", f"visited {visited}")
 
 
 def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
