@@ -102,9 +102,8 @@ class Cells:
                 entries.append(meaning)
             elif isinstance(meaning, InputError) and key.is_fact:
                 line = origin.source.line(origin.start)
-                entries.append(
-                    Blocked(key.name, origin.source.name, line, key.name, "proved", "cka", meaning)
-                )
+                name, file = key.name, origin.source.name
+                entries.append(Blocked(name, file, line, name, "proved", "cka", meaning, origin.start))
         return Module(_scope_of(self._bindings), entries)
 
 
