@@ -170,6 +170,49 @@ def test_python_follows_the_cells(cell, shell):
     assert cells.definitions == {}
 
 
+@pytest.mark.parametrize("cell_id", [None, "first"])
+@pytest.mark.parametrize(
+    "broken", ['import "missing.cka"', "for i in 1..2 { theorem t_{i}: a = b + }", "let y = +"]
+)
+def test_the_cells_do_not_pass_while_one_has_an_error(cell, shell, cell_id, broken):
+    cells = shell.run_line_magic("cka", "")
+    assert len(cell(f"let x = a\n{broken}", cell_id).errors) == 1
+    assert cell("theorem fine: b = b", "second") and cells.check().exit_code == 2
+    cell("let x = a\nfor i in 1..2 { theorem t_{i}: a = a }", cell_id)
+    assert cells.check()
+
+
+@pytest.mark.parametrize("edited", ["first", "second"])
+def test_a_name_that_two_cells_agree_on_outlasts_an_edit_to_either(cell, edited):
+    cell("let x = a", "first"), cell("let x = a", "second"), cell("let y = x", "third")
+    cell("let z = a", edited)
+    assert cell("theorem t: x.y = a.a")
+
+
+def test_a_name_that_was_hidden_does_not_come_back_as_an_action(cell):
+    cell("let x = a", "first"), cell("let x = b", "second"), cell("let y = x", "third")
+    assert verdicts(cell("refute r: x = a\ntheorem t: y = b", "second")) == ["unknown", "unknown"]
+    cell("let x = a", "first")
+    assert cell("theorem t: x = a", "second")
+
+
+def test_importing_a_file_again_makes_stale_only_what_changed(cell):
+    Path("base.cka").write_text("let x = a")
+    Path("lib.cka").write_text('import "base.cka"\nlet f(u) = u.x')
+    again = 'import "lib.cka"\nimport "std:star"\ntheorem t: y = b.a'
+    cell('import "lib.cka"', "first"), cell("let y = f(b)", "second")
+    assert cell(again, "third")
+    Path("base.cka").write_text("let x = c")
+    assert verdicts(cell(again, "third")) == ["unknown"]
+
+
+def test_python_follows_the_cells_after_a_reload(cell, shell):
+    cells = shell.run_line_magic("cka", "")
+    cell("theorem t: a = a")
+    shell.run_line_magic("reload_ext", "cka")
+    assert not cell("theorem u: a = b") and not cells.check()
+
+
 def test_a_cell_takes_options(cell):
     assert cell(f"theorem slow: {SLOW}", options="--timeout 0.2").results[0].reason == "time"
     assert cell("theorem t: a.b + ab = ab + a.b") and not cell(

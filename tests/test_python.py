@@ -224,7 +224,12 @@ def test_a_result_has_what_the_command_writes():
 def test_verify_takes_each_form_and_rejects_a_changed_certificate():
     text = cka.prove(a * b <= a | b, proof=True).certificate
     Path("proof.json").write_text(text)
-    assert all(map(cka.verify, [text, text.encode(), json.loads(text), "proof.json", Path("proof.json")]))
+    assert all(
+        map(
+            cka.verify,
+            [text, f"\ufeff{text}", text.encode(), json.loads(text), "proof.json", Path("proof.json")],
+        )
+    )
     for changed in (text.replace('"<="', '"="', 1), text[: len(text) // 2]):
         found = cka.verify(changed)
         assert not found and found.exit_code == 1 and str(found).startswith("rejected: ")
@@ -244,6 +249,26 @@ def test_a_run_is_that_of_the_command():
     assert run and run.to_json() == json.loads(cli("run", PALINDROME, "--input", "0110", "--json").stdout)
     assert all(getattr(run, key) == value for key, value in run.to_json().items() if key != "kind")
     assert not cka.load(PALINDROME).run("Palindrome", "01")
+
+
+def test_the_fields_of_a_run_are_plain_data():
+    run = cka.load(PALINDROME).run("Palindrome", "0110")
+    assert json.loads(json.dumps(asdict(run)))["steps"] == 15
+    assert str(pickle.loads(pickle.dumps(run))) == str(run)
+
+
+def test_only_a_machine_in_a_file_gets_a_command_to_run_it():
+    text, claim = PALINDROME.read_text(), 'Palindrome halts on "0110" within 1'
+    Path("<odd>.cka").write_text(text)
+    assert "cka run '<odd>.cka'" in cka.load("<odd>.cka").prove(claim).message
+    result = cka.loads(text).prove(claim)
+    assert result.verdict == "refuted" and "cka run" not in result.message
+
+
+def test_a_definition_over_the_limit_leaves_the_others_usable(monkeypatch):
+    file = cka.loads("tests p\nlet large = (p.a.b.c)[p := 1]\nlet small = a")
+    monkeypatch.setattr("cka.api.proof_files.MAX_SUBTERMS", 3)
+    assert file.definitions["small"] is a and ":=" in str(file.definitions["large"])
 
 
 def test_the_limits_and_choices_of_a_run_hold():

@@ -11,6 +11,8 @@ from cka.api import arguments
 from cka.api.claims import Given, Tests
 from cka.api.proof_files import ProofFile, TextFiles
 from cka.api.results import Report, Result, report_of
+from cka.language.elaboration.modules import Module
+from cka.language.elaboration.scope import Scope
 from cka.language.loader import Loader, read_term
 from cka.language.source import Source
 from cka.model.claims import Engine
@@ -66,7 +68,7 @@ def prove(
     `timeout` is in seconds and `memory` in MB. The names in `tests` are tests, so the theory is `kat`. With `proof`,
     a proved result has its `proof` and its `certificate`.
     """
-    return ProofFile(None).prove(
+    return ProofFile(Module(Scope(Source("")))).prove(
         claim, theory, timeout, given=given, memory=memory, certified=certified, engine=engine, tests=tests,
         proof=proof,
     )  # fmt: skip
@@ -93,7 +95,7 @@ def load(path: str | os.PathLike[str]) -> ProofFile:
 
 def loads(text: str) -> ProofFile:
     """As `load`, from a file's text. The paths in it start at the working folder."""
-    files = TextFiles(Source(arguments.text(text, "text"), "<text>"))
+    files = TextFiles(Source(arguments.text(text, "text"), "<text>", is_file=False))
     return ProofFile(Loader(files).load(files.path))
 
 
@@ -102,6 +104,8 @@ def verify(certificate: str | bytes | os.PathLike[str] | dict[str, Any]) -> Veri
 
     The answer is true only if it is verified. What is no certificate at all raises `InputError`.
     """
+    if isinstance(certificate, str):
+        certificate = certificate.removeprefix("\ufeff")  # `read_text` keeps a file's byte order mark
     match certificate:
         case dict():
             return verification(partial(parse_certificate, json.dumps(certificate)))

@@ -30,9 +30,7 @@ Tests = str | Term | Iterable[str | Term]
 _LONGEST_SIDE = 100_000  # characters; a term that shares its parts can be too long to write out
 
 
-def entry_of(
-    claim: object, theory: ClaimTheory, given: object, tests: object, module: Module | None
-) -> Entry:
+def entry_of(claim: object, theory: ClaimTheory, given: object, tests: object, module: Module) -> Entry:
     names = _test_names(tests)
     listed = [given] if isinstance(given, Claim | str) else arguments.items(given, "given")
     hypotheses = [_entry(each, "a hypothesis", theory, names, module) for each in listed]
@@ -50,7 +48,7 @@ def _test_names(tests: object) -> list[str]:
     return arguments.names(map(name, listed), "a test")
 
 
-def _entry(claim: object, role: str, theory: ClaimTheory, tests: list[str], module: Module | None) -> Entry:
+def _entry(claim: object, role: str, theory: ClaimTheory, tests: list[str], module: Module) -> Entry:
     if isinstance(claim, str):
         try:
             return read_claim(claim, theory, module, tests)
@@ -62,7 +60,7 @@ def _entry(claim: object, role: str, theory: ClaimTheory, tests: list[str], modu
     left, right = _with_tests(claim.left, tests), _with_tests(claim.right, tests)
     law = Law((), Statement(left, claim.sign, right))
     text = f"{show(left, _LONGEST_SIDE)} {claim.sign} {show(right, _LONGEST_SIDE)}"
-    notes = list(_namesakes(law, module)) if module else []
+    notes = list(_namesakes(law, module))
     return Entry("claim", None, 1, text, "proved", Task(law, _theory_of(law, theory)), notes=notes)
 
 

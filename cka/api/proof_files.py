@@ -38,13 +38,11 @@ class TextFiles(Files):
 class ProofFile:
     """What `load` and `loads` return."""
 
-    def __init__(self, module: Module | None, path: Path | None = None) -> None:
+    def __init__(self, module: Module, path: Path | None = None) -> None:
         self._module = module
         self._path = path
 
     def __repr__(self) -> str:
-        if self._module is None:
-            return "<ProofFile>"
         scope, claims = self._module.scope, [entry.name for entry in self._module.entries]
         listed = {
             "definitions": list(scope.definitions()),
@@ -57,8 +55,7 @@ class ProofFile:
     @property
     def definitions(self) -> dict[str, Term]:
         """The terms that the file and its imports name."""
-        terms = self._module.scope.definitions() if self._module else {}
-        return {name: _without_waiting_substitutions(name, term) for name, term in terms.items()}
+        return {name: _substituted(term) for name, term in self._module.scope.definitions().items()}
 
     def prove(
         self,
@@ -91,7 +88,7 @@ class ProofFile:
     def _has_systems_of(self, entry: Entry) -> bool:
         """A `Claim` may have a system of another file, which importing this one could replace by a namesake."""
         law = entry.task.claim
-        if not (self._module and isinstance(law, Law) and law.mentions_system):
+        if not (isinstance(law, Law) and law.mentions_system):
             return True
         own = set(subterms(*self._module.scope.definitions().values()))
         return all(sub in own for sub in subterms(*law.terms) if sub.op == Op.SYSTEM)
@@ -101,8 +98,10 @@ class ProofFile:
     ) -> Report:
         """As `cka.check`, of the file as it was when it was loaded."""
         checker = Checker(arguments.options(timeout, memory, certified), all_cores())
-        strict, entries = arguments.flag(strict, "strict"), self._module.entries if self._module else []
-        errors = [] if entries else [InputError("nothing was checked: there is no `theorem` or `refute`")]
+        strict, entries = arguments.flag(strict, "strict"), self._module.entries
+        errors = list(self._module.errors)  # only a notebook's cells can have any
+        if not entries and not errors:
+            errors.append(InputError("nothing was checked: there is no `theorem` or `refute`"))
         return report_of(results.Report(checker.check(entries), errors, strict), checker.checked)
 
     def run(
@@ -125,17 +124,16 @@ class ProofFile:
         return Run.of(run_of(self._machine(name), text, steps, seconds, script))
 
     def _machine(self, name: str) -> given_machine.Given:
-        machines = self._module.scope.machines() if self._module else {}
-        if self._module and isinstance(spoilt := self._module.scope.terms.own.get(name), InputError):
+        machines = self._module.scope.machines()
+        if isinstance(spoilt := self._module.scope.terms.own.get(name), InputError):
             raise spoilt
         if name not in machines:
             raise InputError(f"there is no machine `{name}`; the file has {', '.join(machines) or 'none'}")
         return given_machine.Given(machines[name].machine, machines[name].draft)
 
 
-def _without_waiting_substitutions(name: str, term: Term) -> Term:
-    if term.ops & Op.SYSTEM or not term.ops & Op.SUBST:
+def _substituted(term: Term) -> Term:
+    """With its substitutions carried out. They stay as notation in a term that has a system, or is too large."""
+    if term.ops & Op.SYSTEM or not term.ops & Op.SUBST or is_larger([term], MAX_SUBTERMS):
         return term
-    if is_larger([term], MAX_SUBTERMS):
-        raise InputError(f"`{name}` is over the limit of {MAX_SUBTERMS:,} distinct subterms")
     return carried_out(term)

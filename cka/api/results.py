@@ -1,7 +1,7 @@
 """Results, reports and runs as Python's users get them: they print as the commands print, and show in Jupyter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from click import unstyle
@@ -12,18 +12,15 @@ from cka.model.machine_witnesses import End
 from cka.report import html, terminal
 from cka.report.runs import RunReport
 
-_RERUN = "  rerun: "
-_RUN_OF_TEXT = "cka run '<"  # as in `<text>` and `<cell 3>`, which no command can read
-
 
 def _printed(value: object, printer: Any, _cycle: bool) -> None:
     """IPython prefers a class's own `__repr__` to an inherited `_repr_pretty_`, so each class names this."""
     printer.text(str(value))
 
 
-def _listing(report: results.Report) -> list[str]:
+def _listing(report: results.Report) -> str:
     """What `cka check` prints of its results, but for the commands to rerun them."""
-    return [unstyle(line) for line in terminal.suite(report, "") if not line.startswith(_RERUN)]
+    return unstyle("\n".join(terminal.suite(report))).lstrip("\n")
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Result(results.Result):
     def __str__(self) -> str:
         if self.file is None:
             return unstyle(terminal.single(self, strict=False))
-        return "\n".join(_listing(results.Report([self]))).lstrip("\n")
+        return _listing(results.Report([self]))
 
     _repr_pretty_ = _printed
 
@@ -51,8 +48,7 @@ class Result(results.Result):
 def result_of(
     result: results.Result, task: Task | None, proof: str | None = None, certificate: str | None = None
 ) -> Result:
-    message = "\n".join(line for line in result.message.split("\n") if not line.startswith(_RUN_OF_TEXT))
-    made = Result(**results.as_json(replace(result, message=message)), proof=proof, certificate=certificate)
+    made = Result(**results.as_json(result), proof=proof, certificate=certificate)
     object.__setattr__(made, "_task", task)
     return made
 
@@ -64,7 +60,7 @@ class Report(results.Report):
     results: list[Result]  # type: ignore[assignment]  # a list is invariant, but nothing adds to this one
 
     def __str__(self) -> str:
-        listing = "\n".join(_listing(self)).lstrip("\n")
+        listing = _listing(self)
         errors = [terminal.printable(str(error)) for error in self.errors]
         return "\n".join([*([listing, ""] if listing else []), *errors, unstyle(terminal.summary(self))])
 
@@ -99,11 +95,13 @@ class Run:
     space: int
     depth: int
     timed_out: bool
-    _report: RunReport = field(repr=False, compare=False)
+    _report: ClassVar[RunReport]  # each run has its own, but not as a field
 
     @classmethod
     def of(cls, report: RunReport) -> "Run":
-        return cls(*report.record, *report.cost, report.timed_out, report)
+        run = cls(*report.record, *report.cost, report.timed_out)
+        object.__setattr__(run, "_report", report)
+        return run
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -47,10 +47,11 @@ class Spliced(int):
 
 
 class Source:
-    def __init__(self, text: str, name: str | None = None) -> None:
+    def __init__(self, text: str, name: str | None = None, is_file: bool = True) -> None:
         self.written = text  # an editor counts its places in this
         self.text = unicodedata.normalize("NFC", LINE_END.sub("\n", text.removeprefix("\ufeff")))
         self.name = name
+        self.is_file = is_file  # whether a command could read it by its name, unlike a notebook's cell
 
     @cached_property
     def fingerprint(self) -> str:
@@ -86,7 +87,7 @@ class BinarySource(Source):
 
     def __init__(self, data: bytes, name: str) -> None:
         self.written = self.text = data.decode("latin-1")
-        self.name = name
+        self.name, self.is_file = name, True
 
     def error(self, offset: int, message: str, context: str = "") -> InputError:
         return super().error(offset, f"{message} (at byte {offset + 1:,})", context)

@@ -3,10 +3,10 @@
 A cell is read as a file that imports the names of the cells before it, so its lines are its own. A name stands for
 its latest definition. When that changes, whatever was read with the old one is *stale*: it stands for an error, which
 says to run its cell again. A theorem is kept as its statement and proof, never as a verdict, so the checker settles it
-before anything that cites it.
+before anything that cites it. A cell's errors are kept too, since they may hide a claim.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -39,6 +39,9 @@ class _Origin(NamedTuple):
     text: str = ""  # empty for an imported name, which rests on no cell
     words: frozenset[str] = frozenset()
     imports_tests: bool = False
+    imports: Mapping[
+        str | None, str
+    ] = {}  # for an imported name, the fingerprint of each file that its cell read
 
     def mentions(self, name: str) -> bool:
         """Whether it may use the name, perhaps as a member of a family."""
@@ -47,6 +50,9 @@ class _Origin(NamedTuple):
         stem = name.partition("_")[0] + "_"
         family = [word for word in self.words if word.startswith(stem)] if "_" in name else []
         return any(HOLE in name or word.endswith("_") for word in family)
+
+    def stale(self, problem: str) -> InputError:
+        return self.source.error(self.start, f"{problem}; run its cell again")
 
 
 class _Binding(NamedTuple):
@@ -65,9 +71,24 @@ class Reading(NamedTuple):
     stale: list[str]  # the names that this cell has made stale
 
 
+class _Version(NamedTuple):
+    """What a cell said when it was last run, whatever other cells have said since."""
+
+    cell: str | None
+    made: _Bindings
+    errors: list[InputError]
+
+    def is_replaced_by(self, later: "_Version") -> bool:
+        """Without an id, a cell is known only by the names that it defines."""
+        if self.cell is not None:
+            return self.cell == later.cell
+        return any(self.made[key].origin.text for key in _rivals(self.made, later.made))
+
+
 class Cells:
     def __init__(self) -> None:
         self._bindings: _Bindings = {}
+        self._versions: list[_Version] = []
 
     def read(self, source: Source, cell: str | None) -> Reading:
         """Take in a cell, in the place of its earlier version and of other definitions of its names."""
@@ -75,24 +96,39 @@ class Cells:
             key: each for key, each in self._bindings.items() if cell is None or each.origin.cell != cell
         }
         module, made, errors = _read(source, cell, others)
-        if rivals := _rivals(others, made):
-            others = {key: each for key, each in others.items() if key not in rivals}
+        rivals, uncovered = _rivals(others, made), self._uncovered(cell, made)
+        if rivals or uncovered:
+            others = {key: each for key, each in others.items() if key not in rivals} | uncovered
             module, made, errors = _read(source, cell, others)
-        replaced = {key: each for key, each in self._bindings.items() if key not in others}
-        stale: _Bindings = {}
+        stale = {key: each for key, each in uncovered.items() if isinstance(each.meaning, InputError)}
+        replaced = {key: each for key, each in self._bindings.items() if key not in others or key in stale}
         while more := _stale(others, replaced, made):  # the cell itself may use what it has made stale
             others, stale = others | more, stale | more
             module, made, errors = _read(source, cell, others)
         if errors:  # what the cell seems to have dropped may only be unreadable
-            lost = replaced.keys() - made.keys() - _rivals(replaced, made)
+            lost = replaced.keys() - made.keys() - _rivals(replaced, made) - stale.keys()
             others |= {key: each._replace(meaning=errors[0]) for key, each in replaced.items() if key in lost}
-        for key in rivals & made.keys():  # what two cells both say outlasts an edit to the second
-            if _is_unchanged(replaced[key], made[key]):
-                made[key] = made[key]._replace(
-                    origin=made[key].origin._replace(cell=replaced[key].origin.cell)
-                )
-        self._bindings = others | made
+        self._bindings, version = others | made, _Version(cell, made, errors)
+        self._versions = [each for each in self._versions if not each.is_replaced_by(version)]
+        if cell is not None or errors:
+            self._versions.append(version)
         return Reading(module.entries, errors, [key.name for key in stale])
+
+    def _uncovered(self, cell: str | None, made: _Bindings) -> _Bindings:
+        """The names that the cell no longer defines, but another does. Each is stale unless the two agreed."""
+        own = {key: each for key, each in self._bindings.items() if each.origin.cell == cell}
+        dropped = own.keys() - _rivals(own, made) if cell is not None else set()
+        found: _Bindings = {}
+        for version in self._versions:
+            for key, theirs in version.made.items() if version.cell != cell else ():
+                if key not in dropped:
+                    continue
+                if not isinstance(theirs.meaning, InputError) and _is_unchanged(theirs, own[key]):
+                    found[key] = theirs._replace(meaning=own[key].meaning)
+                else:
+                    problem = f"`{key.name}` was hidden by a definition that is now gone"
+                    found[key] = theirs._replace(meaning=theirs.origin.stale(problem))
+        return found
 
     def module(self) -> Module:
         """All the cells as one file."""
@@ -104,7 +140,8 @@ class Cells:
                 line = origin.source.line(origin.start)
                 name, file = key.name, origin.source.name
                 entries.append(Blocked(name, file, line, name, "proved", "cka", meaning, origin.start))
-        return Module(_scope_of(self._bindings), entries)
+        errors = _distinct(error for version in self._versions for error in version.errors)
+        return Module(_scope_of(self._bindings), entries, errors=errors)
 
 
 def _scope_of(bindings: _Bindings) -> Scope:
@@ -143,7 +180,9 @@ def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, 
     loader = Loader(files, parse, _scope_of(around))
     module = loader.read(files.path)
     imports = [each for each in loader.modules.values() if each is not module]
-    origin = _Origin(cell, source, 0, imports_tests=any(each.scope.has_tests for each in imports))
+    texts = {each.scope.source.name: each.scope.source.fingerprint for each in imports}
+    has_tests = any(each.scope.has_tests for each in imports)
+    origin = _Origin(cell, source, 0, imports_tests=has_tests, imports=texts)
     imported = [
         _Key(name, is_fact)
         for each in imports
@@ -154,7 +193,11 @@ def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, 
     made |= {key: each._replace(meaning=_meaning(key, module.scope)) for key, each in own.items()}
     errors = [error for each in loader.modules.values() for error in each.errors]
     errors += [meaning for key in own if isinstance(meaning := made[key].meaning, InputError)]
-    return module, made, list(dict.fromkeys(errors))
+    return module, made, _distinct(errors)
+
+
+def _distinct(errors: Iterable[InputError]) -> list[InputError]:
+    return list({str(error): error for error in errors}.values())
 
 
 def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
@@ -172,7 +215,11 @@ def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
 def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
     """The earlier names that the new ones define again. A family and its members are rivals."""
     rivals = earlier.keys() & made.keys()
-    rivals |= earlier.keys() & {key._replace(name=spoilt_stem(key.name)) for key in made if "_" in key.name}
+    stems = {key._replace(name=spoilt_stem(key.name)) for key in made if "_" in key.name}
+    for key, each in earlier.items():  # what is left of a family that could not be read
+        is_remnant = isinstance(each.meaning, InputError) and key.name.endswith("_")
+        if (key._replace(name=spoilt_stem(key.name)) if is_remnant else key) in stems:
+            rivals.add(key)
     for families, members in ((made, earlier), (earlier, made)):
         for family in (key for key in families if HOLE in key.name):
             for member in members:
@@ -182,13 +229,21 @@ def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
 
 
 def _is_unchanged(old: _Binding, new: _Binding | None) -> bool:
-    match old.meaning, new and new.meaning:
+    if new is None:
+        return isinstance(old.meaning, InputError)
+    match old.meaning, new.meaning:
         case Entry() as before, Entry() as after:
             return (before.task, before.expected) == (after.task, after.expected)
         case NamedMachine() as before, NamedMachine() as after:
             return before.machine == after.machine
-        case Member(), Member():
-            return new is not None and old.origin.text == new.origin.text != ""
+        case Member() as before, Member() as after:
+            if old.origin.text or new.origin.text:
+                return old.origin.text == new.origin.text
+            texts = old.origin.imports  # it is imported, so it rests on files alone
+            is_same_file = before.definition.scope.source.name == after.definition.scope.source.name
+            return is_same_file and all(
+                texts.get(file, now) == now for file, now in new.origin.imports.items()
+            )
         case InputError(), _:
             return True  # what uses it is an error already
         case before, after:
@@ -206,8 +261,7 @@ def _stale(others: _Bindings, replaced: _Bindings, made: _Bindings) -> _Bindings
     def spoil(name: str, keys: list[_Key]) -> None:
         for key in keys:
             origin = sound.pop(key).origin
-            message = f"`{key.name}` was read before `{name}` changed; run its cell again"
-            found[key] = _Binding(origin.source.error(origin.start, message), origin)
+            found[key] = _Binding(origin.stale(f"`{key.name}` was read before `{name}` changed"), origin)
             changed.append(key)
 
     for (name, is_fact), (meaning, _) in made.items():

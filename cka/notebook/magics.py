@@ -62,7 +62,8 @@ class _Notebook:
         %%cka [--timeout SECONDS] [--memory MB] [--engine NAME] [--certified] [--strict]
         """
         options, strict = _cell_options(line)
-        source = Source("\n" + text, f"<cell {self._shell.displayhook.prompt_count}>")  # line 1 is `%%cka`
+        name = f"<cell {self._shell.displayhook.prompt_count}>"
+        source = Source("\n" + text, name, is_file=False)  # line 1 is `%%cka`
         entries, errors, stale = self._cells.read(source, self._cell_id)
         self._file._module = self._cells.module()
         if stale:
@@ -87,6 +88,8 @@ class _Notebook:
 
 
 def register(shell: Any) -> None:
+    if shell.find_cell_magic("cka"):  # after `%reload_ext`, what `%cka` gave must go on following the cells
+        return
     notebook = _Notebook(shell)
     shell.events.register("pre_run_cell", notebook.starting)
     shell.register_magic_function(notebook.cell, "cell", "cka")

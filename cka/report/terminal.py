@@ -63,8 +63,16 @@ def _headline(result: Result, strict: bool) -> str:
     return f"{printable(f'{result.file}:{result.line}: {result.name}')}: {_verdict(result, strict)}"
 
 
-def suite(report: Report, flags: str) -> Iterator[str]:
-    """A line for each claim that passed, then all that needs attention, with the command to rerun it."""
+def _rerun(result: Result, flags: str) -> str:
+    file = f"./{result.file}" if str(result.file).startswith("-") else str(result.file)
+    return printable(f"rerun: cka check {shlex.join([file, '-k', result.name])} {flags}").rstrip()
+
+
+def suite(report: Report, flags: str | None = None) -> Iterator[str]:
+    """A line for each claim that passed, then all that needs attention.
+
+    Given the `flags` of the command that made the report, each of those ends with the command to rerun it.
+    """
     strict = report.strict
     for wanted in ("passed", "unknown", "failed"):
         for result in report.results:
@@ -75,12 +83,9 @@ def suite(report: Report, flags: str) -> Iterator[str]:
                 yield from (f"  {line}" for line in remarks(result))
             else:
                 yield "\n" + _headline(result, strict)
-                file = f"./{result.file}" if str(result.file).startswith("-") else str(result.file)
-                rerun = printable(f"rerun: cka check {shlex.join([file, '-k', result.name])} {flags}")
-                yield from (
-                    textwrap.indent(line, "  ")
-                    for line in (claim_line(result), *details(result), rerun.rstrip())
-                )
+                rerun = [] if flags is None else [_rerun(result, flags)]
+                for line in (claim_line(result), *details(result), *rerun):
+                    yield textwrap.indent(line, "  ")
 
 
 def summary(report: Report) -> str:

@@ -35,7 +35,8 @@ def replay_commands(entry: Entry, witness: Witness) -> list[str]:
     claim = entry.task.claim
     if not (isinstance(claim, MachineClaim) and isinstance(witness, MachineWitness)):
         return []
-    return [_command(entry.machine_files[each.machine], each) for each in _replays(witness, claim)]
+    files = entry.machine_files
+    return [_command(files[each.machine], each) for each in _replays(witness, claim) if each.machine in files]
 
 
 def _replays(witness: MachineWitness, claim: MachineClaim) -> list[_Replay]:

@@ -104,7 +104,7 @@ class Scope:
         if used := self._clash(name.text, self._used_actions):
             mend = "define it first, or rename it (for recursion, write a `system`)"
             raise Misread(name.start, f"`{used}` is defined after its use as an action; {mend}")
-        if isinstance(meaning, NamedMachine):
+        if isinstance(meaning, NamedMachine) and self.source.is_file:
             meaning = meaning._replace(file=self.source.name)
         self._define_term(name, meaning)
 
