@@ -196,6 +196,11 @@ def test_a_name_that_was_hidden_does_not_come_back_as_an_action(cell):
     assert cell("theorem t: x = a", "second")
 
 
+def test_a_second_definition_after_a_broken_one_is_not_kept(cell):
+    cell("let x = a"), cell("let y = +\nlet y = x"), cell("let x = b")
+    assert verdicts(cell("theorem t: y = a")) == ["unknown"]
+
+
 def test_importing_a_file_again_makes_stale_only_what_changed(cell):
     Path("base.cka").write_text("let x = a")
     Path("lib.cka").write_text('import "base.cka"\nlet f(u) = u.x')

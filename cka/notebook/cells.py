@@ -190,7 +190,9 @@ def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, 
         for name in names
     ]
     made = {key: _Binding(_meaning(key, module.scope), origin) for key in imported}
-    made |= {key: each._replace(meaning=_meaning(key, module.scope)) for key, each in own.items()}
+    for key, each in own.items():  # an error stays, as the origin is not that of a second definition after it
+        is_spoilt = isinstance(each.meaning, InputError)
+        made[key] = each if is_spoilt else each._replace(meaning=_meaning(key, module.scope))
     errors = [error for each in loader.modules.values() for error in each.errors]
     errors += [meaning for key in own if isinstance(meaning := made[key].meaning, InputError)]
     return module, made, _distinct(errors)
