@@ -1,6 +1,7 @@
 """`cka lsp`, driven over its pipes."""
 
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -106,6 +107,57 @@ def test_an_import_is_read_from_the_editor_before_the_disk(editor):
     assert shown(main, 1)[0][0] == "t: w = a.b"
 
 
+def test_a_link_that_leads_elsewhere_now_is_followed(editor):
+    Path("a.cka").write_text("let w = a")
+    Path("b.cka").write_text("let w = b")
+    Path("link.cka").symlink_to("a.cka")
+    editor.open("let w = a", "a.cka")
+    main = editor.open('import "link.cka"\ntheorem t: w = a')
+    assert shown(main, 0) == []
+    Path("link.cka").unlink()
+    Path("link.cka").symlink_to("b.cka")
+    assert shown(main, 1)[0][0] == "t: w = a"
+    editor.open("let w = a", "link.cka")
+    main.replace("link.cka", "b.cka")
+    assert shown(main, 0) == []
+    Path("link.cka").unlink()  # so the open text is no longer that of b.cka
+    assert shown(main, 1)[0][0] == "t: w = a"
+
+
+def test_a_hover_never_shows_the_verdict_of_an_older_import(editor):
+    Path("lib.cka").write_text("let w = a")
+    main = editor.open('import "lib.cka"\ntheorem t: w = a')
+    assert "proved" in main.verdict("t:")
+    Path("lib.cka").write_text("let w = b.b")
+    assert "refuted" in main.verdict("t:")
+
+
+@pytest.mark.parametrize("text", ["theorem t: a = a # \0", 'import "\0"', 'import "\ud800"'], ids=ascii)
+def test_text_that_cka_check_would_refuse_is_refused(editor, text):
+    document = editor.open(text)
+    ((_, severity, message),) = shown(document, 1)
+    assert severity == ERROR and "main.cka:1:" in message and "not UTF-8 text" in message
+
+
+def test_an_edit_is_taken_with_a_null_range_and_is_never_lost_in_silence(editor):
+    document = editor.open("theorem t: a = a")
+
+    def send(change):
+        params = {
+            "textDocument": {"uri": document.uri, "version": document.version},
+            "contentChanges": [change],
+        }
+        editor.client.protocol._send_data(
+            {"jsonrpc": "2.0", "method": "textDocument/didChange", "params": params}
+        )
+
+    send({"range": None, "rangeLength": None, "text": "theorem t: a = b"})
+    assert "refuted" in document.verdict("t:")
+    send({"range": {"start": {"line": -1}}, "text": "c"})
+    editor.until(lambda: editor.messages)
+    assert "reopen the file" in editor.messages.pop()
+
+
 def test_an_error_in_a_machines_file_is_shown_where_it_is_named(editor):
     Path("m.jff").write_text("<structure><type>turing</type><automaton>")
     document = editor.open('let x = a\nmachine M = file "m.jff"')
@@ -113,8 +165,13 @@ def test_an_error_in_a_machines_file_is_shown_where_it_is_named(editor):
     assert text == '"m.jff"' and "m.jff:1:" in message
 
 
-def test_a_document_that_is_no_file_is_checked(editor):
-    document = editor.open('import "std:star" theorem t: a = b', uri="untitled:Untitled-1")
+@pytest.mark.parametrize(
+    "uri", ["untitled:Untitled-1", "git:/x?" + "y" * 300, "file://[x/", "file://localhost{}/x"]
+)
+def test_a_document_is_checked_whatever_its_uri(editor, uri):
+    Path("lib.cka").write_text("")
+    library = Path("lib.cka") if "localhost" in uri else Path("lib.cka").absolute()
+    document = editor.open(f'import "{library}" theorem t: a = b', uri=uri.format(Path.cwd()))
     assert shown(document, 1)[0][0] == "t: a = b"
 
 
@@ -255,6 +312,13 @@ PROOFS = [
     "theorem t: (a + b)* <= (a*.b*)* + c proof ((a + b))* = (a*.b*)* ‸by decide <= (a*.b*)* + c qed",
     "theorem t: a.b = 0 => a*.b + 0 = b\nproof\n a*.b + 0\n= a*.b by A7\n= b ‸by decide, hyp\nqed",
     "theorem t: a.b = 0 => a*.b = b proof have h: a.b = 0 by hyp a*.b = b ‸by decide, h qed",
+    "theorem t: a*.a* = a* proof a*.a* = a* ‸by # kept\n decide # kept too\n qed",
+    "theorem t: a*.a* = a* # kept\n ‸by # kept too\n decide # and this\n",
+    "theorem t: a <= b => a* <= b* # kept\n ‸by decide, # kept too\n hyp",
+    "theorem t: a <= b => a*.c <= b*.c ‸by sorry",
+    "theorem t: a*.a* + 0 = a* proof a*.a* + 0 = a*.a* by A7 = a* ‸by sorry qed",
+    "theorem t: (a.b)*.a <= a.(b.a)*\nproof\n     (a.b)*.a\n  ‸<= a.(b.a)* # kept\nqed",
+    "theorem t: (a.b)*.a <= a.(b.a)* ‸by A3",
 ]
 
 
@@ -284,7 +348,7 @@ def test_the_file_checks_after_a_mend(editor, marked, title, mended):
 def test_a_found_proof_gives_kernel_evidence(editor, marked):
     text, report = after_action(editor, marked, ("Insert a proof", "Put the found proof"))
     assert {each.evidence for each in report.results} == {"kernel"} and "decide" not in text
-    assert ("# kept" in text) == ("# kept" in marked)
+    assert re.findall("#[^\r\n]*", text) == re.findall("#[^\r\n]*", marked)
     assert "\r" not in marked or text.count("\r\n") == text.count("\n")
 
 
@@ -306,6 +370,8 @@ def test_a_moving_cursor_is_offered_a_command_which_searches_when_chosen(editor)
     [
         "theorem ‸t: a = b",
         "refute ‸t: a = a",
+        "theorem t: a = b ‸by sorry",
+        "theorem t: a = b ‸by A3",
         "for n in 1..2 { theorem ‸t_{n}: a^{n} <= a* }",
         'import "lib.cka"\nlet a = c\ntheorem ‸t: w <= w*.w*',  # the proof has the action that `a` hides
         "for n in 0..1 { theorem t_{n}: (a + 0)^{n}.1 = a^{n} by ‸A3 }",

@@ -1,5 +1,6 @@
 """The parts of the language server against naive ones, and on damaged input."""
 
+import asyncio
 import io
 import json
 import random
@@ -7,6 +8,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import given, settings
@@ -24,8 +26,9 @@ from cka.lsp.hover import hover
 from cka.lsp.mends import fixes
 from cka.lsp.names import Declared, meaning_of
 from cka.lsp.positions import EditorText, Positions, Span
-from cka.lsp.reading import Buffer, OpenFiles, Reading
+from cka.lsp.reading import Abandoned, Buffer, OpenFiles, Reading
 from cka.lsp.transport import bodies
+from cka.lsp.workspace import Workspace
 from cka.model.claims import ByHave, ByTheorem, Options, Refused
 from cka.model.outcomes import Proved, Unknown
 from cka.suite.answers import Answer
@@ -271,6 +274,34 @@ def test_an_edit_changes_the_keys_of_only_the_claims_that_rest_on_it():
     before = keys("let w = a  theorem uses: w = a  theorem other: b = b")
     after = keys("# moved\nlet w = c\ntheorem other: b = b\ntheorem uses: w = a")
     assert before["other"] == after["other"] and before["uses"] != after["uses"]
+
+
+def test_a_stale_reading_ends_inside_a_long_expansion():
+    files = read("").files.afresh()
+    files.buffers = {
+        files.identity(Path("main.cka")): Buffer("", EditorText("for i in 1..99 { let w_{i} = a }", "utf-16"))
+    }
+    files.checkpoint = Mock(side_effect=[None] * 10 + [Abandoned])
+    with pytest.raises(Abandoned):
+        Reading(Path("main.cka"), files, {})
+
+
+def test_a_document_does_not_look_clean_after_an_internal_error(monkeypatch):
+    monkeypatch.setattr("cka.lsp.workspace.Reading", Mock(side_effect=KeyError))
+
+    async def published():
+        workspace = Workspace(Options(), editor := Mock())
+        workspace.open("file:///main.cka", Path("main.cka"), "theorem t: a = a", 1)
+        await workspace.analysis("file:///main.cka")
+        workspace.stop()
+        return editor.publish.call_args.args[2]
+
+    assert [each.code for each in asyncio.run(published())] == ["internal"]
+
+
+def test_mends_are_sought_for_only_so_much_of_a_large_selection():
+    analysis = Analysis(read("".join(f"theorem t{n}: a.1 = a by then_skp\n" for n in range(100))), Options())
+    assert len(list(fixes(analysis, Span(0, len(analysis.page.text))))) == 20
 
 
 def test_advice_names_no_have_that_is_out_of_scope():

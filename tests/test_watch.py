@@ -1,5 +1,6 @@
 import json
 import signal
+import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,3 +72,17 @@ def test_a_slow_run_shows_its_failures_and_ends_at_a_change():
         save("main.cka", "theorem right: a = a")
         eventually(lambda: "1 passed, 0 failed" in Path("out").read_text())
         assert "slow" not in Path("out").read_text()
+
+
+def test_losing_the_working_folder_is_an_error_and_no_traceback():
+    Path("gone").mkdir()
+    save("gone/main.cka", "theorem t: a = a")
+    command = [sys.executable, "-m", "cka", "check", "--watch", "--no-cache", "main.cka"]
+    with subprocess.Popen(command, cwd="gone", stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        try:
+            assert b"watching for changes" in process.stderr.readline()
+            Path("gone/main.cka").unlink()
+            Path("gone").rmdir()
+            assert process.wait(60) == 2 and b"working folder has been deleted" in process.stderr.read()
+        finally:
+            process.kill()

@@ -66,6 +66,14 @@ def _run() -> int:
         return 2
 
 
+def _working_folder_is_gone() -> bool:
+    try:
+        os.getcwd()
+    except FileNotFoundError:
+        return True
+    return False
+
+
 def _failed(error: Exception) -> int:
     if isinstance(error.__cause__, KeyboardInterrupt):  # Python wraps one that comes while a class is made
         return 130
@@ -75,6 +83,9 @@ def _failed(error: Exception) -> int:
             if error.errno != errno.EPIPE:
                 echo(f"error: cannot write the output: {error.strerror}", error=True)
         return 141 if error.errno == errno.EPIPE else 2
+    if isinstance(error, FileNotFoundError) and _working_folder_is_gone():
+        echo("error: the working folder has been deleted; start again in one that exists", error=True)
+        return 2
     detail = str(error) if isinstance(error, InternalError) else traceback.format_exc(limit=-12)
     echo(
         printable(f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"), True

@@ -36,6 +36,9 @@ class Files:
     def read(self, path: Path) -> Source:
         return read_source(path)
 
+    def checkpoint(self) -> None:
+        """Called often while templates are written out. An editor ends a stale reading here, by raising."""
+
     def identity(self, path: Path) -> str:
         """The same text for all the paths that lead to one file."""
         return os.path.realpath(path)

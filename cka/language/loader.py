@@ -65,6 +65,7 @@ class Loader:
         module = self.modules[identity] = Module(Scope(source, self._first_scope))
         if self._around and not self._reading:
             module.scope.include(self._around)
+        module.scope.splicer.checkpoint = self._files.checkpoint
         reader = ModuleReader(module, path, self._files)
         if unreadable:
             reader.lose_names(reader.report(unreadable))

@@ -103,12 +103,12 @@ def read_source(path: Path) -> Source:
         raise InputError("there is no such file or folder; check its spelling", name) from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read this file: {getattr(error, 'strerror', error)}", name) from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError("the file is over the limit of 20 MB; split it and use `import`", name)
     return decode_source(data, name)
 
 
 def decode_source(data: bytes, name: str) -> Source:
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError("the file is over the limit of 20 MB; split it and use `import`", name)
     if AIGER_HEADER.match(data[:_HEADER_BYTES].decode("latin-1")):
         # Even as text, a circuit may have any bytes in its names and comments.
         return (

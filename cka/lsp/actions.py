@@ -12,7 +12,7 @@ from lsprotocol import types
 
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostic
-from cka.lsp.found_proofs import Gap, NoProof, found_proof, gaps, is_hopeless
+from cka.lsp.found_proofs import Gap, NoProof, found_proof, gaps
 from cka.lsp.mends import Fix, fixes
 from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
@@ -52,10 +52,8 @@ async def code_actions(
     if is_wanted(_MEND.value):
         actions += [_mend(page, each) for each in await asyncio.to_thread(list, fixes(analysis, selected))]
     if is_wanted(_PROOF.value):
-        hopeful = (each for each in gaps(analysis, selected) if not is_hopeless(analysis, each))
-        actions += await asyncio.gather(
-            *(_proof(workspace, analysis, each, asked) for each in islice(hopeful, _MOST_GAPS))
-        )
+        chosen = islice(gaps(analysis, selected), _MOST_GAPS)
+        actions += await asyncio.gather(*(_proof(workspace, analysis, each, asked) for each in chosen))
     return [each for each in actions if each]
 
 

@@ -50,6 +50,13 @@ def diagnostic(page: Page, finding: Finding) -> types.Diagnostic:
     )
 
 
+def fault_diagnostic() -> types.Diagnostic:
+    """In place of all others, which would be of an older text."""
+    start = types.Position(0, 0)
+    message = "not checked, for an internal error: this is a fault in cka; please report the server's log"
+    return types.Diagnostic(types.Range(start, start), message, _Severity.Error, "internal", source="cka")
+
+
 def _errors(analysis: Analysis) -> Iterator[Finding]:
     """One that lies in another file is shown where this one names that file."""
     page, identity = analysis.page, analysis.reading.files.identity
@@ -60,7 +67,7 @@ def _errors(analysis: Analysis) -> Iterator[Finding]:
         for each in other.with_imports():
             named.setdefault(identity(each.path), span_of(written.path))
     for error in page.module.errors:
-        if error.file == page.source.name:
+        if error.file == page.source.name and page.text:  # a file that is no text is read as empty
             yield Finding(_token_at(page, error), _Severity.Error, error.message, "input")
         else:
             yield _elsewhere(named.get(identity(Path(error.file or "")), Span(0, 0)), error)

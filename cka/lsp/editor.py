@@ -29,10 +29,6 @@ class Editor:
     def fault(self, error: Exception) -> None:
         detail = "".join(traceback.format_exception(error, limit=-12))
         self._server.window_log_message(types.LogMessageParams(types.MessageType.Error, detail))
-        self.say(
-            "internal error: this is a fault in cka, not a verdict; please report the log",
-            types.MessageType.Error,
-        )
 
     def progress(self, done: int, total: int) -> None:
         """A claim that is still running has no diagnostic, so this is what tells it from one that passed."""

@@ -1,4 +1,4 @@
-"""Finds a proof from the axioms for a claim without one, or for a step `by decide`.
+"""Finds a proof from the axioms for a claim without one, or for a step that is `by decide`, `by sorry` or not reached.
 
 The edited text is read and checked again, and only a proof that passes there is offered.
 """
@@ -14,10 +14,24 @@ from cka.lsp.positions import Edit, EditorText, Span, edited
 from cka.lsp.reading import Buffer, Reading
 from cka.lsp.splicing import placements
 from cka.lsp.workspace import Workspace
-from cka.model.claims import ByHave, ByMethod, Chain, Entry, Law, Statement, Task
+from cka.model.claims import (
+    ByHave,
+    ByHypotheses,
+    ByMethod,
+    Chain,
+    Entry,
+    Law,
+    Method,
+    ProofStep,
+    Reason,
+    Refused,
+    Statement,
+    Task,
+)
 from cka.model.outcomes import Invalid, Outcome, Proved, Unknown
 from cka.report.terminal import verdict_text
 from cka.suite.verdicts import result_of
+from cka.terms import Term
 
 
 class Gap(NamedTuple):
@@ -28,16 +42,11 @@ class Gap(NamedTuple):
     step: Step | None
     place: int | None  # the step's number
     task: Task  # of proving just that
+    title: str
 
     @property
     def offset(self) -> int:
         return self.step.written.start if self.step else self.theorem.start
-
-    @property
-    def title(self) -> str:
-        return (
-            "Put the found proof in place of decide" if self.step else f"Insert a proof of {self.entry.name}"
-        )
 
 
 class NoProof(Exception):
@@ -45,39 +54,52 @@ class NoProof(Exception):
 
 
 def gaps(analysis: Analysis, selected: Span) -> Iterator[Gap]:
-    """But not in a `for`, whose theorems would each need a proof of their own."""
+    """Not in a `for`, whose theorems would each need a proof of their own, nor where the prover has failed."""
     for theorem, (entry, *others) in analysis.page.theorems():
         if others or not isinstance(entry, Entry) or not span_of(theorem).touches(selected):
             continue
         if entry.expected == "refuted" or not isinstance(claim := entry.task.claim, Law):
             continue
-        if not entry.task.proof:
-            yield Gap(theorem, entry, None, None, entry.task)
-        for place, task in _decided_steps(entry.task, claim):
-            step = analysis.page.step_at(theorem, sign := entry.step_offsets[place])
-            if Span(sign, step.written.end).touches(selected):
-                yield Gap(theorem, entry, step, place, task)
+        outcome = analysis.outcomes.get(entry)
+        if not entry.task.proof and (outcome is None or isinstance(outcome, Proved)):
+            yield Gap(theorem, entry, None, None, entry.task, f"Insert a proof of {entry.name}")
+        for number, chain in enumerate(entry.task.proof):
+            befores = [chain.start, *(each.term for each in chain.steps)]
+            for before, step in zip(befores, chain.steps, strict=False):
+                written = analysis.page.step_at(theorem, sign := entry.step_offsets[step.place])
+                if Span(sign, written.written.end).touches(selected) and (title := _offer(step, outcome)):
+                    task = _step_alone(entry.task, claim, number, before, step)
+                    yield Gap(theorem, entry, written, step.place, task, title)
 
 
-def _decided_steps(task: Task, claim: Law) -> Iterator[tuple[int, Task]]:
-    for number, chain in enumerate(task.proof):
-        for before, step in zip(
-            [chain.start, *(each.term for each in chain.steps)], chain.steps, strict=False
-        ):
-            sources = [reason.source for reason in step.reasons]
-            if any(isinstance(each, ByMethod) and each.method == "decide" for each in sources):
-                goal = Statement(before, step.sign, step.term)
-                haves = task.proof[:number] if any(isinstance(each, ByHave) for each in sources) else ()
-                alone = (*haves, Chain(chain.name, goal, before, (step,)))
-                yield step.place, task._replace(claim=Law(claim.hypotheses, goal), proof=alone)
+def _is_by(step: ProofStep, method: Method) -> bool:
+    return any(isinstance(each.source, ByMethod) and each.source.method == method for each in step.reasons)
 
 
-def is_hopeless(analysis: Analysis, gap: Gap) -> bool:
-    """Whether the checker has already failed at it."""
-    outcome = analysis.outcomes.get(gap.entry)
-    if outcome is None or isinstance(outcome, Proved):
-        return False
-    return gap.place is None or gap.place in _open_places(outcome)
+def _offer(step: ProofStep, outcome: Outcome | None) -> str | None:
+    """The title of the action for this step, if a search is worth offering."""
+    if _is_by(step, "sorry"):
+        return "Put the found proof in place of sorry"
+    if _is_by(step, "decide"):
+        has_failed = outcome is not None and step.place in _open_places(outcome)
+        return None if has_failed else "Put the found proof in place of decide"
+    faults = (outcome, *outcome.later) if isinstance(outcome, Invalid) else ()
+    is_unmended = any(each.place == step.place and not (each.mend or each.witness) for each in faults)
+    is_readable = not any(isinstance(each.source, Refused) for each in step.reasons)
+    return "Insert a proof of this step" if is_unmended and is_readable else None
+
+
+def _step_alone(task: Task, claim: Law, number: int, before: Term, step: ProofStep) -> Task:
+    """The task of deciding a step of the chain with this number. It may use the `have`s that the step cites."""
+    cited = tuple(each for each in step.reasons if isinstance(each.source, ByHave))
+    if not _is_by(step, "decide"):
+        given = (Reason("hyp", ByHypotheses()),) if claim.hypotheses else ()
+        step = step._replace(reasons=(Reason("decide", ByMethod("decide")), *given, *cited))
+    goal = Statement(before, step.sign, step.term)
+    alone = Chain(task.proof[number].name, goal, before, (step,))
+    return task._replace(
+        claim=Law(claim.hypotheses, goal), proof=(*task.proof[: number if cited else 0], alone)
+    )
 
 
 def _open_places(outcome: Outcome) -> list[int | None]:
@@ -113,12 +135,9 @@ def _reread(reading: Reading, gap: Gap, edits: list[Edit]) -> Entry | None:
     files.buffers = {**files.buffers, files.identity(page.path): changed}
     module = Reading(page.path, files, reading.trees).page.module
     entry = next((each for each in module.entries if each.name == gap.entry.name), None)
-    unchanged = isinstance(entry, Entry) and entry.task.claim == gap.entry.task.claim
-    return (
-        entry
-        if isinstance(entry, Entry) and unchanged and len(module.errors) == len(page.module.errors)
-        else None
-    )
+    if not isinstance(entry, Entry) or entry.task.claim != gap.entry.task.claim:
+        return None
+    return entry if len(module.errors) == len(page.module.errors) else None
 
 
 def _fits(outcome: Outcome, gap: Gap, entry: Entry) -> bool:

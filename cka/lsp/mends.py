@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, assert_never
 
@@ -20,9 +21,10 @@ from cka.lsp.reading import Reading
 from cka.model.claims import Blocked, Entry
 from cka.model.errors import InputError
 from cka.model.names import quote
-from cka.model.outcomes import Cite, Drop, Mend, Unpin
+from cka.model.outcomes import Cite, Drop, Mend, Proved, Unpin
 
 _MOST_NEIGHBOURS = 200  # files of a folder that are searched for a missing theorem
+_MOST_THEOREMS = 20  # of a selection, that mends are sought for
 
 
 class Fix(NamedTuple):
@@ -33,9 +35,12 @@ class Fix(NamedTuple):
 
 def fixes(analysis: Analysis, selected: Span) -> Iterator[Fix]:
     page = analysis.page
-    for written, entries in page.theorems():
-        if not span_of(written).touches(selected):
-            continue
+    suspects = (
+        (written, entries)
+        for written, entries in page.theorems()
+        if span_of(written).touches(selected) and not all(_is_flawless(analysis, each) for each in entries)
+    )
+    for written, entries in islice(suspects, _MOST_THEOREMS):
         found = [list(findings(analysis, written, entry)) for entry in entries]
         for each in dict.fromkeys(found[0]):
             # The text of a `for` is that of all its theorems, so a mend must suit them all.
@@ -53,6 +58,11 @@ def fixes(analysis: Analysis, selected: Span) -> Iterator[Fix]:
                 )
 
 
+def _is_flawless(analysis: Analysis, entry: Entry | Blocked) -> bool:
+    outcome = analysis.outcomes.get(entry) if isinstance(entry, Entry) else None
+    return isinstance(outcome, Proved) and not outcome.warnings
+
+
 def _has_alike(others: list[Finding], one: Finding) -> bool:
     return any((each.span, each.mend) == (one.span, one.mend) for each in others)
 
@@ -62,7 +72,7 @@ def _mended(page: Page, step: Step, mend: Mend) -> Fix | None:
     match mend:
         case Cite(name, instead=True) if reasons:
             return Fix(
-                f"Cite {name} instead", [_replacing(page, Span(reasons[0].start, reasons[-1].end), name)]
+                f"Cite {name} instead", [page.replacing(Span(reasons[0].start, reasons[-1].end), name)]
             )
         case Cite(name):
             end = step.written.end
@@ -70,18 +80,13 @@ def _mended(page: Page, step: Step, mend: Mend) -> Fix | None:
             return Fix(f"Cite {name} too" if reasons else f"Cite {name}", [Edit(Span(end, end), text)])
         case Unpin():
             pinned = [each for each in reasons if isinstance(each, syntax.Reason) and each.pins]
-            edits = [_replacing(page, Span(each.name.end, each.end), "") for each in pinned]
+            edits = [page.replacing(Span(each.name.end, each.end), "") for each in pinned]
             return Fix("Drop the pinned values", edits) if edits else None
         case Drop(name):
             edits = _dropping(page, step, name)
             return Fix(f"Drop {name}, which is not needed", edits) if edits else None
         case _:
             assert_never(mend)
-
-
-def _replacing(page: Page, span: Span, text: str) -> Edit:
-    """A comment inside the span is kept."""
-    return Edit(span, text + "".join(re.findall(r"[ \t]*#.*\n[ \t]*", page.cut(span))))
 
 
 def _dropping(page: Page, step: Step, name: str) -> list[Edit]:
@@ -92,9 +97,9 @@ def _dropping(page: Page, step: Step, name: str) -> list[Edit]:
     first_kept, edits = reasons.index(kept[0]), []
     for number, reason in enumerate(reasons):
         if number < first_kept:  # it goes with the comma after it, and any other with the comma before it
-            edits.append(_replacing(page, Span(reason.start, reasons[number + 1].start), ""))
+            edits.append(page.replacing(Span(reason.start, reasons[number + 1].start), ""))
         elif reason not in kept:
-            edits.append(_replacing(page, Span(reasons[number - 1].end, reason.end), ""))
+            edits.append(page.replacing(Span(reasons[number - 1].end, reason.end), ""))
     return edits
 
 
@@ -106,12 +111,11 @@ def _without_reasons(page: Page, step: Step) -> list[Edit]:
     by = page.token_from(step.written.reasons[0].start) - 1
     clause = Span(page.token_span(by - 1).end, step.written.end)
     if isinstance(step.written, syntax.ChainStep) or isinstance(step.owner, syntax.TheoremDeclaration):
-        return [_replacing(page, clause, "")]
+        return [page.replacing(clause, "")]
     if isinstance(step.owner.goal, syntax.Triple):
         return []
-    return [
-        _replacing(page, clause, f" proof {page.cut(span_of(step.owner.goal))} qed")
-    ]  # a `have` needs one
+    goal = page.cut(span_of(step.owner.goal))
+    return [page.replacing(clause, f" proof {goal} qed")]  # a `have` needs a proof
 
 
 def _supplied(reading: Reading, step: Step, entries: Sequence[Entry | Blocked]) -> Iterator[Fix]:
@@ -157,7 +161,9 @@ def _neighbours_with(reading: Reading, name: str) -> list[str]:
     folder = page.path.parent
     paths = [folder / each for each in names_in(folder) if not each.endswith("/")][:_MOST_NEIGHBOURS]
     paths += [Path(each) for each in reading.files.buffers if each.lower().endswith(".cka")]
-    for path in {reading.files.identity(each): each for each in reversed(paths)}.values():
+    by_identity = {reading.files.identity(each): each for each in reversed(paths)}
+    by_identity.pop(reading.files.identity(page.path), None)
+    for path in by_identity.values():
         files = reading.files.afresh()
         try:
             if name not in files.source(path).text:

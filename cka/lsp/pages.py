@@ -1,5 +1,6 @@
 """One file of a reading: its text, tokens, syntax tree, symbols and theorems, each found by its place."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -12,7 +13,7 @@ from cka.language.elaboration.modules import Module
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.tokens import END
 from cka.lsp.outline import Single, Step, Symbol, declared, singles, steps_of
-from cka.lsp.positions import Positions, Span
+from cka.lsp.positions import Edit, Positions, Span
 from cka.model.claims import Blocked, Entry
 from cka.terms import postorder
 
@@ -87,6 +88,14 @@ class Page:
 
     def cut(self, span: Span) -> str:
         return self.text[span.start : span.end]
+
+    def comments(self, span: Span) -> str:
+        """Those that end inside the span, which holds no string, each with its line end and the space around it."""
+        return "".join(re.findall(r"[ \t]*#.*\n[ \t]*", self.cut(span)))
+
+    def replacing(self, span: Span, text: str) -> Edit:
+        """A comment inside the span is kept."""
+        return Edit(span, text + self.comments(span))
 
     def location(self, span: Span) -> types.Location:
         return types.Location(self.uri, self.positions.range(span))

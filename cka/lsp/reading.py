@@ -11,7 +11,7 @@ from cka.language import syntax
 from cka.language.files import Link
 from cka.language.loader import Loader
 from cka.language.parsing.declarations import parse_file
-from cka.language.source import Source
+from cka.language.source import Source, decode_source
 from cka.lsp.pages import Page
 from cka.lsp.positions import BYTE_ORDER_MARK, EditorText, Positions
 from cka.model.claims import Entry, Options, Request
@@ -41,18 +41,29 @@ class OpenFiles(WatchedFiles):
         super().__init__()
         self.buffers = buffers
         self.encoding = encoding
-        self.sought: set[str] = set()
+        self.sought: dict[Path, str] = {}  # with the identity that each had
+        self.abandoned = threading.Event()
+
+    def checkpoint(self) -> None:
+        if self.abandoned.is_set():
+            raise Abandoned
+
+    def have_changed(self) -> bool:
+        """A link may lead elsewhere now, even if no file on disk was read through it."""
+        return super().have_changed() or any(self.identity(path) != was for path, was in self.sought.items())
 
     def _buffer(self, path: Path) -> Buffer | None:
-        self.sought.add(identity := self.identity(path))
+        self.sought.setdefault(path, identity := self.identity(path))
         return self.buffers.get(identity)
 
     def exists(self, path: Path) -> bool:
         return self._buffer(path) is not None or super().exists(path)
 
     def read(self, path: Path) -> Source:
-        buffer = self._buffer(path)
-        return Source(buffer.written.text, str(path)) if buffer else super().read(path)
+        """A buffer is refused whenever the file that it would be saved as is."""
+        if buffer := self._buffer(path):
+            return decode_source(buffer.written.text.encode(errors="surrogatepass"), str(path))
+        return super().read(path)
 
     def afresh(self) -> "OpenFiles":
         """The same buffers, for a reading of its own."""
@@ -64,20 +75,16 @@ class OpenFiles(WatchedFiles):
 
     def positions(self, path: Path, source: Source) -> Positions:
         """In the file as the editor has it, or would open it."""
-        if buffer := self._buffer(path):
-            return Positions(buffer.written, source)
-        return Positions(EditorText(source.written.removeprefix(BYTE_ORDER_MARK), self.encoding), source)
+        text = source.written if self._buffer(path) else source.written.removeprefix(BYTE_ORDER_MARK)
+        return Positions(EditorText(text, self.encoding), source)
 
 
 class Reading:
-    def __init__(
-        self, path: Path, files: OpenFiles, earlier: Trees, abandoned: threading.Event | None = None
-    ) -> None:
-        """A text that has an `earlier` tree is not parsed again. Raises `Abandoned` once that is set."""
+    def __init__(self, path: Path, files: OpenFiles, earlier: Trees) -> None:
+        """A text that has an `earlier` tree is not parsed again. Raises `Abandoned` once the files are."""
         self.files = files
         self.trees: dict[str, Sequence[syntax.Declaration]] = {}
         self._earlier = earlier
-        self._abandoned = abandoned or threading.Event()
         loader = Loader(files, self._parse)
         loader.read(path)
         self._earlier = {}
@@ -93,8 +100,7 @@ class Reading:
     def _parse(self, text: str) -> Iterator[syntax.Declaration]:
         tree = []
         for declaration in self._earlier.get(text) or parse_file(text):
-            if self._abandoned.is_set():
-                raise Abandoned
+            self.files.checkpoint()
             tree.append(declaration)
             yield declaration
         self.trees[text] = tree
@@ -118,8 +124,11 @@ class Reading:
         return list(postorder(own, lambda entry: entry.cites))
 
     def requests(self, options: Options) -> dict[Entry, "Keyed"]:
-        packer = Packer()
-        return {entry: keyed(Request(entry.task, options), packer) for entry in self.entries}
+        packer, made = Packer(), {}
+        for entry in self.entries:
+            self.files.checkpoint()
+            made[entry] = keyed(Request(entry.task, options), packer)
+        return made
 
 
 class Keyed(NamedTuple):

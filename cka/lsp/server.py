@@ -28,6 +28,8 @@ from cka.lsp.transport import Protocol, bodies
 from cka.lsp.workspace import Workspace
 from cka.model.claims import Options
 
+_LONGEST_NAME = 200  # that every file system takes
+
 
 class Server(LanguageServer):
     protocol: Protocol
@@ -48,10 +50,12 @@ class Server(LanguageServer):
         self.window_log_message(types.LogMessageParams(types.MessageType.Error, str(error)))
 
     def path_of(self, uri: str) -> Path:
-        path = to_fs_path(uri)
-        return (
-            Path(path) if path and "\0" not in path else self.folder / quote(uri, safe="", errors="replace")
-        )
+        """A document that is no file gets a name in the workspace's folder."""
+        with suppress(ValueError):
+            path = to_fs_path(uri.replace("file://localhost/", "file:///", 1))
+            if path and b"\0" not in os.fsencode(path):
+                return Path(path)
+        return self.folder / quote(uri, safe="", errors="replace")[-_LONGEST_NAME:]
 
     @property
     def text_capabilities(self) -> types.TextDocumentClientCapabilities:
@@ -149,9 +153,8 @@ async def _insert_proof(ls: Server, uri: str, fingerprint: str, offset: int) -> 
 
 
 def _register(server: Server) -> None:
-    del server.protocol.fm.builtin_features[
-        types.EXIT
-    ]  # it raises `SystemExit`, which would wait for our threads
+    # pygls' own handler raises `SystemExit`, which would wait for our threads.
+    del server.protocol.fm.builtin_features[types.EXIT]
     handlers: dict[str, Callable[..., object]] = {
         types.INITIALIZE: _initialize,
         types.SHUTDOWN: _shutdown,

@@ -1,4 +1,4 @@
-"""Puts a proof that a worker has written into a document: under a claim, or in place of a `decide`.
+"""Puts a proof that a worker has written into a document: under a claim, or in place of a step's reasons.
 
 The worker writes a file of its own. Its `let`s and `have`s get names that the document does not use, and its
 steps go into the document's chain. Whether the result is right is for the checker to say.
@@ -80,7 +80,7 @@ def placements(
     if step is None:
         yield [*lets, _as_whole_proof(page, found, theorem, Span(theorem.claim.end, theorem.claim.end))]
     elif isinstance(step.written, syntax.By):
-        before = len(page.text[: step.written.start].rstrip())
+        before = page.token_span(page.token_from(step.written.start) - 1).end
         yield [*lets, _as_whole_proof(page, found, step.owner, Span(before, step.written.end))]
     elif isinstance(chain := step.owner.proof, syntax.Chain):
         yield [*lets, *_as_steps(page, found, chain, step.written)]
@@ -93,19 +93,21 @@ def _margin(page: Page, offset: int) -> str:
 
 
 def _lines_after(page: Page, replaced: Span, lines: str, margin: str) -> Edit:
-    """A comment that ends the line stays on it."""
+    """The comments in what is replaced, and one that ends its line, stay above the new lines."""
     rest = Span(replaced.end, page.whole_lines(replaced).end)
-    below = "\n" + textwrap.indent(lines, margin)
+    comments = page.comments(replaced)
     if re.fullmatch(r"\s*(#.*)?", page.cut(rest)):
-        return Edit(Span(replaced.start, rest.end), page.cut(rest) + below)
-    return Edit(replaced, below)
+        replaced, comments = Span(replaced.start, rest.end), comments + page.cut(rest)
+    return Edit(replaced, f"{comments.rstrip()}\n{textwrap.indent(lines, margin)}")
 
 
 def _as_whole_proof(page: Page, found: _Found, owner: syntax.Node, replaced: Span) -> Edit:
     if isinstance(found.proof, syntax.Chain):
         return _lines_after(page, replaced, found.cut(found.proof), _margin(page, owner.start))
-    gap = re.match(r"\s*", page.cut(replaced))
-    return Edit(replaced, (gap[0] if gap and gap[0] else _GAP) + found.cut(found.proof))
+    if replaced.start == replaced.end:
+        return Edit(replaced, _GAP + found.cut(found.proof))
+    by = page.token_span(page.token_from(replaced.start))
+    return page.replacing(Span(by.start, replaced.end), found.cut(found.proof))
 
 
 def _with_haves(page: Page, chain: syntax.Chain, haves: str) -> Edit:
@@ -114,9 +116,11 @@ def _with_haves(page: Page, chain: syntax.Chain, haves: str) -> Edit:
 
 
 def _with_reasons(page: Page, step: syntax.ChainStep, reasons: str) -> Edit:
+    if not step.reasons:
+        return Edit(Span(step.end, step.end), reasons)
     by = page.token_from(step.reasons[0].start) - 1
     start = page.token_span(by).start if reasons else page.token_span(by - 1).end
-    return Edit(Span(start, step.end), reasons.lstrip())
+    return page.replacing(Span(start, step.end), reasons.lstrip())
 
 
 def _as_steps(page: Page, found: _Found, chain: syntax.Chain, step: syntax.ChainStep) -> Iterator[Edit]:
@@ -150,4 +154,4 @@ def _as_a_have(page: Page, found: _Found, chain: syntax.Chain, step: syntax.Chai
     yield _with_haves(
         page, chain, f"have {found.have}: {found.cut(found.goal)}{between}{found.cut(found.proof)}"
     )
-    yield _with_reasons(page, step, f"by {found.have}")
+    yield _with_reasons(page, step, f"{_GAP}by {found.have}")

@@ -26,6 +26,10 @@ _HEADER = re.compile(
 )
 _LONGEST_HEADER = 1000
 _CHUNK = 1 << 16
+_LOST_EDIT = types.ShowMessageParams(
+    types.MessageType.Warning,
+    "the editor sent an edit that cka could not read, so its verdicts may be of an older text; reopen the file",
+)
 
 
 def bodies(stream: BufferedIOBase) -> Iterator[bytes]:
@@ -51,6 +55,16 @@ def bodies(stream: BufferedIOBase) -> Iterator[bytes]:
         if not (chunk := stream.read1(_CHUNK)):
             return
         held += chunk
+
+
+def _without_null_ranges(edit: dict[str, Any]) -> dict[str, Any]:
+    """Some editors send a whole new text with a null range, in place of none."""
+    match edit:
+        case {"params": {"contentChanges": list(changes)}}:
+            for change in changes:
+                if isinstance(change, dict) and change.get("range") is None:
+                    change.pop("range", None)
+    return edit
 
 
 class Protocol(LanguageServerProtocol):
@@ -103,9 +117,12 @@ class Protocol(LanguageServerProtocol):
     def _structured(self, data: dict[str, Any]) -> Any:
         if data.get("method") in (types.SHUTDOWN, types.EXIT):
             data.pop("params", None)  # some clients send an empty object
+        is_edit = data.get("method") == types.TEXT_DOCUMENT_DID_CHANGE
         try:
-            return self.structure_message(data)
+            return self.structure_message(_without_null_ranges(data) if is_edit else data)
         except JsonRpcException:
+            if is_edit:
+                self.notify(types.WINDOW_SHOW_MESSAGE, _LOST_EDIT)
             raise JsonRpcInvalidParams() from None
 
     def _refuse(self, identity: int | str | None, error: JsonRpcException) -> None:

@@ -5,8 +5,9 @@ reply. An edit cancels the following of its document, and of each that has read 
 """
 
 import asyncio
-import threading
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +16,7 @@ from typing import Protocol
 from lsprotocol import types
 
 from cka.lsp.analysis import Analysis
-from cka.lsp.diagnostics import diagnostics
+from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.positions import EditorText
 from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
 from cka.model.claims import Options, Request, Task
@@ -37,12 +38,15 @@ class Editor(Protocol):
 @dataclass(eq=False)
 class Document:
     path: Path
+    identity: str  # of its file, at the last look
     buffer: Buffer
     version: int
     analysis: Analysis | None = None  # the latest, which is of an older text unless it `is_read`
     is_read: bool = False
     following: "asyncio.Task[None] | None" = None
     published: list[types.Diagnostic] = field(default_factory=list)
+    # One thread, so that quick edits to a text that is slow to read do not pile up readings.
+    reader: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1))
 
 
 class Workspace:
@@ -59,7 +63,8 @@ class Workspace:
 
     def open(self, uri: str, path: Path, text: str, version: int) -> None:
         self.close(uri)
-        self.documents[uri] = Document(path, Buffer(uri, EditorText(text, self.encoding)), version)
+        buffer = Buffer(uri, EditorText(text, self.encoding))
+        self.documents[uri] = Document(path, os.path.realpath(path), buffer, version)
         self._changed(self.documents[uri])
 
     def change(self, uri: str, changes: list[types.TextDocumentContentChangeEvent], version: int) -> None:
@@ -82,8 +87,15 @@ class Workspace:
 
     def look_at_the_disk(self) -> None:
         for document in self.documents.values():
-            if document.is_read and document.analysis and document.analysis.reading.files.have_changed():
-                self._restart(document)
+            if (identity := os.path.realpath(document.path)) != document.identity:
+                self._changed(document)  # for those that read it under its old identity, and then its new one
+                document.identity = identity
+                self._changed(document)
+            self._refresh(document)
+
+    def _refresh(self, document: Document) -> None:
+        if document.is_read and document.analysis and document.analysis.reading.files.have_changed():
+            self._restart(document)
 
     def stop(self) -> None:
         """No worker is left afterwards."""
@@ -93,9 +105,10 @@ class Workspace:
         self._checker.close()
 
     async def analysis(self, uri: str) -> Analysis | None:
-        """Of the document's text as it is now. None if that changes before it has been read."""
+        """Of the document's text and its imports as they are now. None if the text changes before it is read."""
         if (document := self.documents.get(uri)) is None:
             return None
+        self._refresh(document)
         asked = document.buffer
 
         def is_stale() -> bool:
@@ -142,19 +155,18 @@ class Workspace:
     async def _poll(self) -> None:
         while True:
             await asyncio.sleep(_POLL_SECONDS)
-            self.look_at_the_disk()
-
-    def _files(self) -> OpenFiles:
-        files = OpenFiles({}, self.encoding)
-        files.buffers = {files.identity(each.path): each.buffer for each in self.documents.values()}
-        return files
+            with suppress(OSError):  # a link went away while it was being followed
+                self.look_at_the_disk()
 
     def _changed(self, changed: Document) -> None:
         """What a document that is still being read will import is not known yet."""
-        identity = self._files().identity(changed.path)
         for document in reversed(self.documents.values()):
             known = document.analysis if document.is_read else None
-            if document is changed or known is None or identity in known.reading.files.sought:
+            if (
+                document is changed
+                or known is None
+                or changed.identity in known.reading.files.sought.values()
+            ):
                 self._restart(document)
         self._announce()
 
@@ -192,21 +204,25 @@ class Workspace:
         except Exception as error:
             document.analysis, document.is_read = None, True
             self._announce()
+            self._want()
             self._editor.fault(error)
+            self._publish(document, [fault_diagnostic()])
 
     async def _read(self, document: Document) -> Analysis:
-        files, abandoned = self._files(), threading.Event()
-        files.buffers = {
-            **files.buffers,
-            files.identity(document.path): document.buffer,
-        }  # it may be open twice
+        buffers = {each.identity: each.buffer for each in self.documents.values()}
+        buffers[os.path.realpath(document.path)] = document.buffer  # its file may be open twice
+        files = OpenFiles(buffers, self.encoding)
         earlier: Trees = document.analysis.reading.trees if document.analysis else {}
         try:
-            return await asyncio.to_thread(
-                lambda: Analysis(Reading(document.path, files, earlier, abandoned), self._options)
+            return await asyncio.get_running_loop().run_in_executor(
+                document.reader, lambda: Analysis(Reading(document.path, files, earlier), self._options)
             )
         finally:
-            abandoned.set()
+            files.abandoned.set()
+
+    def _publish(self, document: Document, found: list[types.Diagnostic]) -> None:
+        document.published = found
+        self._editor.publish(document.buffer.uri, document.version, found)
 
     async def _publish_as_claims_finish(self, document: Document, analysis: Analysis) -> None:
         """An empty list is not sent early unless it takes something back, as it would look like success."""
@@ -217,8 +233,7 @@ class Workspace:
                 found, is_first = diagnostics(analysis), settled < 0
                 settled = len(analysis.outcomes)
                 if finished or found != document.published or (found and is_first):
-                    document.published = found
-                    self._editor.publish(document.buffer.uri, document.version, found)
+                    self._publish(document, found)
             self._show_progress()
             if finished:
                 return

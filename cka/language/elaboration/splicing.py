@@ -5,7 +5,7 @@ at a `Spliced` offset, so an error that is found later can say which values were
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -36,11 +36,13 @@ class Splicer:
         self._forecast = Forecast()
         self._made = 0
         self._limit = MAX_SUBTERMS
+        self.checkpoint: Callable[[], None] = lambda: None  # it may end a long expansion by raising
 
     def begin_declaration(self) -> None:
         self._limit = min(self._made + MAX_SUBTERMS, _MOST_IN_A_FILE)
 
     def charge(self, count: int, place: int) -> None:
+        self.checkpoint()
         self._require_room(count, place)
         self._made += count
 
