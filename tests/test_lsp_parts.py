@@ -299,6 +299,22 @@ def test_a_document_does_not_look_clean_after_an_internal_error(monkeypatch):
     assert [each.code for each in asyncio.run(published())] == ["internal"]
 
 
+def test_a_request_sees_an_import_that_changed_while_the_document_was_being_read():
+    Path("lib.cka").write_text("let w = a")
+
+    async def claim():
+        workspace = Workspace(Options(), Mock())
+        workspace.open("main", Path("main.cka"), 'import "lib.cka"  theorem t: w = a', 1)
+        await asyncio.sleep(0)
+        workspace.documents["main"].reader.submit(int).result()  # it is read, but the loop has not heard
+        Path("lib.cka").write_text("let w = b")
+        analysis = await workspace.analysis("main")
+        workspace.stop()
+        return analysis.page.module.entries[0].task.claim
+
+    assert str(asyncio.run(claim()).conclusion.left) == "b"
+
+
 def test_mends_are_sought_for_only_so_much_of_a_large_selection():
     analysis = Analysis(read("".join(f"theorem t{n}: a.1 = a by then_skp\n" for n in range(100))), Options())
     assert len(list(fixes(analysis, Span(0, len(analysis.page.text))))) == 20

@@ -2,11 +2,13 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
+from cka.suite.watching import WatchedFiles
 from support import SLOW, eventually
 
 
@@ -86,3 +88,14 @@ def test_losing_the_working_folder_is_an_error_and_no_traceback():
             assert process.wait(60) == 2 and b"working folder has been deleted" in process.stderr.read()
         finally:
             process.kill()
+
+
+def test_two_writes_in_one_tick_of_the_clock_are_told_apart(monkeypatch):
+    stamp = (1, 9, time.time_ns(), time.time_ns())
+    monkeypatch.setattr("cka.suite.watching._stamp", lambda _: stamp)
+    monkeypatch.setattr("cka.suite.watching._CLOCK_TICK_SECONDS", 1000)
+    save("lib.cka", "let w = a")
+    (files := WatchedFiles()).source(Path("lib.cka"))
+    assert not files.have_changed()
+    save("lib.cka", "let w = b")
+    assert files.have_changed()

@@ -108,13 +108,15 @@ class Workspace:
         """Of the document's text and its imports as they are now. None if the text changes before it is read."""
         if (document := self.documents.get(uri)) is None:
             return None
-        self._refresh(document)
         asked = document.buffer
 
         def is_stale() -> bool:
             return document.buffer is not asked or self.documents.get(uri) is not document
 
         await self.until(lambda: document.is_read or is_stale())
+        if not is_stale():  # an import may have changed since that reading began
+            self._refresh(document)
+            await self.until(lambda: document.is_read or is_stale())
         if is_stale() or document.analysis is None:
             return None
         document.analysis.absorb(self._checker.answers)

@@ -4,11 +4,12 @@ The files are polled, which works alike on every system, on network folders and 
 """
 
 import os
+import time
 from collections.abc import Callable
 from pathlib import Path
 
 from cka.language.files import Files
-from cka.language.source import Source
+from cka.language.source import MAX_FILE_BYTES, Source
 from cka.model.claims import Entry
 from cka.model.outcomes import Proved
 from cka.model.results import Report, status
@@ -16,6 +17,7 @@ from cka.suite.answers import Answer
 from cka.suite.verdicts import result_of
 
 _Stamp = tuple[int, int, int, int] | None
+_CLOCK_TICK_SECONDS = 2  # of the coarsest file systems
 
 
 def _stamp(path: Path) -> _Stamp:
@@ -26,23 +28,47 @@ def _stamp(path: Path) -> _Stamp:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
+def _is_recent(stamp: _Stamp) -> bool:
+    return stamp is not None and abs(time.time() - max(stamp[2:]) / 1e9) <= _CLOCK_TICK_SECONDS
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except OSError:
+        return None
+
+
 class WatchedFiles(Files):
-    """Each path is stamped before it is looked at, so a change during the run counts too."""
+    """Each path is stamped before it is looked at, so a change during the run counts too.
+
+    Two writes in one tick of the clock can leave one stamp. So a file that was just written is also compared
+    by its content, until that tick is surely over.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._stamps: dict[Path, _Stamp] = {}
+        self._recent: dict[Path, bytes | None] = {}
 
     def exists(self, path: Path) -> bool:
         self._stamps.setdefault(path, _stamp(path))
         return super().exists(path)
 
     def read(self, path: Path) -> Source:
-        self._stamps.setdefault(path, _stamp(path))
+        if _is_recent(self._stamps.setdefault(path, _stamp(path))) and os.path.isfile(path):
+            self._recent.setdefault(path, _content(path))
         return super().read(path)
 
     def have_changed(self) -> bool:
-        return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
+        if any(_stamp(path) != stamp for path, stamp in self._stamps.items()):
+            return True
+        still_recent = {path: data for path, data in self._recent.items() if _is_recent(self._stamps[path])}
+        if any(_content(path) != data for path, data in self._recent.items()):
+            return True
+        self._recent = still_recent
+        return False
 
 
 class Watch:

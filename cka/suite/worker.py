@@ -84,9 +84,8 @@ def _serve(channel: TextIO) -> None:
             continue
         _set_backstop(0)
         send("reply", wire.encode(reply), time.perf_counter() - started)
-        gc.collect(
-            1
-        )  # with so high a threshold, the garbage of a thousand small tasks would wait for its turn
+        # With so high a threshold, the garbage of a thousand small tasks would wait for its turn.
+        gc.collect(1)
 
 
 def main() -> None:
