@@ -1,11 +1,14 @@
 import json
 import signal
+import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 
+from cka.suite.watching import WatchedFiles
 from support import SLOW, eventually
 
 
@@ -71,3 +74,28 @@ def test_a_slow_run_shows_its_failures_and_ends_at_a_change():
         save("main.cka", "theorem right: a = a")
         eventually(lambda: "1 passed, 0 failed" in Path("out").read_text())
         assert "slow" not in Path("out").read_text()
+
+
+def test_losing_the_working_folder_is_an_error_and_no_traceback():
+    Path("gone").mkdir()
+    save("gone/main.cka", "theorem t: a = a")
+    command = [sys.executable, "-m", "cka", "check", "--watch", "--no-cache", "main.cka"]
+    with subprocess.Popen(command, cwd="gone", stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        try:
+            assert b"watching for changes" in process.stderr.readline()
+            Path("gone/main.cka").unlink()
+            Path("gone").rmdir()
+            assert process.wait(60) == 2 and b"working folder has been deleted" in process.stderr.read()
+        finally:
+            process.kill()
+
+
+def test_two_writes_in_one_tick_of_the_clock_are_told_apart(monkeypatch):
+    stamp = (1, 9, time.time_ns(), time.time_ns())
+    monkeypatch.setattr("cka.suite.watching._stamp", lambda _: stamp)
+    monkeypatch.setattr("cka.suite.watching._CLOCK_TICK_SECONDS", 1000)
+    save("lib.cka", "let w = a")
+    (files := WatchedFiles()).source(Path("lib.cka"))
+    assert not files.have_changed()
+    save("lib.cka", "let w = b")
+    assert files.have_changed()
