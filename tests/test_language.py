@@ -98,6 +98,7 @@ def test_names_that_run_together_draw_a_warning():
         ("0* = 1", False),
         ("1 + a.a* + 0 = a*", False),
         ("(a.0 + 1)[a := 1] + a = 1 + a", False),
+        ("1 = 1 proof 1 = 1.1 by A10 = 1 by A10 qed", False),
     ],
 )
 def test_what_reads_as_binary_digits_draws_a_note(check, claim, noted):

@@ -45,7 +45,9 @@ def read_theorem(
     if isinstance(stated, syntax.Law) and isinstance(claim, Law):
         _check_hypotheses(stated, theory, name)
         if written.proof is not None:
+            in_claim = len(terms.without_actions)
             proof.read(stated, claim, written.proof)
+            del terms.without_actions[in_claim:]  # a step may well have `1.1`, which no one means as digits
     elif written.proof is not None:
         raise Misread(name.start, "a claim of this kind is settled automatically; remove its proof")
     if theory != "kat" and terms.tested:
