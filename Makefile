@@ -9,8 +9,10 @@ proofs: .venv/installed
 	$(BIN)/cka check --strict proofs
 
 # Without npm, the tests of the VS Code extension are skipped.
-test: lint proofs $(if $(shell command -v npm),$(VSCODE)/node_modules/.installed)
-	$(BIN)/pytest -q -n auto
+test:
+	$(MAKE) --jobs 2 .venv/installed-dev $(if $(shell command -v npm),$(VSCODE)/node_modules/.installed)
+	$(MAKE) --jobs 2 lint proofs
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,20 @@
+import importlib
+import pkgutil
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+import cka
+import cka_encodings
 from cka.model.claims import Options
 from cka.suite.checker import Checker
 from cka.suite.runner import check_paths
+
+# Hypothesis draws on the constants of the source that is loaded. With all of it loaded, the examples of a test
+# do not depend on which tests ran before it.
+for package in (cka, cka_encodings):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)
 
 settings.register_profile(
     "seeded",

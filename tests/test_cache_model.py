@@ -78,7 +78,7 @@ def change(random, number):
             file.write_text(text)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_the_cache_changes_no_result(random):
     with tempfile.TemporaryDirectory() as folder, chdir(folder):

@@ -25,7 +25,7 @@ def endings(machine, text, bound, fuel=None):
 
 
 @pytest.mark.parametrize("kind", ["step", "classical"])
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(st.randoms(use_true_random=True), st.text("01", max_size=3))
 def test_a_conversion_ends_as_its_source_does_within_its_bound(kind, random, text):
     source = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))

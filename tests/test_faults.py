@@ -177,7 +177,7 @@ def provisional(claim, **options):
     sent = []
     sent.append(run_task(read_claim(claim, "cka", None).task, Options(**options), sent.append))
     return [
-        (type(each).__name__.lower(), [text.split()[-1] for text, _ in getattr(each, "warnings", ())])
+        (type(each).__name__.lower(), [text.split()[-1] for text, *_ in getattr(each, "warnings", ())])
         for each in sent
         if not isinstance(each, Unknown)
     ]

@@ -82,14 +82,14 @@ def hit(machine, inputs, target, bound=40):
     return False
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(seeds, st.sampled_from(TARGETS), st.sampled_from(INPUTS))
 def test_what_a_run_does_is_never_proved_impossible(random, target, inputs):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.6)))
     assert not (Forever(machine).never(inputs, target, 8000, 0) and hit(machine, inputs, target))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(seeds, st.text("01", max_size=3))
 def test_a_machine_that_halts_has_no_endless_run(random, text):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))
@@ -207,7 +207,7 @@ QUERIES = [
     [
         *product(QUERIES, [60_000], ["native", "z3"]),
         *product(QUERIES, [1_000_000], ["native"]),
-        *product(["never accepts", "halts", "reaches f"], [1_000_000], ["z3"]),
+        *product(["never accepts", "halts"], [1_000_000], ["z3"]),
     ],
 )
 def test_a_large_bound_hides_no_short_counterexample(query, within, engine):

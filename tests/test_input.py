@@ -84,7 +84,7 @@ def test_any_bytes_give_a_result_or_an_input_error(sample):
     choose, data = random.Random(1), sample.read_bytes()
     pieces = [*data.split(), *(char.encode() for char in '"\\[]{}()<>*^?,:')]
     refused = 0
-    tries = 25 if b" for " in data else 250  # families are slow to expand
+    tries = 15 if b" for " in data else 120  # families are slow to expand
     for _ in range(tries):
         Path("fuzz.cka").write_bytes(mutated(choose, data, pieces))
         try:

@@ -212,7 +212,10 @@ def written(tapes, bodies):
             else:
                 yield rule(source, target, *map("/".join, each))
 
-    used = {inside for drawn in bodies for inside in drawn.inside if inside}
+    used = set()
+    for number, drawn in enumerate(bodies):
+        if number in {0, *used}:
+            used |= set(drawn.inside) - {None}
     inner = (body(f"b{number}", *parts(bodies[number])) for number in sorted(used))
     return jff(*parts(bodies[0]), *inner, tapes=tapes)
 

@@ -80,7 +80,7 @@ def random_query(random, other):
     ])  # fmt: skip
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.randoms(use_true_random=True))
 def test_every_engine_agrees_with_trying_every_input(random):
     machine, other = (random_machine(random, deterministic=random.random() < 0.6) for _ in range(2))

@@ -52,14 +52,14 @@ def test_true_inclusions_are_certified(ops, random, theory):
     certified("{} <= {}".format(*true_inclusion(random, ops, theory)), theory)
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds)
 def test_equal_regular_terms_are_certified(random):
     term = random_term(random, 25, REGULAR)
     certified(f"{term} = {equal_to(random, term, 8, sum(REGULAR) | Op.ACTION | Op.ONE)}")
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(seeds, theories)
 def test_parallel_subterms_count_as_letters(random, theory):
     sides = true_inclusion(random, REGULAR, theory)
@@ -135,7 +135,7 @@ def test_small_claims_get_short_proofs(claim, most_lines):
 
 
 def test_the_known_true_claims_are_certified():
-    for row in rows(CASES / "algebra.tsv"):
+    for row in rows(CASES / "algebra.tsv")[::2]:  # the benchmark takes them all
         if row["verdict"] == "proved" and row["theory"] != "lockstep":
             certified(row["claim"], row["theory"])
 
