@@ -9,7 +9,7 @@ set side by side. For the events that the subterm performs are then a chain, and
 itself against all of them alike. In `interleaving` every pomset is a chain, so both sides may be rewritten.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
 from cka.automata.simplify import loop, product, simplify
@@ -22,6 +22,7 @@ from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, operands, rebuild, su
 _READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR
 _MANY = 5  # threads of one action, from which telling them apart is dear
 _Letters = frozenset[Term]
+_Thread = tuple[Term, int]  # a `||` or `<*>`, and the number of an operand
 
 
 def in_turn(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
@@ -32,9 +33,11 @@ def in_turn(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
     if has_only_words(theory):
         left = _sequenced(left, lambda _: True)
 
+    threads = cache(lambda: _threads_by_action(left))
+
     @cache
     def is_chain(letters: _Letters) -> bool:
-        return has_only_words(theory) or not any(_has_side_by_side(sub, letters) for sub in subterms(left))
+        return has_only_words(theory) or not _has_side_by_side(threads(), letters)
 
     # Actions that the left side lacks are of no use to the right, and a thread may be uniform without them.
     useful = simplify(substitute(right, dict.fromkeys(alphabet(right) - alphabet(left), ZERO)))
@@ -69,11 +72,20 @@ def _events(term: Term) -> float:
     return event_range(term)[0]
 
 
-def _has_side_by_side(term: Term, letters: _Letters) -> bool:
-    if not term.op & Op.PARALLEL:
-        return False
-    threads = sum(not letters.isdisjoint(alphabet(arg)) for arg in term.args)
-    return threads > (1 if term.op == Op.PAR else 0)
+def _threads_by_action(term: Term) -> dict[Term, list[_Thread]]:
+    found: dict[Term, list[_Thread]] = {}
+    for sub in subterms(term):
+        for number, arg in enumerate(sub.args) if sub.op & Op.PARALLEL else ():
+            for letter in alphabet(arg):
+                found.setdefault(letter, []).append((sub, number))
+    return found
+
+
+def _has_side_by_side(threads: Mapping[Term, list[_Thread]], letters: _Letters) -> bool:
+    """Whether two threads of one `||`, or the body of a `<*>`, have some of these actions."""
+    having = {thread for letter in letters for thread in threads.get(letter, ())}
+    parallels = {sub for sub, _ in having}
+    return len(parallels) < len(having) or any(sub.op == Op.PSTAR for sub in parallels)
 
 
 def _sequenced(term: Term, is_chain: Callable[[_Letters], bool]) -> Term:

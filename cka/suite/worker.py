@@ -6,6 +6,7 @@ Z3 and isl cannot be stopped from inside, so the parent holds the limits and kil
 import gc
 import json
 import os
+import select
 import signal
 import sys
 import threading
@@ -20,13 +21,13 @@ from cka.prover.tasks import run_task, smt_script
 from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30
+_IDLE_SECONDS = 0.1
 
 
 def _die_with_parent(lifeline: int) -> None:
     """The parent never writes to this pipe. When it closes, SIGIO ends us, even inside a C library."""
     if sys.platform == "linux":
         import fcntl
-        import select
 
         signal.signal(signal.SIGIO, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
@@ -47,6 +48,12 @@ def _end_on_interrupt() -> None:
 def _set_backstop(seconds: float) -> None:
     if sys.platform != "win32":
         signal.alarm(int(min(seconds, 1e8)))
+
+
+def _collect_if_idle() -> None:
+    """Our threshold is so high that, beside an editor, the garbage of a thousand small tasks would pile up."""
+    if sys.platform != "win32" and not select.select([sys.stdin], [], [], _IDLE_SECONDS)[0]:
+        gc.collect(1)
 
 
 def _serve(channel: TextIO) -> None:
@@ -84,8 +91,7 @@ def _serve(channel: TextIO) -> None:
             continue
         _set_backstop(0)
         send("reply", wire.encode(reply), time.perf_counter() - started)
-        # With so high a threshold, the garbage of a thousand small tasks would wait for its turn.
-        gc.collect(1)
+        _collect_if_idle()
 
 
 def main() -> None:
