@@ -64,17 +64,16 @@ _OTHER_REWRITING = (
     Attempt("short rewriting across threads", Rewriting(depth=2, fuel=3000, in_parallel=True)),
 )
 _COUNTEREXAMPLE = Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50))
-_MATRICES = (
-    Attempt("2x2 Boolean matrices", BooleanMatrices(2, fuel=40_000)),
-    Attempt("3x3 Boolean matrices", BooleanMatrices(3, fuel=100_000)),
-)
+_SMALL_MATRICES = Attempt("2x2 Boolean matrices", BooleanMatrices(2, fuel=40_000))
+_LARGER_MATRICES = Attempt("3x3 Boolean matrices", BooleanMatrices(3, fuel=100_000))
 
 _SEARCHES = (
     *_OTHER_REWRITING,
     Attempt("a few substitutions", Substitutions(tries=200)),
-    *_MATRICES,
-    Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
+    _SMALL_MATRICES,
     _LONG_REWRITING._replace(when=_early),
+    _LARGER_MATRICES,
+    Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
     Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _with_z3),
     Attempt("Z3 on the axioms", Axioms(Share(1 / 8)), _with_z3),
     Attempt("more substitutions", Substitutions(tries=2000)),
@@ -107,7 +106,8 @@ REFUTING_PLAIN = (_COUNTEREXAMPLE,)
 REFUTING_WITH_HYPOTHESES = (
     _COUNTEREXAMPLE,
     Attempt("a few substitutions", Substitutions(tries=150)),
-    *_MATRICES,
+    _SMALL_MATRICES,
+    _LARGER_MATRICES,
     Attempt("small algebras", FiniteModels((2, 3, 4), Seconds(2)), _with_z3),
 )
 
