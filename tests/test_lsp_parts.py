@@ -3,10 +3,12 @@
 import asyncio
 import io
 import json
+import os
 import random
 import re
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -325,3 +327,21 @@ def test_advice_names_no_have_that_is_out_of_scope():
     assert "near would do" in settle(f"a*.a* = a* proof {visible} a*.a* = a* by A10 qed").message
     hidden = f"have outer: c = c proof {visible} c = c qed"
     assert "near" not in settle(f"a*.a* = a* proof {hidden} a*.a* = a* by A10 qed").message
+
+
+@pytest.mark.parametrize("after", [1, 2])
+def test_a_link_that_goes_away_during_a_reading_only_makes_it_stale(after, monkeypatch):
+    Path("lib.cka").write_text("let w = a")
+    Path("link.cka").symlink_to("lib.cka")
+    readlink, calls = os.readlink, count(1)
+
+    def vanishing(path):
+        if Path(path).name == "link.cka" and next(calls) == after:
+            os.unlink(path)
+        return readlink(path)
+
+    monkeypatch.setattr(os, "readlink", vanishing)
+    reading = read('import "link.cka"  theorem t: w = a', Path("main.cka").absolute())
+    assert reading.page.module.first_error or reading.files.have_changed()
+    assert not Path("link.cka").exists()
+    assert [each.name for each in reading.page.module.entries] == ["t"]

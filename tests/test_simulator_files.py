@@ -104,8 +104,8 @@ def test_any_bytes_give_a_machine_or_an_input_error():
 
 def expected_rows():
     """Other people's files, if CKA_MACHINE_FILES names their folder."""
-    if folder := os.environ.get("CKA_MACHINE_FILES"):
-        table = Path(folder).resolve() / "more" / "expected.tsv"
+    folder = os.environ.get("CKA_MACHINE_FILES")
+    for table in Path(folder).resolve().glob("more/expected.tsv") if folder else ():
         yield from (
             (table.parent / row["file"], row) for row in rows(table) if row["file"].startswith("tmsim")
         )

@@ -26,6 +26,13 @@ class Link(NamedTuple):
         return self.imports and self.target.startswith("std:")
 
 
+def real_path(path: Path) -> str:
+    try:
+        return os.path.realpath(path)
+    except OSError:  # a link went away while it was being followed
+        return os.path.abspath(path)
+
+
 class Files:
     def __init__(self) -> None:
         self._sources: dict[str, Source] = {}
@@ -41,7 +48,7 @@ class Files:
 
     def identity(self, path: Path) -> str:
         """The same text for all the paths that lead to one file."""
-        return os.path.realpath(path)
+        return real_path(path)
 
     def source(self, path: Path) -> Source:
         """The file's text, named by the path that reached it first. Raises `InputError`."""
@@ -54,7 +61,7 @@ class Files:
         """The file that a link in `origin` names. Raises an `InputError` without a place."""
         if link.standard:
             return standard_file(link.target)
-        folder = origin.resolve().parent if origin.is_symlink() else origin.parent
+        folder = Path(self.identity(origin)).parent if origin.is_symlink() else origin.parent
         path = folder / link.target.replace("\\", "/")
         if self.identity(tidy := Path(os.path.normpath(path))) == self.identity(path):
             path = tidy

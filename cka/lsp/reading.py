@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cka.language import syntax
-from cka.language.files import Link
+from cka.language.files import Link, real_path
 from cka.language.loader import Loader
 from cka.language.parsing.declarations import parse_file
 from cka.language.source import Source, decode_source
@@ -50,11 +50,18 @@ class OpenFiles(WatchedFiles):
 
     def have_changed(self) -> bool:
         """A link may lead elsewhere now, even if no file on disk was read through it."""
-        return super().have_changed() or any(self.identity(path) != was for path, was in self.sought.items())
+        return super().have_changed() or any(
+            real_path(path) != was for path, was in self.sought.copy().items()
+        )
 
     def _buffer(self, path: Path) -> Buffer | None:
-        self.sought.setdefault(path, identity := self.identity(path))
-        return self.buffers.get(identity)
+        return self.buffers.get(self.identity(path))
+
+    def identity(self, path: Path) -> str:
+        """The same throughout one reading, even if a link changes meanwhile."""
+        if path not in self.sought:
+            self.sought[path] = real_path(path)
+        return self.sought[path]
 
     def exists(self, path: Path) -> bool:
         return self._buffer(path) is not None or super().exists(path)

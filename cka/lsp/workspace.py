@@ -5,7 +5,6 @@ reply. An edit cancels the following of its document, and of each that has read 
 """
 
 import asyncio
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -15,6 +14,7 @@ from typing import Protocol
 
 from lsprotocol import types
 
+from cka.language.files import real_path
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.positions import EditorText
@@ -64,7 +64,7 @@ class Workspace:
     def open(self, uri: str, path: Path, text: str, version: int) -> None:
         self.close(uri)
         buffer = Buffer(uri, EditorText(text, self.encoding))
-        self.documents[uri] = Document(path, os.path.realpath(path), buffer, version)
+        self.documents[uri] = Document(path, real_path(path), buffer, version)
         self._changed(self.documents[uri])
 
     def change(self, uri: str, changes: list[types.TextDocumentContentChangeEvent], version: int) -> None:
@@ -87,7 +87,7 @@ class Workspace:
 
     def look_at_the_disk(self) -> None:
         for document in self.documents.values():
-            if (identity := os.path.realpath(document.path)) != document.identity:
+            if (identity := real_path(document.path)) != document.identity:
                 self._changed(document)  # for those that read it under its old identity, and then its new one
                 document.identity = identity
                 self._changed(document)
@@ -157,8 +157,7 @@ class Workspace:
     async def _poll(self) -> None:
         while True:
             await asyncio.sleep(_POLL_SECONDS)
-            with suppress(OSError):  # a link went away while it was being followed
-                self.look_at_the_disk()
+            self.look_at_the_disk()
 
     def _changed(self, changed: Document) -> None:
         """What a document that is still being read will import is not known yet."""
@@ -212,8 +211,8 @@ class Workspace:
 
     async def _read(self, document: Document) -> Analysis:
         buffers = {each.identity: each.buffer for each in self.documents.values()}
-        buffers[os.path.realpath(document.path)] = document.buffer  # its file may be open twice
         files = OpenFiles(buffers, self.encoding)
+        buffers[files.identity(document.path)] = document.buffer  # its file may be open twice
         earlier: Trees = document.analysis.reading.trees if document.analysis else {}
         try:
             return await asyncio.get_running_loop().run_in_executor(
