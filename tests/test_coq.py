@@ -68,7 +68,9 @@ def test_coq_accepts_the_library(coq):
     in_time = [entry for entry in entries if checker.documented(entry)]
     certified = {result.name for result in checker.check(in_time) if result.evidence == "kernel"}
     assert len(certified) > 150
-    assert certified <= {each.name for each in selection.theorems}
+    # Some products have terms beyond the export's stated limit, and are certified in time only on a fast machine.
+    too_large = {line.partition(":")[0] for line in selection.left_out if "a term of over" in line}
+    assert certified - too_large <= {each.name for each in selection.theorems}
     assert_closed(coq, document(selection.theorems))
 
 
