@@ -14,7 +14,7 @@ import click
 
 from cka import __version__
 from cka.cli import check, export, lsp, machines, prove, systems, terms, verify
-from cka.model.errors import InputError, InternalError
+from cka.model.errors import InputError, InternalError, fault_report
 from cka.report.terminal import echo, printable
 
 
@@ -87,9 +87,7 @@ def _failed(error: Exception) -> int:
         echo("error: the working folder has been deleted; start again in one that exists", error=True)
         return 2
     detail = str(error) if isinstance(error, InternalError) else traceback.format_exc(limit=-12)
-    echo(
-        printable(f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"), True
-    )
+    echo(printable(fault_report(detail)), error=True)
     return 70
 
 

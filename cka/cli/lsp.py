@@ -35,7 +35,7 @@ def lsp(timeout: float, memory: float) -> NoReturn:
         click.echo(
             "this waits for an editor; `cka check --watch` is for a terminal. Ctrl-C ends it.", err=True
         )
-    gc.set_threshold(10_000, 10, 10)  # every edit leaves garbage, which a long session must not pile up
+    gc.set_threshold(10_000, 10, 10)  # every edit leaves garbage, which must not pile up in a server
     with open(0, "rb") as incoming, open(os.dup(1), "wb") as outgoing:
         os.dup2(2, 1)  # whatever a library prints must not reach the editor as a message
         code = asyncio.new_event_loop().run_until_complete(

@@ -144,7 +144,12 @@ def _fits(outcome: Outcome, gap: Gap, entry: Entry) -> bool:
     """Whether every step that is not derived is one that the user wrote, and so was not before either."""
     if isinstance(outcome, Proved):
         return True
-    old = {step[1:3] for chain in gap.entry.task.proof for step in chain.steps if step.place != gap.place}
-    new = {step.place: step[1:3] for chain in entry.task.proof for step in chain.steps}
+    old = {
+        (step.sign, step.term)
+        for chain in gap.entry.task.proof
+        for step in chain.steps
+        if step.place != gap.place
+    }
+    new = {step.place: (step.sign, step.term) for chain in entry.task.proof for step in chain.steps}
     places = _open_places(outcome)
     return bool(places) and all(place is not None and new[place] in old for place in places)

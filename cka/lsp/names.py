@@ -13,6 +13,7 @@ from cka.kernel.axioms import Axiom
 from cka.language import syntax
 from cka.language.elaboration.families import overlap, shape_of
 from cka.language.elaboration.proofs import AXIOM_NAMES
+from cka.language.files import Link
 from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS
 from cka.language.parsing.tokens import NAME
@@ -153,7 +154,7 @@ def _declared_above(page: Page, offset: int) -> Iterator[Declared]:
 
 
 def _is_standard(written: syntax.Import) -> bool:
-    return written.path.text.startswith("std:")
+    return Link(written.path.text, imports=True).standard
 
 
 def visible_facts(page: Page, offset: int) -> Iterator[Declared]:

@@ -31,3 +31,7 @@ def place_of(error: InputError) -> str:
 
 class InternalError(Exception):
     """A fault in cka, such as a witness that fails its re-check. It is never shown as a verdict."""
+
+
+def fault_report(detail: object) -> str:
+    return f"internal error: this is a fault in cka, not a verdict; please report it\n{detail}"

@@ -11,7 +11,7 @@ from contextlib import closing
 from itertools import count
 
 from cka.model.claims import Options
-from cka.model.errors import InternalError
+from cka.model.errors import InternalError, fault_report
 from cka.model.outcomes import Unknown
 from cka.model.wire import Packet
 from cka.suite.answers import Answer, WorkerFault
@@ -122,6 +122,6 @@ class LiveChecker:
         return self._running.pop(number)
 
     def _fail(self, keys: list[str], fault: Exception) -> None:
-        message = f"internal error: this is a fault in cka, not a verdict; please report it\n{fault}"
+        message = fault_report(fault)
         self.answers.update(dict.fromkeys(keys, Answer(Unknown("incomplete", message), 0)))
         self._answered()
