@@ -56,6 +56,7 @@ class Proved(NamedTuple):
     warnings: tuple[Caution, ...] = ()
     proof: str = ""
     certificate: str = ""
+    notes: tuple[str, ...] = ()
 
 
 class Refuted(NamedTuple):

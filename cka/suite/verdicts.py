@@ -86,6 +86,7 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
     result.notes.extend(entry.notes)
     match outcome:
         case Proved(evidence=evidence, message=message, complete=complete):
+            result.notes.extend(outcome.notes)
             return replace(result, verdict="proved", evidence=evidence, message=message, complete=complete)
         case Refuted(witness, message, complete):
             message = "\n".join([message, *replay_commands(entry, witness)])

@@ -6,7 +6,8 @@ from typing import NamedTuple, assert_never
 
 from cka.kernel.axioms import is_one_model
 from cka.language import syntax
-from cka.language.elaboration.products import is_about_an_automaton, read_automaton_claim
+from cka.language.elaboration.machine_remarks import MachineRemarks
+from cka.language.elaboration.products import idle_resources, is_about_an_automaton, read_automaton_claim
 from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
@@ -57,20 +58,21 @@ def read_theorem(
     if theory == "kat" and (has_parallel or terms.parallel):
         raise Misread((terms.parallel or name).start, NO_PARALLEL)
     citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
-    remarks = Remarks(stated, claim, theory, scope, terms)
+    remarks = Remarks(claim, theory, scope, terms)
+    on_machines = MachineRemarks(stated, claim, scope)
     return Entry(
         name=name.text,
         file=scope.source.name,
         line=scope.source.line(written.start),
-        text=remarks.claim_text(),
+        text=on_machines.claim_text(),
         expected=written.expected,
         task=Task(claim, theory, tuple(proof.chains), citations),
         cites=list(proof.cites),
         lines=list(map(scope.source.line, proof.offsets)),
         offset=int(written.start),
         step_offsets=proof.offsets,
-        warnings=list(remarks.warnings()),
-        notes=list(remarks.notes()),
+        warnings=[*remarks.warnings(), *on_machines.warnings()],
+        notes=[*remarks.notes(), *idle_resources(terms.mentions.values()), *on_machines.notes()],
         assumed=len(assumed),
         machine_files=_machine_files(claim, scope),
     )
