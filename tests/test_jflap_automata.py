@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
+from budgets import fuel_or_discard
 from cka.language.formats import read_draft
 from cka.language.given_machine import Given, machine_from
 from cka.language.source import Source
@@ -17,7 +18,6 @@ from cka.machines.chosen_run import _shortest_accepting, chosen_run
 from cka.machines.deadlines import NEVER
 from cka.machines.printing import block_text
 from cka.model import machines as model
-from cka.model.fuel import Fuel
 from cka.semantics.program import program_of
 from random_machines import machine_of
 from support import mutated, rows
@@ -95,7 +95,9 @@ def simulated(moves, finals, word, highest=7):
         for source, target, reads, pop, push in ((*move, "", "")[:5] for move in moves):
             if source == state and rest.startswith(reads) and stack.startswith(pop):
                 pending.append((target, rest[len(reads) :], push + stack[len(pop) :]))
-    return any(state in finals and not rest for state, rest, _ in seen), was_cut
+    return any(
+        not rest and (state in finals if finals else not stack) for state, rest, stack in seen
+    ), was_cut
 
 
 STATES = st.integers(0, 2)
@@ -145,11 +147,34 @@ def test_a_pushdown_automaton_accepts_its_language(moves, finals):
         if expected or not was_cut:
             assert (ended.end == "accepted") == expected
         if ended.end == "accepted":
-            with Fuel(2_000) as fuel:
-                machine = source.on(word).machine
-                assert (
-                    _shortest_accepting(machine, model.Path(word, 0), 300, fuel, NEVER).steps == ended.steps
-                )
+            with fuel_or_discard(2_000) as fuel:
+                shortest = _shortest_accepting(source.on(word).machine, model.Path(word, 0), 300, fuel, NEVER)
+            assert shortest.steps == ended.steps
+
+
+@settings(max_examples=30)
+@given(st.lists(st.tuples(STATES, STATES, LABELS, STACKS, STACKS), max_size=5), STATES, STATES, LABELS)
+def test_without_a_final_state_the_empty_stack_accepts(moves, before, after, label):
+    moves = [*moves, (0, before, "a", "", ""), (before, after, label, "Z", "")]
+    source = load(graph("pda", moves, ()))
+    for word in WORDS:
+        expected, was_cut = simulated(moves, (), word)
+        if expected or not was_cut:
+            assert accepts(source, word) == expected
+
+
+@pytest.mark.parametrize(
+    ("moves", "finals", "said"),
+    [
+        ([(0, 1, "a", "$", "")], [1], "m:6: `$` is never pushed"),
+        ([(0, 1, "a", "$", "A$")], [1], "`$` is pushed only by transitions that pop it"),
+        ([(0, 0, "a", "", "A"), (0, 1, "b", "A", "")], [], "no transition pops the `Z`"),
+        ([(0, 0, "", "", "$"), (0, 1, "a", "$Z", "")], [], None),
+    ],
+)
+def test_warnings_about_the_stack(moves, finals, said):
+    warnings = load(graph("pda", moves, finals)).draft.warnings
+    assert [said in each for each in warnings] == ([True] if said else [])
 
 
 # The grammar S -> SS | aSb | nothing, whose empty moves push for ever.
@@ -177,7 +202,12 @@ def test_a_run_ends_though_empty_moves_push_for_ever():
         (fa("[ab]"), ["[ab]"], ["a"], "read whole"),
         (fa("\n  a\n"), ["a"], ["", "é"], None),
         (fa("[b-d]", "["), ["b", "c", "d", "["], ["a", "e", "-", "[b-d]"], None),
-        (fa("_", "□", "~", "!a"), ["_", "□", "~", "!a"], ["", " ", "b"], None),
+        (fa("_", "□", "~"), ["_", "□", "~"], ["", " ", "b"], None),
+        (fa("!a"), ["!a"], ["b"], "all symbols but one"),
+        (fa("ϵ"), ["ϵ"], [""], "leave the label empty"),
+        (fa("[0,1]"), ["0", "1"], [",", "[0,1]"], None),
+        (fa("[a,c]"), ["a", "b", "c"], [","], "all characters from `a` to `c`"),
+        (expression("ϵ"), ["ϵ"], [""], "the empty word is"),
         (expression("a + b"), ["a ", " b"], ["a", "b"], "a space"),
         (expression("a|b"), ["a|b"], ["a"], "choice is `+`"),
         (expression("“a”"), ["“a”"], ['"a"'], None),
@@ -215,6 +245,7 @@ def test_labels(content, inside, outside, note):
         (fa("a")[:-30], "damaged"),
         (fa("a\tb"), "U\\+0009"),
         (fa("[z-a]"), "is empty"),
+        (fa("[1,0]"), "is empty"),
         (fa("[a-zA-Z]"), "a whole label"),
         (fa("[a-龥]"), "over the limit"),
         (graph("pda", [(0, 1, "[a-z]")]), "no ranges"),

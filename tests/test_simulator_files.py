@@ -63,7 +63,7 @@ def test_one_tape_with_the_headers_last():
     [
         (SAMPLE + "done,_,_\ncopy,_,_,-,-", "m:19: this rule is dropped"),
         (SAMPLE + "back,_,_\ncopy,_,_,-,-", "m:19: this rule reads the same as the one on line 17"),
-        (SAMPLE.replace("init: copy", "init: Copy"), "has no rule"),
+        (SAMPLE.replace("accept:", "accept: other //"), "no rule enters `other`"),
         (SAMPLE.replace("accept:", "//"), "no state accepts"),
     ],
 )

@@ -1,7 +1,6 @@
 """`cka run`, `cka measure` and `cka convert`."""
 
 import re
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -202,5 +201,4 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
             f"`{machine.name}` is an action of this machine; choose another", param_hint="--name"
         )
     lines = [*(f"# {remark}" for remark in remarks), *block_text(machine)]
-    text = "\n".join(lines)
-    click.echo(printable(text) if sys.stdout.isatty() else text.encode(errors="replace"))
+    click.echo(printable("\n".join(lines)).encode())  # a proof file is UTF-8 in every locale

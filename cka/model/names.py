@@ -5,6 +5,11 @@ import unicodedata
 from collections.abc import Iterable
 
 RESERVED = frozenset({"by", "have", "proof", "qed"})
+_HEX = "[0-9a-fA-F]"
+# There is no code for what no name may hold: a zero byte, a line feed or a surrogate.
+_ESCAPE = re.compile(
+    rf"\\(x(?!0[0aA]){_HEX}{{2}}|u(?!000[0aA]|[dD][89a-fA-F]){_HEX}{{4}}|U00(?:0(?!0){_HEX}|10){_HEX}{{4}}|.)"
+)
 
 
 def is_name(text: str) -> bool:
@@ -16,7 +21,17 @@ def is_name(text: str) -> bool:
 
 
 def unescape(string: str) -> str:
-    return re.sub(r"\\(.)", r"\1", string)
+    """`\\x1b`, `\\u202e` and `\\U000e0001` give a character by its code. Any other after `\\` is itself."""
+    return _ESCAPE.sub(lambda found: chr(int(found[1][1:], 16)) if found[1][1:] else found[1], string)
+
+
+def escape_controls(text: str) -> str:
+    """The text with the code of each character that a terminal would not show as itself."""
+    return "".join(char if char.isprintable() else _code(char) for char in text)
+
+
+def _code(char: str) -> str:
+    return f"\\x{ord(char):02x}" if char.isascii() else ascii(char)[1:-1]
 
 
 def quote(text: str) -> str:
@@ -25,7 +40,8 @@ def quote(text: str) -> str:
 
 def state_text(state: str) -> str:
     """A state or symbol as it is written: bare if it is a name or number, and otherwise quoted."""
-    return state if is_name(state) or (state.isascii() and state.isdigit()) else quote(state)
+    is_bare = is_name(state) or (state.isascii() and state.isdigit())
+    return state if is_bare else escape_controls(quote(state))
 
 
 def listed_names(names: str | Iterable[str]) -> list[str]:

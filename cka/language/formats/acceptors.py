@@ -2,6 +2,7 @@
 
 The head rests on a free cell, into which the input is read, and the stack lies to its left with the top nearest.
 A move of the automaton becomes a chain of rules. A final state goes on to accept by reading the end of the input.
+A pushdown automaton without final states reads the end, and accepts if it then finds a blank in place of a top.
 """
 
 from collections import defaultdict
@@ -18,7 +19,7 @@ from cka.terms import ONE
 _MOST_RULES = 200_000
 _MOST_EMPTY_MOVES_FOLLOWED = 2_000_000
 _MOST_SUBSET_WORK = 200_000
-_BOTTOM = "Z"
+BOTTOM = "Z"
 
 
 class Move(NamedTuple):
@@ -53,6 +54,10 @@ class Automaton:
     moves: list[Move] = field(default_factory=list)
     letters: set[str] = field(default_factory=set)  # that it reads or declares
     has_stack: bool = False
+
+    @property
+    def accepts_by_empty_stack(self) -> bool:
+        return self.has_stack and not self.finals
 
     def add(self, move: Move, offset: int) -> None:
         _require_room(len(self.moves), offset)
@@ -108,12 +113,16 @@ def acceptor(automaton: Automaton, remarks: Draft) -> Acceptor:
     start, accept = automaton.start, chains.fresh("accept")
     if automaton.has_stack:
         start = chains.fresh("start")
-        chains.add(start, [Operation("push", _BOTTOM)], automaton.start)
+        chains.add(start, [Operation("push", BOTTOM)], automaton.start)
     for move in automaton.moves:
         chains.add(move.source, list(_operations(move)) or [Operation("wait")], move.target)
     for state in automaton.states:
         if state in automaton.finals:
             chains.add(state, [Operation("read")], accept)
+    if automaton.accepts_by_empty_stack:
+        # The stack can be empty only after a move that pushes nothing.
+        for state in dict.fromkeys(move.target for move in automaton.moves if not move.push):
+            chains.add(state, [Operation("read"), Operation("down"), Operation("take")], accept)
     links = list(chains.links)
     return Acceptor(
         remarks.source,

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from cka.language.formats.acceptors import Acceptor, Automaton, Move, acceptor, determinized
+from cka.language.formats.acceptors import BOTTOM, Acceptor, Automaton, Move, acceptor, determinized
 from cka.language.formats.draft import Draft
 from cka.language.formats.jflap_expressions import expression_automaton
 from cka.language.source import Misread
@@ -19,24 +19,31 @@ _WIDEST_RANGE = 1_000
 _NAMES = {"fa": "a finite automaton", "re": "a regular expression", "pda": "a pushdown automaton"}
 _DRAWING_8 = ("state_point_map", "control_point_map", "state_label_map", "note_map")
 _PARTS_8 = ("input_alph", "state_set", "final_states", "transition_set", "start_state")
+_RANGE = re.compile(r"\[(.)(.)(.)\]")  # JFLAP does not look at the middle character
+_EPSILONS = "εϵɛΛ"  # and other signs for the empty word, besides JFLAP's own `λ`
 # Characters that stand for themselves, though their writer often means something else.
 _LABEL_SLIPS = {
     ",": "a comma in a label is a character to be read; for a choice, draw a transition for each symbol",
     " ": "a space in a label is a character to be read",
+    "!": "`!` in a label is a character; for all symbols but one, draw a transition for each of the others",
     **{
-        char: f"`{char}` in a label is a character; for an empty move, leave the label empty" for char in "λε"
+        char: f"`{char}` in a label is a character; for an empty move, leave the label empty"
+        for char in f"λ{_EPSILONS}"
     },
 }
 _STACK_SLIPS = {
     char: f"`{char}` in `pop` or `push` is a stack symbol like any other; for none, leave it empty"
-    for char in ", λε"
+    for char in f", λ{_EPSILONS}"
 }
 _EXPRESSION_SLIPS = {
     " ": "a space in an expression is a character to be read",
     ",": "a comma in an expression is a character to be read; choice is `+`",
     "|": "`|` in an expression is a character to be read; choice is `+`",
     "[": "`[` in an expression is a character to be read; only round brackets group",
-    "ε": "`ε` in an expression is a character to be read; the empty word is `!` or `λ`",
+    **{
+        char: f"`{char}` in an expression is a character to be read; the empty word is `!` or `λ`"
+        for char in _EPSILONS
+    },
     **{char: f"`{char}` in an expression is a character to be read, not the empty set" for char in "ø∅"},
 }
 
@@ -102,13 +109,39 @@ class _Reader:
                 automaton.start = self._names[number]
         if not automaton.start:
             raise self._fault(body, "no state is initial; mark one in JFLAP")
+        popped: dict[str, Element] = {}  # each symbol, with the first transition that pops it
         for each in body.findall("transition"):
             self._allow(each, "from", "to", "read", "controlx", "controly", *(["pop", "push"] * has_stack))
             source, target = (self._state(each, self._field(each, tag)) for tag in ("from", "to"))
             pop, push = (self._label(each, tag, _STACK_SLIPS) for tag in ("pop", "push"))
-            for word in self._words(each, self._label(each, "read", _LABEL_SLIPS), has_stack):
+            for symbol in pop:
+                popped.setdefault(symbol, each)
+            for word in self._words(each, self._label(each, "read", {}), has_stack):
                 automaton.add(Move(source, target, word, pop, push), self._place(each))
+        self._warn_about_stack(automaton, popped)
         return automaton
+
+    def _warn_about_stack(self, automaton: Automaton, popped: dict[str, Element]) -> None:
+        pushed = {BOTTOM, *(symbol for move in automaton.moves for symbol in move.push)}
+        # A move that puts back what it pops cannot be the first to push that symbol.
+        introduced = {
+            BOTTOM,
+            *(symbol for move in automaton.moves for symbol in set(move.push) - set(move.pop)),
+        }
+        for symbol, transition in popped.items():
+            if symbol not in introduced:
+                how = "is pushed only by transitions that pop it" if symbol in pushed else "is never pushed"
+                self._draft.warn(
+                    self._place(transition),
+                    f"`{symbol}` {how}, so no transition that pops it is ever taken; "
+                    f"the stack starts as `{BOTTOM}`, so pop that, or push `{symbol}` first",
+                )
+        if automaton.accepts_by_empty_stack and BOTTOM not in popped:
+            self._draft.warn(
+                automaton.place,
+                f"no state is final, and no transition pops the `{BOTTOM}` that the stack starts with, "
+                f"so no run accepts; mark a final state, or pop `{BOTTOM}` to accept by empty stack",
+            )
 
     def version_8(self, root: Element) -> Automaton:
         body = self._unwrapped(root)
@@ -126,7 +159,7 @@ class _Reader:
             if len(symbol := self._characters(each, {})) != 1:
                 raise self._fault(each, f"the symbol `{symbol[:40]}` is not one character; rename it")
             automaton.letters.add(symbol)
-        undeclared = set(" λε") - automaton.letters  # JFLAP 8 may show these, and not mean them
+        undeclared = set(f" λ{_EPSILONS}") - automaton.letters  # JFLAP 8 may show these, and not mean them
         self._name([self._state_8(each) for each in self._all(states, "state")], automaton)
         automaton.finals = {self._known_8(each) for each in self._all(finals, "state")}
         if len(start) == 0:
@@ -137,7 +170,7 @@ class _Reader:
             source, target = (
                 self._known_8(self._one(each, each.findall(tag), tag)) for tag in ("from", "to")
             )
-            label = self._label(each, "input", _LABEL_SLIPS)
+            label = self._label(each, "input", {})
             if undeclared.intersection(label):
                 raise self._fault(each, f"`{label[:40]}` has a character that `input_alph` lacks; correct it")
             for word in self._words(each, label, has_stack=False):
@@ -193,7 +226,9 @@ class _Reader:
 
     def _words(self, transition: Element, label: str, has_stack: bool) -> list[str]:
         """What a transition with this label may read."""
-        if not ("[" in label and "-" in label and "]" in label):
+        bounds = _RANGE.fullmatch(label)
+        if not (bounds or set("[-]") <= set(label)):
+            self._note_slips(transition, label, _LABEL_SLIPS)
             if re.fullmatch(r"\[.+\]", label):
                 self._note(
                     transition, "a label in square brackets is read whole, unless it is a range like `[a-z]`"
@@ -204,16 +239,21 @@ class _Reader:
             raise self._fault(
                 transition, f"{shown}: a pushdown automaton has no ranges; give each symbol a transition"
             )
-        if not re.fullmatch(r"\[.-.\]", label):
+        if not bounds:
             raise self._fault(
                 transition, f"{shown}: a range is a whole label, like `[a-z]`; give each a transition"
             )
-        codes = range(ord(label[1]), ord(label[3]) + 1)
+        first, middle, last = bounds.groups()
+        codes = range(ord(first), ord(last) + 1)
         if not codes:
             raise self._fault(transition, f"the range {shown} is empty; put its lower end first")
         if len(codes) > _WIDEST_RANGE:
             raise self._fault(
                 transition, f"the range {shown} is over the limit of {_WIDEST_RANGE:,} characters"
+            )
+        if middle != "-" and len(codes) > 2:
+            self._note(
+                transition, f"{shown} is the range of all characters from `{first}` to `{last}`, as in JFLAP"
             )
         return [self._typable(transition, chr(code)) for code in codes]
 
@@ -228,9 +268,14 @@ class _Reader:
         if "\n" in text:
             text = text.strip()
         for char in dict.fromkeys(text):
-            if self._typable(element, char) in slips:
-                self._note(element, slips[char])
+            self._typable(element, char)
+        self._note_slips(element, text, slips)
         return text
+
+    def _note_slips(self, element: Element, text: str, slips: dict[str, str]) -> None:
+        for char in dict.fromkeys(text):
+            if char in slips:
+                self._note(element, slips[char])
 
     def _typable(self, element: Element, char: str) -> str:
         if not char.isprintable() or not unicodedata.is_normalized("NFC", char):

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 
 from cka.language.formats.draft import Draft, DraftRule
+from cka.language.source import Misread
 
+_FORM = "a rule is `state read write l|r|* next`"
 _MOVES = {"l": -1, "*": 0, "r": 1}
 _SPECIAL: dict[str, str | None] = {"_": "", "*": None}
 
@@ -15,9 +17,38 @@ def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
             yield line.start(), words
 
 
+def _fault(words: list[str]) -> str | None:
+    """Why the line is no rule, if it is none."""
+    if len(words) < 5:
+        return "a field is missing"
+    for symbol in words[1:3]:
+        if len(symbol) != 1:
+            return f"the symbol `{symbol[:40]}` is not one character"
+    if words[3].lower() not in _MOVES:
+        return f"the move `{words[3][:40]}` is not `l`, `r` or `*`"
+    if words[5:] not in ([], ["!"]):
+        return "only `!` may follow the next state"
+    return None
+
+
 def _is_rule(words: list[str]) -> bool:
-    fits = len(words) >= 5 and words[5:] in ([], ["!"])
-    return fits and len(words[1]) == len(words[2]) == 1 and words[3].lower() in _MOVES
+    return _fault(words) is None
+
+
+def _rules(text: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
+    """A line that looks like a mistyped rule is refused, since the machine would be another one without it."""
+    lines = list(_lines(text))
+    states = {"0", *(state for _, words in lines if _is_rule(words) for state in (words[0], words[4]))} - {
+        "*"
+    }
+    for offset, words in lines:
+        if (fault := _fault(words)) is None:
+            yield offset, words
+        # A `*` stands for every state, but may also be a bullet before prose.
+        elif len(words) >= 4 and (words[0] in states or (words[0] == "*" and 1 in map(len, words[1:3]))):
+            raise Misread(offset, f"{fault}: {_FORM}; correct it, or begin a comment with `;`")
+        else:
+            draft.warn(offset, f"this line is skipped: {_FORM}")
 
 
 def rule_share(text: str) -> float:
@@ -32,10 +63,7 @@ def _halts(state: str) -> bool:
 
 def read_morphett(text: str, draft: Draft) -> None:
     table: dict[str, dict[str | None, tuple[str | None, int, str, int]]] = {"0": {}, "*": {}}
-    for offset, words in _lines(text):
-        if not _is_rule(words):
-            draft.warn(offset, "this line is skipped: a rule is `state read write l|r|* next`")
-            continue
+    for offset, words in _rules(text, draft):
         state, reads, writes, move, target = words[:5]
         rules, held = table.setdefault(state, {}), _SPECIAL.get(reads, reads)
         if _halts(state):
@@ -47,7 +75,7 @@ def read_morphett(text: str, draft: Draft) -> None:
         table.setdefault(target, {})
     shared = table.pop("*")
     if not (shared or table["0"]):
-        draft.warn(
+        raise Misread(
             0, "the start state `0` has no rule, so every run stops at once; rename your start state to 0"
         )
     for state, own in table.items():

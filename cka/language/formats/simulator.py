@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from cka.language.formats.draft import Draft, DraftRule, OnTape
@@ -12,6 +13,9 @@ _HEADERS = ("name", "init", "accept")
 _HEADER = re.compile(r"(?i)(name|init|accept)\s*+:(.*)")
 _SECOND_LINE = re.compile(r"[^,]+(,\s*+\S\s*+)+,\s*+[<>-]")
 _MOST_TAPES = 64
+_MOST_COMPARED = 10
+_LONGEST_COMPARED = 100
+_ALIKE = 0.8  # `qAccept` is this like `qAcept`, but not like `qReject`
 _SHAPE = (
     "a rule is a line `state,read` and then a line `next,write,move`, with a symbol and a move for each tape"
 )
@@ -58,10 +62,24 @@ def read_simulator(text: str, draft: Draft) -> None:
     draft.blanks = "_ "
     draft.tapes = len(rules[0][1].tapes) if rules else 1
     _add(rules, draft)
-    if not any(draft.start == rule.source for _, rule in rules) and draft.start not in draft.finals:
-        draft.warn(
-            headers["init"].offset, f"the start state `{draft.start}` has no rule, so every run stops at once"
-        )
+    _check_states(headers, [rule for _, rule in rules], draft)
+
+
+def _check_states(headers: dict[str, _Line], rules: list[DraftRule], draft: Draft) -> None:
+    """A misspelt header would give a machine that stops at once, or that never accepts."""
+    sources, targets = {rule.source for rule in rules}, {rule.target for rule in rules}
+    if draft.start not in sources and draft.start not in draft.finals:
+        problem = f"the start state `{draft.start}` has no rule, so every run stops at once"
+        raise Misread(headers["init"].offset, f"{problem}; spell it as the rules do")
+    unentered = [state for state in draft.finals if state not in targets and state != draft.start]
+    ends = {state.lower(): state for state in sorted(targets - sources - set(draft.finals))}
+    for state in unentered[:_MOST_COMPARED]:
+        problem = f"no rule enters the accepting state `{state}`"
+        if close := get_close_matches(state.lower()[:_LONGEST_COMPARED], ends, 1, _ALIKE):
+            raise Misread(headers["accept"].offset, f"{problem}; did you mean `{ends[close[0]]}`?")
+    if unentered and unentered == draft.finals:
+        problem = f"no rule enters `{unentered[0]}`, so no run accepts"
+        draft.warn(headers["accept"].offset, f"{problem}; check its spelling, and put commas between states")
 
 
 def _read_states(headers: dict[str, _Line], draft: Draft) -> None:
