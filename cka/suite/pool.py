@@ -3,11 +3,13 @@
 import atexit
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -25,6 +27,14 @@ _POLL_SECONDS = 0.05
 _START_SECONDS = 60
 _REUSE_BELOW_MB = 200
 _CRASHES = ("SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGSEGV", "SIGSYS", "SIGTRAP")
+# How Rust, C++, the C library, GMP, Z3, isl, the dynamic loader and Python say that an allocation failed.
+_NO_MEMORY = re.compile(
+    r"memory allocation of \d+ bytes failed|bad_alloc|cannot (re)?allocate|out.of.memory|allocation failure"
+    r"|failed to (allocate|map segment)|can't start new thread|MemoryError",
+    re.IGNORECASE,
+)
+_LAST_LINES = 10
+_LAST_WORDS_SECONDS = 5
 _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.suite.worker import main; main()"
 
 
@@ -66,7 +76,7 @@ class Worker:
                 [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
                 pass_fds=lifeline[:1],
                 start_new_session=True,  # Ctrl-C is the parent's to handle
             )
@@ -82,7 +92,20 @@ class Worker:
         self.number = 0
         self.started = 0.0
         self.provisional: Outcome | None = None
+        self._errors = deque[bytes](maxlen=_LAST_LINES)
+        self._error_reader = threading.Thread(target=self._keep_errors, daemon=True)
+        self._error_reader.start()
         threading.Thread(target=self._listen, daemon=True).start()
+
+    def _keep_errors(self) -> None:
+        if self.process.stderr is not None:
+            with self.process.stderr as lines:
+                self._errors.extend(lines)
+
+    def last_words(self) -> str:
+        """The end of what it wrote to its standard error, once it has ended."""
+        self._error_reader.join(_LAST_WORDS_SECONDS)
+        return b"".join(self._errors).decode(errors="replace")
 
     def _listen(self) -> None:
         if self.process.stdout is not None:
@@ -231,7 +254,7 @@ def run_requests(
 
 
 def _is_reusable(worker: Worker, answer: Answer, options: Options) -> bool:
-    starved = isinstance(answer.reply, Unknown) and answer.reply.reason == "memory"
+    starved = answer.cut_short or (isinstance(answer.reply, Unknown) and answer.reply.reason == "memory")
     return not starved and worker.megabytes < min(_REUSE_BELOW_MB, options.memory / 2)
 
 
@@ -240,6 +263,8 @@ def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str],
         return _ended(worker, options)
     kind, content, seconds = json.loads(line)
     if kind == "fault":
+        if _NO_MEMORY.search(content.rstrip().rpartition("\n")[2]):
+            return _starved(worker)
         raise WorkerFault(worker.number, content)
     if kind == "reply":
         return Answer(wire.decode(content), seconds)
@@ -250,11 +275,14 @@ def _receive(worker: Worker, line: bytes, options: Options, say: Callable[[str],
 
 
 def _ended(worker: Worker, options: Options) -> Answer:
-    """A signal from outside costs the claim in hand. Any other end is a fault of ours."""
+    """A signal from outside, or a lack of memory, costs the claim in hand. Any other end is a fault of ours."""
     code = worker.process.wait()
     number = -code if code < 0 else code - 128  # the second is how a shell passes a signal on
     name = {each.value: each.name for each in signal.Signals}.get(number, f"signal {number}")
     if not 0 < number < signal.NSIG or name in _CRASHES:
+        # A library that does not test what `malloc` returns crashes without a word.
+        if _NO_MEMORY.search(worker.last_words()) or (name in _CRASHES and _has_memory_limit()):
+            return _starved(worker)
         raise WorkerFault(worker.number, f"a worker process ended with code {code}")
     if name == "SIGKILL":
         return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
@@ -263,6 +291,20 @@ def _ended(worker: Worker, options: Options) -> Answer:
     if name == "SIGXCPU":
         return _stopped(worker, "time", "the worker reached the system's limit on processor time")
     return _stopped(worker, "incomplete", f"the worker was ended from outside, by {name}; check this again")
+
+
+def _has_memory_limit() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+    return any(resource.getrlimit(each)[0] != resource.RLIM_INFINITY for each in limits)
+
+
+def _starved(worker: Worker) -> Answer:
+    advice = "; raise the limit of `ulimit -v` or `ulimit -d`" if _has_memory_limit() else ""
+    return _stopped(worker, "memory", f"the worker failed, most likely for lack of memory{advice}")
 
 
 def _overrun(worker: Worker, options: Options) -> Answer | None:

@@ -1,4 +1,4 @@
-"""What a verdict depends on besides the claim: the code, and the solvers."""
+"""What a verdict depends on besides the claim: the code, and the libraries that it relies on."""
 
 from functools import cache
 from hashlib import sha256
@@ -6,6 +6,9 @@ from pathlib import Path
 
 import cka
 import cka_encodings
+
+# PyYAML is here because the verdicts of a whole file are kept under the text of the machines that it imports.
+_LIBRARIES = ("z3-solver", "islpy", "oxidd", "PyYAML")
 
 
 @cache
@@ -20,12 +23,10 @@ def code_version() -> str:
 
 
 def versions() -> str:
-    return f"{code_version()} {solver_versions()}"
+    return f"{code_version()} {_library_versions()}"
 
 
-def solver_versions() -> str:
+def _library_versions() -> str:
     from importlib.metadata import distributions
 
-    return " ".join(
-        f"{name} {found.version}" for name in ("z3-solver", "islpy") for found in distributions(name=name)
-    )
+    return " ".join(f"{name} {found.version}" for name in _LIBRARIES for found in distributions(name=name))
