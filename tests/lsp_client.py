@@ -14,7 +14,12 @@ PATIENCE = 60  # only keeps a failure from hanging
 CAPABLE = types.ClientCapabilities(
     window=types.WindowClientCapabilities(work_done_progress=True),
     text_document=types.TextDocumentClientCapabilities(
-        document_symbol=types.DocumentSymbolClientCapabilities(hierarchical_document_symbol_support=True)
+        document_symbol=types.DocumentSymbolClientCapabilities(hierarchical_document_symbol_support=True),
+        code_action=types.CodeActionClientCapabilities(
+            code_action_literal_support=types.ClientCodeActionLiteralOptions(
+                types.ClientCodeActionKindOptions(list(types.CodeActionKind))
+            )
+        ),
     ),
 )
 

@@ -392,7 +392,7 @@ def test_slow_claims_hold_up_nothing_and_run_only_while_they_are_wanted():
     document = editor.open(f"{slow}theorem quick: a = b")
     assert shown(document, 1)[0][0] == "quick: a = b"
     assert "being checked" in document.hover("slow0")
-    assert editor.progress[0]["kind"] == "begin"
+    assert editor.until(lambda: editor.progress)[0]["kind"] == "begin"
 
     def busy():
         return set(editor.busy_workers(1.5))

@@ -1,7 +1,8 @@
 """The code actions for a selection.
 
 A found proof comes as an edit if the search is quick. Otherwise the action is a command, which searches when it is
-chosen, so that the other actions need not wait.
+chosen, so that the other actions need not wait. An editor that takes no code-action literals gets every action as a
+command.
 """
 
 import asyncio
@@ -20,6 +21,7 @@ from cka.lsp.positions import Edit, Span
 from cka.lsp.workspace import Workspace
 
 INSERT_PROOF = "cka.insertProof"
+APPLY_EDITS = "cka.applyEdits"
 _VERDICT_SECONDS = 1  # after an edit, for which a request waits for the verdicts in its selection
 _PROOF_SECONDS = 3
 _MOST_GAPS = 20
@@ -29,7 +31,7 @@ Action = types.CodeAction | types.Command
 
 
 async def code_actions(
-    workspace: Workspace, analysis: Analysis, params: types.CodeActionParams
+    workspace: Workspace, analysis: Analysis, params: types.CodeActionParams, literals: bool
 ) -> list[Action]:
     page, only = analysis.page, params.context.only
     selected = page.whole_lines(
@@ -50,10 +52,14 @@ async def code_actions(
 
     actions: list[Action | None] = []
     if is_wanted(_MEND.value):
-        actions += [_mend(page, each) for each in await asyncio.to_thread(list, fixes(analysis, selected))]
+        actions += [
+            _mend(page, each, literals) for each in await asyncio.to_thread(list, fixes(analysis, selected))
+        ]
     if is_wanted(_PROOF.value):
         chosen = islice(gaps(analysis, selected), _MOST_GAPS)
-        actions += await asyncio.gather(*(_proof(workspace, analysis, each, asked) for each in chosen))
+        actions += await asyncio.gather(
+            *(_proof(workspace, analysis, each, asked, literals) for each in chosen)
+        )
     return [each for each in actions if each]
 
 
@@ -65,16 +71,37 @@ def workspace_edit(page: Page, edits: list[Edit]) -> types.WorkspaceEdit:
     return types.WorkspaceEdit({page.uri: list(map(page.positions.text_edit, edits))})
 
 
-def _mend(page: Page, fix: Fix) -> types.CodeAction:
+def _command(page: Page, title: str, edits: list[Edit]) -> types.Command:
+    listed = [[span.start, span.end, text] for span, text in edits]
+    return types.Command(title, APPLY_EDITS, arguments=[page.uri, page.source.fingerprint, listed])
+
+
+async def offered_edit(
+    workspace: Workspace, uri: str, fingerprint: str, edits: list[tuple[int, int, str]]
+) -> types.WorkspaceEdit | None:
+    """For the arguments of `APPLY_EDITS`. None if the text has changed since the command was offered."""
+    analysis = await workspace.analysis(uri)
+    if analysis is None or analysis.page.source.fingerprint != fingerprint:
+        return None
+    return workspace_edit(analysis.page, [Edit(Span(start, end), text) for start, end, text in edits])
+
+
+def _mend(page: Page, fix: Fix, literals: bool) -> Action:
+    if not literals:
+        return _command(page, fix.title, fix.edits)
     mended = [diagnostic(page, each) for each in fix.findings]
     return types.CodeAction(fix.title, _MEND, mended or None, edit=workspace_edit(page, fix.edits))
 
 
-async def _proof(workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool) -> Action | None:
+async def _proof(
+    workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool, literals: bool
+) -> Action | None:
     page = analysis.page
     if asked and gap.entry in analysis.outcomes:
         try:
             edits = await asyncio.wait_for(found_proof(workspace, analysis, gap), _PROOF_SECONDS)
+            if not literals:
+                return _command(page, gap.title, edits)
             return types.CodeAction(gap.title, _PROOF, edit=workspace_edit(page, edits))
         except NoProof:
             return None
@@ -84,7 +111,7 @@ async def _proof(workspace: Workspace, analysis: Analysis, gap: Gap, asked: bool
 
 
 async def proof_edit(workspace: Workspace, uri: str, fingerprint: str, offset: int) -> types.WorkspaceEdit:
-    """For the command's arguments. Raises `NoProof`."""
+    """For the arguments of `INSERT_PROOF`. Raises `NoProof`."""
     changed = NoProof("the text has changed; ask again")
     analysis = await workspace.analysis(uri)
     if analysis is None or analysis.page.source.fingerprint != fingerprint:

@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from concurrent.futures import Future
 from itertools import count
 
 from lsprotocol import types
@@ -17,8 +18,9 @@ class Editor:
         self._server = server
         self._numbers = count(1)
         self._busy_since: float | None = None
-        self._token: str | None = None
-        self._shown = ""
+        self._token: str | None = None  # once the editor has agreed to show it
+        self._may_create = True  # not while a request is open, and never again after one has failed
+        self._counts = (0, 0)
 
     def publish(self, uri: str, version: int | None, found: list[types.Diagnostic]) -> None:
         self._server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found, version))
@@ -35,19 +37,41 @@ class Editor:
         window = self._server.client_capabilities.window
         if not (window and window.work_done_progress):
             return
+        has_changed, self._counts = self._counts != (done, total), (done, total)
         if done == total:
             self._report(types.WorkDoneProgressEnd())
             self._busy_since = self._token = None
             return
         self._busy_since = self._busy_since or time.monotonic()
-        message, percentage = f"{done} of {total} claims checked", 100 * done // total
-        if self._token is None and time.monotonic() > self._busy_since + _QUIET_SECONDS:
-            self._token = f"checking {next(self._numbers)}"
-            self._server.window_work_done_progress_create(types.WorkDoneProgressCreateParams(self._token))
-            self._report(types.WorkDoneProgressBegin("cka", message=message, percentage=percentage))
-        elif message != self._shown:
-            self._report(types.WorkDoneProgressReport(message=message, percentage=percentage))
-        self._shown = message
+        if self._token is None:
+            if self._may_create and time.monotonic() > self._busy_since + _QUIET_SECONDS:
+                self._create(f"checking {next(self._numbers)}")
+        elif has_changed:
+            self._report(types.WorkDoneProgressReport(message=self._message, percentage=self._percentage))
+
+    @property
+    def _message(self) -> str:
+        done, total = self._counts
+        return f"{done} of {total} claims checked"
+
+    @property
+    def _percentage(self) -> int:
+        done, total = self._counts
+        return 100 * done // total if total else 100
+
+    def _create(self, token: str) -> None:
+        def begin(reply: Future[None]) -> None:
+            if reply.cancelled() or reply.exception():
+                return
+            self._may_create, self._token = True, token
+            self._report(
+                types.WorkDoneProgressBegin("cka", message=self._message, percentage=self._percentage)
+            )
+            self.progress(*self._counts)  # which ends it, if the checking has ended meanwhile
+
+        self._may_create = False
+        request = types.WorkDoneProgressCreateParams(token)
+        self._server.window_work_done_progress_create(request).add_done_callback(begin)
 
     def _report(self, value: object) -> None:
         if self._token is not None:

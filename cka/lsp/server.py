@@ -8,14 +8,16 @@ import signal
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum
 from io import BufferedIOBase
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 from urllib.parse import quote
 
 from lsprotocol import types
 from pygls.io_ import StdoutWriter
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import default_converter
 from pygls.uris import to_fs_path
 
 from cka import __version__
@@ -31,11 +33,24 @@ from cka.model.claims import Options
 _LONGEST_NAME = 200  # that every file system takes
 
 
+def _enum_member(value: object, kind: type[Enum]) -> object:
+    return next((member for member in kind if member.value == value), value)
+
+
+def _converter() -> Any:
+    """The protocol lets an editor send values that a server does not know. Such a value stays as it came."""
+    converter = default_converter()  # type: ignore[no-untyped-call]
+    for kind in vars(types).values():
+        if isinstance(kind, type) and issubclass(kind, Enum):
+            converter.register_structure_hook(kind, _enum_member)
+    return converter
+
+
 class Server(LanguageServer):
     protocol: Protocol
 
     def __init__(self, options: Options) -> None:
-        super().__init__("cka", __version__, protocol_cls=Protocol)
+        super().__init__("cka", __version__, protocol_cls=Protocol, converter_factory=_converter)
         self.editor = Editor(self)
         self.documents = Workspace(options, self.editor)
         self.folder = Path()  # where a document that is no file finds its imports
@@ -61,11 +76,18 @@ class Server(LanguageServer):
     def text_capabilities(self) -> types.TextDocumentClientCapabilities:
         return self.client_capabilities.text_document or types.TextDocumentClientCapabilities()
 
+    @property
+    def takes_action_literals(self) -> bool:
+        wishes = self.text_capabilities.code_action
+        return bool(wishes and wishes.code_action_literal_support)
+
 
 def _initialize(ls: Server, _params: types.InitializeParams) -> None:
     ls.protocol.is_initialized = True
     ls.documents.encoding = ls.workspace.position_encoding or ls.documents.encoding
     ls.folder = Path(os.path.abspath(ls.workspace.root_path or "."))
+    kinds = types.CodeActionOptions(actions.KINDS) if ls.takes_action_literals else None
+    ls.feature(types.TEXT_DOCUMENT_CODE_ACTION, kinds)(_code_actions)
 
 
 def _shutdown(ls: Server, _params: None) -> None:
@@ -138,7 +160,7 @@ async def _completion(ls: Server, params: types.CompletionParams) -> types.Compl
 async def _code_actions(ls: Server, params: types.CodeActionParams) -> list[actions.Action]:
     if (analysis := await ls.documents.analysis(uri := params.text_document.uri)) is None:
         return []
-    offered = await actions.code_actions(ls.documents, analysis, params)
+    offered = await actions.code_actions(ls.documents, analysis, params, ls.takes_action_literals)
     latest = await ls.documents.analysis(uri)  # edits that were made for an older text would damage this one
     return offered if latest and latest.page.source.written == analysis.page.source.written else []
 
@@ -150,6 +172,13 @@ async def _insert_proof(ls: Server, uri: str, fingerprint: str, offset: int) -> 
         ls.editor.say(f"no proof was inserted: {why}", types.MessageType.Warning)
     else:
         await ls.workspace_apply_edit_async(types.ApplyWorkspaceEditParams(edit, "Insert the found proof"))
+
+
+async def _apply_edits(ls: Server, uri: str, fingerprint: str, edits: list[tuple[int, int, str]]) -> None:
+    if edit := await actions.offered_edit(ls.documents, uri, fingerprint, edits):
+        await ls.workspace_apply_edit_async(types.ApplyWorkspaceEditParams(edit))
+    else:
+        ls.editor.say("no edit was made: the text has changed; ask again", types.MessageType.Warning)
 
 
 def _register(server: Server) -> None:
@@ -172,7 +201,7 @@ def _register(server: Server) -> None:
     for method, handler in handlers.items():
         server.feature(method)(handler)
     server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(['"', "/"]))(_completion)
-    server.feature(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(actions.KINDS))(_code_actions)
+    server.command(actions.APPLY_EDITS)(_apply_edits)
     server.command(actions.INSERT_PROOF)(_insert_proof)
 
 
