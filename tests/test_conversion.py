@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from budgets import at_deepest_bound
 from cka.machines.conversion import converted
 from cka.machines.printing import block_text
-from cka.model.fuel import Fuel
 from cka.semantics.outputs import ending
 from cka.semantics.runs import Target, runs
 from random_machines import block, machine_of, random_machine
@@ -34,8 +34,10 @@ def test_a_conversion_ends_as_its_source_does_within_its_bound(kind, random, tex
     assert (result.classical, result.rows == 1 or kind == "step") == (kind == "classical", True)
     steps = next((n for n in range(12) if not any(runs(source, text, n, Target("running")))), None)
     if steps is None:
-        with Fuel(3000) as fuel:
-            assert endings(result, text, 40, fuel) <= endings(source, text, 40, fuel)
+        converted_ends, source_ends = at_deepest_bound(
+            lambda bound, fuel: [endings(each, text, bound, fuel) for each in (result, source)], 40, 3000
+        )
+        assert converted_ends <= source_ends
         return
     bound = promised(remarks, steps, len(text))
     assert endings(result, text, bound) == endings(source, text, steps)

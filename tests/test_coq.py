@@ -19,6 +19,7 @@ from cka.report.coq.document import document
 from cka.report.coq.names import Names, comment
 from cka.report.coq.selection import of_entries
 from cka.suite.checker import Checker
+from hard_claims import ENDLESS
 from support import REGULAR, ROOT, cli, terms
 
 
@@ -63,12 +64,11 @@ def test_coq_accepts_the_library(coq):
         for entry in loader.load(path).entries
         if entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
     ]
-    checker = Checker(Options(timeout=2, certificate=True), jobs=2)
+    checker = Checker(Options(timeout=ENDLESS, certificate=True), jobs=2)
     selection = of_entries(entries, checker)
-    in_time = [entry for entry in entries if checker.documented(entry)]
-    certified = {result.name for result in checker.check(in_time) if result.evidence == "kernel"}
+    certified = {result.name for result in checker.check(entries) if result.evidence == "kernel"}
     assert len(certified) > 150
-    # Some products have terms beyond the export's stated limit, and are certified in time only on a fast machine.
+    # Some products have terms beyond the export's stated limit.
     too_large = {line.partition(":")[0] for line in selection.left_out if "a term of over" in line}
     assert certified - too_large <= {each.name for each in selection.theorems}
     assert_closed(coq, document(selection.theorems))

@@ -1,13 +1,13 @@
 import re
 import sys
-from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import cka
 import naive
+from budgets import fuel_or_discard
 from cka.automata.simplify import factored, simplify
 from cka.automata.step_derivatives import StepDerivatives
 from cka.decide import Undecided, find_gap, semilinear
@@ -71,8 +71,12 @@ def test_each_procedure_agrees_with_enumeration(theory, ops, shortcuts, random):
     left, right = near_miss(random, ops)
     relation = Relation(left, right, False)
     may_be_open = theory != "pomset" and Op.PSTAR in ops
-    with Fuel(100_000 if may_be_open else float("inf")) as fuel, suppress(*[Undecided] * may_be_open):
-        gap = find_gap(relation, theory, fuel, shortcuts)
+    with fuel_or_discard(100_000 if may_be_open else float("inf")) as fuel:
+        try:
+            gap = find_gap(relation, theory, fuel, shortcuts)
+        except Undecided:
+            assume(not may_be_open)
+            raise
         if gap is None:
             assert naive.holds(relation, theory), relation
         else:

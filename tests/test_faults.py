@@ -10,11 +10,12 @@ from pathlib import Path
 import psutil
 import pytest
 
+import hard_claims
 from cka.decide import Gap
 from cka.language.loader import read_claim
 from cka.model.claims import Options
 from cka.model.errors import InputError, InternalError
-from cka.model.outcomes import Unknown
+from cka.model.outcomes import Proved, Unknown
 from cka.prover import decisions
 from cka.prover.tasks import run_task
 from cka.report.drawings import write_drawing
@@ -23,17 +24,45 @@ from cka.suite.cache import Cache
 from cka.suite.checker import Checker
 from cka.suite.runner import check_paths
 from cka.terms import ONE
+from hard_claims import ENDLESS, busy_worker
 from support import SLOW, cli, eventually, settle
 
 COMMAND = [sys.executable, "-m", "cka"]
+WATCHED = hard_claims.command()
+UNLIMITED = ["--timeout", str(ENDLESS)]
 GREEDY = "(a^100000)^100000 = b"
 
 
+@pytest.fixture(autouse=True)
+def _no_signal_is_ignored():
+    """Under `nohup` or `&` some are, and a child inherits that. A handler becomes the default action in a child."""
+    numbers = (signal.SIGHUP, signal.SIGINT, signal.SIGTERM)
+    ignored = [each for each in numbers if signal.getsignal(each) == signal.SIG_IGN]
+    for each in ignored:
+        signal.signal(each, lambda *_: None)
+    yield
+    for each in ignored:
+        signal.signal(each, signal.SIG_IGN)
+
+
+def run_out_of_time(monkeypatch, when):
+    """Makes a worker's time be up as soon as the condition holds of it, and no sooner."""
+
+    def overrun(worker, options, usual=pool._overrun):
+        if when(worker):
+            worker.started -= options.timeout
+        return usual(worker, options)
+
+    monkeypatch.setattr(pool, "_overrun", overrun)
+
+
 @pytest.mark.parametrize(
-    ("claim", "limit", "reason"), [(SLOW, {"timeout": 0.5}, "time"), (GREEDY, {"memory": 200}, "memory")]
+    ("claim", "limit", "reason"), [(SLOW, {}, "time"), (GREEDY, {"memory": 200}, "memory")]
 )
-def test_an_overrun_is_unknown_and_the_rest_go_on(check, claim, limit, reason):
-    report = check(f"theorem hard: {claim}  theorem easy: a = a", **limit)
+def test_an_overrun_is_unknown_and_the_rest_go_on(check, monkeypatch, claim, limit, reason):
+    if reason == "time":
+        run_out_of_time(monkeypatch, lambda worker: worker.number == 0 and worker.provisional is not None)
+    report = check(f"theorem hard: {claim}  theorem easy: a = a", timeout=ENDLESS, **limit)
     assert [(result.verdict, result.reason) for result in report.results] == [
         ("unknown", reason),
         ("proved", None),
@@ -44,8 +73,8 @@ def test_an_overrun_is_unknown_and_the_rest_go_on(check, claim, limit, reason):
 @pytest.mark.parametrize("claim", [SLOW, "x.y <= y.x.x => x*.y*.x <= y*.x*.x + x.y* by smt"])
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_no_process_is_left_behind(claim, stop, code):
-    with psutil.Popen([*COMMAND, "prove", claim], stderr=subprocess.PIPE) as process:
-        workers = busy_workers(process)
+    with psutil.Popen([*WATCHED, "prove", claim, *UNLIMITED], stderr=subprocess.PIPE) as process:
+        workers = [busy_worker(), *process.children()]
         process.send_signal(stop)
         assert (process.wait(), process.stderr.read()) == (code, b"")
     eventually(lambda: all(map(gone, workers)))
@@ -76,8 +105,10 @@ def test_a_closed_or_full_stream_is_no_fault(redirection, code, said):
 
 
 def test_a_worker_that_crashes_is_an_internal_error_not_a_verdict():
-    with psutil.Popen([*COMMAND, "prove", SLOW], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        busy_workers(process)[0].send_signal(signal.SIGABRT)
+    with psutil.Popen(
+        [*WATCHED, "prove", SLOW, *UNLIMITED], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        busy_worker().send_signal(signal.SIGABRT)
         output, errors = process.communicate()
     assert (process.returncode, output) == (70, b"")
     assert errors.startswith(b"internal error")
@@ -114,10 +145,6 @@ def test_colour_and_progress_show_only_on_a_terminal():
         assert "2/2" not in plain
 
 
-def busy_workers(process):
-    return eventually(lambda: [child for child in process.children() if child.cpu_times().user > 0.5])
-
-
 @pytest.mark.parametrize(
     ("claim", "stop"),
     [
@@ -129,8 +156,9 @@ def busy_workers(process):
 )
 def test_a_signal_to_a_worker_loses_only_its_claim(claim, stop):
     Path("a.cka").write_text(f"theorem before: a = a  theorem hard: {claim}  theorem after: b = b")
-    with psutil.Popen([*COMMAND, "check", "a.cka", "-j1", "--json"], stdout=subprocess.PIPE) as process:
-        busy_workers(process)[0].send_signal(stop)
+    command = [*WATCHED, "check", "a.cka", "-j1", "--json", *UNLIMITED]
+    with psutil.Popen(command, stdout=subprocess.PIPE) as process:
+        busy_worker().send_signal(stop)
         results = json.loads(process.communicate()[0])["results"]
     assert (process.returncode, [each["verdict"] for each in results]) == (3, ["proved", "unknown", "proved"])
     assert f"ended from outside, by {stop.name}" in results[1]["message"]
@@ -165,7 +193,7 @@ def test_a_launchers_child_is_measured_and_ended(check, monkeypatch):
     launcher.chmod(0o755)
     pool.stop_idle_workers()
     monkeypatch.setattr(sys, "executable", str(launcher))
-    (result,) = check(f"theorem hard: {GREEDY}", memory=150, timeout=10).results
+    (result,) = check(f"theorem hard: {GREEDY}", memory=150, timeout=ENDLESS).results
     assert "no answer within 150 MB" in result.message
     with suppress(psutil.NoSuchProcess):
         child = psutil.Process(int(Path("pids").read_text()))
@@ -198,16 +226,17 @@ def test_a_provisional_verdict_has_its_warnings_or_says_that_it_may_not(claim, o
 
 
 def test_a_verdict_cut_short_before_its_warnings_fails_strict_and_is_not_kept(monkeypatch):
-    stall = "import time, cka.prover.concluding as c; c.is_contradictory = lambda _: time.sleep(60); main()"
+    stall = "import time, cka.prover.concluding as c; c.is_contradictory = lambda _: time.sleep(1e6); main()"
     pool.stop_idle_workers()
     monkeypatch.setattr(pool, "_BOOT", pool._BOOT.removesuffix("main()") + stall)
+    run_out_of_time(monkeypatch, lambda worker: isinstance(worker.provisional, Proved))
     Path("a.cka").write_text("theorem t: 1 <= 0 => a = a")
     with closing(Cache(Path("cache"))) as cache:
-        report = check_paths([Path("a.cka")], Checker(Options(timeout=1), cache=cache), strict=True)
+        report = check_paths([Path("a.cka")], Checker(Options(timeout=ENDLESS), cache=cache), strict=True)
     assert (report.exit_code, report.results[0].verdict) == (1, "proved")
     assert "cut short" in report.results[0].warnings[0]
     with closing(Cache(Path("cache"))) as cache:
-        (again,) = check_paths([Path("a.cka")], Checker(Options(timeout=1), cache=cache)).results
+        (again,) = check_paths([Path("a.cka")], Checker(Options(timeout=ENDLESS), cache=cache)).results
     assert not again.cached
 
 

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beavers import halts, tree
+from budgets import at_deepest_bound, fuel_or_discard
 from cka.language.given_machine import machine_from
 from cka.machines.abstractions import backward, windows
 from cka.machines.forever import Forever
@@ -77,9 +78,10 @@ INPUTS = [Inputs(), only("101"), Inputs((Stretch("01", 2),), shortest=0)]
 
 
 def hit(machine, inputs, target, bound=40):
-    with Fuel(20_000) as fuel:
+    def search(bound, fuel):
         return any(any(runs(machine, text, bound, target, fuel=fuel)) for text in words_of(inputs))
-    return False
+
+    return at_deepest_bound(search, bound, 20_000)
 
 
 @settings(max_examples=200)
@@ -94,7 +96,7 @@ def test_what_a_run_does_is_never_proved_impossible(random, target, inputs):
 def test_a_machine_that_halts_has_no_endless_run(random, text):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))
     if Forever(machine).endless(Path(text, 0), 4000, 0):
-        with Fuel(20_000) as fuel:
+        with fuel_or_discard(20_000) as fuel:
             assert any(runs(machine, text, 60, Target("running"), fuel=fuel))
 
 

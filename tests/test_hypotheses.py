@@ -1,6 +1,8 @@
+from contextlib import nullcontext
 from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -8,9 +10,16 @@ from hypothesis import given, settings
 from cka.kernel.axioms import Relation
 from cka.model.claims import Options
 from cka.prover.attempts import WITH_HYPOTHESES
+from cka.prover.methods import Seconds
 from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
 from cka.terms import action
+from hard_claims import ENDLESS
 from support import CASES, cli, cvc5_answer, load, rows, settle, terms
+
+
+def patiently():
+    """Lifts the fixed limits on Z3's time, for a search that is sure to succeed."""
+    return patch.object(Seconds, "of", lambda *_: ENDLESS)
 
 
 def test_published_laws_need_no_written_proof():
@@ -21,7 +30,8 @@ def test_published_laws_need_no_written_proof():
 
 @pytest.fixture(scope="module")
 def four_elements():
-    return settle("x.y = 0 => y.x || 1 = 0").witness
+    with patiently():
+        return settle("x.y = 0 => y.x || 1 = 0", timeout=ENDLESS).witness
 
 
 def test_an_algebra_refutes_what_no_language_does(four_elements):
@@ -43,7 +53,8 @@ def test_nothing_is_proved_that_fails_in_an_algebra(four_elements, a, b, c, d):
         if is_counterexample(
             [premise], goal, four_elements["tables"], dict(zip(map(action, "xy"), values, strict=True))
         ):
-            assert settle(f"{premise} => {goal}", timeout=2).verdict == "refuted"
+            with patiently():
+                assert settle(f"{premise} => {goal}", timeout=ENDLESS).verdict == "refuted"
             break
 
 
@@ -65,7 +76,8 @@ def test_a_false_step_under_hypotheses_has_a_counterexample():
     ("hypotheses", "warned"), [("x* = 0", True), ("1 <= x.y, y.x = 0", True), ("x.y = 0", False)]
 )
 def test_contradictory_hypotheses_draw_a_warning(hypotheses, warned):
-    assert bool(settle(f"{hypotheses} => a = a").warnings) == warned
+    with patiently() if warned else nullcontext():
+        assert bool(settle(f"{hypotheses} => a = a").warnings) == warned
 
 
 @pytest.mark.parametrize(
@@ -79,7 +91,7 @@ def test_contradictory_hypotheses_draw_a_warning(hypotheses, warned):
     ],
 )
 def test_engine_z3(claim, theory, verdict):
-    outcome = settle(claim, theory, engine="z3", timeout=1 if verdict == "unknown" else 20)
+    outcome = settle(claim, theory, engine="z3", timeout=1 if verdict == "unknown" else ENDLESS)
     assert (outcome.verdict, outcome.evidence) == (verdict, "solver" if verdict == "proved" else None)
 
 
@@ -108,7 +120,7 @@ def test_another_solver_agrees(claim):
 
 
 def test_an_unknown_says_what_was_tried_and_what_stopped_each():
-    result = settle("x.y = 1 => y.x = 1", engine="native", timeout=10)
+    result = settle("x.y = 1 => y.x = 1", engine="native", timeout=ENDLESS)
     job = SimpleNamespace(options=Options(engine="native"), wants_derivation=False)
     headline, *account = result.message.splitlines()
     assert (result.reason, headline.startswith("neither a proof")) == ("incomplete", True)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import cka
@@ -81,14 +81,14 @@ def both_readings(random, theory, contexts=CONTEXTS):
 def answer(relation, theory, shortcuts=True):
     with Fuel(4000) as fuel, suppress(Undecided):
         return find_gap(relation, theory, fuel, shortcuts)
-    return "unknown"
+    return reject()
 
 
 def compare(leaves, eliminated, theory, shortcuts=True):
     gap = answer(leaves, theory, shortcuts)
     if gap is None:
-        assert answer(eliminated, theory) in (None, "unknown")
-    elif gap != "unknown":
+        assert answer(eliminated, theory) is None
+    else:
         confirm(gap, eliminated, theory)
         confirm(gap, leaves, theory)
 

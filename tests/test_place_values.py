@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from budgets import fuel_or_discard
 from cka.machines.every.place_values import finding, halts
 from cka.model.fuel import Fuel
 from cka.semantics.interpreter import Run
@@ -86,7 +87,7 @@ def test_no_random_machine_with_an_endless_run_is_proved():
 def test_every_run_follows_the_graph(seed, sight):
     random = Random(seed)
     program = program_of(machine_of(block(random_machine(random))))
-    with Fuel(20_000) as fuel:
+    with fuel_or_discard(20_000) as fuel:
         graph = Graph(program, every("01"), sight, fuel)
         views = [(each.state, each.cell.column, each.unread.column) for each in graph.contexts]
         run = Run(program, "".join(random.choices("01", k=random.randrange(6))))

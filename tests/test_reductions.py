@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import cka
 import naive
+from budgets import fuel_or_discard
 from cka.automata.simplify import simplify
 from cka.decide import find_gap, steps, wide_steps
 from cka.decide.few_actions import small_cases
@@ -193,7 +194,7 @@ def test_wide_steps_agree_with_listed_steps():
     @given(seeds)
     def check(random):
         left, right = lockstep_claim(random)
-        with Fuel(20_000) as fuel:
+        with fuel_or_discard(20_000) as fuel:
             true = steps.missing(left, right, "lockstep", fuel) is None
             word, blurred = wide_steps.missing(left, right, fuel), wide_steps.holds_blurred(left, right, fuel)
             assert (word is None) == true

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beavers import tree
+from budgets import at_deepest_bound
 from cka.language.given_machine import machine_from
 from cka.machines.abstractions import word_lists
 from cka.machines.forever import Forever
@@ -50,10 +51,11 @@ def is_proved_rightly(search, random):
     graph = ControlGraph(machine, inputs, target, Fuel())
     found = list(proofs(search, graph))
     assert not any(each.flaw(graph) for each in found)
-    with Fuel(3000) as fuel:
-        assert not (
-            found and any(any(runs(machine, text, 40, target, fuel=fuel)) for text in words_of(inputs))
-        )
+
+    def is_hit(bound, fuel):
+        return any(any(runs(machine, text, bound, target, fuel=fuel)) for text in words_of(inputs))
+
+    assert not (found and at_deepest_bound(is_hit, 40, 3000))
     return bool(found)
 
 

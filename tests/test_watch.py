@@ -8,7 +8,9 @@ from pathlib import Path
 
 import psutil
 
+import hard_claims
 from cka.suite.watching import WatchedFiles
+from hard_claims import ENDLESS, STALL, TIME_OUT
 from support import SLOW, eventually
 
 
@@ -18,8 +20,8 @@ def save(name, text):
 
 
 @contextmanager
-def watching(*args):
-    command = [sys.executable, "-m", "cka", "check", "--watch", *args]
+def watching(on_hard_claim, *args):
+    command = [*hard_claims.command(on_hard_claim), "check", "--watch", "--timeout", str(ENDLESS), *args]
     with Path("out").open("w") as out, Path("err").open("w") as err:
         process = psutil.Popen(
             command, stdout=out, stderr=err, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -40,7 +42,7 @@ def test_each_kind_of_change_brings_a_run_of_only_what_changed():
     save(
         "suite/main.cka", f'import "../lib.cka"  theorem t: w = a  theorem slow: {SLOW}  theorem same: 1 = 1'
     )
-    with watching("suite", "--json", "--no-cache", "--timeout", "1"):
+    with watching(TIME_OUT, "suite", "--json", "--no-cache"):
 
         def run(number):
             eventually(lambda: Path("out").read_text().count("\n") > number)
@@ -67,7 +69,7 @@ def test_each_kind_of_change_brings_a_run_of_only_what_changed():
 
 def test_a_slow_run_shows_its_failures_and_ends_at_a_change():
     save("main.cka", f"theorem slow: {SLOW}\ntheorem wrong: a = b\nlet x = )")
-    with watching("main.cka", "--jobs", "2"):
+    with watching(STALL, "main.cka", "--jobs", "2"):
         eventually(
             lambda: "wrong: refuted" in Path("out").read_text() and "main.cka:3:9" in Path("err").read_text()
         )

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import naive
+from budgets import fuel_or_discard
 from cka import parse
 from cka.decide import zero_hypotheses
 from cka.kernel import certificate
@@ -92,7 +93,7 @@ def test_the_witness_is_a_word_that_is_not_ruled_out(hypothesis):
 @given(*[terms(letters="xy", leaves=3)] * 4)
 def test_matrices_give_an_algebra_of_the_theory(theory, states, a, b, c, d):
     premises, goal = [Relation(a, b, False)], Relation(c, d, False)
-    with Fuel(3000) as fuel:
+    with fuel_or_discard(3000) as fuel:
         tables, values, _ = MatrixSearch(premises, goal, theory, states, fuel).find()
         assert broken_axiom(tables, theory) is None
         assert is_counterexample(premises, goal, tables, values)
