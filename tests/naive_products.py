@@ -1,14 +1,21 @@
-"""Products by brute force: every part is an explicit automaton, and every step of the threads is tried."""
+"""Products by brute force: every part is an explicit automaton, and every step of the threads is tried.
+
+An event is a name and a tag. The tag is 0 for a plain action, and otherwise tells one edge of one occurrence of an
+automaton from all others, so that making a part deterministic merges no choice of an automaton.
+A hidden action's name begins with `~`, and an edge `1` has the empty name.
+"""
 
 from functools import reduce
-from itertools import product
+from itertools import count, product
 from typing import NamedTuple
 
 from cka.terms import Op, actions
 
+TAGS = count(1)
+
 
 class Nfa(NamedTuple):
-    """Every state can reach a final one. A step is a sorted tuple of names, and the empty one is silent."""
+    """A step is a sorted tuple of events, and the empty one is silent."""
 
     start: object
     end: object
@@ -32,10 +39,37 @@ class Nfa(NamedTuple):
         return sorted({step for at, step, _ in self.edges if at in states and step})
 
 
-def nfa_of(term):
-    """The words of steps in `cka` of a term without 0."""
+class Written(NamedTuple):
+    """It starts at 0. A label is a string of one-letter actions."""
+
+    edges: list
+    finals: list
+
+    @property
+    def shown(self):
+        return {name for _, label, _ in self.edges for name in label}
+
+    def nfa(self):
+        own, edges = next(TAGS), set()
+        for at, label, to in self.edges:
+            tag = next(TAGS)
+            inner = reduce(beside, [single(name, tag) for name in label or [""]])
+            edges |= {((own, at), (), inner.start), *inner.edges, (inner.end, (), (own, to))}
+        edges |= {((own, final), (), (own, "end")) for final in self.finals}
+        return Nfa((own, 0), (own, "end"), frozenset(edges))
+
+
+def single(name, tag):
     start, end = object(), object()
-    parts = [nfa_of(arg) for arg in term.args]
+    return Nfa(start, end, frozenset([(start, ((name, tag),), end)]))
+
+
+def nfa_of(term, named=None):
+    """The words of steps in `cka`. `named` has the automata that some of its names stand for."""
+    if term.op == Op.ACTION:
+        return named[term.label].nfa() if named and term.label in named else single(term.label, 0)
+    start, end = object(), object()
+    parts = [nfa_of(arg, named) for arg in term.args]
     edges = {edge for part in parts for edge in part.edges}
     if term.op == Op.PAR:
         return reduce(beside, parts)
@@ -46,8 +80,8 @@ def nfa_of(term):
         edges |= {edge for part in parts for edge in ((start, (), part.start), (part.end, (), end))}
     elif term.op == Op.STAR:
         edges |= {(start, (), parts[0].start), (parts[0].end, (), start), (start, (), end)}
-    else:
-        edges.add((start, (term.label,) if term.op == Op.ACTION else (), end))
+    elif term.op == Op.ONE:
+        edges.add((start, (), end))
     return Nfa(start, end, frozenset(edges))
 
 
@@ -72,46 +106,80 @@ def beside(one, other):
 
 
 def only(step, names):
-    return tuple(name for name in step if name in names)
+    """As plain actions."""
+    return tuple((name, 0) for name, _ in step if name in names)
+
+
+def names_in(term, named):
+    return {
+        name
+        for each in actions(term)
+        for name in (named[each.label].shown if each.label in named else [each.label])
+    }
 
 
 class Runs:
-    """The deterministic automaton of all runs."""
+    """The automaton of all runs. A move is a step and the next state."""
 
-    def __init__(self, threads, resources):
-        parts = [(nfa_of(term), {each.label for each in actions(term)}) for term in (threads, *resources)]
+    def __init__(self, threads, resources, named=None, shown=()):
+        named = named or {}
+        parts = [(nfa_of(term, named), names_in(term, named)) for term in (threads, *resources)]
+        self.shown = set(shown) or set().union(*(names for _, names in parts))
         self.start = tuple(nfa.first() for nfa, _ in parts)
         self.moves, pending = {}, [self.start]
         while pending:
-            if (state := pending.pop()) in self.moves:
-                continue
-            self.moves[state] = {}
-            for step in parts[0][0].steps(state[0]):
-                after = tuple(
-                    nfa.after(own, only(step, names)) for (nfa, names), own in zip(parts, state, strict=True)
-                )
-                if all(after):
-                    self.moves[state][step] = after
-                    pending.append(after)
+            if (state := pending.pop()) not in self.moves:
+                self.moves[state] = list(self._moves(parts, state))
+                pending += [after for _, after in self.moves[state]]
         self.complete = {
             state
             for state in self.moves
             if all(nfa.end in own for (nfa, _), own in zip(parts, state, strict=True))
         }
         self.live = set(self.complete)
-        while more := {at for at, row in self.moves.items() if self.live & set(row.values())} - self.live:
+        while (
+            more := {at for at, row in self.moves.items() if any(to in self.live for _, to in row)}
+            - self.live
+        ):
             self.live |= more
+
+    def _moves(self, parts, state):
+        def answers(at, step):
+            nfa, names = parts[at]
+            return [nfa.after(state[at], own) for own in nfa.steps(state[at]) if only(own, names) == step]
+
+        threads = parts[0][0]
+        for step in threads.steps(state[0]):
+            shares = [only(step, names) for _, names in parts]
+            options = [answers(at, shares[at]) if shares[at] else [state[at]] for at in range(1, len(parts))]
+            for after in product(*options):
+                yield step, (threads.after(state[0], step), *after)
+        for at in range(1, len(parts)):
+            for after in answers(at, ()):
+                yield (), (*state[:at], after, *state[at + 1 :])
+
+    def nfa(self):
+        """As a part of another product."""
+        own, edges = next(TAGS), set()
+        for state, row in self.moves.items():
+            for step, after in row:
+                tag = next(TAGS)
+                names = [name if name in self.shown else f"~{name}" for name, _ in step if name] or [""]
+                edges.add(((own, state), tuple(sorted((name, tag) for name in names)), (own, after)))
+        edges |= {((own, state), (), (own, "end")) for state in self.complete}
+        return Nfa((own, self.start), (own, "end"), frozenset(edges))
+
+    def possible(self):
+        return {name for row in self.moves.values() for step, _ in row for name, _ in step}
 
     def fewest_actions(self, shown, watcher, is_bad):
         """Of a run that ends in a bad pair: its own state, and the watcher's after the shown actions."""
         distance = {(self.start, watcher.first()): 0}
         pending = list(distance)
         for pair in pending:
-            for step, after in self.moves[pair[0]].items():
-                following, further = (
-                    (after, watcher.after(pair[1], only(step, shown))),
-                    distance[pair] + len(step),
-                )
+            for step, after in self.moves[pair[0]]:
+                following = (after, watcher.after(pair[1], only(step, shown)))
+                further = distance[pair] + len([name for name, _ in step if name])
                 if further < distance.get(following, further + 1):
                     distance[following] = further
                     pending.append(following)

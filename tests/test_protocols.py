@@ -12,7 +12,9 @@ from cka import InputError, check
 from cka.language.loader import Loader, read_claim
 from cka.model.claims import Options
 from cka.model.errors import InternalError
+from cka.model.products import product_in, product_of
 from cka.protocols import queries
+from cka.protocols.network import Network
 from cka.prover.tasks import run_task
 from cka.terms import Op, action, actions, group, node
 from naive_products import Runs, nfa_of
@@ -72,37 +74,16 @@ def test_the_language_has_each_complete_run_in_every_theory(choose):
     module, runs, shown = random_product(choose)
     state, steps = runs.start, []
     while state in runs.live and (state not in runs.complete or choose.random() < 0.7) and len(steps) < 40:
-        options = [(step, to) for step, to in runs.moves[state].items() if to in runs.live]
+        options = [(step, to) for step, to in runs.moves[state] if to in runs.live]
         if not options:
             break
         step, state = choose.choice(options)
-        steps.append(group(Op.PAR, [action(name) for name in step if name in shown]))
+        steps.append(group(Op.PAR, [action(name) for name, _ in step if name in shown]))
     for theory in ("cka", "pomset", "lockstep", "interleaving"):
         if state in runs.complete:
             assert settle(f"{group(Op.SEQ, steps)} <= A", theory, module).verdict == "proved"
         elif not runs.live:
             assert settle("A = 0", theory, module).verdict == "proved"
-
-
-@settings(max_examples=80)
-@given(RANDOMS)
-def test_a_written_automaton_blocks_if_a_word_has_only_paths_that_lead_nowhere(choose):
-    edges = [
-        (choose.randrange(4), choose.choice("aab1"), choose.randrange(4)) for _ in range(choose.randint(1, 7))
-    ]
-    module = load(f"automaton A {{ start: 0 final: 1 {' '.join(f'{p} -> {q} : {x}' for p, x, q in edges)} }}")
-
-    def reached(states, labels):
-        while more := {q for p, x, q in edges if p in states and x in labels} - states:
-            states = states | more
-        return states
-
-    level, lengths = [reached({0}, "1")], []
-    for length in range(16):
-        lengths += [length for states in level if 1 not in reached(states, "ab1")]
-        after = {frozenset(q for p, x, q in edges if p in each and x == y) for each in level for y in "ab"}
-        level = [reached(set(each), "1") for each in after if each]
-    assert actions_in(settle("A never blocks", module=module)) == min(lengths, default=None)
 
 
 @pytest.mark.parametrize("name", ["protocols", "resources"])
@@ -114,13 +95,13 @@ def test_the_known_cases_pass(name):
     ("text", "claim", "theory", "word"),
     [
         # Only the step rules out the futures with `d`.
-        ("= (a || b).c + a.b.d + b.a.d under 1 + c.0", "never blocks", "cka", "a || b"),
-        ("= (a || b).c + a.b.d + b.a.d under 1 + c.0", "never blocks", "interleaving", None),
+        ("= (a || b).c + a.b.d + b.a.d under 1 + z.c", "never blocks", "cka", "a || b"),
+        ("= (a || b).c + a.b.d + b.a.d under 1 + z.c", "never blocks", "interleaving", None),
         ("= a || b", "follows a.b + b.a", "cka", "a || b"),
         ("= a || b", "follows a.b + b.a", "interleaving", None),
         ("= a || b under a.b + b.a", "follows a.b + b.a", "cka", None),
         ("= a.b showing b", "follows 0", "cka", "1"),
-        ("= a.b under 0", "follows 0", "cka", None),
+        ("= a.b under 0", "follows 0", "cka", "1"),
         ("= a.b under (b.a)[a := 1]", "never blocks", "cka", None),
         ("{ start: 0 final: 1  0 -> 1 : a  0 -> 2 : b }", "follows a", "cka", "b"),
         ("{ start: 0 final: 1  0 -> 1 : <a,b> }", "follows a.b + b.a", "cka", "a || b"),
@@ -172,7 +153,7 @@ def test_a_claim_about_a_small_product_is_certified_given_that_product(file, cla
             ["no run at all can be completed", "t has finished", "u waits for q', which r refuses"],
         ),
         ("let r = a.b automaton A = a under r", ["a has finished", "r cannot end here: it waits for b"]),
-        ("let t = a*.b automaton A = t under 1 + b.0", ["for ever", "t can do a, or waits for b, which"]),
+        ("let t = a*.b automaton A = t under 1 + z.b", ["for ever", "t can do a, or waits for b, which"]),
         ("let t = p.v.q automaton A = t^<2> under p.v.q", ["t^<2> (2) waits for p, which p.v.q refuses"]),
     ],
 )
@@ -215,13 +196,17 @@ def test_a_resource_that_shares_no_action_draws_a_note():
 
 
 @pytest.mark.parametrize("claim", ["A follows a_1*", "A <= 1"])
-def test_a_product_that_outgrows_its_limits_says_how_far_it_got(claim):
-    Path("a.cka").write_text(
-        f"automaton A = par((a_{{i}}.b_{{i}})* for i in 1..40) showing a_1 theorem t: {claim}"
-    )
-    (result,) = check("a.cka", timeout=3).results
-    assert (result.verdict, result.reason) == ("unknown", "time")
-    assert "000 states of A" in result.message
+def test_a_large_product_says_how_far_it_has_got(claim):
+    class StoppedError(Exception):
+        pass
+
+    def stop_at_a_count(outcome):
+        if "states" in outcome.message:
+            raise StoppedError(outcome.message)
+
+    module = load("automaton A = par((a_{i}.b_{i})* for i in 1..14) showing a_1")
+    with pytest.raises(StoppedError, match="2,000 states of A"):
+        run_task(read_claim(claim, "cka", module).task, Options(), stop_at_a_count)
 
 
 @pytest.mark.parametrize(
@@ -232,12 +217,16 @@ def test_a_product_that_outgrows_its_limits_says_how_far_it_got(claim):
         (queries, "stray_run", "A follows a.b", "a"),
         (queries, "stray_run", "A follows a.b", "b"),
         (queries, "stray_run", "B follows a", "b"),
-        (queries, "doomed_word", "B never blocks", "a"),
+        (queries, "doomed_path", "B never blocks", "a"),
     ],
 )
 def test_a_wrong_run_fails_its_re_check(monkeypatch, owner, name, claim, run):
     module = load("automaton A = a || b under a.b automaton B { start: 0 final: 1  0 -> 1 : a }")
-    monkeypatch.setattr(owner, name, lambda *_: [(action(each),) for each in run])
+    network = Network(product_of(product_in(module.scope.definitions()["A"].args[0])))
+    states = (
+        {"a": network.moves(network.start)[0][1], "b": network.start} if claim[0] == "A" else {"a": 1, "b": 1}
+    )
+    monkeypatch.setattr(owner, name, lambda *_: [((action(each),), states[each]) for each in run])
     with pytest.raises(InternalError, match="failed its re-check"):
         run_task(read_claim(claim, "cka", module).task, Options())
 

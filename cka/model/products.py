@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from cka.model.systems import System, solution_at
-from cka.terms import Op, Term, action, alphabet, fold, node
+from cka.terms import Op, Term, action, alphabet, node, postorder
 from cka.terms.substitution import replaced_by
 
 Named = tuple[str, Term]
@@ -45,6 +45,10 @@ def product_in(system: Term) -> Term | None:
     return system.args[0] if system.args[0].op == Op.PRODUCT else None
 
 
+def has_resources(row: Term) -> bool:
+    return bool(json.loads(row.label)[2])
+
+
 def product_of(row: Term, expand: Callable[[Term], Term] = lambda term: term) -> Product:
     name, threads, resources, shown = json.loads(row.label)
     parts = [
@@ -66,7 +70,7 @@ def _single_threads(part: Part) -> Iterator[Part]:
         if term.op == Op.PAR:
             pending += reversed(term.args)
         else:
-            yield Part(part.name, term, mentioned(term))
+            yield Part(part.name, term, mentioned(term) & part.actions)
 
 
 def _numbered(threads: Sequence[Part]) -> tuple[Part, ...]:
@@ -94,4 +98,13 @@ def mentioned(term: Term) -> frozenset[Term]:
             return frozenset(new for old in inner[0] for new in values.get(old, [old]))
         return frozenset().union(*inner)
 
-    return fold(term, combine) if term.ops & (Op.SUBST | Op.PRODUCT) else alphabet(term)
+    if not term.ops & (Op.SUBST | Op.PRODUCT):
+        return alphabet(term)
+    found: dict[Term, frozenset[Term]] = {}
+    for sub in postorder([term], _outside_products):
+        found[sub] = combine(sub, [found[arg] for arg in _outside_products(sub)])
+    return found[term]
+
+
+def _outside_products(term: Term) -> tuple[Term, ...]:
+    return () if term.op == Op.PRODUCT else term.args

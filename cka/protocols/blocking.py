@@ -3,10 +3,8 @@
 from collections.abc import Callable, Collection
 from functools import cache, partial
 
-from cka.automata.step_derivatives import Step
 from cka.model.fuel import Fuel
-from cka.model.step_graphs import StepGraph
-from cka.protocols.determinising import silently_reached, subset_moves
+from cka.model.step_graphs import Step, StepGraph
 from cka.protocols.network import Move, Network, State
 from cka.protocols.search import Tally, able_to_reach, leading_to, shortest_run
 from cka.protocols.stubborn import stubborn_moves
@@ -21,27 +19,25 @@ class Blocking:
         self._live: set[State] = set()
         self._doomed: set[State] = set()
 
-    def some_run(self) -> list[Step] | None:
+    def some_run(self) -> list[Move] | None:
         """A doomed run of single actions. The reduction finds one if there is one, but it may not be the shortest."""
         return shortest_run(self._network.start, self._reduced, self._is_doomed, self._tally)
 
-    def shortest(self, together: Collection[Term], fuel: Fuel) -> list[Step] | None:
+    def shortest(self, together: Collection[Term], fuel: Fuel) -> list[Move] | None:
         """In the whole product, with the steps among `together`. The work burns fuel."""
         network, paid = self._network, self._tally.states
 
         def moves(state: State) -> list[Move]:
             nonlocal paid
-            fuel.burn((self._tally.states - paid) * len(state))
+            fuel.burn((self._tally.states - paid) * len(network.components))
             paid = self._tally.states
             return network.moves(state, together)
 
         return shortest_run(network.start, moves, self._is_doomed, self._tally)
 
-    def way_to_deadlock(self, run: list[Step]) -> list[Step] | None:
+    def way_to_deadlock(self, run: list[Move]) -> list[Move] | None:
         """How a doomed run can go on until nothing can happen. None if something always can."""
-        state = self._network.start
-        for step in run:
-            state = self._network.after(state, step) or state
+        state = run[-1][1] if run else self._network.start
         return shortest_run(state, self._reduced, lambda each: not self._reduced(each), self._tally)
 
     def _is_doomed(self, start: State) -> bool:
@@ -65,12 +61,7 @@ class Blocking:
         return True
 
 
-def doomed_word(graph: StepGraph, tally: Tally) -> list[Step] | None:
-    """For a written automaton: a shortest word that has a path, but none from which a final state can be reached."""
+def doomed_path(graph: StepGraph, tally: Tally) -> list[tuple[Step, int]] | None:
+    """For a written automaton: a shortest path to a state from which no final state can be reached."""
     live = leading_to(graph, graph.finals)
-    at_risk = leading_to(graph, set(range(len(graph.edges))) - live)
-
-    def moves(states: frozenset[int]) -> list[tuple[Step, frozenset[int]]]:
-        return list(subset_moves(graph, states).items()) if not at_risk.isdisjoint(states) else []
-
-    return shortest_run(silently_reached(graph, [graph.start]), moves, live.isdisjoint, tally)
+    return shortest_run(graph.start, graph.edges.__getitem__, lambda state: state not in live, tally)

@@ -1,43 +1,87 @@
-"""One part of a product as a deterministic automaton over the words of steps that it has in `cka`."""
+"""One part of a product, as an automaton over the words of steps that it has in `cka`.
+
+It is deterministic in its `letters`. Several letters may stand for one action, and that is how an automaton chooses.
+"""
+
+from collections.abc import Iterator
 
 from cka.automata.step_derivatives import Step, StepDerivatives
 from cka.automata.subsets import Subsets
-from cka.terms import Op, Term, sort_key
+from cka.model.letters import STOP, visible
+from cka.terms import Op, Term, compose, minus, operands, sort_key
 
 _MOST_INSPECTED = 20_000  # states, to show that a component has no choice that its word leaves open
+Option = tuple[Step, int]  # letters, and the state after them
 
 
 class Component:
-    """A simplified term has a word unless it is 0, so every state here can still be completed."""
-
     def __init__(self, term: Term, actions: frozenset[Term]) -> None:
+        """The term is spelt in letters, and `actions` are those that other parts can see."""
         self.actions = actions
         self._subsets = Subsets(term, "cka")
-        self._single = StepDerivatives("interleaving")  # its moves are those of `cka` by one action
-        self._offers: dict[int, dict[Term, int]] = {}
+        self._single = StepDerivatives("interleaving")  # its moves are those of `cka` by one letter
+        self._letters: dict[int, dict[Term, int]] = {}
+        self._options: dict[tuple[int, Step], list[Option]] = {}
         self._final: dict[int, bool] = {}
         self._has_steps = bool(term.ops & Op.PAR)
-        self.has_word = self._subsets.begins_a_word(0)
 
-    def offers(self, state: int) -> dict[Term, int]:
-        """The single actions that may come next, each with the state after it."""
-        if state not in self._offers:
+    def letters(self, state: int) -> dict[Term, int]:
+        """The single letters that may come next, each with the state after it."""
+        if state not in self._letters:
             rests: dict[Term, set[Term]] = {}
             for term in self._subsets.rests[state]:
-                for (action,), rest in self._single.moves(term):
-                    rests.setdefault(action, set()).add(rest)
-            self._offers[state] = {
-                action: self._subsets.number(frozenset(rests[action]))
-                for action in sorted(rests, key=sort_key)
+                for (letter,), rest in self._single.moves(term):
+                    if letter is not STOP:
+                        rests.setdefault(letter, set()).add(rest)
+            self._letters[state] = {
+                letter: self._subsets.number(frozenset(rests[letter]))
+                for letter in sorted(rests, key=sort_key)
             }
-        return self._offers[state]
+        return self._letters[state]
 
-    def after(self, state: int, step: Step) -> int | None:
-        """None if the step is refused."""
-        if len(step) == 1:
-            return self.offers(state).get(step[0])
-        following = self._subsets.after(state, step) if self._has_steps else None
-        return following if following is not None and self._subsets.rests[following] else None
+    def offers(self, state: int) -> dict[Term, list[int]]:
+        """The single actions that may come next, each with the states that may follow it."""
+        found: dict[Term, list[int]] = {}
+        for letter, target in self.letters(state).items():
+            if len(step := visible([letter])) == 1:
+                found.setdefault(step[0], []).append(target)
+        return found
+
+    def silent(self, state: int) -> list[tuple[Term, int]]:
+        """The letters that no other part sees."""
+        return [move for move in self.letters(state).items() if not visible(move[:1])]
+
+    def after(self, state: int, letters: Step) -> int | None:
+        """None if these letters cannot happen at once."""
+        if len(letters) == 1:
+            return self.letters(state).get(letters[0])
+        if not self._has_steps:
+            return None
+        following = self._subsets.after(state, operands(compose(Op.PAR, letters), Op.PAR))
+        return following if self._subsets.rests[following] else None
+
+    def options(self, state: int, step: Step) -> list[Option]:
+        """The ways to perform a step of actions."""
+        if (state, step) not in self._options:
+            self._options[state, step] = list(self._spellings(state, step))
+        return self._options[state, step]
+
+    def _spellings(self, state: int, step: Step) -> Iterator[Option]:
+        """Some letter must perform the first action that is still owed."""
+        offered = [(letter, visible([letter])) for letter in self.letters(state)]
+        pending: list[tuple[Step, Step]] = [((), step)]
+        seen = set()
+        for letters, owed in pending:
+            if not owed:
+                if (target := self.after(state, letters)) is not None:
+                    yield letters, target
+                continue
+            for letter, own in offered:
+                if owed[0] in own and not minus(own, owed):
+                    more = tuple(sorted((*letters, letter), key=sort_key))
+                    if more not in seen:
+                        seen.add(more)
+                        pending.append((more, tuple(minus(owed, own))))
 
     def may_end(self, state: int) -> bool:
         if state not in self._final:
@@ -55,7 +99,7 @@ class Component:
         for state in reached:
             if len(self._subsets.rests[state]) > 1 or len(reached) > _MOST_INSPECTED:
                 return True
-            new = [each for each in dict.fromkeys(self.offers(state).values()) if each not in seen]
+            new = [each for each in dict.fromkeys(self.letters(state).values()) if each not in seen]
             seen.update(new)
             reached += new
         return False

@@ -7,7 +7,7 @@ from cka.model.fuel import Fuel
 from cka.model.step_graphs import Step, StepGraph
 
 
-def silently_reached(graph: StepGraph, states: Iterable[int]) -> frozenset[int]:
+def _silently_reached(graph: StepGraph, states: Iterable[int]) -> frozenset[int]:
     found = set(states)
     pending = list(found)
     while pending:
@@ -18,23 +18,23 @@ def silently_reached(graph: StepGraph, states: Iterable[int]) -> frozenset[int]:
     return frozenset(found)
 
 
-def subset_moves(graph: StepGraph, states: frozenset[int]) -> dict[Step, frozenset[int]]:
+def _subset_moves(graph: StepGraph, states: frozenset[int]) -> dict[Step, frozenset[int]]:
     targets: dict[Step, set[int]] = {}
     for state in states:
         for step, target in graph.edges[state]:
             if step:
                 targets.setdefault(step, set()).add(target)
     in_order = sorted(targets, key=lambda step: [action.label for action in step])
-    return {step: silently_reached(graph, targets[step]) for step in in_order}
+    return {step: _silently_reached(graph, targets[step]) for step in in_order}
 
 
 def minimised(graph: StepGraph, fuel: Fuel) -> StepGraph:
     """The smallest deterministic automaton with the same words, if every state can reach a final one."""
-    subsets = [silently_reached(graph, [graph.start])]
+    subsets = [_silently_reached(graph, [graph.start])]
     numbers, edges = {subsets[0]: 0}, []
     for states in subsets:
         row = []
-        for step, targets in subset_moves(graph, states).items():
+        for step, targets in _subset_moves(graph, states).items():
             fuel.burn(len(targets))
             if targets not in numbers:
                 numbers[targets] = len(subsets)

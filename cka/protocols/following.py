@@ -17,7 +17,7 @@ def stray_run(
     is_shown: Callable[[Step], bool],
     allowed: Subsets,
     tally: Tally,
-) -> list[Step] | None:
+) -> list[tuple[Step, S]] | None:
     """Each step of `moves` is shown or hidden as a whole."""
     begins_a_word = cache(allowed.begins_a_word)
 
@@ -26,4 +26,5 @@ def stray_run(
         for step, target in moves(state):
             yield step, (target, allowed.after(watched, step) if is_shown(step) else watched)
 
-    return shortest_run((start, 0), watched_moves, lambda pair: not begins_a_word(pair[1]), tally)
+    run = shortest_run((start, 0), watched_moves, lambda pair: not begins_a_word(pair[1]), tally)
+    return None if run is None else [(step, state) for step, (state, _) in run]

@@ -4,7 +4,7 @@ A step can be taken with its hidden actions first, one at a time, and then its s
 so wider steps are formed only among shown actions.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from cka.model.fuel import Fuel
 from cka.model.products import Product
@@ -22,29 +22,31 @@ _NOTHING = StepGraph(0, frozenset(), [[]])
 
 def language_of(product: Product, report: Callable[[int], None]) -> Term:
     """`report` is told how many states have been visited."""
-    graph = _without_doomed_states(_explored(product, Tally(report)))
+    runs = explored(Network(product), product.shown, Tally(report))
+    edges = [[(step if product.shown.issuperset(step) else (), to) for step, to in row] for row in runs.edges]
+    graph = _without_doomed_states(runs._replace(edges=edges))
     with Fuel(_MINIMISING * (500 + sum(map(len, graph.edges)))) as fuel:
         graph = minimised(graph, fuel)
     return automaton_from(graph, product.name)
 
 
-def _explored(product: Product, tally: Tally) -> StepGraph:
-    network = Network(product)
-    if not network.has_runs:
-        return _NOTHING
+def explored(network: Network, together: Collection[Term], tally: Tally) -> StepGraph:
+    """Every state that a run reaches, with the wider steps among `together`."""
     states, numbers = [network.start], {network.start: 0}
     edges: list[list[tuple[Step, int]]] = []
-    for state in states:
+    finals = set()
+    for number, state in enumerate(states):
         tally.count()
+        if network.is_complete(state):
+            finals.add(number)
         row = []
-        for step, target in network.moves(state, product.shown):
+        for step, target in network.moves(state, together):
             if target not in numbers:
                 numbers[target] = len(states)
                 states.append(target)
-            row.append((step if step[0] in product.shown else (), numbers[target]))
+            row.append((step, numbers[target]))
         edges.append(row)
-    finals = frozenset(number for number, state in enumerate(states) if network.is_complete(state))
-    return StepGraph(0, finals, edges)
+    return StepGraph(0, frozenset(finals), edges)
 
 
 def _without_doomed_states(graph: StepGraph) -> StepGraph:

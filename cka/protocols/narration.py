@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, product
 
 from cka.model.errors import InternalError
+from cka.model.letters import Turn, written
 from cka.model.products import Product
 from cka.model.step_graphs import Step
 from cka.protocols.components import Component
 from cka.terms import Op, Term, compose, show
 
-Doers = tuple[int, ...]  # the thread of each action of a step
+Doers = tuple[int, ...]  # the thread of each letter of a step
 _Locals = tuple[int, ...]
 _MOST_LINES = 40
 _LONGEST_LINE = 400
@@ -20,9 +21,11 @@ def word_text(run: Sequence[Step], limit: int | None = None) -> str:
 
 
 class Narration:
-    def __init__(self, protocol: Product, run: Sequence[Step]) -> None:
+    def __init__(self, protocol: Product, run: Sequence[Turn]) -> None:
+        """The parts are spelt in letters."""
         self._protocol = protocol
-        self._run = run
+        self._turns = run
+        self._run = [turn.threads for turn in run]
         components = {each.term: Component(each.term, each.actions) for each in protocol.threads}
         self._threads = [components[each.term] for each in protocol.threads]
         self.doers, self._locals = self._dealt()
@@ -49,7 +52,7 @@ class Narration:
 
     def _deals(self, at: int, states: _Locals) -> Iterator[tuple[Doers, _Locals]]:
         step, threads = self._run[at], self._threads
-        able = [[n for n, each in enumerate(threads) if action in each.offers(states[n])] for action in step]
+        able = [[n for n, each in enumerate(threads) if action in each.letters(states[n])] for action in step]
         for doers in product(*able):
             following = list(states)
             for doer in set(doers):
@@ -63,7 +66,8 @@ class Narration:
     def lines(self, first: int, last: int) -> list[str]:
         """These steps, with a line for each turn of a thread."""
         names, lines = [each.name for each in self._protocol.threads], []
-        steps = list(zip(self.doers, self._run, strict=True))[first:last]
+        steps = list(zip(self.doers, map(written, self._run), strict=True))[first:last]
+        steps = [each for each in steps if each[1]]
         for doers, turn in groupby(steps, lambda each: sorted(set(each[0]))):
             word = word_text([step for _, step in turn], _LONGEST_LINE)
             lines.append(f"  {' and '.join(names[doer] for doer in doers)}: {word}")
@@ -75,7 +79,7 @@ class Narration:
     def waiting(self) -> list[str]:
         """Where each thread stands at the end of the run."""
         resources = [(each.name, Component(each.term, each.actions)) for each in self._protocol.resources]
-        states = [self._state_of(component) for _, component in resources]
+        states = [self._state_of(number, component) for number, (_, component) in enumerate(resources)]
 
         def refusing(action: Term) -> list[str]:
             return [
@@ -84,22 +88,23 @@ class Narration:
                 if action in each.actions and action not in each.offers(state)
             ]
 
-        lines = [
-            f"  {part.name} {_standing({each: refusing(each) for each in thread.offers(local)}, thread.may_end(local))}"
-            for part, thread, local in zip(self._protocol.threads, self._threads, self._locals, strict=True)
-        ]
+        lines = []
+        for part, thread, local in zip(self._protocol.threads, self._threads, self._locals, strict=True):
+            refusers = {str(each): refusing(each) for each in thread.offers(local)}
+            for letter, _ in thread.silent(local):
+                refusers[word_text([written([letter])])] = []
+            lines.append(f"  {part.name} {_standing(refusers, thread.may_end(local))}")
         if all(map(Component.may_end, self._threads, self._locals)):
-            lines += [
-                f"  {name} cannot end here: it waits for {' or '.join(map(str, each.offers(state)))}"
-                for (name, each), state in zip(resources, states, strict=True)
-                if not each.may_end(state)
-            ]
+            for (name, each), state in zip(resources, states, strict=True):
+                if not each.may_end(state):
+                    wanted = " or ".join(map(str, each.offers(state)))
+                    lines.append(f"  {name} cannot end here" + (f": it waits for {wanted}" if wanted else ""))
         return lines
 
-    def _state_of(self, resource: Component) -> int:
+    def _state_of(self, number: int, resource: Component) -> int:
         state = 0
-        for step in self._run:
-            if own := tuple(action for action in step if action in resource.actions):
+        for turn in self._turns:
+            if own := turn.resources.get(number):
                 following = resource.after(state, own)
                 if following is None:
                     raise InternalError("a resource refuses a run that was found for it")
@@ -107,12 +112,12 @@ class Narration:
         return state
 
 
-def _standing(refusers: dict[Term, list[str]], may_end: bool) -> str:
+def _standing(refusers: dict[str, list[str]], may_end: bool) -> str:
     """`refusers` has each action that the thread offers."""
     if not refusers:
-        return "has finished"
+        return "has finished" if may_end else "is stuck: it can neither move nor end"
     parts = ["may stop"] if may_end else []
-    if free := [str(action) for action, names in refusers.items() if not names]:
+    if free := [action for action, names in refusers.items() if not names]:
         parts.append(f"can do {' or '.join(free)}")
     refused = [
         f"{action}, which {' and '.join(names)} {'refuses' if len(names) == 1 else 'refuse'}"

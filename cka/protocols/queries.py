@@ -1,33 +1,40 @@
 """The way in for `follows` and `never blocks`. A run that a search finds counts once `semantics` has confirmed it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import assert_never
 
+from cka.automata.simplify import simplify
 from cka.automata.subsets import Subsets
 from cka.kernel.axioms import Theory
 from cka.model.claims import AutomatonClaim, NeverBlocks
 from cka.model.errors import InternalError
 from cka.model.fuel import Fuel
+from cka.model.letters import Turn, performed, visible, written
 from cka.model.machines import Follows
-from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
-from cka.model.products import Product, product_in, product_of
+from cka.model.outcomes import Caution, Outcome, Proved, Refuted, Unknown
+from cka.model.products import product_in
 from cka.model.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
 from cka.model.witnesses import Event, TraceWitness
-from cka.protocols.blocking import Blocking, doomed_word
+from cka.protocols.blocking import Blocking, doomed_path
+from cka.protocols.empty_passes import graph_warnings, product_warnings
 from cka.protocols.following import stray_run
 from cka.protocols.narration import Narration, word_text
-from cka.protocols.network import Network
-from cka.protocols.search import Tally
+from cka.protocols.nesting import Nesting
+from cka.protocols.network import Move, Network
+from cka.protocols.search import Tally, steps_of
 from cka.semantics import traces
 from cka.semantics.membership import Language
 from cka.semantics.theories import has_only_words
-from cka.terms import Term, show
+from cka.terms import Term, alphabet, show
 
 _LONGEST_WORD = 400  # characters, in a message
 _SHORTENING = 2_000_000  # states times their components, to look for a shorter doomed run than the first
 _MAYBE_LONGER = "the product is too large to show that no such run is shorter"
-_NO_WORD = "the term has no word of steps, so not even the empty run begins one"
+_NO_WORD = (
+    "the term has no word of steps, so not even the empty run begins one; "
+    "an automaton in it has words only if it can reach a final state"
+)
 
 
 def settle_automaton(
@@ -38,22 +45,25 @@ def settle_automaton(
     )
     subject: _Protocol | _Written
     if row := product_in(claim.automaton.args[0]):
-        subject = _Protocol(product_of(row, expand), theory, tally, notify)
-        if not subject.has_runs:
-            return Proved("decision", "there is no run at all, since a thread or a resource equals 0")
+        subject = _Protocol(row, theory, tally, notify)
     elif graph := step_graph_of(claim.automaton):
-        subject = _Written(one_at_a_time(graph) if has_only_words(theory) else graph, theory, tally)
+        subject = _Written(
+            str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, tally
+        )
     else:
         raise InternalError(f"{claim.automaton} is not an automaton")
+    allowed = None
     match claim.query:
         case Follows(term):
-            refuted = subject.stray(expand(term))
+            refuted, allowed = subject.stray(expand(term)), alphabet(simplify(expand(term)))
         case NeverBlocks():
             refuted = subject.blocked()
         case _:
             assert_never(claim.query)
     visited = "1 state" if tally.states == 1 else f"{tally.states:,} states"
-    return refuted or Proved("decision", f"visited {visited}")
+    return refuted or Proved(
+        "decision", f"visited {visited}", warnings=tuple(map(Caution, subject.warnings(allowed)))
+    )
 
 
 def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
@@ -62,25 +72,30 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
 
 
 class _Protocol:
-    def __init__(
-        self, product: Product, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]
-    ) -> None:
+    def __init__(self, row: Term, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]) -> None:
         self._notify = notify
-        self._product = product
-        self._network = Network(product)
+        self._nesting = Nesting(not has_only_words(theory), tally)
+        self._network = Network(self._nesting.product(row))
+        self._product = self._network.product
         self._theory = theory
         self._tally = tally
-        self.has_runs = self._network.has_runs
+
+    def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
+        """After a search that found nothing, and so met every action that can happen."""
+        return product_warnings(self._product, self._network.possible_actions(), allowed)
 
     def stray(self, term: Term) -> Refuted | None:
         product, network, shown = self._product, self._network, self._product.shown
         moves = partial(network.moves, together=() if has_only_words(self._theory) else shown)
         allowed = Subsets(term, self._theory)
-        run = stray_run(network.start, moves, lambda step: step[0] in shown, allowed, self._tally)
-        if run is None:
+        found = stray_run(network.start, moves, lambda step: not shown.isdisjoint(step), allowed, self._tally)
+        if found is None:
             return None
-        seen = traces.restricted(run, shown)
-        _confirm(traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), run)
+        run = network.turns(found)
+        seen = traces.restricted([visible(turn.threads) for turn in run], shown)
+        _confirm(
+            traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
+        )
         story = Narration(product, run)
         headline = f"this run shows {show(seen, _LONGEST_WORD)}, which begins no word of the term:"
         lines = [headline, *story.lines(0, len(run))] if run else [_NO_WORD]
@@ -88,7 +103,7 @@ class _Protocol:
 
     def blocked(self) -> Refuted | None:
         search = Blocking(self._network, self._tally)
-        together = () if has_only_words(self._theory) else self._network.needing_steps()
+        together = self._needing_steps()
         known = search.some_run()
         if known is None:
             run = search.shortest(together, Fuel()) if together else None
@@ -99,18 +114,26 @@ class _Protocol:
         self._notify(provisional)
         with Fuel(_SHORTENING) as fuel:
             run = search.shortest(together, fuel)
-            return refuted if run is None or sum(map(len, run)) == len(known) else self._doomed(run, search)
+            return refuted if run is None or _length(run) == _length(known) else self._doomed(run, search)
         return provisional
 
-    def _doomed(self, run: list[Step], search: Blocking) -> Refuted:
-        product = self._product
-        _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), run)
-        onward = search.way_to_deadlock(run)
-        story = Narration(product, [*run, *(onward or ())])
-        lines = ["this run cannot be completed:" if run else "no run at all can be completed"]
-        lines += story.lines(0, len(run))
-        if onward:
-            lines += ["it can go on, as follows:", *story.lines(len(run), len(run) + len(onward))]
+    def _needing_steps(self) -> set[Term]:
+        if has_only_words(self._theory):
+            return set()
+        return set(self._network.actions) if self._nesting.needs_steps else self._network.needing_steps()
+
+    def _doomed(self, found: list[Move], search: Blocking) -> Refuted:
+        product, run = self._product, self._network.turns(found)
+        _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), _word(run))
+        onward = search.way_to_deadlock(found)
+        story = Narration(product, self._network.turns([*found, *(onward or ())]))
+        lines = story.lines(0, len(run))
+        at_once = (
+            "a silent move leaves no way to complete the run" if run else "no run at all can be completed"
+        )
+        lines.insert(0, "this run cannot be completed:" if lines else at_once)
+        if later := story.lines(len(run), len(run) + len(onward or ())):
+            lines += ["it can go on, as follows:", *later]
         lines.append(
             "threads can go on for ever, but never all finish:"
             if onward is None
@@ -119,40 +142,61 @@ class _Protocol:
         lines += story.waiting()
         return Refuted(self._witness(run, story), "\n".join(lines))
 
-    def _witness(self, run: Sequence[Step], story: Narration) -> TraceWitness:
+    def _witness(self, run: Sequence[Turn], story: Narration) -> TraceWitness:
         threads = [each.name for each in self._product.threads]
+        steps = [pair for pair in zip(run, story.doers, strict=False) if written(pair[0].threads)]
         events = [
-            Event(number, action.label, threads[doer], action in self._product.shown)
-            for number, step in enumerate(run)
-            for action, doer in zip(step, story.doers[number], strict=True)
+            Event(number, name.label, threads[doer], action in self._product.shown)
+            for number, (turn, doers) in enumerate(steps)
+            for letter, doer in zip(turn.threads, doers, strict=True)
+            for action, name in zip(performed(letter), written([letter]), strict=True)
         ]
-        return TraceWitness(word_text(run), threads, events)
+        return TraceWitness(word_text(_word(run)), threads, events)
+
+
+def _word(run: Sequence[Turn]) -> list[Step]:
+    return [written(turn.threads) for turn in run]
+
+
+def _length(run: Sequence[Move]) -> int:
+    return sum(len(step) for step, _ in run)
 
 
 class _Written:
-    def __init__(self, graph: StepGraph, theory: Theory, tally: Tally) -> None:
+    def __init__(self, name: str, graph: StepGraph, theory: Theory, tally: Tally) -> None:
+        self._name = name
         self._graph = graph
         self._theory = theory
         self._tally = tally
 
+    def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
+        return graph_warnings(self._name, self._graph, allowed)
+
     def stray(self, term: Term) -> Refuted | None:
         graph = self._graph
-        run = stray_run(graph.start, graph.edges.__getitem__, bool, Subsets(term, self._theory), self._tally)
-        if run is None:
+        path = stray_run(graph.start, graph.edges.__getitem__, bool, Subsets(term, self._theory), self._tally)
+        if path is None:
             return None
+        run = steps_of(path)
         begins = Language(term, self._theory).begins_word(traces.restricted(run))
         _confirm(bool(traces.ends_of_paths(run, graph)) and not begins, run)
         message = f"the run {word_text(run, _LONGEST_WORD)} begins no word of the term" if run else _NO_WORD
         return Refuted(self._witness(run), message)
 
     def blocked(self) -> Refuted | None:
-        run = doomed_word(self._graph, self._tally)
-        if run is None:
+        graph = self._graph
+        path = doomed_path(graph, self._tally)
+        if path is None:
             return None
-        onward = traces.ends_of_paths(run, self._graph, then_anything=True)
-        _confirm(bool(onward) and onward.isdisjoint(self._graph.finals), run)
-        where = f"after the run {word_text(run, _LONGEST_WORD)}" if run else "from the start"
-        return Refuted(self._witness(run), f"no final state can be reached {where}")
+        run, end = steps_of(path), path[-1][1] if path else graph.start
+        onward = traces.ends_of_paths([], graph._replace(start=end), then_anything=True)
+        _confirm(end in traces.ends_of_paths(run, graph) and onward.isdisjoint(graph.finals), run)
+        if not path:
+            return Refuted(self._witness(run), "no final state can be reached from the start")
+        how = f"the run {word_text(run, _LONGEST_WORD)}" if run else "a silent move"
+        return Refuted(
+            self._witness(run), f"{how} can lead to a state from which no final state can be reached"
+        )
 
     def _witness(self, run: Sequence[Step]) -> TraceWitness:
         events = [Event(number, action.label, "", True) for number, step in enumerate(run) for action in step]

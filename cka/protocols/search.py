@@ -27,8 +27,8 @@ class Tally:
 
 def shortest_run(
     start: S, moves: Callable[[S], Iterable[tuple[Step, S]]], is_goal: Callable[[S], bool], tally: Tally
-) -> list[Step] | None:
-    """A run to a goal with the fewest actions. A move may have the empty step."""
+) -> list[tuple[Step, S]] | None:
+    """The moves of a run to a goal with the fewest actions. A move may have the empty step."""
     arrivals: dict[S, tuple[int, S, Step]] = {start: (0, start, ())}
     waiting, length = {0: [start]}, 0
     while waiting:
@@ -48,13 +48,17 @@ def shortest_run(
     return None
 
 
-def _way_to(state: S, start: S, arrivals: dict[S, tuple[int, S, Step]]) -> list[Step]:
-    steps = []
+def _way_to(state: S, start: S, arrivals: dict[S, tuple[int, S, Step]]) -> list[tuple[Step, S]]:
+    moves = []
     while state != start:
-        _, state, step = arrivals[state]
-        if step:
-            steps.append(step)
-    return steps[::-1]
+        _, source, step = arrivals[state]
+        moves.append((step, state))
+        state = source
+    return moves[::-1]
+
+
+def steps_of(moves: Iterable[tuple[Step, S]]) -> list[Step]:
+    return [step for step, _ in moves if step]
 
 
 def able_to_reach(goals: Iterable[S], sources: Callable[[S], Iterable[S]]) -> set[S]:

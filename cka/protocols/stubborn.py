@@ -10,58 +10,60 @@ Nor is a state that cannot be completed ever missed. Take a run to one from a vi
 of that state's set, the first can be moved to the front, which leaves a shorter run from a visited state. If it has
 none, a step towards completion commutes with all of it, and leads to a visited state that is nearer to completion and
 has such a run of the same length. Neither can go on for ever, unless a visited state cannot be completed itself.
+
+The same argument, for a run that ends with a given action, shows that if no state is doomed then every action that can
+ever happen is enabled in some visited state. A silent move counts as an action that involves only its own component.
 """
 
-from cka.protocols.components import Component
+from itertools import chain
+
 from cka.protocols.network import Move, Network, State
-from cka.terms import Term
 
 
 def stubborn_moves(network: Network, state: State) -> list[Move]:
-    chosen = _Choice(network, state).smallest()
-    return [((action,), after) for action in chosen if (after := network.after_action(state, action))]
+    network.visit(state)
+    return network.single_moves(*_smallest(network))
 
 
-class _Choice:
-    def __init__(self, network: Network, state: State) -> None:
-        self._parties = parties = network.parties
-        self._offers = offers = list(map(Component.offers, network.components, state))
-        self._unfinished = [at for at, each in enumerate(network.components) if not each.may_end(state[at])]
-        self._enabled = {
-            action: None
-            for own in offers[: network.movers]
-            for action in own
-            if all(action in offers[at] for at in parties[action])
-        }
+_Chosen = tuple[list[int], list[int]]  # actions by their numbers, and components that move silently
 
-    def smallest(self) -> list[Term]:
-        """The actions of the best closed set that is found, or all if completing can happen and so involves everyone."""
-        best, tried = list(self._enabled), set[int]()
-        for action in self._enabled if self._unfinished else ():
-            seed = self._parties[action][0]
-            if len(best) > 1 and seed not in tried:
-                best = self._closure(seed, len(best), tried) or best
+
+def _smallest(network: Network) -> _Chosen:
+    """The moves of the best closed set that is found, or all if completing can happen and so involves everyone."""
+    best, tried = (sorted(network.enabled), sorted(network.restless)), set[int]()
+    if network.unfinished:
+        for seed in chain(best[1], (network.parties[number][0] for number in best[0])):
+            size = len(best[0]) + len(best[1])
+            if size <= 1:
+                break
+            if seed not in tried:
+                best = _closure(network, seed, size, tried) or best
                 tried.add(seed)
-        return best
+    return best
 
-    def _closure(self, seed: int, too_many: int, tried: set[int]) -> list[Term] | None:
-        """What can happen in a closed set around the seed. One that takes in an earlier seed is unlikely to be better."""
-        members, pending, chosen = {seed}, [seed], dict[Term, None]()
-        while pending:
-            for action in self._offers[pending.pop()]:
-                parties = self._parties[action]
-                if action in self._enabled:
-                    chosen[action] = None
-                    needed = [at for at in parties if at not in members]
-                else:
-                    # If none refuses it, it is in no thread, and can never happen.
-                    refusers = [at for at in parties if action not in self._offers[at]]
-                    needed = refusers[:1] if members.isdisjoint(refusers) else []
-                if len(chosen) >= too_many or not tried.isdisjoint(needed):
-                    return None
-                pending += needed
-                members.update(needed)
-            if not pending and members.isdisjoint(self._unfinished):
-                pending.append(self._unfinished[0])
-                members.add(self._unfinished[0])
-        return list(chosen)
+
+def _closure(network: Network, seed: int, too_many: int, tried: set[int]) -> _Chosen | None:
+    """What can happen in a closed set around the seed. One that takes in an earlier seed is unlikely to be better."""
+    members, pending, chosen, silent = {seed}, [seed], dict[int, None](), list[int]()
+    offers, enabled = network.offers, network.enabled
+    while pending:
+        member = pending.pop()
+        if member in network.restless:
+            silent.append(member)
+        for number in offers[member]:
+            parties = network.parties[number]
+            if number in enabled:
+                chosen[number] = None
+                needed = [at for at in parties if at not in members]
+            else:
+                # If none refuses it, it is in no thread, and can never happen.
+                refusers = [at for at in parties if number not in offers[at]]
+                needed = refusers[:1] if members.isdisjoint(refusers) else []
+            if len(chosen) + len(silent) >= too_many or not tried.isdisjoint(needed):
+                return None
+            pending += needed
+            members.update(needed)
+        if not pending and members.isdisjoint(network.unfinished):
+            pending.append(min(network.unfinished))
+            members.add(pending[0])
+    return list(chosen), silent

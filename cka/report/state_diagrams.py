@@ -78,7 +78,7 @@ def _built(term: Term) -> StateDiagram:
 def _tiny_product(product: Product) -> Term:
     """A walk by single actions is cheap, and tells whether building all the steps would be."""
     network = Network(product)
-    states = [network.start] if network.has_runs else []
+    states = [network.start]
     for state in states:
         moves = network.moves(state)
         if max(len(moves), len(product.threads)) > _MOST_AT_ONCE or len(states) > _MOST_STATES:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import product
 
+from cka.model.letters import STOP, Turn, visible
 from cka.model.products import Product
 from cka.model.step_graphs import Step, StepGraph
 from cka.semantics.membership import Language
@@ -22,38 +24,59 @@ def _threads(protocol: Product) -> Language:
     return Language(group(Op.PAR, [each.term for each in protocol.threads]), "cka")
 
 
-def is_run(run: Sequence[Step], protocol: Product) -> bool:
-    return _threads(protocol).begins_word(restricted(run)) and all(
-        Language(each.term, "cka").begins_word(restricted(run, each.actions)) for each in protocol.resources
+def _read_by(number: int, run: Sequence[Turn]) -> Term:
+    return restricted([turn.resources.get(number, ()) for turn in run])
+
+
+def is_run(run: Sequence[Turn], protocol: Product) -> bool:
+    """The parts are spelt in letters, with no 0, so whatever a part can perform begins one of its words."""
+    return _threads(protocol).begins_word(restricted([turn.threads for turn in run])) and all(
+        Language(each.term, "cka").begins_word(_read_by(number, run))
+        and all(
+            visible(turn.resources.get(number, ()))
+            == tuple(action for action in visible(turn.threads) if action in each.actions)
+            for turn in run
+        )
+        for number, each in enumerate(protocol.resources)
     )
 
 
-def can_be_completed(run: Sequence[Step], protocol: Product) -> bool:
-    """It tries every way to go on by single actions, since any step can be taken one action at a time."""
+def can_be_completed(run: Sequence[Turn], protocol: Product) -> bool:
+    """It tries every way to go on by single letters, since any step can be taken one action at a time."""
     resources = protocol.resources
 
     @cache
     def offers(term: Term) -> dict[Term, list[Term]]:
         language = Language(term, "cka")
-        return {action: rests for action in actions(term) if (rests := language.rests_after(action))}
+        letters = (each for each in actions(term) if each is not STOP and len(visible([each])) <= 1)
+        return {letter: rests for letter in letters if (rests := language.rests_after(letter))}
+
+    @cache
+    def answers(terms: frozenset[Term], step: Step) -> list[frozenset[Term]]:
+        """What may remain of a resource after each letter for this step."""
+        letters = {letter for term in terms for letter in offers(term) if visible([letter]) == step}
+        return [frozenset(rest for term in terms for rest in offers(term).get(each, ())) for each in letters]
 
     def following(remainder: _Remainder) -> Iterable[_Remainder]:
         threads, allowed = remainder
+        for at, terms in enumerate(allowed):
+            for rest_of_resource in answers(terms, ()):
+                yield threads, (*allowed[:at], rest_of_resource, *allowed[at + 1 :])
         for at, thread in enumerate(threads):
-            for action, rests in offers(thread).items():
-                after = tuple(
-                    frozenset(rest for term in terms for rest in offers(term).get(action, ()))
-                    if action in resource.actions
-                    else terms
+            for letter, rests in offers(thread).items():
+                step = visible([letter])
+                options = [
+                    [terms] if resource.actions.isdisjoint(step) else answers(terms, step)
                     for resource, terms in zip(resources, allowed, strict=True)
-                )
-                for rest in rests if all(after) else ():
+                ]
+                for after, rest in product(product(*options), rests):
                     yield _as_threads([*threads[:at], rest, *threads[at + 1 :]]), after
 
     allowed = tuple(
-        frozenset(Language(each.term, "cka").rests_after(restricted(run, each.actions))) for each in resources
+        frozenset(Language(each.term, "cka").rests_after(_read_by(number, run)))
+        for number, each in enumerate(resources)
     )
-    rests = _threads(protocol).rests_after(restricted(run))
+    rests = _threads(protocol).rests_after(restricted([turn.threads for turn in run]))
     pending: list[_Remainder] = [(_as_threads([rest]), allowed) for rest in rests]
     seen = set(pending)
     while pending:

@@ -4,26 +4,29 @@ from collections.abc import Iterable, Iterator
 
 from cka.language import syntax
 from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.slips import require_no_misspelt_part
 from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.model.claims import AutomatonClaim, NeverBlocks
 from cka.model.machines import Follows
-from cka.model.products import Named, mentioned, product_in, product_of, product_term
+from cka.model.products import Named, has_resources, mentioned, product_in, product_of, product_term
 from cka.model.step_graphs import step_graph_of
-from cka.terms import Op, Term, subterms
+from cka.terms import Op, Term, postorder
 
 _LONGEST_NAME = 60  # characters of a part that is known by its text
+_MOST_NAMED = 5
 
 
 def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
     reader = TermReader(scope)
     threads = [
-        _part(each, f"thread {number}", reader) for number, each in enumerate(_threads(written.threads), 1)
+        _part(each, f"thread {number}", reader, scope)
+        for number, each in enumerate(_threads(written.threads), 1)
     ]
     resources = [
-        _part(each, f"resource {number}", reader) for number, each in enumerate(written.resources, 1)
+        _part(each, f"resource {number}", reader, scope) for number, each in enumerate(written.resources, 1)
     ]
     if reader.tested:
         mend = "make reading it an action, and the variable a resource"
@@ -45,12 +48,13 @@ def _threads(written: syntax.Term) -> Iterator[syntax.Term]:
             yield each
 
 
-def _part(written: syntax.Term, otherwise: str, reader: TermReader) -> Named:
+def _part(written: syntax.Term, otherwise: str, reader: TermReader, scope: Scope) -> Named:
     term, text = reader.term(written), term_text(written)
     name = text if len(text) <= _LONGEST_NAME else otherwise
     if term.ops & Op.PSTAR:
         mend = "bound it, as in `(p.v)*^<3>`"
         raise Misread(written.start, f"`{name}` has `<*>`, which would need endlessly many states; {mend}")
+    require_no_misspelt_part(term, written, scope)
     return name, term
 
 
@@ -88,9 +92,25 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
     if isinstance(query, syntax.TermQuery) and query.verb == "follows":
         claim = AutomatonClaim(reader.term(name), Follows(term := reader.term(query.term)))
         require_small([term], query)
+        _require_shown(term, query.term, meaning)
         return claim
     mend = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
     raise Misread(query.start, f"`{name.text}` is not a machine; {mend}")
+
+
+def _require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
+    """A claim cannot see a hidden action, so it would say nothing of it."""
+    named = mentioned(term) - mentioned(automaton)
+    for row in _products_in([automaton]) if named else ():
+        if hidden := named.intersection(frozenset().union(*map(mentioned, row.args))) - mentioned(row):
+            first, owner = min(each.label for each in hidden), product_of(row).name
+            mend = "add it to `showing`, or take it out of the claim"
+            raise Misread(place.start, f"`{owner}` hides `{first}`, so this claim cannot see it; {mend}")
+
+
+def _products_in(terms: Iterable[Term]) -> Iterator[Term]:
+    below = postorder(terms, lambda term: term.args if term.ops & Op.PRODUCT else ())
+    return (sub for sub in below if sub.op == Op.PRODUCT)
 
 
 def _advice(name: str, meaning: object, scope: Scope) -> str:
@@ -104,14 +124,23 @@ def _advice(name: str, meaning: object, scope: Scope) -> str:
 
 
 def idle_resources(terms: Iterable[Term]) -> Iterator[str]:
-    """A note for each resource of a product in these terms that cannot restrict its threads."""
-    for sub in subterms(*(term for term in terms if term.ops & Op.PRODUCT)):
-        if sub.op == Op.PRODUCT:
-            product = product_of(sub)
-            used = frozenset().union(*(thread.actions for thread in product.threads))
-            for resource in product.resources:
-                if used.isdisjoint(resource.actions):
-                    yield (
-                        f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
-                        "so it never moves; check its names"
-                    )
+    """Notes on the resources of the products in these terms, where they wait for what no thread does."""
+    for row in filter(has_resources, _products_in(terms)):
+        product = product_of(row)
+        used = frozenset().union(*(thread.actions for thread in product.threads))
+        unused: set[str] = set()
+        for resource in product.resources:
+            if used.isdisjoint(resource.actions):
+                yield (
+                    f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
+                    "so it never moves; check its names"
+                )
+            else:
+                unused.update(each.label for each in resource.actions - used)
+        if unused:
+            listed = ", ".join(f"`{each}`" for each in sorted(unused)[:_MOST_NAMED])
+            more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""
+            yield (
+                f"in `{product.name}`, only resources have {listed}{more}; "
+                "an action never happens unless a thread does it"
+            )

@@ -1,8 +1,11 @@
 """`system` and `automaton` blocks, and the claims about their solutions."""
 
+import re
+
 from cka.language import syntax
-from cka.language.elaboration.graphs import number_states, read_headers
+from cka.language.elaboration.graphs import Headers, number_states, read_headers
 from cka.language.elaboration.scope import Scope, system_behind
+from cka.language.elaboration.slips import near_miss
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import Misread
@@ -19,6 +22,8 @@ from cka.model.systems import (
 )
 from cka.terms import Op, Term, action, postorder, show, substitute, subterms
 from cka.terms.graphs import Row
+
+_DIGITS = re.compile("[0-9]+")
 
 
 def read_system(block: syntax.SystemBlock, scope: Scope) -> Term:
@@ -56,6 +61,8 @@ def read_automaton(block: syntax.AutomatonBlock, scope: Scope) -> Term:
     headers = read_headers(block, ("start", "final"))
     edges = [item for item in block.items if isinstance(item, syntax.Edge)]
     states = number_states(headers, edges)
+    if edges:
+        _require_no_misspelt_state(headers, edges)
     reader = TermReader(scope)
     rows: list[Row] = [[] for _ in states]
     labels: dict[Term, int] = {}
@@ -72,6 +79,25 @@ def read_automaton(block: syntax.AutomatonBlock, scope: Scope) -> Term:
     finals = {states[state.text] for state in headers.get("final", ())}
     system = tabled_system(block.name.text, list(states), rows, finals, list(labels))
     return solution_at(system, 0, block.name.text)
+
+
+def _require_no_misspelt_state(headers: Headers, edges: list[syntax.Edge]) -> None:
+    (start,), finals = headers["start"], headers.get("final", [])
+    sources = dict.fromkeys(edge.source.text for edge in edges)
+    if start.text not in sources and all(each.text != start.text for each in finals):
+        hint = suggestion(start.text, sources) or "; start at a state that an edge leaves"
+        raise Misread(
+            start.start, f"no edge leaves the start state `{start.text}`, and it is not final{hint}"
+        )
+    states = sources | dict.fromkeys(edge.target.text for edge in edges)
+    for final in finals:
+        if final.text not in states and final.text != start.text:
+            # States that differ only in their numbers are meant to differ.
+            others = (each for each in states if _DIGITS.sub("", each) != _DIGITS.sub("", final.text))
+            if close := near_miss(final.text, others):
+                raise Misread(
+                    final.start, f"no edge has the final state `{final.text}`; did you mean `{close}`?"
+                )
 
 
 def read_solution_claim(written: syntax.SolutionClaim, scope: Scope, reader: TermReader) -> SolutionClaim:
