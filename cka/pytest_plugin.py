@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cka.suite.checker import Checker
 
 _HAS_PATHLIB = hasattr(pytest, "StashKey")  # both came with pytest 7
+_REMARK = "cka remark"
 _SHARED: WeakKeyDictionary[pytest.Config, tuple[Loader, Checker]] = WeakKeyDictionary()
 
 
@@ -30,6 +31,19 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--cka-certified", action="store_true", help="accept only kernel evidence for algebraic claims"
     )
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    """The warnings and notes of the claims that passed. They are not Python warnings, which `-W error` would fail."""
+    lines = [
+        f"{report.nodeid}: {text}"
+        for report in terminalreporter.stats.get("passed", [])
+        for name, text in getattr(report, "user_properties", ())
+        if name == _REMARK
+    ]
+    if lines:
+        terminalreporter.write_sep("=", "cka warnings and notes")
+        terminalreporter.write_line("\n".join(lines))
 
 
 def _is_proof_file(path: Path) -> bool:
@@ -97,12 +111,16 @@ class ClaimItem(pytest.Item):
         import click
 
         from cka.model.results import status
-        from cka.report.terminal import single
+        from cka.report.terminal import printable, remarks, single
 
-        (result,) = _shared(self.config)[1].check([self._entry])
         strict = self.config.option.cka_strict
+        report = _shared(self.config)[1].report([self._entry], [], strict)
+        if report.errors:
+            pytest.fail(printable(str(report.errors[0])), pytrace=False)
+        (result,) = report.results
         if status(result, strict) != "passed":
             pytest.fail(click.unstyle(single(result, strict)), pytrace=False)
+        self.user_properties += [(_REMARK, line) for line in remarks(result)]
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return _path(self), (self._entry.line or 1) - 1, self.name

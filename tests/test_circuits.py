@@ -61,7 +61,7 @@ def test_agreement_is_equivalence(engine, circuit, data):
     Path("b").write_bytes(other.as_text())
     module = load('machine A = file "a"\nmachine B = file "b"')
     same = all(circuit.output(text) == other.output(text) for text in words(circuit.inputs))
-    result = settle(f"A agrees with B on length <= {circuit.inputs}", module=module, engine=engine)
+    result = settle("A agrees with B", module=module, engine=engine)
     assert result.verdict == ("proved" if same else "refuted")
 
 

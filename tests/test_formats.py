@@ -114,7 +114,7 @@ def test_a_machine_that_reads_no_symbol_prints_and_reads_back():
     ],
 )
 def test_warnings_reach_the_claims(check, content, said):
-    (warning,) = check('machine M = file "m" theorem t: M halts', {"m": content}).results[0].warnings
+    (warning,) = check('machine M = file "m" theorem t: M halts on ""', {"m": content}).results[0].warnings
     assert said in warning
 
 

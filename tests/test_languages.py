@@ -2,13 +2,12 @@
 
 import re
 from itertools import product
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka import InputError, check
+from cka import InputError
 from cka.language.loader import read_claim
 from cka.machines import attempts
 from cka.machines.checking import settle_machine
@@ -16,14 +15,20 @@ from cka.machines.portfolio import answers
 from cka.machines.refutations import Refuter
 from cka.model.claims import Options
 from cka.model.errors import InternalError
-from cka.model.outcomes import Proved
+from cka.model.outcomes import Proved, Unknown
 from cka.semantics.inputs import words_of
 from random_machines import block, naive_start, naive_successors, random_machine
 from support import CASES, load, settle
 
 ENGINES = ["native", "z3", "diagrams", "auto"]
 PATTERNS = [".*", "0*1*", "(01|1)*", ".*1", "1?.0?", "(..)*"]
-CONDITIONS = ["w.count('1') % 2 == 0", "w == w[::-1]", "len(w) != 2", "w[0] == '1'", "int('0' + w, 2) < 3"]
+CONDITIONS = [
+    "w.count('1') % 2 == 0",
+    "w == w[::-1]",
+    "len(w) != 2",
+    "w and w[0] == '1'",
+    "int('0' + w, 2) < 3",
+]
 TEXTS = ["w", "w[::-1]", "''", "'1' * w.count('1')", "w[:1]"]
 MACHINES = """
 machine Even { start: e final: yes
@@ -40,10 +45,7 @@ EVEN = '"0*(10*10*)*"'
 
 
 def is_true(expression, word):
-    try:
-        return expression is None or bool(eval(expression, {"w": word}))
-    except IndexError:
-        return False
+    return expression is None or bool(eval(expression, {"w": word}))
 
 
 def endings(machine, word, bound):
@@ -173,25 +175,32 @@ def test_what_holds_of_some_lengths_is_never_passed_on_as_proved():
 
 
 def test_running_out_of_length_is_no_proof():
-    Path("a.cka").write_text(
-        f'{MACHINES} theorem t: Even decides ".*" where "w.count(\'1\') % 2 == 0 or len(w) > 10 << 40" on every input'
-    )
-    (result,) = check("a.cka", timeout=3).results
-    assert result.verdict == "unknown"
-    assert "holds on all inputs up to length" in result.message
+    class Stopped(Exception):
+        pass
+
+    def stop_after_some_lengths(outcome):
+        """As a time limit would, which leaves the last outcome standing."""
+        assert isinstance(outcome, Unknown)
+        if re.search(r"holds on all inputs up to length \d\d", outcome.message):
+            raise Stopped
+
+    language = '".*" where "w.count(\'1\') % 2 == 0 or len(w) > 10 << 40"'
+    claim = read_claim(f"Even decides {language} on every input", "cka", load(MACHINES)).task.claim
+    with pytest.raises(Stopped):
+        settle_machine(claim, "cka", Options(), stop_after_some_lengths, lambda term: term)
 
 
 @pytest.mark.parametrize(
     ("claim", "reason"),
     [
-        ('Even halts on matching "2"', "matches no word over the alphabet of `Even`, which is 0, 1"),
+        ('Even halts on matching "[^01]"', "matches no word over the alphabet of `Even`, which is 0, 1"),
         ('Even halts on matching "(00)*" length 3', "matches no word of such a length"),
         ('Even halts on x: 3 bits where "x > 7"', "true of no input"),
         ('Even halts on x: 1 bit, "#", y: 1 bit', "`#` is not in the alphabet"),
         ('Copy halts on x: 1 bit, "#", y: 1 bit interleaved', "no place between them"),
         ('Even halts on length <= 3 within "n - 1"', "for n = 0, the bound is no whole number"),
         ('Even halts on length 3 within "w"', "`w`"),
-        ("Even decides Copy", "different alphabets"),
+        ("Even decides Copy on length 1", "different alphabets"),
         ("Even decides Odd", "`Odd` is not a machine"),
         ("Even halts on all inputs", "`every input`"),
     ],
@@ -276,8 +285,3 @@ def test_the_zoo_at_small_sizes():
     same = "\"a*b*c*\" where \"w.count('a') == w.count('b') == w.count('c')\""
     assert settle(f"Abc decides {same} on length <= 9", module=module).verdict == "proved"
     assert settle("AbcBug decides Abc on every input", module=module).witness["input"] == "aaaabbbbccc"
-
-
-def test_a_pattern_with_a_letter_that_no_input_has_draws_a_note():
-    (note,) = read_claim('Even decides "(0|2)*" on every input', "cka", load(MACHINES)).notes
-    assert "the pattern has `2`, but the alphabet of `Even` does not" in note

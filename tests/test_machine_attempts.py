@@ -85,7 +85,7 @@ RUN_KEYS = ["kind", "input", "steps", "word", "output", "state", "tape", "head",
     ("claim", "keys"),
     [
         ("Maybe never halts", RUN_KEYS),
-        ("Skip agrees with Maybe within 1", [*RUN_KEYS, "other"]),
+        ("Skip agrees with Maybe on length 0 within 1", [*RUN_KEYS, "other"]),
         ("Maybe halts", ["kind", "input", "method", "start", "period", "shift", "choices", "machine"]),
         ('Skip accepts on "0"', ["kind", "input", "run"]),
     ],
@@ -114,7 +114,7 @@ def test_overlaps_are_those_of_testing_every_pair(parts):
 
 
 def test_a_program_is_built_once_for_a_machine():
-    machine = claim_of("Skip halts").machine
+    machine = claim_of("Skip halts on length 0").machine
     assert program_of(machine) is program_of(machine)
     assert program_of(machine._replace(rules=())).rules_from == [[], []]
 

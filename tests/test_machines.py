@@ -259,13 +259,16 @@ def with_rule(rule, headers=""):
         (with_rule("p -> q : write _ from 1"), "blank cannot be output"),
         (with_rule("p -> q : read 0 into 1", "kind: classical"), "has no `read`"),
         (with_rule("", "alphabet: ab"), "one character"),
-        (NOT + "theorem t: Not reaches don", "did you mean `done`"),
+        (NOT + "theorem t: Not reaches don on length 0", "did you mean `done`"),
         (NOT + 'theorem t: Not halts on "12"', "not in the alphabet"),
         (NOT + 'theorem t: Not halts on "1[]"', "is empty"),
         (NOT + 'theorem t: Not halts on "[01-0]"', "runs backwards"),
         (NOT + 'theorem t: Not halts on "1[0"', "input pattern"),
-        (NOT + with_rule("", "alphabet: a") + "theorem t: Not agrees with M", "different alphabets"),
-        (NOT + "theorem t: Not performs neg*", "one word of steps"),
+        (
+            NOT + with_rule("", "alphabet: a") + "theorem t: Not agrees with M on length 0",
+            "different alphabets",
+        ),
+        (NOT + "theorem t: Not performs neg* on length 0", "one word of steps"),
         (NOT + 'theorem t: Not computes "exit(x)" on x: 2 bits', "expressions lack `exit`"),
         (NOT + 'theorem t: Not computes "x ** 2" on x: 2 bits', "expressions lack `**`"),
         (NOT + "theorem t: Not = a", "is a machine"),
@@ -277,7 +280,7 @@ def test_input_errors(check, text, said):
 
 
 def test_a_machine_claim_cannot_be_cited(check):
-    report = check(NOT + "theorem m: Not halts  theorem t: a = a by m")
+    report = check(NOT + "theorem m: Not halts on length 0  theorem t: a = a by m")
     assert "cannot be cited" in report.results[1].message
 
 

@@ -10,7 +10,6 @@ from cka.language import given_machine
 from cka.language.elaboration.modules import Module, as_theory
 from cka.language.files import Files
 from cka.language.source import Source
-from cka.model import results
 from cka.model.claims import Engine, Entry, Law, RunClaim
 from cka.model.errors import InputError
 from cka.model.limits import MAX_SUBTERMS, RUN_STEPS
@@ -60,7 +59,7 @@ class ProofFile:
     def prove(
         self,
         claim: Claim | str,
-        theory: str = "cka",
+        theory: str | None = None,
         timeout: float = 60,
         *,
         given: Given = (),
@@ -70,14 +69,18 @@ class ProofFile:
         tests: Tests = (),
         proof: bool = False,
     ) -> Result:
-        """As `cka.prove`. Text is read with the file's definitions and theorems in scope."""
+        """As `cka.prove`. Text is read with the file's definitions and theorems in scope.
+
+        The theory is by default the file's last.
+        """
         checker = Checker(arguments.options(timeout, memory, certified, engine, proof))
-        entry = entry_of(claim, as_theory(arguments.text(theory, "theory")), given, tests, self._module)
+        chosen = self._module.theory if theory is None else as_theory(arguments.text(theory, "theory"))
+        entry = entry_of(claim, chosen, given, tests, self._module)
         if proof and isinstance(entry.task.claim, RunClaim):
             raise InputError(
                 "this claim is settled by trying runs, and has no derivation; leave out proof=True"
             )
-        (result,) = checker.check([entry])
+        result = checker.result(entry)
         if not proof:
             return result_of(result, entry.task)
         text = proof_file(
@@ -102,7 +105,7 @@ class ProofFile:
         errors = list(self._module.errors)  # only a notebook's cells can have any
         if not entries and not errors:
             errors.append(InputError("nothing was checked: there is no `theorem` or `refute`"))
-        return report_of(results.Report(checker.check(entries), errors, strict), checker.checked)
+        return report_of(checker.report(entries, errors, strict), checker.checked)
 
     def run(
         self,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from cka.cli.options import draw_option, echo_json, json_option, timeout_option
 from cka.model.limits import RUN_STEPS
@@ -12,7 +13,7 @@ from cka.report.terminal import echo, printable
 from cka.terms import action, actions
 
 if TYPE_CHECKING:
-    from cka.language.formats.draft import Draft
+    from cka.language.given_machine import Given
 
 _LONGEST_INPUT = 1_000_000
 _MOST_LENGTHS = 10_000
@@ -22,11 +23,10 @@ _machine_option = click.option(
 )
 
 
-def _remark(draft: "Draft | None") -> None:
-    if draft:
-        for kind, remarks in (("warning", draft.warnings), ("note", draft.notes)):
-            for remark in remarks:
-                echo(printable(f"{kind}: {remark}"), error=True)
+def _remark(given: "Given") -> None:
+    for kind, remarks in (("warning", given.warnings()), ("note", given.draft.notes if given.draft else [])):
+        for remark in remarks:
+            echo(printable(f"{kind}: {remark}"), error=True)
 
 
 def _choices(
@@ -101,7 +101,7 @@ def run(
     from cka.report.spacetime import spacetime_drawing
 
     given = machine_from(source, which)
-    _remark(given.draft)
+    _remark(given)
     ran = run_of(given, text, max_steps, timeout, choices)
     if draw:
         write_drawing(draw, spacetime_drawing(ran.machine, ran.path))
@@ -153,9 +153,11 @@ def measure(
     from cka.report.costs import cost_json, cost_table
     from cka.report.plots import write_plot
 
-    machine, draft = machine_from(source, which)
-    _remark(draft)
-    pattern = None if matching is None else pattern_from(matching)
+    given = machine_from(source, which)
+    _remark(given)
+    is_default = click.get_current_context().get_parameter_source("lengths") is ParameterSource.DEFAULT
+    machine, lengths = given.machine, given.lengths(lengths, is_default)
+    pattern = None if matching is None else pattern_from(matching, machine)
     rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
     if not rows:
         alphabet = ", ".join(machine.spell(machine.alphabet)) or "empty"
@@ -193,9 +195,9 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
 
     if name is not None and not is_name(name):
         raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")
-    machine, draft = machine_from(source, which)
-    _remark(draft)
-    machine, remarks = converted(machine._replace(name=name or machine.name), kind)
+    given = machine_from(source, which)
+    _remark(given)
+    machine, remarks = converted(given.machine._replace(name=name or given.machine.name), kind)
     if action(machine.name) in actions(*(rule.label for rule in machine.rules)):
         raise click.BadParameter(
             f"`{machine.name}` is an action of this machine; choose another", param_hint="--name"

@@ -13,9 +13,9 @@ from cka.model.theories import CLAIM_THEORIES
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def theory_option(default: str = "cka") -> Callable[[F], F]:
+def theory_option(default: str | None = "cka", text: str = "The theory.") -> Callable[[F], F]:
     choices = click.Choice(CLAIM_THEORIES)
-    return click.option("--theory", type=choices, default=default, show_default=True, help="The theory.")
+    return click.option("--theory", type=choices, default=default, show_default=True, help=text)
 
 
 def tests_option(command: F) -> F:

@@ -29,10 +29,13 @@ from cka.suite.pool import warm_up
 
 @click.command()
 @click.argument("claim")
-@theory_option()
+@theory_option(None, "The theory.  [default: the last one of --load, or cka]")
 @tests_option
 @click.option(
-    "--load", type=FILE, metavar="FILE", help="Use this file's definitions and theorems, or std:NAME's."
+    "--load",
+    type=FILE,
+    metavar="FILE",
+    help="Use this file's definitions, theorems and theory, or std:NAME's.",
 )
 @click.option(
     "--show-proof", is_flag=True, help="Print a proof from the axioms, as a file that `check` reads."
@@ -43,7 +46,7 @@ from cka.suite.pool import warm_up
 @claim_options
 def prove(
     claim: str,
-    theory: ClaimTheory,
+    theory: ClaimTheory | None,
     tests: tuple[str, ...],
     load: Path | None,
     show_proof: bool,
@@ -70,7 +73,8 @@ def prove(
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
-        entry = read_claim(claim, theory, Loader().load(load) if load else None, listed_names(tests))
+        module = Loader().load(load) if load else None
+        entry = read_claim(claim, theory or (module.theory if module else "cka"), module, listed_names(tests))
         options = Options(**limits, proof=show_proof, certificate=certificate is not None)
         if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
             raise InputError(
@@ -86,7 +90,7 @@ def prove(
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         with ProgressLine() as progress:
             checker = Checker(options, progress=progress)
-            report.results.extend(checker.check([entry]))
+            report.results.append(checker.result(entry))
         proof = proof_file(checker.proof(entry), entry.task, load)
         if certificate and (data := checker.certificate(entry)):
             write_file(certificate, data)

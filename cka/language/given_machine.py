@@ -9,6 +9,7 @@ from cka.language import syntax
 from cka.language.elaboration.patterns import read_pattern
 from cka.language.files import Files
 from cka.language.formats import read_draft
+from cka.language.formats.circuits import CircuitDraft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import looks_standard
 from cka.language.loader import Loader
@@ -37,6 +38,8 @@ class Given(NamedTuple):
         """The machine, its input and the head's place in that. An imported machine takes any characters."""
         machine, draft = self
         alphabet = machine.spell(machine.alphabet)
+        if isinstance(draft, CircuitDraft) and (problem := draft.wrong_length(len(text))):
+            raise InputError(f"{problem}; give one bit for each of its inputs")
         if draft is not None:
             has_mark = draft.head_mark and draft.head_mark not in alphabet
             before, *marked = text.split(draft.head_mark) if has_mark else [text]
@@ -53,6 +56,26 @@ class Given(NamedTuple):
                 f"`{char}` in --input is not in the alphabet of `{machine.name}`, which is {known}"
             )
         return Start(machine, "".join(char if char in alphabet else GAP for char in text))
+
+    def lengths(self, wanted: range, is_default: bool) -> range:
+        """The lengths of input to measure. A circuit has only one."""
+        if not isinstance(self.draft, CircuitDraft):
+            return wanted
+        length = len(self.draft.inputs)
+        if not is_default and length not in wanted:
+            raise InputError(f"{self.draft.wrong_length(wanted.start)}; leave out --lengths")
+        return range(length, length + 1)
+
+    def warnings(self) -> list[str]:
+        if self.draft is None:
+            return []
+        if not self.draft.unclear_finals:
+            return self.draft.warnings
+        mend = 'to choose, write `machine M = file "FILE" final STATE` in a proof file, and give that'
+        return [
+            *self.draft.warnings,
+            f"no state is taken as final, since {self.draft.unclear_finals}; {mend}",
+        ]
 
 
 def machine_from(text: str, name: str | None) -> Given:
@@ -81,10 +104,10 @@ def machine_from(text: str, name: str | None) -> Given:
     return Given(machines[name].machine, machines[name].draft)
 
 
-def pattern_from(text: str) -> Pattern:
+def pattern_from(text: str, machine: Machine) -> Pattern:
     """The pattern of `--matching`."""
     source = Source(text, "--matching")
     try:
-        return read_pattern(syntax.String(-1, len(source.text) + 1, source.text))  # as if it stood in quotes
+        return read_pattern(syntax.String(-1, len(source.text) + 1, source.text), machine)  # as if in quotes
     except Misread as error:
         raise source.error(error.offset, error.message) from None

@@ -56,3 +56,9 @@ class Lexicon:
             at = bisect(ordered, (key, ""))
             found += [each for _, each in ordered[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS]]
         return found
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """The first of the names, for a message."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"`{name}`" for name in names[:most]) + rest

@@ -502,6 +502,7 @@ class MachineImport(Node):
     text: String  # the standard format, or a file's path
     in_file: bool
     alphabet: list[Word] | None
+    finals: list[Word] | None
 
 
 @dataclass(slots=True, eq=False)

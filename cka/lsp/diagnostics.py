@@ -14,7 +14,7 @@ from cka.lsp.pages import Page
 from cka.lsp.positions import Span
 from cka.model.claims import Blocked, Entry
 from cka.model.errors import InputError, place_of
-from cka.model.outcomes import Invalid, Mend, Refuted, Unknown
+from cka.model.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
 from cka.model.results import status
 from cka.report.terminal import details, printable, verdict_text
 
@@ -97,7 +97,10 @@ def findings(
             yield Finding(span_of(written.name), _Severity.Information, result.message, "unknown")
         return
     yield from (Finding(claim, _Severity.Warning, each, "warning") for each in entry.warnings)
-    yield from (Finding(claim, _Severity.Information, each, "note") for each in entry.notes)
+    yield from (
+        Finding(claim, _Severity.Information, each, "note")
+        for each in (entry if result is None else result).notes
+    )
     if result is None:
         return
 
@@ -108,6 +111,9 @@ def findings(
         return Span(sign, analysis.page.step_at(written, sign).written.end)
 
     outcome, verdict = analysis.outcomes[entry], verdict_text(result)
+    if isinstance(outcome, BadInput):
+        yield Finding(claim, _Severity.Error, outcome.message, "input")
+        return
     if isinstance(outcome, Invalid):
         for step in (outcome, *outcome.later):
             yield Finding(placed(step.place), _Severity.Error, step.message, "invalid", step.mend)

@@ -7,10 +7,12 @@ the proofs for every input take turns with them.
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
+from itertools import takewhile
 from math import log2
 
 from cka.kernel.axioms import Theory
 from cka.machines import attempts
+from cka.machines.conditions import check_conditions, may_lack_a_value
 from cka.machines.engine import Spend
 from cka.machines.every.composing import for_every_input
 from cka.machines.every.transducers import FalseOn
@@ -22,24 +24,53 @@ from cka.machines.symbolic import SymbolicEngine
 from cka.machines.traces import shortened
 from cka.model.claims import Options
 from cka.model.errors import InternalError
-from cka.model.fuel import Metered
+from cka.model.fuel import Fuel, Metered
 from cka.model.machine_witnesses import input_of
 from cka.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
-from cka.model.outcomes import Outcome, Proved, Refuted, Unknown
+from cka.model.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
 from cka.semantics.arithmetic import TooBig
-from cka.semantics.inputs import of_lengths
+from cka.semantics.inputs import NoValue, of_lengths
 from cka.semantics.lengths import NO_BOUND
 from cka.terms import Term
 
 _Notify = Callable[[Outcome], None]
 _Expand = Callable[[Term], Term]
 _FEW_LENGTHS = 2  # are not worth halving
+_LONGEST_FORESEEN = 256
+_FUEL_FOR_CONDITIONS = 100_000
 
 
 def settle_machine(
     claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
 ) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
+    try:
+        if may_lack_a_value(claim):
+            _check_conditions_first(claim)
+        return _settle(claim, theory, options, notify, expand)
+    except NoValue as error:
+        return BadInput(str(error))
+    except TooBig as why:
+        return Unknown("memory", f"an expression has a value that is too large: {why}")
+
+
+def _check_conditions_first(claim: MachineClaim) -> None:
+    """Of endless inputs, only the short ones are looked at here, and each piece again before it is settled.
+
+    A proof for every input needs no more: it is about a linear `where`, which always has a value, or it ignores it.
+    """
+    unbounded = claim._replace(within=None)
+    if (finite := whole(unbounded)) is not None:
+        check_conditions(finite, lambda _: None)
+        return
+    with Fuel(_FUEL_FOR_CONDITIONS) as fuel:
+        for piece in takewhile(lambda each: each.inputs.longest <= _LONGEST_FORESEEN, pieces(unbounded)):
+            check_conditions(piece, fuel.burn)
+
+
+def _settle(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand
+) -> Outcome:
     searches = [partial(_by_engines, claim, theory, options, notify, expand)]
     if whole(claim) is None or (options.engine == "auto" and _is_worth_a_proof(claim)):
         searches.insert(0, partial(_by_a_proof, claim, theory, options, notify, expand))
@@ -101,6 +132,7 @@ class _Checking:
         self._winners: list[attempts.EngineAttempt] = []
 
     def on_piece(self, piece: FiniteClaim) -> Outcome:
+        check_conditions(piece, self._spend)
         return _of_a_piece(self._settle(piece, lambda _: None))
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
@@ -126,6 +158,8 @@ class _Checking:
 
         try:
             for piece in pieces(claim):
+                if isinstance(claim.inputs, EveryLength):
+                    check_conditions(piece, self._spend)
                 outcome = self.with_short_witness(piece, lambda each: self._notify(for_the_whole(each)))
                 if not isinstance(outcome, Proved):
                     return for_the_whole(outcome)

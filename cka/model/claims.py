@@ -4,6 +4,7 @@ Nothing here knows its place in a file: a step has a serial number, which `Entry
 line. So moving a theorem leaves its task, and with it the cache key, unchanged.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
@@ -198,6 +199,9 @@ class Entry:
     notes: list[str] = field(default_factory=list)
     assumed: int = 0  # how many of its first hypotheses come from `assume`
     machine_files: dict[str, str] = field(default_factory=dict)  # where each machine of the claim is defined
+    error_here: Callable[[str], InputError] = field(
+        default=InputError, repr=False
+    )  # places a message at the claim
 
 
 @dataclass(eq=False, slots=True)

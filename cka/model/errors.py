@@ -1,5 +1,7 @@
 """What can go wrong: the user's input, or cka itself."""
 
+from collections.abc import Sequence
+
 
 class InputError(Exception):
     """Bad input, with its place where it has one. `str` gives the place, the line and a caret."""
@@ -27,6 +29,12 @@ class InputError(Exception):
 
 def place_of(error: InputError) -> str:
     return ":".join(str(part) for part in (error.file, error.line, error.column) if part is not None)
+
+
+def in_file_order(errors: Sequence[InputError]) -> list[InputError]:
+    """Each once, by line. The files keep the order in which they first occur."""
+    ranks = {file: rank for rank, file in enumerate(dict.fromkeys(error.file for error in errors))}
+    return sorted(dict.fromkeys(errors), key=lambda error: (ranks[error.file], error.line or 0))
 
 
 class InternalError(Exception):

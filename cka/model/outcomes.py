@@ -83,7 +83,14 @@ class Unknown(NamedTuple):
     warnings: tuple[Caution, ...] = ()
 
 
-Outcome = Proved | Refuted | Invalid | Unknown
+class BadInput(NamedTuple):
+    """The claim has an input error that only a search could find. It gets no verdict."""
+
+    message: str
+    warnings: tuple[Caution, ...] = ()
+
+
+Outcome = Proved | Refuted | Invalid | Unknown | BadInput
 
 
 class Script(NamedTuple):

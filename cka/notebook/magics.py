@@ -10,7 +10,6 @@ from cka.api import arguments
 from cka.api.proof_files import ProofFile
 from cka.api.results import Report, report_of
 from cka.language.source import Source
-from cka.model import results
 from cka.model.claims import Engine, Options
 from cka.model.errors import InputError
 from cka.notebook.cells import Cells
@@ -74,7 +73,7 @@ class _Notebook:
             self._checker = Checker(options, all_cores())
         if not entries and not errors:
             return None
-        return report_of(results.Report(self._checker.check(entries), errors, strict), self._checker.checked)
+        return report_of(self._checker.report(entries, errors, strict), self._checker.checked)
 
     def line(self, line: str) -> ProofFile | None:
         """`cells = %cka` gives the cells as a loaded file, which follows their changes. `%cka --reset` forgets them."""

@@ -38,8 +38,6 @@ def details(result: Result) -> list[str]:
     lines += [step["message"] for step in result.bad_steps[1:]]
     if result.verdict == "proved" and result.expected == "refuted":
         lines.append("this `refute` is true; state it as a `theorem`, or mend it")
-    if result.complete is False and result.verdict == "proved":
-        lines.append("not complete: some run is still going at the bound")
     return [*map(printable, lines), *remarks(result)]
 
 

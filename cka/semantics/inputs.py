@@ -9,6 +9,8 @@ from cka.model.machines import ANY_WIDTH, EveryLength, Inputs, Matching, Stretch
 from cka.semantics.arithmetic import value_of
 from cka.semantics.patterns import Matcher, matcher_of, matches
 
+_LONGEST_SHOWN = 1000
+
 
 def only(text: str) -> Inputs:
     return Inputs(tuple(Stretch(char, len(list(repeats))) for char, repeats in groupby(text)))
@@ -95,8 +97,34 @@ def is_member(text: str, language: Matching, inputs: Inputs) -> bool:
     return matches(language.pattern, text) and _is_true(language.where, text, inputs)
 
 
+class NoValue(Exception):
+    """A `where` cannot be worked out on some input. The text is the message for users."""
+
+
+def require_values(text: str, inputs: Inputs, language: Matching | None = None) -> None:
+    """Raises `NoValue`. A language's `where` is needed only on the inputs that match its pattern."""
+    if _holds(inputs.where, text, inputs, "inputs") and language and matches(language.pattern, text):
+        _holds(language.where, text, inputs, "language")
+
+
+def _holds(where: Expression | None, text: str, inputs: Inputs, owner: str) -> bool:
+    if where is None:
+        return True
+    if (value := value_of(where, values_in(text, inputs))) is not None:
+        return bool(value)
+    shown = (
+        f'"{text}"'
+        if len(text) <= _LONGEST_SHOWN
+        else f'"{text[:_LONGEST_SHOWN]}..." of length {len(text):,}'
+    )
+    raise NoValue(
+        f"the `where` of the {owner} cannot be worked out on the input {shown}, as when an index is out of range "
+        "or a divisor is 0; guard that part, as in `len(w) > 4 and w[4] == '1'`"
+    )
+
+
 def _is_true(where: Expression | None, text: str, inputs: Inputs) -> bool:
-    """An expression without a value is not true."""
+    """An expression without a value is not true. `require_values` is what refuses it."""
     return where is None or bool(value_of(where, values_in(text, inputs)))
 
 

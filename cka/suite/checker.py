@@ -5,15 +5,15 @@ Tasks start in citation order, and their verdicts are joined in that order.
 """
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
 from cka.model import wire
 from cka.model.claims import Blocked, Entry, Options, Request
-from cka.model.errors import InputError, InternalError
+from cka.model.errors import InputError, InternalError, in_file_order
 from cka.model.outcomes import Proved, Script
-from cka.model.results import Result
+from cka.model.results import Report, Result
 from cka.model.wire import Packer, Packet
 from cka.suite.answers import Answer, WorkerFault
 from cka.suite.cache import Cache, digest
@@ -89,6 +89,27 @@ class Checker:
             self._ledger.results[entry] if isinstance(entry, Entry) else blocked_result(entry)
             for entry in entries
         ]
+
+    def report(
+        self, entries: Sequence[Entry | Blocked], errors: Sequence[InputError], strict: bool
+    ) -> Report:
+        """Checks the entries. One in which a worker finds an input error adds to `errors`, and has no result."""
+        results = dict(zip(entries, self.check(entries), strict=True))
+        found = [self.errors[entry] for entry in entries if entry in self.errors]
+        kept = [result for entry, result in results.items() if entry not in self.errors]
+        return Report(kept, in_file_order([*errors, *found]), strict)
+
+    def result(self, entry: Entry | Blocked) -> Result:
+        """Checks one entry. Raises the `InputError` that a worker finds in it."""
+        report = self.report([entry], [], strict=False)
+        if report.errors:
+            raise report.errors[0]
+        return report.results[0]
+
+    @property
+    def errors(self) -> Mapping[Entry | Blocked, InputError]:
+        """The input errors that workers have found so far."""
+        return self._ledger.errors
 
     @property
     def checked(self) -> dict[Entry, Result]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from cka.language.elaboration.modules import Module
 from cka.language.files import Files
 from cka.language.loader import Loader
-from cka.model.errors import InputError
+from cka.model.errors import InputError, in_file_order
 from cka.model.results import Report, Result
 from cka.suite.checker import Checker
 from cka.suite.whole_files import WholeFiles
@@ -70,6 +70,12 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
         whole = len(entries) == len(modules[file].entries) and not modules[file].first_error
         if whole_files and whole and checker.finished(entries):
             whole_files.keep(file, results[file])
+        errors += (checker.errors[entry] for entry in entries if entry in checker.errors)
+        results[file] = [
+            result
+            for entry, result in zip(entries, results[file], strict=True)
+            if entry not in checker.errors
+        ]
     if not errors and not any(results.values()):
         problem = (
             f"no claim's name contains `{keyword}`"
@@ -77,6 +83,4 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
             else "these paths hold no `theorem` or `refute`"
         )
         errors.append(InputError(f"nothing was checked: {problem}"))
-    return Report(
-        [result for each in results.values() for result in each], list(dict.fromkeys(errors)), strict
-    )
+    return Report([result for each in results.values() for result in each], in_file_order(errors), strict)

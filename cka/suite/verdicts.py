@@ -4,12 +4,16 @@ from dataclasses import replace
 from typing import assert_never
 
 from cka.model.claims import Blocked, Entry, Law, SolutionClaim
-from cka.model.errors import place_of
-from cka.model.outcomes import Invalid, Obstacle, Outcome, Proved, Refuted, Unknown, weakest
+from cka.model.errors import InputError, place_of
+from cka.model.machines import MachineClaim
+from cka.model.outcomes import BadInput, Invalid, Obstacle, Outcome, Proved, Refuted, Unknown, weakest
 from cka.model.results import Result
 from cka.model.witnesses import witness_json
 from cka.suite.answers import Answer
 from cka.suite.replays import replay_commands
+
+_BOUND_REACHED = "some run is still going at the bound, so its later steps were not checked; raise `within`"
+_BOUND_UNEXPLORED = "some run may still be going at the bound: a limit ran out before that was known"
 
 
 class Ledger:
@@ -19,6 +23,9 @@ class Ledger:
         self.cut_short: set[Entry] = set()  # those whose worker was stopped before it had all to say
         self.foreign: set[Entry] = set()  # those that rest on a cluster's worker with other solvers
         self.results: dict[Entry, Result] = {}
+        self.errors: dict[
+            Entry | Blocked, InputError
+        ] = {}  # that a worker found. The entry's result is then `unknown`
         self.documents: dict[Entry, Proved] = {}  # the outcomes that have a proof or certificate
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
 
@@ -30,11 +37,20 @@ class Ledger:
             outcome = _certified(outcome, answer.cut_short)
         if isinstance(outcome, Proved) and (outcome.proof or outcome.certificate):
             self.documents[entry] = outcome
+        if isinstance(outcome, BadInput):
+            self.errors[entry] = entry.error_here(outcome.message)
+        if (
+            isinstance(outcome, Proved)
+            and answer.cut_short
+            and _has_bound(entry)
+            and outcome.complete is None
+        ):
+            outcome = outcome._replace(notes=(*outcome.notes, _BOUND_UNEXPLORED))
         if answer.cut_short:
             self.cut_short.add(entry)
         if answer.versions or not self.foreign.isdisjoint(entry.cites):
             self.foreign.add(entry)
-        cached = answer.cached and not isinstance(outcome, Unknown)
+        cached = answer.cached and not isinstance(outcome, Unknown | BadInput)
         self.results[entry] = replace(
             result_of(entry, outcome), seconds=round(answer.seconds, 6), cached=cached
         )
@@ -51,6 +67,10 @@ class Ledger:
                 return Unknown(reason, message, warnings=outcome.warnings)
         used = (self.results[entry.cites[number]].evidence for number in outcome.uses)
         return outcome._replace(evidence=weakest(outcome.evidence, *filter(None, used)))
+
+
+def _has_bound(entry: Entry) -> bool:
+    return isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is not None
 
 
 def _certified(outcome: Proved, cut_short: bool) -> Proved | Unknown:
@@ -84,6 +104,9 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
     result = _unknown(entry, entry.task.theory)
     result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in cautions)])
     result.notes.extend(entry.notes)
+    passes = isinstance(outcome, Proved) or entry.expected == "refuted"
+    if passes and isinstance(outcome, Proved | Refuted) and outcome.complete is False:
+        result.notes.append(_BOUND_REACHED)
     match outcome:
         case Proved(evidence=evidence, message=message, complete=complete):
             result.notes.extend(outcome.notes)
@@ -103,5 +126,7 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
             return replace(result, verdict="invalid", witness=shown, step_line=line, message=message)
         case Unknown(reason=reason, message=message, place=place):
             return replace(result, reason=reason, message=placed(message, place))
+        case BadInput(message):
+            return replace(result, reason="dependency", message=f"not checked, since {message}")
         case _:
             assert_never(outcome)

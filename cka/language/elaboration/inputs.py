@@ -1,6 +1,7 @@
 """What follows `on` in a claim about a machine: a set of inputs."""
 
 import re
+from collections.abc import Sequence
 from itertools import islice
 from typing import assert_never
 
@@ -8,12 +9,14 @@ from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
 from cka.language.elaboration.machine_index import index_of
 from cka.language.elaboration.patterns import read_pattern
+from cka.language.elaboration.scope import NamedMachine
 from cka.language.elaboration.words import number, require_distinct
+from cka.language.formats.circuits import CircuitDraft
 from cka.language.source import Misread, Spliced
 from cka.model.expressions import Expression
 from cka.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
 from cka.model.names import unescape
-from cka.semantics.inputs import candidates, laid_out, of_lengths, words_of
+from cka.semantics.inputs import NoValue, candidates, laid_out, of_lengths, require_values, words_of
 from cka.semantics.lengths import may_match
 
 LONGEST_INPUT = 1_000_000
@@ -23,8 +26,22 @@ _ITEM = re.compile(
 )
 
 
+def implied_inputs(subject: syntax.Name, machines: Sequence[NamedMachine], names_a_language: bool) -> Inputs:
+    """What a claim without `on` is about. Its own machine comes first."""
+    seeing = [each for each in machines if index_of(each.machine).reads_input]
+    if seeing and isinstance(circuit := seeing[0].draft, CircuitDraft):
+        _require_symbols("01", seeing[0].machine, subject.start)
+        return Inputs((Stretch("01", len(circuit.inputs)),))
+    if names_a_language and not seeing and machines[0].machine.alphabet:
+        seeing = [machines[0]]
+    if not all(each.draft and each.draft.is_standard for each in seeing):
+        mend = 'add `on ""` for the empty input alone, or `on every input`, or a set such as `on length <= 8`'
+        raise Misread(subject.start, f"this claim does not say which inputs it is about; {mend}")
+    return Inputs()
+
+
 def read_inputs(
-    written: syntax.Inputs | None, where: syntax.String | None, machine: Machine
+    written: syntax.Inputs, where: syntax.String | None, machine: Machine
 ) -> Inputs | EveryLength:
     inputs = _unfiltered(written, machine)
     if where is not None:
@@ -37,6 +54,11 @@ def read_inputs(
             if inputs.longest <= _FEW and not inputs.pattern
             else []
         )
+        try:
+            for text in few:
+                require_values(text, inputs)
+        except NoValue as error:
+            raise Misread(where.start, str(error)) from None
         if 0 < len(few) <= _FEW and next(words_of(inputs), None) is None:
             raise Misread(where.start, "this is true of no input, so the set of inputs is empty")
     return inputs
@@ -54,10 +76,8 @@ def read_about_inputs(
     return expression
 
 
-def _unfiltered(written: syntax.Inputs | None, machine: Machine) -> Inputs | EveryLength:
+def _unfiltered(written: syntax.Inputs, machine: Machine) -> Inputs | EveryLength:
     match written:
-        case None:
-            return Inputs()
         case syntax.Lengths():
             return _lengths(written, machine)
         case syntax.AnyLength():
@@ -83,7 +103,7 @@ def _any_length(written: syntax.AnyLength, machine: Machine) -> Inputs | EveryLe
     alphabet = index_of(machine).alphabet
     if written.pattern is None:
         return EveryLength(alphabet, Inputs())
-    pattern = read_pattern(written.pattern)
+    pattern = read_pattern(written.pattern, machine)
     inputs = _lengths(written.lengths, machine) if written.lengths else None
     possible = list(islice(may_match(pattern, alphabet), _FEW))
     lengths = inputs.lengths if inputs else range(_FEW + 1)

@@ -1,13 +1,16 @@
 """`machine M = "1RB1LB_1LA1RZ"` and `machine M = file "m.jff"`."""
 
 import re
+from dataclasses import replace
 
 from cka.language import syntax
+from cka.language.elaboration.machine_index import state_number
 from cka.language.elaboration.scope import NamedMachine
 from cka.language.formats import read_draft
 from cka.language.formats.draft import Draft
 from cka.language.formats.standard import read_standard
 from cka.language.source import Misread, Source
+from cka.model.machines import Machine
 
 
 def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachine:
@@ -33,4 +36,18 @@ def _named(written: syntax.MachineImport, draft: Draft) -> NamedMachine:
         if len(symbol.text) != 1 or blank:
             raise Misread(symbol.start, "an input symbol is one character, and not the blank")
     alphabet = None if written.alphabet is None else [symbol.text for symbol in written.alphabet]
-    return NamedMachine(draft.machine(written.name.text, alphabet), draft)
+    machine = draft.machine(written.name.text, alphabet)
+    if written.finals is not None:
+        finals = _finals(written.finals, machine, written.name)
+        draft = replace(draft, finals=finals, unclear_finals="")
+        machine = draft.machine(written.name.text, alphabet)
+    return NamedMachine(machine, draft)
+
+
+def _finals(written: list[syntax.Word], machine: Machine, name: syntax.Name) -> list[str]:
+    if not written:
+        raise Misread(name.start, "this family of final states is empty; give at least one")
+    if not machine.classical:
+        problem = "`final` is for Turing machines, and this file is an automaton, an expression or a circuit"
+        raise Misread(written[0].start, f"{problem}, which says itself what is accepted; leave `final` out")
+    return [machine.states[state_number(word, machine)] for word in written]

@@ -39,6 +39,7 @@ class Module:
     links: list[Link] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)  # its own, in order
     first_error: InputError | None = None  # its own or an import's
+    theory: ClaimTheory = "cka"  # that of its last `theory` line so far
 
 
 def as_theory(name: str) -> ClaimTheory:
@@ -64,7 +65,6 @@ class ModuleReader:
         self._scope = module.scope
         self._path = path
         self._files = files
-        self._theory: ClaimTheory = "cka"
         self._theory_error: InputError | None = None
         self._reported: dict[tuple[object, ...], InputError] = {}
 
@@ -158,7 +158,7 @@ class ModuleReader:
                 require_free_name(written.name)
                 if cause := self._theory_error or context.spoilt:
                     raise RestsOnError(cause)
-                entry = read_theorem(written, scope, self._theory, context.assumed)
+                entry = read_theorem(written, scope, self._module.theory, context.assumed)
                 scope.define_fact(written.name, entry)
                 self._module.entries.append(entry)
             case syntax.Let():
@@ -184,7 +184,7 @@ class ModuleReader:
                     scope.declare_test(name)
             case syntax.TheoryLine():
                 try:
-                    self._theory, self._theory_error = as_theory(written.name.text), None
+                    self._module.theory, self._theory_error = as_theory(written.name.text), None
                 except InputError as error:
                     raise Misread(written.name.start, error.message) from None
             case _:
@@ -194,7 +194,7 @@ class ModuleReader:
         source, text = self._scope.source, claim_text(with_assumed(written.claim, context.assumed))
         name, line, offset = written.name.text, source.line(written.start), int(written.start)
         self._module.entries.append(
-            Blocked(name, source.name, line, text, written.expected, self._theory, cause, offset)
+            Blocked(name, source.name, line, text, written.expected, self._module.theory, cause, offset)
         )
 
     def _spoil(self, written: syntax.Local, cause: InputError) -> None:

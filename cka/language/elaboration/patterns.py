@@ -6,7 +6,9 @@ import unicodedata
 from dataclasses import dataclass
 
 from cka.language import syntax
+from cka.language.elaboration.machine_index import index_of
 from cka.language.source import Misread, Spliced
+from cka.model.machines import Machine
 from cka.model.patterns import Alternation, CharClass, Concatenation, Part, Pattern, Repetition
 
 MOST_SIZE = 100_000  # symbols and operators, when every count is written out
@@ -40,8 +42,9 @@ _REFUSED = (
 _ANY_REFUSED = re.compile("|".join(f"({start})" for start, _, _ in _REFUSED))
 
 
-def read_pattern(written: syntax.String) -> Pattern:
-    return _Reader(written).pattern()
+def read_pattern(written: syntax.String, machine: Machine | None = None) -> Pattern:
+    """A pattern for the inputs of a `machine` may name only the symbols of its alphabet."""
+    return _Reader(written, machine).pattern()
 
 
 @dataclass
@@ -55,7 +58,8 @@ class _Group:
 
 
 class _Reader:
-    def __init__(self, written: syntax.String) -> None:
+    def __init__(self, written: syntax.String, machine: Machine | None) -> None:
+        self._machine = machine
         self._text, self._start = written.text, written.start
         self._at = 0
         self._parts: list[Part] = []
@@ -152,7 +156,23 @@ class _Reader:
             return _ANY
         if self._accept("["):
             return self._class(start)
-        return self._member()
+        return self._in_alphabet(start, self._member())
+
+    def _in_alphabet(self, start: int, member: CharClass) -> CharClass:
+        """The symbol or range that has just been read."""
+        if self._machine is None:
+            return member
+        alphabet, written = index_of(self._machine).alphabet, self._text[start : self._at]
+        for first, last in member.ranges:
+            for char in map(chr, range(ord(first), ord(last) + 1)):
+                if char not in alphabet:
+                    what = f"`{char}`" if first == last else f"`{char}`, in the range `{written}`,"
+                    known = (
+                        f"the alphabet of `{self._machine.name}`, which is {', '.join(alphabet) or 'empty'}"
+                    )
+                    mend = "add it to the machine's `alphabet`, or take it out of the pattern"
+                    raise self._error(start, f"{what} is not in {known}; {mend}")
+        return member
 
     def _class(self, start: int) -> CharClass:
         negated = self._accept("^")
@@ -160,7 +180,7 @@ class _Reader:
         while not (members and self._accept("]")):
             if self._at == len(self._text):
                 raise self._error(start, "this `[` is never closed; add `]`, or write `\\[`")
-            members.append(self._member_or_range())
+            members.append(self._in_alphabet(self._at, self._member_or_range()))
         ranges = dict.fromkeys(each for member in members for each in member.ranges)
         kinds = dict.fromkeys(member.kinds for member in members)
         return CharClass(tuple(ranges), "".join(kinds), negated)

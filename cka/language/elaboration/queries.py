@@ -1,13 +1,15 @@
 """Claims about machines: `MACHINE QUERY [on INPUTS] [within N]`."""
 
+from collections.abc import Sequence
 from itertools import islice
 from typing import assert_never
 
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_expression
-from cka.language.elaboration.inputs import read_about_inputs, read_inputs
-from cka.language.elaboration.machine_index import index_of
+from cka.language.elaboration.inputs import implied_inputs, read_about_inputs, read_inputs
+from cka.language.elaboration.machine_index import index_of, state_number
 from cka.language.elaboration.patterns import read_pattern
+from cka.language.elaboration.ports import paired, require_circuit_length
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
@@ -24,10 +26,41 @@ _LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is rea
 
 
 def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> MachineClaim:
-    machine = _machine(written.subject, scope)
-    inputs = read_inputs(written.inputs, written.where, machine)
+    machines = [_machine(name, scope) for name in machine_names(written)]
+    machine = machines[0].machine
+    if written.inputs is None:
+        names_a_language = isinstance(written.query, syntax.LanguageQuery)
+        inputs: Inputs | EveryLength = implied_inputs(written.subject, machines, names_a_language)
+    else:
+        inputs = read_inputs(written.inputs, written.where, machine)
     within = _bound(written.within, inputs)
-    return MachineClaim(machine, _query(written, machine, inputs, scope, reader), inputs, within)
+    query = _query(written, machines, inputs, reader)
+    for name, named in zip(machine_names(written), machines, strict=True):
+        require_circuit_length(named, inputs, (written.inputs or name).start)
+        if is_about_acceptance(query):
+            _require_clear_finals(name, named)
+    return MachineClaim(machine, query, inputs, within)
+
+
+def machine_names(written: syntax.QueryClaim) -> list[syntax.Name]:
+    """The claim's own machine, and then the one that its query names, if any."""
+    match written.query:
+        case syntax.AgreementQuery(other=other) | syntax.LanguageQuery(language=syntax.Name() as other):
+            return [written.subject, other]
+    return [written.subject]
+
+
+def is_about_acceptance(query: Query) -> bool:
+    """Whether its truth depends on which states are final. Only an accepting run has an output."""
+    return not isinstance(
+        query, model.Halts | model.NeverHalts | model.Reaches | model.NeverReaches | model.Follows
+    )
+
+
+def _require_clear_finals(name: syntax.Name, named: NamedMachine) -> None:
+    if named.draft and named.draft.unclear_finals:
+        problem = f"it is unclear when `{name.text}` accepts: {named.draft.unclear_finals}"
+        raise Misread(name.start, f"{problem}; end its import with `final` and the states that accept")
 
 
 def _bound(
@@ -44,25 +77,25 @@ def _bound(
 
 def _query(
     written: syntax.QueryClaim,
-    machine: Machine,
+    machines: Sequence[NamedMachine],
     inputs: Inputs | EveryLength,
-    scope: Scope,
     reader: TermReader,
 ) -> Query:
+    machine = machines[0].machine
     match query := written.query:
         case syntax.PlainQuery():
             return _plain_query(query)
         case syntax.StateQuery():
-            _require_visible(query.state, scope.lookup(written.subject))
+            _require_visible(query.state, machines[0])
             return _state_query(query, machine)
         case syntax.TermQuery():
             return _term_query(query, reader)
         case syntax.OutputQuery():
             return _output_query(query, machine, inputs)
         case syntax.AgreementQuery():
-            return model.AgreesWith(_rival(query.other, machine, scope))
+            return model.AgreesWith(_rival(query.other, *machines))
         case syntax.LanguageQuery():
-            language = _language(query, machine, inputs, scope)
+            language = _language(query, machines, inputs)
             return model.Decides(language) if query.verb == "decides" else model.Recognizes(language)
         case syntax.BlockingQuery():
             raise Misread(query.start, "only an automaton takes this; for a machine, write `always accepts`")
@@ -88,8 +121,8 @@ def _plain_query(query: syntax.PlainQuery) -> Query:
             assert_never(query.verb)
 
 
-def _require_visible(state: syntax.Word, subject: object) -> None:
-    if isinstance(subject, NamedMachine) and subject.draft and state.text in subject.draft.passed_over:
+def _require_visible(state: syntax.Word, subject: NamedMachine) -> None:
+    if subject.draft and state.text in subject.draft.passed_over:
         message = f"an empty move enters `{state.text}`, and the imported machine has no such moves"
         raise Misread(state.start, f"{message}; make it the only final state, and ask what is accepted")
 
@@ -97,9 +130,9 @@ def _require_visible(state: syntax.Word, subject: object) -> None:
 def _state_query(query: syntax.StateQuery, machine: Machine) -> Query:
     match query.verb:
         case "reaches":
-            return model.Reaches(_state(query.state, machine))
+            return model.Reaches(state_number(query.state, machine))
         case "never reaches":
-            return model.NeverReaches(_state(query.state, machine))
+            return model.NeverReaches(state_number(query.state, machine))
         case _:
             assert_never(query.verb)
 
@@ -129,16 +162,16 @@ def _output_query(query: syntax.OutputQuery, machine: Machine, inputs: Inputs | 
 
 
 def _language(
-    query: syntax.LanguageQuery, machine: Machine, inputs: Inputs | EveryLength, scope: Scope
+    query: syntax.LanguageQuery, machines: Sequence[NamedMachine], inputs: Inputs | EveryLength
 ) -> model.Language:
     if isinstance(query.language, syntax.Name):
-        return _rival(query.language, machine, scope)
-    pattern = read_pattern(query.language)
+        return _rival(query.language, *machines)
+    pattern = read_pattern(query.language, machines[0].machine)
     where = read_about_inputs(query.where, inputs, is_condition=True) if query.where else None
     return model.Matching(pattern, where)
 
 
-def _machine(name: syntax.Name, scope: Scope) -> Machine:
+def _machine(name: syntax.Name, scope: Scope) -> NamedMachine:
     found = scope.lookup(name)
     if not isinstance(found, NamedMachine):
         known = [
@@ -148,11 +181,11 @@ def _machine(name: syntax.Name, scope: Scope) -> Machine:
         ]
         hint = suggestion(name.text, known) or "; define it above, or give its file with --load"
         raise Misread(name.start, f"`{name.text}` is not a machine{hint}")
-    return found.machine
+    return found
 
 
-def _rival(name: syntax.Name, machine: Machine, scope: Scope) -> Machine:
-    other = _machine(name, scope)
+def _rival(name: syntax.Name, subject: NamedMachine, rival: NamedMachine) -> Machine:
+    machine, other = subject.machine, rival.machine
     if set(index_of(machine).alphabet) != set(index_of(other).alphabet):
         letters = sorted({*index_of(machine).alphabet, *index_of(other).alphabet})
         both = ", ".join(quote(char) if char == "_" else state_text(char) for char in letters)
@@ -161,15 +194,7 @@ def _rival(name: syntax.Name, machine: Machine, scope: Scope) -> Machine:
             "these machines have different alphabets, so they cannot be compared; "
             f"end each import with `alphabet {both}`, or give a block the header `alphabet: {both}`",
         )
-    return other
-
-
-def _state(word: syntax.Word, machine: Machine) -> int:
-    states = index_of(machine).states
-    if word.text not in states:
-        hint = suggestion(word.text, machine.states)
-        raise Misread(word.start, f"`{machine.name}` has no state `{word.text}`{hint}")
-    return states[word.text]
+    return paired(rival, subject, name)
 
 
 def _word(query: syntax.TermQuery, reader: TermReader) -> Term:

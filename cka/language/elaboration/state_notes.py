@@ -2,7 +2,7 @@
 
 import re
 
-from cka.language.spelling import Lexicon, nearest
+from cka.language.spelling import Lexicon, listed, nearest
 from cka.model.machines import Machine
 from cka.model.per_machine import per_machine
 
@@ -36,13 +36,9 @@ def _notes(machine: Machine) -> list[str]:
         new = targets[pending.pop()] - reached
         reached |= new
         pending += new
-    if lost := [f"`{name}`" for state, name in enumerate(names) if state not in reached]:
-        listed = ", ".join(lost[:_MOST_NAMED]) + (
-            f" and {len(lost) - _MOST_NAMED:,} more" if lost[_MOST_NAMED:] else ""
-        )
-        notes.append(
-            f"the state{'s' if lost[1:] else ''} {listed} of `{machine.name}` cannot be reached from the start"
-        )
+    if lost := [name for state, name in enumerate(names) if state not in reached]:
+        states = f"the state{'s' if lost[1:] else ''} {listed(lost, _MOST_NAMED)}"
+        notes.append(f"{states} of `{machine.name}` cannot be reached from the start")
     return notes
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, assert_never
 
 from cka.kernel.axioms import is_one_model
@@ -11,14 +12,14 @@ from cka.language.elaboration.products import idle_resources, is_about_an_automa
 from cka.language.elaboration.proofs import ProofReader, require_free_name
 from cka.language.elaboration.queries import read_machine_claim
 from cka.language.elaboration.remarks import Remarks
-from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.systems import read_solution_claim
 from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
+from cka.language.printing import claim_text
 from cka.language.source import Misread
 from cka.model.boolean import is_literal, name_of
 from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
-from cka.model.machines import MachineClaim
 from cka.model.theories import ClaimTheory
 from cka.terms import Term, action, actions
 
@@ -64,7 +65,7 @@ def read_theorem(
         name=name.text,
         file=scope.source.name,
         line=scope.source.line(written.start),
-        text=on_machines.claim_text(),
+        text=claim_text(stated),
         expected=written.expected,
         task=Task(claim, theory, tuple(proof.chains), citations),
         cites=list(proof.cites),
@@ -74,17 +75,9 @@ def read_theorem(
         warnings=[*remarks.warnings(), *on_machines.warnings()],
         notes=[*remarks.notes(), *idle_resources(terms.mentions.values()), *on_machines.notes()],
         assumed=len(assumed),
-        machine_files=_machine_files(claim, scope),
+        machine_files=on_machines.files(),
+        error_here=partial(scope.source.error, written.claim.start),
     )
-
-
-def _machine_files(claim: Claim, scope: Scope) -> dict[str, str]:
-    files = {}
-    for machine in claim.machines if isinstance(claim, MachineClaim) else ():
-        named = scope.lookup(syntax.Name(0, 0, machine.name))
-        if isinstance(named, NamedMachine) and named.file is not None:
-            files[machine.name] = named.file
-    return files
 
 
 def with_assumed(claim: syntax.WrittenClaim, assumed: Sequence[Assumed]) -> syntax.WrittenClaim:

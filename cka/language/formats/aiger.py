@@ -14,7 +14,7 @@ from cka.language.source import BinarySource, Misread, Source
 _MOST_SIGNALS = 500_000  # inputs, outputs and gates together
 _MOST_BYTES_A_NUMBER = 5
 _NUMBER = re.compile(r"[0-9]{1,18}")
-_SYMBOL = re.compile(r"([io])([0-9]{1,18})[ \t].*")
+_SYMBOL = re.compile(r"([io])([0-9]{1,18})[ \t](.*)")
 _PROPERTIES = ("bad-state properties", "invariant constraints", "justice properties", "fairness constraints")
 
 
@@ -48,7 +48,7 @@ class _Reader:
             draft.gates[self._define(*own)] = self._use(*left), self._use(*right)
         if self._at > len(self._text):
             draft.note(len(self._text), "the last line has no line end; check that the file is not cut off")
-        self._skip_names({"i": inputs, "o": outputs})
+        self._read_names({"i": inputs, "o": outputs})
         for variable, at in self._used.items():
             if variable not in self._defined:
                 raise Misread(at, f"no input or gate defines the literal {2 * variable}, or its negation")
@@ -151,7 +151,7 @@ class _Reader:
         self._used.setdefault(literal // 2, at)
         return literal
 
-    def _skip_names(self, counts: dict[str, int]) -> None:
+    def _read_names(self, counts: dict[str, int]) -> None:
         """The symbol table, up to the comments. Anything else here means that the header promised too little."""
         while self._at < len(self._text):
             line, start = self._line()
@@ -160,6 +160,8 @@ class _Reader:
                 return
             if symbol and int(symbol[2]) >= counts[symbol[1]]:
                 raise Misread(start, f"there is no `{symbol[1]}{symbol[2]}` to name; they count from 0")
+            if symbol and (name := symbol[3].strip(" \t\r\x1a")):
+                self._draft.names[symbol[1], int(symbol[2])] = name
             if not symbol and line.strip(" \t\x1a"):
                 expected = "expected a name such as `i0 carry`, or `c` before comments"
                 raise Misread(start, f"{expected}; all that the header promises has been read")

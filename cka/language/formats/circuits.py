@@ -28,6 +28,15 @@ class CircuitDraft(Draft):
     inputs: list[int] = field(default_factory=list)  # variables
     outputs: list[int] = field(default_factory=list)  # literals
     gates: dict[int, tuple[int, int]] = field(default_factory=dict)  # by variable, each after those it takes
+    names: dict[tuple[str, int], str] = field(default_factory=dict)  # of ports, by `i` or `o` and position
+
+    def wrong_length(self, length: int) -> str | None:
+        """What is wrong with an input of this length, if anything."""
+        if length == len(self.inputs):
+            return None
+        return (
+            f"this circuit takes inputs of length {len(self.inputs):,}, but is given one of length {length:,}"
+        )
 
     def machine(self, name: str, alphabet: Sequence[str] | None = None, more: Iterable[str] = ()) -> Machine:
         letters = list(dict.fromkeys("01" if alphabet is None else alphabet))

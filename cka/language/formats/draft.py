@@ -62,6 +62,9 @@ class Draft:
         default_factory=set
     )  # symbols that the file reads, even if no move is left to
 
+    is_standard: bool = False  # in the busy beaver format, whose machines are meant for the blank tape
+    unclear_finals: str = ""  # why the file does not tell which states accept. It then has no final state
+
     def add(self, move: DraftRule, offset: int) -> None:
         if len(self.moves) >= MOST_RULES:
             raise Misread(offset, _TOO_MANY)

@@ -20,7 +20,7 @@ def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
         raise Misread(offset, "the standard format has at most 26 states")
     states, symbols = ascii_uppercase[: len(rows)], ["", *"123456789"]
     width = min(max(len(rows[0]) // 3, 1), len(symbols))
-    draft.start, draft.blanks = "A", "0_"
+    draft.start, draft.blanks, draft.is_standard = "A", "0_", True
     for state, row in zip(states, rows, strict=True):
         for held, at in enumerate(range(0, max(len(row), 1), 3)):
             cell = row[at : at + 3]

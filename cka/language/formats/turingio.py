@@ -9,12 +9,14 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from cka.language.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
+from cka.language.spelling import listed
 from cka.model.fuel import Fuel
 
 _MOVES = {"L": -1, "R": 1}
 _DEEPEST = 50
 _MOST_ENTRIES = 1_000_000
 _KEYS = ("blank", "start state", "table", "input", "synonyms")
+_REFUSING = re.compile("(no|un).*accept|err|fail")
 _INSTRUCTION = "an instruction is `L`, `R`, a synonym, or a map such as `{write: 1, R: next}`"
 
 
@@ -119,6 +121,20 @@ def _symbols(key: Node) -> list[str]:
     return [symbol for symbol in symbols if symbol]
 
 
+def _finals(states: list[str], ends: list[str]) -> tuple[list[str], str]:
+    """The site has no final states, so names decide. If they do not, there are none, and the text says why.
+
+    `ends` are the states without rules.
+    """
+    accepting = [state for state in states if "accept" in state.lower()]
+    chosen = accepting or [state for state in ends if "rej" not in state.lower()]
+    if not chosen:
+        return [], f"no state is named as accepting, among {listed(states)}"
+    if (len(chosen) > 1 and not accepting) or any(_REFUSING.search(state.lower()) for state in chosen):
+        return [], f"the names do not tell which of {listed(list(dict.fromkeys([*chosen, *ends])))} accept"
+    return chosen, ""
+
+
 class _Reader:
     def __init__(self, draft: Draft, fuel: Fuel) -> None:
         self._draft = draft
@@ -166,11 +182,13 @@ class _Reader:
         self._synonyms = self.fields(fields["synonyms"], "`synonyms`") if "synonyms" in fields else {}
         self._states = self.fields(fields["table"], "`table`")
         draft.start = self._state(fields["start state"])
+        ends = []
         for state, rules in self._states.items():
             entries = list(self._entries(rules, f"the state `{state}`"))
-            if not entries and not state.lower().startswith("reject"):
-                draft.finals.append(state)
+            if not entries:
+                ends.append(state)
             self._read_rules(state, entries)
+        draft.finals, draft.unclear_finals = _finals(list(self._states), ends)
 
     def _state(self, node: Node) -> str:
         if (name := _text(node, "a state")) not in self._states:

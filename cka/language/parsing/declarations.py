@@ -167,7 +167,8 @@ def _machine(cursor: Cursor, start: int) -> syntax.MachineBlock | syntax.Machine
     in_file = cursor.accept_keyword("file") is not None
     text = cursor.string()
     alphabet = families.commas(cursor, families.word) if cursor.accept_keyword("alphabet") else None
-    return syntax.MachineImport(start, cursor.end, name, text, in_file, alphabet)
+    finals = families.commas(cursor, families.word) if cursor.accept_keyword("final") else None
+    return syntax.MachineImport(start, cursor.end, name, text, in_file, alphabet, finals)
 
 
 def _theorem(expected: syntax.Expected, cursor: Cursor, start: int) -> syntax.TheoremDeclaration:

@@ -4,11 +4,15 @@ A result has one run for each run of its source, which accepts, gets stuck or go
 and has the same output. Bookkeeping that changes the tape performs the action `t`.
 """
 
+from cka.machines.conversion.final_states import with_halting_finals
 from cka.machines.conversion.to_classical import to_classical
 from cka.machines.conversion.to_one_column import slow_down, to_one_column
 from cka.machines.conversion.to_step import to_step
 from cka.model.machines import Machine
 
+_ONE_MORE_STEP = (
+    "A run that halts in a final state with rules takes one more step here, which counts as the source's."
+)
 _RUN = "n steps of the source, on an input of m symbols, take at most"
 
 
@@ -18,6 +22,14 @@ def _lead(earlier: list[str]) -> str:
 
 def converted(machine: Machine, kind: str | None) -> tuple[Machine, list[str]]:
     """The machine as one of this kind, and remarks that bound the slow-down."""
+    halting = with_halting_finals(machine)
+    if halting is machine:
+        return _of_kind(machine, kind)
+    machine, remarks = _of_kind(halting, kind)
+    return machine, [_ONE_MORE_STEP, *remarks]
+
+
+def _of_kind(machine: Machine, kind: str | None) -> tuple[Machine, list[str]]:
     if kind is None:
         return machine, []
     already = not machine.classical if kind == "step" else machine.classical and machine.rows == 1
