@@ -1,4 +1,4 @@
-"""Inputs of nine shapes, each at a usual size and at ten times that."""
+"""Inputs of many shapes, each at a usual size and at ten times that."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -58,6 +58,18 @@ def ring_automaton(scale: int) -> Files:
     return {"main.cka": f"automaton A {{ start: 0 final: 0\n{edges}\n}}\ntheorem t: A = (a^{n})*"}
 
 
+def thread_chain(scale: int) -> Files:
+    n = 300 * scale
+    parts = f"par(a_{{i}}.b_{{i}} for i in 1..{n}) under each(b_{{i}}.a_{{i + 1}} for i in 1..{n - 1})"
+    return {"main.cka": f"automaton A = {parts}\ntheorem t: A never blocks"}
+
+
+def triple_chain(scale: int) -> Files:
+    n = 300 * scale
+    tests, triples = listed(n + 1, "p{i}", ", "), listed(n, "{{p{i}}} a{i} {{p{next}}}", ", ")
+    return {"main.cka": f"tests {tests}\ntheorem t: {triples} => {{p0}} {listed(n, 'a{i}', '.')} {{p{n}}}"}
+
+
 def many_rules(scale: int) -> Files:
     symbols, rules = listed(300 * scale, "s{i}", ", "), listed(300 * scale, "r -> f : do a [s{i}] / [1] R")
     machine = f"machine M {{ symbols: {symbols} start: q final: f\nq -> r : read * into 1\n{rules}\n}}"
@@ -74,7 +86,8 @@ def many_claims(scale: int) -> Files:
 
 
 SHAPES: list[Callable[[int], Files]] = [
-    imports, unknown_facts, substitutions, long_rewrite, threads, ring_system, ring_automaton, many_rules, many_claims,
+    imports, unknown_facts, substitutions, long_rewrite, threads, ring_system, ring_automaton,
+    thread_chain, triple_chain, many_rules, many_claims,
 ]  # fmt: skip
 
 

@@ -144,7 +144,8 @@ class Judge:
             conditions += [law.equation for law in laws_of_tests(stated)]
         theorem = self._issue(voucher, self._theory, relation.equation, conditions)
         for each in given:
-            if (each.left, each.right) in theorem.hypotheses:
+            # Discharging a hypothesis by itself changes nothing, and would copy all the others.
+            if each.rule != "hypothesis" and (each.left, each.right) in theorem.hypotheses:
                 theorem = discharge(theorem, each)
         return theorem
 
