@@ -13,7 +13,7 @@ from cka.decide.antichain import explore, word_of
 from cka.decide.threads import Threads, thread
 from cka.model.fuel import Fuel
 from cka.semantics.notation import meaningless
-from cka.terms import Op, Term, compose, internal_action, node, rebuild
+from cka.terms import Op, Term, compose, flat, internal_action, node, operands, rebuild
 from cka.terms.recursion import Walk, recurse, values_of
 
 
@@ -64,6 +64,34 @@ class _Speller:
                 branches.append(compose(Op.SEQ, current))
                 current.clear()
         return compose(Op.SEQ, levels[0][1])
+
+
+def has_pomset(term: Term, pomset: Term, fuel: Fuel) -> bool:
+    """Whether one pomset is in the term. One way to perform it is enough, so this search goes depth first.
+
+    `missing` keeps every state that the threads can be in, and a long word leaves them exponentially many.
+    Of threads that start alike, the longest is tried first, which keeps most threads for later.
+    """
+    speller, threads = _Speller(), Threads(fuel)
+    word = [speller.meaning[letter] for letter in operands(flat(speller.spell(pomset)), Op.SEQ)]
+    pending = [(0, thread(0, chunked(factored(term))))]
+    seen = set(pending)
+    while pending:
+        at, state = pending.pop()
+        fuel.burn()
+        if at == len(word):
+            if state.nullable:
+                return True
+            continue
+        what, depth = word[at]
+        following = (
+            threads.fire(state, what, depth)
+            if isinstance(what, Term)
+            else [threads.recolour(state, depth, what)]
+        )
+        pending += [(at + 1, each) for each in following if (at + 1, each) not in seen]
+        seen.update((at + 1, each) for each in following)
+    return False
 
 
 def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:

@@ -22,6 +22,8 @@ from cka.decide.reductions import Inclusions, independent, sufficient, trimmed, 
 from cka.decide.small_counterexamples import probe, smallest_missing
 from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
+from cka.semantics.membership import Language
+from cka.semantics.shapes import events
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step
 from cka.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, star
 from cka.terms.recursion import Walk, recurse
@@ -33,6 +35,7 @@ _MOST_COPIES = 6  # threads put for a `<*>`; each multiplies the states
 _MOST_NESTED = 200  # splits within splits, since one may give back a claim that is no smaller
 _MOST_NESTED_INDUCTIONS = 4  # an induction makes the claim larger
 _LARGEST_PAID = 100_000  # nodes that earn fuel; a term that shares much has far more than are ever read
+_MANY_REPEATS = 8  # events for each action of a pomset
 _Part = tuple[Term, Term, int, int]  # a claim, its budget, and how many claims were split to reach it
 
 
@@ -69,6 +72,9 @@ def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) ->
 _PROCEDURE = _Allowance(1, per_node=4)
 # Words of one action have one set of states for each length, so the procedure is mostly quadratic and splits are waste.
 _PROCEDURE_ON_ONE_ACTION = _Allowance(1, per_node=200)
+# A long pomset over few actions offers each event to many threads, and seldom splits. Part goes to a quick refutation.
+_PROCEDURE_ON_A_LONG_POMSET = _Allowance(1, per_node=200)
+_RELAXATION = _Allowance(0, per_node=20)
 # Before the whole claim is split, the procedure on a few of its actions, which can only refute.
 _ON_FEW_ACTIONS = _Allowance(1, per_node=2)
 # Then, if no procedure is known to end, the claim in a theory with fewer truths.
@@ -81,9 +87,21 @@ _REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allow
 )
 
 
-def _allowance(left: Term, right: Term) -> _Allowance:
+def _allowance(left: Term, right: Term, theory: Theory) -> _Allowance:
+    if _is_long_pomset(left, theory):
+        return _PROCEDURE_ON_A_LONG_POMSET
     words = not (left.ops | right.ops) & Op.PARALLEL
     return _PROCEDURE_ON_ONE_ACTION if words and len(alphabet(left)) == 1 else _PROCEDURE
+
+
+def _is_one_pomset(term: Term, theory: Theory) -> bool:
+    """Whether, under exchange, a term that has this one as a pomset has all of its pomsets."""
+    allowed = Op.ACTION | Op.SEQ if has_only_words(theory) else Op.ACTION | Op.SEQ | Op.PAR
+    return has_exchange(theory) and not term.ops & ~allowed
+
+
+def _is_long_pomset(term: Term, theory: Theory) -> bool:
+    return _is_one_pomset(term, theory) and events(term) >= _MANY_REPEATS * len(alphabet(term))
 
 
 def _decidable(left: Term, right: Term, theory: Theory) -> bool:
@@ -172,6 +190,8 @@ class Inclusion:
             return regular.missing(left, right, fuel)
         if self._has_wide_steps(left, right):
             return wide_steps.missing(left, right, fuel)
+        if self._shortcuts and _is_one_pomset(left, self._theory):
+            return None if self._has_pomset(right, left, fuel) else left
         match self._theory:
             case "pomset":
                 return pomset.missing(left, right, fuel, self._shortcuts)
@@ -181,6 +201,13 @@ class Inclusion:
                 return steps.missing(left, right, self._theory, fuel)
             case _:
                 assert_never(self._theory)
+
+    def _has_pomset(self, right: Term, left: Term, fuel: Fuel) -> bool:
+        if _is_long_pomset(left, self._theory):
+            with fuel.share(_RELAXATION.given(0, left, right)) as share:
+                if Language(right, self._theory, share).plainly_lacks(left):
+                    return False
+        return exchange.has_pomset(right, left, fuel)
 
     def _attempt(self, left: Term, right: Term, budget: int) -> bool:
         """Whether the claim is proved with about this much effort on each part. A refutation is recorded."""
@@ -204,7 +231,7 @@ class Inclusion:
             self._known[claim] = None
             return True
         if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
-            with self._fuel.share(_allowance(left, right).given(budget, left, right)) as fuel:
+            with self._fuel.share(_allowance(left, right, self._theory).given(budget, left, right)) as fuel:
                 self._known[claim] = self._procedure(left, right, fuel)
                 return self._known[claim] is None
             if not nested and (found := self._missing_on_few_actions(left, right, budget)):

@@ -14,6 +14,7 @@ from cka.kernel.axioms import Theory
 from cka.model.fuel import Fuel
 from cka.semantics.chains import with_threads_in_turn
 from cka.semantics.notation import meaningless
+from cka.semantics.relaxation import has_many_threads, has_too_many, with_repetitions_starred
 from cka.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.semantics.theories import has_exchange, has_only_words, joins_in_step, keeps_threads_apart
 from cka.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
@@ -62,7 +63,22 @@ class Language:
         if self._exchange and term.ops & Op.PAR and events(pomset) >= _MANY_EVENTS:
             in_turn = with_threads_in_turn(term, pomset)
             term = term if in_turn is term else fold(flat(in_turn), _nest_right)
+            if self._plainly_lacks(term, pomset):
+                return False
         return self._run(self._ends(pomset, term))
+
+    def plainly_lacks(self, pomset: Term) -> bool:
+        """A quick test under exchange, which may miss that the pomset is lacking."""
+        return self._plainly_lacks(self._term, pomset)
+
+    def _plainly_lacks(self, term: Term, pomset: Term) -> bool:
+        if not has_many_threads(term):
+            return False
+        fewest, most = event_range(term, self._ranges)
+        if not fewest <= events(pomset) <= most or has_too_many(pomset, term):
+            return True
+        larger = fold(with_repetitions_starred(term), _nest_right)
+        return larger is not term and not self._run(self._ends(pomset, larger))
 
     def rests_after(self, word: Term) -> list[Term]:
         """Terms for all that may follow the word."""
