@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError, parse
+from cka.language.elaboration import splicing
 from cka.language.elaboration.splicing import Splicer
 from cka.language.loader import Loader
 from cka.model import wire
@@ -184,7 +185,7 @@ def test_machines(choose):
         ("let g = x  let f(x) = x.g  theorem t: f(a) = a", "theorem t: a.x = a"),
         ("let f(x) = x.x  theorem t: f(f(a + b)) = a", "theorem t: ((a + b).(a + b)).((a + b).(a + b)) = a"),
         ("theorem t: (a_0.a_1)[each(a_{i} := b_{i} for i in 0..1)] = a", "theorem t: b_0.b_1 = a"),
-        ("theorem t: a[each(a := b for i in 1..0)] = a", "theorem t: a = a"),
+        ("theorem t: a[each(a := b for i in 1..1 - 1)] = a", "theorem t: a = a"),
         ("theorem t: each(a_{i} = 0 for i in 1..2) => a = b", "theorem t: a_1 = 0, a_2 = 0 => a = b"),
         ("tests each(p_{i} for i in 1..2) theorem t: !p_2 = 1", "tests p_1, p_2 theorem t: !p_2 = 1"),
         ("tests p let f(q, x) = while q do x od theorem t: f(!p, a) = a", "tests p theorem t: (!p.a)*.p = a"),
@@ -209,6 +210,12 @@ def test_arguments_and_lists(short, long):
         ("automaton A { start: q  for i in 3..4 { q -> q : a.b } }", ["no label", "i = 3"]),
         ("tests p_1 let x = seq(!p_{i} for i in 1..2)", ["`p_2` is not a test", "i = 2"]),
         ("let x = a_{n}", ["`n`"]),
+        ("for n in 8..2 { theorem t_{n}: a = b }", ["`8..2` is empty", "`2..8`"]),
+        ("theorem t: sum(a for i in 1..2 for j in 1..0) <= b", ["`1..0` is empty"]),
+        ("let unused_{n} = par(a for i in 3..1)", ["`3..1` is empty"]),
+        ("for n in 1..1 - 1 { let x = seq(a for i in 0..-1) }", ["`0..-1` is empty"]),
+        ("automaton A { start: q  for i in 4..3 { q -> q : a } }", ["`4..3` is empty"]),
+        ("actions each(a_{i} for i in 2..1)", ["`2..1` is empty"]),
         ("let f(x) = x  let y = f(a, b)", ["given 2 terms", "`f(x)`"]),
         ("let f(x, x) = x", ["two parameters"]),
         ("let f_{n, n} = a", ["two indices"]),
@@ -230,7 +237,7 @@ def test_an_error_is_reported_once_and_says_with_which_values(text, said):
         "let x = sum(a for i in 1..2000 for j in 1..2000)",
         "let x = sum(seq(par(a for k in 1..500) for j in 1..500) for i in 1..500)",
         "let x = sum(seq(a for j in 1..i) for i in 1..5000)",
-        "let x = sum(a for i in 1..1000000000 for j in 1..0)",
+        "let x = sum(a for i in 1..1000000000 for j in 1..1 - 1)",
         "let f_{n} = sum(a for i in 1..n)  let x = f_1000000000",
         "for i in 1..1000000000 { }",
         "for i in 1..3000 { for j in 1..3000 { theorem t_{i, j}: a = a } }",
@@ -263,6 +270,43 @@ def test_growing_definitions_are_refused_before_any_is_written_out(monkeypatch):
     (error,) = read("let f_{n} = sum(a for i in 1..10 * n)\nlet x = seq(f_{n}* for n in 1..1000)").errors
     assert ("over the limit" in error.message, error.line) == (True, 2)
     assert len(made) < 3000
+
+
+DOUBLING = [
+    ("let f0_{n} = a_{n}", "let fK_{n} = fJ_{2 * n} + fJ_{2 * n + 1}", "fK_1"),
+    ("let f0_{n} = a_{n}", "let fK_{n} = par(fJ_{2 * n + i}* for i in 0..1)", "fK_1"),
+    ("let f0(x) = x.a", "let fK(x) = fJ(fJ(x))", "fK(b)"),
+    ("let f0(x) = x", "let fK(x) = fJ(x.a) || fJ(x.b)", "fK(b)"),
+]
+SHARING = [
+    ("let f0_{n} = a_{n}", "let fK_{n} = fJ_{n} + fJ_{n + 1}", "fK_1"),
+    ("let f0(x) = x", "let fK(x) = fJ(fJ(x))", "fK(b)"),
+]
+
+
+def tower(first, level, use, height):
+    levels = [level.replace("K", str(k)).replace("J", str(k - 1)) for k in range(1, height + 1)]
+    return "\n".join([first, *levels, f"let x = {use.replace('K', str(height))}"])
+
+
+@pytest.mark.parametrize("shape", DOUBLING)
+def test_definitions_that_double_are_refused_before_they_are_written_out(shape, monkeypatch):
+    monkeypatch.setattr(splicing, "MAX_SUBTERMS", 100_000)
+    module = read(tower(*shape, 39))
+    (error,) = module.errors
+    assert ("over the limit" in error.message, error.line) == (True, 41)
+    assert module.scope.splicer.room > 75_000
+
+
+@pytest.mark.parametrize(
+    ("shape", "height"), [*((each, 6) for each in DOUBLING), *((each, 20) for each in SHARING)]
+)
+def test_counting_ahead_refuses_nothing_that_fits(shape, height, monkeypatch):
+    text = tower(*shape, height)
+    needed = splicing.MAX_SUBTERMS - read(text).scope.splicer.room
+    monkeypatch.setattr("cka.language.elaboration.terms._MANY_USES", 2)
+    monkeypatch.setattr(splicing, "MAX_SUBTERMS", needed)
+    assert read(text).errors == []
 
 
 def test_a_definition_that_a_family_repeats_is_counted_once():

@@ -8,14 +8,14 @@ from collections.abc import Callable, Mapping
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from cka.model import claims, machine_witnesses, machines, outcomes, patterns, witnesses
+from cka.model import claims, machine_witnesses, machines, outcomes, patterns, triples, witnesses
 from cka.model.machines import Machine
 from cka.terms import Term
 from cka.terms.table import TermTable, terms_of_rows
 
 _RECORDS: dict[str, Any] = {
     name: record
-    for module in (claims, machine_witnesses, machines, outcomes, patterns, witnesses)
+    for module in (claims, machine_witnesses, machines, outcomes, patterns, triples, witnesses)
     for name, record in vars(module).items()
     if isinstance(record, type) and issubclass(record, tuple)
 }

@@ -118,8 +118,8 @@ FOR_CONTRADICTION = (
     Attempt("Z3 on the axioms", Axioms(Seconds(0.5)), _with_z3),
 )
 
-
 FOR_CONTRADICTION_WITH_TESTS = (_UNDER_HYPOTHESES,)
+FOR_EMPTINESS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, *_OTHER_REWRITING)
 
 
 def refuting(job: Job, statement: Statement) -> Sequence[Attempt]:

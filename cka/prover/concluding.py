@@ -8,6 +8,7 @@ from cka.model.outcomes import CUT_SHORT, Caution, Outcome, Proved
 from cka.prover.contradiction import is_contradictory
 from cka.prover.facts import as_facts
 from cka.prover.job import Job, Offer, Offers
+from cka.prover.vacuity import vacuity_warnings
 
 
 def conclude(job: Job, offers: Offers) -> Outcome:
@@ -16,11 +17,13 @@ def conclude(job: Job, offers: Offers) -> Outcome:
     outcome = job.judge.verdict(theorems)
     if not isinstance(outcome, Proved):
         return outcome
-    if job.hypotheses:
-        # This is the last warning to be found, so a verdict that is cut short later has them all.
+    # These are the last warnings to be found, so a verdict that is cut short later has them all.
+    if job.hypotheses or job.has_tests:
         job.notify(outcome._replace(warnings=(CUT_SHORT,)))
-        if is_contradictory(job):
-            job.warnings.append(Caution("the hypotheses give 0 = 1, so they imply everything"))
+    if job.hypotheses and is_contradictory(job):
+        job.warnings.append(Caution("the hypotheses give 0 = 1, so they imply everything"))
+    else:
+        job.warnings += vacuity_warnings(job, job.expand)
     if not job.wants_derivation:
         return outcome
     from cka.prover.certifying import Certifier

@@ -13,6 +13,7 @@ from cka.prover.job import Job, Notify, Offers
 from cka.prover.laws import settle_law
 from cka.prover.notation import Expander
 from cka.prover.transitions import by_transitions
+from cka.prover.vacuity import vacuity_warnings
 
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:
@@ -24,6 +25,9 @@ def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> O
         return settle_automaton(task.claim, base_of(task.theory), notify, Expander(builder(notify)))
     job = Job(task, options, notify)
     found = by_transitions(job, task.claim) or _search(job, task.claim)
+    if isinstance(found, Proved):
+        job.notify(found._replace(warnings=(CUT_SHORT,)))
+        job.warnings += vacuity_warnings(job, Expander(job.build))
     return job.with_warnings(conclude(job, found) if isinstance(found, Offers) else found)
 
 

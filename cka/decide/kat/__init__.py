@@ -8,11 +8,11 @@ that have a factor in r.
 from collections.abc import Sequence
 
 from cka.decide.answers import Gap, Undecided
-from cka.decide.kat.hypotheses import Idle, Zeros, meaning, replacements
+from cka.decide.kat.hypotheses import eliminated, meaning
 from cka.decide.kat.strings import compare
 from cka.kernel.axioms import Relation
 from cka.model.fuel import Fuel
-from cka.terms import Op, substitute
+from cka.terms import Op
 
 __all__ = ["find_gap", "takes"]
 
@@ -28,10 +28,6 @@ def find_gap(relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Gap |
         return None
     if (left.ops | right.ops) & Op.PARALLEL:
         raise Undecided("tests do not mix with || or <*>")
-    meanings = [meaning(each) for each in given]
-    if None in meanings:
-        raise Undecided("it takes no hypothesis of this kind")
-    values = replacements(each for each in meanings if isinstance(each, Idle))
-    zeros = [substitute(term, values) for each in meanings if isinstance(each, Zeros) for term in each.terms]
-    claim = Relation(substitute(left, values), substitute(right, values), exact)
+    (left, right), zeros = eliminated([left, right], given)
+    claim = Relation(left, right, exact)
     return compare(claim, zeros, fuel, [side for each in given for side in (each.left, each.right)])

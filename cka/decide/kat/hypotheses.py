@@ -7,15 +7,16 @@ hypothesis in turn if `p.x.q <= p.y.q` holds without hypotheses. That covers tri
 `p.a = p` and `a.q = q` say that the action a does nothing at p, or at q. They are of another kind.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from cka.decide.answers import Undecided
 from cka.decide.kat.strings import compare
 from cka.kernel.axioms import Relation
 from cka.model.boolean import complement, is_test
 from cka.model.fuel import Fuel
-from cka.terms import ONE, ZERO, Op, Term, add, flat, fold, group, node, seq
+from cka.terms import ONE, ZERO, Op, Term, add, flat, fold, group, node, seq, substitute
 
 _EFFORT = 50_000  # fuel to recognise a form whose two sides are not written alike
 _SEQUENTIAL = Op.CORE & ~Op.PARALLEL
@@ -45,6 +46,16 @@ def meaning(hypothesis: Relation) -> Zeros | Idle | None:
     forth = _zeros(left, right)
     back = _zeros(right, left) if hypothesis.exact and forth is not None else []
     return None if forth is None or back is None else Zeros(forth + back)
+
+
+def eliminated(terms: Sequence[Term], given: Sequence[Relation]) -> tuple[list[Term], list[Term]]:
+    """The terms with their idle actions replaced, and the terms that the other hypotheses make 0."""
+    meanings = [meaning(each) for each in given]
+    if None in meanings:
+        raise Undecided("it takes no hypothesis of this kind")
+    values = replacements(each for each in meanings if isinstance(each, Idle))
+    zeros = [substitute(term, values) for each in meanings if isinstance(each, Zeros) for term in each.terms]
+    return [substitute(term, values) for term in terms], zeros
 
 
 def replacements(idles: Iterable[Idle]) -> dict[Term, Term]:

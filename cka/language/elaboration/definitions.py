@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE
-from cka.language.elaboration.numbers import Numbers, natural
+from cka.language.elaboration.numbers import Numbers, natural, refuse_empty_ranges
 from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
@@ -20,6 +20,7 @@ def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numb
     if not indices and not written.body.parameters:
         scope.define(name, TermReader(scope).term(scope.splicer.splice(written.body.term, numbers)))
         return
+    refuse_empty_ranges([written.body])
     require_distinct(indices, "names two indices; rename one")
     if all(type(each) is syntax.Name for each in written.body.parameters):
         require_distinct(written.body.parameters, "names two parameters; rename one")

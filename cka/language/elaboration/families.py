@@ -19,6 +19,10 @@ def shape_of(name: str) -> str:
     return "_".join(HOLE if _holds_number(*each) else each[1] for each in enumerate(name.split("_")))
 
 
+def _words_of(name: str) -> str:
+    return shape_of(name).replace(f"_{HOLE}", "")
+
+
 def overlap(one: str, other: str) -> bool:
     """Whether two names or patterns of one shape have an instance in common."""
     return all(
@@ -41,10 +45,18 @@ class Patterns:
 
     def __init__(self) -> None:
         self._holes: dict[str, dict[tuple[int, ...], None]] = {}
+        self._by_words: dict[str, dict[str, None]] = {}
 
     def add(self, pattern: str) -> None:
         holes = tuple(at for at, segment in enumerate(pattern.split("_")) if segment == HOLE)
         self._holes.setdefault(shape_of(pattern), {})[holes] = None
+        self._by_words.setdefault(_words_of(pattern), {})[pattern] = None
+
+    def with_other_indices(self, name: str) -> Iterator[str]:
+        """The patterns that have the words of this name, but another number of indices."""
+        for pattern in self._by_words.get(_words_of(name), ()) if self._by_words else ():
+            if pattern.count("_") != name.count("_"):
+                yield pattern
 
     def fitting(self, name: str) -> Iterator[str]:
         if self._holes and "_" in name:

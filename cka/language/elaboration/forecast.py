@@ -71,6 +71,10 @@ class Forecast:
         return recurse((family, 0, numbers), count)
 
 
+def nodes_outside_families(written: syntax.Node) -> int:
+    return sum(not isinstance(node, Repeated | syntax.Listed) for node in postorder([written], _below))
+
+
 def _below(node: syntax.Node) -> Sequence[syntax.Node]:
     return [] if isinstance(node, Repeated | syntax.ParametricLet) else syntax.parts(node)
 

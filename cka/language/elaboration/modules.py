@@ -22,6 +22,7 @@ from cka.language.elaboration.proofs import require_free_name
 from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.splicing import Runaway
 from cka.language.elaboration.systems import read_automaton, read_system
+from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import Assumed, read_theorem, with_assumed
 from cka.language.files import Files, Link
@@ -55,6 +56,7 @@ class _Context(NamedTuple):
     numbers: Numbers
     assumed: tuple[Assumed, ...] = ()
     spoilt: InputError | None = None  # why the hypotheses are not known
+    remarks: tuple[Remark, ...] = ()  # in the hypotheses
 
 
 class ModuleReader:
@@ -109,6 +111,7 @@ class ModuleReader:
 
     def _declare(self, written: syntax.Local, context: _Context) -> None:
         attempted = written.inner if isinstance(written, syntax.Template) else written
+        self._scope.remarks.current = list(context.remarks)
         try:
             if isinstance(written, syntax.ForBlock):
                 self._repeat(written, context)
@@ -143,7 +146,9 @@ class ModuleReader:
             terms = TermReader(self._scope)
             hypotheses = self._scope.splicer.splice(written.hypotheses, context.numbers).items
             assumed = [Assumed(each, terms.statement(each.statement)) for each in hypotheses]
-            context = context._replace(assumed=(*context.assumed, *assumed))
+            context = context._replace(
+                assumed=(*context.assumed, *assumed), remarks=tuple(self._scope.remarks.current)
+            )
         except (Misread, InputError) as error:
             context = context._replace(spoilt=self.report(error))
         except RestsOnError as rests:

@@ -1,7 +1,7 @@
 """The values of the whole-number formulas in indices, braces and ranges."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from cka.language import syntax
@@ -11,29 +11,34 @@ from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
 from cka.model.expressions import Expression
 from cka.semantics.arithmetic import TooBig, value_of
+from cka.terms import postorder
 
 Numbers = Mapping[str, int]
 _MOST_BITS = 256
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+")
 
 
 def evaluate(formula: syntax.Formula, numbers: Numbers) -> int:
     if formula.text in numbers:
         return numbers[formula.text]
-    place = Spliced(formula.start, numbers)
     try:
-        names, expression = _compiled(formula.text)
+        return _value(formula.text, numbers)
     except Misread as error:
-        raise Misread(place, error.message) from None
+        raise Misread(Spliced(formula.start, numbers), error.message) from None
+
+
+def _value(text: str, numbers: Numbers) -> int:
+    names, expression = _compiled(text)
     for name in names:
         if name not in numbers:
             hint = suggestion(name, numbers) or f"; give it values with `for {name} in 1..3`"
-            raise Misread(place, f"`{name}` stands for no number here{hint}")
+            raise Misread(0, f"`{name}` stands for no number here{hint}")
     try:
         value = value_of(expression, numbers, _MOST_BITS)
     except TooBig:
-        raise Misread(place, f"`{formula.text}` needs a number of over {_MOST_BITS} bits") from None
+        raise Misread(0, f"`{text}` needs a number of over {_MOST_BITS} bits") from None
     if value is None:
-        raise Misread(place, f"`{formula.text}` divides by zero, or shifts by a negative count")
+        raise Misread(0, f"`{text}` divides by zero, or shifts by a negative count")
     return int(value)
 
 
@@ -46,6 +51,17 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
         )
         raise Misread(Spliced(formula.start, numbers), message)
     return str(value)
+
+
+def refuse_empty_ranges(written: Iterable[syntax.Node]) -> None:
+    """A range such as `8..2` is a slip wherever it stands, while `1..n` may well be empty for some n."""
+    for over in postorder(written, syntax.parts):
+        if isinstance(over, syntax.Range):
+            low, high = over.low, over.high
+            are_plain = _PLAIN_NUMBER.fullmatch(low.text) and _PLAIN_NUMBER.fullmatch(high.text)
+            if are_plain and evaluate(low, {}) > evaluate(high, {}):
+                fix = f"a range counts upwards, so write `{high.text}..{low.text}`, or remove it"
+                raise Misread(low.start, f"the range `{low.text}..{high.text}` is empty; {fix}")
 
 
 @lru_cache(maxsize=4096)

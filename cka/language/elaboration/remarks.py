@@ -1,12 +1,13 @@
 """The warnings and notes on how a claim's terms are written."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.model.claims import Claim, Law
 from cka.model.theories import ClaimTheory
-from cka.terms import ONE, ZERO, Op, Term, action
+from cka.terms import ONE, ZERO, Op, Term, action, actions
 
 _LONGEST_SPLIT = 40  # characters of a name that may be two names run together
 
@@ -20,15 +21,28 @@ class Remarks:
         self._terms = terms
 
     def warnings(self) -> Iterator[str]:
-        for name in self._terms.mentions:
-            if (
-                self._terms.mentions[name] is action(name)
-                and not self._scope.terms.has(name)
-                and (parts := self._parts_of(name))
-            ):
+        yield from (remark.text for remark in self._scope.remarks.current if remark.is_warning)
+        for name, meaning in self._terms.mentions.items():
+            if meaning is not action(name) or self._scope.terms.has(name):
+                continue
+            if parts := self._parts_of(name):
                 yield f"`{name}` is one action; for a sequence, write `{'.'.join(parts)}`"
+            if (family := self._scope.family_like(name)) and meaning not in self._actions_in_definitions:
+                written = family.written.name
+                defined = family.scope.source.text[written.start : written.end]
+                yield (
+                    f"`{name}` is an action, since it has another number of indices than the definition `{defined}`; "
+                    "correct its indices, or rename it"
+                )
+
+    @cached_property
+    def _actions_in_definitions(self) -> frozenset[Term]:
+        """`let job_{i} = job.run_{i}` shows that `job` is meant as an action."""
+        mentions = self._terms.mentions
+        return frozenset(actions(*(term for name, term in mentions.items() if term is not action(name))))
 
     def notes(self) -> Iterator[str]:
+        yield from (remark.text for remark in self._scope.remarks.current if not remark.is_warning)
         if isinstance(self._claim, Law) and any(
             map(_looks_binary, [*self._claim.terms, *self._terms.without_actions])
         ):

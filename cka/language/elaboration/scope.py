@@ -9,6 +9,7 @@ from cka.language import syntax
 from cka.language.elaboration.families import HOLE, Patterns, numbers_in, overlap, shape_of, spoilt_stem
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
 from cka.language.elaboration.splicing import Splicer
+from cka.language.elaboration.term_remarks import TermRemarks
 from cka.language.formats.draft import Draft
 from cka.language.source import Misread, Source
 from cka.language.spelling import suggestion
@@ -68,6 +69,7 @@ class Scope:
         self.terms: Namespace[Meaning] = Namespace(sibling.terms.index if sibling else Index())
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
         self.splicer = Splicer()
+        self.remarks: TermRemarks = TermRemarks(sibling.remarks if sibling else None)
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any
         self._patterns: Patterns = sibling._patterns if sibling else Patterns()
@@ -107,6 +109,8 @@ class Scope:
         if isinstance(meaning, NamedMachine) and self.source.is_file:
             meaning = meaning._replace(file=self.source.name)
         self._define_term(name, meaning)
+        if isinstance(meaning, Term):
+            self.remarks.keep(name.text, meaning)
 
     def adopt(self, name: str, meaning: Meaning | InputError) -> None:
         """Take over, as it is, what another scope defined."""
@@ -159,8 +163,15 @@ class Scope:
                 return Member(found.definition, numbers_in(name, pattern))
         return None
 
+    def family_like(self, name: str) -> Parametric | None:
+        """An indexed definition whose names differ from this one only in how many numbers they have."""
+        found = map(self.terms.peek, self._patterns.with_other_indices(name))
+        return next((each.definition for each in found if isinstance(each, Member)), None)
+
     def lookup(self, name: syntax.Word) -> Meaning | None:
         key, found = _find(self.terms, name, self._keys(name.text))
+        if isinstance(found, Term):
+            self.remarks.recall(name.text, found)
         return Member(found.definition, numbers_in(name.text, key)) if isinstance(found, Member) else found
 
     def fact(self, name: syntax.Name) -> Entry | None:

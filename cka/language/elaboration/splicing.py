@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 from cka.language import syntax
 from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
 from cka.language.elaboration.forecast import Forecast, Repeated
-from cka.language.elaboration.numbers import Numbers, evaluate, natural
+from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
 from cka.language.source import Misread, Spliced
 from cka.model.limits import MAX_SUBTERMS
 from cka.terms.recursion import Asking, Walk, recurse
@@ -34,6 +34,7 @@ class Splicer:
 
     def __init__(self) -> None:
         self._forecast = Forecast()
+        self._checked: set[Repeated] = set()  # those with no empty range in plain numbers at any depth
         self._made = 0
         self._limit = MAX_SUBTERMS
         self.checkpoint: Callable[[], None] = lambda: None  # it may end a long expansion by raising
@@ -46,12 +47,19 @@ class Splicer:
         self._require_room(count, place)
         self._made += count
 
+    @property
+    def room(self) -> int:
+        return self._limit - self._made
+
+    def runaway(self, place: int) -> "Runaway":
+        most, whose = (
+            (_MOST_IN_A_FILE, "file") if self._limit == _MOST_IN_A_FILE else (MAX_SUBTERMS, "declaration")
+        )
+        return Runaway(place, f"written out, this {whose} is over the limit of {most:,} subterms")
+
     def _require_room(self, count: int, place: int) -> None:
         if self._made + count > self._limit:
-            most, whose = (
-                (_MOST_IN_A_FILE, "file") if self._limit == _MOST_IN_A_FILE else (MAX_SUBTERMS, "declaration")
-            )
-            raise Runaway(place, f"written out, this {whose} is over the limit of {most:,} subterms")
+            raise self.runaway(place)
 
     def plain(self, written: N | syntax.Template[N], numbers: Numbers) -> N:
         if isinstance(written, syntax.Template):
@@ -65,24 +73,31 @@ class Splicer:
     def rounds(self, family: Repeated, numbers: Numbers) -> Iterator[Numbers]:
         """The numbers in force in each round of a family. One that would be too large is refused early."""
         ranges = family.ranges
-        size = self._forecast.size(family, numbers, self._limit - self._made)
+        if family not in self._checked:
+            refuse_empty_ranges(ranges)
+        size = self._forecast.size(family, numbers, self.room)
         self._require_room(size, Spliced(ranges[0].start, numbers))
         stack = [self._values(ranges[0], numbers)]
+        has_round = False
         while stack:
             values = next(stack[-1], None)
             if values is None:
                 stack.pop()
             elif len(stack) == len(ranges):
+                has_round = True
                 yield values
             else:
                 stack.append(self._values(ranges[len(stack)], values))
+        if not has_round and family not in self._checked:
+            refuse_empty_ranges([family])
+            self._checked.add(family)
 
     def foresee(self, bodies: Iterable[tuple[syntax.Node, Numbers]], place: int) -> None:
         """Refuse now if there is no room for the families in these, which are all about to be spliced."""
         size = 0
         for body, numbers in bodies:
             for family in self._forecast.families_in(body):
-                size += self._forecast.size(family, numbers, self._limit - self._made - size)
+                size += self._forecast.size(family, numbers, self.room - size)
                 self._require_room(size, place)
 
     def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:

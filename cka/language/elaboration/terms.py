@@ -4,10 +4,12 @@ Whatever may be large is left as notation for a worker to expand, under its limi
 substitutions once the file has used up its allowance for them.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, assert_never
 
 from cka.language import syntax
+from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
 from cka.language.elaboration.scope import Member, NamedMachine, Scope, system_behind
 from cka.language.elaboration.splicing import Runaway
 from cka.language.elaboration.words import number, require_distinct
@@ -19,6 +21,7 @@ from cka.model.errors import InputError, place_of
 from cka.model.limits import MAX_POWER, MAX_SUBTERMS
 from cka.model.names import state_text
 from cka.model.systems import mentions_variable, numbering, solution_at, system_of
+from cka.model.triples import triple
 from cka.terms import ONE, ZERO, Op, Term, action, actions, compose, fold, node, show, substitute, subterms
 from cka.terms.recursion import Asking, Walk, recurse
 from cka.terms.sizes import is_larger
@@ -26,9 +29,10 @@ from cka.terms.substitution import carried_out, postponed
 
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
 _IN_A_STEP = Op.ACTION | Op.ONE | Op.PAR | Op.PPOWER | Op.SEQ | Op.POWER
-_OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
 _SMALL = 64  # nodes of a term in which a substitution is always carried out at once
-_COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
+_MANY_USES = (
+    1000  # of definitions within one use, after which the rest are counted before they are written out
+)
 
 
 def require_small(terms: Sequence[Term], place: syntax.Node) -> None:
@@ -56,6 +60,8 @@ class TermReader:
         self.mentions: dict[str, Term] = {}
         self._top = _Frame(scope, variables or {}, self.mentions)
         self._complements: dict[Term, Term] = {}
+        self._nested_uses = 0
+        self._has_no_room: Callable[[], bool] = lambda: False  # for the outermost use that is being read
         self.without_actions: list[Term] = []  # the parts so far that were written with no action in them
         self.parallel: syntax.Node | None = None  # the first whole term so far with `||` or `<*>` in it
         self.tested: syntax.Node | None = None  # the first name so far that stands for something with a test
@@ -72,9 +78,7 @@ class TermReader:
         if isinstance(written, syntax.Statement):
             return Statement(self.term(written.left), written.sign, self.term(written.right))
         before, program = self._test(self.term(written.before), written.before), self.term(written.program)
-        return Statement(
-            node(Op.SEQ, (before, program, self._not(self.term(written.after), written.after))), "=", ZERO
-        )
+        return triple(before, program, self._not(self.term(written.after), written.after))
 
     def substituted(self, written: syntax.Term) -> Term:
         """The term with its substitutions carried out, for a caller that must see its shape."""
@@ -110,7 +114,7 @@ class TermReader:
                 operands = []
                 for each in self._operands(written, frame):
                     operands.append(self._recalled(each, frame) or (yield each, frame))
-                return node(_OPERATORS[written.operator], tuple(operands))
+                return node(OPERATORS[written.operator], tuple(operands))
             case syntax.Name():
                 return (yield from self._name(written, frame))
             case syntax.Number():
@@ -201,6 +205,12 @@ class TermReader:
         if meaning.op == Op.SYSTEM:
             mend = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
             raise Misread(name.start, f"`{name.text}` is a system, not a term; {mend}")
+        if (
+            meaning.label == name.text
+            and name.text not in frame.known
+            and not frame.scope.terms.has(name.text)
+        ):
+            self._scope.remarks.check_action(name)
         frame.known[name.text] = meaning
         return self._watched_for_tests(meaning, name, frame)
 
@@ -230,7 +240,12 @@ class TermReader:
         definition, key = member.definition, (member.indices, arguments)
         if key not in definition.instances:
             splicer = self._scope.splicer
-            splicer.charge(_COST_OF_A_USE, use.start)
+            if frame.use is None:
+                self._nested_uses, self._has_no_room = 0, partial(exceeds, member, arguments, splicer.room)
+            self._nested_uses += 1
+            if self._nested_uses == _MANY_USES and self._has_no_room():
+                raise splicer.runaway(use.start)
+            splicer.charge(COST_OF_A_USE, use.start)
             inner = _Frame(definition.scope, {}, {}, (use, frame))
             try:
                 written = splicer.splice(definition.written.body, member.numbers)
@@ -244,7 +259,11 @@ class TermReader:
                     use.start, f"`{use.text}` is given {len(arguments)} terms, but is defined as `{wanted}`"
                 )
             inner = inner._replace(local=dict(zip(names, arguments, strict=True)))
+            earlier = self._scope.remarks.set_aside()
             definition.instances[key] = yield written.term, inner
+            self._scope.remarks.keep(use.text, definition.instances[key])
+            self._scope.remarks.add(earlier)
+        self._scope.remarks.recall(use.text, definition.instances[key])
         return definition.instances[key]
 
     def _substitution(self, written: syntax.Substitution, frame: _Frame) -> Walk[_Task, Term]:
@@ -266,6 +285,7 @@ class TermReader:
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise Misread(written.start, message)
+        self._scope.remarks.check_substitution(body, values)
         # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
         with_tests = self._scope.has_tests and any(map(_has_test, (*values, *values.values())))
         if values and (body.ops & (Op.SYSTEM | Op.SUBST) or with_tests or not self._affordable(body)):

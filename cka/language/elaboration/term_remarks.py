@@ -1,0 +1,86 @@
+"""Remarks on terms that have a meaning, but perhaps not the one intended.
+
+A remark on a definition is kept with its name, so that every claim which uses the definition shows it.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from cka.language import syntax
+from cka.language.source import Spliced
+from cka.language.spelling import suggestion
+from cka.model.boolean import is_literal, is_positive, opposite
+from cka.terms import Term
+
+_MOST = 5  # for one declaration, since a family repeats its slip in every round
+_SEARCH_WORK = 1_000_000  # subterms that a file's substitutions may be searched for their names
+
+
+class Remark(NamedTuple):
+    text: str
+    is_warning: bool  # or else a note
+
+
+class TermRemarks:
+    """Those of one file. `current` are those of the declaration in hand."""
+
+    def __init__(self, sibling: "TermRemarks | None") -> None:
+        self.current: list[Remark] = []
+        self._kept: dict[tuple[str, Term], list[Remark]] = sibling._kept if sibling else {}
+        self._search_work = _SEARCH_WORK
+
+    def add(self, remarks: Iterable[Remark]) -> None:
+        for remark in remarks:
+            if (
+                remark not in self.current
+                and sum(each.is_warning == remark.is_warning for each in self.current) < _MOST
+            ):
+                self.current.append(remark)
+
+    def set_aside(self) -> list[Remark]:
+        """Start afresh, and give the remarks so far."""
+        earlier, self.current = self.current, []
+        return earlier
+
+    def keep(self, name: str, meaning: Term) -> None:
+        if self.current:
+            self._kept[name, meaning] = list(self.current)
+
+    def recall(self, name: str, meaning: Term) -> None:
+        self.add(self._kept.get((name, meaning), ()))
+
+    def check_action(self, name: syntax.Word) -> None:
+        """For a name that nothing defines or declares."""
+        numbers = name.start.numbers if isinstance(name.start, Spliced) else {}
+        stem, *segments = name.text.split("_")
+        if any(each in numbers for each in segments):
+            indexed = "_".join([stem, *(f"{{{each}}}" if each in numbers else each for each in segments)])
+            text = f"`{name.text}` is the same action for every index; for one action each, write `{indexed}`"
+            self.add([Remark(text, is_warning=True)])
+
+    def check_substitution(self, body: Term, values: Mapping[Term, Term]) -> None:
+        self.add(Remark(text, is_warning=False) for text in self._idle(body, values))
+
+    def _idle(self, body: Term, values: Mapping[Term, Term]) -> Iterator[str]:
+        names = [name for name in values if not is_literal(name) or is_positive(name)]
+        if names and all(values[name] is name for name in names):
+            yield f"the substitution for `{names[0]}` changes nothing, since it puts each name for itself"
+            return
+        absent, seen, pending = set(names), {body}, deque([body])
+        present = []
+        while (
+            pending and absent
+        ):  # breadth first, since in a chain of substitutions each name is near the top
+            term = pending.popleft()
+            self._search_work -= len(term.args)
+            if self._search_work < 0:
+                return
+            if not term.args:
+                absent -= {term, opposite(term)} if is_literal(term) else {term}
+                present.append(term)
+            pending += [arg for arg in dict.fromkeys(term.args) if arg not in seen]
+            seen.update(term.args)
+        for name in [name for name in names if name in absent][:_MOST]:
+            hint = suggestion(str(name), (each.label for each in present if not is_literal(each)))
+            yield f"the substitution for `{name}` changes nothing, since its term has no `{name}`{hint}"
