@@ -1,10 +1,10 @@
-"""Claims about the inputs of every length, each as a whole process."""
+"""Claims about the inputs of every length, and about one-pass machines on long inputs, each as a whole process."""
 
 import os
 from pathlib import Path
 
 from cka.language.loader import Loader
-from harness import CASES, ROOT, cka, note, target
+from harness import CASES, ROOT, cka, note, passing, target
 
 
 def each_claim(file: Path) -> None:
@@ -20,7 +20,17 @@ def each_claim(file: Path) -> None:
     target("the largest", max(run.megabytes for run in runs.values()), "MB", most=1024)
 
 
+def fixed_against_every_length(file: Path) -> None:
+    every, fixed = (
+        passing("prove", f"Unrolled agrees with Subtract on {inputs}", "--load", file).seconds
+        for inputs in ("every input", "length 80 within 400")
+    )
+    target("two subtractors at length 80, against every input", fixed / every, "times", most=3)
+
+
 def main() -> None:
+    each_claim(CASES / "subtractors.cka")
+    fixed_against_every_length(CASES / "subtractors.cka")
     each_claim(CASES / "zoo" / "every_input.cka")
     if folder := os.environ.get("CKA_MACHINE_FILES"):
         each_claim(ROOT / folder / "every_input.cka")

@@ -91,7 +91,6 @@ def test_false_claims_get_an_input(zoo, text):
         "Bubble halts on every input",
         "Popcount halts on every input",
         'Div3 halts on every input within "n"',
-        "Div3 accepts on length 9",
         f'Add computes "x * y" on {PAIRS}',
     ],
 )

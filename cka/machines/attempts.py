@@ -4,7 +4,7 @@ Engines take turns. Each raises the bound round by round, and between rounds the
 *effort*. Budgets count steps and never seconds, so where a search stops does not depend on the clock.
 """
 
-from math import inf
+from math import inf, log2
 from typing import NamedTuple, assert_never
 
 from cka.model.claims import Options
@@ -30,13 +30,21 @@ class Diagrams(NamedTuple):
     name: str = "decision diagrams"
 
 
+class OnePass(NamedTuple):
+    """The product of automata that decides claims about one-pass machines. It needs no rounds."""
+
+    name: str = "a product of automata"
+
+
 EngineAttempt = Interpreter | LazyInterpreter | Z3 | Diagrams
+Attempt = EngineAttempt | OnePass
 # Engines that take turns. They share the memory, so each drops out at about 300 MB; one that is alone has it all.
-Stage = tuple[EngineAttempt, ...]
+Stage = tuple[Attempt, ...]
 
 _TOGETHER: Stage = (Z3(), LazyInterpreter(), Diagrams())
 _ON_ONE_INPUT: tuple[Stage, ...] = ((Interpreter(widest=5000),), _TOGETHER, (Z3(),), (Interpreter(),))
 _ON_MANY_INPUTS: tuple[Stage, ...] = (_TOGETHER, (Diagrams(),), (Z3(),), (LazyInterpreter(),))
+_ON_A_HUGE_SET: tuple[Stage, ...] = ((OnePass(), *_TOGETHER), *_ON_MANY_INPUTS[1:])
 # The lazy interpreter follows one column of heads, so the plain one has its place.
 _WITH_INDEPENDENT_HEADS: tuple[Stage, ...] = (
     (Interpreter(widest=50_000), Z3(), Diagrams()),
@@ -50,6 +58,11 @@ TURN = 10_000
 # Proofs for every input take turns with the engines. They are also tried on a finite set that is huge.
 HUGE_SET = 1 << 20
 PRICE_ON_EVERY_LENGTH, PRICE_ON_A_FINITE_SET = 0.5, 4.0  # of their work, against that of the engines
+PRICE_OF_A_PRODUCT = 0.5  # which soon gives up on most machines that make more than one pass
+
+
+def is_huge(inputs: Inputs) -> bool:
+    return sum(length * log2(len(symbols)) for symbols, length in inputs.stretches) > log2(HUGE_SET)
 
 
 def stages_for(inputs: Inputs, options: Options, independent: bool = False) -> tuple[Stage, ...]:
@@ -58,7 +71,9 @@ def stages_for(inputs: Inputs, options: Options, independent: bool = False) -> t
         case "auto" if independent:
             return _WITH_INDEPENDENT_HEADS
         case "auto":
-            return _ON_ONE_INPUT if inputs.concrete else _ON_MANY_INPUTS
+            return (
+                _ON_ONE_INPUT if inputs.concrete else _ON_A_HUGE_SET if is_huge(inputs) else _ON_MANY_INPUTS
+            )
         case "native":
             return ((Interpreter() if inputs.concrete or independent else LazyInterpreter(),),)
         case "z3":

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from itertools import takewhile
-from math import log2
 
 from cka.kernel.axioms import Theory
 from cka.machines import attempts
@@ -72,7 +71,7 @@ def _settle(
     claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand
 ) -> Outcome:
     searches = [partial(_by_engines, claim, theory, options, notify, expand)]
-    if whole(claim) is None or (options.engine == "auto" and _is_worth_a_proof(claim)):
+    if isinstance(claim.inputs, EveryLength) or (options.engine == "auto" and _is_worth_a_proof(claim)):
         searches.insert(0, partial(_by_a_proof, claim, theory, options, notify, expand))
     unknown: Outcome = Unknown("incomplete", "nothing was tried")
     with closing(answers(searches, attempts.TURN, attempts.TURN)) as outcomes:
@@ -86,10 +85,11 @@ def _settle(
 def _is_worth_a_proof(claim: MachineClaim) -> bool:
     """A proof about more inputs cannot tell whether a finite claim passes emptily, so those that may are left out."""
     inputs = claim.inputs
-    if isinstance(inputs, EveryLength) or claim.within is not None or inputs.where is not None:
+    if isinstance(inputs, EveryLength) or not attempts.is_huge(inputs):
         return False
-    bits = sum(length * log2(len(symbols)) for symbols, length in inputs.stretches)
-    return bits > log2(attempts.HUGE_SET) and not isinstance(claim.query, Refines | AgreesWith)
+    if isinstance(claim.within, tuple):
+        return True  # one product of automata may spare a piece for each length
+    return claim.within is None and inputs.where is None and not isinstance(claim.query, Refines | AgreesWith)
 
 
 def _by_engines(
@@ -102,8 +102,6 @@ def _by_engines(
 def _by_a_proof(
     claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
 ) -> Outcome | None:
-    if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
-        return None
     price = (
         attempts.PRICE_ON_EVERY_LENGTH
         if isinstance(claim.inputs, EveryLength)
@@ -112,7 +110,7 @@ def _by_a_proof(
     found = for_every_input(claim, theory, expand, Metered(lambda units: spend(int(units * price))))
     if not isinstance(found, FalseOn):
         return found
-    if not isinstance(claim.inputs, EveryLength):
+    if whole(claim) is not None:
         return None
     outcome = _Checking(theory, options, notify, expand, spend).on_piece(around(claim, found.text))
     if isinstance(outcome, Proved):
@@ -129,7 +127,7 @@ class _Checking:
         self._notify = notify
         self._expand = expand
         self._spend = spend
-        self._winners: list[attempts.EngineAttempt] = []
+        self._winners: list[attempts.Attempt] = []
 
     def on_piece(self, piece: FiniteClaim) -> Outcome:
         check_conditions(piece, self._spend)

@@ -24,6 +24,7 @@ from cka.semantics.runs import Target
 
 _Verdict = Proved | Refuted
 NO_RUN_ACCEPTS = "no run accepts"  # how each warning of an empty pass begins
+NO_INPUTS = Caution("the set of inputs is empty, so this passes emptily")
 
 
 class _Unfinished(NamedTuple):

@@ -6,6 +6,7 @@ has bounds, which keep it as narrow as its values allow.
 
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from cka.model.expressions import COMPARISONS, INPUT, OMITTED, OPERANDS, Expression, take_operands, text_in
@@ -41,18 +42,29 @@ def _truth_value(literal: int) -> Number:
     return Number.of(natural([literal]))
 
 
+def _narrowed(part: Part, bounds: Range) -> Part:
+    if not isinstance(number := part.value, Number):
+        return part
+    known = Range(max(number.range.low, bounds.low), min(number.range.high, bounds.high))
+    return part._replace(
+        value=Number.of(number.bits, known) if known.low <= known.high else Number.of(constant(0))
+    )
+
+
 class Compiler:
     def __init__(self, circuit: Gates, numbers: Mapping[str, Sequence[int]]) -> None:
         self._circuit, self._binary, self._texts = circuit, Binary(circuit), Texts(circuit)
         self._numbers = {name: Number.of(natural(bits)) for name, bits in numbers.items()}
 
-    def compiled(self, expression: Expression, w: Text) -> Part:
+    def compiled(self, expression: Expression, w: Text, used: Sequence[Range] = ()) -> Part:
+        """`used` has bounds on the first items, for wherever their values count."""
         stack: list[Part] = []
-        for item in expression:
+        for item, bounds in zip_longest(expression, used):
             if isinstance(item, str) and item in OPERANDS:
-                stack.append(self._applied(item, take_operands(stack, item)))
+                part = self._applied(item, take_operands(stack, item))
             else:
-                stack.append(Part(self._leaf(item, w)))
+                part = Part(self._leaf(item, w))
+            stack.append(part if bounds is None else _narrowed(part, bounds))
         return stack[0]
 
     def _leaf(self, item: int | str, w: Text) -> Value:

@@ -7,10 +7,11 @@ from typing import assert_never
 
 from cka.kernel.axioms import Theory
 from cka.machines import attempts
-from cka.machines.deepening import Deepening
+from cka.machines.deepening import NO_INPUTS, Deepening
 from cka.machines.diagrams import DiagramEngine
 from cka.machines.diagrams import is_available as has_diagrams
 from cka.machines.engine import Engine, Spend
+from cka.machines.every.transducers import FalseOn, settle_one_pass
 from cka.machines.forever import Forever
 from cka.machines.goals import Goal, WrongWord, goal_of
 from cka.machines.lazy.engine import LazyEngine
@@ -21,16 +22,17 @@ from cka.machines.recognition import Recognition
 from cka.machines.refutations import Refuter
 from cka.machines.rounds import Case
 from cka.machines.symbolic import SymbolicEngine
+from cka.machines.traces import shortened
 from cka.model.claims import Options
+from cka.model.errors import InternalError
 from cka.model.fuel import Metered
-from cka.model.machines import FiniteClaim
-from cka.model.outcomes import Caution, Outcome, Proved
+from cka.model.machines import FiniteClaim, MachineClaim
+from cka.model.outcomes import Outcome, Proved, Refuted
+from cka.model.patterns import literal
 from cka.semantics.runs import TooWide
 from cka.terms import Term
 from cka_encodings.circuit import TooLarge
 from cka_encodings.satisfy import NoAnswer
-
-NO_INPUTS = Caution("the set of inputs is empty, so this passes emptily")
 
 
 def settle_finite(
@@ -39,7 +41,7 @@ def settle_finite(
     options: Options,
     notify: Callable[[Outcome], None],
     expand: Callable[[Term], Term],
-    winners: list[attempts.EngineAttempt],
+    winners: list[attempts.Attempt],
     spend: Spend,
 ) -> Outcome:
     """`winners` lists the engines that settled earlier pieces of the same claim. The latest gets the head start."""
@@ -48,14 +50,37 @@ def settle_finite(
     case = Case(goal, claim.within, Refuter(claim, theory, expand), progress, forever)
     independent = any(machine.independent for machine in goal.machines)
     for stage in attempts.stages_for(claim.inputs, options, independent):
+        if attempts.OnePass() in stage and attempts.OnePass() not in winners:
+            winners.append(attempts.OnePass())  # it has had no chance on the smaller pieces
         in_order = sorted(stage, key=lambda attempt: [attempt] != winners[-1:])
-        searches = [partial(_try, case, attempt, len(stage) == 1) for attempt in in_order]
+        searches = [
+            partial(_by_a_product, claim, theory, expand, case)
+            if isinstance(attempt, attempts.OnePass)
+            else partial(_try, case, attempt, len(stage) == 1)
+            for attempt in in_order
+        ]
         with closing(answers(searches, attempts.HEAD_START, attempts.TURN, spend)) as outcomes:
             for number, outcome in outcomes:
                 if outcome is not None:
                     winners.append(in_order[number])
                     return outcome
     return progress.standing("memory" if progress.has_tried else "incomplete")
+
+
+def _by_a_product(
+    claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term], case: Case, spend: Spend
+) -> Outcome | None:
+    """The product only names an input at fault. The lazy interpreter finds the runs on it."""
+    fuel = Metered(lambda units: spend(int(units * attempts.PRICE_OF_A_PRODUCT)))
+    found = settle_one_pass(MachineClaim(*claim), theory, expand, fuel, hasty=True)
+    if not isinstance(found, FalseOn):
+        return found
+    goal = case.goal._replace(inputs=claim.inputs._replace(pattern=literal(found.text)))
+    on_one_input = case._replace(goal=goal, progress=Progress(lambda _: None))
+    outcome = _try(on_one_input, attempts.LazyInterpreter(), False, spend)
+    if isinstance(outcome, Proved):
+        raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
+    return outcome._replace(complete=found.complete) if isinstance(outcome, Refuted) else None
 
 
 def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend) -> Outcome | None:

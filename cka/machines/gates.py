@@ -1,7 +1,8 @@
 """Patterns and expressions as Boolean gates, over a symbolic input. They serve circuits and decision diagrams alike.
 
 A symbolic text has, for each place, the literal of each character, with none true past its end. `shortest` is a
-length that the input surely has; it only saves work. What cannot be compiled raises `TooLarge`.
+length that the input surely has; it only saves work. With `given`, a literal means what it says only on the inputs
+of which that is true. What cannot be compiled raises `TooLarge`.
 """
 
 from collections import defaultdict
@@ -11,7 +12,10 @@ from functools import cache
 from cka.machines.expression_gates import Compiler, Number, Part
 from cka.model.expressions import INPUT, Expression, gives_text
 from cka.model.patterns import Pattern
+from cka.semantics.guards import ranges_in
 from cka.semantics.patterns import Positions
+from cka.semantics.polynomials import cancelled
+from cka.semantics.ranges import Range
 from cka_encodings.binary import natural
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 from cka_encodings.texts import Texts, prefix
@@ -43,14 +47,19 @@ def matches(circuit: Gates, pattern: Pattern, text: SymbolicText) -> int:
 
 
 def is_true(
-    circuit: Gates, expression: Expression, numbers: Numbers, w: SymbolicText, shortest: int = 0
+    circuit: Gates,
+    expression: Expression,
+    numbers: Numbers,
+    w: SymbolicText,
+    shortest: int = 0,
+    given: Expression | None = None,
 ) -> int:
     """A literal for: the expression has a value, and it is true."""
     compiler = Compiler(circuit, numbers)
     return circuit.any(
         [
             circuit.all((when, part.has_value, compiler.truth(part.value)))
-            for when, part in _cases(compiler, Texts(circuit), expression, w, shortest)
+            for when, part in _cases(compiler, Texts(circuit), expression, numbers, w, shortest, given)
         ]
     )
 
@@ -63,6 +72,7 @@ def differs(
     output: SymbolicText,
     bits: Sequence[int],
     shortest: int = 0,
+    given: Expression | None = None,
 ) -> int:
     """A literal for: the expression has no value, or it is text and not `output`, or a number and not `bits`."""
     compiler, texts = Compiler(circuit, numbers), Texts(circuit)
@@ -70,22 +80,31 @@ def differs(
     return -circuit.any(
         [
             circuit.all((when, part.has_value, compiler.equal(part.value, actual)))
-            for when, part in _cases(compiler, texts, expression, w, shortest)
+            for when, part in _cases(compiler, texts, expression, numbers, w, shortest, given)
         ]
     )
 
 
 def _cases(
-    compiler: Compiler, texts: Texts, expression: Expression, w: SymbolicText, shortest: int
+    compiler: Compiler,
+    texts: Texts,
+    expression: Expression,
+    numbers: Numbers,
+    w: SymbolicText,
+    shortest: int,
+    given: Expression | None,
 ) -> Iterator[tuple[int, Part]]:
     """The expression's value, in cases that cover all inputs.
 
     A diagram for the k-th symbol from the end of a text has 2^k nodes, unless the length is known. So an expression
     that counts from the end, as `int` does and a slice may, is compiled for each length apart.
     """
+    expression, used = cancelled(expression), list[Range]()
+    if "<<" in expression or "*" in expression:  # only these make a value much wider than their operands
+        used = ranges_in(expression, {name: len(bits) for name, bits in numbers.items()}, len(w), given)
     text = texts.of(w, shortest) if INPUT in expression else []
     if "int()" in expression or "[:]" in expression:
         for when, length in texts.lengths(text):
-            yield when, compiler.compiled(expression, prefix(text, length))
+            yield when, compiler.compiled(expression, prefix(text, length), used)
     else:
-        yield TRUE, compiler.compiled(expression, text)
+        yield TRUE, compiler.compiled(expression, text, used)

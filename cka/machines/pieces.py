@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from cka.machines.deepening import NO_RUN_ACCEPTS
-from cka.machines.finite import NO_INPUTS
+from cka.machines.deepening import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
 from cka.model.outcomes import Proved, weakest
 from cka.semantics.inputs import of_lengths, only

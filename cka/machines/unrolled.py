@@ -82,14 +82,16 @@ class UnrolledEngine(ABC):
         places_of = bit_places(self._goal.inputs)
         return {name: [self._cells[at]["1"] for at in places] for name, places in places_of.items()}
 
-    def _passes(self, pattern: Pattern | None, where: Expression | None) -> int:
-        """That the input matches the pattern and makes the expression true."""
+    def _passes(
+        self, pattern: Pattern | None, where: Expression | None, given: Expression | None = None
+    ) -> int:
+        """That the input matches the pattern and makes the expression true, if it makes `given` true."""
         gates = self._gates
         matched = TRUE if pattern is None else matches(gates, pattern, self._text)
         if where is None:
             return matched
         try:
-            satisfied = is_true(gates, where, self._numbers(), self._text, min(self._lengths))
+            satisfied = is_true(gates, where, self._numbers(), self._text, min(self._lengths), given)
         except TooLarge as why:
             satisfied = gates.any(self._is_in(text) for text, value in self._values(where, why) if value)
         return gates.all((matched, satisfied))
@@ -108,7 +110,7 @@ class UnrolledEngine(ABC):
             if isinstance(language, str):
                 self._languages[language] = -texts.differ(self._gates, self._text, texts.constant(language))
             else:
-                self._languages[language] = self._passes(*language)
+                self._languages[language] = self._passes(*language, self._goal.inputs.where)
         return self._languages[language]
 
     def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
@@ -230,7 +232,16 @@ class UnrolledEngine(ABC):
             return gates.any(-bit if value >> at & 1 else bit for at, bit in enumerate(bits))
 
         try:
-            wrong = differs(gates, expression, self._numbers(), self._text, output, bits, min(self._lengths))
+            wrong = differs(
+                gates,
+                expression,
+                self._numbers(),
+                self._text,
+                output,
+                bits,
+                min(self._lengths),
+                self._goal.inputs.where,
+            )
         except TooLarge as why:
             listed = self._values(expression, why)
             wrong = gates.any(gates.all((self._is_in(text), is_not(value))) for text, value in listed)

@@ -1,5 +1,6 @@
 """A pattern: a regular language of inputs or outputs, as its parts in postfix order."""
 
+import re
 from typing import NamedTuple
 
 
@@ -30,3 +31,10 @@ Part = CharClass | Concatenation | Alternation | Repetition
 class Pattern(NamedTuple):
     text: str
     parts: tuple[Part, ...]
+
+
+def literal(text: str) -> Pattern:
+    """The pattern that only this text matches."""
+    return Pattern(
+        re.escape(text), (*(CharClass(((char, char),)) for char in text), Concatenation(len(text)))
+    )

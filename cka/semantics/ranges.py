@@ -3,20 +3,10 @@
 They hold wherever the result has a value. Bounds of thousands of bits are rounded outwards, to stay quick.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from cka.model.expressions import (
-    COMPARISONS,
-    INPUT,
-    MOST_SIZE,
-    OPERANDS,
-    Expression,
-    Kind,
-    kind_of,
-    take_operands,
-    text_in,
-)
+from cka.model.expressions import COMPARISONS, MOST_SIZE, Kind
 
 _EXACT_BITS = 20_000
 
@@ -84,30 +74,31 @@ def _bitwise(sign: str, left: Range, right: Range) -> Range:
     return Range(0 if len(naturals) == 2 else -beyond, beyond - 1)
 
 
-def may_be_too_big(expression: Expression, widths: Mapping[str, int], longest_input: int) -> bool:
-    """Whether the bounds allow some part a value past `MOST_SIZE`."""
-    kinds: list[Kind] = []
-    ranges: list[
-        Range
-    ] = []  # of a number's value, or a text's length; for a list, of the text that was split
-    for item in expression:
-        operand_kinds = take_operands(kinds, item)
-        if isinstance(item, int):
-            found = Range(item, item)
-        elif item in OPERANDS:
-            found = _result(item, operand_kinds, take_operands(ranges, item))
-        elif item in widths:
-            found = Range(0, (1 << widths[item]) - 1)
-        else:
-            found = Range(0, longest_input if item == INPUT else len(text_in(item) or ""))
-        kinds.append(kind_of(item, operand_kinds))
-        ranges.append(found)
-        if (found.magnitude.bit_length() if kinds[-1] is Kind.NUMBER else found.high) > MOST_SIZE:
-            return True
-    return False
+def operand_ranges(sign: str, result: Range, left: Range, right: Range) -> tuple[Range, Range]:
+    """Other bounds on the operands, given some on the result too."""
+    match sign:
+        case "+":
+            return range_of("-", result, right), range_of("-", result, left)
+        case "-":
+            return range_of("+", result, right), range_of("-", left, result)
+        case "*":
+            return _factor(result, left, right), _factor(result, right, left)
+        case "//" if right.low > 0:
+            return range_of("+", range_of("*", result, right), Range(0, right.high - 1)), right
+        case ">>" if right.high <= _EXACT_BITS:
+            shifted = range_of("<<", Range(result.low, result.high + 1), right)
+            return Range(shifted.low, shifted.high - 1), right
+        case "|" if min(left.low, right.low) >= 0:
+            return Range(0, result.high), Range(0, result.high)
+    return left, right
 
 
-def _result(sign: str, kinds: Sequence[Kind], operands: Sequence[Range]) -> Range:
+def _factor(product: Range, factor: Range, other: Range) -> Range:
+    return _quotient(product, other) if other.low > 0 else factor
+
+
+def range_of_result(sign: str, kinds: Sequence[Kind], operands: Sequence[Range]) -> Range:
+    """For any operator. The range of a text is that of its length; of a list, that of the text that was split."""
     first = operands[0]
     match sign:
         case "!":

@@ -21,7 +21,7 @@ from cka.model.expressions import (
     kind_of,
     take_operands,
 )
-from cka.semantics.ranges import may_be_too_big
+from cka.semantics.guards import may_be_too_big
 
 _LONGEST = 10_000
 _OPERATORS: dict[type, str] = {
@@ -86,11 +86,16 @@ def read_formula(text: str, names: Sequence[str]) -> Expression:
 
 
 def require_bounded(
-    expression: Expression, place: int, widths: Mapping[str, int], longest_input: int
+    expression: Expression,
+    place: int,
+    widths: Mapping[str, int],
+    longest_input: int,
+    where: Expression | None = None,
 ) -> None:
-    if may_be_too_big(expression, widths, longest_input):
+    """The expression is worked out only on the inputs that pass `where`."""
+    if may_be_too_big(expression, widths, longest_input, where):
         limit = f"the limit of {MOST_SIZE:,} bits or characters"
-        mend = "narrow the inputs, or make a shift or a repetition smaller"
+        mend = 'narrow the inputs, or bound a shift or a repetition, as in `where "x < 64"`'
         raise Misread(place, f"a value in this expression can grow past {limit}; {mend}")
 
 

@@ -72,7 +72,7 @@ def read_about_inputs(
         inputs = laid_out(inputs.like) if inputs.like.numbers else of_lengths(inputs, 0, 1)
     read = read_condition if is_condition else read_expression
     expression = read(written, [name for name, _ in inputs.numbers])
-    require_bounded(expression, written.start, dict(inputs.numbers), inputs.longest)
+    require_bounded(expression, written.start, dict(inputs.numbers), inputs.longest, inputs.where)
     return expression
 
 

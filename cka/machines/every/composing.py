@@ -40,6 +40,9 @@ def for_every_input(
 ) -> Proved | FalseOn | None:
     if any(machine.independent for machine in claim.machines):  # these proofs follow one column of heads
         return None
+    if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
+        # Only this proof can tell whether a finite claim passes emptily.
+        return settle_one_pass(claim, theory, expand, fuel, hasty=True)
     if isinstance(claim.within, tuple) and not _is_always_a_bound(claim.within):
         return None
     found = _search(claim, theory, expand, fuel)

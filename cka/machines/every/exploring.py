@@ -13,6 +13,7 @@ from cka.semantics.word_sets import WordSet
 _REACHES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128)
 _SHORT_REACH = 4
 _MOST_PLACES = 60_000  # over all the reaches
+_PLACES_A_STATE, _SPARE_PLACES = 24, 1000
 _PLACE_COST = 3
 
 
@@ -23,9 +24,12 @@ class Example(NamedTuple):
     is_sure: bool
 
 
-def transducer_of(machine: Machine, words: WordSet, outputs: bool, fuel: Fuel) -> Transducer | None:
-    """A confirmed one, with as short a reach as will do."""
-    with Fuel(_MOST_PLACES * _PLACE_COST, fuel) as share:
+def transducer_of(
+    machine: Machine, words: WordSet, outputs: bool, fuel: Fuel, hasty: bool = False
+) -> Transducer | None:
+    """A confirmed one, with as short a reach as will do. If `hasty`, it has only a few places for each state."""
+    most = _PLACES_A_STATE * len(machine.states) + _SPARE_PLACES if hasty else _MOST_PLACES
+    with Fuel(min(most, _MOST_PLACES) * _PLACE_COST, fuel) as share:
         for reach in _REACHES:
             try:
                 found = _explored(View(machine, words, reach, outputs), share)

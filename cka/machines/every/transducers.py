@@ -2,6 +2,9 @@
 
 Such a machine is a finite transducer, so each fault of a goal is a question about a product of automata. The product
 either has a shortest input with that fault, or a closed set of states without one, which a checker confirms.
+
+On a finite set of inputs, a question is first asked of every length. Only if its example is not an input does the
+product count the length too.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,9 +12,8 @@ from functools import partial
 from typing import NamedTuple, assert_never
 
 from cka.kernel.axioms import Theory
-from cka.machines.deepening import NO_RUN_ACCEPTS
+from cka.machines.deepening import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.machines.every.exploring import Example, explore, transducer_of
-from cka.machines.finite import NO_INPUTS
 from cka.machines.goals import (
     BadRun,
     Disagreement,
@@ -29,19 +31,23 @@ from cka.model.machines import GAP, AgreesWith, EveryLength, FiniteClaim, Inputs
 from cka.model.outcomes import Caution, Proved
 from cka.model.patterns import Pattern
 from cka.semantics.arithmetic import TooBig
-from cka.semantics.inputs import is_input, laid_out, of_lengths
+from cka.semantics.inputs import classes_of, is_input, laid_out, of_lengths
+from cka.semantics.lengths import bound_at
 from cka.semantics.one_pass import observers
 from cka.semantics.one_pass.checking import closed_set_flaw
 from cka.semantics.one_pass.linear import Case, Condition, Form, cases_of, condition_of
+from cka.semantics.one_pass.longest_runs import most_steps
 from cka.semantics.one_pass.places import Transducer
 from cka.semantics.one_pass.questions import Disagreeing, Observed, Paths, Question
-from cka.semantics.one_pass.sources import Layout, Source
+from cka.semantics.one_pass.sources import Extent, Layout, Source
 from cka.semantics.outputs import Expected
+from cka.semantics.polynomials import cancelled
 from cka.semantics.runs import Target
 from cka.semantics.word_sets import covering, restricted
 from cka.terms import Term
 
 _BUDGET = 10_000_000  # for a whole claim, which also bounds the memory
+_FINITE_BUDGET = 2_000_000  # as it shares the memory with engines that can settle the claim too
 _LONGEST_COUNT = 2_000  # a larger bound is not counted to, but shown to be enough for all runs
 _SLACKS = (2, 4, 8, 12, 16, 32, 64, 256)  # how far one output may be ahead of another
 _TIME_SLACKS = (4, 32)  # the characters whose share of time a run may save up, or use in advance
@@ -53,6 +59,7 @@ class FalseOn(NamedTuple):
     """A shortest input on which the claim is false."""
 
     text: str
+    complete: bool | None = None  # on a finite set, whether all runs halt within the claim's bound
 
 
 class _Beyond(Exception):
@@ -60,13 +67,14 @@ class _Beyond(Exception):
 
 
 def settle_one_pass(
-    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel
+    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel, hasty: bool = False
 ) -> Proved | FalseOn | None:
+    """If `hasty`, it soon gives up on a machine that keeps much on its tape."""
     like = claim.inputs.like if isinstance(claim.inputs, EveryLength) else claim.inputs
     goal = goal_of(FiniteClaim(claim.machine, claim.query, like, None), theory, expand)
-    with Fuel(_BUDGET, fuel) as share:
+    with Fuel(_BUDGET if isinstance(claim.inputs, EveryLength) else _FINITE_BUDGET, fuel) as share:
         try:
-            return _Deciding(claim, goal, share).settle()
+            return _Deciding(claim, goal, share, hasty).settle()
         except (_Beyond, TooBig):
             return None
     return None
@@ -93,10 +101,12 @@ def _is_input(text: str, inputs: Inputs | EveryLength) -> bool:
 class _Deciding:
     """The source may have more words than the inputs. So an example counts only if it is an input."""
 
-    def __init__(self, claim: MachineClaim, goal: Goal, fuel: Fuel) -> None:
+    def __init__(self, claim: MachineClaim, goal: Goal, fuel: Fuel, hasty: bool) -> None:
         self._claim = claim
         self._goal = goal
         self._fuel = fuel
+        self._hasty = hasty
+        self._finite = None if isinstance(claim.inputs, EveryLength) else claim.inputs
         within = claim.within
         self._bound = within if isinstance(within, int) and within <= _LONGEST_COUNT else None
         self._timed_sides = range(len(goal.machines) if isinstance(claim.query, AgreesWith) else 1)
@@ -104,26 +114,54 @@ class _Deciding:
         if any(GAP in moves for moves in words.moves):
             raise _Beyond
         self._names = [name for name, _ in goal.inputs.numbers] if layout else []
-        where = None if goal.inputs.where is None else cases_of(goal.inputs.where, self._names)
+        where = None if goal.inputs.where is None else cases_of(cancelled(goal.inputs.where), self._names)
         self._source = Source(words, layout, () if where is None else (condition_of(where, True),))
         self._transducers: dict[tuple[int, bool], Transducer] = {}
         self._closed_states = 0
 
     def settle(self) -> Proved | FalseOn:
         self._transducer(0)
-        if self._claim.within is not None and self._bound is None:
+        if self._halts_in_time():
+            self._bound = None
+        elif self._claim.within is not None and self._bound is None:
             self._require_time_enough(self._claim.within)
         shortest: str | None = None
         for asking in self._faults():
             if (text := self._example(asking, None if shortest is None else len(shortest))) is not None:
                 shortest = text
-        return self._proved() if shortest is None else FalseOn(self._real(shortest))
+                if self._finite is not None and len(text) <= self._finite.lengths.start:
+                    break
+        if shortest is None:
+            return self._proved()
+        return FalseOn(self._real(shortest), None if self._finite is None else self._is_complete())
+
+    def _halts_in_time(self) -> bool:
+        """Whether the inputs are too short for any run to pass the bound, which then need not be counted."""
+        within, finite = self._claim.within, self._finite
+        if finite is None or within is None:
+            return False
+        for side in self._timed_sides:
+            steps = most_steps(self._transducer(side), finite.longest, self._fuel)
+            for length in finite.lengths:
+                bound = within if isinstance(within, int) else bound_at(within, length)
+                if bound is None or steps[length] > bound:
+                    return False
+        return True
+
+    def _is_complete(self) -> bool | None:
+        """A bound that is not counted has been shown to be enough."""
+        if self._claim.within is None:
+            return None
+        return self._bound is None or not any(
+            self._happens(self._unfinished(side)) for side in self._timed_sides
+        )
 
     def _transducer(self, side: int, outputs: bool = False) -> Transducer:
         machine = self._goal.machines[side]
         key = side, outputs and machine.classical
         if key not in self._transducers:
-            if (found := transducer_of(machine, self._source.words, key[1], self._fuel)) is None:
+            found = transducer_of(machine, self._source.words, key[1], self._fuel, self._hasty)
+            if found is None:
                 raise _Beyond
             self._transducers[key] = found
         return self._transducers[key]
@@ -138,6 +176,10 @@ class _Deciding:
         for slack in _SLACKS:
             question = asking(slack)
             found = explore(question, self._fuel, shorter_than)
+            if (finite := self._finite) and isinstance(found, Example) and not is_input(found.text, finite):
+                extent = Extent(classes_of(finite), finite.lengths)
+                question = question._replace(source=question.source.cut_to(extent))
+                found = explore(question, self._fuel, shorter_than)
             if isinstance(found, Example):
                 if found.is_sure:
                     return found.text
@@ -200,7 +242,7 @@ class _Deciding:
                 assert_never(fault)
 
     def _cases(self, expression: Expression) -> list[Case]:
-        if (cases := cases_of(expression, self._names)) is None:
+        if (cases := cases_of(cancelled(expression), self._names)) is None:
             raise _Beyond
         return cases
 
@@ -245,6 +287,12 @@ class _Deciding:
     def _happens(self, asking: _Asking) -> bool:
         return (text := self._example(asking)) is not None and self._real(text) is not None
 
+    def _is_empty(self) -> bool:
+        """Of inputs of every length, the caller looks into a `where` that the source does not know."""
+        if self._finite is None:
+            return self._example(self._asking(None)) is None
+        return self._finite.is_filtered and not self._happens(self._asking(None))
+
     def _proved(self) -> Proved:
         goal, states = self._goal, sum(len(each.nodes) for each in self._transducers.values())
         subject = "the machine reads its" if len(goal.machines) == 1 else "both machines read their"
@@ -253,10 +301,10 @@ class _Deciding:
             f" its product with the claim stays in a closed set of {self._closed_states:,} states, none at fault"
         )
         complete = None if self._claim.within is None else True
-        if self._example(self._asking(None)) is None:
+        if self._is_empty():
             return Proved("decision", complete=complete, warnings=(NO_INPUTS,))
-        if self._bound is not None and not goal.must_halt:
-            complete = not self._happens(self._unfinished(0))
+        if not goal.must_halt:
+            complete = self._is_complete()
         warnings = []
         if goal.warns_if_unfinished and complete is False:
             warnings.append(
