@@ -27,6 +27,7 @@ from cka.semantics.inputs import NoValue, candidates
 from cka.suite.cache import Cache
 from cka.suite.checker import Checker
 from cka.suite.runner import check_paths
+from lsp_client import Editor
 from support import cli, load, settle
 
 pytest_plugins = ["pytester"]
@@ -168,6 +169,19 @@ def test_pytest_shows_notes_and_the_errors_that_workers_find(pytester):
     result = pytester.runpytest_inprocess("-p", "no:cacheprovider")
     result.assert_outcomes(passed=1, failed=1)
     result.stdout.fnmatch_lines(["*error: the `where`*", "*::short: note: some run is still going*"])
+
+
+def test_the_editor_shows_notes_and_the_errors_that_workers_find():
+    editor = Editor()
+    try:
+        document = editor.open(
+            f"{MACHINES}theorem short: Late follows ok* within 1\nrefute bad: {FAILS_LATE}"
+        )
+        note, error = document.diagnostics(lambda found: len(found) == 2)
+    finally:
+        editor.close()
+    assert (note.code, error.code, error.range.start.line) == ("note", "input", 6)
+    assert "still going at the bound" in note.message and "cannot be worked out" in error.message
 
 
 def test_a_machine_without_final_states_draws_a_warning_where_that_matters():
