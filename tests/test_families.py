@@ -334,7 +334,7 @@ def test_no_new_word_is_reserved(word):
         "system W { X >= a } theorem t: W[X] = a",
         "automaton A { start: W\n final: W\n W -> q : W\n W -> W : a } theorem t: A = a",
         "automaton W { start: q\n q -> q : a } theorem t: W = a",
-        "machine M { start: W\n W -> W : do W [*] / [*] R\n W -> q : read 0 into 1 } theorem t: M accepts within 3",
+        "machine M { start: W\n W -> W : do W [*] / [*] R\n W -> q : read 0 into 1 } theorem t: M accepts on length 0",
     ]
     plain = f"{word}z"  # which sorts among the other names as the word does
     for text in files:

@@ -66,7 +66,8 @@ def test_the_worst_case_is_that_of_every_run_on_every_input(random, deterministi
             *machine[:2],
             [rule for at, rule in enumerate(machine[2]) if not at or random.random() < 0.6],
         )
-    found = worst_cases(machine_of(block(machine)), range(5), pattern and pattern_from(pattern), Looks(2000))
+    built = machine_of(block(machine))
+    found = worst_cases(built, range(5), pattern and pattern_from(pattern, built), Looks(2000))
     rows = {row.length: row for row in found}
     for length in range(5):
         texts = [
@@ -175,7 +176,7 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
         (["--lengths", "-1"], "give a range"),
         (["--lengths", "0..99999999"], "at most 10,000 lengths"),
         (["--matching", "01(1"], "--matching:1:3: error: this `(` is never closed"),
-        (["--matching", "a*", "--lengths", "1..4"], "the alphabet of `Palindrome` is 0, 1"),
+        (["--matching", "0{5}", "--lengths", "1..4"], "the alphabet of `Palindrome` is 0, 1"),
     ],
 )
 def test_bad_options_are_explained(flags, reason):

@@ -29,7 +29,13 @@ needs_diagrams = pytest.mark.skipif(not is_available(), reason="oxidd is not ins
 ENGINES = [SymbolicEngine, pytest.param(DiagramEngine, marks=needs_diagrams)]
 
 PATTERNS = [".*", "0*1*", "(01|1)*0?", ".*1.", "1+", "[01]{2,3}", ""]
-ON_TEXT = ["w.count('1') == 1", "w[0] == w[-1]", "len(w) % 3 != 1", "int(w, 2) > 1", "w == w[::-1]"]
+ON_TEXT = [
+    "w.count('1') == 1",
+    "w and w[0] == w[-1]",
+    "len(w) % 3 != 1",
+    "w and int(w, 2) > 1",
+    "w == w[::-1]",
+]
 VALUES = ["w", "w[1:] + '1'", "'1' * w.count('0')", "len(w)", "int(w, 2) - 1", "1 // len(w)", "''"]
 TARGETS = [Target(when) for when in ("halted", "accepted", "stuck", "running")] + [Target("any time", 1)]
 SORTER = """machine S { kind: classical start: zeros final: done

@@ -69,8 +69,8 @@ def prove(
     a proved result has its `proof` and its `certificate`.
     """
     return ProofFile(Module(Scope(Source("")))).prove(
-        claim, theory, timeout, given=given, memory=memory, certified=certified, engine=engine, tests=tests,
-        proof=proof,
+        claim, arguments.text(theory, "theory"), timeout, given=given, memory=memory, certified=certified,
+        engine=engine, tests=tests, proof=proof,
     )  # fmt: skip
 
 
