@@ -51,8 +51,8 @@ proof
 qed
 theorem open: a = a.1 by sorry
 theorem rests: b = b.1 by open
-machine M = "1RZ1RZ"
-theorem empty: M halts
+machine M { start: s final: s  lost -> s : read 0 into 1 }
+theorem noted: M halts on ""
 """
     )
     found = shown(document, 10)
@@ -66,7 +66,7 @@ theorem empty: M halts
         ("= b        by A10", ERROR),
         ("= a.1 by sorry", WARNING),
         ("rests: b = b.1", WARNING),
-        ("empty: M halts", NOTE),
+        ('noted: M halts on ""', NOTE),
     ]
     assert found[2][2] == "refuted: the left side has the pomset a.b, and the right side does not"
     assert found[8][2].startswith("unknown (dependency): rests on `open`")
