@@ -1,7 +1,6 @@
 import pytest
 
 import cka
-from support import cli
 
 
 @pytest.mark.parametrize(
@@ -105,21 +104,3 @@ def test_what_reads_as_binary_digits_draws_a_note(check, claim, noted):
     (result,) = check(f"let bit = 0 + 1  theorem t: {claim}").results
     assert (result.verdict, result.warnings) == ("proved", [])
     assert ["not binary digits" in note for note in result.notes] == ([True] if noted else [])
-
-
-def test_a_claim_without_inputs_says_that_it_is_about_the_empty_one(check):
-    report = check("""
-        machine Reader { start: s final: f  s -> f : read _ into 1 }
-        machine Deaf { start: s final: f  s -> f : do a [_] / [1] R }
-        theorem bare: Reader accepts within 3
-        theorem said: Reader accepts on ""
-        theorem deaf: Deaf accepts
-        theorem both: Deaf agrees with Reader""")
-    assert [(result.claim, len(result.notes)) for result in report.results] == [
-        ('Reader accepts on "" within 3', 1),
-        ('Reader accepts on ""', 0),
-        ("Deaf accepts", 0),
-        ('Deaf agrees with Reader on ""', 1),
-    ]
-    run = cli("check", "main.cka", "--strict")
-    assert (run.returncode, run.stdout.count("  note: a claim without `on`")) == (0, 2)

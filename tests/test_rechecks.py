@@ -83,17 +83,17 @@ def test_an_erasing_rule_may_stay_in_the_control_graph():
 
 
 def test_a_run_that_reads_on_is_no_loop():
-    assert not Loop(Path("0001", 2), 1).holds(claim_of("halts").machine)
+    assert not Loop(Path("0001", 2), 1).holds(claim_of('halts on ""').machine)
 
 
 def test_a_loop_has_a_step():
-    assert not Loop(Path("1", 1), 1).holds(claim_of("halts").machine)
+    assert not Loop(Path("1", 1), 1).holds(claim_of('halts on ""').machine)
 
 
 def test_a_false_loop_from_the_search_is_caught(monkeypatch):
     monkeypatch.setattr("cka.machines.forever.repeating_run", lambda *_: Loop(Path("0001", 2), 1))
     with pytest.raises(InternalError, match="failed its re-check"):
-        Forever(claim_of("halts").machine).endless(Path("0001", 1), 1000, 1)
+        Forever(claim_of('halts on ""').machine).endless(Path("0001", 1), 1000, 1)
 
 
 def graph(text, target):
