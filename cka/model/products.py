@@ -6,6 +6,7 @@ of a system, so whatever keeps out of a system, such as a substitution or a cita
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from cka.model.systems import System, solution_at
@@ -45,18 +46,23 @@ def product_in(system: Term) -> Term | None:
     return system.args[0] if system.args[0].op == Op.PRODUCT else None
 
 
+@lru_cache(maxsize=64)
+def _shown(label: str) -> frozenset[Term]:
+    return frozenset(map(action, json.loads(label)[-1]))
+
+
 def has_resources(row: Term) -> bool:
     return bool(json.loads(row.label)[2])
 
 
 def product_of(row: Term, expand: Callable[[Term], Term] = lambda term: term) -> Product:
-    name, threads, resources, shown = json.loads(row.label)
+    name, threads, resources, _ = json.loads(row.label)
     parts = [
         Part(title, expand(term), mentioned(term))
         for title, term in zip([*threads, *resources], row.args, strict=True)
     ]
     single = _numbered([each for part in parts[: len(threads)] for each in _single_threads(part)])
-    return Product(name, single, tuple(parts[len(threads) :]), frozenset(map(action, shown)))
+    return Product(name, single, tuple(parts[len(threads) :]), _shown(row.label))
 
 
 def _single_threads(part: Part) -> Iterator[Part]:
@@ -92,7 +98,7 @@ def mentioned(term: Term) -> frozenset[Term]:
         if sub.op == Op.ACTION:
             return frozenset([sub])
         if sub.op == Op.PRODUCT:
-            return frozenset(map(action, json.loads(sub.label)[-1]))
+            return _shown(sub.label)
         if sub.op == Op.SUBST:
             values = dict(zip(replaced_by(sub), inner[1:], strict=True))
             return frozenset(new for old in inner[0] for new in values.get(old, [old]))

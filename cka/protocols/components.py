@@ -62,9 +62,10 @@ class Component:
 
     def options(self, state: int, step: Step) -> list[Option]:
         """The ways to perform a step of actions."""
-        if (state, step) not in self._options:
-            self._options[state, step] = list(self._spellings(state, step))
-        return self._options[state, step]
+        found = self._options.get((state, step))
+        if found is None:
+            found = self._options[state, step] = list(self._spellings(state, step))
+        return found
 
     def _spellings(self, state: int, step: Step) -> Iterator[Option]:
         """Some letter must perform the first action that is still owed."""

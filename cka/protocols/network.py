@@ -145,7 +145,6 @@ class Network:
         return found
 
     def _changed(self, parties: Sequence[int], targets: Sequence[int]) -> State:
-        """The parties are in order."""
         blocks, last = list(self._state), parties[0] // _BLOCK
         block = array(_PACKED, blocks[last])
         for at, target in zip(parties, targets, strict=True):
@@ -166,16 +165,23 @@ class Network:
 
     def _wide_moves(self, enabled: Sequence[Term]) -> Iterator[Move]:
         """Any part of a step that can happen can happen too, so steps are found by adding one action at a time."""
-        steps: list[tuple[Step, int]] = [((action,), at) for at, action in enumerate(enabled)]
-        for step, last in steps:
+        steps: list[tuple[Step, int, dict[int, Step], dict[int, list[int]]]] = [((), 0, {}, {})]
+        for step, last, shares, targets in steps:
             for index in range(last, len(enabled)):
-                shares = self._shares(wider := (*step, enabled[index]))
-                parties = sorted(shares)
-                options = [self.components[at].options(self._at[at], shares[at]) for at in parties]
-                if all(options):
-                    steps.append((wider, index))
-                    for chosen in product(*options):
-                        yield wider, self._changed(parties, [target for _, target in chosen])
+                action, wider_shares, wider_targets = enabled[index], dict(shares), dict(targets)
+                number = self._numbers[action]
+                for at in self.parties[number]:
+                    wider_shares[at] = share = (*shares.get(at, ()), action)
+                    if at not in shares:
+                        wider_targets[at] = self.offers[at][number]
+                    elif options := self.components[at].options(self._at[at], share):
+                        wider_targets[at] = [target for _, target in options]
+                    else:
+                        break
+                else:
+                    steps.append((wider := (*step, action), index, wider_shares, wider_targets))
+                    for chosen in product(*wider_targets.values()) if step else ():
+                        yield wider, self._changed(list(wider_targets), chosen)
 
     def turns(self, run: Iterable[Move]) -> list[Turn]:
         """A run from the start, in the letters that each part reads."""

@@ -25,7 +25,12 @@ def require_no_misspelt_part(term: Term, place: syntax.Node, scope: Scope) -> No
 
 
 def _hint(name: str, scope: Scope) -> str | None:
-    defined = [each for each, meaning in scope.terms.visible() if meaning is not action(each)]
+    # A file may have very many names, so only those that could be near are looked up.
+    letters, names, is_long = set(name), scope.terms.index.names, _is_long(name)
+    alike = [
+        each for each in names if HOLE in each or (is_long and len(letters.difference(each)) <= _MOST_EDITS)
+    ]
+    defined = [each for each in alike if scope.terms.peek(each) not in (None, action(each))]
     stem, indices = _stem_and_indices(name)
     for pattern in defined:
         if HOLE in pattern and (family := _stem_and_indices(pattern))[0] == stem and family[1] != indices:
@@ -53,10 +58,14 @@ def _instances(pattern: str, name: str) -> Iterator[str]:
 
 def near_miss(name: str, known: Iterable[str]) -> str | None:
     """The nearest name within two edits. A short name is near to too many."""
-    if len(name) < _SHORTEST or sum(map(str.isalpha, name)) < _FEWEST_LETTERS:
+    if not _is_long(name):
         return None
     close = [each for each in known if each != name and _within(name, each, _MOST_EDITS)]
     return min(close, key=lambda each: not _within(name, each, 1), default=None)
+
+
+def _is_long(name: str) -> bool:
+    return len(name) >= _SHORTEST and sum(map(str.isalpha, name)) >= _FEWEST_LETTERS
 
 
 def _within(one: str, other: str, edits: int) -> bool:
