@@ -75,7 +75,7 @@ def _shared(config: pytest.Config) -> tuple[Loader, Checker]:
     options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
     if not (options.timeout > 0 and options.memory > 0):
         raise pytest.UsageError("--cka-timeout and --cka-memory must be above 0")
-    return _SHARED.setdefault(config, (Loader(), Checker(options)))
+    return _SHARED.setdefault(config, (Loader(timeout=options.timeout), Checker(options)))
 
 
 class ProofFile(pytest.File):

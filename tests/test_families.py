@@ -1,6 +1,7 @@
 """Parameters and families, against the same text written out; their errors; and their words as plain names."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -346,3 +347,12 @@ def test_a_brace_after_an_underscore_may_still_open_a_block():
     assert meaning("system Loop_{ X >= a } theorem t: Loop_[X] = a") == meaning(
         "system Loop_ { X >= a } theorem t: Loop_[X] = a"
     )
+
+
+def test_a_family_that_takes_too_long_to_expand_is_refused(monkeypatch):
+    seconds = iter(range(10**9))
+    monkeypatch.setattr("cka.language.elaboration.splicing.time", SimpleNamespace(monotonic=seconds.__next__))
+    Path("slow.cka").write_text("theorem big: sum(a_{i} for i in 1..500) <= b\ntheorem small: a = a")
+    module = Loader(timeout=20).read(Path("slow.cka"))
+    assert [(error.line, "allow more --timeout" in error.message) for error in module.errors] == [(1, True)]
+    assert [entry.name for entry in module.entries] == ["small"]

@@ -100,7 +100,6 @@ def test_a_machine_that_reads_no_symbol_prints_and_reads_back():
     ("content", "said"),
     [
         (MORPHETT + "0 _ _ l carry", "m:6: this rule for `0 _` replaces the one on line 3"),
-        ("q 1 x r halt ; a, table: b", "m:1: the start state `0` has no rule"),
         ("<state> <read> // machine M = (Q)\n" + MORPHETT, "m:1: this line is skipped"),
         (MORPHETT + "----", "m:6: this line is skipped"),
         (

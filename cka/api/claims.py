@@ -30,13 +30,15 @@ Tests = str | Term | Iterable[str | Term]
 _LONGEST_SIDE = 100_000  # characters; a term that shares its parts can be too long to write out
 
 
-def entry_of(claim: object, theory: ClaimTheory, given: object, tests: object, module: Module) -> Entry:
+def entry_of(
+    claim: object, theory: ClaimTheory, given: object, tests: object, module: Module, timeout: float
+) -> Entry:
     names = _test_names(tests)
     listed = [given] if isinstance(given, Claim | str) else arguments.items(given, "given")
-    hypotheses = [_entry(each, "a hypothesis", theory, names, module) for each in listed]
+    hypotheses = [_entry(each, "a hypothesis", theory, names, module, timeout) for each in listed]
     if any(each.task.theory == "kat" for each in hypotheses):
         theory = "kat"
-    entry = _entry(claim, "claim", theory, names, module)
+    entry = _entry(claim, "claim", theory, names, module, timeout)
     return _under(hypotheses, entry) if hypotheses else entry
 
 
@@ -48,10 +50,12 @@ def _test_names(tests: object) -> list[str]:
     return arguments.names(map(name, listed), "a test")
 
 
-def _entry(claim: object, role: str, theory: ClaimTheory, tests: list[str], module: Module) -> Entry:
+def _entry(
+    claim: object, role: str, theory: ClaimTheory, tests: list[str], module: Module, timeout: float
+) -> Entry:
     if isinstance(claim, str):
         try:
-            return read_claim(claim, theory, module, tests)
+            return read_claim(claim, theory, module, tests, timeout)
         except RestsOnError as rests:
             raise rests.cause from None
     if not isinstance(claim, Claim):

@@ -75,7 +75,7 @@ class ProofFile:
         """
         checker = Checker(arguments.options(timeout, memory, certified, engine, proof))
         chosen = self._module.theory if theory is None else as_theory(arguments.text(theory, "theory"))
-        entry = entry_of(claim, chosen, given, tests, self._module)
+        entry = entry_of(claim, chosen, given, tests, self._module, checker.options.timeout)
         if proof and isinstance(entry.task.claim, RunClaim):
             raise InputError(
                 "this claim is settled by trying runs, and has no derivation; leave out proof=True"

@@ -73,9 +73,15 @@ def prove(
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
-        module = Loader().load(load) if load else None
-        entry = read_claim(claim, theory or (module.theory if module else "cka"), module, listed_names(tests))
         options = Options(**limits, proof=show_proof, certificate=certificate is not None)
+        module = Loader(timeout=options.timeout).load(load) if load else None
+        entry = read_claim(
+            claim,
+            theory or (module.theory if module else "cka"),
+            module,
+            listed_names(tests),
+            options.timeout,
+        )
         if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
             raise InputError(
                 "a claim about a machine has no derivation; leave out --show-proof and --certificate"

@@ -17,6 +17,7 @@ from cka.language.parsing.declarations import parse_claim, parse_file, parse_ter
 from cka.language.source import Misread, Source
 from cka.model.claims import Entry
 from cka.model.errors import InputError
+from cka.model.limits import DEFAULT_TIMEOUT
 from cka.model.names import is_name
 from cka.model.theories import ClaimTheory
 from cka.terms import Term
@@ -27,7 +28,11 @@ Parse = Callable[[str], Iterable[syntax.Declaration]]
 
 class Loader:
     def __init__(
-        self, files: Files | None = None, parse: Parse = parse_file, around: Scope | None = None
+        self,
+        files: Files | None = None,
+        parse: Parse = parse_file,
+        around: Scope | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
     ) -> None:
         """An editor gives a `parse` that keeps the syntax trees, which are otherwise dropped as they are read.
 
@@ -35,6 +40,7 @@ class Loader:
         """
         self._files = files or Files()
         self._parse = parse
+        self._timeout = timeout
         self._around = around
         self._first_scope = around or Scope(Source(""))
         self._reading: dict[str, Path] = {}  # the chain of imports that leads to the file in hand
@@ -62,7 +68,7 @@ class Loader:
         identity = self._files.identity(path)
         if identity in self.modules:
             return self.modules[identity]
-        module = self.modules[identity] = Module(Scope(source, self._first_scope))
+        module = self.modules[identity] = Module(Scope(source, self._first_scope, self._timeout))
         if self._around and not self._reading:
             module.scope.include(self._around)
         module.scope.splicer.checkpoint = self._files.checkpoint
@@ -109,10 +115,12 @@ def _collector_paused() -> Iterator[None]:
 
 
 @contextmanager
-def _alone(text: str, module: Module | None, tests: Iterable[str]) -> Iterator[Scope]:
+def _alone(
+    text: str, module: Module | None, tests: Iterable[str], timeout: float = DEFAULT_TIMEOUT
+) -> Iterator[Scope]:
     """A scope for text that is no file, in which the module's names can be seen."""
     source = Source(text)
-    scope = Scope(source, module.scope if module else None)
+    scope = Scope(source, module.scope if module else None, timeout)
     if module:
         scope.include(module.scope)
     try:
@@ -135,8 +143,12 @@ def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()
 
 @_collector_paused()
 def read_claim(
-    text: str, theory: ClaimTheory, module: Module | None = None, tests: Iterable[str] = ()
+    text: str,
+    theory: ClaimTheory,
+    module: Module | None = None,
+    tests: Iterable[str] = (),
+    timeout: float = DEFAULT_TIMEOUT,
 ) -> Entry:
-    with _alone(text, module, tests) as scope:
+    with _alone(text, module, tests, timeout) as scope:
         written = parse_claim(scope.source.text, scope.has_tests)
         return read_theorem(scope.splicer.plain(written, {}), scope, theory)

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, get_args
 
 from cka.kernel.axioms import Relation
 from cka.model.errors import InputError
+from cka.model.limits import DEFAULT_TIMEOUT
 from cka.model.machines import Follows, MachineClaim
 from cka.model.theories import ClaimTheory
 from cka.terms import Op, Term
@@ -165,7 +166,7 @@ class Task(NamedTuple):
 
 
 class Options(NamedTuple):
-    timeout: float = 60
+    timeout: float = DEFAULT_TIMEOUT
     memory: float = 4096
     certified: bool = False
     engine: Engine = "auto"

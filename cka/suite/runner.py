@@ -42,7 +42,7 @@ def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Pat
 def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, keyword: str = "") -> Report:
     """`keyword` keeps the claims whose names contain it."""
     files = checker.watch.files if checker.watch else Files()
-    loader = Loader(files)
+    loader = Loader(files, timeout=checker.options.timeout)
     whole_files = WholeFiles(checker.cache, files, checker.options) if checker.cache else None
     errors: list[InputError] = []
     results: dict[Path, list[Result]] = {}

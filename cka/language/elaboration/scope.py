@@ -16,6 +16,7 @@ from cka.language.spelling import suggestion
 from cka.model.boolean import literal
 from cka.model.claims import Entry
 from cka.model.errors import InputError
+from cka.model.limits import DEFAULT_TIMEOUT
 from cka.model.machines import Machine
 from cka.terms import Op, Term, action
 
@@ -63,12 +64,14 @@ def system_behind(meaning: Meaning | None) -> Term | None:
 
 
 class Scope:
-    def __init__(self, source: Source, sibling: "Scope | None" = None) -> None:
+    def __init__(
+        self, source: Source, sibling: "Scope | None" = None, timeout: float = DEFAULT_TIMEOUT
+    ) -> None:
         """A scope can include only those that go back to the same first `sibling`."""
         self.source = source
         self.terms: Namespace[Meaning] = Namespace(sibling.terms.index if sibling else Index())
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
-        self.splicer = Splicer()
+        self.splicer = Splicer(timeout)
         self.remarks: TermRemarks = TermRemarks(sibling.remarks if sibling else None)
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any

@@ -5,6 +5,7 @@ at a `Spliced` offset, so an error that is found later can say which values were
 """
 
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import cache
@@ -15,13 +16,14 @@ from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
 from cka.language.elaboration.forecast import Forecast, Repeated
 from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
 from cka.language.source import Misread, Spliced
-from cka.model.limits import MAX_SUBTERMS
+from cka.model.limits import DEFAULT_TIMEOUT, MAX_SUBTERMS
 from cka.terms.recursion import Asking, Walk, recurse
 
 T = TypeVar("T")
 N = TypeVar("N", bound=syntax.Node)
 _Task = tuple[syntax.Node, Numbers]
 _MOST_IN_A_FILE = 5 * MAX_SUBTERMS  # as much as a file of the largest size can hold
+_LEAST_SECONDS = 1  # a shorter timeout would refuse ordinary families
 # A loop whose first rounds have made so many nodes is judged by them, with a margin for rounds that get smaller.
 _SAMPLE, _SAMPLE_ROUNDS, _MARGIN = 100_000, 4, 4
 # Formulas in braces, and before them what is passed over: escapes and classes, or names and quoted text.
@@ -32,18 +34,26 @@ _IN_EXPRESSION = re.compile(NAME_PATTERN.pattern + "|" + TEXT_PATTERN.pattern + 
 class Splicer:
     """It counts the nodes that one file's templates expand to."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeout: float = DEFAULT_TIMEOUT) -> None:
+        """Each declaration may take `timeout` seconds to expand."""
+        self._timeout = max(timeout, _LEAST_SECONDS)
         self._forecast = Forecast()
         self._checked: set[Repeated] = set()  # those with no empty range in plain numbers at any depth
         self._made = 0
-        self._limit = MAX_SUBTERMS
+        self.begin_declaration()
         self.checkpoint: Callable[[], None] = lambda: None  # it may end a long expansion by raising
 
     def begin_declaration(self) -> None:
         self._limit = min(self._made + MAX_SUBTERMS, _MOST_IN_A_FILE)
+        self._deadline = time.monotonic() + self._timeout
 
     def charge(self, count: int, place: int) -> None:
         self.checkpoint()
+        if time.monotonic() > self._deadline:
+            message = (
+                f"expanding this takes over {self._timeout:g} s; make it smaller, or allow more --timeout"
+            )
+            raise Runaway(place, message)
         self._require_room(count, place)
         self._made += count
 
