@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from cka.decide.finite import Nfa
+from cka.algebra.decide.finite import Nfa
 
 TIME_LIMIT = 5.0  # seconds, which is also what a time-out counts as
 RUNS = 5  # the best counts, on both sides

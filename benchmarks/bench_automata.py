@@ -9,8 +9,8 @@ from pathlib import Path
 
 from automata_rivals import RUNS, Pair, Timing, automata_lib, best, edges_of, libmata, read_pair, timings
 from cka import check, prove
-from cka.decide.finite import Nfa, missing_word
-from cka.model.fuel import Fuel
+from cka.algebra.decide.finite import Nfa, missing_word
+from cka.core.fuel import Fuel
 from harness import ROOT, note, passing, target
 from random_automata import random_automaton, renumbered
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from automata.tm.dtm import DTM
 
 from beavers import halts, tree
-from cka.model.machine_witnesses import method_of
+from cka.machines.model.witnesses import method_of
 from harness import CASES, cka, note, passing, target
 from support import rows
 

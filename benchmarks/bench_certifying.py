@@ -6,12 +6,12 @@ from statistics import median
 
 from automata.fa.dfa import DFA
 
-from cka.automata.elimination import Elimination
-from cka.automata.simplify import simplify
-from cka.decide import holds
+from cka.algebra.automata.elimination import Elimination
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.decide import holds
 from cka.kernel.axioms import Relation
-from cka.model.systems import CONSTANT
-from cka.terms import ONE, Op, action, substitute, subterms
+from cka.core.systems import CONSTANT
+from cka.core.terms import ONE, Op, action, substitute, subterms
 from harness import CASES, cka, note, passing, target
 from rewriting import equal_to
 from support import ALL_OPS, NO_PSTAR, REGULAR, nfa_of_regex, random_term, regex, rows, settle

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import z3
 
-from cka.language.formats import read_draft
-from cka.language.given_machine import machine_from
+from cka.machines.read.formats import read_draft
+from cka.machines.read.given import machine_from
 from cka.language.source import read_source
 from harness import note, passing, target
 from random_circuits import random_circuit

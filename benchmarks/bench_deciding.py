@@ -7,7 +7,7 @@ from collections import defaultdict
 import z3
 
 from cka import prove
-from cka.terms import Op, fold
+from cka.core.terms import Op, fold
 from harness import CASES, cka, note, target
 from rewriting import equal_to
 from support import REGULAR, nfa_of_regex, random_term, regex, rows

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from harness import CASES, ROOT, cka, note, passing, target
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import z3
 
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from harness import CASES, ROOT, note, passing, target
 from support import settle
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from harness import CASES, cka, note, target
 
 ENGINES = ("z3", "diagrams", "native")

@@ -13,10 +13,10 @@ from weakref import WeakKeyDictionary
 import pytest
 
 if TYPE_CHECKING:
-    from cka.language.loader import Loader
-    from cka.model.claims import Blocked, Entry
-    from cka.model.errors import InputError
-    from cka.suite.checker import Checker
+    from cka.run.loader import Loader
+    from cka.core.claims import Blocked, Entry
+    from cka.core.errors import InputError
+    from cka.run.checker import Checker
 
 _HAS_PATHLIB = hasattr(pytest, "StashKey")  # both came with pytest 7
 _REMARK = "cka remark"
@@ -68,9 +68,9 @@ def _path(node: pytest.File | pytest.Item) -> Path:
 
 
 def _shared(config: pytest.Config) -> tuple[Loader, Checker]:
-    from cka.language.loader import Loader
-    from cka.model.claims import Options
-    from cka.suite.checker import Checker
+    from cka.run.loader import Loader
+    from cka.core.claims import Options
+    from cka.run.checker import Checker
 
     options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
     if not (options.timeout > 0 and options.memory > 0):
@@ -110,7 +110,7 @@ class ClaimItem(pytest.Item):
     def runtest(self) -> None:
         import click
 
-        from cka.model.results import status
+        from cka.core.results import status
         from cka.report.terminal import printable, remarks, single
 
         strict = self.config.option.cka_strict

@@ -4,13 +4,13 @@ import re
 from itertools import product
 from string import ascii_uppercase
 
-from cka.language.given_machine import machine_from
-from cka.machines.checking import settle_machine
-from cka.machines.forever import Forever
-from cka.model.claims import Options
-from cka.model.machines import Inputs, MachineClaim, NeverHalts, Path
-from cka.semantics.interpreter import Run, final_run
-from cka.semantics.program import program_of
+from cka.machines.read.given import machine_from
+from cka.machines.prove.checking import settle_machine
+from cka.machines.all_time.proofs import Forever
+from cka.core.claims import Options
+from cka.machines.model.machines import Inputs, MachineClaim, NeverHalts, Path
+from cka.machines.semantics.interpreter import Run, final_run
+from cka.machines.semantics.program import program_of
 
 EFFORTS = [4**power for power in range(5, 12)]
 EFFORT_A_STEP = 48

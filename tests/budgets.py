@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 from hypothesis import reject
 
-from cka.model.fuel import Fuel
+from cka.core.fuel import Fuel
 
 
 @contextmanager

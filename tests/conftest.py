@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, settings
 
 import cka
 import cka_encodings
-from cka.model.claims import Options
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.core.claims import Options
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 
 # Hypothesis draws on the constants of the source that is loaded. With all of it loaded, the examples of a test
 # do not depend on which tests ran before it.

@@ -17,8 +17,8 @@ TIME_OUT = "signal.raise_signal(signal.SIGALRM)"
 
 _HOOK = """
 import os, pathlib, signal, time
-from cka.suite import worker
-from cka.terms import Op
+from cka.run import worker
+from cka.core.terms import Op
 
 def run_task(task, *rest, usual=worker.run_task):
     if task.claim.conclusion.right.ops & Op.STAR:
@@ -41,7 +41,7 @@ def command(statement="pass"):
     hook = _HOOK.format(statement=statement)
     script = f"""if True:
         from cka.__main__ import main
-        from cka.suite import pool
+        from cka.run import pool
         pool._BOOT = pool._BOOT.removesuffix("main()") + {hook!r}
         main()"""
     return [sys.executable, "-c", script]

@@ -6,7 +6,7 @@ A pomset is a nested tuple: a name, or ("." or "||", its factors). The empty one
 from functools import cache
 from itertools import combinations, permutations, zip_longest
 
-from cka.terms import Op
+from cka.core.terms import Op
 
 EMPTY = (".", ())
 

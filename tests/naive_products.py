@@ -9,7 +9,7 @@ from functools import reduce
 from itertools import count, product
 from typing import NamedTuple
 
-from cka.terms import Op, actions
+from cka.core.terms import Op, actions
 
 TAGS = count(1)
 

@@ -1,6 +1,6 @@
 """Random explicit automata, for tests and benchmarks."""
 
-from cka.decide.finite import Nfa
+from cka.algebra.decide.finite import Nfa
 
 
 def random_automaton(choose, size, density, finals, letters=2):

@@ -1,7 +1,7 @@
 """Random rewriting by the axioms, done by plain syntactic matching so as not to lean on the checker."""
 
 from cka.kernel.axioms import axioms_of
-from cka.terms import Op, actions, node, substitute
+from cka.core.terms import Op, actions, node, substitute
 from support import random_term
 
 

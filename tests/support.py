@@ -12,13 +12,13 @@ import cvc5
 from automata.fa.nfa import NFA
 from hypothesis import strategies as st
 
-from cka.language.loader import Loader, read_claim
-from cka.model import wire
-from cka.model.claims import Options
-from cka.model.results import as_json
-from cka.prover.tasks import run_task
-from cka.suite.verdicts import result_of
-from cka.terms import ONE, ZERO, Op, action, fold, node
+from cka.run.loader import Loader, read_claim
+from cka.run import wire
+from cka.core.claims import Options
+from cka.core.results import as_json
+from cka.algebra.prove.tasks import run_task
+from cka.run.verdicts import result_of
+from cka.core.terms import ONE, ZERO, Op, action, fold, node
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"

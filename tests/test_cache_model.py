@@ -10,10 +10,10 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.model.claims import Options
-from cka.suite.cache import Cache
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.core.claims import Options
+from cka.run.cache import Cache
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 
 # What each file may say. Either folder has one of each.
 TEXTS = {
@@ -113,5 +113,5 @@ def test_a_moved_project_is_not_parsed_again(monkeypatch):
     make_project()
     before = run_with_cache([Path("lib/main.cka")])
     monkeypatch.chdir(Path.cwd().rename("../second"))
-    monkeypatch.delattr("cka.language.loader.Loader.read")
+    monkeypatch.delattr("cka.run.loader.Loader.read")
     assert run_with_cache([Path("lib/main.cka")]) == before

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.decide import holds
+from cka.algebra.decide import holds
 from cka.kernel import certificate
 from cka.kernel.rules import KernelError
 from support import cli, load, settle

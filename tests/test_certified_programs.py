@@ -6,16 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.decide import kat, zero_hypotheses
-from cka.derive.derivation import assumed, flat_relation, law
-from cka.derive.eliminating import under_zeros, with_tests
-from cka.derive.replay import Replay
+from cka.algebra.decide import kat
+from cka.algebra.decide import zero_hypotheses
+from cka.algebra.derive.derivation import assumed, flat_relation, law
+from cka.algebra.derive.eliminating import under_zeros, with_tests
+from cka.algebra.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation, usable
-from cka.language.loader import read_claim
-from cka.model.boolean import laws_of_tests
-from cka.model.fuel import Fuel
-from cka.terms import ZERO
+from cka.run.loader import read_claim
+from cka.core.boolean import laws_of_tests
+from cka.core.fuel import Fuel
+from cka.core.terms import ZERO
 from support import CASES, REGULAR, load, random_term, rows, settle_entry
 from test_kat import random_claim, random_hypothesis
 

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.language.given_machine import machine_from
-from cka.machines.printing import block_text
-from cka.machines.traces import run_cost, trace
-from cka.model import machines as model
-from cka.semantics.interpreter import Run
-from cka.semantics.program import program_of
+from cka.machines.read.given import machine_from
+from cka.machines.model.printing import block_text
+from cka.machines.simulate.traces import run_cost, trace
+from cka.machines.model import machines as model
+from cka.machines.semantics.interpreter import Run
+from cka.machines.semantics.program import program_of
 from random_circuits import Aig, circuits, random_circuit
 from support import load, mutated, rows, settle
 

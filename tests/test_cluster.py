@@ -12,12 +12,12 @@ import distributed
 import psutil
 import pytest
 
-from cka.model.claims import Options
-from cka.model.errors import InputError, InternalError
-from cka.suite import cluster
-from cka.suite.cache import Cache
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.core.claims import Options
+from cka.core.errors import InputError, InternalError
+from cka.run import cluster
+from cka.run.cache import Cache
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 from support import ROOT, SLOW, cli, eventually
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard"]
@@ -145,6 +145,6 @@ def test_an_exception_in_a_task_is_reported_as_what_it_is(address, tmp_path):
             ("open('absent')", InputError, "a task failed .* FileNotFoundError"),
             ("1 / 0", InternalError, "ZeroDivisionError"),
         ]:
-            client.run(exec, f"import cka.suite.cluster as c; c.run_requests = lambda *_: {body}", {})
+            client.run(exec, f"import cka.run.cluster as c; c.run_requests = lambda *_: {body}", {})
             with pytest.raises(kind, match=said):
                 run_here(address)

@@ -6,16 +6,16 @@ from random import Random
 
 import pytest
 
-from cka.decide import holds
-from cka.derive.rebuild import commutative
-from cka.derive.rebuild.cones import Cones
-from cka.derive.rebuild.thread_letters import refined
-from cka.derive.rebuild.tidying import Tidier
-from cka.derive.replay import Replay
+from cka.algebra.decide import holds
+from cka.algebra.derive.rebuild import commutative
+from cka.algebra.derive.rebuild.cones import Cones
+from cka.algebra.derive.rebuild.thread_letters import refined
+from cka.algebra.derive.rebuild.tidying import Tidier
+from cka.algebra.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
-from cka.model.fuel import Fuel
-from cka.terms import Op, add, flat, star
+from cka.core.fuel import Fuel
+from cka.core.terms import Op, add, flat, star
 from support import load, random_term, settle, settle_entry
 
 COMMUTATIVE = (Op.SUM, Op.PAR, Op.PSTAR)

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets import at_deepest_bound
-from cka.machines.conversion import converted
-from cka.machines.printing import block_text
-from cka.semantics.outputs import ending
-from cka.semantics.runs import Target, runs
+from cka.machines.convert import converted
+from cka.machines.model.printing import block_text
+from cka.machines.semantics.outputs import ending
+from cka.machines.semantics.runs import Target, runs
 from random_machines import block, machine_of, random_machine
 from support import ROOT, cli
 

@@ -13,12 +13,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.kernel.axioms import AXIOMS
-from cka.language.loader import Loader
-from cka.model.claims import Options, RunClaim
-from cka.report.coq.document import document
-from cka.report.coq.names import Names, comment
-from cka.report.coq.selection import of_entries
-from cka.suite.checker import Checker
+from cka.run.loader import Loader
+from cka.core.claims import Options, RunClaim
+from cka.algebra.show.coq.document import document
+from cka.algebra.show.coq.names import Names, comment
+from cka.report.export import of_entries
+from cka.run.checker import Checker
 from hard_claims import ENDLESS
 from support import REGULAR, ROOT, cli, terms
 

@@ -8,16 +8,18 @@ from hypothesis import strategies as st
 import cka
 import naive
 from budgets import fuel_or_discard
-from cka.automata.simplify import factored, simplify
-from cka.automata.step_derivatives import StepDerivatives
-from cka.decide import Undecided, find_gap, semilinear
-from cka.decide.reductions import sufficient, trimmed, without_twins
+from cka.algebra.automata.simplify import factored, simplify
+from cka.algebra.automata.step_derivatives import StepDerivatives
+from cka.algebra.decide import Undecided
+from cka.algebra.decide import find_gap
+from cka.algebra.decide.pomsets import semilinear
+from cka.algebra.decide.reductions import sufficient, trimmed, without_twins
 from cka.kernel.axioms import THEORIES, Relation
-from cka.model.fuel import Fuel
-from cka.semantics.enumeration import pomsets
-from cka.semantics.membership import is_member
-from cka.semantics.shapes import factors
-from cka.terms import Op, operands, substitute
+from cka.core.fuel import Fuel
+from cka.algebra.semantics.enumeration import pomsets
+from cka.algebra.semantics.membership import is_member
+from cka.algebra.semantics.shapes import factors
+from cka.core.terms import Op, operands, substitute
 from rewriting import equal_to, rewrite
 from support import (
     ALL_OPS,

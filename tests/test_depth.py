@@ -8,11 +8,11 @@ from contextlib import contextmanager
 import pytest
 from hypothesis import given
 
-from cka.language.loader import read_claim, read_term
-from cka.report.automata import automaton_facts
-from cka.report.inspection import inspection
-from cka.terms import show
-from cka.terms.recursion import flattened, recurse, values_of
+from cka.run.loader import read_claim, read_term
+from cka.algebra.show.automata import automaton_facts
+from cka.algebra.show.inspection import inspection
+from cka.core.terms import show
+from cka.core.terms.recursion import flattened, recurse, values_of
 from support import load, settle, settle_entry, terms
 
 THEORIES = ["cka", "pomset", "lockstep"]
@@ -122,7 +122,7 @@ def test_citing_a_deep_theorem():
 @pytest.mark.parametrize("name", ["sums", "threads", "nullable factors"])
 def test_certificates(name, monkeypatch):
     shape = SHAPES[name]
-    monkeypatch.setattr("cka.derive.rebuild.strategy._MOST_NESTED", 2)
+    monkeypatch.setattr("cka.algebra.derive.rebuild.strategy._MOST_NESTED", 2)
     found = outcome(f"{shape('c')} <= ({shape('(c + d)')}).e*", certificate=True)
     assert found.evidence == "kernel"
     assert found.certificate

@@ -177,8 +177,8 @@ def test_no_mutated_derivation_of_a_false_claim_is_accepted(random, theory):
 def test_a_step_whose_search_ran_out_is_unknown_and_not_invalid(monkeypatch):
     claim = "a <= b, b <= c, c <= d => a.e <= d.e by hyp"
     assert settle(claim).verdict == "proved"
-    monkeypatch.setattr("cka.derive.step_search._IN_A_ROW", 5)
-    monkeypatch.setattr("cka.derive.step_search._IN_A_ROW_EXPANDING", 5)
+    monkeypatch.setattr("cka.algebra.derive.step_search._IN_A_ROW", 5)
+    monkeypatch.setattr("cka.algebra.derive.step_search._IN_A_ROW_EXPANDING", 5)
     result = settle(claim)
     assert (result.verdict, result.reason, result.step_line) == ("unknown", "incomplete", None)
     assert "used up its budget" in result.message

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 import cka
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
 from cka.language.files import Files
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from cka.language.parsing.declarations import parse_claim, parse_term
 from cka.language.printing import term_text
 from cka.language.source import Source
-from cka.terms import Op, action, node, substitute
-from cka.terms.sizes import is_larger
-from cka.terms.substitution import carried_out, postponed
+from cka.core.terms import Op, action, node, substitute
+from cka.core.terms.sizes import is_larger
+from cka.core.terms.substitution import carried_out, postponed
 from support import CASES, random_term, terms
 
 seeds = st.randoms(use_true_random=True)

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.language.loader import Loader, read_claim
-from cka.machines.every.composing import for_every_input
-from cka.model.fuel import Fuel
-from cka.model.outcomes import Proved
-from cka.semantics.inputs import words_of
-from cka.semantics.lengths import by_length
-from cka.semantics.word_sets import covering, restricted
+from cka.run.loader import Loader, read_claim
+from cka.machines.every_input.composing import for_every_input
+from cka.core.fuel import Fuel
+from cka.core.outcomes import Proved
+from cka.machines.semantics.inputs import words_of
+from cka.machines.semantics.lengths import by_length
+from cka.machines.semantics.word_sets import covering, restricted
 from random_machines import block, random_machine
 from support import CASES, load, settle, settle_entry
 

@@ -8,16 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.language.loader import Loader
-from cka.machines.every import weights, windows
-from cka.model.fuel import Fuel
-from cka.semantics.closed_windows import Avoiding, Outputting, why_unsafe
-from cka.semantics.patterns import matches
-from cka.semantics.runs import Target, Watcher, runs
-from cka.semantics.window_views import RIGHT, View
-from cka.semantics.window_weights import Round
-from cka.semantics.word_sets import restricted, word_set
-from cka.terms import action
+from cka.run.loader import Loader
+from cka.machines.every_input import weights
+from cka.machines.every_input import windows
+from cka.core.fuel import Fuel
+from cka.machines.semantics.invariants.closed_windows import Avoiding, Outputting, why_unsafe
+from cka.machines.semantics.patterns import matches
+from cka.machines.semantics.runs import Target, Watcher, runs
+from cka.machines.semantics.invariants.window_views import RIGHT, View
+from cka.machines.semantics.invariants.window_weights import Round
+from cka.machines.semantics.word_sets import restricted, word_set
+from cka.core.terms import action
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 from support import CASES, load
 

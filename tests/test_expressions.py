@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
 from cka.language.source import Misread
-from cka.machines import gates
-from cka.model.expressions import MOST_SIZE, gives_text
-from cka.semantics.arithmetic import OPERATORS, TooBig, value_of
-from cka.semantics.ranges import Range, range_of
+from cka.machines.engines import gates
+from cka.core.expressions import MOST_SIZE, gives_text
+from cka.core.expressions.evaluation import OPERATORS, TooBig, value_of
+from cka.core.expressions.ranges import Range, range_of
 from cka_encodings.circuit import FALSE, TRUE, Circuit, TooLarge
 from truth_tables import TruthTables, words_up_to
 

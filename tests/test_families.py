@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError, parse
-from cka.language.elaboration import splicing
-from cka.language.elaboration.splicing import Splicer
-from cka.language.loader import Loader
-from cka.model import wire
+from cka.language.elaboration import templates as splicing
+from cka.language.elaboration.templates import Splicer
+from cka.run.loader import Loader
+from cka.run import wire
 from support import load
 
 RANDOMS = st.randoms(use_true_random=True)
@@ -351,7 +351,7 @@ def test_a_brace_after_an_underscore_may_still_open_a_block():
 
 def test_a_family_that_takes_too_long_to_expand_is_refused(monkeypatch):
     seconds = iter(range(10**9))
-    monkeypatch.setattr("cka.language.elaboration.splicing.time", SimpleNamespace(monotonic=seconds.__next__))
+    monkeypatch.setattr("cka.language.elaboration.templates.time", SimpleNamespace(monotonic=seconds.__next__))
     Path("slow.cka").write_text("theorem big: sum(a_{i} for i in 1..500) <= b\ntheorem small: a = a")
     module = Loader(timeout=20).read(Path("slow.cka"))
     assert [(error.line, "allow more --timeout" in error.message) for error in module.errors] == [(1, True)]

@@ -11,19 +11,19 @@ import psutil
 import pytest
 
 import hard_claims
-from cka.decide import Gap
-from cka.language.loader import read_claim
-from cka.model.claims import Options
-from cka.model.errors import InputError, InternalError
-from cka.model.outcomes import Proved, Unknown
-from cka.prover import decisions
-from cka.prover.tasks import run_task
-from cka.report.drawings import write_drawing
-from cka.suite import pool
-from cka.suite.cache import Cache
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
-from cka.terms import ONE
+from cka.algebra.decide import Gap
+from cka.run.loader import read_claim
+from cka.core.claims import Options
+from cka.core.errors import InputError, InternalError
+from cka.core.outcomes import Proved, Unknown
+from cka.algebra.prove import decisions
+from cka.algebra.prove.tasks import run_task
+from cka.algebra.show.drawings import write_drawing
+from cka.run import pool
+from cka.run.cache import Cache
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
+from cka.core.terms import ONE
 from hard_claims import ENDLESS, busy_worker
 from support import SLOW, cli, eventually, settle
 
@@ -172,7 +172,7 @@ def test_an_interrupt_to_a_worker_that_is_starting_is_no_fault():
     pool.stop_idle_workers()
 
 
-@pytest.mark.parametrize("module", ["signal", "typing", "click", "cka.cli.check", "cka.language.loader"])
+@pytest.mark.parametrize("module", ["signal", "typing", "click", "cka.cli.check", "cka.run.loader"])
 def test_an_interrupt_during_an_import_is_quiet(module):
     script = f"""if True:
         import os, sys
@@ -226,7 +226,7 @@ def test_a_provisional_verdict_has_its_warnings_or_says_that_it_may_not(claim, o
 
 
 def test_a_verdict_cut_short_before_its_warnings_fails_strict_and_is_not_kept(monkeypatch):
-    stall = "import time, cka.prover.concluding as c; c.is_contradictory = lambda _: time.sleep(1e6); main()"
+    stall = "import time, cka.algebra.prove.concluding as c; c.is_contradictory = lambda _: time.sleep(1e6); main()"
     pool.stop_idle_workers()
     monkeypatch.setattr(pool, "_BOOT", pool._BOOT.removesuffix("main()") + stall)
     run_out_of_time(monkeypatch, lambda worker: isinstance(worker.provisional, Proved))

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.decide import finite
-from cka.decide.finite import Nfa, missing_word
-from cka.decide.finite.nfa import reverse
-from cka.decide.finite.simulation import simulate
-from cka.decide.finite.subsets import Subsets, as_bits
-from cka.model.fuel import Fuel, OutOfFuel
+from cka.algebra.decide import finite
+from cka.algebra.decide.finite import Nfa, missing_word
+from cka.algebra.decide.finite.nfa import reverse
+from cka.algebra.decide.finite.simulation import simulate
+from cka.algebra.decide.finite.subsets import Subsets, as_bits
+from cka.core.fuel import Fuel, OutOfFuel
 from random_automata import random_automaton, renumbered
 
 LETTERS = range(3)

@@ -6,15 +6,16 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from cka.language.loader import Loader, read_claim
-from cka.machines import attempts
-from cka.machines.checking import settle_machine
-from cka.machines.every import exploring, transducers
-from cka.machines.every.transducers import FalseOn, settle_one_pass
-from cka.model.claims import Options
-from cka.model.fuel import Fuel
-from cka.model.machine_witnesses import input_of
-from cka.model.outcomes import Proved, Refuted
+from cka.run.loader import Loader, read_claim
+from cka.machines.engines import attempts
+from cka.machines.prove.checking import settle_machine
+from cka.machines.every_input import exploring
+from cka.machines.every_input import transducers
+from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.core.claims import Options
+from cka.core.fuel import Fuel
+from cka.machines.model.witnesses import input_of
+from cka.core.outcomes import Proved, Refuted
 from random_machines import block, random_machine
 from support import CASES, load
 

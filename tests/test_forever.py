@@ -7,17 +7,17 @@ from hypothesis import strategies as st
 
 from beavers import halts, tree
 from budgets import at_deepest_bound, fuel_or_discard
-from cka.language.given_machine import machine_from
-from cka.machines.abstractions import backward, windows
-from cka.machines.forever import Forever
-from cka.machines.loops import Reachable
-from cka.model.fuel import Fuel
-from cka.model.machines import Inputs, Path, Stretch
-from cka.model.outcomes import Proved
-from cka.semantics.control import ControlGraph
-from cka.semantics.inputs import only, words_of
-from cka.semantics.invariants import Loop
-from cka.semantics.runs import Target, runs
+from cka.machines.read.given import machine_from
+from cka.machines.all_time.abstractions import backward, windows
+from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.loops import Reachable
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import Inputs, Path, Stretch
+from cka.core.outcomes import Proved
+from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.inputs import only, words_of
+from cka.machines.semantics.invariants.findings import Loop
+from cka.machines.semantics.runs import Target, runs
 from cka_encodings import unrolling
 from random_machines import block, machine_of, random_machine
 from support import CASES, cli, load, rows, settle
@@ -224,7 +224,7 @@ def test_the_many_runs_on_one_input_hide_no_counterexample_on_the_next():
 
 def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
     monkeypatch.setattr(unrolling, "MOST_GATES", 200)
-    monkeypatch.setattr("cka.machines.attempts.LAST_EFFORT", 1000)
+    monkeypatch.setattr("cka.machines.engines.attempts.LAST_EFFORT", 1000)
     module = load('machine M = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"')
     outcome = settle("M never reaches B within 100000000", module=module, engine="z3")
     assert (outcome.verdict, outcome.complete) == ("refuted", None)

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import cka
-from cka.language.given_machine import machine_from
-from cka.machines.chosen_run import chosen_run
-from cka.machines.printing import block_text
-from cka.machines.traces import run_record
-from cka.model.machine_witnesses import run_json
+from cka.machines.read.given import machine_from
+from cka.machines.simulate.chosen_run import chosen_run
+from cka.machines.model.printing import block_text
+from cka.machines.simulate.traces import run_record
+from cka.machines.model.witnesses import run_json
 from random_machines import machine_of
 from support import CASES, cli, mutated, rows
 

@@ -11,8 +11,8 @@ import pytest
 from cka.language import syntax
 from cka.language.parsing import tokens
 from cka.language.parsing.declarations import parse_file
-from cka.model.claims import Method
-from cka.model.names import RESERVED
+from cka.core.claims import Method
+from cka.core.names import RESERVED
 from editor_support import EXTENSION, node
 from support import CASES, ROOT, cli
 

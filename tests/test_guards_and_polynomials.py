@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression
-from cka.machines import gates
-from cka.semantics.arithmetic import value_of
-from cka.semantics.guards import may_be_too_big, ranges_in
-from cka.semantics.polynomials import cancelled
+from cka.machines.engines import gates
+from cka.core.expressions.evaluation import value_of
+from cka.core.expressions.guards import may_be_too_big, ranges_in
+from cka.machines.engines.polynomials import cancelled
 from support import load, settle
 from truth_tables import TruthTables
 

@@ -9,26 +9,26 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.machines.chosen_run import chosen_run
-from cka.machines.conversion import converted
-from cka.machines.conversion.to_one_column import slow_down, to_one_column
-from cka.machines.deadlines import NEVER
-from cka.machines.lazy.reader import Budget, Reader
-from cka.machines.loops import repeating_run
-from cka.machines.measuring.rows import Endless
-from cka.machines.measuring.worst_cases import worst_cases
-from cka.machines.printing import block_text
-from cka.machines.traces import run_cost, trace
-from cka.model.errors import InternalError
-from cka.model.fuel import Fuel
-from cka.model.machines import Inputs
-from cka.model.machines import Path as RunPath
-from cka.report.spacetime import spacetime_drawing
-from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import Run
-from cka.semantics.invariants import Loop
-from cka.semantics.program import program_of
-from cka.semantics.runs import Target, runs
+from cka.machines.simulate.chosen_run import chosen_run
+from cka.machines.convert import converted
+from cka.machines.convert.to_one_column import slow_down, to_one_column
+from cka.machines.simulate.deadlines import NEVER
+from cka.machines.engines.lazy.reader import Budget, Reader
+from cka.machines.all_time.loops import repeating_run
+from cka.machines.measure.rows import Endless
+from cka.machines.measure.worst_cases import worst_cases
+from cka.machines.model.printing import block_text
+from cka.machines.simulate.traces import run_cost, trace
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import Inputs
+from cka.machines.model.machines import Path as RunPath
+from cka.machines.show.spacetime import spacetime_drawing
+from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.interpreter import Run
+from cka.machines.semantics.invariants.findings import Loop
+from cka.machines.semantics.program import program_of
+from cka.machines.semantics.runs import Target, runs
 from random_machines import machine_of
 from support import cli, load, settle
 

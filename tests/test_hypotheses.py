@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 
 from cka.kernel.axioms import Relation
-from cka.model.claims import Options
-from cka.prover.attempts import WITH_HYPOTHESES
-from cka.prover.methods import Seconds
-from cka.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
-from cka.terms import action
+from cka.core.claims import Options
+from cka.algebra.prove.attempts import WITH_HYPOTHESES
+from cka.algebra.prove.methods import Seconds
+from cka.algebra.semantics.algebras import BOOLEAN, broken_axiom, is_counterexample
+from cka.core.terms import action
 from hard_claims import ENDLESS
 from support import CASES, cli, cvc5_answer, load, rows, settle, terms
 

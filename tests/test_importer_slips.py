@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import cka
-from cka.language.formats import read_draft
-from cka.language.given_machine import machine_from
+from cka.machines.read.formats import read_draft
+from cka.machines.read.given import machine_from
 from cka.language.source import Source
 from random_machines import machine_of
 from support import cli

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import cka
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from support import CASES, ROOT, mutated
 
 TEXT = 'import "lib.cka"\n# é\ntheorem t:\n  é + 0 = é\n  by unit\n'

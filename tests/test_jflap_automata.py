@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 
 import cka
 from budgets import fuel_or_discard
-from cka.language.formats import read_draft
-from cka.language.given_machine import Given, machine_from
+from cka.machines.read.formats import read_draft
+from cka.machines.read.given import Given, machine_from
 from cka.language.source import Source
-from cka.machines.chosen_run import _shortest_accepting, chosen_run
-from cka.machines.deadlines import NEVER
-from cka.machines.printing import block_text
-from cka.model import machines as model
-from cka.semantics.program import program_of
+from cka.machines.simulate.chosen_run import _shortest_accepting, chosen_run
+from cka.machines.simulate.deadlines import NEVER
+from cka.machines.model.printing import block_text
+from cka.machines.model import machines as model
+from cka.machines.semantics.program import program_of
 from random_machines import machine_of
 from support import mutated, rows
 
@@ -264,7 +264,7 @@ def test_what_is_refused(content, said):
 
 @pytest.mark.parametrize("budget", ["_MOST_RULES", "_MOST_EMPTY_MOVES_FOLLOWED"])
 def test_removing_empty_moves_is_bounded(monkeypatch, budget):
-    monkeypatch.setattr(f"cka.language.formats.acceptors.{budget}", 1_000)
+    monkeypatch.setattr(f"cka.machines.read.formats.acceptors.{budget}", 1_000)
     with pytest.raises(cka.InputError, match="limit of 1,000"):
         load(expression("a*" * 60))
 

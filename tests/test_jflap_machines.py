@@ -9,15 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.language.formats import read_draft
-from cka.language.given_machine import Given, machine_from
+from cka.machines.read.formats import read_draft
+from cka.machines.read.given import Given, machine_from
 from cka.language.source import Source
-from cka.machines.chosen_run import chosen_run
-from cka.machines.printing import block_text
-from cka.machines.traces import run_record
-from cka.model.machine_witnesses import run_json
-from cka.model.machines import Path as RunPath
-from cka.semantics.interpreter import final_run
+from cka.machines.simulate.chosen_run import chosen_run
+from cka.machines.model.printing import block_text
+from cka.machines.simulate.traces import run_record
+from cka.machines.model.witnesses import run_json
+from cka.machines.model.machines import Path as RunPath
+from cka.machines.semantics.interpreter import final_run
 from random_machines import machine_of
 from support import rows
 

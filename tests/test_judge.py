@@ -3,17 +3,17 @@
 import pytest
 
 from cka import parse
-from cka.derive.least import LeastSolution
+from cka.algebra.derive.least import LeastSolution
 from cka.kernel import rules
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError
-from cka.language.loader import read_claim
-from cka.model.errors import InternalError
-from cka.model.outcomes import Proved, Unknown
-from cka.model.systems import System
-from cka.prover import facts
-from cka.prover.judge import Judge, Rejected
-from cka.terms import ZERO, action, add
+from cka.run.loader import read_claim
+from cka.core.errors import InternalError
+from cka.core.outcomes import Proved, Unknown
+from cka.core.systems import System
+from cka.algebra.prove import facts
+from cka.algebra.judge import Judge, Rejected
+from cka.core.terms import ZERO, action, add
 from support import load, settle
 
 a, b, x = map(action, "abx")

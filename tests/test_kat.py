@@ -10,14 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import prove
-from cka.decide.kat import find_gap, takes
+from cka.algebra.decide.kat import find_gap, takes
 from cka.kernel.axioms import Relation
-from cka.language.loader import read_claim
-from cka.model.boolean import complement, is_literal, is_positive, literal, name_of
-from cka.model.fuel import Fuel
-from cka.prover.guarded_runs import narrated
-from cka.semantics.guarded import parts, read
-from cka.terms import ONE, ZERO, Op, action, add, fold, node, par, seq, show, star
+from cka.run.loader import read_claim
+from cka.core.boolean import complement, is_literal, is_positive, literal, name_of
+from cka.core.fuel import Fuel
+from cka.algebra.prove.refute.guarded_runs import narrated
+from cka.algebra.semantics.guarded import parts, read
+from cka.core.terms import ONE, ZERO, Op, action, add, fold, node, par, seq, show, star
 from support import CASES, rows, settle_entry
 
 A, B = action("a"), action("b")

@@ -9,16 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import check
-from cka.decide.kat import find_gap
-from cka.derive.boolean import BooleanAlgebra
-from cka.derive.replay import Replay
+from cka.algebra.decide.kat import find_gap
+from cka.algebra.derive.boolean import BooleanAlgebra
+from cka.algebra.derive.replay import Replay
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import ac, congruence, reflexivity, substitution, transitivity
-from cka.language.loader import Loader, read_claim
-from cka.model.boolean import complement, is_positive, laws_of_tests, literal, name_of
-from cka.model.fuel import Fuel
-from cka.prover.judge import Judge, Rejected
-from cka.terms import ONE, ZERO, Op, action, flat, fold, node, postorder
+from cka.run.loader import Loader, read_claim
+from cka.core.boolean import complement, is_positive, laws_of_tests, literal, name_of
+from cka.core.fuel import Fuel
+from cka.algebra.judge import Judge, Rejected
+from cka.core.terms import ONE, ZERO, Op, action, flat, fold, node, postorder
 from support import ROOT, cli, load, settle_entry
 
 NAMES = "pqr"

@@ -8,7 +8,7 @@ from cka.kernel import rules
 from cka.kernel.axioms import AXIOMS, THEORIES, Relation, axioms_of
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError
-from cka.terms import Op, action, substitute
+from cka.core.terms import Op, action, substitute
 from support import terms
 
 a, b, x, y, z = map(action, "abxyz")

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError
-from cka.language.loader import read_claim
-from cka.machines import attempts
-from cka.machines.checking import settle_machine
-from cka.machines.portfolio import answers
-from cka.machines.refutations import Refuter
-from cka.model.claims import Options
-from cka.model.errors import InternalError
-from cka.model.outcomes import Proved, Unknown
-from cka.semantics.inputs import words_of
+from cka.run.loader import read_claim
+from cka.machines.engines import attempts
+from cka.machines.prove.checking import settle_machine
+from cka.search.portfolio import answers
+from cka.machines.prove.refutations import Refuter
+from cka.core.claims import Options
+from cka.core.errors import InternalError
+from cka.core.outcomes import Proved, Unknown
+from cka.machines.semantics.inputs import words_of
 from random_machines import block, naive_start, naive_successors, random_machine
 from support import CASES, load, settle
 
@@ -273,7 +273,7 @@ def test_a_fault_in_one_search_is_raised():
 
 
 def test_without_the_diagram_package_the_rest_works(monkeypatch):
-    monkeypatch.setattr("cka.machines.finite.has_diagrams", lambda: False)
+    monkeypatch.setattr("cka.machines.prove.finite.has_diagrams", lambda: False)
     monkeypatch.setattr(attempts, "HEAD_START", 0)
     claim, module = f"Even decides {EVEN} on length <= 9", load(MACHINES)
     assert settle(claim, module=module).verdict == "proved"

@@ -8,21 +8,21 @@ from hypothesis import strategies as st
 
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression
-from cka.language.elaboration.patterns import read_pattern
-from cka.machines import watchers
-from cka.machines.engine import Member, No, OtherThan, Some
-from cka.machines.goals import Goal
-from cka.machines.lazy import engine as lazy
-from cka.machines.lazy import reader
-from cka.machines.lazy.engine import LazyEngine
-from cka.machines.native import NativeEngine
-from cka.model.machines import GAP, Inputs, Matching, Stretch
-from cka.semantics.inputs import is_input, only
-from cka.semantics.interpreter import final_run, replay
-from cka.semantics.outputs import ending, has_output
-from cka.semantics.program import program_of
-from cka.semantics.runs import Target, TooWide, hits, still_going
-from cka.terms import ONE, Op, action, node
+from cka.machines.read.patterns import read_pattern
+from cka.machines.engines import monitors as watchers
+from cka.machines.engines.engine import Member, No, OtherThan, Some
+from cka.machines.engines.goals import Goal
+from cka.machines.engines.lazy import engine as lazy
+from cka.machines.engines.lazy import reader
+from cka.machines.engines.lazy.engine import LazyEngine
+from cka.machines.engines.native import NativeEngine
+from cka.machines.model.machines import GAP, Inputs, Matching, Stretch
+from cka.machines.semantics.inputs import is_input, only
+from cka.machines.semantics.interpreter import final_run, replay
+from cka.machines.semantics.outputs import ending, has_output
+from cka.machines.semantics.program import program_of
+from cka.machines.semantics.runs import Target, TooWide, hits, still_going
+from cka.core.terms import ONE, Op, action, node
 from random_machines import block, machine_of, random_machine
 
 seeds = st.randoms(use_true_random=True)

@@ -8,22 +8,24 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.automata.simplify import simplify
-from cka.decide import Undecided, find_gap, silent_moves
-from cka.decide.budgets import Budget
-from cka.decide.small_counterexamples import probe
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.decide import Undecided
+from cka.algebra.decide import find_gap
+from cka.algebra.decide import silent_moves
+from cka.algebra.decide.budgets import Budget
+from cka.algebra.decide.small_counterexamples import probe
 from cka.kernel.axioms import THEORIES
 from cka.kernel.rules import KernelError, reflexivity
-from cka.language.loader import read_claim
-from cka.model.fuel import Fuel
-from cka.prover.facts import plain_expander
-from cka.prover.gaps import confirm
-from cka.prover.notation import Expander
-from cka.report.automata import solution_lines
-from cka.semantics.enumeration import pomsets
-from cka.semantics.membership import is_member
-from cka.semantics.shapes import has_word_of_steps
-from cka.terms import ZERO, Op
+from cka.run.loader import read_claim
+from cka.core.fuel import Fuel
+from cka.algebra.prove.facts import plain_expander
+from cka.algebra.prove.refute.pomsets import confirm
+from cka.core.notation import Expander
+from cka.algebra.show.automata import solution_lines
+from cka.algebra.semantics.enumeration import pomsets
+from cka.algebra.semantics.membership import is_member
+from cka.algebra.semantics.shapes import has_word_of_steps
+from cka.core.terms import ZERO, Op
 from support import load, settle
 
 seeds = st.randoms(use_true_random=True)
@@ -146,7 +148,7 @@ def test_a_label_of_a_nullable_automaton_need_not_be_in_it():
 def test_only_a_wanted_derivation_eliminates_states(monkeypatch):
     module = load("automaton A { start: 0 final: 0  0 -> 1 : a  1 -> 0 : b }")
     assert settle("A[b := 1] = a*", "cka", module, certified=True).evidence == "kernel"
-    monkeypatch.setattr("cka.derive.least.Elimination", None)
+    monkeypatch.setattr("cka.algebra.derive.least.Elimination", None)
     assert settle("A[b := 1] = a*", "cka", module).evidence == "decision"
 
 
@@ -166,7 +168,7 @@ def test_the_kernel_refuses_a_leaf():
     ],
 )
 def test_a_large_system_has_its_solution_checked_on_its_transitions(monkeypatch, usual, odd, witness):
-    monkeypatch.setattr("cka.derive.least.Elimination", None)
+    monkeypatch.setattr("cka.algebra.derive.least.Elimination", None)
     module = load("system S { " + " ".join(f"X{i} >= a.X{(i + 1) % 20} + b" for i in range(20)) + " }")
     values = ", ".join(f"X{i} = {odd if i == 7 else usual}" for i in range(20))
     result = settle(f"S has least solution {values}", "cka", module)
@@ -186,7 +188,7 @@ def test_what_solve_prints_is_still_recognised_as_the_constructed_solution():
 
 
 def test_machine_queries_read_a_hidden_automaton(monkeypatch):
-    monkeypatch.setattr("cka.derive.least.Elimination", None)
+    monkeypatch.setattr("cka.algebra.derive.least.Elimination", None)
     module = load("""automaton A { start: 0 final: 0  0 -> 1 : a  1 -> 2 : h  2 -> 0 : b }
         machine M { start: q final: f
           q -> r : do a [*] / [1] R

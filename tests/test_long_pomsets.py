@@ -6,14 +6,15 @@ from hypothesis import strategies as st
 
 import cka
 import naive
-from cka.automata.simplify import simplify
-from cka.decide import exchange, find_gap
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.decide.exchange import closure as exchange
+from cka.algebra.decide import find_gap
 from cka.kernel.axioms import Relation
-from cka.model.fuel import Fuel
-from cka.prover.facts import plain_expander
-from cka.semantics.membership import Language
-from cka.semantics.relaxation import has_too_many, with_repetitions_starred
-from cka.terms import Op, action, flat, par, seq
+from cka.core.fuel import Fuel
+from cka.algebra.prove.facts import plain_expander
+from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.relaxation import has_too_many, with_repetitions_starred
+from cka.core.terms import Op, action, flat, par, seq
 from support import settle, terms
 
 POMSETS = terms((Op.SEQ, Op.PAR), "ab", 4, ()).map(flat)

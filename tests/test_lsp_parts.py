@@ -25,15 +25,15 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.completion import completions, facts
 from cka.lsp.diagnostics import diagnostics
 from cka.lsp.hover import hover
-from cka.lsp.mends import fixes
+from cka.lsp.quick_fixes import fixes
 from cka.lsp.names import Declared, meaning_of
 from cka.lsp.positions import EditorText, Positions, Span
 from cka.lsp.reading import Abandoned, Buffer, OpenFiles, Reading
 from cka.lsp.transport import bodies
 from cka.lsp.workspace import Workspace
-from cka.model.claims import ByHave, ByTheorem, Options, Refused
-from cka.model.outcomes import Proved, Unknown
-from cka.suite.answers import Answer
+from cka.core.claims import ByHave, ByTheorem, Options, Refused
+from cka.core.outcomes import Proved, Unknown
+from cka.run.answers import Answer
 from lsp_client import index_of, position_of
 from support import ROOT, cli, mutated, settle
 

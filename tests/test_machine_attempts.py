@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cka.language.loader import read_claim
-from cka.machines import attempts
-from cka.machines.checking import may_lack_warnings, settle_machine
-from cka.model.claims import Options
-from cka.model.machine_witnesses import machine_witness_json
-from cka.model.machines import Query, Rule
-from cka.model.outcomes import Proved, Unknown
-from cka.semantics.inputs import bit_places, words_of
-from cka.semantics.overlaps import overlap, overlapping
-from cka.semantics.program import program_of
+from cka.run.loader import read_claim
+from cka.machines.engines import attempts
+from cka.machines.prove.checking import may_lack_warnings, settle_machine
+from cka.core.claims import Options
+from cka.machines.model.witnesses import machine_witness_json
+from cka.machines.model.machines import Query, Rule
+from cka.core.outcomes import Proved, Unknown
+from cka.machines.semantics.inputs import bit_places, words_of
+from cka.machines.semantics.overlaps import overlap, overlapping
+from cka.machines.semantics.program import program_of
 from cka_encodings import circuit
 from support import load
 

@@ -11,22 +11,22 @@ from hypothesis import strategies as st
 
 import cka
 from cka.language.elaboration.expressions import read_condition
-from cka.language.given_machine import machine_from
-from cka.language.loader import read_claim
+from cka.machines.read.given import machine_from
+from cka.run.loader import read_claim
 from cka.language.syntax import String
-from cka.machines import conditions
-from cka.machines.conversion import converted
-from cka.machines.printing import block_text
-from cka.model.claims import Options
-from cka.model.errors import InputError
-from cka.model.machines import FiniteClaim, Halts, Inputs, Machine, Stretch
+from cka.machines.prove import conditions
+from cka.machines.convert import converted
+from cka.machines.model.printing import block_text
+from cka.core.claims import Options
+from cka.core.errors import InputError
+from cka.machines.model.machines import FiniteClaim, Halts, Inputs, Machine, Stretch
 from cka.report.junit import junit_xml
 from cka.report.terminal import suite
-from cka.semantics.arithmetic import value_of
-from cka.semantics.inputs import NoValue, candidates
-from cka.suite.cache import Cache
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.core.expressions.evaluation import value_of
+from cka.machines.semantics.inputs import NoValue, candidates
+from cka.run.cache import Cache
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 from lsp_client import Editor
 from support import cli, load, settle
 

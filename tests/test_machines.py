@@ -7,16 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.kernel.axioms import THEORIES
-from cka.language.loader import read_claim
-from cka.machines import attempts, chosen_run
-from cka.model.claims import Options
-from cka.model.machines import GAP
-from cka.prover.tasks import smt_script
-from cka.semantics.interpreter import Run
-from cka.semantics.program import program_of
-from cka.semantics.runs import Target, runs
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.run.loader import read_claim
+from cka.machines.engines import attempts
+from cka.machines.simulate import chosen_run
+from cka.core.claims import Options
+from cka.machines.model.machines import GAP
+from cka.algebra.prove.tasks import smt_script
+from cka.machines.semantics.interpreter import Run
+from cka.machines.semantics.program import program_of
+from cka.machines.semantics.runs import Target, runs
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 from cka_encodings import circuit
 from cka_encodings.algebra import Problem
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine

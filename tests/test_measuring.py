@@ -10,18 +10,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.language.given_machine import machine_from, pattern_from
-from cka.machines.chosen_run import chosen_run
-from cka.machines.deadlines import NEVER, Deadline
-from cka.machines.measuring import worst_cases as searching
-from cka.machines.measuring.fitting import guess_for
-from cka.machines.measuring.rows import Endless, Figures, Measured, Unmeasured
-from cka.machines.measuring.worst_cases import worst_cases
-from cka.machines.traces import run_cost
-from cka.model.machines import Path as RunPath
-from cka.report.plots import write_plot
-from cka.semantics.interpreter import Run, final_run
-from cka.semantics.program import program_of
+from cka.machines.read.given import machine_from, pattern_from
+from cka.machines.simulate.chosen_run import chosen_run
+from cka.machines.simulate.deadlines import NEVER, Deadline
+from cka.machines.measure import worst_cases as searching
+from cka.machines.measure.fitting import guess_for
+from cka.machines.measure.rows import Endless, Figures, Measured, Unmeasured
+from cka.machines.measure.worst_cases import worst_cases
+from cka.machines.simulate.traces import run_cost
+from cka.machines.model.machines import Path as RunPath
+from cka.machines.show.plots import write_plot
+from cka.machines.semantics.interpreter import Run, final_run
+from cka.machines.semantics.program import program_of
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 from support import ROOT, cli
 

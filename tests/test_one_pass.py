@@ -7,22 +7,23 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from cka.language.loader import Loader, read_claim
-from cka.machines.every import exploring, transducers
-from cka.machines.every.exploring import explore, transducer_of
-from cka.machines.every.transducers import FalseOn, settle_one_pass
-from cka.machines.goals import BadRun, Disagreement, HopelessInput, WrongOutput, WrongWord, goal_of
-from cka.model.fuel import Fuel
-from cka.model.machines import EveryLength, FiniteClaim, Inputs
-from cka.model.outcomes import Proved
-from cka.semantics.inputs import is_member, laid_out, of_lengths, words_of
-from cka.semantics.one_pass.checking import closed_set_flaw, transducer_flaw
-from cka.semantics.one_pass.observers import Hits
-from cka.semantics.one_pass.questions import Observed, Question
-from cka.semantics.one_pass.sources import Source
-from cka.semantics.outputs import ending, has_output
-from cka.semantics.runs import Target, runs
-from cka.semantics.word_sets import covering
+from cka.run.loader import Loader, read_claim
+from cka.machines.every_input import exploring
+from cka.machines.every_input import transducers
+from cka.machines.every_input.exploring import explore, transducer_of
+from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.machines.engines.goals import BadRun, Disagreement, HopelessInput, WrongOutput, WrongWord, goal_of
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs
+from cka.core.outcomes import Proved
+from cka.machines.semantics.inputs import is_member, laid_out, of_lengths, words_of
+from cka.machines.semantics.one_pass.checking import closed_set_flaw, transducer_flaw
+from cka.machines.semantics.one_pass.observers import Hits
+from cka.machines.semantics.one_pass.questions import Observed, Question
+from cka.machines.semantics.one_pass.sources import Source
+from cka.machines.semantics.outputs import ending, has_output
+from cka.machines.semantics.runs import Target, runs
+from cka.machines.semantics.word_sets import covering
 from random_machines import block, machine_of, random_machine
 from support import CASES, load
 

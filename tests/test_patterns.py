@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.language import syntax
-from cka.language.elaboration.patterns import read_pattern
-from cka.language.elaboration.splicing import Splicer
+from cka.machines.read.patterns import read_pattern
+from cka.language.elaboration.templates import Splicer
 from cka.language.source import Misread
-from cka.machines import gates
-from cka.model import wire
-from cka.semantics.patterns import matcher_of, matches
+from cka.machines.engines import gates
+from cka.run import wire
+from cka.machines.semantics.patterns import matcher_of, matches
 from truth_tables import TruthTables, words_up_to
 
 ATOMS = ["a", "b", "1", ".", "[ab]", "[^a]", "[0-a]", "[]a]", r"\d", r"\W", r"[^\Da]", r"\x61", r"\142", "()"]

@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets import fuel_or_discard
-from cka.machines.every.place_values import finding, halts
-from cka.model.fuel import Fuel
-from cka.semantics.interpreter import Run
-from cka.semantics.place_values import Measure, Round, why_not_halting
-from cka.semantics.program import program_of
-from cka.semantics.stack_summaries import Graph, Sight
-from cka.semantics.word_sets import WordSet
+from cka.machines.every_input.place_values import finding, halts
+from cka.core.fuel import Fuel
+from cka.machines.semantics.interpreter import Run
+from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
+from cka.machines.semantics.program import program_of
+from cka.machines.semantics.invariants.stack_summaries import Graph, Sight
+from cka.machines.semantics.word_sets import WordSet
 from random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 CASES = Path(__file__).parent / "cases"

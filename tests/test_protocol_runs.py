@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import check
-from cka.protocols import network
-from cka.terms import ZERO, Op, action, group, node, substitute
+from cka.programs.explore import network
+from cka.core.terms import ZERO, Op, action, group, node, substitute
 from naive_products import Runs, Written, names_in, nfa_of
 from support import NO_PSTAR, REGULAR, load, random_term, settle
 

@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError, check
-from cka.language.loader import Loader, read_claim
-from cka.model.claims import Options
-from cka.model.errors import InternalError
-from cka.model.products import product_in, product_of
-from cka.protocols import queries
-from cka.protocols.network import Network
-from cka.prover.tasks import run_task
-from cka.terms import Op, action, actions, group, node
+from cka.run.loader import Loader, read_claim
+from cka.core.claims import Options
+from cka.core.errors import InternalError
+from cka.core.products import product_in, product_of
+from cka.programs.explore import queries
+from cka.programs.explore.network import Network
+from cka.algebra.prove.tasks import run_task
+from cka.core.terms import Op, action, actions, group, node
 from naive_products import Runs, nfa_of
 from support import REGULAR, ROOT, cli, load, random_term, settle
 

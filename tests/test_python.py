@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.terms import fold
+from cka.core.terms import fold
 from support import ROOT, SLOW, cli
 
 a, b, c, p = cka.actions("a b c p")

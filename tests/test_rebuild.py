@@ -5,16 +5,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.decide import holds
-from cka.derive.derivation import flat_relation
-from cka.derive.rebuild.strategy import Rebuilder
-from cka.derive.rebuild.subsets import Subsets
-from cka.derive.rebuild.tidying import Tidier
-from cka.derive.replay import Replay
+from cka.algebra.decide import holds
+from cka.algebra.derive.derivation import flat_relation
+from cka.algebra.derive.rebuild.strategy import Rebuilder
+from cka.algebra.derive.rebuild.subsets import Subsets
+from cka.algebra.derive.rebuild.tidying import Tidier
+from cka.algebra.derive.replay import Replay
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
-from cka.model.fuel import Fuel
-from cka.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
+from cka.core.fuel import Fuel
+from cka.core.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
 from rewriting import equal_to, rewrite
 from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, load, random_term, rows, settle, settle_entry
 

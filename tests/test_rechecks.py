@@ -2,18 +2,18 @@
 
 import pytest
 
-from cka.language.given_machine import machine_from
-from cka.language.loader import read_claim
-from cka.machines.abstractions import backward, windows
-from cka.machines.forever import Forever
-from cka.machines.refutations import Refuter
-from cka.model.errors import InternalError
-from cka.model.fuel import Fuel
-from cka.model.machines import Inputs, Path
-from cka.semantics.control import ControlGraph
-from cka.semantics.interpreter import final_run
-from cka.semantics.invariants import Loop, Unreachable
-from cka.semantics.runs import Target
+from cka.machines.read.given import machine_from
+from cka.run.loader import read_claim
+from cka.machines.all_time.abstractions import backward, windows
+from cka.machines.all_time.proofs import Forever
+from cka.machines.prove.refutations import Refuter
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import Inputs, Path
+from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.interpreter import final_run
+from cka.machines.semantics.invariants.findings import Loop, Unreachable
+from cka.machines.semantics.runs import Target
 from random_machines import machine_of
 from support import load
 
@@ -91,7 +91,7 @@ def test_a_loop_has_a_step():
 
 
 def test_a_false_loop_from_the_search_is_caught(monkeypatch):
-    monkeypatch.setattr("cka.machines.forever.repeating_run", lambda *_: Loop(Path("0001", 2), 1))
+    monkeypatch.setattr("cka.machines.all_time.proofs.repeating_run", lambda *_: Loop(Path("0001", 2), 1))
     with pytest.raises(InternalError, match="failed its re-check"):
         Forever(claim_of('halts on ""').machine).endless(Path("0001", 1), 1000, 1)
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cka
-from cka.language.loader import Loader
-from cka.model.claims import Entry
+from cka.run.loader import Loader
+from cka.core.claims import Entry
 
 
 def verdicts(report):

@@ -10,17 +10,19 @@ from hypothesis import strategies as st
 import cka
 import naive
 from budgets import fuel_or_discard
-from cka.automata.simplify import simplify
-from cka.decide import find_gap, steps, wide_steps
-from cka.decide.few_actions import small_cases
-from cka.decide.like_threads import in_turn, packed
-from cka.decide.nests import aligned, unnested
-from cka.decide.step_sets import IDLE, NONE, StepSets
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.decide import find_gap
+from cka.algebra.decide.steps import inclusion as steps
+from cka.algebra.decide.steps import wide_steps
+from cka.algebra.decide.few_actions import small_cases
+from cka.algebra.decide.exchange.identical_threads import in_turn, packed
+from cka.algebra.decide.nested_stars import aligned, unnested
+from cka.algebra.decide.steps.step_sets import IDLE, NONE, StepSets
 from cka.kernel.axioms import THEORIES, Relation
-from cka.model.fuel import Fuel
-from cka.semantics.chains import with_threads_in_turn
-from cka.semantics.membership import is_member
-from cka.terms import ONE, Op, action, add, node, par, seq, star, substitute
+from cka.core.fuel import Fuel
+from cka.algebra.semantics.chains import with_threads_in_turn
+from cka.algebra.semantics.membership import is_member
+from cka.core.terms import ONE, Op, action, add, node, par, seq, star, substitute
 from support import ALL_OPS, CASES, NO_PSTAR, REGULAR, STAR_FREE, random_term, rows, settle
 
 A, B = action("a"), action("b")

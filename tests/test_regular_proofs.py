@@ -9,18 +9,18 @@ from hypothesis import strategies as st
 
 from beavers import tree
 from budgets import at_deepest_bound
-from cka.language.given_machine import machine_from
-from cka.machines.abstractions import word_lists
-from cka.machines.forever import Forever
-from cka.machines.reduction import reduction
-from cka.model.errors import InternalError
-from cka.model.fuel import Fuel
-from cka.model.machines import Inputs, Path, Stretch
-from cka.semantics.control import ControlGraph
-from cka.semantics.inputs import only, words_of
-from cka.semantics.runs import Target, runs
-from cka.semantics.tape_automata import MET, TapeAutomata
-from cka.semantics.word_lists import WordLists
+from cka.machines.read.given import machine_from
+from cka.machines.all_time.abstractions import word_lists
+from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.reduction import reduction
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import Inputs, Path, Stretch
+from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.inputs import only, words_of
+from cka.machines.semantics.runs import Target, runs
+from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
+from cka.machines.semantics.invariants.word_lists import WordLists
 from random_machines import block, machine_of, random_machine
 from support import cli, load
 

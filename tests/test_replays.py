@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 import cka
 from cka.cli import cka as group
-from cka.machines.traces import trace
-from cka.model.machines import Path as RunPath
+from cka.machines.simulate.traces import trace
+from cka.machines.model.machines import Path as RunPath
 from random_machines import machine_of
 from support import cli, load, settle
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import naive
 from cka import InputError, Pomset, parse
 from cka.kernel.axioms import THEORIES
-from cka.semantics.enumeration import pomsets
-from cka.semantics.membership import Language
-from cka.terms import ONE, Op
+from cka.algebra.semantics.enumeration import pomsets
+from cka.algebra.semantics.membership import Language
+from cka.core.terms import ONE, Op
 from support import terms
 
 single = terms((Op.SEQ, Op.PAR), "ab", 5, [ONE]).map(Pomset)

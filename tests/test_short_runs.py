@@ -4,11 +4,11 @@ from itertools import product
 
 from hypothesis import given, settings
 
-from cka.decide.kat import find_gap
+from cka.algebra.decide.kat import find_gap
 from cka.kernel.axioms import Relation
-from cka.model.fuel import Fuel
-from cka.semantics.short_runs import short_runs
-from cka.terms import Op, group, seq
+from cka.core.fuel import Fuel
+from cka.algebra.semantics.short_runs import short_runs
+from cka.core.terms import Op, group, seq
 from test_kat import NOT_P, NOT_Q, RANDOMS, A, B, P, Q, random_program
 
 ATOMS = [seq(*letters) for letters in product((P, NOT_P), (Q, NOT_Q))]

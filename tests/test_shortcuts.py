@@ -5,16 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cka
-from cka.decide import find_gap
-from cka.derive.derivation import axiom_fact
-from cka.derive.pairing import likely_pairs
-from cka.derive.replay import Replay
-from cka.derive.rewrites import rewrite_rules, rule_of
-from cka.derive.step_search import StepSearch
+from cka.algebra.decide import find_gap
+from cka.algebra.derive.derivation import axiom_fact
+from cka.algebra.derive.pairing import likely_pairs
+from cka.algebra.derive.replay import Replay
+from cka.algebra.derive.rewrites import rewrite_rules, rule_of
+from cka.algebra.derive.step_search import StepSearch
 from cka.kernel.axioms import THEORIES, Relation
-from cka.model.errors import InternalError
-from cka.semantics.membership import is_member
-from cka.terms import Op, action, add, flat, node, par
+from cka.core.errors import InternalError
+from cka.algebra.semantics.membership import is_member
+from cka.core.terms import Op, action, add, flat, node, par
 from support import STAR_FREE, terms
 
 

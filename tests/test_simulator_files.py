@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import cka
-from cka.language.given_machine import machine_from
-from cka.machines.chosen_run import chosen_run
-from cka.machines.printing import block_text
+from cka.machines.read.given import machine_from
+from cka.machines.simulate.chosen_run import chosen_run
+from cka.machines.model.printing import block_text
 from random_machines import machine_of
 from support import mutated, rows
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import hard_claims
-from cka.model.errors import InternalError
-from cka.suite import pool, version
+from cka.core.errors import InternalError
+from cka.run import pool
+from cka.run import version
 from support import CASES
 
 CLAIMS = "theorem hard: a <= a*  theorem easy: a = a"

@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cka.model.claims import Options
-from cka.suite.cache import Cache
-from cka.suite.checker import Checker
-from cka.suite.runner import check_paths
+from cka.core.claims import Options
+from cka.run.cache import Cache
+from cka.run.checker import Checker
+from cka.run.runner import check_paths
 from support import cli
 
 FILES = {

@@ -7,18 +7,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cka.machines import symbolic
-from cka.machines.checking import machine_script
-from cka.machines.diagrams import DiagramEngine, is_available
-from cka.machines.engine import Member, No, OtherThan, Some
-from cka.machines.goals import goal_of
-from cka.machines.native import NativeEngine
-from cka.machines.pieces import whole
-from cka.machines.symbolic import SymbolicEngine
-from cka.semantics.inputs import is_input, only
-from cka.semantics.interpreter import final_run
-from cka.semantics.outputs import ending, has_output
-from cka.semantics.runs import Target, hits
+from cka.machines.engines import smt as symbolic
+from cka.machines.prove.checking import machine_script
+from cka.machines.engines.diagrams import DiagramEngine, is_available
+from cka.machines.engines.engine import Member, No, OtherThan, Some
+from cka.machines.engines.goals import goal_of
+from cka.machines.engines.native import NativeEngine
+from cka.machines.prove.pieces import whole
+from cka.machines.engines.smt import SymbolicEngine
+from cka.machines.semantics.inputs import is_input, only
+from cka.machines.semantics.interpreter import final_run
+from cka.machines.semantics.outputs import ending, has_output
+from cka.machines.semantics.runs import Target, hits
 from cka_encodings import diagrams, satisfy
 from cka_encodings.circuit import TooLarge
 from random_machines import block, random_machine

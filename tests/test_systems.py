@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 import cka
 import naive
-from cka.automata.simplify import simplify
-from cka.derive.least import LeastSolution
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.derive.least import LeastSolution
 from cka.kernel.axioms import THEORIES
-from cka.model.systems import system_of
-from cka.report.automata import automaton_block, automaton_facts, solution_lines
-from cka.semantics.enumeration import pomsets
-from cka.semantics.systems import in_least_solution
-from cka.terms import Op
+from cka.core.systems import system_of
+from cka.algebra.show.automata import automaton_block, automaton_facts, solution_lines
+from cka.algebra.semantics.enumeration import pomsets
+from cka.algebra.semantics.systems import in_least_solution
+from cka.core.terms import Op
 from support import CASES, NO_PSTAR, cli, load, random_term, settle, terms
 
 seeds = st.randoms(use_true_random=True)

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 
 import cka
-from cka.automata.simplify import simplify
-from cka.terms import ONE, Op, Operator, abbreviate, action, flat, node, operands, sort_key, star
+from cka.algebra.automata.simplify import simplify
+from cka.core.terms import ONE, Op, Operator, abbreviate, action, flat, node, operands, sort_key, star
 from support import terms
 
 

@@ -4,16 +4,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cka.decide import kat
-from cka.decide.kat.emptiness import empty_among
+from cka.algebra.decide import kat
+from cka.algebra.decide.kat.emptiness import empty_among
 from cka.kernel.axioms import Relation
-from cka.language.loader import read_claim
-from cka.model.boolean import literal
-from cka.model.claims import Options
-from cka.model.fuel import Fuel
-from cka.model.outcomes import CUT_SHORT, Proved
-from cka.prover.tasks import run_task
-from cka.terms import ONE, ZERO, action, seq
+from cka.run.loader import read_claim
+from cka.core.boolean import literal
+from cka.core.claims import Options
+from cka.core.fuel import Fuel
+from cka.core.outcomes import CUT_SHORT, Proved
+from cka.algebra.prove.tasks import run_task
+from cka.core.terms import ONE, ZERO, action, seq
 from support import REGULAR, load, settle_entry, terms
 
 BEFORE = "tests p, q, r\nautomaton Endless { start: s  s -> s : a }\nautomaton Ends { start: s final: s  s -> s : a }\n"

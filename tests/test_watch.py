@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 import hard_claims
-from cka.suite.watching import WatchedFiles
+from cka.run.watching import WatchedFiles
 from hard_claims import ENDLESS, STALL, TIME_OUT
 from support import SLOW, eventually
 
@@ -94,8 +94,8 @@ def test_losing_the_working_folder_is_an_error_and_no_traceback():
 
 def test_two_writes_in_one_tick_of_the_clock_are_told_apart(monkeypatch):
     stamp = (1, 9, time.time_ns(), time.time_ns())
-    monkeypatch.setattr("cka.suite.watching._stamp", lambda _: stamp)
-    monkeypatch.setattr("cka.suite.watching._CLOCK_TICK_SECONDS", 1000)
+    monkeypatch.setattr("cka.run.watching._stamp", lambda _: stamp)
+    monkeypatch.setattr("cka.run.watching._CLOCK_TICK_SECONDS", 1000)
     save("lib.cka", "let w = a")
     (files := WatchedFiles()).source(Path("lib.cka"))
     assert not files.have_changed()

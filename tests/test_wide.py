@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import check
-from cka.language.loader import Loader
-from cka.machines.conversion import converted
-from cka.machines.printing import block_text
-from cka.semantics.program import program_of
+from cka.run.loader import Loader
+from cka.machines.convert import converted
+from cka.machines.model.printing import block_text
+from cka.machines.semantics.program import program_of
 from random_machines import machine_of
 from support import CASES, load, settle, settle_entry
 

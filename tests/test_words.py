@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 import naive
 from budgets import fuel_or_discard
 from cka import parse
-from cka.decide import zero_hypotheses
+from cka.algebra.decide import zero_hypotheses
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import KernelError
-from cka.model.boolean import laws_of_tests, literal
-from cka.model.fuel import Fuel
-from cka.prover.matrices import MatrixSearch
-from cka.semantics import ruled_out
-from cka.semantics.algebras import broken_axiom, is_counterexample
-from cka.terms import ONE, ZERO, action, seq
+from cka.core.boolean import laws_of_tests, literal
+from cka.core.fuel import Fuel
+from cka.algebra.prove.refute.matrices import MatrixSearch
+from cka.algebra.semantics import ruled_out
+from cka.algebra.semantics.algebras import broken_axiom, is_counterexample
+from cka.core.terms import ONE, ZERO, action, seq
 from support import CASES, REGULAR, cli, random_term, rows, settle, terms
 
 BOTH = pytest.mark.parametrize("theory", ["pomset", "cka"])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cka.model.results import as_json
+from cka.core.results import as_json
 
 
 @pytest.fixture

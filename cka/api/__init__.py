@@ -13,17 +13,17 @@ from cka.api.proof_files import ProofFile, TextFiles
 from cka.api.results import Report, Result, report_of
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.scope import Scope
-from cka.language.loader import Loader, read_term
+from cka.run.loader import Loader, read_term
 from cka.language.source import Source
-from cka.model.claims import Engine
-from cka.model.errors import InputError
+from cka.core.claims import Engine
+from cka.core.errors import InputError
 from cka.report import html
-from cka.report.verification import Verification, parse_certificate, read_certificate, verification
-from cka.semantics.pomset import Pomset
-from cka.suite.checker import Checker, all_cores
-from cka.suite.runner import check_paths
-from cka.terms import ONE, ZERO, Term, action
-from cka.terms.expressions import Claim
+from cka.algebra.show.verification import Verification, parse_certificate, read_certificate, verification
+from cka.algebra.semantics.pomset import Pomset
+from cka.run.checker import Checker, all_cores
+from cka.run.runner import check_paths
+from cka.core.terms import ONE, ZERO, Term, action
+from cka.kernel.terms.overloading import Claim
 
 __all__ = [
     "ONE", "ZERO", "Claim", "InputError", "Pomset", "Report", "Result", "Term", "actions", "check", "equal", "load",

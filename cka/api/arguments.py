@@ -6,9 +6,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import get_args
 
-from cka.model.claims import Engine, Options
-from cka.model.errors import InputError
-from cka.model.names import is_name, listed_names
+from cka.core.claims import Engine, Options
+from cka.core.errors import InputError
+from cka.core.names import is_name, listed_names
 
 
 def wrong_type(name: str, wanted: str, value: object, mend: str = "") -> TypeError:

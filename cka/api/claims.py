@@ -13,17 +13,17 @@ from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.terms import CONCURRENT
 from cka.language.elaboration.theorems import NO_PARALLEL, mentions_tests
-from cka.language.loader import read_claim
+from cka.run.loader import read_claim
 from cka.language.source import Misread
-from cka.model.boolean import literal
-from cka.model.claims import Entry, Law, Statement, Task
-from cka.model.errors import InputError
-from cka.model.limits import MAX_SUBTERMS
-from cka.model.theories import ClaimTheory
-from cka.terms import Op, Term, action, actions, show, substitute, subterms
-from cka.terms.expressions import Claim
-from cka.terms.sizes import is_larger
-from cka.terms.substitution import replaced_by
+from cka.core.boolean import literal
+from cka.core.claims import Entry, Law, Statement, Task
+from cka.core.errors import InputError
+from cka.core.limits import MAX_SUBTERMS
+from cka.core.theories import ClaimTheory
+from cka.core.terms import Op, Term, action, actions, show, substitute, subterms
+from cka.kernel.terms.overloading import Claim
+from cka.core.terms.sizes import is_larger
+from cka.core.terms.substitution import replaced_by
 
 Given = Claim | str | Iterable[Claim | str]
 Tests = str | Term | Iterable[str | Term]

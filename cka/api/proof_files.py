@@ -6,20 +6,20 @@ from pathlib import Path
 from cka.api import arguments
 from cka.api.claims import Given, Tests, entry_of
 from cka.api.results import Report, Result, Run, report_of, result_of
-from cka.language import given_machine
+from cka.machines.read import given as given_machine
 from cka.language.elaboration.modules import Module, as_theory
 from cka.language.files import Files
 from cka.language.source import Source
-from cka.model.claims import Engine, Entry, Law, RunClaim
-from cka.model.errors import InputError
-from cka.model.limits import MAX_SUBTERMS, RUN_STEPS
-from cka.report.proofs import proof_file
-from cka.report.runs import run_of
-from cka.suite.checker import Checker, all_cores
-from cka.terms import Op, Term, subterms
-from cka.terms.expressions import Claim
-from cka.terms.sizes import is_larger
-from cka.terms.substitution import carried_out
+from cka.core.claims import Engine, Entry, Law, RunClaim
+from cka.core.errors import InputError
+from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
+from cka.algebra.show.proofs import proof_file
+from cka.machines.show.runs import run_of
+from cka.run.checker import Checker, all_cores
+from cka.core.terms import Op, Term, subterms
+from cka.kernel.terms.overloading import Claim
+from cka.core.terms.sizes import is_larger
+from cka.core.terms.substitution import carried_out
 
 
 class TextFiles(Files):

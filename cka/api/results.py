@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 from click import unstyle
 
-from cka.model import results
-from cka.model.claims import Entry, Task
-from cka.model.machine_witnesses import End
+from cka.core import results
+from cka.core.claims import Entry, Task
+from cka.machines.model.witnesses import End
 from cka.report import html, terminal
-from cka.report.runs import RunReport
+from cka.machines.show.runs import RunReport
 
 
 def _printed(value: object, printer: Any, _cycle: bool) -> None:

@@ -14,7 +14,7 @@ import click
 
 from cka import __version__
 from cka.cli import check, export, lsp, machines, prove, systems, terms, verify
-from cka.model.errors import InputError, InternalError, fault_report
+from cka.core.errors import InputError, InternalError, fault_report
 from cka.report.terminal import echo, printable
 
 

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cka.cli.options import FILE, claim_options, echo_json, output_option
-from cka.model.claims import Options
-from cka.model.errors import InputError
-from cka.model.results import Report
+from cka.core.claims import Options
+from cka.core.errors import InputError
+from cka.core.results import Report
 from cka.report import terminal
 from cka.report.progress import ProgressLine
-from cka.suite.pool import warm_up
+from cka.run.pool import warm_up
 
 if TYPE_CHECKING:
-    from cka.suite.watching import Watch
+    from cka.run.watching import Watch
 
 
 @click.command()
@@ -62,9 +62,9 @@ def check(
     """
     if scheduler is None:
         warm_up()
-    from cka.suite.cache import Cache
-    from cka.suite.checker import Checker, all_cores
-    from cka.suite.runner import check_paths
+    from cka.run.cache import Cache
+    from cka.run.checker import Checker, all_cores
+    from cka.run.runner import check_paths
 
     options = Options(**limits)
 
@@ -102,7 +102,7 @@ def check(
 
 
 def _write_junit(path: Path, report: Report) -> None:
-    from cka.report.files import write_file
+    from cka.core.output_files import write_file
     from cka.report.junit import junit_xml
 
     try:

@@ -10,14 +10,14 @@ import click
 from cka.cli.options import FILE, limit_options, output_option
 from cka.kernel import certificate
 from cka.kernel.rules import KernelError
-from cka.model.claims import Entry, Options
-from cka.model.errors import InputError
+from cka.core.claims import Entry, Options
+from cka.core.errors import InputError
 from cka.report.progress import ProgressLine
 from cka.report.terminal import echo, printable
-from cka.report.verification import read_certificate
+from cka.algebra.show.verification import read_certificate
 
 if TYPE_CHECKING:
-    from cka.report.coq.selection import Selection
+    from cka.report.export import Selection
 
 
 @click.command()
@@ -35,8 +35,8 @@ def export(file: Path, output: Path | None, keyword: str, timeout: float, memory
       cka export proofs/std/order.cka --to coq -o out.v
       coqc out.v
     """
-    from cka.report.coq.document import document
-    from cka.report.files import write_file
+    from cka.algebra.show.coq.document import document
+    from cka.core.output_files import write_file
 
     keyword = unicodedata.normalize("NFC", keyword)
     if output and output.exists() and file.exists() and output.samefile(file):
@@ -86,7 +86,7 @@ def _nothing(file: Path, keyword: str) -> InputError:
 
 
 def _of_certificate(file: Path, keyword: str) -> "Selection":
-    from cka.report.coq.selection import of_certificate
+    from cka.report.export import of_certificate
 
     claims = [each for each in certificate.replay(read_certificate(file)) if keyword in each.name]
     if not claims:
@@ -95,9 +95,9 @@ def _of_certificate(file: Path, keyword: str) -> "Selection":
 
 
 def _of_proof_file(file: Path, keyword: str, options: Options) -> "Selection":
-    from cka.language.loader import Loader
-    from cka.report.coq.selection import of_entries
-    from cka.suite.checker import Checker, all_cores
+    from cka.run.loader import Loader
+    from cka.report.export import of_entries
+    from cka.run.checker import Checker, all_cores
 
     entries = [
         each for each in Loader().load(file).entries if isinstance(each, Entry) and keyword in each.name

@@ -8,8 +8,8 @@ from typing import NoReturn
 import click
 
 from cka.cli.options import limit_options
-from cka.model.claims import Options
-from cka.suite.pool import warm_up
+from cka.core.claims import Options
+from cka.run.pool import warm_up
 
 
 @click.command()

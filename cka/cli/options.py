@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from cka.model.theories import CLAIM_THEORIES
+from cka.core.theories import CLAIM_THEORIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -15,16 +15,16 @@ from cka.cli.options import (
     tests_option,
     theory_option,
 )
-from cka.model import machines
-from cka.model.claims import AutomatonClaim, Options, Request
-from cka.model.errors import InputError
-from cka.model.machines import MachineClaim
-from cka.model.names import listed_names
-from cka.model.results import Report
-from cka.model.theories import ClaimTheory
+from cka.machines.model import machines
+from cka.core.claims import AutomatonClaim, Options, Request
+from cka.core.errors import InputError
+from cka.machines.model.machines import MachineClaim
+from cka.core.names import listed_names
+from cka.core.results import Report
+from cka.core.theories import ClaimTheory
 from cka.report import terminal
 from cka.report.progress import ProgressLine
-from cka.suite.pool import warm_up
+from cka.run.pool import warm_up
 
 
 @click.command()
@@ -66,10 +66,10 @@ def prove(
       cka prove --tests p "{1} while p do a od {!p}"
     """
     warm_up()
-    from cka.language.loader import Loader, read_claim
-    from cka.report.files import write_file
-    from cka.report.proofs import proof_file
-    from cka.suite.checker import Checker, document
+    from cka.run.loader import Loader, read_claim
+    from cka.core.output_files import write_file
+    from cka.algebra.show.proofs import proof_file
+    from cka.run.checker import Checker, document
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
@@ -109,7 +109,7 @@ def prove(
                 why = "it needs more --timeout or --memory" if unfinished else "the claim is not proved"
                 terminal.echo(f"no {what}: {why}", error=True)
         if draw:
-            from cka.report.drawings import write_drawing
+            from cka.algebra.show.drawings import write_drawing
             from cka.report.witnesses import witness_drawing
 
             if drawing := witness_drawing(entry.task, report.results[0].witness or {}):

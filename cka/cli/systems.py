@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
-from cka.model.errors import InputError
-from cka.model.theories import ClaimTheory
+from cka.core.errors import InputError
+from cka.core.theories import ClaimTheory
 from cka.report.terminal import echo, printable
-from cka.terms import Op, Term
+from cka.core.terms import Op, Term
 
 
 @click.command()
@@ -22,8 +22,8 @@ def solve(file: Path, name: str) -> None:
       cka solve proofs/systems.cka Retry
     """
     from cka.language.elaboration.scope import system_behind
-    from cka.language.loader import Loader
-    from cka.report.automata import solution_lines
+    from cka.run.loader import Loader
+    from cka.algebra.show.automata import solution_lines
 
     definitions = Loader().load(file).scope.definitions()
     systems = {key: system for key, value in definitions.items() if (system := system_behind(value))}
@@ -59,9 +59,9 @@ def automaton(
       cka automaton "a.(b || c).d"
       cka automaton proofs/studies/peterson.cka Peterson
     """
-    from cka.language.loader import read_term
-    from cka.report.automata import automaton_block, automaton_drawing, automaton_facts
-    from cka.report.drawings import write_drawing
+    from cka.run.loader import read_term
+    from cka.algebra.show.automata import automaton_block, automaton_drawing, automaton_facts
+    from cka.algebra.show.drawings import write_drawing
 
     if theory == "kat" or tests:
         raise InputError("a step automaton has no tests; `cka inspect --tests p,q` lists a program's runs")
@@ -76,9 +76,9 @@ def automaton(
 
 
 def _defined(file: Path, name: str) -> Term:
-    from cka.language.loader import Loader
+    from cka.run.loader import Loader
     from cka.language.spelling import suggestion
-    from cka.model.boolean import tests_in
+    from cka.core.boolean import tests_in
 
     definitions = Loader().load(file).scope.definitions()
     if name not in definitions:

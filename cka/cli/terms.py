@@ -6,12 +6,12 @@ import click
 
 from cka.cli.options import draw_option, echo_json, json_option, tests_option, theory_option
 from cka.kernel.axioms import axioms_of
-from cka.model.boolean import complement_laws, literal, tests_in
-from cka.model.errors import InputError
-from cka.model.names import listed_names
-from cka.model.theories import ClaimTheory, base_of
+from cka.core.boolean import complement_laws, literal, tests_in
+from cka.core.errors import InputError
+from cka.core.names import listed_names
+from cka.core.theories import ClaimTheory, base_of
 from cka.report.terminal import echo
-from cka.terms import Op
+from cka.core.terms import Op
 
 
 @click.command()
@@ -39,10 +39,10 @@ def inspect(
       cka inspect "while p do a od" --tests p
     """
     from cka.language.elaboration.theorems import NO_PARALLEL
-    from cka.language.loader import read_term
-    from cka.report.drawings import guarded_diagrams, hasse_diagrams, write_drawing
-    from cka.report.inspection import inspection, inspection_text, program_inspection, program_text
-    from cka.semantics.pomset import Pomset
+    from cka.run.loader import read_term
+    from cka.algebra.show.drawings import guarded_diagrams, hasse_diagrams, write_drawing
+    from cka.algebra.show.inspection import inspection, inspection_text, program_inspection, program_text
+    from cka.algebra.semantics.pomset import Pomset
 
     parsed = read_term(term, tests=listed_names(tests))
     if theory == "kat" or tests_in(parsed):

@@ -7,7 +7,7 @@ import click
 
 from cka.cli.options import FILE
 from cka.report.terminal import echo
-from cka.report.verification import read_certificate, verification
+from cka.algebra.show.verification import read_certificate, verification
 
 
 @click.command()

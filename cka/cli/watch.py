@@ -8,10 +8,10 @@ from typing import NoReturn
 
 import click
 
-from cka.model.results import Report
+from cka.core.results import Report
 from cka.report import terminal
-from cka.suite.runner import proof_files
-from cka.suite.watching import Watch
+from cka.run.runner import proof_files
+from cka.run.watching import Watch
 
 _POLL_SECONDS = 0.2
 _POLL_SHARE = 0.1  # of our time, in a large tree

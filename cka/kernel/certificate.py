@@ -11,8 +11,8 @@ from cka.kernel import rules
 from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, is_one_model, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError, Theorem
-from cka.terms import ONE, ZERO, Op, Term, action, node, postorder
-from cka.terms.table import TermTable
+from cka.core.terms import ONE, ZERO, Op, Term, action, node, postorder
+from cka.kernel.terms.table import TermTable
 
 FORMAT, VERSION = "cka-certificate", 1
 _OPS = {"+": Op.SUM, ".": Op.SEQ, "||": Op.PAR, "*": Op.STAR, "<*>": Op.PSTAR}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cka.language.source import Source, read_source
 from cka.language.spelling import suggestion
-from cka.model.errors import InputError
+from cka.core.errors import InputError
 
 
 class Link(NamedTuple):

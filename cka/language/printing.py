@@ -3,7 +3,7 @@
 from typing import assert_never
 
 from cka.language import syntax
-from cka.model.names import state_text
+from cka.core.names import state_text
 
 _INFIX = {"+": " + ", "||": " || ", ".": "."}
 _BINDING = {"+": 1, "||": 2, ".": 3}

@@ -9,7 +9,7 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 
-from cka.model.errors import InputError
+from cka.core.errors import InputError
 
 MAX_FILE_BYTES = 20 * 1024 * 1024
 _EXCERPT_REACH = 70

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Generic, Literal, TypeVar, get_args
 
-from cka.model.claims import Sign
+from cka.core.claims import Sign
 
 Expected = Literal["proved", "refuted"]
 TermVerb = Literal["performs", "refines", "follows"]

@@ -14,7 +14,7 @@ from lsprotocol import types
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostic
 from cka.lsp.found_proofs import Gap, NoProof, found_proof, gaps
-from cka.lsp.mends import Fix, fixes
+from cka.lsp.quick_fixes import Fix, fixes
 from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span

@@ -4,11 +4,11 @@ import time
 from collections.abc import Mapping
 
 from cka.lsp.reading import Reading
-from cka.model.claims import Blocked, Entry, Options
-from cka.model.outcomes import Outcome, Proved
-from cka.model.results import Result
-from cka.suite.answers import Answer
-from cka.suite.verdicts import Ledger, blocked_result
+from cka.core.claims import Blocked, Entry, Options
+from cka.core.outcomes import Outcome, Proved
+from cka.core.results import Result
+from cka.run.answers import Answer
+from cka.run.verdicts import Ledger, blocked_result
 
 
 class Analysis:

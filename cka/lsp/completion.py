@@ -8,7 +8,7 @@ from lsprotocol import types
 
 from cka.kernel.axioms import usable
 from cka.language import syntax
-from cka.language.elaboration.proofs import AXIOM_NAMES
+from cka.algebra.read.proofs import AXIOM_NAMES
 from cka.language.files import standard_files
 from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import NAME, STRAY, STRING
@@ -26,9 +26,9 @@ from cka.lsp.names import (
 from cka.lsp.outline import FACTS
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span
-from cka.model.claims import Entry, RunClaim
-from cka.model.names import RESERVED
-from cka.model.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
+from cka.core.claims import Entry, RunClaim
+from cka.core.names import RESERVED
+from cka.core.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
 
 _Kind = types.CompletionItemKind
 _QUOTES = '"“„”'

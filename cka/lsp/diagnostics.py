@@ -12,10 +12,10 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Span
-from cka.model.claims import Blocked, Entry
-from cka.model.errors import InputError, place_of
-from cka.model.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
-from cka.model.results import status
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError, place_of
+from cka.core.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
+from cka.core.results import status
 from cka.report.terminal import details, printable, verdict_text
 
 _Severity = types.DiagnosticSeverity

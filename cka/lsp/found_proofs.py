@@ -12,9 +12,9 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.outline import Step, span_of
 from cka.lsp.positions import Edit, EditorText, Span, edited
 from cka.lsp.reading import Buffer, Reading
-from cka.lsp.splicing import placements
+from cka.lsp.proof_edits import placements
 from cka.lsp.workspace import Workspace
-from cka.model.claims import (
+from cka.core.claims import (
     ByHave,
     ByHypotheses,
     ByMethod,
@@ -28,10 +28,10 @@ from cka.model.claims import (
     Statement,
     Task,
 )
-from cka.model.outcomes import Invalid, Outcome, Proved, Unknown
+from cka.core.outcomes import Invalid, Outcome, Proved, Unknown
 from cka.report.terminal import verdict_text
-from cka.suite.verdicts import result_of
-from cka.terms import Term
+from cka.run.verdicts import result_of
+from cka.core.terms import Term
 
 
 class Gap(NamedTuple):

@@ -12,7 +12,7 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.names import METHODS, Declared, Meaning, Method, meaning_of, word_at
 from cka.lsp.outline import declared, pattern_of, span_of
 from cka.lsp.positions import Span
-from cka.model.claims import Blocked, Entry
+from cka.core.claims import Blocked, Entry
 from cka.report.terminal import details, printable, verdict_text
 
 _MOST_LINES, _MOST_CHARACTERS, _MOST_INSTANCES = 30, 3000, 10

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cka.kernel.axioms import Axiom
 from cka.language import syntax
 from cka.language.elaboration.families import overlap, shape_of
-from cka.language.elaboration.proofs import AXIOM_NAMES
+from cka.algebra.read.proofs import AXIOM_NAMES
 from cka.language.files import Link
 from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS
@@ -20,9 +20,9 @@ from cka.language.parsing.tokens import NAME
 from cka.language.source import Misread
 from cka.lsp.outline import FACTS, Kind, Symbol, named, pattern_of, provers, span_of, unfolded, variables
 from cka.lsp.pages import Page
-from cka.model.claims import Entry
-from cka.model.names import RESERVED
-from cka.terms import postorder
+from cka.core.claims import Entry
+from cka.core.names import RESERVED
+from cka.core.terms import postorder
 
 METHODS = {
     "hyp": "all of the theorem's hypotheses",

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, assert_never
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE
 from cka.lsp.positions import Span
-from cka.terms import postorder
+from cka.core.terms import postorder
 
 Kind = Literal[
     "theorem", "refute", "have", "hypothesis", "definition", "system", "automaton", "machine", "action", "test",

@@ -28,7 +28,7 @@ from cka.lsp.found_proofs import NoProof
 from cka.lsp.hover import hover
 from cka.lsp.transport import Protocol, bodies
 from cka.lsp.workspace import Workspace
-from cka.model.claims import Options
+from cka.core.claims import Options
 
 _LONGEST_NAME = 200  # that every file system takes
 

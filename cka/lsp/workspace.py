@@ -19,9 +19,9 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.positions import EditorText
 from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
-from cka.model.claims import Options, Request, Task
-from cka.model.outcomes import Outcome
-from cka.suite.live import LiveChecker
+from cka.core.claims import Options, Request, Task
+from cka.core.outcomes import Outcome
+from cka.run.live import LiveChecker
 
 _PUBLISH_SECONDS = 0.1  # between two lists of diagnostics while claims are still running
 _POLL_SECONDS = 1  # between two looks at the files on disk

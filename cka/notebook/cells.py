@@ -16,13 +16,13 @@ from cka.language.elaboration.families import HOLE, overlap, shape_of, spoilt_st
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
 from cka.language.elaboration.scope import Meaning, Member, NamedMachine, Scope
-from cka.language.loader import Loader
+from cka.run.loader import Loader
 from cka.language.parsing.declarations import parse_file
 from cka.language.parsing.tokens import NAME, tokenize
 from cka.language.source import Source
-from cka.model.claims import Blocked, Entry
-from cka.model.errors import InputError
-from cka.terms import Term, action, alphabet
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError
+from cka.core.terms import Term, action, alphabet
 
 
 class _Key(NamedTuple):

@@ -10,10 +10,10 @@ from cka.api import arguments
 from cka.api.proof_files import ProofFile
 from cka.api.results import Report, report_of
 from cka.language.source import Source
-from cka.model.claims import Engine, Options
-from cka.model.errors import InputError
+from cka.core.claims import Engine, Options
+from cka.core.errors import InputError
 from cka.notebook.cells import Cells
-from cka.suite.checker import Checker, all_cores
+from cka.run.checker import Checker, all_cores
 
 
 class _Parser(argparse.ArgumentParser):

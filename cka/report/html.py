@@ -9,18 +9,18 @@ from html import escape
 
 from click import unstyle
 
-from cka.machines.traces import trace
-from cka.model.claims import Task
-from cka.model.errors import InputError
-from cka.model.results import Report, Result, status
+from cka.machines.simulate.traces import trace
+from cka.core.claims import Task
+from cka.core.errors import InputError
+from cka.core.results import Report, Result, status
 from cka.report import terminal
-from cka.report.drawings import hasse_diagrams, svg_of
-from cka.report.runs import RunReport
-from cka.report.spacetime import spacetime_drawing
+from cka.algebra.show.drawings import hasse_diagrams, svg_of
+from cka.machines.show.runs import RunReport
+from cka.machines.show.spacetime import spacetime_drawing
 from cka.report.state_diagrams import state_diagram
 from cka.report.witnesses import witness_drawing
-from cka.semantics.pomset import Pomset
-from cka.terms import Term
+from cka.algebra.semantics.pomset import Pomset
+from cka.core.terms import Term
 
 _COLOURS = {"passed": "#2e9444", "failed": "#d6403a", "unknown": "#b8860b"}  # legible on white and on black
 _LEFT = "text-align:left;vertical-align:top;padding:0.3em 0.6em"

@@ -5,7 +5,7 @@ It keeps to Jenkins' junit-10.xsd, in which a case has no file or line, so the p
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from cka.model.results import Report, status
+from cka.core.results import Report, status
 from cka.report.terminal import claim_line, details, printable
 
 

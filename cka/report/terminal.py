@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import click
 
-from cka.model.results import Report, Result, status
+from cka.core.results import Report, Result, status
 
 _COLOURS = {"passed": "green", "failed": "red", "unknown": "yellow"}
 _CLAIM_WIDTH = 160

@@ -3,14 +3,14 @@
 from typing import Any
 
 from cka.language.elaboration.theorems import algebraic_terms
-from cka.language.loader import read_term
-from cka.model.boolean import name_of, tests_in
-from cka.model.claims import Task
-from cka.model.machines import MachineClaim, Path
-from cka.report.drawings import guarded_diagrams, hasse_diagrams
-from cka.report.lanes import lanes_drawing
-from cka.report.spacetime import spacetime_drawing
-from cka.semantics.pomset import Pomset
+from cka.run.loader import read_term
+from cka.core.boolean import name_of, tests_in
+from cka.core.claims import Task
+from cka.machines.model.machines import MachineClaim, Path
+from cka.algebra.show.drawings import guarded_diagrams, hasse_diagrams
+from cka.programs.show.lanes import lanes_drawing
+from cka.machines.show.spacetime import spacetime_drawing
+from cka.algebra.semantics.pomset import Pomset
 
 
 def witness_drawing(task: Task, witness: dict[str, Any]) -> str | None:

@@ -9,8 +9,8 @@ from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import Spliced
-from cka.model.names import is_name
-from cka.terms import postorder
+from cka.core.names import is_name
+from cka.core.terms import postorder
 
 
 def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numbers) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cka.language import syntax
 from cka.language.elaboration.expression_text import ALLOWED, ExpressionText
 from cka.language.source import Misread
-from cka.model.expressions import (
+from cka.core.expressions import (
     COMPARISONS,
     INPUT,
     MOST_SIZE,
@@ -21,7 +21,7 @@ from cka.model.expressions import (
     kind_of,
     take_operands,
 )
-from cka.semantics.guards import may_be_too_big
+from cka.core.expressions.guards import may_be_too_big
 
 _LONGEST = 10_000
 _OPERATORS: dict[type, str] = {

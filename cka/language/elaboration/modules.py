@@ -12,25 +12,25 @@ from typing import NamedTuple, assert_never, cast
 from cka.language import syntax
 from cka.language.elaboration.definitions import define_parametric
 from cka.language.elaboration.families import spoilt_stem
-from cka.language.elaboration.forecast import COST_OF_A_REPEAT
-from cka.language.elaboration.machine_imports import read_machine_file, read_standard_machine
-from cka.language.elaboration.machines import read_machine
+from cka.language.elaboration.expansion_size import COST_OF_A_REPEAT
+from cka.machines.read.imports import read_machine_file, read_standard_machine
+from cka.machines.read.blocks import read_machine
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.numbers import Numbers
-from cka.language.elaboration.products import read_product
-from cka.language.elaboration.proofs import require_free_name
+from cka.programs.read.products import read_product
+from cka.algebra.read.proofs import require_free_name
 from cka.language.elaboration.scope import NamedMachine, Scope
-from cka.language.elaboration.splicing import Runaway
-from cka.language.elaboration.systems import read_automaton, read_system
+from cka.language.elaboration.templates import Runaway
+from cka.algebra.read.systems import read_automaton, read_system
 from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import Assumed, read_theorem, with_assumed
 from cka.language.files import Files, Link
 from cka.language.printing import claim_text
 from cka.language.source import Misread
-from cka.model.claims import Blocked, Entry
-from cka.model.errors import InputError
-from cka.model.theories import CLAIM_THEORIES, ClaimTheory
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError
+from cka.core.theories import CLAIM_THEORIES, ClaimTheory
 
 
 @dataclass(eq=False)

@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
 from cka.language.spelling import Lexicon
-from cka.model.errors import InputError
-from cka.terms import postorder
+from cka.core.errors import InputError
+from cka.core.terms import postorder
 
 T = TypeVar("T")
 

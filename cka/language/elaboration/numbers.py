@@ -9,9 +9,9 @@ from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.expressions import read_formula
 from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
-from cka.model.expressions import Expression
-from cka.semantics.arithmetic import TooBig, value_of
-from cka.terms import postorder
+from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import TooBig, value_of
+from cka.core.terms import postorder
 
 Numbers = Mapping[str, int]
 _MOST_BITS = 256

@@ -8,17 +8,17 @@ from typing import NamedTuple, TypeVar
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE, Patterns, numbers_in, overlap, shape_of, spoilt_stem
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
-from cka.language.elaboration.splicing import Splicer
+from cka.language.elaboration.templates import Splicer
 from cka.language.elaboration.term_remarks import TermRemarks
-from cka.language.formats.draft import Draft
+from cka.machines.read.formats.draft import Draft
 from cka.language.source import Misread, Source
 from cka.language.spelling import suggestion
-from cka.model.boolean import literal
-from cka.model.claims import Entry
-from cka.model.errors import InputError
-from cka.model.limits import DEFAULT_TIMEOUT
-from cka.model.machines import Machine
-from cka.terms import Op, Term, action
+from cka.core.boolean import literal
+from cka.core.claims import Entry
+from cka.core.errors import InputError
+from cka.core.limits import DEFAULT_TIMEOUT
+from cka.machines.model.machines import Machine
+from cka.core.terms import Op, Term, action
 
 T = TypeVar("T")
 _EAGER_WORK = 100_000  # subterms that a file's large substitutions may copy while it is being read

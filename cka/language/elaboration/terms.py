@@ -11,21 +11,21 @@ from typing import NamedTuple, assert_never
 from cka.language import syntax
 from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
 from cka.language.elaboration.scope import Member, NamedMachine, Scope, system_behind
-from cka.language.elaboration.splicing import Runaway
+from cka.language.elaboration.templates import Runaway
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
-from cka.model.boolean import complement, is_literal, is_positive, is_test, opposite
-from cka.model.claims import Statement
-from cka.model.errors import InputError, place_of
-from cka.model.limits import MAX_POWER, MAX_SUBTERMS
-from cka.model.names import state_text
-from cka.model.systems import mentions_variable, numbering, solution_at, system_of
-from cka.model.triples import triple
-from cka.terms import ONE, ZERO, Op, Term, action, actions, compose, fold, node, show, substitute, subterms
-from cka.terms.recursion import Asking, Walk, recurse
-from cka.terms.sizes import is_larger
-from cka.terms.substitution import carried_out, postponed
+from cka.core.boolean import complement, is_literal, is_positive, is_test, opposite
+from cka.core.claims import Statement
+from cka.core.errors import InputError, place_of
+from cka.core.limits import MAX_POWER, MAX_SUBTERMS
+from cka.core.names import state_text
+from cka.core.systems import mentions_variable, numbering, solution_at, system_of
+from cka.algebra.model.triples import triple
+from cka.core.terms import ONE, ZERO, Op, Term, action, actions, compose, fold, node, show, substitute, subterms
+from cka.core.terms.recursion import Asking, Walk, recurse
+from cka.core.terms.sizes import is_larger
+from cka.core.terms.substitution import carried_out, postponed
 
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
 _IN_A_STEP = Op.ACTION | Op.ONE | Op.PAR | Op.PPOWER | Op.SEQ | Op.POWER

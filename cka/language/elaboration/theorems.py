@@ -7,21 +7,21 @@ from typing import NamedTuple, assert_never
 
 from cka.kernel.axioms import is_one_model
 from cka.language import syntax
-from cka.language.elaboration.machine_remarks import MachineRemarks
-from cka.language.elaboration.products import idle_resources, is_about_an_automaton, read_automaton_claim
-from cka.language.elaboration.proofs import ProofReader, require_free_name
-from cka.language.elaboration.queries import read_machine_claim
-from cka.language.elaboration.remarks import Remarks
+from cka.machines.read.remarks import MachineRemarks
+from cka.programs.read.products import idle_resources, is_about_an_automaton, read_automaton_claim
+from cka.algebra.read.proofs import ProofReader, require_free_name
+from cka.machines.read.queries import read_machine_claim
+from cka.language.elaboration.name_warnings import Remarks
 from cka.language.elaboration.scope import Scope
-from cka.language.elaboration.systems import read_solution_claim
+from cka.algebra.read.systems import read_solution_claim
 from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
 from cka.language.printing import claim_text
 from cka.language.source import Misread
-from cka.model.boolean import is_literal, name_of
-from cka.model.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
-from cka.model.theories import ClaimTheory
-from cka.terms import Term, action, actions
+from cka.core.boolean import is_literal, name_of
+from cka.core.claims import Citation, Claim, Entry, Law, SolutionClaim, Statement, Task
+from cka.core.theories import ClaimTheory
+from cka.core.terms import Term, action, actions
 
 NO_PARALLEL = (
     "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "

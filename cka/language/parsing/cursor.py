@@ -11,8 +11,8 @@ from cka.language import syntax
 from cka.language.parsing.mistakes import explain
 from cka.language.parsing.tokens import NAME, NUMBER, STRING, tokenize
 from cka.language.source import Misread
-from cka.model.claims import Sign
-from cka.model.names import unescape
+from cka.core.claims import Sign
+from cka.core.names import unescape
 
 T = TypeVar("T")
 K = TypeVar("K", bound=str)

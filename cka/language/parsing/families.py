@@ -15,7 +15,7 @@ from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.tokens import END, NAME, NUMBER
 from cka.language.source import Misread
-from cka.model.names import RESERVED
+from cka.core.names import RESERVED
 
 N = TypeVar("N", bound=syntax.Node)
 MAX_BLOCK_NESTING = 50

@@ -13,7 +13,7 @@ from cka.language.parsing.claims import statement
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.terms import MAX_NESTING, bindings, term
 from cka.language.source import Misread
-from cka.terms.recursion import Walk, recurse
+from cka.core.terms.recursion import Walk, recurse
 
 
 def optional_proof(cursor: Cursor) -> syntax.Proof | None:

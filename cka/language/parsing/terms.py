@@ -19,7 +19,7 @@ from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.mistakes import TERM
 from cka.language.parsing.tokens import NAME, NUMBER
 from cka.language.source import Misread
-from cka.terms.recursion import Asking, answer
+from cka.core.terms.recursion import Asking, answer
 
 MAX_NESTING = 1000
 T = TypeVar("T")

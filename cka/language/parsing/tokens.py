@@ -11,7 +11,7 @@ from itertools import accumulate
 from operator import itemgetter, sub
 from typing import Final, NamedTuple
 
-from cka.model.names import RESERVED, is_name
+from cka.core.names import RESERVED, is_name
 
 NAME: Final = "a name"
 NUMBER: Final = "a number"

@@ -1,0 +1,16 @@
+"""What a decision procedure can say, besides that a claim holds."""
+
+from typing import Literal, NamedTuple
+
+from cka.core.terms import Term
+
+
+class Gap(NamedTuple):
+    """A pomset that one side of a claim has and the other lacks."""
+
+    pomset: Term
+    side: Literal["left", "right"]
+
+
+class Undecided(Exception):
+    """No procedure settled the claim. The message says why."""

@@ -1,0 +1,299 @@
+"""Chooses how to settle `left <= right`.
+
+The theory's own procedure gets a small budget first, which finds most counterexamples and settles most
+small claims. Then the claim is split, which can prove but never refute. The two alternate with growing
+budgets, so neither costs much more than the one that succeeds.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain, count
+from typing import NamedTuple, assert_never
+
+from cka.algebra.automata.simplify import choice, product, simplify
+from cka.algebra.decide.exchange import closure as exchange
+from cka.algebra.decide.pomsets import factors as pomset
+from cka.algebra.decide import regular
+from cka.algebra.decide.steps import inclusion as steps
+from cka.algebra.decide.steps import wide_steps
+from cka.algebra.decide.answers import Undecided
+from cka.algebra.decide.explicit import tables_of
+from cka.algebra.decide.few_actions import small_cases
+from cka.algebra.decide.induction import inductions_on
+from cka.algebra.decide.exchange.identical_threads import in_turn, packed
+from cka.algebra.decide.nested_stars import aligned, unnested
+from cka.algebra.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
+from cka.algebra.decide.small_counterexamples import probe, smallest_missing
+from cka.kernel.axioms import Theory
+from cka.core.fuel import Fuel
+from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.shapes import events
+from cka.algebra.semantics.theories import has_exchange, has_only_words, joins_in_step
+from cka.core.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, star
+from cka.core.terms.recursion import Walk, recurse
+
+_FIRST_BUDGET = 1500  # a few milliseconds, which settles most claims that people write
+_GROWTH = 8  # so that all earlier rounds together cost little beside the last
+_OPEN_ROUNDS = 3  # for claims that no procedure is known to decide
+_MOST_COPIES = 6  # threads put for a `<*>`; each multiplies the states
+_MOST_NESTED = 200  # splits within splits, since one may give back a claim that is no smaller
+_MOST_NESTED_INDUCTIONS = 4  # an induction makes the claim larger
+_LARGEST_PAID = 100_000  # nodes that earn fuel; a term that shares much has far more than are ever read
+_MANY_REPEATS = 8  # events for each action of a pomset
+_Part = tuple[Term, Term, int, int]  # a claim, its budget, and how many claims were split to reach it
+
+
+class _Allowance(NamedTuple):
+    """An attempt's fuel: a multiple of the round's budget, and some for each node of the claim."""
+
+    of_round: float
+    per_node: int = 0
+
+    def given(self, budget: int, left: Term, right: Term) -> int:
+        return int(self.of_round * budget) + self.per_node * min(left.size + right.size, _LARGEST_PAID)
+
+
+def _one_after_another(term: Term, args: list[Term]) -> Term:
+    """Runs each thread to its end before the next, which is one way to shuffle them."""
+    if term.op == Op.PAR:
+        return seq(*args)
+    return star(args[0]) if term.op == Op.PSTAR else rebuild(term, args)
+
+
+def _missing_in_a_thread(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """Under exchange, a pomset that fails one independent part of the right side fails the whole."""
+    if has_exchange(theory) and len(parts := independent(right)) > 1:
+        if has_only_words(theory):
+            left = fold(left, _one_after_another)  # on words, `cka` agrees with `interleaving`
+        for part in parts:
+            fuel.burn(len(alphabet(right)) // 16)
+            if found := exchange.missing(left, part, fuel, alphabet(right) - alphabet(part)):
+                return found
+    return None
+
+
+# A round tries these in order. First the theory's procedure, on the claim and on each part that it splits into.
+_PROCEDURE = _Allowance(1, per_node=4)
+# Words of one action have one set of states for each length, so the procedure is mostly quadratic and splits are waste.
+_PROCEDURE_ON_ONE_ACTION = _Allowance(1, per_node=200)
+# A long pomset over few actions offers each event to many threads, and seldom splits. Part goes to a quick refutation.
+_PROCEDURE_ON_A_LONG_POMSET = _Allowance(1, per_node=200)
+_RELAXATION = _Allowance(0, per_node=20)
+# Before the whole claim is split, the procedure on a few of its actions, which can only refute.
+_ON_FEW_ACTIONS = _Allowance(1, per_node=2)
+# Then, if no procedure is known to end, the claim in a theory with fewer truths.
+_IN_WEAKER_THEORY = _Allowance(4)
+# Last, the searches that can only refute.
+_REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allowance], ...] = (
+    (smallest_missing, _Allowance(1 / 4)),
+    (_missing_in_a_thread, _Allowance(1)),
+    (probe, _Allowance(1, per_node=20)),
+)
+
+
+def _allowance(left: Term, right: Term, theory: Theory) -> _Allowance:
+    if _is_long_pomset(left, theory):
+        return _PROCEDURE_ON_A_LONG_POMSET
+    words = not (left.ops | right.ops) & Op.PARALLEL
+    return _PROCEDURE_ON_ONE_ACTION if words and len(alphabet(left)) == 1 else _PROCEDURE
+
+
+def _is_one_pomset(term: Term, theory: Theory) -> bool:
+    """Whether, under exchange, a term that has this one as a pomset has all of its pomsets."""
+    allowed = Op.ACTION | Op.SEQ if has_only_words(theory) else Op.ACTION | Op.SEQ | Op.PAR
+    return has_exchange(theory) and not term.ops & ~allowed
+
+
+def _is_long_pomset(term: Term, theory: Theory) -> bool:
+    return _is_one_pomset(term, theory) and events(term) >= _MANY_REPEATS * len(alphabet(term))
+
+
+def _decidable(left: Term, right: Term, theory: Theory) -> bool:
+    finite = not left.ops & Op.STARS
+    match theory:
+        case "pomset":
+            return True
+        case "cka":
+            return finite or not right.ops & Op.PSTAR
+        case "lockstep" | "interleaving":
+            return finite or not (left.ops | right.ops) & Op.PSTAR
+        case _:
+            assert_never(theory)
+
+
+def bounded(term: Term, copies: int, looping: bool) -> Term:
+    """A term below this one, with so many threads for each `<*>`. Under exchange each may loop."""
+
+    def combine(sub: Term, args: list[Term]) -> Term:
+        if sub.op != Op.PSTAR:
+            return rebuild(sub, args)
+        return product(Op.PAR, [star(args[0]) if looping else choice([ONE, args[0]])] * copies)
+
+    return simplify(fold(term, combine))
+
+
+class Inclusion:
+    def __init__(self, theory: Theory, fuel: Fuel, shortcuts: bool = True) -> None:
+        self._theory = theory
+        self._fuel = fuel
+        self._shortcuts = shortcuts
+        self._known: dict[tuple[Term, Term], Term | None] = {}
+        self._tried: dict[tuple[Term, Term], int] = {}
+
+    def missing(self, left: Term, right: Term) -> Term | None:
+        """A pomset of `left` that `right` lacks, or None. Both are simplified."""
+        theory = self._theory
+        if self._shortcuts:
+            left, right = self._reduced(left, right)
+        if left is ZERO:
+            return None
+        decidable = _decidable(left, right, theory)
+        if decidable and not self._shortcuts:
+            return self._procedure(left, right, self._fuel)
+        for round_number in count() if decidable else range(_OPEN_ROUNDS):
+            budget = _FIRST_BUDGET * _GROWTH**round_number
+            if self._attempt(left, right, budget):
+                return None
+            if found := self._known.get((left, right)) or self._search(left, right, budget):
+                return found
+        side = "its right side" if theory == "cka" else "it"
+        raise Undecided(
+            f"no procedure is known in {theory} for a claim with `<*>` in {side}; "
+            "no sound attempt proved this one, and no small pomset refutes it"
+        )
+
+    def glance(self, left: Term, right: Term) -> Term | None:
+        """A counterexample, if the first round finds one."""
+        left, right = self._reduced(left, right)
+        if self._attempt(left, right, _FIRST_BUDGET):
+            return None
+        return self._known.get((left, right)) or self._search(left, right, _FIRST_BUDGET)
+
+    def _reduced(self, left: Term, right: Term) -> tuple[Term, Term]:
+        """A claim that is as true as this one, and whose counterexamples refute this one too."""
+        left = trimmed(left, right, self._theory)
+        if left is ZERO:
+            return left, right
+        left, right = in_turn(unnested(left, self._theory), unnested(right, self._theory), self._theory)
+        return trimmed(left, right, self._theory), right
+
+    def _has_wide_steps(self, left: Term, right: Term) -> bool:
+        return self._shortcuts and joins_in_step(self._theory) and wide_steps.suits(left, right)
+
+    def _search(self, left: Term, right: Term, budget: int) -> Term | None:
+        for refute, allowance in _REFUTERS:
+            with self._fuel.share(allowance.given(budget, left, right)) as fuel:
+                if found := refute(left, right, self._theory, fuel):
+                    return found
+        return None
+
+    def _procedure(self, left: Term, right: Term, fuel: Fuel) -> Term | None:
+        if self._shortcuts and (tables := tables_of(left, right, self._theory, fuel)):
+            return tables.missing(fuel)
+        if not (left.ops | right.ops) & Op.PARALLEL:
+            return regular.missing(left, right, fuel)
+        if self._has_wide_steps(left, right):
+            return wide_steps.missing(left, right, fuel)
+        if self._shortcuts and _is_one_pomset(left, self._theory):
+            return None if self._has_pomset(right, left, fuel) else left
+        match self._theory:
+            case "pomset":
+                return pomset.missing(left, right, fuel, self._shortcuts)
+            case "cka":
+                return exchange.missing(left, right, fuel)
+            case "lockstep" | "interleaving":
+                return steps.missing(left, right, self._theory, fuel)
+            case _:
+                assert_never(self._theory)
+
+    def _has_pomset(self, right: Term, left: Term, fuel: Fuel) -> bool:
+        if _is_long_pomset(left, self._theory):
+            with fuel.share(_RELAXATION.given(0, left, right)) as share:
+                if Language(right, self._theory, share).plainly_lacks(left):
+                    return False
+        return exchange.has_pomset(right, left, fuel)
+
+    def _attempt(self, left: Term, right: Term, budget: int) -> bool:
+        """Whether the claim is proved with about this much effort on each part. A refutation is recorded."""
+        return recurse((left, right, budget, 0), self._prove_part)
+
+    def _prove_part(self, part: _Part) -> Walk[_Part, bool]:
+        left, right, budget, nested = part
+        if nested:
+            left, right = self._reduced(left, right)
+        else:
+            left = trimmed(left, right, self._theory)
+        claim = (left, right)
+        if left is ZERO or claim in self._known:
+            return left is ZERO or self._known[claim] is None
+        if self._tried.get(claim, 0) >= budget or nested > _MOST_NESTED:
+            return False
+        if nested and not alphabet(left) <= alphabet(right):
+            return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
+        self._tried[claim] = budget
+        if (narrower := without_shared_threads(left, right)) and (yield *narrower, budget, nested + 1):
+            self._known[claim] = None
+            return True
+        if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
+            with self._fuel.share(_allowance(left, right, self._theory).given(budget, left, right)) as fuel:
+                self._known[claim] = self._procedure(left, right, fuel)
+                return self._known[claim] is None
+            if not nested and (found := self._missing_on_few_actions(left, right, budget)):
+                self._known[claim] = found
+                return False
+        theory = self._theory
+        options = chain(aligned(left, right), packed(left, right, theory), sufficient(left, right, theory))
+        proved = yield from _by_parts(options, budget, nested + 1)
+        if not proved and self._has_wide_steps(left, right):
+            proved = yield from self._despite_wide_steps(left, right, budget, nested + 1)
+        if not proved and not _decidable(left, right, self._theory):
+            proved = yield from self._despite_parallel_star(left, right, budget, nested + 1)
+        if proved:
+            self._known[claim] = None
+        return proved
+
+    def _missing_on_few_actions(self, left: Term, right: Term, budget: int) -> Term | None:
+        with self._fuel.share(_ON_FEW_ACTIONS.given(budget, left, right)) as fuel:
+            for small_left, small_right in small_cases(left, right, fuel):
+                if found := self._procedure(small_left, small_right, fuel):
+                    return found
+        return None
+
+    def _despite_wide_steps(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
+        """What holds of a larger left side, or of a smaller right side, holds here."""
+        with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
+            if wide_steps.holds_blurred(left, right, fuel):
+                return True
+        options = ([claim] for claim in wide_steps.stars_by_thread(left, right))
+        return (yield from _by_parts(options, budget, nested))
+
+    def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
+        """What holds in a weaker theory, of a smaller right side, or by induction, holds here."""
+        weaker: Theory = "cka" if has_only_words(self._theory) else "pomset"
+        with self._fuel.share(_IN_WEAKER_THEORY.given(budget, left, right)) as fuel, suppress(Undecided):
+            if Inclusion(weaker, fuel).missing(left, right) is None:
+                return True
+        if right.ops & Op.PSTAR and not left.ops & Op.PSTAR:
+            for copies in range(1, _MOST_COPIES + 1):
+                if (yield left, bounded(right, copies, has_exchange(self._theory)), budget, nested):
+                    return True
+        return nested < _MOST_NESTED_INDUCTIONS and (
+            yield from _by_parts(_inductions(left, right), budget, nested)
+        )
+
+
+def _by_parts(options: Iterator[Inclusions], budget: int, nested: int) -> Walk[_Part, bool]:
+    """Whether all the claims of some option are proved."""
+    for claims in options:
+        for left, right in claims:
+            if not (yield left, right, budget, nested):
+                break
+        else:
+            return True
+    return False
+
+
+def _inductions(left: Term, right: Term) -> Iterator[Inclusions]:
+    for induction in inductions_on(left):
+        start = product(induction.op, [induction.start])
+        yield [(start, right), (product(induction.op, induction.one_more_round(right)), right)]

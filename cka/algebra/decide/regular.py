@@ -1,0 +1,22 @@
+"""Terms without `||` mean the same in all theories: sets of words."""
+
+from cka.algebra.automata.words import WordAutomaton
+from cka.search.antichain import explore, word_of
+from cka.core.fuel import Fuel
+from cka.core.terms import Op, Term, compose
+
+
+def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
+    """Both sides are states of one automaton, so a left state that is among the right ones is covered."""
+    automaton = WordAutomaton(fuel)
+    covered = False
+
+    def moves(state: int) -> list[tuple[Term, int, list[int]]]:
+        return [] if covered else [(letter, 1, targets) for letter, targets in automaton.moves(state).items()]
+
+    start = automaton.state(left), frozenset([automaton.state(right)])
+    for state, states, trail in explore(*start, moves, automaton.after, fuel):
+        if state in automaton.finals and automaton.finals.isdisjoint(states):
+            return compose(Op.SEQ, word_of(trail))
+        covered = state in states
+    return None

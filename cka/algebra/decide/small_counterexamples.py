@@ -1,0 +1,80 @@
+"""Counterexamples by trying pomsets of the left side against the definition of the right side.
+
+In `cka` it is enough to try the pomsets that the left side spells out: the right side is closed under
+adding order, so if it has those, it has all that order them more.
+"""
+
+from functools import reduce
+from itertools import count, islice
+
+from cka.algebra.automata.trimming import short_paths
+from cka.kernel.axioms import Theory
+from cka.core.fuel import Fuel
+from cka.algebra.semantics.enumeration import Generators
+from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.notation import meaningless
+from cka.algebra.semantics.shapes import event_range, in_step
+from cka.algebra.semantics.theories import has_only_words, joins_in_step
+from cka.core.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
+
+_MOST_PROBES = 200  # pomsets kept for each subterm, since each costs a test of membership
+
+
+def smallest_missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """A smallest pomset of `left` that `right` lacks. Runs until the fuel ends if `left` is infinite."""
+    fewest, most = event_range(left)
+    if fewest > most:
+        return None
+    generators, language = Generators(theory, fuel), Language(right, theory, fuel)
+    for size in count(int(fewest)):
+        if size > most:
+            break
+        fuel.burn()
+        for pomset in generators.of(left, size):
+            if not language.has(pomset):
+                return pomset
+    return None
+
+
+def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """A counterexample among few pomsets: for each subterm of `left`, a smallest one that goes through it.
+
+    This finds the wide witnesses of a product of many choices, which a search by size never reaches.
+    """
+
+    def glue(op: int, parts: list[Term]) -> Term:
+        fuel.burn(len(parts))
+        if has_only_words(theory):
+            return compose(Op.SEQ, parts)  # for `||`, one of the shuffles
+        return reduce(in_step, parts, ONE) if op == Op.PAR and joins_in_step(theory) else compose(op, parts)
+
+    def combine(term: Term, parts: list[list[Term]]) -> list[Term]:
+        match term.op:
+            case Op.SUM:
+                found = [pomset for part in parts for pomset in part]
+            case Op.STAR | Op.PSTAR:
+                op = PRODUCT_OF[term.op].op
+                repeated = [glue(op, [each] * copies) for each in parts[0][:2] for copies in (2, 3)]
+                found = [ONE, *parts[0], *repeated]
+            case Op.SEQ | Op.PAR:
+                least = [part[0] for part in parts]
+                changed = (
+                    [*least[:at], each, *least[at + 1 :]]
+                    for at, part in enumerate(parts)
+                    for each in part[1:]
+                )
+                found = [glue(term.op, items) for items in (least, *islice(changed, _MOST_PROBES))]
+            case Op.AUTOMATON:
+                found = [
+                    glue(Op.SEQ, [*(parts[at][0] for at in before), each, *(parts[at][0] for at in after)])
+                    for before, label, after in islice(short_paths(term), _MOST_PROBES)
+                    for each in parts[label]
+                ]
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                found = [term]
+            case _:
+                raise meaningless(term.op)
+        return sorted(dict.fromkeys(found), key=lambda pomset: pomset.size)[:_MOST_PROBES]
+
+    language = Language(right, theory, fuel)
+    return next((pomset for pomset in fold(left, combine) if not language.has(pomset)), None)

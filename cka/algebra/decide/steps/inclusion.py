@@ -1,0 +1,28 @@
+"""`lockstep` and `interleaving`: inclusion of step automata. In `lockstep` the left side must have no `<*>`.
+
+The right side is only ever asked about the left side's steps, so it may have `<*>`. Its states may then
+be endless, and the search with them, unless the left side is finite. A search that ends is exact.
+"""
+
+from cka.algebra.automata.simplify import chunked, factored
+from cka.algebra.automata.step_derivatives import Step, StepDerivatives, step_term
+from cka.search.antichain import explore, word_of
+from cka.kernel.axioms import Theory
+from cka.core.fuel import Fuel
+from cka.core.terms import Op, Term, compose
+
+
+def missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    derivatives = StepDerivatives(theory, fuel)
+    covered = False
+
+    def moves(state: Term) -> list[tuple[Step, int, tuple[Term]]]:
+        return [] if covered else [(step, len(step), (rest,)) for step, rest in derivatives.moves(state)]
+
+    for state, states, trail in explore(
+        chunked(left), frozenset([chunked(factored(right))]), moves, derivatives.after_any, fuel
+    ):
+        if state.nullable and not any(other.nullable for other in states):
+            return compose(Op.SEQ, map(step_term, word_of(trail)))
+        covered = state in states
+    return None

@@ -1,0 +1,310 @@
+"""Inclusion by the subset construction, as a derivation. For `.` this is complete for Kleene algebra.
+
+The right side's states are its partial derivatives, and a set S of them stands for their sum. Reading a left
+subterm e from S leads to some sets T. The proof covers e by a sum of *legs*, one for each T, with
+`leg.T <= S`. Sums and products combine legs. A star needs the terms that lead from its first set to each of the
+others, which state elimination gives. Only the minimal sets are kept, and where there is just one the leg is e itself.
+
+The sets are found first, without proofs, since that is cheap and may fail.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from cka.algebra.automata.elimination import Elimination
+from cka.algebra.derive.derivation import Derivation, chain, flip, grow, inside, same
+from cka.algebra.derive.laws import distribute, exchange, induct_right, invariant, join_below, merge, skip, times
+from cka.algebra.derive.least import Linear
+from cka.algebra.derive.rebuild.derivatives import Derivatives
+from cka.core.fuel import Fuel
+from cka.core.systems import CONSTANT
+from cka.core.terms import ONE, Op, Product, Term, add, compose, minus, sort_key
+from cka.core.terms.recursion import Asking, Walk, answer, recurse, values_of
+
+States = frozenset[Term]
+Below = Callable[[Term, Term], Derivation | None]
+_Reading = tuple[Term, States]  # a subterm, and the set that it is read from
+_Targets = Walk[_Reading, list[States]]
+
+
+class _Way(NamedTuple):
+    """The means to prove something, once the splits that it `needs` are made."""
+
+    prove: Callable[[], Derivation]
+    needs: Sequence[_Reading] = ()
+
+
+class Leg(NamedTuple):
+    term: Term
+    target: States
+    proof: Derivation  # term.target <= the set that it starts from
+
+
+class Split(NamedTuple):
+    cover: Derivation  # the subterm <= the sum of the legs
+    legs: list[Leg]
+
+
+def _minimal(sets: Iterable[States]) -> list[States]:
+    kept: list[States] = []
+    for each in sorted(dict.fromkeys(sets), key=len):
+        if not any(map(each.issuperset, kept)):
+            kept.append(each)
+    return kept
+
+
+def _joint_targets(readings: Iterable[_Reading]) -> _Targets:
+    parts: list[list[States]] = yield from values_of(readings)
+    return _minimal(target for part in parts for target in part)
+
+
+def _ordered(states: Iterable[Term]) -> list[Term]:
+    return sorted(states, key=sort_key)
+
+
+class Subsets:
+    def __init__(
+        self, product: Product, below: Below, interleaved: bool = False, largest: float = float("inf")
+    ) -> None:
+        """`below` compares atoms. States above the `largest` size are dropped, which keeps their number finite."""
+        self._product = product
+        self._op = product.op
+        self._below = below
+        self._interleaved = interleaved
+        self._largest = largest
+        self._derivatives = Derivatives(product, interleaved)
+        self._rests: dict[tuple[Term, Term], dict[Term, _Way]] = {}
+        self._targets: dict[_Reading, list[States]] = {}
+        self._splits: dict[_Reading, Split] = {}
+
+    def prove(self, left: Term, right: Term, fuel: Fuel) -> Derivation | None:
+        start = frozenset([right])
+        targets = recurse((left, start), partial(self._read, fuel), self._targets)
+        if not all(any(state.nullable for state in target) for target in targets):
+            return None
+        cover, legs = self._split(left, start)
+        ends = [chain(times([leg.term, skip(add(*leg.target))], self._op), leg.proof) for leg in legs]
+        return chain(cover, join_below(ends, right))
+
+    def quotient(self, term: Term, right: Term, fuel: Fuel) -> tuple[Term, Callable[[], Derivation]]:
+        """A sum z, as large as is found, and the means to prove `term.z <= right`."""
+        common = frozenset(answer(self._common(term, right), partial(self._read, fuel), self._targets))
+        return add(*common), lambda: self._whole(term, common, right)
+
+    def _whole(self, term: Term, target: States, state: Term) -> Derivation:
+        return self._gathered(*self._split(term, frozenset([state])), [target]).legs[0].proof
+
+    def _read(self, fuel: Fuel, reading: _Reading) -> _Targets:
+        term, states = reading
+        fuel.burn(1 + len(states))
+        if term is ONE or not states:
+            return [states]
+        if term.op == Op.SUM:
+            return (yield from _joint_targets((arg, states) for arg in term.args))
+        if term.op == self._op:
+            found = [states]
+            for arg in self._factors(term):
+                found = yield from _joint_targets([(arg, each) for each in found])
+            return found
+        if term.op == self._product.star:
+            return (yield from self._around(term.args[0], states, fuel))
+        rests: list[Term] = []
+        for state in _ordered(states):
+            rests += yield from self._after(term, state, fuel)
+        return [frozenset(rests)]
+
+    def _factors(self, term: Term) -> Sequence[Term]:
+        """Threads may be read in any order. Loops come back soonest before the others have moved the states."""
+        return (
+            term.args
+            if self._op == Op.SEQ
+            else sorted(term.args, key=lambda arg: (not arg.ops & Op.PSTAR, -arg.size))
+        )
+
+    def _around(self, body: Term, start: States, fuel: Fuel) -> _Targets:
+        """The sets at a loop's head, the first of them within `start`."""
+        reached = [start]
+        for each in reached:
+            fuel.burn(len(reached) // 4)
+            if not any(other < each for other in reached):
+                reached += [new for new in (yield body, each) if not any(map(new.issuperset, reached))]
+        minimal = _minimal(reached)
+        needed = [next(each for each in minimal if each <= start)]
+        for each in needed:
+            for new in (yield body, each):
+                if not any(map(new.issuperset, needed)):
+                    needed.append(next(other for other in minimal if other <= new))
+        return needed
+
+    def _after(self, atom: Term, state: Term, fuel: Fuel) -> Asking[_Reading, list[States], dict[Term, _Way]]:
+        """Each rest with `atom.rest <= state`, and the means to prove that."""
+        if (atom, state) not in self._rests:
+            found: dict[Term, _Way] = {}
+            moves = self._derivatives.moves(state)
+            for other in moves if atom.args else moves.keys() & {atom}:
+                fuel.burn(len(moves[other]) * (1 + state.size // 8))
+                for left_over, way in (yield from self._within(atom, other, fuel)).items():
+                    for rest, proof in moves[other].items():
+                        if (both := compose(self._op, (left_over, rest))).size <= self._largest:
+                            found.setdefault(both, _lifted(way, rest, proof, self._op))
+            self._rests[atom, state] = found
+        return self._rests[atom, state]
+
+    def _within(
+        self, atom: Term, other: Term, fuel: Fuel
+    ) -> Asking[_Reading, list[States], dict[Term, _Way]]:
+        """What may be left of the atom `other` after `atom`. By exchange, each thread may take a part of one."""
+        found: dict[Term, _Way] = {}
+        if other.args or atom is other:
+            proof = same(atom) if atom is other else self._below(atom, other)
+            if proof is not None:
+                found[ONE] = _Way(lambda: proof)
+        if self._interleaved and atom.op == other.op == Op.PAR:
+            mine = atom.args[0], compose(Op.PAR, atom.args[1:])
+            for thread in dict.fromkeys(other.args):
+                theirs = thread, compose(Op.PAR, minus(other.args, [thread]))
+                for one in (yield from self._common(mine[0], theirs[0])):
+                    for two in (yield from self._common(mine[1], theirs[1])):
+                        fuel.burn()
+                        found.setdefault(
+                            compose(Op.PAR, (one, two)), self._exchanged(mine, (one, two), theirs)
+                        )
+        return found
+
+    def _common(self, term: Term, state: Term) -> Asking[_Reading, list[States], list[Term]]:
+        return _ordered(frozenset.intersection(*(yield term, frozenset([state]))))
+
+    def _exchanged(
+        self, mine: tuple[Term, Term], rests: tuple[Term, Term], theirs: tuple[Term, Term]
+    ) -> _Way:
+        def prove() -> Derivation:
+            targets = [frozenset([rest]) for rest in rests]
+            return chain(exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR))
+
+        return _Way(prove, [(term, frozenset([state])) for term, state in zip(mine, theirs, strict=True)])
+
+    def _split(self, term: Term, states: States) -> Split:
+        return recurse((term, states), self._make_split, self._splits)
+
+    def _make_split(self, reading: _Reading) -> Walk[_Reading, Split]:
+        term, states = reading
+        wanted = self._targets[reading]
+        if term is ONE:
+            return Split(same(term), [Leg(term, states, same(add(*states)))])
+        if term.op == Op.SUM:
+            parts: list[Split] = yield from values_of((arg, states) for arg in term.args)
+            cover = inside(Op.SUM, [part.cover for part in parts])
+            return self._gathered(cover, [leg for part in parts for leg in part.legs], wanted)
+        if term.op == self._op:
+            first, *others = self._factors(term)
+            split = yield first, states
+            for arg in others:
+                split = yield from self._followed(split, arg)
+            return split
+        if term.op == self._product.star:
+            return (yield from self._looped(term, states, wanted))
+        return Split(same(term), [(yield from self._atom(term, states, wanted[0]))])
+
+    def _atom(self, atom: Term, states: States, target: States) -> Asking[_Reading, Split, Leg]:
+        top, rests = add(*states), _ordered(target)
+        sources = {rest: state for state in _ordered(states) for rest in self._rests[atom, state]}
+        by_source: dict[Term, list[Derivation]] = {}
+        for rest in rests:
+            way = self._rests[atom, sources[rest]][rest]
+            yield from values_of(way.needs)
+            by_source.setdefault(sources[rest], []).append(way.prove())
+        each = inside(Op.SUM, [join_below(proofs, state) for state, proofs in by_source.items()])
+        return Leg(atom, target, chain(distribute(atom, rests, True, self._op), each, grow(each.right, top)))
+
+    def _then(self, first: Leg, second: Leg) -> Leg:
+        term = compose(self._op, (first.term, second.term))
+        return Leg(term, second.target, chain(times([first.term, second.proof], self._op), first.proof))
+
+    def _either(self, legs: Sequence[Leg]) -> Leg:
+        terms, target = [leg.term for leg in legs], legs[0].target
+        joined = join_below([leg.proof for leg in legs], legs[0].proof.right)
+        return Leg(add(*terms), target, chain(distribute(add(*target), terms, False, self._op), joined))
+
+    def _gathered(self, cover: Derivation, legs: Sequence[Leg], wanted: Sequence[States]) -> Split:
+        """One leg for each wanted set that is used. A leg to a larger set serves for a smaller one."""
+        groups: dict[States, list[Leg]] = {}
+        for term, target, proof in legs:
+            smaller = next(each for each in wanted if each <= target)
+            narrowed = chain(times([term, grow(add(*smaller), add(*target))], self._op), proof)
+            groups.setdefault(smaller, []).append(Leg(term, smaller, narrowed))
+        joined = list(map(self._either, groups.values()))
+        if len(joined) > 1:
+            return Split(cover, joined)
+        ((_, target, proof),) = joined
+        return Split(
+            same(cover.left), [Leg(cover.left, target, chain(times([cover, add(*target)], self._op), proof))]
+        )
+
+    def _spread(self, terms: Sequence[Term], splits: Sequence[Split]) -> Derivation:
+        """`(t_1 + ... + t_n).e` is below the sum of each t times each leg of its own split of e."""
+        op = self._op
+        parts = [
+            chain(times([term, cover], op), distribute(term, [leg.term for leg in legs], True, op))
+            for term, (cover, legs) in zip(terms, splits, strict=True)
+        ]
+        return chain(distribute(splits[0].cover.left, terms, False, op), inside(Op.SUM, parts))
+
+    def _followed(self, split: Split, item: Term) -> Walk[_Reading, Split]:
+        nexts: list[Split] = yield from values_of((item, leg.target) for leg in split.legs)
+        cover = chain(
+            times([split.cover, item], self._op), self._spread([leg.term for leg in split.legs], nexts)
+        )
+        legs = [
+            self._then(leg, later) for leg, each in zip(split.legs, nexts, strict=True) for later in each.legs
+        ]
+        return self._gathered(cover, legs, _minimal(leg.target for leg in legs))
+
+    def _repeated(self, loop: Term, body: Leg) -> Leg:
+        unit = flip(merge(self._op, [loop, body.proof.right]))
+        return Leg(loop, body.target, chain(unit, invariant(loop, body.proof)))
+
+    def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[_Reading, Split]:
+        entry = Leg(ONE, heads[0], grow(add(*heads[0]), add(*start)))
+        bodies: list[Split] = yield from values_of((loop.args[0], head) for head in heads)
+        rounds = [self._gathered(*body, [head, *heads]) for body, head in zip(bodies, heads, strict=True)]
+        if len(heads) == 1:
+            return Split(same(loop), [self._then(entry, self._repeated(loop, rounds[0].legs[0]))])
+        into: list[dict[int, Leg]] = [{} for _ in heads]
+        into[0][CONSTANT] = entry
+        for source, (_, legs) in enumerate(rounds):
+            for leg in legs:
+                into[heads.index(leg.target)][source] = leg
+        rows = [[(leg.term, source) for source, leg in row.items()] for row in into]
+        elimination = Elimination(rows, True, self._product)
+        paths = self._paths(elimination, into)
+        again = inside(Op.SUM, [ONE, self._spread([leg.term for leg in paths], rounds)])
+        closed = chain(again, inside(Op.SUM, Linear(elimination).fixed()))
+        return Split(chain(flip(merge(self._op, [ONE, loop])), induct_right(ONE, loop, closed)), paths)
+
+    def _paths(self, elimination: Elimination, into: list[dict[int, Leg]]) -> list[Leg]:
+        """The elimination again, on legs."""
+        loops: dict[int, Leg] = {}
+        for number, loop, _, users, looped in elimination.pivots:
+            if loop is not None:
+                loops[number] = self._repeated(looped, into[number].pop(number))
+            for user in users:
+                lead = into[user].pop(number)
+                lead = self._then(loops[number], lead) if loop is not None else lead
+                for source, leg in into[number].items():
+                    path, old = self._then(leg, lead), into[user].get(source)
+                    into[user][source] = self._either([old, path]) if old else path
+        paths: dict[int, Leg] = {}
+        for number, *_ in reversed(elimination.pivots):
+            ways = [
+                leg if source == CONSTANT else self._then(paths[source], leg)
+                for source, leg in into[number].items()
+            ]
+            paths[number] = (
+                self._then(self._either(ways), loops[number]) if number in loops else self._either(ways)
+            )
+        return [paths[number] for number in range(len(into))]
+
+
+def _lifted(way: _Way, rest: Term, proof: Derivation, op: int) -> _Way:
+    return _Way(lambda: chain(times([way.prove(), rest], op), proof), way.needs)

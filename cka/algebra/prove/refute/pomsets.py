@@ -1,0 +1,77 @@
+"""A pomset that parts two sides becomes a refutation only after `semantics` has confirmed it."""
+
+from collections.abc import Sequence
+
+from cka.algebra.decide import Gap
+from cka.kernel.axioms import Relation
+from cka.core.claims import Statement
+from cka.core.errors import InternalError
+from cka.core.outcomes import Refuted
+from cka.core.theories import ClaimTheory
+from cka.algebra.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
+from cka.algebra.semantics.membership import is_member
+from cka.core.terms import ONE, Term, show
+
+_OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
+
+
+def confirm(gap: Gap, relation: Relation, theory: ClaimTheory, given: Sequence[Relation] = ()) -> None:
+    """That one side has the pomset and the other lacks it, although the given hypotheses hold."""
+    left, right, exact = relation
+    inside, outside = (left, right) if gap.side == "left" else (right, left)
+    if theory == "kat":
+        from cka.algebra.semantics import guarded
+
+        parts = guarded.parts(gap.pomset, inside, outside, given)
+    elif given:
+        from cka.algebra.semantics import ruled_out
+
+        parts = ruled_out.parts(gap.pomset, inside, outside, given, theory)
+    else:
+        parts = is_member(gap.pomset, inside, theory) and not is_member(gap.pomset, outside, theory)
+    if not (parts and (exact or gap.side == "left")):
+        raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
+
+
+def describe(pomset: Term) -> str:
+    return "the empty pomset 1" if pomset is ONE else f"the pomset {show(pomset, 300)}"
+
+
+def written_side(side: Side, written: Statement) -> Side:
+    """A relation has `>=` turned round, and a witness names the side as it was written."""
+    return _OTHER[side] if written.sign == ">=" else side
+
+
+def refutation(
+    gap: Gap, relation: Relation, written: Statement, theory: ClaimTheory, given: Sequence[Relation] = ()
+) -> Refuted:
+    confirm(gap, relation, theory, given)
+    side = written_side(gap.side, written)
+    if theory == "kat":
+        from cka.algebra.prove.refute.guarded_runs import narrated
+
+        message = (
+            f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{narrated(gap.pomset)}"
+        )
+        return Refuted(GuardedWitness(show(gap.pomset), side), message)
+    message = f"the {side} side has {describe(gap.pomset)}, and the {_OTHER[side]} side does not"
+    if given:
+        message += "; no hypothesis rules it out"
+    return Refuted(PomsetWitness(show(gap.pomset), side), message)
+
+
+def not_a_solution(name: str, gap: Gap) -> Refuted:
+    """For a confirmed gap between the row of this variable and its value."""
+    pomset = describe(gap.pomset)
+    witness = SolutionWitness(show(gap.pomset), _OTHER[gap.side], name, "not a solution")
+    if gap.side == "left":
+        return Refuted(
+            witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
+        )
+    return Refuted(witness, f"not a solution at {name}: its value has {pomset}, which its equation lacks")
+
+
+def not_least(name: str, gap: Gap) -> Refuted:
+    """For a confirmed gap between the value of this variable and the least solution."""
+    message = f"not least at {name}: its value has {describe(gap.pomset)}, which the constraints do not force"
+    return Refuted(SolutionWitness(show(gap.pomset), "left", name, "not least"), message)

@@ -1,0 +1,99 @@
+"""A task's answer, on the assumption that what it cites is true. There is one type for each verdict."""
+
+from typing import Literal, NamedTuple
+
+from cka.algebra.model.witnesses import Witness
+
+Evidence = Literal["kernel", "decision", "solver"]
+Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
+_STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
+
+
+def weakest(*evidence: Evidence) -> Evidence:
+    return max(evidence, key=_STRONGEST_FIRST.index, default="kernel")
+
+
+class Cite(NamedTuple):
+    """The step would be reached by this fact or method."""
+
+    name: str
+    instead: bool  # of its reasons, or else with them
+
+
+class Unpin(NamedTuple):
+    """The step would be reached if its reasons had no pinned values."""
+
+
+class Drop(NamedTuple):
+    """The step does not need the reasons of this name."""
+
+    name: str
+
+
+# A change to a step's reasons, which an editor can make.
+Mend = Cite | Unpin | Drop
+
+
+class Caution(NamedTuple):
+    """A warning, with the number of the step that it is about."""
+
+    text: str
+    place: int | None = None
+    mend: Mend | None = None
+
+
+# On a provisional verdict for which a warning may still be found.
+CUT_SHORT = Caution(
+    "the check was cut short before all its warnings were found; allow more --timeout or --memory"
+)
+
+
+class Proved(NamedTuple):
+    evidence: Evidence
+    message: str = ""
+    uses: tuple[int, ...] = ()  # the citations that the theorem rests on
+    complete: bool | None = None  # of a machine claim with a bound: whether every run had halted
+    warnings: tuple[Caution, ...] = ()
+    proof: str = ""
+    certificate: str = ""
+    notes: tuple[str, ...] = ()
+
+
+class Refuted(NamedTuple):
+    witness: Witness
+    message: str
+    complete: bool | None = None
+
+
+class Invalid(NamedTuple):
+    """A step of the written proof does not hold. It has a witness if it is false."""
+
+    place: int
+    message: str
+    witness: Witness | None = None
+    warnings: tuple[Caution, ...] = ()
+    later: tuple["Invalid", ...] = ()  # the other bad steps
+    mend: Mend | None = None
+
+
+class Unknown(NamedTuple):
+    reason: Obstacle
+    message: str
+    place: int | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+class BadInput(NamedTuple):
+    """The claim has an input error that only a search could find. It gets no verdict."""
+
+    message: str
+    warnings: tuple[Caution, ...] = ()
+
+
+Outcome = Proved | Refuted | Invalid | Unknown | BadInput
+
+
+class Script(NamedTuple):
+    """A claim as SMT-LIB, which a worker may be asked for in place of an outcome."""
+
+    text: str

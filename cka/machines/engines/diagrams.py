@@ -1,0 +1,31 @@
+"""The engine that takes all inputs at once in decision diagrams. It suits a head that goes where the data sends it."""
+
+from cka.machines.engines import attempts
+from cka.machines.engines.goals import Goal
+from cka.machines.engines.unrolled import UnrolledEngine
+from cka.machines.model.machines import Inputs
+from cka.core.outcomes import Evidence
+from cka.machines.semantics.inputs import bit_places
+from cka_encodings.circuit import Model, Question, Spend
+from cka_encodings.diagrams import Diagrams, is_available
+
+__all__ = ["DiagramEngine", "is_available"]
+
+
+def _order(inputs: Inputs) -> list[int]:
+    """The places of an input and the one past its end. Bits of equal weight are together, as arithmetic needs."""
+    weights = {at: bit for places in bit_places(inputs).values() for bit, at in enumerate(places)}
+    bits = iter(sorted(weights, key=lambda at: (-weights[at] if inputs.highest_first else weights[at], at)))
+    return [next(bits) if at in weights else at for at in range(inputs.longest + 1)]
+
+
+class DiagramEngine(UnrolledEngine):
+    evidence: Evidence = "decision"
+    pace = attempts.DETERMINISTIC
+
+    def __init__(self, goal: Goal, spend: Spend = lambda _: None, roomy: bool = True) -> None:
+        self._diagrams = Diagrams(_order(goal.inputs), spend, roomy)
+        super().__init__(goal, self._diagrams)
+
+    def _solve(self, question: Question) -> Model | None:
+        return self._diagrams.solve(question)

@@ -1,0 +1,154 @@
+"""The longest paths through the graph of configurations, depth first.
+
+Every figure is a sum along a run, so the worst from a configuration is the greatest over its legs. It is kept for
+all the inputs and lengths that come there. If some run never halts, the search goes down one such run for ever. So
+whenever it is far deeper than before, it asks for a proof that a run on the input in hand never halts.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from cka.machines.simulate.deadlines import Deadline, OutOfTime
+from cka.machines.all_time.proofs import Forever
+from cka.machines.measure.legs import Configuration, Leg, Legs
+from cka.machines.measure.prefixes import OutOfRoom, Prefixes
+from cka.machines.measure.rows import Endless, Figures, Measured, Row, Unmeasured
+from cka.machines.measure.whole_runs import Point, WholeRuns
+from cka.machines.model.machines import Machine, Path
+from cka.machines.model.patterns import Pattern
+
+_MOST_KEPT_BYTES = 300 << 20  # past this, what was kept is dropped, and worked out again when it is needed
+_MOST_STACK_BYTES = 300 << 20
+_KEPT_BYTES = 400  # for a configuration, besides its tape
+_FRAME_BYTES = 1200
+_FIRST_SUSPICION = 256  # the steps at which a proof is first asked for, besides some for each symbol
+_STEPS_A_SYMBOL = 8
+_SUSPICION_GROWTH = 4
+_EFFORT_A_STEP = 16
+_MOST_EFFORT = 1 << 18  # a search for a proof does not look at the clock, so each must be short
+
+_Chars = tuple[str, "_Chars"] | None  # a linked list, whose tail is shared
+
+
+P = TypeVar("P", Configuration, Point)
+
+
+class _Legs(Protocol[P]):
+    def start(self, length: int) -> P: ...
+    def leaving(self, here: P, time: int) -> Iterator[Leg[P]]: ...
+
+
+class _Worst(NamedTuple):
+    """Of the rest of a run, with the symbols that are chosen on the way of the most steps."""
+
+    steps: int = 0
+    space: int = 0
+    work: int = 0
+    depth: int = 0
+    chars: _Chars = None
+
+
+@dataclass(slots=True)
+class _Frame(Generic[P]):
+    arrival: Leg[P]
+    time: int
+    leaving: Iterator[Leg[P]]
+    worst: _Worst | None = None
+
+    def include(self, leg: Leg[P], after: _Worst) -> None:
+        old = self.worst or _Worst(steps=-1)
+        steps, chars = old.steps, old.chars
+        if leg.steps + after.steps > steps:
+            steps, chars = leg.steps + after.steps, (leg.char, after.chars) if leg.char else after.chars
+        self.worst = _Worst(
+            steps,
+            max(old.space, leg.space + after.space),
+            max(old.work, leg.work + after.work),
+            max(old.depth, leg.depth + after.depth),
+            chars,
+        )
+
+
+def _spelt(chars: _Chars) -> str:
+    text = []
+    while chars:
+        char, chars = chars
+        text.append(char)
+    return "".join(text)
+
+
+class _Search(Generic[P]):
+    def __init__(self, machine: Machine, legs: _Legs[P], prefixes: Prefixes, deadline: Deadline) -> None:
+        self._prefixes = prefixes
+        self._deadline = deadline
+        self._legs: _Legs[P] = legs
+        self._forever = Forever(machine, lambda _: deadline.check())
+        self._kept: dict[P, _Worst] = {}
+        self._kept_bytes = 0
+        self._longest = 0  # the most steps at any length so far
+
+    def row(self, length: int) -> Measured | Endless:
+        start = self._legs.start(length)
+        stack = [_Frame(Leg("", None, 0, 0, 0, 0, start), 0, self._legs.leaving(start, 0))]
+        stack_bytes = _FRAME_BYTES
+        suspicion = max(_FIRST_SUSPICION + _STEPS_A_SYMBOL * length, _SUSPICION_GROWTH * self._longest)
+        while True:
+            self._deadline.check()
+            frame = stack[-1]
+            if (leg := next(frame.leaving, None)) is None:
+                worst = frame.worst or _Worst()
+                self._keep(stack.pop().arrival.end, worst)
+                stack_bytes -= _FRAME_BYTES + frame.arrival.end.tape_bytes
+                if not stack:
+                    return self._measured(length, worst)
+                stack[-1].include(frame.arrival, worst)
+            elif known := self._kept.get(leg.end):
+                frame.include(leg, known)
+            else:
+                time = frame.time + leg.steps
+                stack.append(_Frame(leg, time, self._legs.leaving(leg.end, time)))
+                stack_bytes += _FRAME_BYTES + leg.end.tape_bytes
+                if stack_bytes > _MOST_STACK_BYTES:
+                    raise OutOfRoom
+                if time > suspicion:
+                    suspicion = _SUSPICION_GROWTH * time
+                    if endless := self._endless(length, stack):
+                        return endless
+
+    def _keep(self, here: P, worst: _Worst) -> None:
+        if self._kept_bytes > _MOST_KEPT_BYTES:
+            self._kept, self._kept_bytes = {}, 0
+        self._kept[here] = worst
+        self._kept_bytes += _KEPT_BYTES + here.tape_bytes
+
+    def _measured(self, length: int, worst: _Worst) -> Measured:
+        self._longest = max(self._longest, worst.steps)
+        figures = Figures(worst.steps, 1 + worst.space, worst.work, worst.depth)  # with the first column
+        return Measured(length, figures, self._prefixes.completed(_spelt(worst.chars), length))
+
+    def _endless(self, length: int, stack: list[_Frame[P]]) -> Endless | None:
+        legs, time = [frame.arrival for frame in stack], stack[-1].time
+        text = self._prefixes.completed("".join(leg.char for leg in legs), length)
+        going = Path(text, time, [leg.choice for leg in legs if leg.choice is not None])
+        finding = self._forever.endless(going, min(_EFFORT_A_STEP * time, _MOST_EFFORT), time)
+        return None if finding is None else Endless(length, text, finding)
+
+
+def worst_cases(
+    machine: Machine, lengths: range, pattern: Pattern | None, deadline: Deadline
+) -> Iterator[Row]:
+    """A row for each length that has an input."""
+    prefixes = Prefixes(machine.spell(machine.alphabet), pattern, deadline)
+    if machine.independent:
+        row = _Search(machine, WholeRuns(machine, prefixes), prefixes, deadline).row
+    else:
+        row = _Search(machine, Legs(machine, prefixes, deadline), prefixes, deadline).row
+    for length in lengths:
+        try:
+            if prefixes.has_input(length):
+                yield row(length)
+        except OutOfTime:
+            yield Unmeasured(length, "time")
+        except OutOfRoom:
+            yield Unmeasured(length, "memory")

@@ -1,0 +1,209 @@
+"""The way in for a claim about a machine.
+
+The engines settle it piece by piece, and make a witness as short as can be. Where the inputs are endless or very many,
+the proofs for every input take turns with them.
+"""
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from itertools import takewhile
+
+from cka.kernel.axioms import Theory
+from cka.machines.engines import attempts
+from cka.machines.prove.conditions import check_conditions, may_lack_a_value
+from cka.machines.engines.engine import Spend
+from cka.machines.every_input.composing import for_every_input
+from cka.machines.every_input.transducers import FalseOn
+from cka.machines.prove.finite import settle_finite
+from cka.machines.engines.goals import goal_of
+from cka.machines.prove.pieces import NoBound, around, joined, pieces, whole
+from cka.search.portfolio import answers
+from cka.machines.engines.smt import SymbolicEngine
+from cka.machines.simulate.traces import shortened
+from cka.core.claims import Options
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel, Metered
+from cka.machines.model.witnesses import input_of
+from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
+from cka.core.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
+from cka.core.expressions.evaluation import TooBig
+from cka.machines.semantics.inputs import NoValue, of_lengths
+from cka.machines.semantics.lengths import NO_BOUND
+from cka.core.terms import Term
+
+_Notify = Callable[[Outcome], None]
+_Expand = Callable[[Term], Term]
+_FEW_LENGTHS = 2  # are not worth halving
+_LONGEST_FORESEEN = 256
+_FUEL_FOR_CONDITIONS = 100_000
+
+
+def settle_machine(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
+) -> Outcome:
+    """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
+    try:
+        if may_lack_a_value(claim):
+            _check_conditions_first(claim)
+        return _settle(claim, theory, options, notify, expand)
+    except NoValue as error:
+        return BadInput(str(error))
+    except TooBig as why:
+        return Unknown("memory", f"an expression has a value that is too large: {why}")
+
+
+def _check_conditions_first(claim: MachineClaim) -> None:
+    """Of endless inputs, only the short ones are looked at here, and each piece again before it is settled.
+
+    A proof for every input needs no more: it is about a linear `where`, which always has a value, or it ignores it.
+    """
+    unbounded = claim._replace(within=None)
+    if (finite := whole(unbounded)) is not None:
+        check_conditions(finite, lambda _: None)
+        return
+    with Fuel(_FUEL_FOR_CONDITIONS) as fuel:
+        for piece in takewhile(lambda each: each.inputs.longest <= _LONGEST_FORESEEN, pieces(unbounded)):
+            check_conditions(piece, fuel.burn)
+
+
+def _settle(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand
+) -> Outcome:
+    searches = [partial(_by_engines, claim, theory, options, notify, expand)]
+    if isinstance(claim.inputs, EveryLength) or (options.engine == "auto" and _is_worth_a_proof(claim)):
+        searches.insert(0, partial(_by_a_proof, claim, theory, options, notify, expand))
+    unknown: Outcome = Unknown("incomplete", "nothing was tried")
+    with closing(answers(searches, attempts.TURN, attempts.TURN)) as outcomes:
+        for _, outcome in outcomes:
+            if isinstance(outcome, Proved | Refuted):
+                return outcome
+            unknown = outcome or unknown
+    return unknown
+
+
+def _is_worth_a_proof(claim: MachineClaim) -> bool:
+    """A proof about more inputs cannot tell whether a finite claim passes emptily, so those that may are left out."""
+    inputs = claim.inputs
+    if isinstance(inputs, EveryLength) or not attempts.is_huge(inputs):
+        return False
+    if isinstance(claim.within, tuple):
+        return True  # one product of automata may spare a piece for each length
+    return claim.within is None and inputs.where is None and not isinstance(claim.query, Refines | AgreesWith)
+
+
+def _by_engines(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+) -> Outcome | None:
+    checking, finite = _Checking(theory, options, notify, expand, spend), whole(claim)
+    return checking.in_pieces(claim) if finite is None else checking.with_short_witness(finite, notify)
+
+
+def _by_a_proof(
+    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+) -> Outcome | None:
+    price = (
+        attempts.PRICE_ON_EVERY_LENGTH
+        if isinstance(claim.inputs, EveryLength)
+        else attempts.PRICE_ON_A_FINITE_SET
+    )
+    found = for_every_input(claim, theory, expand, Metered(lambda units: spend(int(units * price))))
+    if not isinstance(found, FalseOn):
+        return found
+    if whole(claim) is not None:
+        return None
+    outcome = _Checking(theory, options, notify, expand, spend).on_piece(around(claim, found.text))
+    if isinstance(outcome, Proved):
+        raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
+    return outcome if isinstance(outcome, Refuted) else None
+
+
+class _Checking:
+    def __init__(
+        self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+    ) -> None:
+        self._theory = theory
+        self._options = options
+        self._notify = notify
+        self._expand = expand
+        self._spend = spend
+        self._winners: list[attempts.Attempt] = []
+
+    def on_piece(self, piece: FiniteClaim) -> Outcome:
+        check_conditions(piece, self._spend)
+        return _of_a_piece(self._settle(piece, lambda _: None))
+
+    def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+        try:
+            return settle_finite(
+                claim, self._theory, self._options, notify, self._expand, self._winners, self._spend
+            )
+        except TooBig as why:
+            return Unknown("memory", f"an expression has a value that is too large: {why}")
+
+    def in_pieces(self, claim: MachineClaim) -> Outcome:
+        """What is proved of a piece is never passed on, since it says nothing of the rest."""
+        self._winners.append(attempts.LazyInterpreter())  # the first pieces are small
+        proved: list[Proved] = []
+        so_far = ""
+
+        def for_the_whole(outcome: Outcome) -> Outcome:
+            if isinstance(outcome, Refuted):
+                return _of_a_piece(outcome)
+            if isinstance(outcome, Unknown):
+                return outcome._replace(message=f"{so_far}{outcome.message}")
+            return Unknown("incomplete", f"{so_far}the next were being checked")
+
+        try:
+            for piece in pieces(claim):
+                if isinstance(claim.inputs, EveryLength):
+                    check_conditions(piece, self._spend)
+                outcome = self.with_short_witness(piece, lambda each: self._notify(for_the_whole(each)))
+                if not isinstance(outcome, Proved):
+                    return for_the_whole(outcome)
+                proved.append(outcome)
+                so_far = f"it holds on all inputs up to length {piece.inputs.longest:,}; beyond that: "
+        except NoBound as missing:
+            return Unknown("incomplete", f"{so_far}for n = {missing.length}, {NO_BOUND}")
+        return joined(proved)
+
+    def with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+        """Halves the lengths below that of the witness. If some cannot be settled, the best so far stands."""
+        best, shortest = self._settle(claim, notify), claim.inputs.lengths.start
+        doubtful = False
+        while isinstance(best, Refuted) and shortest < (length := len(input_of(best.witness))):
+            notify(_maybe_longer(best))
+            middle = (shortest + length) // 2 if length - shortest > _FEW_LENGTHS else length - 1
+            shorter = claim._replace(inputs=of_lengths(claim.inputs, shortest, middle))
+            outcome = self._settle(shorter, lambda _: None)
+            if isinstance(outcome, Refuted):
+                best = outcome._replace(complete=best.complete)
+            else:
+                shortest, doubtful = middle + 1, doubtful or not isinstance(outcome, Proved)
+        return _maybe_longer(best) if doubtful and isinstance(best, Refuted) else best
+
+
+def _of_a_piece(outcome: Outcome) -> Outcome:
+    """That all runs had halted on some of the inputs says nothing of the others."""
+    return outcome._replace(complete=None) if isinstance(outcome, Refuted) and outcome.complete else outcome
+
+
+def _maybe_longer(refuted: Refuted) -> Refuted:
+    return refuted._replace(
+        message=f"{refuted.message}\nsome shorter inputs were not settled, and may refute it too"
+    )
+
+
+def may_lack_warnings(claim: MachineClaim, provisional: Outcome) -> bool:
+    """`refines` draws a warning if some run has not halted, which is not known until `complete` is."""
+    return (
+        isinstance(claim.query, Refines) and isinstance(provisional, Proved) and provisional.complete is None
+    )
+
+
+def machine_script(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term]) -> str:
+    """SMT-LIB that is `unsat` exactly if the claim holds. The claim must be finite, and have a bound."""
+    finite = whole(claim)
+    if finite is None or finite.within is None:
+        raise ValueError("only a finite claim with a bound has an unrolling")
+    return SymbolicEngine(goal_of(finite, theory, expand)).script(finite.within)

@@ -1,0 +1,22 @@
+"""JFLAP's XML files, told apart by their `type`."""
+
+from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.jflap.automata import read_acceptor
+from cka.machines.read.formats.jflap.turing import read_turing
+from cka.machines.read.formats.jflap.elements import parse_xml, place_of, text_of
+from cka.language.source import Misread
+
+
+def read_jflap(text: str, draft: Draft) -> Draft:
+    root = parse_xml(text, draft)
+    if acceptor := read_acceptor(root, draft, place_of):
+        return acceptor
+    if root.tag != "structure" or root.find("type") is None:
+        raise Misread(place_of(root), "this XML is not a JFLAP file, which has a `structure` with a `type`")
+    if (kind := text_of(root, "type")) not in ("turing", "turingbb"):
+        raise Misread(
+            place_of(root),
+            f"JFLAP's kind `{kind[:40]}` is not supported, only `turing`, `fa`, `re` and `pda`",
+        )
+    read_turing(root, draft)
+    return draft

@@ -1,0 +1,139 @@
+"""The text format of turingmachinesimulator.com: three headers, and rules of two lines each."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
+from cka.language.source import Misread
+
+_MOVES = {"<": -1, "-": 0, ">": 1}
+_HEADERS = ("name", "init", "accept")
+_HEADER = re.compile(r"(?i)(name|init|accept)\s*+:(.*)")
+_SECOND_LINE = re.compile(r"[^,]+(,\s*+\S\s*+)+,\s*+[<>-]")
+_MOST_TAPES = 64
+_MOST_COMPARED = 10
+_LONGEST_COMPARED = 100
+_ALIKE = 0.8  # `qAccept` is this like `qAcept`, but not like `qReject`
+_SHAPE = (
+    "a rule is a line `state,read` and then a line `next,write,move`, with a symbol and a move for each tape"
+)
+
+
+class _Line(NamedTuple):
+    offset: int
+    text: str
+
+    @property
+    def items(self) -> list[str]:
+        return [item.strip() for item in self.text.split(",")]
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    for line in re.finditer(r"\S.*", text):
+        if content := line[0].partition("//")[0].rstrip():
+            yield _Line(line.start(), content)
+
+
+def is_simulator_file(text: str) -> bool:
+    """Whether it opens with a header, and has the second line of some rule."""
+    lines = [line.text for line in _lines(text)]
+    has_header = any(_HEADER.match(line) for line in lines[:1])
+    return has_header and any(_SECOND_LINE.fullmatch(line) for line in lines if "#" not in line[:1])
+
+
+def has_init(text: str) -> bool:
+    return re.search(r"(?m)^[ \t]*+init:[ \t]*+\S", text) is not None
+
+
+def read_simulator(text: str, draft: Draft) -> None:
+    headers: dict[str, _Line] = {}
+    lines: list[_Line] = []
+    for line in _lines(text):
+        if not (header := _HEADER.match(line.text)):
+            lines.append(line)
+        elif (name := header[1].lower()) in headers:
+            raise Misread(line.offset, f"`{name}:` is given twice; keep one machine in a file")
+        else:
+            headers[name] = _Line(line.offset, header[2].strip())
+    rules = [(lines[at].offset, _rule(*lines[at : at + 2])) for at in range(0, len(lines), 2)]
+    _read_states(headers, draft)
+    draft.blanks = "_ "
+    draft.tapes = len(rules[0][1].tapes) if rules else 1
+    _add(rules, draft)
+    _check_states(headers, [rule for _, rule in rules], draft)
+
+
+def _check_states(headers: dict[str, _Line], rules: list[DraftRule], draft: Draft) -> None:
+    """A misspelt header would give a machine that stops at once, or that never accepts."""
+    sources, targets = {rule.source for rule in rules}, {rule.target for rule in rules}
+    if draft.start not in sources and draft.start not in draft.finals:
+        problem = f"the start state `{draft.start}` has no rule, so every run stops at once"
+        raise Misread(headers["init"].offset, f"{problem}; spell it as the rules do")
+    unentered = [state for state in draft.finals if state not in targets and state != draft.start]
+    ends = {state.lower(): state for state in sorted(targets - sources - set(draft.finals))}
+    for state in unentered[:_MOST_COMPARED]:
+        problem = f"no rule enters the accepting state `{state}`"
+        if close := get_close_matches(state.lower()[:_LONGEST_COMPARED], ends, 1, _ALIKE):
+            raise Misread(headers["accept"].offset, f"{problem}; did you mean `{ends[close[0]]}`?")
+    if unentered and unentered == draft.finals:
+        problem = f"no rule enters `{unentered[0]}`, so no run accepts"
+        draft.warn(headers["accept"].offset, f"{problem}; check its spelling, and put commas between states")
+
+
+def _read_states(headers: dict[str, _Line], draft: Draft) -> None:
+    if "init" not in headers:
+        raise Misread(0, "no state is initial; add a line such as `init: q0`")
+    if not headers["init"].text or "," in headers["init"].text:
+        raise Misread(headers["init"].offset, "`init:` names one state")
+    draft.start = headers["init"].text
+    draft.finals = [state for state in headers.get("accept", _Line(0, "")).items if state]
+    if not draft.finals:
+        draft.warn(0, "no state accepts; name those that do in a line `accept:`")
+
+
+def _rule(first: _Line, second: _Line | None = None) -> DraftRule:
+    source, *reads = first.items
+    if not (source and reads):
+        raise Misread(first.offset, f"this is no header ({', '.join(_HEADERS)}), and {_SHAPE}")
+    if second is None:
+        raise Misread(first.offset, f"this rule has no second line: {_SHAPE}")
+    target, *rest = second.items
+    if len(reads) > _MOST_TAPES:
+        raise Misread(first.offset, f"this machine is over the limit of {_MOST_TAPES} tapes")
+    if not target or len(rest) != 2 * len(reads):
+        raise Misread(second.offset, f"this line does not fit the one before it: {_SHAPE}")
+    tapes = []
+    for read, write, move in zip(reads, rest[: len(reads)], rest[len(reads) :], strict=True):
+        if move not in _MOVES:
+            raise Misread(second.offset, "a move is `<`, `>` or `-`")
+        tapes.append(OnTape(_symbol(read, first), _symbol(write, second), _MOVES[move]))
+    return DraftRule.over(source, target, tapes)
+
+
+def _symbol(text: str, line: _Line) -> str:
+    if len(text) != 1:
+        raise Misread(line.offset, "a symbol is one character, and the blank is `_`")
+    return "" if text == "_" else text
+
+
+def _add(rules: list[tuple[int, DraftRule]], draft: Draft) -> None:
+    finals = set(draft.finals)
+    firsts: dict[tuple[str | None, ...], tuple[int, DraftRule]] = {}
+    for offset, rule in rules:
+        if len(rule.tapes) != draft.tapes:
+            counts = f"{len(rule.tapes)}, but in the first rule {draft.tapes}"
+            raise Misread(offset, f"the number of tapes in this rule is {counts}")
+        if rule.source in finals:
+            draft.warn(offset, f"this rule is dropped, since the machine accepts in `{rule.source}`")
+            continue
+        place, earlier = firsts.setdefault(
+            (rule.source, *(tape.reads for tape in rule.tapes)), (offset, rule)
+        )
+        if earlier != rule:
+            line = draft.source.line(place)
+            draft.warn(
+                offset, f"this rule reads the same as the one on line {line}, so a run may take either"
+            )
+        draft.add(rule, offset)

@@ -1,0 +1,49 @@
+"""The warnings and notes on the machines of a claim."""
+
+from collections.abc import Iterator
+
+from cka.language import syntax
+from cka.machines.read.index import index_of
+from cka.machines.read.queries import is_about_acceptance, machine_names
+from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.machines.read.state_notes import state_notes
+from cka.core.claims import Claim
+from cka.machines.model.machines import MachineClaim
+
+
+class MachineRemarks:
+    def __init__(self, written: syntax.WrittenClaim, claim: Claim, scope: Scope) -> None:
+        self._machines: dict[str, NamedMachine] = {}
+        self._reordered: list[str] = []  # circuits whose ports the claim has in another order than their file
+        self._needs_finals = False
+        if isinstance(written, syntax.QueryClaim) and isinstance(claim, MachineClaim):
+            self._needs_finals = is_about_acceptance(claim.query)
+            for name, machine in zip(machine_names(written), claim.machines, strict=True):
+                if isinstance(named := scope.lookup(name), NamedMachine):
+                    self._machines[machine.name] = named
+                    if named.machine != machine:
+                        self._reordered.append(machine.name)
+
+    def warnings(self) -> Iterator[str]:
+        for machine, draft, _ in self._machines.values():
+            if draft:
+                yield from draft.warnings
+            elif index_of(machine).is_stuck_at_once:
+                start = f"no rule leaves `{machine.states[0]}`, the start of `{machine.name}`"
+                yield f"{start}, so no run ever moves; check its spelling"
+            if self._needs_finals and not machine.finals and not (draft and draft.is_standard):
+                yield f"`{machine.name}` has no final state, so no run of it can accept; say which states are final"
+
+    def notes(self) -> Iterator[str]:
+        for name in self._reordered:
+            yield f"ports are paired by name, so `{name}` reads and writes its bits in the other circuit's order"
+        for machine, draft, _ in self._machines.values():
+            yield from draft.notes if draft else state_notes(machine)
+
+    def files(self) -> dict[str, str]:
+        """The proof file with which `cka run` replays each machine."""
+        return {
+            name: named.file
+            for name, named in self._machines.items()
+            if named.file is not None and name not in self._reordered
+        }

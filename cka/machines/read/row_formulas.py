@@ -1,0 +1,81 @@
+"""What a rule writes in braces: `{row(2)}`, or an expression such as `{row(2*i - 1) ^ row(2*i)}`."""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+
+from cka.language import syntax
+from cka.language.elaboration.expressions import read_formula
+from cka.language.elaboration.numbers import evaluate
+from cka.language.source import Misread, Spliced
+from cka.core.expressions import Expression
+from cka.machines.model.machines import Bit, Copy, row_name
+
+_WORD = re.compile(r"(?P<row>\brow\s*\()|(?<![\w.])[^\W\d][\w']*|'")
+_KEYWORDS = ("and", "or", "not", "if", "else")
+_LEAST_RIGHT_OPERAND = {"//": 1, "%": 1, "<<": 0, ">>": 0}
+_LONGEST_SHIFT = 1000
+
+
+def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
+    pieces = _pieces(written)
+    rows = list(dict.fromkeys(each for each in pieces if isinstance(each, int)))
+    stand_ins = {row: f"r{number}" for number, row in enumerate(rows)}
+    spaced = " ".join(stand_ins[each] if isinstance(each, int) else each for each in pieces)
+    try:
+        shape = _compiled(spaced.strip(), len(rows))
+    except Misread as error:
+        message = error.message
+        for row, name in stand_ins.items():
+            message = re.sub(rf"\b{name}\b", row_name(row), message)
+        raise Misread(written.start, message) from None
+    if len(shape) == 1:
+        return Copy(rows[0])
+    names: dict[int | str, str] = {name: row_name(row) for row, name in stand_ins.items()}
+    text = "".join(row_name(each) if isinstance(each, int) else each for each in pieces)
+    return Bit(tuple(names.get(item, item) for item in shape), tuple(sorted(rows)), text)
+
+
+def _pieces(written: syntax.RowFormula) -> list[str | int]:
+    """The text, with the index of its row for each `row(…)`, and its value for each number of a family."""
+    numbers = written.start.numbers if isinstance(written.start, Spliced) else {}
+    text, at = " ".join(re.sub("#.*", "", written.text).split()), 0
+    pieces: list[str | int] = []
+    while word := _WORD.search(text, at):
+        pieces.append(text[at : word.start()])
+        at = word.end()
+        if word["row"]:
+            close = _closing(text, at, written)
+            pieces.append(
+                evaluate(syntax.Formula(written.start, written.end, text[at:close].strip()), numbers) - 1
+            )
+            at = close + 1
+        elif word[0] in _KEYWORDS:
+            pieces.append(word[0])
+        elif word[0] == "'":
+            raise Misread(written.start, "an expression over rows is about bits, and has no text")
+        else:
+            pieces.append(f"({evaluate(syntax.Formula(written.start, written.end, word[0]), numbers)})")
+    return [*pieces, text[at:]]
+
+
+def _closing(text: str, start: int, written: syntax.Node) -> int:
+    depth = 1
+    for at in range(start, len(text)):
+        depth += {"(": 1, ")": -1}.get(text[at], 0)
+        if not depth:
+            return at
+    raise Misread(written.start, "this `row(` is not closed; add `)`")
+
+
+@lru_cache(maxsize=256)
+def _compiled(text: str, count: int) -> Expression:
+    """The cells of a family mostly differ only in their rows, so they are read once."""
+    shape = read_formula(text, [f"r{number}" for number in range(count)])
+    for operand, sign in pairwise(shape):
+        if isinstance(sign, str) and sign in _LEAST_RIGHT_OPERAND:
+            least, most = _LEAST_RIGHT_OPERAND[sign], _LONGEST_SHIFT if sign == "<<" else None
+            if not isinstance(operand, int) or operand < least or (most and operand > most):
+                wanted = f"a plain number from {least} {f'to {most:,}' if most else 'up'}"
+                raise Misread(0, f"so that the cell always has a value, `{sign}` needs {wanted} on its right")
+    return shape

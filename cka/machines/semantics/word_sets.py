@@ -1,0 +1,123 @@
+"""Regular sets of inputs, as explicit deterministic automata. A proof for every input is about one of these."""
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple, TypeVar
+
+from cka.core.fuel import Fuel
+from cka.machines.model.machines import EveryLength, Inputs
+from cka.machines.model.patterns import Pattern
+from cka.machines.semantics.patterns import matcher_of
+
+S = TypeVar("S", bound=Hashable)
+
+
+class WordSet(NamedTuple):
+    """The start is state 0. Every state can reach a final one, but for the start of the empty set."""
+
+    moves: tuple[dict[str, int], ...]
+    finals: frozenset[int]
+
+    def has(self, text: str) -> bool:
+        state: int | None = 0
+        for char in text:
+            state = None if state is None else self.moves[state].get(char)
+        return state in self.finals
+
+
+def word_set(
+    start: S, after: Callable[[S, str], S | None], accepts: Callable[[S], bool], alphabet: str, fuel: Fuel
+) -> WordSet:
+    """That of any deterministic automaton with finitely many states, made as small as can be."""
+    states, numbers, moves = [start], {start: 0}, list[dict[str, int]]()
+    for state in states:
+        fuel.burn(1 + len(alphabet))
+        moves.append({})
+        for char in alphabet:
+            if (target := after(state, char)) is not None:
+                if target not in numbers:
+                    numbers[target] = len(states)
+                    states.append(target)
+                moves[-1][char] = numbers[target]
+    return _minimal(moves, [accepts(state) for state in states], alphabet, fuel)
+
+
+def _minimal(moves: list[dict[str, int]], finals: list[bool], alphabet: str, fuel: Fuel) -> WordSet:
+    """States are split until those of one block have the same words. One more state stands for a missing move."""
+    dead = len(moves)
+    rows = [*([row.get(char, dead) for char in alphabet] for row in moves), [dead] * len(alphabet)]
+    blocks, count = [*map(int, finals), 0], 0
+    while len(set(blocks)) > count:
+        fuel.burn(len(rows))
+        count, first = len(set(blocks)), dict[tuple[int, ...], int]()
+        blocks = [
+            first.setdefault((block, *(blocks[target] for target in row)), state)
+            for state, (block, row) in enumerate(zip(blocks, rows, strict=True))
+        ]
+    kept = list(dict.fromkeys([0, *(block for block in blocks if block != blocks[dead])]))
+    numbers = {block: number for number, block in enumerate(kept) if block != blocks[dead]}
+    return WordSet(
+        tuple(
+            {char: numbers[blocks[to]] for char, to in moves[at].items() if blocks[to] in numbers}
+            for at in kept
+        ),
+        frozenset(number for at, number in numbers.items() if finals[at]),
+    )
+
+
+def restricted(words: WordSet, pattern: Pattern, inside: bool, fuel: Fuel) -> WordSet:
+    """Those of the words that match the pattern, or those that do not."""
+    matcher = matcher_of(pattern)
+
+    def after(state: tuple[int, int], char: str) -> tuple[int, int] | None:
+        target = words.moves[state[0]].get(char)
+        return None if target is None else (target, matcher.after(state[1], char))
+
+    def accepts(state: tuple[int, int]) -> bool:
+        return state[0] in words.finals and matcher.accepts(state[1]) == inside
+
+    alphabet = "".join(dict.fromkeys(char for row in words.moves for char in row))
+    return word_set((0, 0), after, accepts, alphabet, fuel)
+
+
+class _Part(NamedTuple):
+    places: list[str]  # the characters for each
+    repeats: bool  # whether they come once or more, or just once
+
+
+def covering(inputs: Inputs | EveryLength, fuel: Fuel) -> WordSet:
+    """A set that has all the inputs. It knows their pattern and the order of their parts, but no length or `where`."""
+    like = inputs.like if isinstance(inputs, EveryLength) else inputs
+    if like.numbers:
+        parts = _parts_of_numbers(like)
+    elif isinstance(inputs, EveryLength):
+        parts = [_Part([inputs.alphabet], repeats=True)]
+    else:
+        parts = [_Part([symbols], repeats=length > 1) for symbols, length in inputs.stretches]
+    may_stop_early = not like.numbers and (isinstance(inputs, EveryLength) or like.shortest is not None)
+    words = _in_turn(parts, may_stop_early, fuel)
+    return words if like.pattern is None else restricted(words, like.pattern, True, fuel)
+
+
+def _parts_of_numbers(inputs: Inputs) -> list[_Part]:
+    count, texts = len(inputs.numbers), dict(inputs.texts)
+    fixed = [_Part(list(texts.get(at, "")), repeats=False) for at in range(count + 1)]
+    if inputs.interleaved:
+        have_one_width = len({width for _, width in inputs.numbers}) == 1
+        return [fixed[0], _Part(["01"] * (count if have_one_width else 1), repeats=True), fixed[-1]]
+    return [*(part for text in fixed[:-1] for part in (text, _Part(["01"], repeats=True))), fixed[-1]]
+
+
+def _in_turn(parts: list[_Part], may_stop_early: bool, fuel: Fuel) -> WordSet:
+    places = [(chars, at, part) for part in parts for at, chars in enumerate(part.places)]
+
+    def after(expected: frozenset[int], char: str) -> frozenset[int] | None:
+        found = set()
+        for place in expected:
+            if place < len(places) and char in places[place][0]:
+                _, at, part = places[place]
+                may_repeat = part.repeats and at + 1 == len(part.places)
+                found |= {place + 1, place - at} if may_repeat else {place + 1}
+        return frozenset(found) or None
+
+    alphabet = "".join(dict.fromkeys(char for chars, _, _ in places for char in chars))
+    return word_set(frozenset([0]), after, lambda each: may_stop_early or len(places) in each, alphabet, fuel)

@@ -1,7 +1,0 @@
-"""The limits on terms that the manual states. Input beyond them is refused."""
-
-from cka.terms.expressions import MAX_POWER as MAX_POWER
-
-MAX_SUBTERMS = 2_000_000
-RUN_STEPS = 1_000_000  # where `cka run` stops, unless it is told otherwise
-DEFAULT_TIMEOUT = 60  # seconds, for each claim

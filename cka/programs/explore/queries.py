@@ -1,0 +1,203 @@
+"""The way in for `follows` and `never blocks`. A run that a search finds counts once `semantics` has confirmed it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import assert_never
+
+from cka.algebra.automata.simplify import simplify
+from cka.algebra.automata.subsets import Subsets
+from cka.kernel.axioms import Theory
+from cka.core.claims import AutomatonClaim, NeverBlocks
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel
+from cka.programs.model.letters import Turn, performed, visible, written
+from cka.machines.model.machines import Follows
+from cka.core.outcomes import Caution, Outcome, Proved, Refuted, Unknown
+from cka.core.products import product_in
+from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
+from cka.algebra.model.witnesses import Event, TraceWitness
+from cka.programs.explore.blocking import Blocking, doomed_path
+from cka.programs.explore.empty_passes import graph_warnings, product_warnings
+from cka.programs.explore.following import stray_run
+from cka.programs.explore.narration import Narration, word_text
+from cka.programs.explore.nesting import Nesting
+from cka.programs.explore.network import Move, Network
+from cka.programs.explore.search import Tally, steps_of
+from cka.programs.semantics import traces
+from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.theories import has_only_words
+from cka.core.terms import Term, alphabet, show
+
+_LONGEST_WORD = 400  # characters, in a message
+_SHORTENING = 2_000_000  # states times their components, to look for a shorter doomed run than the first
+_MAYBE_LONGER = "the product is too large to show that no such run is shorter"
+_NO_WORD = (
+    "the term has no word of steps, so not even the empty run begins one; "
+    "an automaton in it has words only if it can reach a final state"
+)
+
+
+def settle_automaton(
+    claim: AutomatonClaim, theory: Theory, notify: Callable[[Outcome], None], expand: Callable[[Term], Term]
+) -> Proved | Refuted:
+    tally = Tally(
+        lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {claim.automaton}"))
+    )
+    subject: _Protocol | _Written
+    if row := product_in(claim.automaton.args[0]):
+        subject = _Protocol(row, theory, tally, notify)
+    elif graph := step_graph_of(claim.automaton):
+        subject = _Written(
+            str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, tally
+        )
+    else:
+        raise InternalError(f"{claim.automaton} is not an automaton")
+    allowed = None
+    match claim.query:
+        case Follows(term):
+            refuted, allowed = subject.stray(expand(term)), alphabet(simplify(expand(term)))
+        case NeverBlocks():
+            refuted = subject.blocked()
+        case _:
+            assert_never(claim.query)
+    visited = "1 state" if tally.states == 1 else f"{tally.states:,} states"
+    return refuted or Proved(
+        "decision", f"visited {visited}", warnings=tuple(map(Caution, subject.warnings(allowed)))
+    )
+
+
+def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
+    if not confirmed:
+        raise InternalError(f"the run {word_text(run, _LONGEST_WORD)} failed its re-check")
+
+
+class _Protocol:
+    def __init__(self, row: Term, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]) -> None:
+        self._notify = notify
+        self._nesting = Nesting(not has_only_words(theory), tally)
+        self._network = Network(self._nesting.product(row))
+        self._product = self._network.product
+        self._theory = theory
+        self._tally = tally
+
+    def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
+        """After a search that found nothing, and so met every action that can happen."""
+        return product_warnings(self._product, self._network.possible_actions(), allowed)
+
+    def stray(self, term: Term) -> Refuted | None:
+        product, network, shown = self._product, self._network, self._product.shown
+        moves = partial(network.moves, together=() if has_only_words(self._theory) else shown)
+        allowed = Subsets(term, self._theory)
+        found = stray_run(network.start, moves, lambda step: not shown.isdisjoint(step), allowed, self._tally)
+        if found is None:
+            return None
+        run = network.turns(found)
+        seen = traces.restricted([visible(turn.threads) for turn in run], shown)
+        _confirm(
+            traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
+        )
+        story = Narration(product, run)
+        headline = f"this run shows {show(seen, _LONGEST_WORD)}, which begins no word of the term:"
+        lines = [headline, *story.lines(0, len(run))] if run else [_NO_WORD]
+        return Refuted(self._witness(run, story), "\n".join(lines))
+
+    def blocked(self) -> Refuted | None:
+        search = Blocking(self._network, self._tally)
+        together = self._needing_steps()
+        known = search.some_run()
+        if known is None:
+            run = search.shortest(together, Fuel()) if together else None
+            return None if run is None else self._doomed(run, search)
+        refuted = self._doomed(known, search)
+        provisional = refuted._replace(message=f"{refuted.message}\n{_MAYBE_LONGER}")
+        self._tally.stop_reporting()
+        self._notify(provisional)
+        with Fuel(_SHORTENING) as fuel:
+            run = search.shortest(together, fuel)
+            return refuted if run is None or _length(run) == _length(known) else self._doomed(run, search)
+        return provisional
+
+    def _needing_steps(self) -> set[Term]:
+        if has_only_words(self._theory):
+            return set()
+        return set(self._network.actions) if self._nesting.needs_steps else self._network.needing_steps()
+
+    def _doomed(self, found: list[Move], search: Blocking) -> Refuted:
+        product, run = self._product, self._network.turns(found)
+        _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), _word(run))
+        onward = search.way_to_deadlock(found)
+        story = Narration(product, self._network.turns([*found, *(onward or ())]))
+        lines = story.lines(0, len(run))
+        at_once = (
+            "a silent move leaves no way to complete the run" if run else "no run at all can be completed"
+        )
+        lines.insert(0, "this run cannot be completed:" if lines else at_once)
+        if later := story.lines(len(run), len(run) + len(onward or ())):
+            lines += ["it can go on, as follows:", *later]
+        lines.append(
+            "threads can go on for ever, but never all finish:"
+            if onward is None
+            else "then nothing can move:"
+        )
+        lines += story.waiting()
+        return Refuted(self._witness(run, story), "\n".join(lines))
+
+    def _witness(self, run: Sequence[Turn], story: Narration) -> TraceWitness:
+        threads = [each.name for each in self._product.threads]
+        steps = [pair for pair in zip(run, story.doers, strict=False) if written(pair[0].threads)]
+        events = [
+            Event(number, name.label, threads[doer], action in self._product.shown)
+            for number, (turn, doers) in enumerate(steps)
+            for letter, doer in zip(turn.threads, doers, strict=True)
+            for action, name in zip(performed(letter), written([letter]), strict=True)
+        ]
+        return TraceWitness(word_text(_word(run)), threads, events)
+
+
+def _word(run: Sequence[Turn]) -> list[Step]:
+    return [written(turn.threads) for turn in run]
+
+
+def _length(run: Sequence[Move]) -> int:
+    return sum(len(step) for step, _ in run)
+
+
+class _Written:
+    def __init__(self, name: str, graph: StepGraph, theory: Theory, tally: Tally) -> None:
+        self._name = name
+        self._graph = graph
+        self._theory = theory
+        self._tally = tally
+
+    def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
+        return graph_warnings(self._name, self._graph, allowed)
+
+    def stray(self, term: Term) -> Refuted | None:
+        graph = self._graph
+        path = stray_run(graph.start, graph.edges.__getitem__, bool, Subsets(term, self._theory), self._tally)
+        if path is None:
+            return None
+        run = steps_of(path)
+        begins = Language(term, self._theory).begins_word(traces.restricted(run))
+        _confirm(bool(traces.ends_of_paths(run, graph)) and not begins, run)
+        message = f"the run {word_text(run, _LONGEST_WORD)} begins no word of the term" if run else _NO_WORD
+        return Refuted(self._witness(run), message)
+
+    def blocked(self) -> Refuted | None:
+        graph = self._graph
+        path = doomed_path(graph, self._tally)
+        if path is None:
+            return None
+        run, end = steps_of(path), path[-1][1] if path else graph.start
+        onward = traces.ends_of_paths([], graph._replace(start=end), then_anything=True)
+        _confirm(end in traces.ends_of_paths(run, graph) and onward.isdisjoint(graph.finals), run)
+        if not path:
+            return Refuted(self._witness(run), "no final state can be reached from the start")
+        how = f"the run {word_text(run, _LONGEST_WORD)}" if run else "a silent move"
+        return Refuted(
+            self._witness(run), f"{how} can lead to a state from which no final state can be reached"
+        )
+
+    def _witness(self, run: Sequence[Step]) -> TraceWitness:
+        events = [Event(number, action.label, "", True) for number, step in enumerate(run) for action in step]
+        return TraceWitness(word_text(run), [""], events)

@@ -1,0 +1,146 @@
+"""`automaton A = THREADS under RESOURCES showing ACTIONS`, and the queries about any automaton."""
+
+from collections.abc import Iterable, Iterator
+
+from cka.language import syntax
+from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.misspellings import require_no_misspelt_part
+from cka.language.elaboration.terms import TermReader, require_small
+from cka.language.printing import term_text
+from cka.language.source import Misread
+from cka.language.spelling import suggestion
+from cka.core.claims import AutomatonClaim, NeverBlocks
+from cka.machines.model.machines import Follows
+from cka.core.products import Named, has_resources, mentioned, product_in, product_of, product_term
+from cka.core.step_graphs import step_graph_of
+from cka.core.terms import Op, Term, postorder
+
+_LONGEST_NAME = 60  # characters of a part that is known by its text
+_MOST_NAMED = 5
+
+
+def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
+    reader = TermReader(scope)
+    threads = [
+        _part(each, f"thread {number}", reader, scope)
+        for number, each in enumerate(_threads(written.threads), 1)
+    ]
+    resources = [
+        _part(each, f"resource {number}", reader, scope) for number, each in enumerate(written.resources, 1)
+    ]
+    if reader.tested:
+        mend = "make reading it an action, and the variable a resource"
+        raise Misread(reader.tested.start, f"threads and resources cannot have a test; {mend}")
+    terms = [term for _, term in (*threads, *resources)]
+    require_small(terms, written.name)
+    known = frozenset().union(*map(mentioned, terms))
+    shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
+    return product_term(written.name.text, threads, resources, shown)
+
+
+def _threads(written: syntax.Term) -> Iterator[syntax.Term]:
+    pending = [written]
+    while pending:
+        each = pending.pop()
+        if isinstance(each, syntax.Operation) and each.operator == "||":
+            pending += reversed(each.operands)
+        else:
+            yield each
+
+
+def _part(written: syntax.Term, otherwise: str, reader: TermReader, scope: Scope) -> Named:
+    term, text = reader.term(written), term_text(written)
+    name = text if len(text) <= _LONGEST_NAME else otherwise
+    if term.ops & Op.PSTAR:
+        mend = "bound it, as in `(p.v)*^<3>`"
+        raise Misread(written.start, f"`{name}` has `<*>`, which would need endlessly many states; {mend}")
+    require_no_misspelt_part(term, written, scope)
+    return name, term
+
+
+def _shown(name: syntax.Name, known: frozenset[Term], reader: TermReader) -> Term:
+    term = reader.term(name)
+    if term.op != Op.ACTION:
+        raise Misread(name.start, f"`{name.text}` is a definition, and only an action can be shown")
+    if term not in known:
+        hint = suggestion(name.text, sorted(each.label for each in known)) or "; leave it out"
+        raise Misread(name.start, f"no thread or resource has the action `{name.text}`{hint}")
+    return term
+
+
+def is_about_an_automaton(written: syntax.QueryClaim, scope: Scope) -> bool:
+    """Machines have `follows` too."""
+    meaning = scope.lookup(written.subject)
+    if isinstance(written.query, syntax.BlockingQuery):
+        return not isinstance(meaning, NamedMachine)
+    follows = isinstance(written.query, syntax.TermQuery) and written.query.verb == "follows"
+    return isinstance(meaning, Term) and (follows or meaning.op == Op.SOLUTION)
+
+
+def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> AutomatonClaim:
+    name, query = written.subject, written.query
+    meaning = scope.lookup(name)
+    is_solution = isinstance(meaning, Term) and meaning.op == Op.SOLUTION
+    if not (
+        isinstance(meaning, Term) and is_solution and (product_in(meaning.args[0]) or step_graph_of(meaning))
+    ):
+        raise Misread(name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}")
+    if extra := written.inputs or written.within:
+        raise Misread(extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`")
+    if isinstance(query, syntax.BlockingQuery):
+        return AutomatonClaim(reader.term(name), NeverBlocks())
+    if isinstance(query, syntax.TermQuery) and query.verb == "follows":
+        claim = AutomatonClaim(reader.term(name), Follows(term := reader.term(query.term)))
+        require_small([term], query)
+        _require_shown(term, query.term, meaning)
+        return claim
+    mend = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
+    raise Misread(query.start, f"`{name.text}` is not a machine; {mend}")
+
+
+def _require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
+    """A claim cannot see a hidden action, so it would say nothing of it."""
+    named = mentioned(term) - mentioned(automaton)
+    for row in _products_in([automaton]) if named else ():
+        if hidden := named.intersection(frozenset().union(*map(mentioned, row.args))) - mentioned(row):
+            first, owner = min(each.label for each in hidden), product_of(row).name
+            mend = "add it to `showing`, or take it out of the claim"
+            raise Misread(place.start, f"`{owner}` hides `{first}`, so this claim cannot see it; {mend}")
+
+
+def _products_in(terms: Iterable[Term]) -> Iterator[Term]:
+    below = postorder(terms, lambda term: term.args if term.ops & Op.PRODUCT else ())
+    return (sub for sub in below if sub.op == Op.PRODUCT)
+
+
+def _advice(name: str, meaning: object, scope: Scope) -> str:
+    if meaning is None:
+        return (
+            suggestion(name, scope.terms.similar(name)) or "; define it above, or give its file with --load"
+        )
+    if isinstance(meaning, Term) and meaning.op != Op.SYSTEM:
+        return f"; make one with `automaton A = {name}`"
+    return "; only an `automaton` takes this query"
+
+
+def idle_resources(terms: Iterable[Term]) -> Iterator[str]:
+    """Notes on the resources of the products in these terms, where they wait for what no thread does."""
+    for row in filter(has_resources, _products_in(terms)):
+        product = product_of(row)
+        used = frozenset().union(*(thread.actions for thread in product.threads))
+        unused: set[str] = set()
+        for resource in product.resources:
+            if used.isdisjoint(resource.actions):
+                yield (
+                    f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
+                    "so it never moves; check its names"
+                )
+            else:
+                unused.update(each.label for each in resource.actions - used)
+        if unused:
+            listed = ", ".join(f"`{each}`" for each in sorted(unused)[:_MOST_NAMED])
+            more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""
+            yield (
+                f"in `{product.name}`, only resources have {listed}{more}; "
+                "an action never happens unless a thread does it"
+            )

@@ -1,0 +1,160 @@
+"""Checks entries, with all that they cite.
+
+A worker checks a theorem on the assumption that what it cites is true, so no task waits for another.
+Tasks start in citation order, and their verdicts are joined in that order.
+"""
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from cka.run import wire
+from cka.core.claims import Blocked, Entry, Options, Request
+from cka.core.errors import InputError, InternalError, in_file_order
+from cka.core.outcomes import Proved, Script
+from cka.core.results import Report, Result
+from cka.run.wire import Packer, Packet
+from cka.run.answers import Answer, WorkerFault
+from cka.run.cache import Cache, digest
+from cka.run.pool import run_requests
+from cka.run.verdicts import Ledger, blocked_result
+from cka.run.watching import Watch
+from cka.core.terms import postorder
+
+# How many tasks are done, of how many, and what a worker last said of its progress.
+Progress = Callable[[int, int, str], None]
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Checker:
+    options: Options
+    jobs: int = 1
+    cache: Cache | None = None
+    scheduler: str | None = None
+    progress: Progress = lambda *_: None
+    watch: Watch | None = None
+    _ledger: Ledger = field(default_factory=Ledger)
+    _packer: Packer = field(default_factory=Packer)
+    _keys: dict[Entry, str] = field(default_factory=dict)
+
+    def check(self, entries: Sequence[Entry | Blocked]) -> list[Result]:
+        """The entries' results. What they cite is checked too, once, but not reported."""
+        checkable = [entry for entry in entries if isinstance(entry, Entry)]
+        order = list(postorder(checkable, lambda entry: entry.cites, self._ledger.results))
+        answers: dict[int, Answer] = {}
+        recorded = 0
+
+        def take(number: int, answer: Answer) -> None:
+            answers[number] = answer
+            if self.watch:
+                self.watch.learn(order[number], self._keys[order[number]], answer)
+
+        def requests(cluster_versions: Sequence[str]) -> Iterator[tuple[int, Packet]]:
+            for number, entry in enumerate(order):
+                request = self._packer.pack(Request(entry.task, self.options))
+                self._keys[entry] = digest(request.text, *(self._keys[cited] for cited in entry.cites))
+                if recalled := self._recall(entry, cluster_versions):
+                    take(number, recalled)
+                else:
+                    yield number, request
+
+        def say(note: str) -> None:
+            self.progress(recorded + len(answers), len(order), note)
+
+        def join_verdicts() -> None:
+            nonlocal recorded
+            while recorded in answers:
+                entry, answer = order[recorded], answers.pop(recorded)
+                result = self._ledger.record(entry, answer, self.options.certified)
+                if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
+                    self.cache.put(self._keys[entry], wire.encode(answer.outcome), answer.versions)
+                recorded += 1
+
+        try:
+            with closing(self._run(requests, say)) as answered:
+                for number, answer in answered:
+                    take(number, answer)
+                    say("")
+                    join_verdicts()
+        except WorkerFault as fault:
+            entry = order[fault.number]
+            raise InternalError(f"in `{entry.name}` ({entry.file}:{entry.line}): {fault.detail}") from None
+        join_verdicts()
+        return [
+            self._ledger.results[entry] if isinstance(entry, Entry) else blocked_result(entry)
+            for entry in entries
+        ]
+
+    def report(
+        self, entries: Sequence[Entry | Blocked], errors: Sequence[InputError], strict: bool
+    ) -> Report:
+        """Checks the entries. One in which a worker finds an input error adds to `errors`, and has no result."""
+        results = dict(zip(entries, self.check(entries), strict=True))
+        found = [self.errors[entry] for entry in entries if entry in self.errors]
+        kept = [result for entry, result in results.items() if entry not in self.errors]
+        return Report(kept, in_file_order([*errors, *found]), strict)
+
+    def result(self, entry: Entry | Blocked) -> Result:
+        """Checks one entry. Raises the `InputError` that a worker finds in it."""
+        report = self.report([entry], [], strict=False)
+        if report.errors:
+            raise report.errors[0]
+        return report.results[0]
+
+    @property
+    def errors(self) -> Mapping[Entry | Blocked, InputError]:
+        """The input errors that workers have found so far."""
+        return self._ledger.errors
+
+    @property
+    def checked(self) -> dict[Entry, Result]:
+        """Every entry so far, with its result."""
+        return self._ledger.results
+
+    def proof(self, entry: Entry) -> str:
+        """The text of a checked entry's proof, if the options asked for it and there is one."""
+        return self._ledger.documents[entry].proof if entry in self._ledger.documents else ""
+
+    def certificate(self, entry: Entry) -> str:
+        """The same for its certificate, with those of the theorems that it cites spliced in."""
+        from cka.run.certificates import spliced
+
+        return spliced(entry, self._ledger.documents)
+
+    def documented(self, entry: Entry) -> Proved | None:
+        """Its outcome, in whose certificate each cited theorem is still an oracle's word."""
+        return self._ledger.documents.get(entry)
+
+    def finished(self, entries: Sequence[Entry | Blocked]) -> bool:
+        """Whether these results may be kept as this machine's last word: none was cut short, or is foreign."""
+        return self._ledger.cut_short.isdisjoint(entries) and self._ledger.foreign.isdisjoint(entries)
+
+    def _recall(self, entry: Entry, cluster_versions: Sequence[str]) -> Answer | None:
+        for versions in (None, *cluster_versions):
+            if self.cache and (stored := self.cache.get(self._keys[entry], versions)):
+                return Answer(wire.decode(stored), 0, cached=True, versions=versions)
+        return self.watch.recall(self._keys[entry]) if self.watch else None
+
+    def _run(
+        self, requests: Callable[[Sequence[str]], Iterable[tuple[int, Packet]]], say: Callable[[str], None]
+    ) -> Generator[tuple[int, Answer], None, None]:
+        if self.scheduler is None:
+            checkpoint = self.watch.checkpoint if self.watch else lambda: None
+            return run_requests(requests(()), self.options, self.jobs, say, checkpoint)
+        from cka.run.cluster import run_on_cluster
+
+        return run_on_cluster(requests, self.options, self.scheduler)
+
+
+def document(request: Request) -> str:
+    """The text that a worker writes about a task, under the usual limits."""
+    with closing(run_requests([(0, Packer().pack(request))], request.options, 1)) as answered:
+        reply = dict(answered)[0].reply
+    if not isinstance(reply, Script):
+        raise InputError(f"the file was not written: {reply.message}")
+    return reply.text
