@@ -12,7 +12,7 @@ from cka import check, prove
 from cka.algebra.decide.finite import Nfa, missing_word
 from cka.core.fuel import Fuel
 from harness import ROOT, note, passing, target
-from random_automata import random_automaton, renumbered
+from support.random_automata import random_automaton, renumbered
 
 SIZES = (30, 50, 100, 200)
 DENSITIES = (1.25, 2.0)  # edges for each state and letter

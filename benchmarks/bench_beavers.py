@@ -11,10 +11,10 @@ from pathlib import Path
 
 from automata.tm.dtm import DTM
 
-from beavers import halts, tree
 from cka.machines.model.witnesses import method_of
 from harness import CASES, cka, note, passing, target
 from support import rows
+from support.beavers import halts, tree
 
 CHAMPION = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA"
 STEPS = 47_176_870

@@ -9,12 +9,12 @@ from automata.fa.dfa import DFA
 from cka.algebra.automata.elimination import Elimination
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide import holds
-from cka.kernel.axioms import Relation
 from cka.core.systems import CONSTANT
 from cka.core.terms import ONE, Op, action, substitute, subterms
+from cka.kernel.axioms import Relation
 from harness import CASES, cka, note, passing, target
-from rewriting import equal_to
 from support import ALL_OPS, NO_PSTAR, REGULAR, nfa_of_regex, random_term, regex, rows, settle
+from support.rewriting import equal_to
 
 PAIRS = 30
 NODES = 50

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import z3
 
-from cka.machines.read.formats import read_draft
-from cka.machines.read.given import machine_from
 from cka.language.source import read_source
+from cka.machines.read.formats import read_draft
+from cka.run.machine_files import machine_from
 from harness import note, passing, target
-from random_circuits import random_circuit
+from support.random_circuits import random_circuit
 
 PARITY = """for n in LAYERS..LAYERS {
   machine Parity {

@@ -9,8 +9,8 @@ import z3
 from cka import prove
 from cka.core.terms import Op, fold
 from harness import CASES, cka, note, target
-from rewriting import equal_to
 from support import REGULAR, nfa_of_regex, random_term, regex, rows
+from support.rewriting import equal_to
 
 PAIRS = 200
 

@@ -5,8 +5,8 @@ import time
 from statistics import median
 
 from harness import CASES, note, target
-from lsp_client import Document, Editor
 from support import SLOW, rows
+from support.lsp_client import Document, Editor
 
 THEOREMS = 200
 PROOF = """theorem t{n}: (a{n}.b)*.a{n} + 0 = a{n}.(b.a{n})*

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import z3
 
+from cka.machines.read.named import machines_in
 from cka.run.loader import Loader
 from harness import CASES, ROOT, note, passing, target
 from support import settle
@@ -66,7 +67,7 @@ def main() -> None:
     started = time.perf_counter()
     proved = settle(f"Palindrome halts on length 8 within {steps(8)}", module=module).verdict == "proved"
     ours = time.perf_counter() - started
-    if not (proved and plain_halting(module.scope.machines()["Palindrome"].machine, 8, steps(8))):
+    if not (proved and plain_halting(machines_in(module.scope)["Palindrome"].machine, 8, steps(8))):
         raise SystemExit("the encodings disagree")
     plain = time.perf_counter() - started - ours
     note(f"on 8 bits the unrolling takes {ours:.3f} s, and the plain encoding {plain:.2f} s")

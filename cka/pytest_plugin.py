@@ -13,10 +13,10 @@ from weakref import WeakKeyDictionary
 import pytest
 
 if TYPE_CHECKING:
-    from cka.run.loader import Loader
     from cka.core.claims import Blocked, Entry
     from cka.core.errors import InputError
     from cka.run.checker import Checker
+    from cka.run.loader import Loader
 
 _HAS_PATHLIB = hasattr(pytest, "StashKey")  # both came with pytest 7
 _REMARK = "cka remark"
@@ -68,9 +68,9 @@ def _path(node: pytest.File | pytest.Item) -> Path:
 
 
 def _shared(config: pytest.Config) -> tuple[Loader, Checker]:
-    from cka.run.loader import Loader
     from cka.core.claims import Options
     from cka.run.checker import Checker
+    from cka.run.loader import Loader
 
     options = Options(config.option.cka_timeout, config.option.cka_memory, config.option.cka_certified)
     if not (options.timeout > 0 and options.memory > 0):
@@ -94,7 +94,7 @@ class ErrorItem(pytest.Item):
         self._error = error
 
     def runtest(self) -> None:
-        from cka.report.terminal import printable
+        from cka.core.names import printable
 
         pytest.fail(printable(str(self._error)), pytrace=False)
 
@@ -110,8 +110,9 @@ class ClaimItem(pytest.Item):
     def runtest(self) -> None:
         import click
 
+        from cka.core.names import printable
         from cka.core.results import status
-        from cka.report.terminal import printable, remarks, single
+        from cka.report.terminal import remarks, single
 
         strict = self.config.option.cka_strict
         report = _shared(self.config)[1].report([self._entry], [], strict)

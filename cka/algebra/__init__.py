@@ -1,0 +1,1 @@
+"""Laws, systems and automata: deciding them, deriving them from the axioms, and judging the result."""

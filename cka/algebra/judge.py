@@ -7,18 +7,19 @@ search. So a fault in a search can lose a proof, but cannot make one, nor make t
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from cka.algebra.model.claims import Law, SolutionClaim
+from cka.core.boolean import laws_of_tests
+from cka.core.claims import Task, citation_tag
+from cka.core.errors import InternalError
+from cka.core.names import is_name
+from cka.core.notation import Builder, Expander, Solver
+from cka.core.outcomes import Evidence, Proved, Unknown, weakest
+from cka.core.systems import system_of, variable
+from cka.core.terms import Term, action, actions, flat, fold, postorder, rebuild
+from cka.core.theories import base_of
 from cka.kernel.axioms import Equation, Relation, Theory, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import Theorem, discharge
-from cka.core.boolean import laws_of_tests
-from cka.core.claims import Law, SolutionClaim, Task, citation_tag
-from cka.core.errors import InternalError
-from cka.core.names import is_name
-from cka.core.outcomes import Evidence, Proved, Unknown, weakest
-from cka.core.systems import system_of, variable
-from cka.core.theories import base_of
-from cka.core.notation import Builder, Expander, Solver
-from cka.core.terms import Term, action, actions, flat, fold, postorder, rebuild
 
 Voucher = Literal["decision", "solver", "sorry"]
 _GIVEN_A_PRODUCT = "given the automaton that was built for the threads and their resources"

@@ -7,23 +7,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from cka.algebra.semantics.pomset import Pomset
+from cka.algebra.show.verification import Verification, parse_certificate, read_certificate, verification
 from cka.api import arguments
 from cka.api.claims import Given, Tests
 from cka.api.proof_files import ProofFile, TextFiles
 from cka.api.results import Report, Result, report_of
-from cka.language.elaboration.modules import Module
-from cka.language.elaboration.scope import Scope
-from cka.run.loader import Loader, read_term
-from cka.language.source import Source
 from cka.core.claims import Engine
 from cka.core.errors import InputError
-from cka.report import html
-from cka.algebra.show.verification import Verification, parse_certificate, read_certificate, verification
-from cka.algebra.semantics.pomset import Pomset
-from cka.run.checker import Checker, all_cores
-from cka.run.runner import check_paths
 from cka.core.terms import ONE, ZERO, Term, action
 from cka.kernel.terms.overloading import Claim
+from cka.language.elaboration.modules import Module
+from cka.language.elaboration.scope import Scope
+from cka.language.snippets import read_term
+from cka.language.source import Source
+from cka.report import html
+from cka.run.checker import Checker, all_cores
+from cka.run.loader import Loader
+from cka.run.runner import check_paths
 
 __all__ = [
     "ONE", "ZERO", "Claim", "InputError", "Pomset", "Report", "Result", "Term", "actions", "check", "equal", "load",

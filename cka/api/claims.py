@@ -7,23 +7,25 @@ are, so no definition, test or keyword can capture a name in it.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from cka.algebra.model.claims import Law
+from cka.algebra.read.declarations import mentions_tests
 from cka.api import arguments
-from cka.kernel.axioms import is_one_model
-from cka.language.elaboration.modules import Module
-from cka.language.elaboration.namespaces import RestsOnError
-from cka.language.elaboration.terms import CONCURRENT
-from cka.language.elaboration.theorems import NO_PARALLEL, mentions_tests
-from cka.run.loader import read_claim
-from cka.language.source import Misread
 from cka.core.boolean import literal
-from cka.core.claims import Entry, Law, Statement, Task
+from cka.core.claims import Entry, Statement, Task
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS
-from cka.core.theories import ClaimTheory
 from cka.core.terms import Op, Term, action, actions, show, substitute, subterms
-from cka.kernel.terms.overloading import Claim
 from cka.core.terms.sizes import is_larger
 from cka.core.terms.substitution import replaced_by
+from cka.core.theories import ClaimTheory
+from cka.kernel.axioms import is_one_model
+from cka.kernel.terms.overloading import Claim
+from cka.language.elaboration.modules import Module
+from cka.language.elaboration.namespaces import RestsOnError
+from cka.language.elaboration.readers import NO_PARALLEL
+from cka.language.elaboration.terms import CONCURRENT
+from cka.language.source import Misread
+from cka.run.loader import read_claim
 
 Given = Claim | str | Iterable[Claim | str]
 Tests = str | Term | Iterable[str | Term]

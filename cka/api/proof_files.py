@@ -3,23 +3,26 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from cka.algebra.model.claims import Law
+from cka.algebra.show.proofs import proof_file
 from cka.api import arguments
 from cka.api.claims import Given, Tests, entry_of
 from cka.api.results import Report, Result, Run, report_of, result_of
-from cka.machines.read import given as given_machine
+from cka.core.claims import Engine, Entry
+from cka.core.errors import InputError
+from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
+from cka.core.terms import Op, Term, subterms
+from cka.core.terms.sizes import is_larger
+from cka.core.terms.substitution import carried_out
+from cka.domains import domain_of
+from cka.kernel.terms.overloading import Claim
 from cka.language.elaboration.modules import Module, as_theory
 from cka.language.files import Files
 from cka.language.source import Source
-from cka.core.claims import Engine, Entry, Law, RunClaim
-from cka.core.errors import InputError
-from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
-from cka.algebra.show.proofs import proof_file
+from cka.machines.read import given as given_machine
+from cka.machines.read.named import machines_in
 from cka.machines.show.runs import run_of
 from cka.run.checker import Checker, all_cores
-from cka.core.terms import Op, Term, subterms
-from cka.kernel.terms.overloading import Claim
-from cka.core.terms.sizes import is_larger
-from cka.core.terms.substitution import carried_out
 
 
 class TextFiles(Files):
@@ -45,7 +48,7 @@ class ProofFile:
         scope, claims = self._module.scope, [entry.name for entry in self._module.entries]
         listed = {
             "definitions": list(scope.definitions()),
-            "machines": list(scope.machines()),
+            "machines": list(machines_in(scope)),
             "claims": claims,
         }
         parts = [f"{kind} {', '.join(names)}" for kind, names in listed.items() if names]
@@ -76,7 +79,7 @@ class ProofFile:
         checker = Checker(arguments.options(timeout, memory, certified, engine, proof))
         chosen = self._module.theory if theory is None else as_theory(arguments.text(theory, "theory"))
         entry = entry_of(claim, chosen, given, tests, self._module, checker.options.timeout)
-        if proof and isinstance(entry.task.claim, RunClaim):
+        if proof and not domain_of(entry.task.claim).has_derivations:
             raise InputError(
                 "this claim is settled by trying runs, and has no derivation; leave out proof=True"
             )
@@ -127,7 +130,7 @@ class ProofFile:
         return Run.of(run_of(self._machine(name), text, steps, seconds, script))
 
     def _machine(self, name: str) -> given_machine.Given:
-        machines = self._module.scope.machines()
+        machines = machines_in(self._module.scope)
         if isinstance(spoilt := self._module.scope.terms.own.get(name), InputError):
             raise spoilt
         if name not in machines:

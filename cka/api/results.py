@@ -8,9 +8,10 @@ from click import unstyle
 
 from cka.core import results
 from cka.core.claims import Entry, Task
+from cka.core.names import printable
 from cka.machines.model.witnesses import End
-from cka.report import html, terminal
 from cka.machines.show.runs import RunReport
+from cka.report import html, terminal
 
 
 def _printed(value: object, printer: Any, _cycle: bool) -> None:
@@ -61,7 +62,7 @@ class Report(results.Report):
 
     def __str__(self) -> str:
         listing = _listing(self)
-        errors = [terminal.printable(str(error)) for error in self.errors]
+        errors = [printable(str(error)) for error in self.errors]
         return "\n".join([*([listing, ""] if listing else []), *errors, unstyle(terminal.summary(self))])
 
     _repr_pretty_ = _printed

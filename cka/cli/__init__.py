@@ -15,7 +15,8 @@ import click
 from cka import __version__
 from cka.cli import check, export, lsp, machines, prove, systems, terms, verify
 from cka.core.errors import InputError, InternalError, fault_report
-from cka.report.terminal import echo, printable
+from cka.core.names import printable
+from cka.report.terminal import echo
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -11,6 +11,7 @@ import click
 from cka.cli.options import FILE, claim_options, echo_json, output_option
 from cka.core.claims import Options
 from cka.core.errors import InputError
+from cka.core.names import printable
 from cka.core.results import Report
 from cka.report import terminal
 from cka.report.progress import ProgressLine
@@ -89,7 +90,7 @@ def check(
         if report.results:
             terminal.echo("\n".join(terminal.suite(report, _flags(options, strict))).lstrip("\n") + "\n")
         for each in report.errors:
-            terminal.echo(terminal.printable(str(each)), error=True)
+            terminal.echo(printable(str(each)), error=True)
         if whole:
             terminal.echo(terminal.summary(report))
 

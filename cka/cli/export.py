@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING
 
 import click
 
+from cka.algebra.show.verification import read_certificate
 from cka.cli.options import FILE, limit_options, output_option
-from cka.kernel import certificate
-from cka.kernel.rules import KernelError
 from cka.core.claims import Entry, Options
 from cka.core.errors import InputError
+from cka.core.names import printable
+from cka.kernel import certificate
+from cka.kernel.rules import KernelError
 from cka.report.progress import ProgressLine
-from cka.report.terminal import echo, printable
-from cka.algebra.show.verification import read_certificate
+from cka.report.terminal import echo
 
 if TYPE_CHECKING:
     from cka.report.export import Selection
@@ -95,9 +96,9 @@ def _of_certificate(file: Path, keyword: str) -> "Selection":
 
 
 def _of_proof_file(file: Path, keyword: str, options: Options) -> "Selection":
-    from cka.run.loader import Loader
     from cka.report.export import of_entries
     from cka.run.checker import Checker, all_cores
+    from cka.run.loader import Loader
 
     entries = [
         each for each in Loader().load(file).entries if isinstance(each, Entry) and keyword in each.name

@@ -9,8 +9,9 @@ from click.core import ParameterSource
 
 from cka.cli.options import draw_option, echo_json, json_option, timeout_option
 from cka.core.limits import RUN_STEPS
-from cka.report.terminal import echo, printable
+from cka.core.names import printable
 from cka.core.terms import action, actions
+from cka.report.terminal import echo
 
 if TYPE_CHECKING:
     from cka.machines.read.given import Given
@@ -94,11 +95,11 @@ def run(
       cka run proofs/machines/palindrome.cka --machine Palindrome --input 0110 --trace
       cka run 1RB1LB_1LA1RZ
     """
-    from cka.machines.read.given import machine_from
-    from cka.machines.simulate.traces import trace as trace_lines
-    from cka.algebra.show.drawings import write_drawing
+    from cka.core.drawings import write_drawing
     from cka.machines.show.runs import run_of
     from cka.machines.show.spacetime import spacetime_drawing
+    from cka.machines.simulate.traces import trace as trace_lines
+    from cka.run.machine_files import machine_from
 
     given = machine_from(source, which)
     _remark(given)
@@ -145,13 +146,14 @@ def measure(
     Example:
       cka measure proofs/machines/palindrome.cka --lengths 0..12
     """
-    from cka.machines.read.given import machine_from, pattern_from
-    from cka.machines.simulate.deadlines import Deadline
+    from cka.core.errors import InputError
     from cka.machines.measure.fitting import guess_for
     from cka.machines.measure.worst_cases import worst_cases
-    from cka.core.errors import InputError
+    from cka.machines.model.deadlines import Deadline
+    from cka.machines.read.given import pattern_from
     from cka.machines.show.costs import cost_json, cost_table
     from cka.machines.show.plots import write_plot
+    from cka.run.machine_files import machine_from
 
     given = machine_from(source, which)
     _remark(given)
@@ -188,10 +190,10 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     Example:
       cka convert 1RB1LB_1LA1RZ --to step --name Beaver
     """
-    from cka.machines.read.given import machine_from
+    from cka.core.names import is_name
     from cka.machines.convert import converted
     from cka.machines.model.printing import block_text
-    from cka.core.names import is_name
+    from cka.run.machine_files import machine_from
 
     if name is not None and not is_name(name):
         raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")

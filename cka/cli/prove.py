@@ -15,11 +15,9 @@ from cka.cli.options import (
     tests_option,
     theory_option,
 )
-from cka.machines.model import machines
-from cka.core.claims import AutomatonClaim, Options, Request
+from cka.core.claims import Options, Request
 from cka.core.errors import InputError
-from cka.machines.model.machines import MachineClaim
-from cka.core.names import listed_names
+from cka.core.names import listed_names, printable
 from cka.core.results import Report
 from cka.core.theories import ClaimTheory
 from cka.report import terminal
@@ -66,10 +64,11 @@ def prove(
       cka prove --tests p "{1} while p do a od {!p}"
     """
     warm_up()
-    from cka.run.loader import Loader, read_claim
-    from cka.core.output_files import write_file
     from cka.algebra.show.proofs import proof_file
+    from cka.core.output_files import write_file
+    from cka.domains import domain_of, witness_drawing
     from cka.run.checker import Checker, document
+    from cka.run.loader import Loader, read_claim
 
     report, proof, unfinished = Report([], [], strict), "", False
     try:
@@ -82,17 +81,14 @@ def prove(
             listed_names(tests),
             options.timeout,
         )
-        if isinstance(entry.task.claim, MachineClaim) and (show_proof or certificate):
+        domain = domain_of(entry.task.claim)
+        if (show_proof or certificate) and not domain.has_derivations:
             raise InputError(
-                "a claim about a machine has no derivation; leave out --show-proof and --certificate"
-            )
-        if isinstance(entry.task.claim, AutomatonClaim) and (show_proof or certificate or smt2):
-            raise InputError(
-                "this query is settled by trying runs; leave out --show-proof, --certificate and --smt2"
+                "this claim is settled by trying runs, so it has no derivation; leave out --show-proof and --certificate"
             )
         if smt2:
-            if isinstance(entry.task.claim, MachineClaim):
-                _require_one_unrolling(entry.task.claim)
+            if why := domain.why_no_script(entry.task.claim):
+                raise InputError(why)
             write_file(smt2, document(Request(entry.task, options, "smt2")))
         with ProgressLine() as progress:
             checker = Checker(options, progress=progress)
@@ -109,10 +105,9 @@ def prove(
                 why = "it needs more --timeout or --memory" if unfinished else "the claim is not proved"
                 terminal.echo(f"no {what}: {why}", error=True)
         if draw:
-            from cka.algebra.show.drawings import write_drawing
-            from cka.report.witnesses import witness_drawing
+            from cka.core.drawings import write_drawing
 
-            if drawing := witness_drawing(entry.task, report.results[0].witness or {}):
+            if drawing := witness_drawing(entry.task, report.results[0].witness):
                 write_drawing(draw, drawing)
             else:
                 terminal.echo("nothing was drawn: the result has no pomset or run", error=True)
@@ -126,12 +121,5 @@ def prove(
     elif report.results:
         terminal.echo(terminal.single(report.results[0], strict))
     for each in () if as_json else report.errors:
-        terminal.echo(terminal.printable(str(each)), error=True)
+        terminal.echo(printable(str(each)), error=True)
     return report.exit_code or (3 if unfinished else 0)
-
-
-def _require_one_unrolling(claim: MachineClaim) -> None:
-    if not isinstance(claim.within, int):
-        raise InputError("--smt2 writes one unrolling, so the claim needs `within N`")
-    if isinstance(claim.inputs, machines.EveryLength):
-        raise InputError("--smt2 writes one unrolling, so the inputs need a length or a width")

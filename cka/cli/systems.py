@@ -6,9 +6,10 @@ import click
 
 from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
 from cka.core.errors import InputError
-from cka.core.theories import ClaimTheory
-from cka.report.terminal import echo, printable
+from cka.core.names import printable
 from cka.core.terms import Op, Term
+from cka.core.theories import ClaimTheory
+from cka.report.terminal import echo
 
 
 @click.command()
@@ -21,16 +22,17 @@ def solve(file: Path, name: str) -> None:
     Example:
       cka solve proofs/systems.cka Retry
     """
-    from cka.language.elaboration.scope import system_behind
-    from cka.run.loader import Loader
     from cka.algebra.show.automata import solution_lines
+    from cka.language.elaboration.scope import system_behind
+    from cka.programs.show.small_products import small_product
+    from cka.run.loader import Loader
 
     definitions = Loader().load(file).scope.definitions()
     systems = {key: system for key, value in definitions.items() if (system := system_behind(value))}
     if name not in systems:
         known = f"it has {', '.join(systems)}" if systems else "it has none"
         raise InputError(f"there is no system or automaton `{name}` here; {known}", str(file))
-    echo(printable("\n".join(solution_lines(systems[name], definitions))))
+    echo(printable("\n".join(solution_lines(systems[name], definitions, small_product))))
 
 
 @click.command()
@@ -59,14 +61,15 @@ def automaton(
       cka automaton "a.(b || c).d"
       cka automaton proofs/studies/peterson.cka Peterson
     """
-    from cka.run.loader import read_term
     from cka.algebra.show.automata import automaton_block, automaton_drawing, automaton_facts
-    from cka.algebra.show.drawings import write_drawing
+    from cka.core.drawings import write_drawing
+    from cka.language.snippets import read_term
+    from cka.programs.show.small_products import small_product
 
     if theory == "kat" or tests:
         raise InputError("a step automaton has no tests; `cka inspect --tests p,q` lists a program's runs")
     parsed = read_term(term) if name is None else _defined(Path(term), name)
-    facts = automaton_facts(parsed, theory, minimal)
+    facts = automaton_facts(parsed, theory, minimal, small_product)
     if draw:
         write_drawing(draw, automaton_drawing(facts))
     if as_json:
@@ -76,9 +79,9 @@ def automaton(
 
 
 def _defined(file: Path, name: str) -> Term:
-    from cka.run.loader import Loader
-    from cka.language.spelling import suggestion
     from cka.core.boolean import tests_in
+    from cka.language.spelling import suggestion
+    from cka.run.loader import Loader
 
     definitions = Loader().load(file).scope.definitions()
     if name not in definitions:

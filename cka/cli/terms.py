@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 
 from cka.cli.options import draw_option, echo_json, json_option, tests_option, theory_option
-from cka.kernel.axioms import axioms_of
 from cka.core.boolean import complement_laws, literal, tests_in
 from cka.core.errors import InputError
 from cka.core.names import listed_names
-from cka.core.theories import ClaimTheory, base_of
-from cka.report.terminal import echo
 from cka.core.terms import Op
+from cka.core.theories import ClaimTheory, base_of
+from cka.kernel.axioms import axioms_of
+from cka.report.terminal import echo
 
 
 @click.command()
@@ -38,11 +38,12 @@ def inspect(
       cka inspect "a.b || c" --theory pomset
       cka inspect "while p do a od" --tests p
     """
-    from cka.language.elaboration.theorems import NO_PARALLEL
-    from cka.run.loader import read_term
-    from cka.algebra.show.drawings import guarded_diagrams, hasse_diagrams, write_drawing
-    from cka.algebra.show.inspection import inspection, inspection_text, program_inspection, program_text
     from cka.algebra.semantics.pomset import Pomset
+    from cka.algebra.show.drawings import guarded_diagrams, hasse_diagrams
+    from cka.algebra.show.inspection import inspection, inspection_text, program_inspection, program_text
+    from cka.core.drawings import write_drawing
+    from cka.language.elaboration.readers import NO_PARALLEL
+    from cka.language.snippets import read_term
 
     parsed = read_term(term, tests=listed_names(tests))
     if theory == "kat" or tests_in(parsed):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from cka.algebra.show.verification import read_certificate, verification
 from cka.cli.options import FILE
 from cka.report.terminal import echo
-from cka.algebra.show.verification import read_certificate, verification
 
 
 @click.command()

@@ -1,1 +1,1 @@
-"""Claims, proofs, systems, machines, results and errors: data only."""
+"""What all domains share: claims, outcomes, errors, terms, expressions and budgets."""

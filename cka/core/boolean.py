@@ -6,8 +6,8 @@ are tests. They print as `p` and `!p`. A *test* is a literal, 0, 1, or a sum or 
 
 from collections.abc import Iterable
 
-from cka.kernel.axioms import Relation
 from cka.core.terms import ONE, ZERO, Op, Term, action, fold, node, subterms
+from cka.kernel.axioms import Relation
 from cka.kernel.terms.printing import FAILS, HOLDS
 
 _TEST_OPS = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ

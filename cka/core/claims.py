@@ -6,14 +6,13 @@ line. So moving a theorem leaves its task, and with it the cache key, unchanged.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
-from cka.kernel.axioms import Relation
 from cka.core.errors import InputError
 from cka.core.limits import DEFAULT_TIMEOUT
-from cka.machines.model.machines import Follows, MachineClaim
+from cka.core.terms import Term
 from cka.core.theories import ClaimTheory
-from cka.core.terms import Op, Term
+from cka.kernel.axioms import Relation
 
 Sign = Literal["=", "<=", ">="]
 Engine = Literal["auto", "z3", "native", "diagrams"]
@@ -37,43 +36,7 @@ class Statement(NamedTuple):
         return f"{self.left} {self.sign} {self.right}"
 
 
-class Law(NamedTuple):
-    """An equation or inequality, perhaps under hypotheses."""
-
-    hypotheses: tuple[Statement, ...]
-    conclusion: Statement
-
-    @property
-    def terms(self) -> list[Term]:
-        return [side for each in (*self.hypotheses, self.conclusion) for side in (each.left, each.right)]
-
-    @property
-    def mentions_system(self) -> bool:
-        return any(term.ops & Op.SYSTEM for term in self.terms)
-
-    def __str__(self) -> str:
-        premises = ", ".join(map(str, self.hypotheses))
-        return f"{premises} => {self.conclusion}" if premises else str(self.conclusion)
-
-
-class SolutionClaim(NamedTuple):
-    system: Term
-    least: bool
-    values: tuple[Term, ...]  # in the order of the system's variables
-
-
-class NeverBlocks(NamedTuple):
-    verb: Literal["never blocks"] = "never blocks"
-
-
-class AutomatonClaim(NamedTuple):
-    automaton: Term  # a `SOLUTION` node
-    query: Follows | NeverBlocks
-
-
-# These are settled by trying runs, so they have no derivation, and cannot be cited.
-RunClaim = MachineClaim | AutomatonClaim
-Claim = Law | SolutionClaim | RunClaim
+Claim = tuple[Any, ...]  # a record of one of the domains
 
 
 class ByAxiom(NamedTuple):
@@ -159,11 +122,6 @@ class Task(NamedTuple):
     proof: tuple[Chain, ...] = ()
     citations: tuple[Citation, ...] = ()
 
-    @property
-    def needs_its_file(self) -> bool:
-        """A printed proof has the `let`s written out, but not systems or cited theorems."""
-        return bool(self.citations) or (isinstance(self.claim, Law) and self.claim.mentions_system)
-
 
 class Options(NamedTuple):
     timeout: float = DEFAULT_TIMEOUT
@@ -199,7 +157,7 @@ class Entry:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumed: int = 0  # how many of its first hypotheses come from `assume`
-    machine_files: dict[str, str] = field(default_factory=dict)  # where each machine of the claim is defined
+    files: dict[str, str] = field(default_factory=dict)  # where the subjects of the claim are defined
     error_here: Callable[[str], InputError] = field(
         default=InputError, repr=False
     )  # places a message at the claim

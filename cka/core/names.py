@@ -48,3 +48,10 @@ def listed_names(names: str | Iterable[str]) -> list[str]:
     """Names as a user gives them outside a file: in one text with commas or spaces, or one by one."""
     texts = [names] if isinstance(names, str) else names
     return [name for text in texts for name in unicodedata.normalize("NFC", text).replace(",", " ").split()]
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that it cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(char if char == "\n" or char.isprintable() else ascii(char)[1:-1] for char in text)

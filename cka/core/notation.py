@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import assert_never
 
-from cka.kernel.axioms import Relation
 from cka.core.claims import Statement
 from cka.core.errors import InternalError
 from cka.core.products import Product, product_of
 from cka.core.systems import System, graph_of, is_tabled, system_of
 from cka.core.terms import Op, Term, flat, group, postorder, rebuild
-from cka.kernel.terms.graphs import Graph
 from cka.core.terms.leaves import leaf
 from cka.core.terms.substitution import carried_out
+from cka.kernel.axioms import Relation
+from cka.kernel.terms.graphs import Graph
 
 # Proposes a value for each variable. The judge has the kernel confirm that they are the least solution.
 Solver = Callable[[System], Sequence[Term]]
@@ -27,7 +27,7 @@ def _with_notation(term: Term) -> list[Term]:
 class Expander:
     """With a solver, `Loop[Y]` becomes a term that the kernel takes. Without one, it becomes a leaf."""
 
-    def __init__(self, build: Builder, solve: Solver | None = None) -> None:
+    def __init__(self, build: Builder | None = None, solve: Solver | None = None) -> None:
         self._build = build
         self.trusts_a_product = False
         self._solve = solve
@@ -72,6 +72,8 @@ class Expander:
                     self.proposed[system] = tuple(map(flat, self._solve(system_of(system))))
                 return system
             case Op.PRODUCT:
+                if self._build is None:
+                    raise InternalError("a term has threads under resources, where none was expected")
                 self.trusts_a_product = True
                 return self(self._build(product_of(term, self)))
             case Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR | Op.AUTOMATON:

@@ -1,9 +1,9 @@
 """A task's answer, on the assumption that what it cites is true. There is one type for each verdict."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
-from cka.algebra.model.witnesses import Witness
-
+Witness = tuple[Any, ...]  # a record of the claim's domain
 Evidence = Literal["kernel", "decision", "solver"]
 Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
 _STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
@@ -63,6 +63,7 @@ class Refuted(NamedTuple):
     witness: Witness
     message: str
     complete: bool | None = None
+    notes: tuple[str, ...] = ()
 
 
 class Invalid(NamedTuple):
@@ -97,3 +98,7 @@ class Script(NamedTuple):
     """A claim as SMT-LIB, which a worker may be asked for in place of an outcome."""
 
     text: str
+
+
+# Hands over the outcome that stands if the worker is stopped before it finds a better one.
+Notify = Callable[[Outcome], None]

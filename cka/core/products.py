@@ -51,10 +51,6 @@ def _shown(label: str) -> frozenset[Term]:
     return frozenset(map(action, json.loads(label)[-1]))
 
 
-def has_resources(row: Term) -> bool:
-    return bool(json.loads(row.label)[2])
-
-
 def product_of(row: Term, expand: Callable[[Term], Term] = lambda term: term) -> Product:
     name, threads, resources, _ = json.loads(row.label)
     parts = [

@@ -13,8 +13,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cka.core.terms import ONE, Op, Term, compose, group, node, operands, postorder
-from cka.kernel.terms.graphs import Graph, Row
 from cka.core.terms.recursion import Walk, recurse, values_of
+from cka.kernel.terms.graphs import Graph, Row
 
 
 class System(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import Final, Literal, NamedTuple, get_args
 
-from cka.core.terms import ONE, ZERO, Op, Term, action, node
+from cka.kernel.terms import ONE, ZERO, Op, Term, action, node
 
 Theory = Literal["cka", "pomset", "lockstep", "interleaving"]
 THEORIES: Final[tuple[Theory, ...]] = get_args(Theory)

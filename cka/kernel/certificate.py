@@ -11,7 +11,7 @@ from cka.kernel import rules
 from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, is_one_model, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError, Theorem
-from cka.core.terms import ONE, ZERO, Op, Term, action, node, postorder
+from cka.kernel.terms import ONE, ZERO, Op, Term, action, node, postorder
 from cka.kernel.terms.table import TermTable
 
 FORMAT, VERSION = "cka-certificate", 1

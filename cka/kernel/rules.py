@@ -8,9 +8,9 @@ stand, so it takes no substitution. Every rule passes on the hypotheses, theory 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
-from cka.core import terms
+from cka.kernel import terms
 from cka.kernel.axioms import AXIOMS, THEORIES, Equation, Theory, is_one_model, usable
-from cka.core.terms import Op, Term, flat, node, show
+from cka.kernel.terms import Op, Term, flat, node, show
 
 
 class KernelError(Exception):

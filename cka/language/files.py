@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from cka.core.errors import InputError
 from cka.language.source import Source, read_source
 from cka.language.spelling import suggestion
-from cka.core.errors import InputError
 
 
 class Link(NamedTuple):

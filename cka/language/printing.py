@@ -2,8 +2,8 @@
 
 from typing import assert_never
 
-from cka.language import syntax
 from cka.core.names import state_text
+from cka.language import syntax
 
 _INFIX = {"+": " + ", "||": " || ", ".": "."}
 _BINDING = {"+": 1, "||": 2, ".": 3}

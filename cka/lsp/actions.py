@@ -14,10 +14,10 @@ from lsprotocol import types
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostic
 from cka.lsp.found_proofs import Gap, NoProof, found_proof, gaps
-from cka.lsp.quick_fixes import Fix, fixes
 from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span
+from cka.lsp.quick_fixes import Fix, fixes
 from cka.lsp.workspace import Workspace
 
 INSERT_PROOF = "cka.insertProof"

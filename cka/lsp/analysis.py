@@ -3,10 +3,10 @@
 import time
 from collections.abc import Mapping
 
-from cka.lsp.reading import Reading
 from cka.core.claims import Blocked, Entry, Options
 from cka.core.outcomes import Outcome, Proved
 from cka.core.results import Result
+from cka.lsp.reading import Reading
 from cka.run.answers import Answer
 from cka.run.verdicts import Ledger, blocked_result
 

@@ -6,9 +6,13 @@ from pathlib import Path
 
 from lsprotocol import types
 
+from cka.core.claims import Entry
+from cka.core.names import RESERVED
+from cka.core.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
+from cka.domains import domain_of
 from cka.kernel.axioms import usable
 from cka.language import syntax
-from cka.algebra.read.proofs import AXIOM_NAMES
+from cka.language.elaboration.fact_names import AXIOM_NAMES
 from cka.language.files import standard_files
 from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import NAME, STRAY, STRING
@@ -26,9 +30,6 @@ from cka.lsp.names import (
 from cka.lsp.outline import FACTS
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span
-from cka.core.claims import Entry, RunClaim
-from cka.core.names import RESERVED
-from cka.core.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
 
 _Kind = types.CompletionItemKind
 _QUOTES = '"“„”'
@@ -96,7 +97,7 @@ def facts(page: Page, offset: int) -> dict[str, Meaning]:
 
 
 def _is_citable(entry: Entry, theory: ClaimTheory) -> bool:
-    is_law = entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
+    is_law = entry.expected == "proved" and domain_of(entry.task.claim).has_derivations
     return is_law and may_cite(entry.task.theory, theory)
 
 

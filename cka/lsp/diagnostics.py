@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError, place_of
+from cka.core.names import printable
+from cka.core.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
+from cka.core.results import status
 from cka.language import syntax
 from cka.lsp.analysis import Analysis
 from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Span
-from cka.core.claims import Blocked, Entry
-from cka.core.errors import InputError, place_of
-from cka.core.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
-from cka.core.results import status
-from cka.report.terminal import details, printable, verdict_text
+from cka.report.terminal import details, verdict_text
 
 _Severity = types.DiagnosticSeverity
 

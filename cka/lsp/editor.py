@@ -8,7 +8,7 @@ from itertools import count
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
-from cka.report.terminal import printable
+from cka.core.names import printable
 
 _QUIET_SECONDS = 0.5  # checking that ends sooner shows no progress
 

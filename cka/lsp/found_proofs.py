@@ -7,20 +7,13 @@ import asyncio
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cka.language import syntax
-from cka.lsp.analysis import Analysis
-from cka.lsp.outline import Step, span_of
-from cka.lsp.positions import Edit, EditorText, Span, edited
-from cka.lsp.reading import Buffer, Reading
-from cka.lsp.proof_edits import placements
-from cka.lsp.workspace import Workspace
+from cka.algebra.model.claims import Law
 from cka.core.claims import (
     ByHave,
     ByHypotheses,
     ByMethod,
     Chain,
     Entry,
-    Law,
     Method,
     ProofStep,
     Reason,
@@ -29,9 +22,16 @@ from cka.core.claims import (
     Task,
 )
 from cka.core.outcomes import Invalid, Outcome, Proved, Unknown
+from cka.core.terms import Term
+from cka.language import syntax
+from cka.lsp.analysis import Analysis
+from cka.lsp.outline import Step, span_of
+from cka.lsp.positions import Edit, EditorText, Span, edited
+from cka.lsp.proof_edits import placements
+from cka.lsp.reading import Buffer, Reading
+from cka.lsp.workspace import Workspace
 from cka.report.terminal import verdict_text
 from cka.run.verdicts import result_of
-from cka.core.terms import Term
 
 
 class Gap(NamedTuple):

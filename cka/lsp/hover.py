@@ -6,14 +6,15 @@ from typing import assert_never
 
 from lsprotocol import types
 
+from cka.core.claims import Blocked, Entry
+from cka.core.names import printable
 from cka.kernel.axioms import Axiom
 from cka.language import syntax
 from cka.lsp.analysis import Analysis
 from cka.lsp.names import METHODS, Declared, Meaning, Method, meaning_of, word_at
 from cka.lsp.outline import declared, pattern_of, span_of
 from cka.lsp.positions import Span
-from cka.core.claims import Blocked, Entry
-from cka.report.terminal import details, printable, verdict_text
+from cka.report.terminal import details, verdict_text
 
 _MOST_LINES, _MOST_CHARACTERS, _MOST_INSTANCES = 30, 3000, 10
 _Block = tuple[str, str]  # its language, and its text

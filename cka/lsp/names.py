@@ -9,10 +9,13 @@ from contextlib import suppress
 from copy import copy
 from typing import NamedTuple
 
+from cka.core.claims import Entry
+from cka.core.names import RESERVED
+from cka.core.terms import postorder
 from cka.kernel.axioms import Axiom
 from cka.language import syntax
+from cka.language.elaboration.fact_names import AXIOM_NAMES
 from cka.language.elaboration.families import overlap, shape_of
-from cka.algebra.read.proofs import AXIOM_NAMES
 from cka.language.files import Link
 from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS
@@ -20,9 +23,6 @@ from cka.language.parsing.tokens import NAME
 from cka.language.source import Misread
 from cka.lsp.outline import FACTS, Kind, Symbol, named, pattern_of, provers, span_of, unfolded, variables
 from cka.lsp.pages import Page
-from cka.core.claims import Entry
-from cka.core.names import RESERVED
-from cka.core.terms import postorder
 
 METHODS = {
     "hyp": "all of the theorem's hypotheses",

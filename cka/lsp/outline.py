@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, assert_never
 
+from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE
 from cka.lsp.positions import Span
-from cka.core.terms import postorder
 
 Kind = Literal[
     "theorem", "refute", "have", "hypothesis", "definition", "system", "automaton", "machine", "action", "test",

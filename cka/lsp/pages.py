@@ -8,14 +8,14 @@ from pathlib import Path
 
 from lsprotocol import types
 
+from cka.core.claims import Blocked, Entry
+from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.modules import Module
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.tokens import END
 from cka.lsp.outline import Single, Step, Symbol, declared, singles, steps_of
 from cka.lsp.positions import Edit, Positions, Span
-from cka.core.claims import Blocked, Entry
-from cka.core.terms import postorder
 
 
 class Page:

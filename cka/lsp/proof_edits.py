@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
+from cka.core.errors import InternalError
 from cka.language import syntax
 from cka.language.parsing.declarations import parse_file
 from cka.language.printing import term_text
 from cka.lsp.outline import Step, inside, span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span, edited
-from cka.core.errors import InternalError
 
 _GAP = "    "  # before `by`
 

@@ -7,6 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, assert_never
 
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError
+from cka.core.names import quote
+from cka.core.outcomes import Cite, Drop, Mend, Proved, Unpin
 from cka.language import syntax
 from cka.language.files import standard_theorems
 from cka.language.spelling import nearest
@@ -18,10 +22,6 @@ from cka.lsp.outline import Step, span_of, steps_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span
 from cka.lsp.reading import Reading
-from cka.core.claims import Blocked, Entry
-from cka.core.errors import InputError
-from cka.core.names import quote
-from cka.core.outcomes import Cite, Drop, Mend, Proved, Unpin
 
 _MOST_NEIGHBOURS = 200  # files of a folder that are searched for a missing theorem
 _MOST_THEOREMS = 20  # of a selection, that mends are sought for

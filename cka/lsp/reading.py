@@ -7,19 +7,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from cka.core.claims import Entry, Options, Request
+from cka.core.errors import InputError
+from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.files import Link, real_path
-from cka.run.loader import Loader
 from cka.language.parsing.declarations import parse_file
 from cka.language.source import Source, decode_source
 from cka.lsp.pages import Page
 from cka.lsp.positions import BYTE_ORDER_MARK, EditorText, Positions
-from cka.core.claims import Entry, Options, Request
-from cka.core.errors import InputError
-from cka.run.wire import Packer, Packet
 from cka.run.cache import digest
+from cka.run.loader import Loader
 from cka.run.watching import WatchedFiles
-from cka.core.terms import postorder
+from cka.run.wire import Packer, Packet
 
 Trees = Mapping[str, Sequence[syntax.Declaration]]  # by their text
 

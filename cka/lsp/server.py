@@ -21,6 +21,7 @@ from pygls.protocol import default_converter
 from pygls.uris import to_fs_path
 
 from cka import __version__
+from cka.core.claims import Options
 from cka.lsp import actions, navigation
 from cka.lsp.completion import completions
 from cka.lsp.editor import Editor
@@ -28,7 +29,6 @@ from cka.lsp.found_proofs import NoProof
 from cka.lsp.hover import hover
 from cka.lsp.transport import Protocol, bodies
 from cka.lsp.workspace import Workspace
-from cka.core.claims import Options
 
 _LONGEST_NAME = 200  # that every file system takes
 

@@ -14,13 +14,13 @@ from typing import Protocol
 
 from lsprotocol import types
 
+from cka.core.claims import Options, Request, Task
+from cka.core.outcomes import Outcome
 from cka.language.files import real_path
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.positions import EditorText
 from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
-from cka.core.claims import Options, Request, Task
-from cka.core.outcomes import Outcome
 from cka.run.live import LiveChecker
 
 _PUBLISH_SECONDS = 0.1  # between two lists of diagnostics while claims are still running

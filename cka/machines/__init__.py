@@ -1,1 +1,1 @@
-"""Queries about step Turing machines."""
+"""Step Turing machines: importing, running, converting, measuring, and settling claims about them."""

@@ -11,18 +11,19 @@ from itertools import islice
 from typing import NamedTuple
 
 from cka.api.proof_files import TextFiles
+from cka.core.claims import Blocked, Entry
+from cka.core.errors import InputError
+from cka.core.terms import Term, action, alphabet
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE, overlap, shape_of, spoilt_stem
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
-from cka.language.elaboration.scope import Meaning, Member, NamedMachine, Scope
-from cka.run.loader import Loader
+from cka.language.elaboration.scope import Meaning, Member, Scope
 from cka.language.parsing.declarations import parse_file
 from cka.language.parsing.tokens import NAME, tokenize
 from cka.language.source import Source
-from cka.core.claims import Blocked, Entry
-from cka.core.errors import InputError
-from cka.core.terms import Term, action, alphabet
+from cka.machines.read.named import NamedMachine
+from cka.run.loader import Loader
 
 
 class _Key(NamedTuple):

@@ -9,9 +9,9 @@ from IPython.core.error import UsageError
 from cka.api import arguments
 from cka.api.proof_files import ProofFile
 from cka.api.results import Report, report_of
-from cka.language.source import Source
 from cka.core.claims import Engine, Options
 from cka.core.errors import InputError
+from cka.language.source import Source
 from cka.notebook.cells import Cells
 from cka.run.checker import Checker, all_cores
 

@@ -1,0 +1,1 @@
+"""Concurrent programs: threads under shared resources, and claims about their runs."""

@@ -4,15 +4,17 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from cka.algebra.model.claims import Law, SolutionClaim
+from cka.algebra.show.coq.document import Conjunction, Exported
+from cka.algebra.show.coq.statements import depth_of
+from cka.core.claims import Entry, citation_tag
+from cka.core.results import Result, status
+from cka.core.terms import postorder
+from cka.domains import domain_of
 from cka.kernel import certificate
 from cka.kernel.certificate import Certified
 from cka.kernel.rules import Theorem
-from cka.core.claims import Entry, Law, RunClaim, SolutionClaim, citation_tag
-from cka.core.results import Result, status
-from cka.algebra.show.coq.document import Conjunction, Exported
-from cka.algebra.show.coq.statements import depth_of
 from cka.run.checker import Checker
-from cka.core.terms import postorder
 
 _LARGEST_TERM = 2_000_000  # nodes, written out; Coq compares terms as trees
 _DEEPEST_STATEMENT = 5_000  # Coq 8.16 overflows the usual stack of 8 MB between 6,000 and 9,000
@@ -77,7 +79,7 @@ def of_entries(entries: Sequence[Entry], checker: Checker) -> Selection:
             parts[entry] = _parts(entry, certificate.replay(json.loads(outcome.certificate)), parts)
         except _Unfit as why:
             selection.left_out.append(f"{entry.name}: {why}")
-            selection.incomplete |= entry.expected == "proved" and not isinstance(entry.task.claim, RunClaim)
+            selection.incomplete |= entry.expected == "proved" and domain_of(entry.task.claim).has_derivations
             continue
         found: list[Exported | Conjunction] = [*parts[entry]]
         whole = found[0]
@@ -99,7 +101,7 @@ def _require_kernel(entry: Entry, result: Result) -> None:
         raise _Unfit(f"it fails, as it is {result.verdict}{detail}")
     if entry.expected == "refuted":
         raise _Unfit("it is a `refute`")
-    if isinstance(entry.task.claim, RunClaim):
+    if not domain_of(entry.task.claim).has_derivations:
         raise _Unfit("it is settled by trying runs, so it has no derivation")
     if not result:
         raise _Unfit(f"it is unknown ({result.reason}){detail}")

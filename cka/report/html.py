@@ -9,18 +9,20 @@ from html import escape
 
 from click import unstyle
 
-from cka.machines.simulate.traces import trace
+from cka.algebra.semantics.pomset import Pomset
+from cka.algebra.show.drawings import hasse_diagrams
 from cka.core.claims import Task
+from cka.core.drawings import svg_of
 from cka.core.errors import InputError
+from cka.core.names import printable
 from cka.core.results import Report, Result, status
-from cka.report import terminal
-from cka.algebra.show.drawings import hasse_diagrams, svg_of
+from cka.core.terms import Term
+from cka.domains import witness_drawing
 from cka.machines.show.runs import RunReport
 from cka.machines.show.spacetime import spacetime_drawing
+from cka.machines.simulate.traces import trace
+from cka.report import terminal
 from cka.report.state_diagrams import state_diagram
-from cka.report.witnesses import witness_drawing
-from cka.algebra.semantics.pomset import Pomset
-from cka.core.terms import Term
 
 _COLOURS = {"passed": "#2e9444", "failed": "#d6403a", "unknown": "#b8860b"}  # legible on white and on black
 _LEFT = "text-align:left;vertical-align:top;padding:0.3em 0.6em"
@@ -33,7 +35,7 @@ _TRACE_ENDS = 20
 
 
 def _text(text: str) -> str:
-    return escape(terminal.printable(text))
+    return escape(printable(text))
 
 
 def _code(text: str) -> str:

@@ -5,8 +5,9 @@ It keeps to Jenkins' junit-10.xsd, in which a case has no file or line, so the p
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from cka.core.names import printable
 from cka.core.results import Report, status
-from cka.report.terminal import claim_line, details, printable
+from cka.report.terminal import claim_line, details
 
 
 def junit_xml(report: Report) -> str:

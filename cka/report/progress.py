@@ -5,7 +5,7 @@ import shutil
 import sys
 import time
 
-from cka.report.terminal import printable
+from cka.core.names import printable
 
 _BAR = 24
 _REDRAW_SECONDS = 0.1

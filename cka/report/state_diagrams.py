@@ -5,16 +5,16 @@ A written automaton keeps the names of its states. Any other is shown as `cka au
 
 from typing import NamedTuple
 
-from cka.core.errors import InputError
-from cka.core.products import Product
-from cka.core.systems import graph_of, is_tabled, numbering
-from cka.programs.explore.language import language_of
-from cka.programs.explore.network import Network
-from cka.core.notation import Expander
 from cka.algebra.show.automata import automaton_facts
 from cka.algebra.show.limits import require_writable
-from cka.algebra.show.drawings import label
+from cka.core.drawings import label
+from cka.core.errors import InputError
+from cka.core.notation import Expander
+from cka.core.products import Product
+from cka.core.systems import graph_of, is_tabled, numbering
 from cka.core.terms import Op, Term, show
+from cka.programs.explore.language import language_of
+from cka.programs.explore.network import Network
 
 _MOST_STATES = 500  # of a product, before it is made minimal
 _MOST_AT_ONCE = 8  # threads, and actions that a state offers: every set of those may be a step

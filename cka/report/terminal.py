@@ -7,17 +7,11 @@ from collections.abc import Iterator
 
 import click
 
+from cka.core.names import printable
 from cka.core.results import Report, Result, status
 
 _COLOURS = {"passed": "green", "failed": "red", "unknown": "yellow"}
 _CLAIM_WIDTH = 160
-
-
-def printable(text: str) -> str:
-    """Users' text with its control characters spelt out, so that it cannot drive the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(char if char == "\n" or char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def echo(text: str, error: bool = False) -> None:

@@ -1,1 +1,1 @@
-"""Many claims at once: killable workers, citation order and the cache."""
+"""Runs many claims at once: loading, worker processes, citation order, the cache and Dask."""

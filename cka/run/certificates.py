@@ -4,13 +4,14 @@ import json
 from collections.abc import Mapping
 from functools import partial
 
-from cka.kernel import certificate
-from cka.kernel.axioms import Equation
-from cka.kernel.rules import Theorem
-from cka.core.claims import Entry, Law, citation_tag
+from cka.algebra.model.claims import Law
+from cka.core.claims import Entry, citation_tag
 from cka.core.errors import InternalError
 from cka.core.outcomes import Proved
 from cka.core.terms import postorder
+from cka.kernel import certificate
+from cka.kernel.axioms import Equation
+from cka.kernel.rules import Theorem
 
 
 def spliced(root: Entry, outcomes: Mapping[Entry, Proved]) -> str:

@@ -9,18 +9,18 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Se
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from cka.run import wire
 from cka.core.claims import Blocked, Entry, Options, Request
 from cka.core.errors import InputError, InternalError, in_file_order
 from cka.core.outcomes import Proved, Script
 from cka.core.results import Report, Result
-from cka.run.wire import Packer, Packet
+from cka.core.terms import postorder
+from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.cache import Cache, digest
 from cka.run.pool import run_requests
 from cka.run.verdicts import Ledger, blocked_result
 from cka.run.watching import Watch
-from cka.core.terms import postorder
+from cka.run.wire import Packer, Packet
 
 # How many tasks are done, of how many, and what a worker last said of its progress.
 Progress = Callable[[int, int, str], None]

@@ -14,13 +14,13 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
-from cka.run import wire
 from cka.core.claims import Options
 from cka.core.errors import InputError, InternalError
-from cka.run.wire import Packet
+from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.pool import run_requests
 from cka.run.version import code_version, versions
+from cka.run.wire import Packet
 
 _CONNECT_SECONDS = 5
 _SILENCE_SECONDS = 10  # without a heartbeat, after which a worker counts as frozen

@@ -9,13 +9,13 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from cka.language.elaboration.modules import Module
-from cka.language.files import Files, Link
 from cka.core.claims import Options
 from cka.core.errors import InputError
 from cka.core.results import Result, as_json
-from cka.run.cache import Cache, digest
 from cka.core.terms import postorder
+from cka.language.elaboration.modules import Module
+from cka.language.files import Files, Link
+from cka.run.cache import Cache, digest
 
 _Node = tuple[str, bool]  # a file's identity, and whether it is read as a proof file
 

@@ -13,10 +13,10 @@ from itertools import count
 from cka.core.claims import Options
 from cka.core.errors import InternalError, fault_report
 from cka.core.outcomes import Unknown
-from cka.run.wire import Packet
 from cka.run.answers import Answer, WorkerFault
 from cka.run.checker import all_cores
 from cka.run.pool import Pool, stop_idle_workers, warm_up
+from cka.run.wire import Packet
 
 _MOST_CORES = 8
 _SLOW_SECONDS = 1

@@ -1,28 +1,27 @@
-"""Reads proof files with their imports, and lone claims and terms. Each file is read once, in a scope of its own."""
+"""Reads proof files with their imports, and lone claims. Each file is read once, in a scope of its own."""
 
 import gc
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import cast
 
-from cka.language import syntax
-from cka.language.elaboration.modules import Module, ModuleReader
-from cka.language.elaboration.scope import Scope
-from cka.language.elaboration.terms import TermReader
-from cka.language.elaboration.theorems import read_theorem
-from cka.language.files import Files, standard_file, standard_files
-from cka.language.parsing.declarations import parse_claim, parse_file, parse_term
-from cka.language.source import Misread, Source
 from cka.core.claims import Entry
 from cka.core.errors import InputError
 from cka.core.limits import DEFAULT_TIMEOUT
-from cka.core.names import is_name
-from cka.core.theories import ClaimTheory
-from cka.core.terms import Term
 from cka.core.terms.recursion import Walk, recurse
+from cka.core.theories import ClaimTheory
+from cka.domains import DOMAINS
+from cka.language import syntax
+from cka.language.elaboration.modules import Module, ModuleReader
+from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.theorems import read_theorem
+from cka.language.files import Files, standard_file, standard_files
+from cka.language.parsing.declarations import parse_claim, parse_file
+from cka.language.snippets import scope_for
+from cka.language.source import Misread, Source
 
+_READERS = [domain.reader() for domain in DOMAINS]
 Parse = Callable[[str], Iterable[syntax.Declaration]]
 
 
@@ -72,7 +71,7 @@ class Loader:
         if self._around and not self._reading:
             module.scope.include(self._around)
         module.scope.splicer.checkpoint = self._files.checkpoint
-        reader = ModuleReader(module, path, self._files)
+        reader = ModuleReader(module, path, self._files, _READERS)
         if unreadable:
             reader.lose_names(reader.report(unreadable))
         self._reading[identity] = path
@@ -114,33 +113,6 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@contextmanager
-def _alone(
-    text: str, module: Module | None, tests: Iterable[str], timeout: float = DEFAULT_TIMEOUT
-) -> Iterator[Scope]:
-    """A scope for text that is no file, in which the module's names can be seen."""
-    source = Source(text)
-    scope = Scope(source, module.scope if module else None, timeout)
-    if module:
-        scope.include(module.scope)
-    try:
-        for name in tests:
-            if not is_name(name):
-                raise InputError(
-                    f"`{name}` cannot be the name of a test; give names with commas between, as in `p,q`"
-                )
-            scope.declare_test(syntax.Name(0, 0, name))
-        yield scope
-    except Misread as error:
-        raise source.error(error.offset, error.message) from None
-
-
-def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()) -> Term:
-    with _alone(text, module, tests) as scope:
-        written = scope.splicer.plain(parse_term(scope.source.text), {})
-        return TermReader(scope).substituted(cast(syntax.Term, written))
-
-
 @_collector_paused()
 def read_claim(
     text: str,
@@ -149,6 +121,6 @@ def read_claim(
     tests: Iterable[str] = (),
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Entry:
-    with _alone(text, module, tests, timeout) as scope:
+    with scope_for(text, module, tests, timeout) as scope:
         written = parse_claim(scope.source.text, scope.has_tests)
-        return read_theorem(scope.splicer.plain(written, {}), scope, theory)
+        return read_theorem(scope.splicer.plain(written, {}), scope, theory, _READERS)

@@ -15,13 +15,13 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from cka.run import wire
 from cka.core.claims import Options
 from cka.core.errors import InternalError
 from cka.core.outcomes import Obstacle, Outcome, Unknown
-from cka.run.wire import Packet
+from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.process_tree import Family
+from cka.run.wire import Packet
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 60

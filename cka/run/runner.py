@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from cka.language.elaboration.modules import Module
-from cka.language.files import Files
-from cka.run.loader import Loader
 from cka.core.errors import InputError, in_file_order
 from cka.core.results import Report, Result
+from cka.language.elaboration.modules import Module
+from cka.language.files import Files
 from cka.run.checker import Checker
 from cka.run.file_cache import WholeFiles
+from cka.run.loader import Loader
 
 
 def proof_files(paths: Iterable[Path], errors: list[InputError]) -> Iterator[Path]:

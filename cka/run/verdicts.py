@@ -3,17 +3,12 @@
 from dataclasses import replace
 from typing import assert_never
 
-from cka.core.claims import Blocked, Entry, Law, SolutionClaim
+from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError, place_of
-from cka.machines.model.machines import MachineClaim
 from cka.core.outcomes import BadInput, Invalid, Obstacle, Outcome, Proved, Refuted, Unknown, weakest
 from cka.core.results import Result
-from cka.algebra.model.witnesses import witness_json
+from cka.domains import domain_of
 from cka.run.answers import Answer
-from cka.machines.show.replay_commands import replay_commands
-
-_BOUND_REACHED = "some run is still going at the bound, so its later steps were not checked; raise `within`"
-_BOUND_UNEXPLORED = "some run may still be going at the bound: a limit ran out before that was known"
 
 
 class Ledger:
@@ -33,26 +28,19 @@ class Ledger:
         outcome = answer.outcome
         if isinstance(outcome, Proved):
             outcome = self._joined(entry, outcome)
-        if isinstance(outcome, Proved) and certified and isinstance(entry.task.claim, Law | SolutionClaim):
+        if isinstance(outcome, Proved) and certified and domain_of(entry.task.claim).has_derivations:
             outcome = _certified(outcome, answer.cut_short)
         if isinstance(outcome, Proved) and (outcome.proof or outcome.certificate):
             self.documents[entry] = outcome
         if isinstance(outcome, BadInput):
             self.errors[entry] = entry.error_here(outcome.message)
-        if (
-            isinstance(outcome, Proved)
-            and answer.cut_short
-            and _has_bound(entry)
-            and outcome.complete is None
-        ):
-            outcome = outcome._replace(notes=(*outcome.notes, _BOUND_UNEXPLORED))
         if answer.cut_short:
             self.cut_short.add(entry)
         if answer.versions or not self.foreign.isdisjoint(entry.cites):
             self.foreign.add(entry)
         cached = answer.cached and not isinstance(outcome, Unknown | BadInput)
         self.results[entry] = replace(
-            result_of(entry, outcome), seconds=round(answer.seconds, 6), cached=cached
+            result_of(entry, outcome, answer.cut_short), seconds=round(answer.seconds, 6), cached=cached
         )
         return self.results[entry]
 
@@ -67,10 +55,6 @@ class Ledger:
                 return Unknown(reason, message, warnings=outcome.warnings)
         used = (self.results[entry.cites[number]].evidence for number in outcome.uses)
         return outcome._replace(evidence=weakest(outcome.evidence, *filter(None, used)))
-
-
-def _has_bound(entry: Entry) -> bool:
-    return isinstance(entry.task.claim, MachineClaim) and entry.task.claim.within is not None
 
 
 def _certified(outcome: Proved, cut_short: bool) -> Proved | Unknown:
@@ -96,25 +80,28 @@ def blocked_result(entry: Blocked) -> Result:
     return replace(_unknown(entry, entry.theory), reason="dependency", message=message)
 
 
-def result_of(entry: Entry, outcome: Outcome) -> Result:
+def result_of(entry: Entry, outcome: Outcome, cut_short: bool = False) -> Result:
     def placed(text: str, place: int | None) -> str:
         return text if place is None else f"line {entry.lines[place]}: {text}"
 
+    domain = domain_of(entry.task.claim)
+    outcome = domain.explain(entry.task.claim, entry, outcome, cut_short)
     cautions = () if isinstance(outcome, Refuted) else outcome.warnings
     result = _unknown(entry, entry.task.theory)
     result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in cautions)])
     result.notes.extend(entry.notes)
-    passes = isinstance(outcome, Proved) or entry.expected == "refuted"
-    if passes and isinstance(outcome, Proved | Refuted) and outcome.complete is False:
-        result.notes.append(_BOUND_REACHED)
     match outcome:
         case Proved(evidence=evidence, message=message, complete=complete):
             result.notes.extend(outcome.notes)
             return replace(result, verdict="proved", evidence=evidence, message=message, complete=complete)
-        case Refuted(witness, message, complete):
-            message = "\n".join([message, *replay_commands(entry, witness)])
+        case Refuted(witness, message, complete, notes):
+            result.notes.extend(notes)
             return replace(
-                result, verdict="refuted", witness=witness_json(witness), message=message, complete=complete
+                result,
+                verdict="refuted",
+                witness=domain.witness_json(witness),
+                message=message,
+                complete=complete,
             )
         case Invalid():
             result.bad_steps.extend(
@@ -122,7 +109,7 @@ def result_of(entry: Entry, outcome: Outcome) -> Result:
                 for step in (outcome, *outcome.later)
             )
             line, message = result.bad_steps[0].values()
-            shown = witness_json(outcome.witness) if outcome.witness else None
+            shown = domain.witness_json(outcome.witness) if outcome.witness else None
             return replace(result, verdict="invalid", witness=shown, step_line=line, message=message)
         case Unknown(reason=reason, message=message, place=place):
             return replace(result, reason=reason, message=placed(message, place))

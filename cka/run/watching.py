@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from cka.language.files import Files
-from cka.language.source import MAX_FILE_BYTES, Source
 from cka.core.claims import Entry
 from cka.core.outcomes import Proved
 from cka.core.results import Report, status
+from cka.language.files import Files
+from cka.language.source import MAX_FILE_BYTES, Source
 from cka.run.answers import Answer
 from cka.run.verdicts import result_of
 

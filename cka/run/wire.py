@@ -1,67 +1,73 @@
 """Model data as shallow JSON, for workers and cache keys. Terms, which can be deep, go in a flat table.
 
-A machine can be large and have many claims, so it travels beside the text, which has only its digest.
+A large record, such as a machine, can have many claims, so it travels beside the text, which has only its digest.
 """
 
 import json
 from collections.abc import Callable, Mapping
+from functools import cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from cka.core import claims
-from cka.machines.model import witnesses as machine_witnesses
-from cka.machines.model import machines
-from cka.core import outcomes
-from cka.machines.model import patterns
-from cka.algebra.model import triples
-from cka.algebra.model import witnesses
-from cka.machines.model.machines import Machine
+from cka.core import claims, outcomes, triples
 from cka.core.terms import Term
+from cka.domains import DOMAINS
 from cka.kernel.terms.table import TermTable, terms_of_rows
 
+
+@cache
+def _tag(record: type) -> str:
+    """Two domains may have a record of one name."""
+    return (
+        record.__name__ if record in (tuple, list) else f"{record.__module__.split('.')[1]}.{record.__name__}"
+    )
+
+
+_MODULES = (claims, outcomes, triples, *(module for domain in DOMAINS for module in domain.records))
 _RECORDS: dict[str, Any] = {
-    name: record
-    for module in (claims, machine_witnesses, machines, outcomes, patterns, triples, witnesses)
-    for name, record in vars(module).items()
+    _tag(record): record
+    for module in _MODULES
+    for record in vars(module).values()
     if isinstance(record, type) and issubclass(record, tuple)
 }
+_LARGE = tuple(record for domain in DOMAINS for record in domain.large_records)
 
 
 class Packet(NamedTuple):
     text: str
-    attachments: dict[str, str]  # the text of each machine, by its digest
+    attachments: dict[str, str]  # the text of each large record, by its digest
 
 
 class Packer:
-    """Encodes each machine once."""
+    """Encodes each large record once."""
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[Machine, str, str]] = {}  # by identity, so it holds the machine too
+        self._known: dict[int, tuple[object, str, str]] = {}  # by identity, so it holds the record too
 
     def pack(self, value: object) -> Packet:
         attachments = {}
 
-        def attach(machine: Machine) -> str:
-            if id(machine) not in self._known:
-                text = encode(machine)
-                self._known[id(machine)] = machine, sha256(text.encode()).hexdigest(), text
-            _, digest, text = self._known[id(machine)]
+        def attach(record: object) -> str:
+            if id(record) not in self._known:
+                text = encode(record)
+                self._known[id(record)] = record, sha256(text.encode()).hexdigest(), text
+            _, digest, text = self._known[id(record)]
             attachments[digest] = text
             return digest
 
         return Packet(encode(value, attach), attachments)
 
 
-def encode(value: object, attach: Callable[[Machine], str] | None = None) -> str:
+def encode(value: object, attach: Callable[[object], str] | None = None) -> str:
     table = TermTable()
 
     def plain(item: object) -> object:
         if isinstance(item, Term):
             return {"term": table.add(item)}
-        if isinstance(item, Machine) and attach:
+        if isinstance(item, _LARGE) and attach:
             return {"attached": attach(item)}
         if isinstance(item, tuple | list):
-            return [type(item).__name__, *map(plain, item)]
+            return [_tag(type(item)), *map(plain, item)]
         if isinstance(item, dict):
             return {"dict": {key: plain(each) for key, each in item.items()}}
         return item
@@ -69,7 +75,7 @@ def encode(value: object, attach: Callable[[Machine], str] | None = None) -> str
     return json.dumps([plain(value), table.rows], separators=(",", ":"), check_circular=False)
 
 
-def decode(text: str, attached: Mapping[str, Machine] | None = None) -> Any:
+def decode(text: str, attached: Mapping[str, object] | None = None) -> Any:
     value, rows = json.loads(text)
     terms = terms_of_rows(rows)
 

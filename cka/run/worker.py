@@ -14,10 +14,9 @@ import time
 import traceback
 from typing import TextIO
 
-from cka.run import wire
-from cka.machines.model.machines import Machine
 from cka.core.outcomes import Outcome, Script, Unknown
-from cka.algebra.prove.tasks import run_task, smt_script
+from cka.run import wire
+from cka.run.tasks import run_task, smt_script
 from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30
@@ -65,17 +64,17 @@ def _serve(channel: TextIO) -> None:
         send("provisional", wire.encode(provisional))
 
     send("ready", None)
-    machines: dict[str, Machine] = {}
+    attached: dict[str, object] = {}
     for line in sys.stdin:
         started = time.perf_counter()
         reply: Outcome | Script
         try:
             text, *attachments = line.rstrip("\n").split("\t")
-            machines = {
-                digest: wire.decode(body) if body else machines[digest]
+            attached = {
+                digest: wire.decode(body) if body else attached[digest]
                 for digest, body in zip(attachments[::2], attachments[1::2], strict=True)
             }
-            task, options, wanted = wire.decode(text, machines)
+            task, options, wanted = wire.decode(text, attached)
             _set_backstop(options.timeout + _BACKSTOP_SECONDS)
             reply = Script(smt_script(task, options)) if wanted == "smt2" else run_task(task, options, notify)
         except MemoryError:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Generator, Sequence
 from threading import Semaphore, Thread
 from typing import Generic, TypeVar
 
-from cka.machines.engines.engine import Spend
-
 T = TypeVar("T")
+# A search reports its work in units of about ten microseconds. The call lets other searches have their turns.
+Spend = Callable[[int], None]
 
 
 class _Overtaken(BaseException):

@@ -5,9 +5,9 @@ from typing import NamedTuple, TypeVar
 
 from cka.algebra.automata.simplify import choice, simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives
-from cka.kernel.axioms import Theory
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term
+from cka.kernel.axioms import Theory
 
 S = TypeVar("S", bound=Hashable)
 Edges = list[list[tuple[Step, int]]]

@@ -12,14 +12,14 @@ A step has no order in it, so it falls within one operand of a `.`. The theories
 from collections import Counter
 
 from cka.algebra.automata.simplify import product
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.shapes import has_word_of_steps
 from cka.algebra.semantics.theories import has_exchange, has_only_words, keeps_threads_apart
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Op, Term, alphabet, compose, minus, operands
 from cka.core.terms.leaves import first_edges
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Theory
 
 Step = tuple[Term, ...]  # its actions, in order
 StepMove = tuple[Step, Term]

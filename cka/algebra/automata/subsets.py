@@ -2,8 +2,8 @@
 
 from cka.algebra.automata.simplify import chunked, simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives
-from cka.kernel.axioms import Theory
 from cka.core.terms import Term
+from cka.kernel.axioms import Theory
 
 
 class Subsets:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from cka.core.terms import ONE, ZERO, Term
-from cka.kernel.terms.graphs import Graph, Row, reached
 from cka.core.terms.leaves import leaf, place_of
+from cka.kernel.terms.graphs import Graph, Row, reached
 
 _Tree = dict[int, tuple[int, int] | None]  # for each state, the label and the state one step nearer to a root
 

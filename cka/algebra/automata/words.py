@@ -1,8 +1,8 @@
 """The automaton of partial derivatives of a term without `||`. Its states are numbers, made on demand."""
 
+from cka.algebra.semantics.notation import meaningless
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.notation import meaningless
 from cka.core.terms import ONE, Op, Term
 from cka.core.terms.leaves import leaf, place_of
 from cka.core.terms.recursion import Walk, recurse

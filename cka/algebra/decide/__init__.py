@@ -5,9 +5,9 @@ from cka.algebra.decide.answers import Gap, Undecided
 from cka.algebra.decide.explicit import gap_in_equation, has_bare_leaves, tables_of
 from cka.algebra.decide.inclusion import Inclusion
 from cka.algebra.decide.reductions import without_twins
-from cka.kernel.axioms import Relation, Theory
 from cka.core.fuel import Fuel
 from cka.core.terms import Op
+from cka.kernel.axioms import Relation, Theory
 
 __all__ = ["Gap", "Undecided", "find_gap", "holds"]
 

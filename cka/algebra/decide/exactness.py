@@ -4,11 +4,11 @@ from cka.algebra.automata.automaton import StepAutomaton
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives, step_term
 from cka.algebra.decide import find_gap
-from cka.search.antichain import explore, word_of
-from cka.kernel.axioms import Relation, Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.theories import has_only_words
+from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, actions, add, compose, star
+from cka.kernel.axioms import Relation, Theory
+from cka.search.antichain import explore, word_of
 
 
 def lost_pomset(term: Term, theory: Theory) -> Term | None:

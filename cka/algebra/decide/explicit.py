@@ -13,10 +13,9 @@ from cka.algebra.decide.answers import Gap
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa
 from cka.algebra.decide.silent_moves import SILENT, missing_despite_silence
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.model.witnesses import Side
 from cka.algebra.semantics.theories import has_exchange, has_only_words
+from cka.core.fuel import Fuel
 from cka.core.terms import (
     ONE,
     Op,
@@ -30,6 +29,7 @@ from cka.core.terms import (
     subterms,
 )
 from cka.core.terms.leaves import place_of
+from cka.kernel.axioms import Theory
 
 _TABLES = Budget(20_000, per_node=8)  # edges; a claim whose tables are larger is better read on demand
 _LARGEST_PAID = 1_000_000  # nodes that earn fuel; a term that shares much has far more than are ever read

@@ -11,26 +11,26 @@ from itertools import chain, count
 from typing import NamedTuple, assert_never
 
 from cka.algebra.automata.simplify import choice, product, simplify
-from cka.algebra.decide.exchange import closure as exchange
-from cka.algebra.decide.pomsets import factors as pomset
 from cka.algebra.decide import regular
-from cka.algebra.decide.steps import inclusion as steps
-from cka.algebra.decide.steps import wide_steps
 from cka.algebra.decide.answers import Undecided
+from cka.algebra.decide.exchange import closure as exchange
+from cka.algebra.decide.exchange.identical_threads import in_turn, packed
 from cka.algebra.decide.explicit import tables_of
 from cka.algebra.decide.few_actions import small_cases
 from cka.algebra.decide.induction import inductions_on
-from cka.algebra.decide.exchange.identical_threads import in_turn, packed
 from cka.algebra.decide.nested_stars import aligned, unnested
+from cka.algebra.decide.pomsets import factors as pomset
 from cka.algebra.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.algebra.decide.small_counterexamples import probe, smallest_missing
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
+from cka.algebra.decide.steps import inclusion as steps
+from cka.algebra.decide.steps import wide_steps
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.shapes import events
 from cka.algebra.semantics.theories import has_exchange, has_only_words, joins_in_step
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, star
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Theory
 
 _FIRST_BUDGET = 1500  # a few milliseconds, which settles most claims that people write
 _GROWTH = 8  # so that all earlier rounds together cost little beside the last

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from cka.algebra.automata.simplify import choice, loop, simplify
 from cka.algebra.decide.reductions import Inclusions, closed_under
-from cka.kernel.axioms import Theory
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import Op, Term, fold, minus, postorder, rebuild
+from cka.kernel.axioms import Theory
 
 _DEEP = 8  # pairs of subterms passed on the way down, from which one leap beats splitting level by level
 _Claim = tuple[Term, Term]

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from cka.algebra.automata.simplify import choice, product, simplify
-from cka.kernel.axioms import Theory
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import (
     ONE,
@@ -26,6 +25,7 @@ from cka.core.terms import (
     subterms,
 )
 from cka.core.terms.contexts import peel
+from cka.kernel.axioms import Theory
 
 Inclusions = Iterable[tuple[Term, Term]]
 _MOST_PAIRED = 200  # threads, since pairing them by their actions is quadratic

@@ -1,9 +1,9 @@
 """Terms without `||` mean the same in all theories: sets of words."""
 
 from cka.algebra.automata.words import WordAutomaton
-from cka.search.antichain import explore, word_of
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose
+from cka.search.antichain import explore, word_of
 
 
 def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:

@@ -8,10 +8,10 @@ states are closed under them.
 from collections.abc import Iterable
 from functools import cache
 
-from cka.search.antichain import explore, word_of
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa, missing_word
 from cka.core.fuel import Fuel
+from cka.search.antichain import explore, word_of
 
 SILENT = -1  # the letter of a silent move
 _REMOVAL = Budget(20_000, per_node=16)  # states visited and edges copied, by the number of states

@@ -8,14 +8,14 @@ from functools import reduce
 from itertools import count, islice
 
 from cka.algebra.automata.trimming import short_paths
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.enumeration import Generators
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.shapes import event_range, in_step
 from cka.algebra.semantics.theories import has_only_words, joins_in_step
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
+from cka.kernel.axioms import Theory
 
 _MOST_PROBES = 200  # pomsets kept for each subterm, since each costs a test of membership
 

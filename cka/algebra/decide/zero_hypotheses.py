@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from cka.algebra import decide
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide.answers import Gap
-from cka.kernel.axioms import Relation, Theory, is_one_model
+from cka.algebra.semantics.theories import has_exchange
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import ZERO, Op, Term, actions, add, seq, star, substitute
+from cka.kernel.axioms import Relation, Theory, is_one_model
 
 
 def _zero_side(hypothesis: Relation) -> Term | None:

@@ -9,15 +9,26 @@ from functools import lru_cache
 
 from cka.algebra.decide.kat.diagrams import ALL, NONE, Atoms, Diagrams
 from cka.algebra.decide.kat.ordering import ordered_tests
-from cka.algebra.derive.derivation import Derivation, assumed, axiom, both, chain, flip, grow, grows, inside, law
+from cka.algebra.derive.derivation import (
+    Derivation,
+    assumed,
+    axiom,
+    both,
+    chain,
+    flip,
+    grow,
+    grows,
+    inside,
+    law,
+)
 from cka.algebra.derive.laws import REMEMBERED_LAWS, times
 from cka.algebra.derive.normalise import Normaliser
-from cka.kernel.axioms import Relation
 from cka.core.boolean import complement_laws, is_literal, is_positive, literal, name_of, opposite, tests_in
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, add, fold, join, seq
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Relation
 
 UNITS_AND_ZEROS = ("A7", "A8", "A9", "A10", "A11")
 _Moved = tuple[Term, Derivation]  # for a literal l and a test t: what t is where l holds, s, and `l.t = s.l`

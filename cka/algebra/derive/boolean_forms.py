@@ -10,9 +10,9 @@ from cka.algebra.derive.boolean import UNITS_AND_ZEROS, BooleanAlgebra
 from cka.algebra.derive.derivation import Binding, Derivation, chain, flip, inside, instance, same
 from cka.algebra.derive.normalise import Normaliser
 from cka.algebra.derive.rewrites import Rewrite, variable
-from cka.kernel.axioms import Relation
 from cka.core.terms import ONE, ZERO, Op, Term, join, rebuild, subterms
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Relation
 
 
 class BooleanNormaliser(Normaliser):

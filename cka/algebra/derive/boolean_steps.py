@@ -8,16 +8,26 @@ from collections.abc import Callable, Iterator, Sequence
 
 from cka.algebra.derive.boolean import BooleanAlgebra
 from cka.algebra.derive.boolean_forms import BooleanNormaliser
-from cka.algebra.derive.derivation import Binding, Derivation, both, chain, flip, inside, instance, method, same
+from cka.algebra.derive.derivation import (
+    Binding,
+    Derivation,
+    both,
+    chain,
+    flip,
+    inside,
+    instance,
+    method,
+    same,
+)
 from cka.algebra.derive.laws import times
 from cka.algebra.derive.normalise import DISTRIBUTIVE, Normaliser
 from cka.algebra.derive.parallel_rewrite import ParallelRewrite
 from cka.algebra.derive.rewrites import Rewrite, is_ground, variable
 from cka.algebra.derive.step_search import NORMAL_FORMS, StepSearch
-from cka.kernel.axioms import Relation
 from cka.core.boolean import complement
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Op, Term, add, flat, seq
+from cka.kernel.axioms import Relation
 
 _B, _C, _X = map(variable, "bcx")
 _EFFORT_WITH_BOOLEAN_RULES = 1 / 5  # in a row; they match almost anywhere, and each match costs a comparison

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 
 from cka.algebra.derive.boolean import BooleanAlgebra
 from cka.algebra.derive.derivation import Binding, Derivation, Fact, instance, law, method
-from cka.kernel.axioms import Relation
 from cka.core.boolean import complement, is_literal, is_test, laws_of_tests, opposite
 from cka.core.terms import Term, flat
+from cka.kernel.axioms import Relation
 
 ROUTINE = "complement"  # the method that proves those premises; a written step need not cite it
 

@@ -9,8 +9,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Literal
 
-from cka.kernel import rules
-from cka.kernel.axioms import AXIOMS, Relation
 from cka.core.errors import InternalError
 from cka.core.terms import (
     ZERO,
@@ -29,6 +27,8 @@ from cka.core.terms import (
     show,
     star,
 )
+from cka.kernel import rules
+from cka.kernel.axioms import AXIOMS, Relation
 
 Binding = Mapping[Term, Term]
 Kind = Literal["same", "law", "flip", "chain", "inside", "grow", "both", "restate", "method", "oracle"]

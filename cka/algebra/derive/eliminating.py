@@ -16,12 +16,12 @@ from cka.algebra.derive.rebuild.guarded import GuardedSubsets
 from cka.algebra.derive.rebuild.subsets import Subsets
 from cka.algebra.derive.rebuild.tidying import Tidier
 from cka.algebra.derive.step_search import windows
-from cka.kernel.axioms import Relation, Theory
+from cka.algebra.semantics.theories import has_exchange
 from cka.core.boolean import complement, is_literal, is_test
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import ONE, SEQUENTIAL, ZERO, Op, Term, actions, add, compose, flat, star
+from cka.kernel.axioms import Relation, Theory
 
 _GUIDANCE = 20_000  # for the decision procedure, on the part in which two sides differ
 _WINDOWS = 3  # such parts that are tried, the smallest first

@@ -14,7 +14,6 @@ from cka.algebra.automata.simplify import simplify
 from cka.algebra.derive.derivation import Derivation, both, chain, flip, grow, inside, oracle, same
 from cka.algebra.derive.laws import induct, join_below, opened
 from cka.algebra.derive.rebuild.plans import inductions
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.terms import (
     ONE,
@@ -32,6 +31,7 @@ from cka.core.terms import (
     star,
 )
 from cka.core.terms.recursion import Asking, Nested, Walk, flattened, recurse
+from cka.kernel.axioms import Relation
 
 Holds = Callable[[Relation], bool]
 _Goal = tuple[Term, Term, int]  # left, right, and how many moves may be made

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from cka.algebra.derive.derivation import Derivation, axiom, chain, flip, grow, inside, same
-from cka.core.errors import InternalError
 from cka.algebra.semantics.notation import meaningless
+from cka.core.errors import InternalError
 from cka.core.terms import ONE, ZERO, Op, Term, add, compose, join, minus, par, seq, star
 from cka.core.terms.recursion import Walk, recurse, values_of
 

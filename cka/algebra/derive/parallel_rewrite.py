@@ -12,10 +12,10 @@ from cka.algebra.derive.derivation import Derivation, chain, grow, grows, inside
 from cka.algebra.derive.matching import Goal, solve, subsets, whole, within
 from cka.algebra.derive.pairing import likely_pairs
 from cka.algebra.derive.rewrites import ZERO_IS_LEAST, Rewrite
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, join, minus, operands
 from cka.core.terms.recursion import Asking, Nested, Walk, flattened, recurse
+from cka.kernel.axioms import Relation
 
 S = TypeVar("S", bound=Hashable)
 Items = tuple[Term, ...]

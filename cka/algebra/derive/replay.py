@@ -4,6 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 
 from cka.algebra.derive.derivation import Derivation, Fact, axiom_fact
 from cka.algebra.derive.laws import star_monotone
+from cka.core.errors import InternalError
+from cka.core.terms import (
+    ZERO,
+    Op,
+    Term,
+    action,
+    add,
+    group,
+    join,
+    minus,
+    node,
+    operands,
+    postorder,
+    substitute,
+)
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import (
     Theorem,
@@ -15,8 +30,6 @@ from cka.kernel.rules import (
     symmetry,
     transitivity,
 )
-from cka.core.errors import InternalError
-from cka.core.terms import ZERO, Op, Term, action, add, group, join, minus, node, operands, postorder, substitute
 
 Oracle = Callable[[Derivation, Sequence[Theorem]], Theorem]
 _X, _Y, _Z = map(action, "xyz")

@@ -5,7 +5,13 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from cka.algebra.decide.budgets import Budget
-from cka.algebra.derive.citing_tests import are_complements, cited, literals_of, stated_premises, with_opposites
+from cka.algebra.derive.citing_tests import (
+    are_complements,
+    cited,
+    literals_of,
+    stated_premises,
+    with_opposites,
+)
 from cka.algebra.derive.derivation import (
     Binding,
     Derivation,
@@ -20,11 +26,11 @@ from cka.algebra.derive.derivation import (
 )
 from cka.algebra.derive.matching import solve, whole
 from cka.algebra.derive.normalise import Normaliser
-from cka.kernel.axioms import Relation
 from cka.core.boolean import is_positive
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, add, minus, node, operands, par, seq, subterms
 from cka.core.terms.recursion import Nested, flattened
+from cka.kernel.axioms import Relation
 
 Prove = Callable[[Binding, Sequence[Derivation]], Derivation]
 # The instances of a conditional rule are only a shortcut: its premises can also be proved where it is used.

@@ -11,16 +11,26 @@ from functools import partial
 from itertools import count, product
 
 from cka.algebra.decide.budgets import Budget
-from cka.algebra.derive.derivation import Deferred, Derivation, both, chain, flip, grow, inside, instance, same
+from cka.algebra.derive.derivation import (
+    Deferred,
+    Derivation,
+    both,
+    chain,
+    flip,
+    grow,
+    inside,
+    instance,
+    same,
+)
 from cka.algebra.derive.matching import solve, whole, within
 from cka.algebra.derive.normalise import Normaliser
 from cka.algebra.derive.parallel_rewrite import ParallelRewrite
 from cka.algebra.derive.rewrites import ZERO_IS_LEAST, Rewrite, local_equations, modulo, variables_of
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, add, join, minus, operands, star, subterms
 from cka.core.terms.contexts import Layer, peel
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Relation
 
 Wrap = Callable[[Derivation], Derivation]
 _DEPTH = 3  # rewrites from each end

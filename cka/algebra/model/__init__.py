@@ -1,0 +1,1 @@
+"""Algebraic claims and their witnesses, as data."""

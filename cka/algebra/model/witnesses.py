@@ -1,8 +1,6 @@
-"""What shows that a claim is false: a type for each kind, and its JSON."""
+"""What shows that an algebraic claim is false: a type for each kind, and its JSON."""
 
-from typing import Any, Literal, NamedTuple
-
-from cka.machines.model.witnesses import MachineWitness, machine_witness_json
+from typing import Any, Literal, NamedTuple, assert_never
 
 Side = Literal["left", "right"]
 
@@ -40,28 +38,10 @@ class AlgebraWitness(NamedTuple):
     assignment: dict[str, int]
 
 
-class Event(NamedTuple):
-    step: int  # counted from 0
-    action: str
-    thread: str
-    shown: bool
+AlgebraicWitness = PomsetWitness | GuardedWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness
 
 
-class TraceWitness(NamedTuple):
-    """A run of an automaton, with its hidden actions. A written automaton is one thread without a name."""
-
-    word: str
-    threads: list[str]
-    events: list[Event]
-
-
-Witness = (
-    PomsetWitness | GuardedWitness | SolutionWitness | SubstitutionWitness | AlgebraWitness | TraceWitness
-    | MachineWitness
-)  # fmt: skip
-
-
-def witness_json(witness: Witness) -> dict[str, Any]:
+def witness_json(witness: AlgebraicWitness) -> dict[str, Any]:
     match witness:
         case PomsetWitness() | SolutionWitness():
             return {"kind": "pomset", **witness._asdict()}
@@ -71,11 +51,5 @@ def witness_json(witness: Witness) -> dict[str, Any]:
             return {"kind": "substitution", **witness._asdict()}
         case AlgebraWitness():
             return {"kind": "algebra", **witness._asdict()}
-        case TraceWitness():
-            return {
-                "kind": "trace",
-                **witness._asdict(),
-                "events": [each._asdict() for each in witness.events],
-            }
         case _:
-            return machine_witness_json(witness)
+            assert_never(witness)

@@ -1,1 +1,1 @@
-"""From a task to its outcome. `judge` says what must be shown and accepts it; the rest only searches."""
+"""Chooses and runs the searches for one algebraic claim."""

@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from cka.algebra.derive.derivation import Derivation
-from cka.core.claims import Statement
-from cka.core.outcomes import Refuted
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.methods import (
     Axioms,
@@ -26,6 +24,8 @@ from cka.algebra.prove.methods import (
     Substitutions,
     Truth,
 )
+from cka.core.claims import Statement
+from cka.core.outcomes import Refuted
 
 _PARTIAL_FUEL = 200_000
 

@@ -7,14 +7,14 @@ from cka.algebra.derive.derivation import Derivation, flat_relation
 from cka.algebra.derive.eliminating import under_zeros, with_tests
 from cka.algebra.derive.rebuild.strategy import Rebuilder
 from cka.algebra.derive.replay import Replay
+from cka.algebra.model.claims import Law
+from cka.algebra.prove.job import Job, Offer
+from cka.core.boolean import laws_of_tests
+from cka.core.outcomes import Proved
+from cka.core.terms import show
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
-from cka.core.boolean import laws_of_tests
-from cka.core.claims import Law
-from cka.core.outcomes import Proved
-from cka.algebra.prove.job import Job, Offer
-from cka.core.terms import show
 
 _PLAIN_FUEL = 200_000
 _Question = tuple[Relation, tuple[Derivation, ...]]  # what a step decides, and from which facts

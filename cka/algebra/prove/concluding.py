@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from cka.algebra.derive.replay import Replay
-from cka.kernel.rules import Theorem
-from cka.core.outcomes import CUT_SHORT, Caution, Outcome, Proved
 from cka.algebra.prove.contradiction import is_contradictory
 from cka.algebra.prove.facts import as_facts
 from cka.algebra.prove.job import Job, Offer, Offers
 from cka.algebra.prove.vacuity import vacuity_warnings
+from cka.core.outcomes import CUT_SHORT, Caution, Outcome, Proved
+from cka.kernel.rules import Theorem
 
 
 def conclude(job: Job, offers: Offers) -> Outcome:

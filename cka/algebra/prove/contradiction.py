@@ -3,11 +3,11 @@
 from itertools import islice, product
 
 from cka.algebra.derive.derivation import Derivation
-from cka.core.claims import Statement
 from cka.algebra.prove.attempts import FOR_CONTRADICTION, FOR_CONTRADICTION_WITH_TESTS, first_answer
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.methods import Question
 from cka.algebra.semantics.algebras import BOOLEAN, satisfies
+from cka.core.claims import Statement
 from cka.core.terms import ONE, ZERO, actions
 
 _MOST_VALUATIONS = 256

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from cka.algebra.decide import Gap, Undecided, find_gap
 from cka.algebra.derive.derivation import flat_relation
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.theories import ClaimTheory
+from cka.kernel.axioms import Relation
 
 _GLANCE = 4000  # fuel for the many small questions that a search asks
 _Question = tuple[Relation, frozenset[Relation]]

@@ -7,24 +7,24 @@ from functools import cache
 from cka.algebra.derive.derivation import Derivation, Fact, assumed, law
 from cka.algebra.derive.least import LeastSolution
 from cka.algebra.derive.replay import Replay
+from cka.algebra.judge import Hypotheses, Judge, Voucher
+from cka.algebra.model.claims import Law
+from cka.algebra.prove.decisions import Decider
+from cka.core.boolean import is_literal, laws_of_tests, opposite
+from cka.core.claims import ByTheorem, Task
+from cka.core.errors import InternalError
+from cka.core.notation import Builder, Expander
+from cka.core.systems import system_of
+from cka.core.terms import Term, actions
 from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
-from cka.core.boolean import is_literal, laws_of_tests, opposite
-from cka.core.claims import ByTheorem, Law, Task
-from cka.core.errors import InternalError
-from cka.core.systems import system_of
-from cka.programs.explore.building import builder
-from cka.algebra.prove.decisions import Decider
-from cka.algebra.judge import Hypotheses, Judge, Voucher
-from cka.core.notation import Builder, Expander
-from cka.core.terms import Term, actions
 
 _VOUCHERS: dict[str, Voucher] = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
 
 
 def plain_expander(build: Builder | None = None) -> Expander:
     """For output that makes no claim, and so needs no judge."""
-    return Expander(build or builder(), lambda system: LeastSolution(system).values)
+    return Expander(build, lambda system: LeastSolution(system).values)
 
 
 def as_facts(hypotheses: Hypotheses) -> list[Fact]:

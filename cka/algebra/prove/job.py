@@ -1,20 +1,17 @@
 """One algebraic task in hand: what every search for its proof needs, and what a search hands back."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cka.algebra.derive.derivation import Derivation, Fact
-from cka.core.claims import Options, Task
-from cka.core.outcomes import Caution, Outcome, Refuted
-from cka.core.theories import base_of
-from cka.programs.explore.building import builder
+from cka.algebra.judge import Obligation
 from cka.algebra.prove.decisions import Decider
 from cka.algebra.prove.facts import Facts
-from cka.algebra.judge import Obligation
-
-# Hands over the outcome that stands if the worker is stopped before it finds a better one.
-Notify = Callable[[Outcome], None]
+from cka.core.claims import Options, Task
+from cka.core.notation import Builder
+from cka.core.outcomes import Caution, Notify, Outcome, Refuted
+from cka.core.theories import base_of
 
 
 class Offer(NamedTuple):
@@ -33,7 +30,7 @@ class Offers(NamedTuple):
 
 
 class Job:
-    def __init__(self, task: Task, options: Options, notify: Notify) -> None:
+    def __init__(self, task: Task, options: Options, notify: Notify, build: Builder) -> None:
         self._deadline = time.monotonic() + options.timeout
         self._notify = notify
         self.task = task
@@ -41,7 +38,7 @@ class Job:
         self.options = options
         self.warnings: list[Caution] = []
         self.decider = Decider(task.theory)
-        self.build = builder(notify)
+        self.build = build
         self.facts = Facts(task, self.decider, self.build)
         self.judge = self.facts.judge
         self.expand = self.judge.expand

@@ -2,13 +2,13 @@
 
 from cka.algebra.decide import holds
 from cka.algebra.derive.derivation import Derivation
-from cka.kernel.axioms import THEORIES, Relation
-from cka.core.claims import Law
-from cka.core.outcomes import Refuted, Unknown
+from cka.algebra.model.claims import Law
 from cka.algebra.prove.attempts import PLAIN, WITH_HYPOTHESES, WITH_TESTS, Z3_ALONE, first_answer, refuting
 from cka.algebra.prove.job import Job, Offer, Offers
 from cka.algebra.prove.methods import Question
+from cka.core.outcomes import Refuted, Unknown
 from cka.core.terms import Op
+from cka.kernel.axioms import THEORIES, Relation
 
 _HINT_FUEL = 3000  # to see whether a refuted claim holds in another theory
 

@@ -10,15 +10,15 @@ from typing import NamedTuple, Protocol
 from cka.algebra.decide import Undecided
 from cka.algebra.derive.derivation import Derivation, Fact, flat_relation, law, oracle
 from cka.algebra.derive.hypotheses import HypothesisSearch
-from cka.kernel.axioms import Relation
+from cka.algebra.prove.job import Job
+from cka.algebra.prove.refute.countermodels import by_algebra, by_matrices, by_substitution, substitutions
+from cka.algebra.prove.refute.pomsets import refutation
+from cka.algebra.semantics.theories import has_exchange
 from cka.core.claims import Statement
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Refuted
-from cka.algebra.prove.refute.countermodels import by_algebra, by_matrices, by_substitution, substitutions
-from cka.algebra.prove.refute.pomsets import refutation
-from cka.algebra.prove.job import Job
-from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import Op
+from cka.kernel.axioms import Relation
 
 _MOST_NODES = 500_000  # by which a budget grows
 

@@ -20,10 +20,10 @@ from cka.algebra.derive.derivation import (
 from cka.algebra.derive.laws import absorb, join_below, skip_loop
 from cka.algebra.derive.normalise import Normaliser
 from cka.algebra.derive.replay import Replay
-from cka.kernel.axioms import Relation, Theory, axioms_of, usable
 from cka.algebra.prove.job import Job
 from cka.algebra.semantics.algebras import SYMBOLS
 from cka.core.terms import ONE, ZERO, Op, Term, action, actions, add, fold, star
+from cka.kernel.axioms import Relation, Theory, axioms_of, usable
 from cka_encodings.algebra import Algebra, Problem
 
 Implication = tuple[Sequence[Relation], Relation]

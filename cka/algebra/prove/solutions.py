@@ -8,18 +8,18 @@ from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide import Gap, Undecided
 from cka.algebra.derive.derivation import Derivation, both, chain, flat_relation, flip, inside, oracle, same
 from cka.algebra.derive.least import LeastSolution
-from cka.kernel.axioms import Relation
-from cka.core.claims import SolutionClaim
+from cka.algebra.judge import Obligation
+from cka.algebra.model.claims import SolutionClaim
+from cka.algebra.prove.facts import as_facts
+from cka.algebra.prove.job import Job, Offer, Offers
+from cka.algebra.prove.refute.pomsets import confirm, not_a_solution, not_least
+from cka.algebra.semantics.membership import is_member
+from cka.algebra.semantics.systems import in_least_solution
 from cka.core.errors import InternalError
 from cka.core.outcomes import Refuted, Unknown
 from cka.core.systems import variable
-from cka.algebra.prove.facts import as_facts
-from cka.algebra.prove.refute.pomsets import confirm, not_a_solution, not_least
-from cka.algebra.prove.job import Job, Offer, Offers
-from cka.algebra.judge import Obligation
-from cka.algebra.semantics.membership import is_member
-from cka.algebra.semantics.systems import in_least_solution
 from cka.core.terms import Term, fold, show
+from cka.kernel.axioms import Relation
 
 _Z3_SHARE = 0.9  # of the time that is left, for each obligation
 

@@ -9,16 +9,16 @@ from contextlib import suppress
 
 from cka.algebra.decide import Gap, Undecided
 from cka.algebra.decide.budgets import Budget
-from cka.kernel.axioms import Relation
-from cka.core.claims import Law, SolutionClaim
-from cka.core.outcomes import Proved, Refuted, Unknown
-from cka.core.systems import solution_at, system_of, variable
-from cka.algebra.prove.refute.pomsets import confirm, not_a_solution, not_least, refutation
+from cka.algebra.model.claims import Law, SolutionClaim
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.laws import with_hint
-from cka.core.notation import Expander
+from cka.algebra.prove.refute.pomsets import confirm, not_a_solution, not_least, refutation
 from cka.algebra.semantics.shapes import factors
+from cka.core.notation import Expander
+from cka.core.outcomes import Proved, Refuted, Unknown
+from cka.core.systems import solution_at, system_of, variable
 from cka.core.terms import Op, Term, compose, fold, group, internal_action, node, postorder, rebuild
+from cka.kernel.axioms import Relation
 
 _LARGEST_TERMS = Budget(2000, per_node=30)  # nodes, by those of the systems
 _FEW_VARIABLES = 16  # up to here elimination costs little, and may give a solution claim `kernel` evidence

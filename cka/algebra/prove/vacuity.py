@@ -8,17 +8,18 @@ from collections.abc import Sequence
 
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.derive.derivation import Derivation
-from cka.kernel.axioms import Relation
-from cka.core.boolean import is_literal, is_test
-from cka.core.claims import Law, Statement
-from cka.core.outcomes import Caution
-from cka.algebra.model.triples import Triple
+from cka.algebra.model.claims import Law
 from cka.algebra.prove.attempts import FOR_EMPTINESS, first_answer
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.methods import Question
-from cka.core.notation import Expander
 from cka.algebra.semantics.algebras import BOOLEAN, satisfies
+from cka.core.boolean import is_literal, is_test
+from cka.core.claims import Statement
+from cka.core.notation import Expander
+from cka.core.outcomes import Caution
 from cka.core.terms import ONE, ZERO, Op, Term, actions, node, postorder, show
+from cka.core.triples import Triple
+from cka.kernel.axioms import Relation
 
 _SHOWN = 60  # characters of a term in a warning
 _Suspects = dict[Term, str]  # terms that should have a run, each with the warning if it has none

@@ -5,13 +5,7 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
-from cka.kernel.axioms import AXIOMS, usable
-from cka.language import syntax
-from cka.language.elaboration.scope import Scope, system_behind
-from cka.language.elaboration.terms import TermReader
-from cka.language.files import standard_theorems
-from cka.language.source import Misread
-from cka.language.spelling import nearest, suggestions
+from cka.algebra.model.claims import AlgebraicClaim, Law
 from cka.core.claims import (
     METHODS,
     ByAxiom,
@@ -23,30 +17,27 @@ from cka.core.claims import (
     ByTheorem,
     Chain,
     Entry,
-    Law,
     ProofStep,
     Reason,
     ReasonSource,
     Refused,
-    RunClaim,
     Sign,
     Statement,
 )
-from cka.machines.model.machines import MachineClaim
-from cka.core.theories import ClaimTheory, base_of, may_cite
 from cka.core.terms import Term
 from cka.core.terms.recursion import Walk, recurse
+from cka.core.theories import ClaimTheory, base_of, may_cite
+from cka.kernel.axioms import usable
+from cka.language import syntax
+from cka.language.elaboration.fact_names import _TAKEN, AXIOM_NAMES, require_free_name
+from cka.language.elaboration.scope import Scope, system_behind
+from cka.language.elaboration.terms import TermReader
+from cka.language.files import standard_theorems
+from cka.language.source import Misread
+from cka.language.spelling import nearest, suggestions
 
-AXIOM_NAMES = {name: axiom for axiom in AXIOMS.values() for name in (axiom.name, axiom.alias)}
-# `bool` is not among them: it is a method only where nothing else has that name.
-_TAKEN = {*METHODS, "hyp"} - {"bool"}
 _Haves = ChainMap[str, int]  # the number of each one's chain
 _NOT_KAT = "`bool` is a method of `kat`, and this theorem mentions no test; write `theory kat` above it"
-
-
-def require_free_name(name: syntax.Name) -> None:
-    if name.text in AXIOM_NAMES or name.text in _TAKEN:
-        raise Misread(name.start, f"`{name.text}` already names an axiom, a method or `hyp`; rename it")
 
 
 class _Goal(NamedTuple):
@@ -157,9 +148,8 @@ class ProofReader:
     def _objection(self, cited: Entry) -> str | None:
         if cited.expected == "refuted":
             return f"`{cited.name}` is a `refute`, so it cannot be cited"
-        if isinstance(cited.task.claim, RunClaim):
-            subject = "a machine" if isinstance(cited.task.claim, MachineClaim) else "runs"
-            return f"`{cited.name}` is a claim about {subject}, so it cannot be cited"
+        if not isinstance(cited.task.claim, AlgebraicClaim):
+            return f"`{cited.name}` is a claim about runs of a machine or program, so it cannot be cited"
         if not may_cite(cited.task.theory, self._theory):
             return (
                 f"`{cited.name}` is a fact of `{cited.task.theory}`, and this theorem is in `{self._theory}`"

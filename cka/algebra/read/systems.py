@@ -2,15 +2,7 @@
 
 import re
 
-from cka.language import syntax
-from cka.language.elaboration.blocks import Headers, number_states, read_headers
-from cka.language.elaboration.scope import Scope, system_behind
-from cka.language.elaboration.misspellings import near_miss
-from cka.language.elaboration.terms import TermReader
-from cka.language.elaboration.words import require_distinct
-from cka.language.source import Misread
-from cka.language.spelling import suggestion
-from cka.core.claims import SolutionClaim
+from cka.algebra.model.claims import SolutionClaim
 from cka.core.systems import (
     System,
     numbering,
@@ -22,6 +14,14 @@ from cka.core.systems import (
 )
 from cka.core.terms import Op, Term, action, postorder, show, substitute, subterms
 from cka.kernel.terms.graphs import Row
+from cka.language import syntax
+from cka.language.elaboration.blocks import Headers, number_states, read_headers
+from cka.language.elaboration.misspellings import near_miss
+from cka.language.elaboration.scope import Scope, system_behind
+from cka.language.elaboration.terms import TermReader
+from cka.language.elaboration.words import require_distinct
+from cka.language.source import Misread
+from cka.language.spelling import suggestion
 
 _DIGITS = re.compile("[0-9]+")
 

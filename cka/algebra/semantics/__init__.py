@@ -1,0 +1,1 @@
+"""What terms mean. It checks every algebraic witness, and shares no code with a search."""

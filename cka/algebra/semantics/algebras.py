@@ -5,10 +5,10 @@ from itertools import product
 from operator import eq
 from typing import Any
 
-from cka.kernel.axioms import Relation, Theory, axioms_of
-from cka.core.errors import InternalError
 from cka.algebra.semantics.notation import meaningless
+from cka.core.errors import InternalError
 from cka.core.terms import Op, Term, actions, fold
+from cka.kernel.axioms import Relation, Theory, axioms_of
 
 SYMBOLS = {Op.SUM: "+", Op.SEQ: ".", Op.PAR: "||", Op.STAR: "*", Op.PSTAR: "<*>"}
 Tables = Mapping[str, Any]

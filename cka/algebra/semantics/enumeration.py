@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import product
 
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.shapes import cuts, event_range, in_step, shuffles, splits
 from cka.algebra.semantics.theories import has_exchange, has_only_words, joins_in_step
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, group, show
 from cka.core.terms.leaves import first_edges
 from cka.core.terms.recursion import Walk, answer, recurse
+from cka.kernel.axioms import Theory
 
 _Sized = tuple[Term, int]
 

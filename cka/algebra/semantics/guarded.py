@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from functools import reduce
 from operator import and_, or_
 
-from cka.kernel.axioms import Relation
 from cka.core.boolean import is_literal, is_positive, name_of, opposite, tests_in
 from cka.core.terms import ONE, Op, Term, flat, fold, subterms
+from cka.kernel.axioms import Relation
 
 _SEQUENTIAL = Op.CORE & ~Op.PARALLEL
 

@@ -10,17 +10,30 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import TypeVar, assert_never
 
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.chains import with_threads_in_turn
 from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.relaxation import has_many_threads, has_too_many, with_repetitions_starred
 from cka.algebra.semantics.shapes import event_range, events, factors, has_word_of_steps, splits, width
 from cka.algebra.semantics.theories import has_exchange, has_only_words, joins_in_step, keeps_threads_apart
-from cka.core.terms import ONE, Op, Term, actions, alphabet, flat, fold, group, node, operands, rebuild, sort_key
-from cka.kernel.terms.graphs import Graph
+from cka.core.fuel import Fuel
+from cka.core.terms import (
+    ONE,
+    Op,
+    Term,
+    actions,
+    alphabet,
+    flat,
+    fold,
+    group,
+    node,
+    operands,
+    rebuild,
+    sort_key,
+)
 from cka.core.terms.leaves import first_targets, leaf, place_of
 from cka.core.terms.recursion import Asking, Walk, answer
+from cka.kernel.axioms import Theory
+from cka.kernel.terms.graphs import Graph
 
 _Reading = tuple[Term, Term]  # a factor, and the term that reads it
 _Rests = Walk[_Reading, list[Term]]

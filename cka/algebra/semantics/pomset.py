@@ -7,10 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from cka.core.errors import InputError
-from cka.core.names import is_name
 from cka.algebra.semantics import shapes
 from cka.algebra.semantics.membership import is_member
+from cka.core.errors import InputError
+from cka.core.names import is_name
 from cka.core.terms import ONE, Op, Term, action, compose, fold, group, show, substitute
 
 

@@ -6,11 +6,11 @@ algebra of the theory in which each r is 0, so a word that is not ruled out stil
 
 from collections.abc import Sequence
 
-from cka.kernel.axioms import Relation, Theory, is_one_model
 from cka.algebra.semantics.membership import Language, is_member
 from cka.algebra.semantics.shapes import event_range, factors
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import Op, Term, actions, add, par, star
+from cka.kernel.axioms import Relation, Theory, is_one_model
 
 
 def parts(pomset: Term, inside: Term, outside: Term, given: Sequence[Relation], theory: Theory) -> bool:

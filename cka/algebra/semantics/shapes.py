@@ -10,13 +10,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations, groupby, zip_longest
 
-from cka.kernel.axioms import Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.theories import keeps_threads_apart
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, REMEMBERED, Op, Term, alphabet, compose, fold, operands
 from cka.core.terms.leaves import lone_labels, place_of
 from cka.core.terms.recursion import Nested, Walk, flattened, recurse
+from cka.kernel.axioms import Theory
 
 Split = tuple[Term, Term]
 

@@ -1,10 +1,10 @@
 """Membership in a system's least solution, from the system itself: a path that spells the pomset."""
 
-from cka.kernel.axioms import Theory
-from cka.core.systems import CONSTANT, System, summands
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.shapes import factors
+from cka.core.systems import CONSTANT, System, summands
 from cka.core.terms import Op, Term
+from cka.kernel.axioms import Theory
 
 
 def in_least_solution(pomset: Term, system: System, number: int, theory: Theory) -> bool:

@@ -7,17 +7,17 @@ from cka.algebra.automata.automaton import EndlessSteps, from_term, minimal, sup
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.automata.step_derivatives import Step
 from cka.algebra.decide.exactness import gained_pomset, lost_pomset
-from cka.kernel.axioms import Theory
+from cka.algebra.prove.facts import plain_expander
+from cka.algebra.semantics.theories import has_only_words
+from cka.algebra.show.limits import require_writable
+from cka.core.drawings import label
 from cka.core.errors import InputError
 from cka.core.fuel import Fuel
 from cka.core.names import state_text
+from cka.core.notation import Builder, Expander
 from cka.core.systems import system_of
-from cka.algebra.prove.facts import plain_expander
-from cka.core.notation import Expander
-from cka.algebra.show.limits import require_writable, small_product
-from cka.algebra.show.drawings import label
-from cka.algebra.semantics.theories import has_only_words
 from cka.core.terms import Op, Term, abbreviate, actions, show
+from cka.kernel.axioms import Theory
 
 _EFFORT = 1_000_000
 _LONGEST_VALUE = 5000  # nodes
@@ -27,9 +27,11 @@ def step_text(step: Step) -> str:
     return step[0].label if len(step) == 1 else f"<{','.join(each.label for each in step)}>"
 
 
-def automaton_facts(term: Term, theory: Theory, minimise: bool) -> dict[str, Any]:
+def automaton_facts(
+    term: Term, theory: Theory, minimise: bool, build: Builder | None = None
+) -> dict[str, Any]:
     require_writable(term)
-    expanded, automaton = Expander(small_product)(term), None
+    expanded, automaton = Expander(build)(term), None
     with Fuel(_EFFORT) as fuel:
         try:
             found = from_term(expanded, theory, fuel)
@@ -117,10 +119,10 @@ def automaton_drawing(facts: dict[str, Any]) -> str:
     return "\n".join([*lines, "}", ""])
 
 
-def solution_lines(system: Term, taken: Iterable[str] = ()) -> list[str]:
+def solution_lines(system: Term, taken: Iterable[str] = (), build: Builder | None = None) -> list[str]:
     """Values that would be too long to read name their repeated parts first, with `let`."""
     require_writable(system)
-    expand = plain_expander(small_product)
+    expand = plain_expander(build)
     values = list(map(simplify, expand.proposed[expand(system)]))
     lets, values = (
         abbreviate(values, 12, taken)

@@ -1,29 +1,19 @@
-"""Drawings as DOT, or as SVG by way of Graphviz. Nodes get numbers, and users' text goes only in labels."""
+"""Pomsets and guarded strings as DOT."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
-from cka.core.errors import InputError
-from cka.core.output_files import write_file
-from cka.report.terminal import printable
+from cka.algebra.model.claims import AlgebraicClaim
 from cka.algebra.semantics import guarded
 from cka.algebra.semantics.pomset import Pomset
+from cka.core.boolean import name_of, tests_in
+from cka.core.drawings import label
+from cka.core.errors import InputError
 from cka.core.terms import Term
+from cka.core.theories import ClaimTheory
+from cka.language.snippets import read_term
 
 _MOST_NODES = 5000
-_LONGEST_LABEL = 1000  # characters; Graphviz reads no string of over 16 kB
-
-
-def shortened(text: str) -> str:
-    """Printable text, without its middle if it is too long to draw."""
-    text, half = printable(text), _LONGEST_LABEL // 2
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
-
-
-def label(text: str) -> str:
-    """A DOT string. Graphviz reads `\\N` and `&lt;` even inside quotes, so both are escaped."""
-    escaped = shortened(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
-    return '"' + escaped.replace("\n", "\\n") + '"'
 
 
 def hasse_diagrams(pomsets: Sequence[Pomset]) -> str:
@@ -59,21 +49,10 @@ def guarded_diagrams(strings: Sequence[Term]) -> str:
     return "\n".join([*lines, "}", ""])
 
 
-def write_drawing(path: Path, dot: str) -> None:
-    write_file(path, svg_of(dot, path) if path.suffix.lower() == ".svg" else dot)
-
-
-def svg_of(dot: str, path: Path | None = None) -> str:
-    try:
-        import pygraphviz
-    except ImportError:
-        mend = "install the extra with `pip install '.[draw]'`, or write a .dot file"
-        raise InputError(f"drawing SVG needs pygraphviz; {mend}") from None
-    try:
-        svg: str = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot").decode()
-    except Exception as error:  # which kind depends on how pygraphviz was built, and on the stage that fails
-        why = printable(" ".join(str(error).split())[:200]) or type(error).__name__
-        raise InputError(
-            f"Graphviz could not draw this ({why}); write a .dot file instead", str(path) if path else None
-        ) from None
-    return svg
+def witness_drawing(claim: AlgebraicClaim, theory: ClaimTheory, witness: dict[str, Any]) -> str | None:
+    text = witness.get("string") or witness.get("pomset")
+    if not text:
+        return None
+    if theory == "kat":
+        return guarded_diagrams([read_term(text, tests=map(name_of, tests_in(*claim.terms)))])
+    return hasse_diagrams([Pomset(read_term(text))])

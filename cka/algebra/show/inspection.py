@@ -3,16 +3,16 @@
 from itertools import islice
 from typing import Any
 
-from cka.kernel.axioms import Theory
-from cka.core.boolean import name_of, tests_in
-from cka.core.errors import InputError
-from cka.core.fuel import Fuel
 from cka.algebra.prove.facts import plain_expander
-from cka.algebra.show.limits import require_writable
 from cka.algebra.semantics import shapes
 from cka.algebra.semantics.enumeration import pomsets
 from cka.algebra.semantics.short_runs import short_runs
+from cka.algebra.show.limits import require_writable
+from cka.core.boolean import name_of, tests_in
+from cka.core.errors import InputError
+from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, fold
+from cka.kernel.axioms import Theory
 
 _MOST_POMSETS = 100_000
 

@@ -2,13 +2,10 @@
 
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS
-from cka.core.products import Product
-from cka.programs.explore.language import language_of
 from cka.core.terms import Op, Term, subterms
 from cka.core.terms.sizes import is_larger
 from cka.core.terms.substitution import carried_out
 
-_MOST_STATES = 100_000
 _LIST_OF_POWER: dict[int, int] = {Op.POWER: Op.SEQ, Op.PPOWER: Op.PAR}
 
 
@@ -18,15 +15,6 @@ def require_writable(term: Term) -> None:
         raise InputError(
             f"written out, this is over the limit of {MAX_SUBTERMS:,} subterms; try a smaller term"
         )
-
-
-def small_product(product: Product) -> Term:
-    def refuse_if_large(states: int) -> None:
-        if states >= _MOST_STATES:
-            mend = "`cka check` can still settle claims about it"
-            raise InputError(f"`{product.name}` has over {_MOST_STATES:,} states, too many to print; {mend}")
-
-    return language_of(product, refuse_if_large)
 
 
 def _longest_list(term: Term) -> int:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cka.core.errors import InputError
+from cka.core.names import printable
+from cka.core.terms import abbreviate
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import KernelError
-from cka.core.errors import InputError
-from cka.report.terminal import printable
-from cka.core.terms import abbreviate
 
 _LARGEST = 1 << 30
 _SHORT = 500  # nodes of a statement that is shown without `let`s

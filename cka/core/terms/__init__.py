@@ -1,14 +1,14 @@
-"""Terms: their construction, the walk over them, their AC-canonical form and their text."""
+"""The kernel's terms, with the helpers that searches and readers share."""
 
 from cka.core.terms.abbreviations import abbreviate
-from cka.kernel.terms.ac import flat, join, sort_key
 from cka.core.terms.alphabets import REMEMBERED, actions, alphabet
 from cka.core.terms.building import add, compose, par, seq, star
-from cka.kernel.terms.nodes import ONE, ZERO, Term, action, group, internal_action, node
 from cka.core.terms.lists import common_ends, minus, operands
+from cka.core.terms.products import PARALLEL, PRODUCT_OF, SEQUENTIAL, Product
+from cka.kernel.terms.ac import flat, join, sort_key
+from cka.kernel.terms.nodes import ONE, ZERO, Term, action, group, internal_action, node
 from cka.kernel.terms.operators import Notation, Op, Operator
 from cka.kernel.terms.printing import show
-from cka.core.terms.products import PARALLEL, PRODUCT_OF, SEQUENTIAL, Product
 from cka.kernel.terms.table import TermTable
 from cka.kernel.terms.walk import fold, postorder, rebuild, substitute, subterms
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from cka.core.terms.lists import common_ends, minus
 from cka.kernel.terms.ac import join
 from cka.kernel.terms.nodes import Term
-from cka.core.terms.lists import common_ends, minus
 from cka.kernel.terms.operators import Op
 
 

@@ -6,8 +6,8 @@ A label may be any term. One that is nullable can be passed in silence, which is
 from collections.abc import Iterable, Sequence
 from typing import cast
 
-from cka.kernel.terms.nodes import ONE, ZERO, Term, node
 from cka.kernel.terms.graphs import Graph, Place, Usable, reached
+from cka.kernel.terms.nodes import ONE, ZERO, Term, node
 from cka.kernel.terms.operators import Op
 
 

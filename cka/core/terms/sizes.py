@@ -7,10 +7,10 @@ may coincide, so terms with too high a count get a short trial before they are c
 from collections.abc import Sequence
 from itertools import count
 
-from cka.kernel.terms.nodes import Term, node
-from cka.kernel.terms.operators import Op
 from cka.core.terms.recursion import Walk, recurse
 from cka.core.terms.substitution import carried_out, outside_bodies, replaced_by
+from cka.kernel.terms.nodes import Term, node
+from cka.kernel.terms.operators import Op
 from cka.kernel.terms.walk import postorder, rebuild, subterms
 
 _TRIAL_STEPS = 100_000

@@ -6,9 +6,9 @@ walked once, with those values in force. So a chain of n substitutions takes n s
 
 from collections.abc import Callable, Mapping, Sequence
 
+from cka.core.terms.recursion import Walk, answer
 from cka.kernel.terms.nodes import Term, action, node
 from cka.kernel.terms.operators import Op
-from cka.core.terms.recursion import Walk, answer
 from cka.kernel.terms.walk import postorder, rebuild
 
 _FEW = 32  # with more values in force than this, finding an earlier walk with the same ones costs too much

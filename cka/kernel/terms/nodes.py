@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from typing import Final, assert_never, cast
 from zlib import crc32
 
-from cka.kernel.terms.overloading import Operators
 from cka.kernel.terms.graphs import Place
 from cka.kernel.terms.operators import Op, Operator
+from cka.kernel.terms.overloading import Operators
 from cka.kernel.terms.printing import show
 
 

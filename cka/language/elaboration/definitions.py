@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from cka.core.names import is_name
+from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE
 from cka.language.elaboration.numbers import Numbers, natural, refuse_empty_ranges
@@ -9,8 +11,6 @@ from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import Spliced
-from cka.core.names import is_name
-from cka.core.terms import postorder
 
 
 def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numbers) -> None:

@@ -6,12 +6,12 @@ Rounds that must all be of one size are counted by multiplying. The others are a
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cka.core.terms import postorder
+from cka.core.terms.recursion import Walk, recurse
 from cka.language import syntax
 from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.numbers import Numbers, evaluate
 from cka.language.source import Misread
-from cka.core.terms import postorder
-from cka.core.terms.recursion import Walk, recurse
 
 Repeated = syntax.Family | syntax.ForBlock
 COST_OF_A_REPEAT = 20  # of a declaration in a `for`, beyond its nodes, against the limit on expansions

@@ -7,9 +7,6 @@ import ast
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cka.language import syntax
-from cka.language.elaboration.expression_text import ALLOWED, ExpressionText
-from cka.language.source import Misread
 from cka.core.expressions import (
     COMPARISONS,
     INPUT,
@@ -22,6 +19,9 @@ from cka.core.expressions import (
     take_operands,
 )
 from cka.core.expressions.guards import may_be_too_big
+from cka.language import syntax
+from cka.language.elaboration.expression_text import ALLOWED, ExpressionText
+from cka.language.source import Misread
 
 _LONGEST = 10_000
 _OPERATORS: dict[type, str] = {

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from operator import eq
 
+from cka.core.terms import Op, Term, action, postorder
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE, shape_of
 from cka.language.elaboration.scope import Scope
 from cka.language.source import Misread
-from cka.core.terms import Op, Term, action, postorder
 
 _MOST_EDITS = 2
 _SHORTEST = 4  # characters

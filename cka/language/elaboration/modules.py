@@ -5,32 +5,30 @@ file does not define itself. Whatever uses that is spoilt in turn, without an er
 ever checked with a meaning that it would not have once the error is mended.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, assert_never, cast
+from typing import NamedTuple, cast
 
-from cka.language import syntax
-from cka.language.elaboration.definitions import define_parametric
-from cka.language.elaboration.families import spoilt_stem
-from cka.language.elaboration.expansion_size import COST_OF_A_REPEAT
-from cka.machines.read.imports import read_machine_file, read_standard_machine
-from cka.machines.read.blocks import read_machine
-from cka.language.elaboration.namespaces import RestsOnError
-from cka.language.elaboration.numbers import Numbers
-from cka.programs.read.products import read_product
-from cka.algebra.read.proofs import require_free_name
-from cka.language.elaboration.scope import NamedMachine, Scope
-from cka.language.elaboration.templates import Runaway
-from cka.algebra.read.systems import read_automaton, read_system
-from cka.language.elaboration.term_remarks import Remark
-from cka.language.elaboration.terms import TermReader
-from cka.language.elaboration.theorems import Assumed, read_theorem, with_assumed
-from cka.language.files import Files, Link
-from cka.language.printing import claim_text
-from cka.language.source import Misread
 from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.theories import CLAIM_THEORIES, ClaimTheory
+from cka.language import syntax
+from cka.language.elaboration.definitions import define_parametric
+from cka.language.elaboration.expansion_size import COST_OF_A_REPEAT
+from cka.language.elaboration.fact_names import require_free_name
+from cka.language.elaboration.families import spoilt_stem
+from cka.language.elaboration.namespaces import RestsOnError
+from cka.language.elaboration.numbers import Numbers
+from cka.language.elaboration.readers import Assumed, Reader
+from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.templates import Runaway
+from cka.language.elaboration.term_remarks import Remark
+from cka.language.elaboration.terms import TermReader
+from cka.language.elaboration.theorems import read_theorem, with_assumed
+from cka.language.files import Files, Link
+from cka.language.printing import claim_text
+from cka.language.source import Misread, Source
 
 
 @dataclass(eq=False)
@@ -62,7 +60,8 @@ class _Context(NamedTuple):
 class ModuleReader:
     """The loader follows the imports, and hands every other declaration to `declare`."""
 
-    def __init__(self, module: Module, path: Path, files: Files) -> None:
+    def __init__(self, module: Module, path: Path, files: Files, readers: Sequence[Reader]) -> None:
+        self._readers = readers
         self._module = module
         self._scope = module.scope
         self._path = path
@@ -163,24 +162,9 @@ class ModuleReader:
                 require_free_name(written.name)
                 if cause := self._theory_error or context.spoilt:
                     raise RestsOnError(cause)
-                entry = read_theorem(written, scope, self._module.theory, context.assumed)
+                entry = read_theorem(written, scope, self._module.theory, self._readers, context.assumed)
                 scope.define_fact(written.name, entry)
                 self._module.entries.append(entry)
-            case syntax.Let():
-                scope.define(written.name, TermReader(scope).term(written.term))
-            case syntax.SystemBlock():
-                scope.define(written.name, read_system(written, scope))
-            case syntax.AutomatonBlock():
-                scope.define(written.name, read_automaton(written, scope))
-            case syntax.ProductDeclaration():
-                scope.define(written.name, read_product(written, scope))
-            case syntax.MachineBlock():
-                scope.define(written.name, NamedMachine(read_machine(written, scope)))
-            case syntax.MachineImport() if written.in_file:
-                file = self._files.source(self.follow(written.text, imports=False))
-                scope.define(written.name, read_machine_file(written, file))
-            case syntax.MachineImport():
-                scope.define(written.name, read_standard_machine(written, scope.source))
             case syntax.Actions():
                 for name in written.names:
                     scope.declare_action(name)
@@ -193,7 +177,11 @@ class ModuleReader:
                 except InputError as error:
                     raise Misread(written.name.start, error.message) from None
             case _:
-                assert_never(written)
+                meanings = (reader.read_definition(written, scope, self._open) for reader in self._readers)
+                scope.define(written.name, next(each for each in meanings if each is not None))
+
+    def _open(self, target: syntax.String) -> Source:
+        return self._files.source(self.follow(target, imports=False))
 
     def _block(self, written: syntax.TheoremDeclaration, context: _Context, cause: InputError) -> None:
         source, text = self._scope.source, claim_text(with_assumed(written.claim, context.assumed))

@@ -9,9 +9,9 @@ from copy import copy
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
-from cka.language.spelling import Lexicon
 from cka.core.errors import InputError
 from cka.core.terms import postorder
+from cka.language.spelling import Lexicon
 
 T = TypeVar("T")
 

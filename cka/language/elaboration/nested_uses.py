@@ -11,14 +11,14 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from cka.core.terms import ONE, ZERO, Op, Term, action, group, node
+from cka.core.terms.recursion import Walk, answer
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE
 from cka.language.elaboration.expansion_size import nodes_outside_families
+from cka.language.elaboration.families import HOLE
 from cka.language.elaboration.numbers import Numbers, evaluate
 from cka.language.elaboration.scope import Meaning, Member, Parametric, Scope
 from cka.language.source import Misread
-from cka.core.terms import ONE, ZERO, Op, Term, action, group, node
-from cka.core.terms.recursion import Walk, answer
 
 COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
 OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
+from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import TooBig, value_of
+from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.expressions import read_formula
 from cka.language.source import Misread, Spliced
 from cka.language.spelling import suggestion
-from cka.core.expressions import Expression
-from cka.core.expressions.evaluation import TooBig, value_of
-from cka.core.terms import postorder
 
 Numbers = Mapping[str, int]
 _MOST_BITS = 256

@@ -1,33 +1,26 @@
 """What one file can see at the declaration in hand: its terms and its facts, which have separate names."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
+from cka.core.boolean import literal
+from cka.core.claims import Entry
+from cka.core.errors import InputError
+from cka.core.limits import DEFAULT_TIMEOUT
+from cka.core.terms import Op, Term, action
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE, Patterns, numbers_in, overlap, shape_of, spoilt_stem
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
 from cka.language.elaboration.templates import Splicer
 from cka.language.elaboration.term_remarks import TermRemarks
-from cka.machines.read.formats.draft import Draft
 from cka.language.source import Misread, Source
 from cka.language.spelling import suggestion
-from cka.core.boolean import literal
-from cka.core.claims import Entry
-from cka.core.errors import InputError
-from cka.core.limits import DEFAULT_TIMEOUT
-from cka.machines.model.machines import Machine
-from cka.core.terms import Op, Term, action
 
 T = TypeVar("T")
 _EAGER_WORK = 100_000  # subterms that a file's large substitutions may copy while it is being read
-
-
-class NamedMachine(NamedTuple):
-    machine: Machine
-    draft: Draft | None = None  # if it came from another tool's format
-    file: str | None = None  # the proof file that defines it
 
 
 @dataclass(eq=False)
@@ -53,7 +46,15 @@ class Member(NamedTuple):
         return {**self.definition.numbers, **dict(zip(self.definition.indices, self.indices, strict=True))}
 
 
-Meaning = Term | NamedMachine | Member
+class Subject(ABC):
+    """A definition that claims are about, but that is no term, such as a machine."""
+
+    @abstractmethod
+    def not_a_term(self, name: str) -> str:
+        """The error for its use in a term."""
+
+
+Meaning = Term | Subject | Member
 
 
 def system_behind(meaning: Meaning | None) -> Term | None:
@@ -109,8 +110,6 @@ class Scope:
         if used := self._clash(name.text, self._used_actions):
             mend = "define it first, or rename it (for recursion, write a `system`)"
             raise Misread(name.start, f"`{used}` is defined after its use as an action; {mend}")
-        if isinstance(meaning, NamedMachine) and self.source.is_file:
-            meaning = meaning._replace(file=self.source.name)
         self._define_term(name, meaning)
         if isinstance(meaning, Term):
             self.remarks.keep(name.text, meaning)
@@ -198,9 +197,6 @@ class Scope:
             for name, meaning in self.terms.visible()
             if isinstance(meaning, Term) and meaning not in (action(name), literal(name))
         }
-
-    def machines(self) -> dict[str, NamedMachine]:
-        return {name: meaning for name, meaning in self.terms.visible() if isinstance(meaning, NamedMachine)}
 
 
 def _find(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> tuple[str, T | None]:

@@ -11,13 +11,13 @@ from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar, cast
 
-from cka.language import syntax
-from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
-from cka.language.elaboration.expansion_size import Forecast, Repeated
-from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
-from cka.language.source import Misread, Spliced
 from cka.core.limits import DEFAULT_TIMEOUT, MAX_SUBTERMS
 from cka.core.terms.recursion import Asking, Walk, recurse
+from cka.language import syntax
+from cka.language.elaboration.expansion_size import Forecast, Repeated
+from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
+from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
+from cka.language.source import Misread, Spliced
 
 T = TypeVar("T")
 N = TypeVar("N", bound=syntax.Node)

@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from cka.core.boolean import is_literal, is_positive, opposite
+from cka.core.terms import Term
 from cka.language import syntax
 from cka.language.source import Spliced
 from cka.language.spelling import suggestion
-from cka.core.boolean import is_literal, is_positive, opposite
-from cka.core.terms import Term
 
 _MOST = 5  # for one declaration, since a family repeats its slip in every round
 _SEARCH_WORK = 1_000_000  # subterms that a file's substitutions may be searched for their names

@@ -8,24 +8,37 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, assert_never
 
-from cka.language import syntax
-from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
-from cka.language.elaboration.scope import Member, NamedMachine, Scope, system_behind
-from cka.language.elaboration.templates import Runaway
-from cka.language.elaboration.words import number, require_distinct
-from cka.language.source import Misread, Spliced
-from cka.language.spelling import suggestion
 from cka.core.boolean import complement, is_literal, is_positive, is_test, opposite
 from cka.core.claims import Statement
 from cka.core.errors import InputError, place_of
 from cka.core.limits import MAX_POWER, MAX_SUBTERMS
 from cka.core.names import state_text
 from cka.core.systems import mentions_variable, numbering, solution_at, system_of
-from cka.algebra.model.triples import triple
-from cka.core.terms import ONE, ZERO, Op, Term, action, actions, compose, fold, node, show, substitute, subterms
+from cka.core.terms import (
+    ONE,
+    ZERO,
+    Op,
+    Term,
+    action,
+    actions,
+    compose,
+    fold,
+    node,
+    show,
+    substitute,
+    subterms,
+)
 from cka.core.terms.recursion import Asking, Walk, recurse
 from cka.core.terms.sizes import is_larger
 from cka.core.terms.substitution import carried_out, postponed
+from cka.core.triples import triple
+from cka.language import syntax
+from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
+from cka.language.elaboration.scope import Member, Scope, Subject, system_behind
+from cka.language.elaboration.templates import Runaway
+from cka.language.elaboration.words import number, require_distinct
+from cka.language.source import Misread, Spliced
+from cka.language.spelling import suggestion
 
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
 _IN_A_STEP = Op.ACTION | Op.ONE | Op.PAR | Op.PPOWER | Op.SEQ | Op.POWER
@@ -199,9 +212,8 @@ class TermReader:
         meaning = frame.local.get(name.text) or frame.known.get(name.text) or frame.scope.meaning(name)
         if isinstance(meaning, Member):
             meaning = yield from self._instance(meaning, (), name, frame)
-        if isinstance(meaning, NamedMachine):
-            mend = f"compare them with `{name.text} refines TERM`"
-            raise Misread(name.start, f"`{name.text}` is a machine, not a term; {mend}")
+        if isinstance(meaning, Subject):
+            raise Misread(name.start, meaning.not_a_term(name.text))
         if meaning.op == Op.SYSTEM:
             mend = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
             raise Misread(name.start, f"`{name.text}` is a system, not a term; {mend}")

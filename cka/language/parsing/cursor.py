@@ -7,12 +7,12 @@ grammar has a place for that and for no name.
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
+from cka.core.claims import Sign
+from cka.core.names import unescape
 from cka.language import syntax
 from cka.language.parsing.mistakes import explain
 from cka.language.parsing.tokens import NAME, NUMBER, STRING, tokenize
 from cka.language.source import Misread
-from cka.core.claims import Sign
-from cka.core.names import unescape
 
 T = TypeVar("T")
 K = TypeVar("K", bound=str)

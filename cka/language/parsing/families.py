@@ -11,11 +11,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar, cast
 
+from cka.core.names import RESERVED
 from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.tokens import END, NAME, NUMBER
 from cka.language.source import Misread
-from cka.core.names import RESERVED
 
 N = TypeVar("N", bound=syntax.Node)
 MAX_BLOCK_NESTING = 50

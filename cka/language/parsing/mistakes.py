@@ -3,10 +3,10 @@
 import unicodedata
 from collections.abc import Sequence
 
+from cka.core.names import RESERVED
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens
 from cka.language.source import Misread
 from cka.language.spelling import intended_keyword
-from cka.core.names import RESERVED
 
 TERM = "a term"
 _NOT_EQUAL = "write the claim with `=`; in a file, `refute` states that it is false"

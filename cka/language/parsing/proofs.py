@@ -7,13 +7,13 @@ reasons = NAME ["[" bindings "]"] {"," NAME ["[" bindings "]"]}
 
 from functools import partial
 
+from cka.core.terms.recursion import Walk, recurse
 from cka.language import syntax
 from cka.language.parsing import families
 from cka.language.parsing.claims import statement
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.terms import MAX_NESTING, bindings, term
 from cka.language.source import Misread
-from cka.core.terms.recursion import Walk, recurse
 
 
 def optional_proof(cursor: Cursor) -> syntax.Proof | None:

@@ -7,13 +7,13 @@ and everything that the skipped text might have declared is spoilt.
 import re
 from collections.abc import Iterator, Sequence
 
+from cka.core.theories import CLAIM_THEORIES
 from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.families import has_indices
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRING, Tokens
 from cka.language.source import Misread
 from cka.language.spelling import intended_keyword
-from cka.core.theories import CLAIM_THEORIES
 
 # The kinds of the tokens that follow each keyword. No term has two words in a row, so these stand out.
 _OPENINGS = {

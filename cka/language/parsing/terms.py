@@ -13,13 +13,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, TypeAlias, TypeVar
 
+from cka.core.terms.recursion import Asking, answer
 from cka.language import syntax
 from cka.language.parsing import families
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.mistakes import TERM
 from cka.language.parsing.tokens import NAME, NUMBER
 from cka.language.source import Misread
-from cka.core.terms.recursion import Asking, answer
 
 MAX_NESTING = 1000
 T = TypeVar("T")

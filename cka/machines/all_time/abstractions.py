@@ -6,8 +6,23 @@ from typing import Any
 
 from cka.core.fuel import Fuel
 from cka.machines.semantics.invariants.control import ControlGraph
-from cka.machines.semantics.invariants.findings import UNTOUCHED, Context, Gram, Unreachable, Windows, starting_windows, visited
-from cka.machines.semantics.invariants.word_lists import Columns, Exit, WordLists, exits, first_layout, following
+from cka.machines.semantics.invariants.findings import (
+    UNTOUCHED,
+    Context,
+    Gram,
+    Unreachable,
+    Windows,
+    starting_windows,
+    visited,
+)
+from cka.machines.semantics.invariants.word_lists import (
+    Columns,
+    Exit,
+    WordLists,
+    exits,
+    first_layout,
+    following,
+)
 
 LONGEST_WORD_LIST = 32  # entries on both sides together; lists that grow past this seldom stop growing
 

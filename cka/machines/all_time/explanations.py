@@ -2,6 +2,7 @@
 
 from typing import Any, assert_never
 
+from cka.machines.model.machines import Machine
 from cka.machines.model.witnesses import (
     AutomataFinding,
     BackwardFinding,
@@ -11,9 +12,8 @@ from cka.machines.model.witnesses import (
     NGramFinding,
     WordListFinding,
 )
-from cka.machines.model.machines import Machine
-from cka.machines.semantics.invariants.control import ControlGraph
 from cka.machines.semantics.interpreter import final_run
+from cka.machines.semantics.invariants.control import ControlGraph
 from cka.machines.semantics.invariants.findings import Cell, Gram, Loop, Unreachable, Windows
 from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 from cka.machines.semantics.invariants.word_lists import Columns, Repeats, WordLists

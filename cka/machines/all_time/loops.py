@@ -4,12 +4,12 @@ from collections.abc import Callable, Hashable, Iterator
 from operator import add
 
 from cka.core.fuel import Fuel
+from cka.core.terms import ONE
 from cka.machines.model.machines import Machine, Path
 from cka.machines.semantics.interpreter import Run, new_run
 from cka.machines.semantics.invariants.findings import ClosedRuns, Loop, outline, recurs
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, hits
-from cka.core.terms import ONE
 
 _CELLS_A_UNIT = 16  # of fuel, in comparing rows
 

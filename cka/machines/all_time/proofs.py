@@ -6,7 +6,8 @@ Each search has its budget in `attempts`, and what it finds is confirmed by its 
 from collections.abc import Callable, Sequence
 from itertools import islice
 
-from cka.machines.engines import attempts
+from cka.core.errors import InternalError
+from cka.core.fuel import Fuel
 from cka.machines.all_time.abstractions import backward, windows, word_lists
 from cka.machines.all_time.explanations import (
     automata_report,
@@ -17,12 +18,11 @@ from cka.machines.all_time.explanations import (
 )
 from cka.machines.all_time.loops import Reachable, repeating_run
 from cka.machines.all_time.reduction import reduction
-from cka.core.errors import InternalError
-from cka.core.fuel import Fuel
-from cka.machines.model.witnesses import ClosedSetFinding, Finding, method_of
+from cka.machines.engines import attempts
 from cka.machines.model.machines import Inputs, Machine, Path
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.model.witnesses import ClosedSetFinding, Finding, method_of
 from cka.machines.semantics.inputs import candidates, only, words_of
+from cka.machines.semantics.invariants.control import ControlGraph
 from cka.machines.semantics.invariants.findings import Loop
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs

@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 
 from cka.core.errors import InputError
-from cka.machines.model.machines import ANY, TICK, Machine, Rule, Word, column_rule
 from cka.core.terms import ONE, Term
+from cka.machines.model.machines import ANY, TICK, Machine, Rule, Word, column_rule
 
 _MOST_RULES = 300_000
 Key = tuple[Hashable, ...]  # its parts make the state's name

@@ -6,9 +6,9 @@ from math import prod
 from typing import Literal, NamedTuple
 
 from cka.core.errors import InputError
+from cka.core.terms import Term
 from cka.machines.model.machines import ANY, Copy, Machine, Rule, Word
 from cka.machines.semantics.program import one_column_program
-from cka.core.terms import Term
 
 _MOST_CELLS = 2_000_000
 

@@ -10,11 +10,11 @@ On an errand it leaves a marker there that says how to go on, so that all states
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from cka.core.terms import ONE, Term
 from cka.machines.convert.builder import Builder, Key
 from cka.machines.convert.tables import Line, lines_of
 from cka.machines.model.machines import ANY, BLANK, Machine
 from cka.machines.semantics.program import one_column_program
-from cka.core.terms import ONE, Term
 
 # The symbols that a rule is for, what it writes, its move and its target.
 Moves = Iterator[tuple[Iterable[int], int, int, Key] | tuple[Iterable[int], int, int, Key, Term]]

@@ -6,9 +6,9 @@ One extra row marks the columns that the sliding rows may use. In a second, a sl
 to come back to and how to go on, so that all states share the rules that slide.
 """
 
+from cka.core.terms import ONE
 from cka.machines.convert.builder import Builder, Key
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule
-from cka.core.terms import ONE
 
 _Slide = tuple[int, int]  # a row, and the direction in which its symbols go
 

@@ -4,9 +4,9 @@ An extra row marks the columns that have been used, so that their ends can be fo
 symbols of the output is written as the symbol `"_"`, which is how the classical machine's output shows it.
 """
 
+from cka.core.terms import ONE
 from cka.machines.convert.builder import Builder, Key
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, Word
-from cka.core.terms import ONE
 
 
 class _Conversion:

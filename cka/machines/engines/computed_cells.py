@@ -7,8 +7,8 @@ lowest bits of the operands, so an expression made of these takes one Boolean op
 from collections.abc import Callable, Mapping
 from typing import assert_never
 
-from cka.machines.engines.expression_gates import Compiler, Number
 from cka.core.expressions import Expression
+from cka.machines.engines.expression_gates import Compiler, Number
 from cka.machines.model.machines import Bit, Copy, row_name
 from cka_encodings.circuit import FALSE, TRUE, Gates
 from cka_encodings.unrolling import Cell

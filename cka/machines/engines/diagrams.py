@@ -1,10 +1,10 @@
 """The engine that takes all inputs at once in decision diagrams. It suits a head that goes where the data sends it."""
 
+from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.unrolled import UnrolledEngine
 from cka.machines.model.machines import Inputs
-from cka.core.outcomes import Evidence
 from cka.machines.semantics.inputs import bit_places
 from cka_encodings.circuit import Model, Question, Spend
 from cka_encodings.diagrams import Diagrams, is_available

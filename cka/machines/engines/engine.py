@@ -1,16 +1,13 @@
 """What every engine does: it finds the faults of one goal, on all its inputs, within a bound."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from cka.core.outcomes import Evidence
 from cka.machines.engines.attempts import Pace
 from cka.machines.model.machines import Matching, Path
-from cka.core.outcomes import Evidence
 from cka.machines.semantics.outputs import Expected
 from cka.machines.semantics.runs import Target, still_going
-
-# An engine reports its work in units of about ten microseconds. The call lets other engines have their turns.
-Spend = Callable[[int], None]
 
 
 class Some(NamedTuple):

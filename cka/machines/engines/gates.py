@@ -9,13 +9,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
-from cka.machines.engines.expression_gates import Compiler, Number, Part
 from cka.core.expressions import INPUT, Expression, gives_text
-from cka.machines.model.patterns import Pattern
 from cka.core.expressions.guards import ranges_in
-from cka.machines.semantics.patterns import Positions
-from cka.machines.engines.polynomials import cancelled
 from cka.core.expressions.ranges import Range
+from cka.machines.engines.expression_gates import Compiler, Number, Part
+from cka.machines.engines.polynomials import cancelled
+from cka.machines.model.patterns import Pattern
+from cka.machines.semantics.patterns import Positions
 from cka_encodings.binary import natural
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
 from cka_encodings.texts import Texts, prefix

@@ -6,13 +6,13 @@ This is the only place where a query is translated. Engines see goals and never 
 from collections.abc import Callable
 from typing import NamedTuple, assert_never
 
+from cka.core.terms import Term
 from cka.kernel.axioms import Theory
 from cka.machines.engines import monitors as watchers
 from cka.machines.model import machines as model
 from cka.machines.model.machines import FiniteClaim, Inputs, Machine, Matching
 from cka.machines.semantics.outputs import Expected
 from cka.machines.semantics.runs import Target
-from cka.core.terms import Term
 
 
 class BadRun(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cache
 
 from cka.algebra.automata.subsets import Subsets
+from cka.core.terms import Op, Term, flat, operands
 from cka.kernel.axioms import Theory
 from cka.machines.semantics.runs import Watcher
-from cka.core.terms import Op, Term, flat, operands
 
 
 def _stepping(subsets: Subsets) -> Callable[[int, Term], int]:

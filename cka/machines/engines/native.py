@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import assert_never
 
+from cka.core.fuel import Fuel
+from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts
-from cka.machines.simulate.chosen_run import continued
 from cka.machines.engines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.engines.goals import Goal
-from cka.core.fuel import Fuel
 from cka.machines.model.machines import Path
-from cka.core.outcomes import Evidence
 from cka.machines.semantics.inputs import candidates, is_input, is_member
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.outputs import Expected, ending, has_output
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
+from cka.machines.simulate.chosen_run import continued
 
 
 def _pace(goal: Goal) -> attempts.Pace:

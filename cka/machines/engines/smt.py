@@ -2,12 +2,20 @@
 
 from typing import assert_never
 
+from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts
 from cka.machines.engines.engine import Condition, Member, No, Some
-from cka.machines.engines.goals import BadRun, Disagreement, Fault, Goal, HopelessInput, WrongOutput, WrongWord
+from cka.machines.engines.goals import (
+    BadRun,
+    Disagreement,
+    Fault,
+    Goal,
+    HopelessInput,
+    WrongOutput,
+    WrongWord,
+)
 from cka.machines.engines.unrolled import UnrolledEngine
 from cka.machines.model.machines import Matching
-from cka.core.outcomes import Evidence
 from cka.machines.semantics.runs import Target
 from cka_encodings.circuit import Circuit, Model, Question, Spend, TooLarge
 from cka_encodings.satisfy import script, solve

@@ -9,23 +9,23 @@ from functools import partial
 from itertools import islice
 from typing import assert_never
 
+from cka.core.expressions import Expression, gives_text
+from cka.core.expressions.evaluation import value_of
+from cka.core.terms import ONE
 from cka.machines.engines import symbolic_texts as texts
-from cka.machines.simulate.chosen_run import continued
 from cka.machines.engines.computed_cells import computed
 from cka.machines.engines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.engines.gates import differs, is_true, matches
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.symbolic_texts import Text
-from cka.core.expressions import Expression, gives_text
 from cka.machines.model.machines import Matching, Path
 from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import value_of
 from cka.machines.semantics.inputs import bit_places, candidates, classes_of, values_in
 from cka.machines.semantics.interpreter import new_run
 from cka.machines.semantics.outputs import Expected
 from cka.machines.semantics.program import Program, program_of
 from cka.machines.semantics.runs import Target
-from cka.core.terms import ONE
+from cka.machines.simulate.chosen_run import continued
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question, TooLarge
 from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
 

@@ -9,24 +9,37 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar, assert_never
 
-from cka.kernel.axioms import Theory
-from cka.machines.engines import attempts
-from cka.machines.engines.engine import Spend
-from cka.machines.every_input import place_values
-from cka.machines.every_input import weights
-from cka.machines.every_input import windows
-from cka.machines.every_input.emptiness import emptiness_warnings
-from cka.machines.every_input.transducers import FalseOn, settle_one_pass
-from cka.machines.engines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord, goal_of
-from cka.search.portfolio import answers
 from cka.core.expressions import Expression
 from cka.core.fuel import Fuel, Metered
-from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, Inputs, Machine, MachineClaim, Refines
 from cka.core.outcomes import Proved
+from cka.core.terms import Term
+from cka.kernel.axioms import Theory
+from cka.machines.engines import attempts
+from cka.machines.engines.goals import (
+    BadRun,
+    Disagreement,
+    Fault,
+    HopelessInput,
+    WrongOutput,
+    WrongWord,
+    goal_of,
+)
+from cka.machines.every_input import place_values, weights, windows
+from cka.machines.every_input.emptiness import emptiness_warnings
+from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.machines.model.machines import (
+    AgreesWith,
+    EveryLength,
+    FiniteClaim,
+    Inputs,
+    Machine,
+    MachineClaim,
+    Refines,
+)
 from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.runs import Target
 from cka.machines.semantics.word_sets import WordSet, covering, restricted
-from cka.core.terms import Term
+from cka.search.portfolio import Spend, answers
 
 T = TypeVar("T")
 _Found = Proved | FalseOn | None

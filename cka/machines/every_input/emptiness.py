@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from cka.machines.prove.deepening import NO_RUN_ACCEPTS
+from cka.core.fuel import Fuel
+from cka.core.outcomes import Caution
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.smt import SymbolicEngine
-from cka.core.fuel import Fuel
+from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
 from cka.machines.model.machines import MachineClaim
-from cka.core.outcomes import Caution
 from cka.machines.semantics.inputs import candidates, is_input
 from cka.machines.semantics.lengths import by_length
 from cka.machines.semantics.runs import Target, runs

@@ -11,14 +11,14 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from cka.search.components import levels_of
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import Machine
 from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
-from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.invariants.stack_summaries import Graph, Move, Sight
+from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.word_sets import WordSet
+from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
 _FUEL_A_SIGHT = (40_000, 200_000)  # first a little for each, as a sharper sight is often the cheaper

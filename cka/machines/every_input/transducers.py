@@ -11,9 +11,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple, assert_never
 
+from cka.core.errors import InternalError
+from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import TooBig
+from cka.core.fuel import Fuel
+from cka.core.outcomes import Caution, Proved
+from cka.core.terms import Term
 from cka.kernel.axioms import Theory
-from cka.machines.prove.deepening import NO_INPUTS, NO_RUN_ACCEPTS
-from cka.machines.every_input.exploring import Example, explore, transducer_of
 from cka.machines.engines.goals import (
     BadRun,
     Disagreement,
@@ -24,13 +28,19 @@ from cka.machines.engines.goals import (
     WrongWord,
     goal_of,
 )
-from cka.core.errors import InternalError
-from cka.core.expressions import Expression
-from cka.core.fuel import Fuel
-from cka.machines.model.machines import GAP, AgreesWith, EveryLength, FiniteClaim, Inputs, MachineClaim, Matching
-from cka.core.outcomes import Caution, Proved
+from cka.machines.engines.polynomials import cancelled
+from cka.machines.every_input.exploring import Example, explore, transducer_of
+from cka.machines.model.empty_passes import NO_INPUTS, NO_RUN_ACCEPTS
+from cka.machines.model.machines import (
+    GAP,
+    AgreesWith,
+    EveryLength,
+    FiniteClaim,
+    Inputs,
+    MachineClaim,
+    Matching,
+)
 from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import TooBig
 from cka.machines.semantics.inputs import classes_of, is_input, laid_out, of_lengths
 from cka.machines.semantics.lengths import bound_at
 from cka.machines.semantics.one_pass import observers
@@ -41,10 +51,8 @@ from cka.machines.semantics.one_pass.places import Transducer
 from cka.machines.semantics.one_pass.questions import Disagreeing, Observed, Paths, Question
 from cka.machines.semantics.one_pass.sources import Extent, Layout, Source
 from cka.machines.semantics.outputs import Expected
-from cka.machines.engines.polynomials import cancelled
 from cka.machines.semantics.runs import Target
 from cka.machines.semantics.word_sets import covering, restricted
-from cka.core.terms import Term
 
 _BUDGET = 10_000_000  # for a whole claim, which also bounds the memory
 _FINITE_BUDGET = 2_000_000  # as it shares the memory with engines that can settle the claim too

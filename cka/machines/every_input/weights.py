@@ -6,15 +6,15 @@ part gains and some lose. Those that lose, and those between parts, are dropped.
 
 from collections import Counter, defaultdict
 
-from cka.search.components import levels_of
-from cka.machines.every_input.windows import close, described
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
+from cka.machines.every_input.windows import close, described
 from cka.machines.model.machines import Machine
 from cka.machines.semantics.invariants.closed_windows import Move, Window
 from cka.machines.semantics.invariants.window_views import Context, View
 from cka.machines.semantics.invariants.window_weights import Descent, Round, Weights
 from cka.machines.semantics.word_sets import WordSet
+from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
 # Each radius, with the number of visits that a cell remembers.

@@ -7,9 +7,16 @@ from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import Machine
 from cka.machines.model.patterns import Pattern
-from cka.machines.semantics.invariants.closed_windows import Avoiding, ClosedWindows, Outputting, Safety, Window, why_unsafe
-from cka.machines.semantics.runs import Target
+from cka.machines.semantics.invariants.closed_windows import (
+    Avoiding,
+    ClosedWindows,
+    Outputting,
+    Safety,
+    Window,
+    why_unsafe,
+)
 from cka.machines.semantics.invariants.window_views import RIGHT, Cells, Context, View
+from cka.machines.semantics.runs import Target
 from cka.machines.semantics.word_sets import WordSet
 
 # Each radius, with the number of visits that a cell remembers, and whether they say where the tape was last changed.

@@ -7,11 +7,11 @@ and it forgets a side of the tape once no rule that moves that way can be reache
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-from cka.machines.simulate.deadlines import Deadline
+from cka.core.terms import ONE, Op, operands
 from cka.machines.measure.prefixes import Prefixes, Rest
+from cka.machines.model.deadlines import Deadline
 from cka.machines.model.machines import BLANK, Machine, Rule
 from cka.machines.semantics.program import one_column_program
-from cka.core.terms import ONE, Op, operands
 
 P = TypeVar("P")
 _UNSEEN = -1

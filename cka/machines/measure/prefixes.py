@@ -1,6 +1,6 @@
 """The inputs of one length that match a pattern, spelt out a symbol at a time."""
 
-from cka.machines.simulate.deadlines import Deadline
+from cka.machines.model.deadlines import Deadline
 from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.patterns import matcher_of
 

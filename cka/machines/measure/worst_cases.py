@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from cka.machines.simulate.deadlines import Deadline, OutOfTime
 from cka.machines.all_time.proofs import Forever
 from cka.machines.measure.legs import Configuration, Leg, Legs
 from cka.machines.measure.prefixes import OutOfRoom, Prefixes
 from cka.machines.measure.rows import Endless, Figures, Measured, Row, Unmeasured
 from cka.machines.measure.whole_runs import Point, WholeRuns
+from cka.machines.model.deadlines import Deadline, OutOfTime
 from cka.machines.model.machines import Machine, Path
 from cka.machines.model.patterns import Pattern
 

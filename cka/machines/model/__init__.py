@@ -1,0 +1,1 @@
+"""Machines, their claims and their witnesses, as data."""

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Final, Literal, NamedTuple
 
 from cka.core.expressions import Expression
-from cka.machines.model.patterns import Pattern
 from cka.core.terms import ONE, Term, action
+from cka.machines.model.patterns import Pattern
 
 BLANK: Final = 0
 ANY: Final = -1  # matches every symbol, and when written keeps it

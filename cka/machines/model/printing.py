@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import assert_never
 
-from cka.machines.model.machines import ANY, BLANK, Bit, Copy, Machine, Rule, Value, Word, row_name
 from cka.core.names import quote, state_text
 from cka.core.terms import Op, Term, operands
+from cka.machines.model.machines import ANY, BLANK, Bit, Copy, Machine, Rule, Value, Word, row_name
 
 _MOVES = {-1: "L", 0: "S", 1: "R"}
 _FEW_ROWS = 8

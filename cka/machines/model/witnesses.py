@@ -120,12 +120,12 @@ def input_of(witness: object) -> str:
     raise ValueError("only a witness about a machine has an input")
 
 
-def machine_witness_json(witness: MachineWitness) -> dict[str, Any]:
+def witness_json(witness: MachineWitness) -> dict[str, Any]:
     match witness:
         case RunWitness(record, machine, choices, problem):
             return run_json(record) | {"machine": machine, "choices": choices} | _extras(None, problem)
         case DisagreementWitness(one, other):
-            return machine_witness_json(one) | {"other": machine_witness_json(other)}
+            return witness_json(one) | {"other": witness_json(other)}
         case LoopWitness(text, finding, machine, run):
             return {"kind": "loop", "input": text, **_finding_json(finding), "machine": machine} | _extras(
                 run

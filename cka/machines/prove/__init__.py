@@ -1,0 +1,1 @@
+"""Chooses and runs the engines for one claim about a machine."""

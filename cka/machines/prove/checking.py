@@ -9,28 +9,27 @@ from contextlib import closing
 from functools import partial
 from itertools import takewhile
 
-from cka.kernel.axioms import Theory
-from cka.machines.engines import attempts
-from cka.machines.prove.conditions import check_conditions, may_lack_a_value
-from cka.machines.engines.engine import Spend
-from cka.machines.every_input.composing import for_every_input
-from cka.machines.every_input.transducers import FalseOn
-from cka.machines.prove.finite import settle_finite
-from cka.machines.engines.goals import goal_of
-from cka.machines.prove.pieces import NoBound, around, joined, pieces, whole
-from cka.search.portfolio import answers
-from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.simulate.traces import shortened
 from cka.core.claims import Options
 from cka.core.errors import InternalError
-from cka.core.fuel import Fuel, Metered
-from cka.machines.model.witnesses import input_of
-from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
-from cka.core.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
 from cka.core.expressions.evaluation import TooBig
+from cka.core.fuel import Fuel, Metered
+from cka.core.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
+from cka.core.terms import Term
+from cka.kernel.axioms import Theory
+from cka.machines.engines import attempts
+from cka.machines.engines.goals import goal_of
+from cka.machines.engines.smt import SymbolicEngine
+from cka.machines.every_input.composing import for_every_input
+from cka.machines.every_input.transducers import FalseOn
+from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
+from cka.machines.model.witnesses import input_of
+from cka.machines.prove.conditions import check_conditions, may_lack_a_value
+from cka.machines.prove.finite import settle_finite
+from cka.machines.prove.pieces import NoBound, around, joined, pieces, whole
 from cka.machines.semantics.inputs import NoValue, of_lengths
 from cka.machines.semantics.lengths import NO_BOUND
-from cka.core.terms import Term
+from cka.machines.simulate.traces import shortened
+from cka.search.portfolio import Spend, answers
 
 _Notify = Callable[[Outcome], None]
 _Expand = Callable[[Term], Term]

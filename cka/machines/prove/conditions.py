@@ -7,12 +7,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
+from cka.core.errors import InternalError
+from cka.core.expressions import OMITTED, OPERANDS, Expression, Kind, kind_of, take_operands, text_in
 from cka.machines.engines.engine import Member
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.smt import SymbolicEngine
-from cka.core.errors import InternalError
-from cka.core.expressions import OMITTED, OPERANDS, Expression, Kind, kind_of, take_operands, text_in
-from cka.machines.model.machines import Decides, EveryLength, FiniteClaim, MachineClaim, Matching, Query, Recognizes
+from cka.machines.model.machines import (
+    Decides,
+    EveryLength,
+    FiniteClaim,
+    MachineClaim,
+    Matching,
+    Query,
+    Recognizes,
+)
 from cka.machines.model.patterns import CharClass, Pattern, Repetition
 from cka.machines.semantics.inputs import candidates, require_values
 from cka_encodings.circuit import TooLarge

@@ -7,24 +7,24 @@ bound adds nothing. So what a small bound settles never waits for a large one.
 from collections.abc import Iterator
 from typing import NamedTuple, assert_never
 
-from cka.machines.engines import attempts
-from cka.machines.simulate.chosen_run import continued
-from cka.machines.engines.engine import Engine, Spend, hopeless
-from cka.machines.all_time.explanations import explained
-from cka.machines.engines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
-from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds, tempered
-from cka.machines.simulate.traces import steps_text
 from cka.core.errors import InternalError
-from cka.machines.model.witnesses import Finding
-from cka.machines.model.machines import Inputs, Path
 from cka.core.outcomes import Caution, Outcome, Proved, Refuted
+from cka.machines.all_time.explanations import explained
+from cka.machines.engines import attempts
+from cka.machines.engines.engine import Engine, hopeless
+from cka.machines.engines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
+from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
+from cka.machines.model.machines import Inputs, Path
+from cka.machines.model.witnesses import Finding
+from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds, tempered
 from cka.machines.semantics.inputs import only
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target
+from cka.machines.simulate.chosen_run import continued
+from cka.machines.simulate.traces import steps_text
+from cka.search.portfolio import Spend
 
 _Verdict = Proved | Refuted
-NO_RUN_ACCEPTS = "no run accepts"  # how each warning of an empty pass begins
-NO_INPUTS = Caution("the set of inputs is empty, so this passes emptily")
 
 
 class _Unfinished(NamedTuple):

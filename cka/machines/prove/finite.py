@@ -5,32 +5,33 @@ from contextlib import closing
 from functools import partial
 from typing import assert_never
 
+from cka.core.claims import Options
+from cka.core.errors import InternalError
+from cka.core.fuel import Metered
+from cka.core.outcomes import Outcome, Proved, Refuted
+from cka.core.terms import Term
 from cka.kernel.axioms import Theory
+from cka.machines.all_time.proofs import Forever
 from cka.machines.engines import attempts
-from cka.machines.prove.deepening import NO_INPUTS, Deepening
 from cka.machines.engines.diagrams import DiagramEngine
 from cka.machines.engines.diagrams import is_available as has_diagrams
-from cka.machines.engines.engine import Engine, Spend
-from cka.machines.every_input.transducers import FalseOn, settle_one_pass
-from cka.machines.all_time.proofs import Forever
+from cka.machines.engines.engine import Engine
 from cka.machines.engines.goals import Goal, WrongWord, goal_of
 from cka.machines.engines.lazy.engine import LazyEngine
 from cka.machines.engines.native import NativeEngine
-from cka.search.portfolio import answers
+from cka.machines.engines.smt import SymbolicEngine
+from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.machines.model.empty_passes import NO_INPUTS
+from cka.machines.model.machines import FiniteClaim, MachineClaim
+from cka.machines.model.patterns import literal
+from cka.machines.prove.deepening import Deepening
 from cka.machines.prove.progress import Progress
 from cka.machines.prove.recognition import Recognition
 from cka.machines.prove.refutations import Refuter
 from cka.machines.prove.rounds import Case
-from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.simulate.traces import shortened
-from cka.core.claims import Options
-from cka.core.errors import InternalError
-from cka.core.fuel import Metered
-from cka.machines.model.machines import FiniteClaim, MachineClaim
-from cka.core.outcomes import Outcome, Proved, Refuted
-from cka.machines.model.patterns import literal
 from cka.machines.semantics.runs import TooWide
-from cka.core.terms import Term
+from cka.machines.simulate.traces import shortened
+from cka.search.portfolio import Spend, answers
 from cka_encodings.circuit import TooLarge
 from cka_encodings.satisfy import NoAnswer
 

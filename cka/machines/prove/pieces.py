@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from cka.machines.prove.deepening import NO_INPUTS, NO_RUN_ACCEPTS
-from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
 from cka.core.outcomes import Proved, weakest
+from cka.machines.model.empty_passes import NO_INPUTS, NO_RUN_ACCEPTS
+from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
 from cka.machines.semantics.inputs import of_lengths, only
 from cka.machines.semantics.lengths import bound_at, by_length
 

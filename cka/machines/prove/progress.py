@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from cka.machines.simulate.traces import steps_text
 from cka.core.outcomes import Obstacle, Outcome, Proved, Refuted, Unknown
+from cka.machines.simulate.traces import steps_text
 
 
 class Progress:

@@ -6,15 +6,16 @@ claim's own bound closes every input, but only for the claim's own machine. An i
 no run ever accepts it.
 """
 
-from cka.machines.engines import attempts
-from cka.machines.engines.engine import Condition, Engine, Member, No, OtherThan, Some, Spend, hopeless
-from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds
-from cka.machines.model.witnesses import Finding
-from cka.machines.model.machines import Matching, Path
 from cka.core.outcomes import Outcome, Proved, Refuted
+from cka.machines.engines import attempts
+from cka.machines.engines.engine import Condition, Engine, Member, No, OtherThan, Some, hopeless
+from cka.machines.model.machines import Matching, Path
+from cka.machines.model.witnesses import Finding
+from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds
 from cka.machines.semantics.inputs import is_member, only
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, is_hopeless, runs
+from cka.search.portfolio import Spend
 
 _ACCEPTED, _RUNNING = Target("accepted"), Target("running")
 

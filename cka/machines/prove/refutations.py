@@ -6,13 +6,16 @@ A run is judged from the query's definition, and not from the goal, so a wrong g
 from collections.abc import Callable, Sequence
 from typing import assert_never
 
-from cka.kernel.axioms import Theory
-from cka.machines.prove import faults
-from cka.machines.simulate.chosen_run import continued
-from cka.machines.all_time.explanations import explained
-from cka.machines.simulate.traces import run_record, shortened, steps_text, trace
-from cka.machines.model import machines as model
+from cka.algebra.semantics.membership import Language
 from cka.core.errors import InternalError
+from cka.core.expressions.evaluation import number_of, value_of
+from cka.core.outcomes import Refuted
+from cka.core.terms import Op, Term, compose
+from cka.kernel.axioms import Theory
+from cka.machines.all_time.explanations import explained
+from cka.machines.model import machines as model
+from cka.machines.model.machines import FiniteClaim, Matching, Path
+from cka.machines.model.patterns import Pattern
 from cka.machines.model.witnesses import (
     CycleFinding,
     DisagreementWitness,
@@ -22,17 +25,14 @@ from cka.machines.model.witnesses import (
     RunRecord,
     RunWitness,
 )
-from cka.machines.model.machines import FiniteClaim, Matching, Path
-from cka.core.outcomes import Refuted
-from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import number_of, value_of
+from cka.machines.prove import faults
 from cka.machines.semantics.inputs import is_input, is_member, numbers_in, values_in
 from cka.machines.semantics.interpreter import Run, final_run
-from cka.algebra.semantics.membership import Language
 from cka.machines.semantics.outputs import Expected, ending, has_output
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, is_hopeless, runs
-from cka.core.terms import Op, Term, compose
+from cka.machines.simulate.chosen_run import continued
+from cka.machines.simulate.traces import run_record, shortened, steps_text, trace
 
 _TRACE_ENDS = 10
 _LONGEST_NUMBER = 600  # bits of a number that is shown

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cka.machines.engines import attempts
-from cka.machines.simulate.chosen_run import continued
-from cka.machines.engines.engine import Spend
 from cka.machines.all_time.proofs import Forever
+from cka.machines.engines import attempts
 from cka.machines.engines.goals import Goal
+from cka.machines.model.machines import Machine, Path
+from cka.machines.model.witnesses import Finding
 from cka.machines.prove.progress import Progress
 from cka.machines.prove.refutations import Refuter
-from cka.machines.model.witnesses import Finding
-from cka.machines.model.machines import Machine, Path
 from cka.machines.semantics.program import program_of
+from cka.machines.simulate.chosen_run import continued
+from cka.search.portfolio import Spend
 
 
 class Case(NamedTuple):

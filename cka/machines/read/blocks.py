@@ -2,12 +2,12 @@
 
 from cka.language import syntax
 from cka.language.elaboration.blocks import Headers, number_states, read_headers
-from cka.machines.read.rules import MOST_ROWS, RuleReader, is_special
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.machines.model.machines import Machine
+from cka.machines.read.rules import MOST_ROWS, RuleReader, is_special
 
 
 def read_machine(block: syntax.MachineBlock, scope: Scope) -> Machine:

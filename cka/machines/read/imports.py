@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from cka.language import syntax
-from cka.machines.read.index import state_number
-from cka.language.elaboration.scope import NamedMachine
+from cka.language.source import Misread, Source
+from cka.machines.model.machines import Machine
 from cka.machines.read.formats import read_draft
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.standard import read_standard
-from cka.language.source import Misread, Source
-from cka.machines.model.machines import Machine
+from cka.machines.read.index import state_number
+from cka.machines.read.named import NamedMachine
 
 
 def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachine:

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import assert_never
 
+from cka.core.expressions import Expression
+from cka.core.names import unescape
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
-from cka.machines.read.index import index_of
-from cka.machines.read.patterns import read_pattern
-from cka.language.elaboration.scope import NamedMachine
 from cka.language.elaboration.words import number, require_distinct
-from cka.machines.read.formats.circuits import CircuitDraft
 from cka.language.source import Misread, Spliced
-from cka.core.expressions import Expression
 from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
-from cka.core.names import unescape
+from cka.machines.read.formats.circuits import CircuitDraft
+from cka.machines.read.index import index_of
+from cka.machines.read.named import NamedMachine
+from cka.machines.read.patterns import read_pattern
 from cka.machines.semantics.inputs import NoValue, candidates, laid_out, of_lengths, require_values, words_of
 from cka.machines.semantics.lengths import may_match
 

@@ -6,10 +6,10 @@ import unicodedata
 from dataclasses import dataclass
 
 from cka.language import syntax
-from cka.machines.read.index import index_of
 from cka.language.source import Misread, Spliced
 from cka.machines.model.machines import Machine
 from cka.machines.model.patterns import Alternation, CharClass, Concatenation, Part, Pattern, Repetition
+from cka.machines.read.index import index_of
 
 MOST_SIZE = 100_000  # symbols and operators, when every count is written out
 MOST_NESTING = 100

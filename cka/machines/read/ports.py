@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cka.language import syntax
-from cka.machines.read.index import index_of
-from cka.language.elaboration.scope import NamedMachine
-from cka.machines.read.formats.circuits import CircuitDraft
 from cka.language.source import Misread
 from cka.language.spelling import listed
 from cka.machines.model.machines import EveryLength, Inputs, Machine
+from cka.machines.read.formats.circuits import CircuitDraft
+from cka.machines.read.index import index_of
+from cka.machines.read.named import NamedMachine
 from cka.machines.semantics.lengths import by_length
 
 

@@ -4,23 +4,24 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import assert_never
 
+from cka.core.expressions import Expression
+from cka.core.names import quote, state_text, unescape
+from cka.core.terms import Op, Term, subterms
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_expression
-from cka.machines.read.inputs import implied_inputs, read_about_inputs, read_inputs
-from cka.machines.read.index import index_of, state_number
-from cka.machines.read.patterns import read_pattern
-from cka.machines.read.ports import paired, require_circuit_length
-from cka.language.elaboration.scope import NamedMachine, Scope
+from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
 from cka.machines.model import machines as model
-from cka.core.expressions import Expression
 from cka.machines.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
-from cka.core.names import quote, state_text, unescape
+from cka.machines.read.index import index_of, state_number
+from cka.machines.read.inputs import implied_inputs, read_about_inputs, read_inputs
+from cka.machines.read.named import NamedMachine
+from cka.machines.read.patterns import read_pattern
+from cka.machines.read.ports import paired, require_circuit_length
 from cka.machines.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
-from cka.core.terms import Op, Term, subterms
 
 _LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is read
 

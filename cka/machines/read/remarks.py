@@ -3,29 +3,28 @@
 from collections.abc import Iterator
 
 from cka.language import syntax
-from cka.machines.read.index import index_of
-from cka.machines.read.queries import is_about_acceptance, machine_names
-from cka.language.elaboration.scope import NamedMachine, Scope
-from cka.machines.read.state_notes import state_notes
-from cka.core.claims import Claim
+from cka.language.elaboration.scope import Scope
 from cka.machines.model.machines import MachineClaim
+from cka.machines.read.index import index_of
+from cka.machines.read.named import NamedMachine
+from cka.machines.read.queries import is_about_acceptance, machine_names
+from cka.machines.read.state_notes import state_notes
 
 
 class MachineRemarks:
-    def __init__(self, written: syntax.WrittenClaim, claim: Claim, scope: Scope) -> None:
+    def __init__(self, written: syntax.QueryClaim, claim: MachineClaim, scope: Scope) -> None:
         self._machines: dict[str, NamedMachine] = {}
         self._reordered: list[str] = []  # circuits whose ports the claim has in another order than their file
-        self._needs_finals = False
-        if isinstance(written, syntax.QueryClaim) and isinstance(claim, MachineClaim):
-            self._needs_finals = is_about_acceptance(claim.query)
-            for name, machine in zip(machine_names(written), claim.machines, strict=True):
-                if isinstance(named := scope.lookup(name), NamedMachine):
-                    self._machines[machine.name] = named
-                    if named.machine != machine:
-                        self._reordered.append(machine.name)
+        self._needs_finals = is_about_acceptance(claim.query)
+        for name, machine in zip(machine_names(written), claim.machines, strict=True):
+            if isinstance(named := scope.lookup(name), NamedMachine):
+                self._machines[machine.name] = named
+                if named.machine != machine:
+                    self._reordered.append(machine.name)
 
     def warnings(self) -> Iterator[str]:
-        for machine, draft, _ in self._machines.values():
+        for named in self._machines.values():
+            machine, draft = named.machine, named.draft
             if draft:
                 yield from draft.warnings
             elif index_of(machine).is_stuck_at_once:
@@ -37,8 +36,8 @@ class MachineRemarks:
     def notes(self) -> Iterator[str]:
         for name in self._reordered:
             yield f"ports are paired by name, so `{name}` reads and writes its bits in the other circuit's order"
-        for machine, draft, _ in self._machines.values():
-            yield from draft.notes if draft else state_notes(machine)
+        for named in self._machines.values():
+            yield from named.draft.notes if named.draft else state_notes(named.machine)
 
     def files(self) -> dict[str, str]:
         """The proof file with which `cka run` replays each machine."""

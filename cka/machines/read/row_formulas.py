@@ -4,11 +4,11 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 
+from cka.core.expressions import Expression
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_formula
 from cka.language.elaboration.numbers import evaluate
 from cka.language.source import Misread, Spliced
-from cka.core.expressions import Expression
 from cka.machines.model.machines import Bit, Copy, row_name
 
 _WORD = re.compile(r"(?P<row>\brow\s*\()|(?<![\w.])[^\W\d][\w']*|'")

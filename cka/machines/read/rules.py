@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
+from cka.core.boolean import is_literal
+from cka.core.limits import MAX_SUBTERMS
+from cka.core.terms import ONE, Term, actions, flat
 from cka.language import syntax
-from cka.machines.read.row_formulas import read_row_formula
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
 from cka.language.source import Misread
-from cka.core.boolean import is_literal
-from cka.core.limits import MAX_SUBTERMS
 from cka.machines.model.machines import ANY, BLANK, Bit, Copy, Rule, Value, Word
-from cka.core.terms import ONE, Term, actions, flat
+from cka.machines.read.row_formulas import read_row_formula
 
 MOST_ROWS = 10_000
 _MOVES = {"L": -1, "S": 0, "R": 1}

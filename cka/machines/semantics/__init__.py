@@ -1,1 +1,1 @@
-"""What terms and machines mean. This is the judge of every witness, and shares no code with the searches."""
+"""What machines do. It checks every witness and every proof for all time or all inputs."""

@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import groupby, product
 
 from cka.core.expressions import Expression
-from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Matching, Stretch
 from cka.core.expressions.evaluation import value_of
+from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Matching, Stretch
 from cka.machines.semantics.patterns import Matcher, matcher_of, matches
 
 _LONGEST_SHOWN = 1000

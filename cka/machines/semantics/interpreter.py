@@ -13,10 +13,10 @@ from operator import add
 from typing import NamedTuple
 
 from cka.core.errors import InternalError
-from cka.machines.model.witnesses import End
-from cka.machines.model.machines import BLANK, Machine, Path
-from cka.machines.semantics.program import Leap, Program, program_of
 from cka.core.terms import ONE, Term
+from cka.machines.model.machines import BLANK, Machine, Path
+from cka.machines.model.witnesses import End
+from cka.machines.semantics.program import Leap, Program, program_of
 
 _SHIFT = 4
 _BLOCK = 1 << _SHIFT

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import count
 
 from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import TooBig, value_of
 from cka.machines.model.machines import EveryLength, Inputs
 from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import TooBig, value_of
 from cka.machines.semantics.inputs import laid_out, of_lengths
 from cka.machines.semantics.patterns import matcher_of
 

@@ -1,9 +1,9 @@
 """What it means for a run to have an output."""
 
 from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import number_of, value_of
 from cka.machines.model.machines import Inputs
 from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import number_of, value_of
 from cka.machines.semantics.inputs import values_in
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.patterns import matches

@@ -3,11 +3,11 @@
 from typing import assert_never
 
 from cka.core.errors import InternalError
+from cka.core.expressions.evaluation import value_of
+from cka.core.terms import Term
 from cka.machines.model.machines import ANY, BLANK, GAP, Bit, Copy, Machine, Rule, Value, Word, row_name
 from cka.machines.model.per_machine import per_machine
-from cka.core.expressions.evaluation import value_of
 from cka.machines.semantics.overlaps import overlapping
-from cka.core.terms import Term
 
 _MOST_REMEMBERED_BITS = 1 << 28  # in the columns whose options are kept
 # The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.

@@ -5,10 +5,10 @@ from math import inf
 from typing import Any, Literal, NamedTuple
 
 from cka.core.fuel import Fuel
+from cka.core.terms import ONE, Term
 from cka.machines.model.machines import Machine, Path
 from cka.machines.semantics.interpreter import Run, new_run
 from cka.machines.semantics.program import program_of
-from cka.core.terms import ONE, Term
 
 Moment = Literal["any time", "halted", "accepted", "stuck", "running"]
 

@@ -1,0 +1,1 @@
+"""Runs and costs for people: text, tables and drawings."""

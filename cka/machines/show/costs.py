@@ -6,8 +6,8 @@ from typing import Any, assert_never
 from cka.machines.all_time.explanations import explained
 from cka.machines.measure.fitting import Guess
 from cka.machines.measure.rows import Endless, Figures, Measured, Row, Unmeasured
-from cka.machines.simulate.traces import shortened
 from cka.machines.model.witnesses import method_of
+from cka.machines.simulate.traces import shortened
 
 _LONGEST_INPUT = 64
 

@@ -9,13 +9,13 @@ from itertools import count, pairwise
 from pathlib import Path
 from typing import Literal, NamedTuple, assert_never
 
+from cka.core.drawings import label
+from cka.core.names import printable
+from cka.core.output_files import write_file
 from cka.machines.measure.fitting import Guess
 from cka.machines.measure.rows import Endless, Figures, Measured, Row
-from cka.machines.simulate.traces import shortened
 from cka.machines.show.costs import guess_text
-from cka.algebra.show.drawings import label
-from cka.core.output_files import write_file
-from cka.report.terminal import printable
+from cka.machines.simulate.traces import shortened
 
 _WIDTH, _HEIGHT = 800, 620
 _PANEL_WIDTH, _PANEL_HEIGHT = 290, 180

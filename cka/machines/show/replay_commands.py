@@ -7,6 +7,8 @@ from typing import NamedTuple, assert_never
 
 from cka.core.claims import Entry
 from cka.core.limits import RUN_STEPS
+from cka.core.outcomes import Witness
+from cka.machines.model.machines import MachineClaim
 from cka.machines.model.witnesses import (
     CycleFinding,
     DisagreementWitness,
@@ -17,8 +19,6 @@ from cka.machines.model.witnesses import (
     RunRecord,
     RunWitness,
 )
-from cka.machines.model.machines import MachineClaim
-from cka.algebra.model.witnesses import Witness
 from cka.machines.semantics.lengths import bound_at
 
 _ENDLESS_STEPS = 1000  # how much to show of a run that may go on for ever without a cycle
@@ -35,7 +35,7 @@ def replay_commands(entry: Entry, witness: Witness) -> list[str]:
     claim = entry.task.claim
     if not (isinstance(claim, MachineClaim) and isinstance(witness, MachineWitness)):
         return []
-    files = entry.machine_files
+    files = entry.files
     return [_command(files[each.machine], each) for each in _replays(witness, claim) if each.machine in files]
 
 

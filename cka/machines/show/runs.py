@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+from cka.core.names import printable
+from cka.machines.model.deadlines import NEVER, Deadline
+from cka.machines.model.machines import Machine, Path
+from cka.machines.model.witnesses import RunRecord, run_json
 from cka.machines.read.given import Given
 from cka.machines.simulate.chosen_run import chosen_run, continued
-from cka.machines.simulate.deadlines import NEVER, Deadline
 from cka.machines.simulate.traces import RunCost, run_cost, run_record, run_summary
-from cka.machines.model.witnesses import RunRecord, run_json
-from cka.machines.model.machines import Machine, Path
-from cka.report.terminal import printable
 
 
 class RunReport(NamedTuple):

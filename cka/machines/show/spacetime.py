@@ -2,8 +2,8 @@
 
 from html import escape
 
+from cka.core.names import printable
 from cka.machines.model.machines import Machine, Path
-from cka.report.terminal import printable
 from cka.machines.semantics.interpreter import replay
 
 _MOST_LINES = 240

@@ -7,14 +7,14 @@ of columns, which meet at the head. The interpreter replays the run that is foun
 from array import array
 from collections.abc import Iterable, Iterator
 
-from cka.machines.simulate.deadlines import NEVER, Deadline, OutOfTime
-from cka.machines.all_time.stack_runs import endings, is_stack_machine
 from cka.core.errors import InputError
 from cka.core.fuel import Fuel, Metered
+from cka.machines.model.deadlines import NEVER, Deadline, OutOfTime
 from cka.machines.model.machines import BLANK, Machine, Path
 from cka.machines.semantics.interpreter import Run, final_run
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
+from cka.machines.simulate.stack_runs import endings, is_stack_machine
 
 _MOST_CONFIGURATIONS = 500_000
 _MOST_WHOLE_RUNS = 200_000  # with independent heads, whose configurations are larger

@@ -6,12 +6,12 @@ from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
-from cka.machines.model.printing import label_text, operation_text
 from cka.core.limits import MAX_POWER
-from cka.machines.model.witnesses import RunRecord
-from cka.machines.model.machines import BLANK, Machine, Path
-from cka.machines.semantics.interpreter import Run, Track, replay
 from cka.core.terms import Op, Term, operands
+from cka.machines.model.machines import BLANK, Machine, Path
+from cka.machines.model.printing import label_text, operation_text
+from cka.machines.model.witnesses import RunRecord
+from cka.machines.semantics.interpreter import Run, Track, replay
 
 _REACH = 24  # cells shown on each side of a head
 _MOST_ROWS, _ROOM_IF_TALL = 16, 80  # a taller tape, and its rules, are cut to so many characters

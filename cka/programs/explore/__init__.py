@@ -1,1 +1,1 @@
-"""Threads under shared resources, and the queries `follows` and `never blocks` on any automaton."""
+"""Searches of a program's states."""

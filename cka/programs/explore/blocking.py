@@ -5,10 +5,10 @@ from functools import cache, partial
 
 from cka.core.fuel import Fuel
 from cka.core.step_graphs import Step, StepGraph
+from cka.core.terms import Term
 from cka.programs.explore.network import Move, Network, State
 from cka.programs.explore.search import Tally, able_to_reach, leading_to, shortest_run
 from cka.programs.explore.stubborn import stubborn_moves
-from cka.core.terms import Term
 
 
 class Blocking:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
+from cka.core.notation import Builder
 from cka.core.outcomes import Unknown
 from cka.core.products import Product
-from cka.core.notation import Builder
 from cka.core.terms import Term
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives
 from cka.algebra.automata.subsets import Subsets
-from cka.programs.model.letters import STOP, visible
 from cka.core.terms import Op, Term, compose, minus, operands, sort_key
+from cka.programs.model.letters import STOP, visible
 
 _MOST_INSPECTED = 20_000  # states, to show that a component has no choice that its word leaves open
 Option = tuple[Step, int]  # letters, and the state after them

@@ -6,12 +6,12 @@ never happens is the point of a claim, so it draws no warning.
 
 from collections.abc import Collection, Iterator, Sequence
 
-from cka.programs.model.letters import performed
 from cka.core.products import Part, Product
 from cka.core.step_graphs import StepGraph
+from cka.core.terms import Term
 from cka.programs.explore.components import Component
 from cka.programs.explore.search import able_to_reach
-from cka.core.terms import Term
+from cka.programs.model.letters import performed
 
 _MOST_NAMED = 5
 

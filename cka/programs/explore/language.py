@@ -9,10 +9,10 @@ from collections.abc import Callable, Collection
 from cka.core.fuel import Fuel
 from cka.core.products import Product
 from cka.core.step_graphs import Step, StepGraph, automaton_from
+from cka.core.terms import Term
 from cka.programs.explore.determinising import minimised
 from cka.programs.explore.network import Network
 from cka.programs.explore.search import Tally, leading_to
-from cka.core.terms import Term
 
 _MINIMISING = (
     20  # fuel for each edge; a deterministic automaton may be far larger, and is then not worth having

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import count
 
-from cka.programs.model.letters import STOP, edge_letter, performed
 from cka.core.products import Part, Product
 from cka.core.terms import (
     ONE,
@@ -20,9 +19,10 @@ from cka.core.terms import (
     rebuild,
     substitute,
 )
-from cka.kernel.terms.graphs import Graph, Row
 from cka.core.terms.leaves import leaf, place_of
 from cka.core.terms.recursion import Walk, recurse, values_of
+from cka.kernel.terms.graphs import Graph, Row
+from cka.programs.model.letters import STOP, edge_letter, performed
 
 # The label of an automaton's edge is a sequence that begins with one of these, which a substitution leaves in place.
 # The actions of a `DIVISIBLE` edge may happen one at a time. Those of a `WHOLE` edge have edges of their own for that.

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, product
 
 from cka.core.errors import InternalError
-from cka.programs.model.letters import Turn, written
 from cka.core.products import Product
 from cka.core.step_graphs import Step
-from cka.programs.explore.components import Component
 from cka.core.terms import Op, Term, compose, show
+from cka.programs.explore.components import Component
+from cka.programs.model.letters import Turn, written
 
 Doers = tuple[int, ...]  # the thread of each letter of a step
 _Locals = tuple[int, ...]

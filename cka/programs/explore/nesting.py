@@ -1,16 +1,16 @@
 """Expands the notation in the parts of a product, keeping the runs of the automata in them and not only their languages."""
 
-from cka.programs.model.letters import hidden
 from cka.core.products import Product, product_in, product_of
 from cka.core.systems import graph_of, is_tabled
+from cka.core.terms import Op, Term, compose, group, node, postorder, rebuild
+from cka.core.terms.leaves import leaf
+from cka.core.terms.substitution import carried_out
+from cka.kernel.terms.graphs import Graph
 from cka.programs.explore.language import explored
 from cka.programs.explore.lettering import DIVISIBLE, WHOLE
 from cka.programs.explore.network import Network
 from cka.programs.explore.search import Tally
-from cka.core.terms import Op, Term, compose, group, node, postorder, rebuild
-from cka.kernel.terms.graphs import Graph
-from cka.core.terms.leaves import leaf
-from cka.core.terms.substitution import carried_out
+from cka.programs.model.letters import hidden
 
 
 class Nesting:

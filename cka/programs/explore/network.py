@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 from cka.algebra.automata.step_derivatives import Step
 from cka.core.errors import InternalError
-from cka.programs.model.letters import Turn, performed
 from cka.core.products import Part, Product
+from cka.core.terms import Op, Term, group, sort_key
 from cka.programs.explore.components import Component
 from cka.programs.explore.lettering import lettered
-from cka.core.terms import Op, Term, group, sort_key
+from cka.programs.model.letters import Turn, performed
 
 State = tuple[bytes, ...]  # the state of each component, packed in blocks
 Move = tuple[Step, State]

@@ -6,16 +6,15 @@ from typing import assert_never
 
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.automata.subsets import Subsets
-from cka.kernel.axioms import Theory
-from cka.core.claims import AutomatonClaim, NeverBlocks
+from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.theories import has_only_words
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.programs.model.letters import Turn, performed, visible, written
-from cka.machines.model.machines import Follows
 from cka.core.outcomes import Caution, Outcome, Proved, Refuted, Unknown
 from cka.core.products import product_in
 from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
-from cka.algebra.model.witnesses import Event, TraceWitness
+from cka.core.terms import Term, alphabet, show
+from cka.kernel.axioms import Theory
 from cka.programs.explore.blocking import Blocking, doomed_path
 from cka.programs.explore.empty_passes import graph_warnings, product_warnings
 from cka.programs.explore.following import stray_run
@@ -23,10 +22,10 @@ from cka.programs.explore.narration import Narration, word_text
 from cka.programs.explore.nesting import Nesting
 from cka.programs.explore.network import Move, Network
 from cka.programs.explore.search import Tally, steps_of
+from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
+from cka.programs.model.letters import Turn, performed, visible, written
+from cka.programs.model.witnesses import Event, TraceWitness
 from cka.programs.semantics import traces
-from cka.algebra.semantics.membership import Language
-from cka.algebra.semantics.theories import has_only_words
-from cka.core.terms import Term, alphabet, show
 
 _LONGEST_WORD = 400  # characters, in a message
 _SHORTENING = 2_000_000  # states times their components, to look for a shorter doomed run than the first

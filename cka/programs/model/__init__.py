@@ -1,0 +1,1 @@
+"""Claims about programs and their witnesses, as data."""

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
+from cka.core.products import Named, Product, mentioned, product_in, product_of, product_term
+from cka.core.step_graphs import step_graph_of
+from cka.core.terms import Op, Term, postorder
 from cka.language import syntax
-from cka.language.elaboration.scope import NamedMachine, Scope
 from cka.language.elaboration.misspellings import require_no_misspelt_part
+from cka.language.elaboration.scope import Scope, Subject
+from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import Misread
 from cka.language.spelling import suggestion
-from cka.core.claims import AutomatonClaim, NeverBlocks
-from cka.machines.model.machines import Follows
-from cka.core.products import Named, has_resources, mentioned, product_in, product_of, product_term
-from cka.core.step_graphs import step_graph_of
-from cka.core.terms import Op, Term, postorder
+from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
 
 _LONGEST_NAME = 60  # characters of a part that is known by its text
 _MOST_NAMED = 5
@@ -35,7 +35,10 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
     require_small(terms, written.name)
     known = frozenset().union(*map(mentioned, terms))
     shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
-    return product_term(written.name.text, threads, resources, shown)
+    product = product_term(written.name.text, threads, resources, shown)
+    if resources and (row := product_in(product.args[0])):
+        scope.remarks.add(Remark(text, is_warning=False) for text in _idle_resources(product_of(row)))
+    return product
 
 
 def _threads(written: syntax.Term) -> Iterator[syntax.Term]:
@@ -72,7 +75,7 @@ def is_about_an_automaton(written: syntax.QueryClaim, scope: Scope) -> bool:
     """Machines have `follows` too."""
     meaning = scope.lookup(written.subject)
     if isinstance(written.query, syntax.BlockingQuery):
-        return not isinstance(meaning, NamedMachine)
+        return not isinstance(meaning, Subject)
     follows = isinstance(written.query, syntax.TermQuery) and written.query.verb == "follows"
     return isinstance(meaning, Term) and (follows or meaning.op == Op.SOLUTION)
 
@@ -123,24 +126,22 @@ def _advice(name: str, meaning: object, scope: Scope) -> str:
     return "; only an `automaton` takes this query"
 
 
-def idle_resources(terms: Iterable[Term]) -> Iterator[str]:
-    """Notes on the resources of the products in these terms, where they wait for what no thread does."""
-    for row in filter(has_resources, _products_in(terms)):
-        product = product_of(row)
-        used = frozenset().union(*(thread.actions for thread in product.threads))
-        unused: set[str] = set()
-        for resource in product.resources:
-            if used.isdisjoint(resource.actions):
-                yield (
-                    f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
-                    "so it never moves; check its names"
-                )
-            else:
-                unused.update(each.label for each in resource.actions - used)
-        if unused:
-            listed = ", ".join(f"`{each}`" for each in sorted(unused)[:_MOST_NAMED])
-            more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""
+def _idle_resources(product: Product) -> Iterator[str]:
+    """Notes on the resources that wait for what no thread does."""
+    used = frozenset().union(*(thread.actions for thread in product.threads))
+    unused: set[str] = set()
+    for resource in product.resources:
+        if used.isdisjoint(resource.actions):
             yield (
-                f"in `{product.name}`, only resources have {listed}{more}; "
-                "an action never happens unless a thread does it"
+                f"the resource `{resource.name}` of `{product.name}` shares no action with the threads, "
+                "so it never moves; check its names"
             )
+        else:
+            unused.update(each.label for each in resource.actions - used)
+    if unused:
+        listed = ", ".join(f"`{each}`" for each in sorted(unused)[:_MOST_NAMED])
+        more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""
+        yield (
+            f"in `{product.name}`, only resources have {listed}{more}; "
+            "an action never happens unless a thread does it"
+        )

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import product
 
-from cka.programs.model.letters import STOP, Turn, visible
+from cka.algebra.semantics.membership import Language
 from cka.core.products import Product
 from cka.core.step_graphs import Step, StepGraph
-from cka.algebra.semantics.membership import Language
 from cka.core.terms import ONE, Op, Term, actions, compose, flat, group, operands, sort_key
+from cka.programs.model.letters import STOP, Turn, visible
 
 # What remains of each thread, and all that may remain of each resource.
 _Remainder = tuple[tuple[Term, ...], tuple[frozenset[Term], ...]]

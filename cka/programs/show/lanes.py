@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from cka.core.drawings import label
 from cka.core.errors import InputError
-from cka.algebra.show.drawings import label
 
 _MOST_CELLS = 20_000
 

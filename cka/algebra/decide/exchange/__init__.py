@@ -1,0 +1,1 @@
+"""Deciding `cka`, the theory with the exchange law."""

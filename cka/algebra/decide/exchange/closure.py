@@ -9,12 +9,12 @@ from collections.abc import Container
 
 from cka.algebra.automata.simplify import chunked, factored
 from cka.algebra.automata.words import WordAutomaton
-from cka.search.antichain import explore, word_of
 from cka.algebra.decide.exchange.threads import Threads, thread
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.notation import meaningless
+from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose, flat, internal_action, node, operands, rebuild
 from cka.core.terms.recursion import Walk, recurse, values_of
+from cka.search.antichain import explore, word_of
 
 
 class _Speller:

@@ -14,10 +14,10 @@ from functools import cache
 
 from cka.algebra.automata.simplify import loop, product, simplify
 from cka.algebra.decide.reductions import Inclusions
-from cka.kernel.axioms import Theory
 from cka.algebra.semantics.shapes import event_range, width
 from cka.algebra.semantics.theories import has_exchange, has_only_words
 from cka.core.terms import ONE, ZERO, Op, Term, alphabet, fold, operands, rebuild, substitute, subterms
+from cka.kernel.axioms import Theory
 
 _READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR | Op.PSTAR
 _MANY = 5  # threads of one action, from which telling them apart is dear

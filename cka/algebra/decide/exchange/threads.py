@@ -10,8 +10,8 @@ becomes a parallel of threads, and a `.` above that holds what follows their joi
 equal threads are counted and not told apart.
 """
 
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.notation import meaningless
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Op, Term, compose, group, join, node, postorder
 from cka.core.terms.leaves import first_edges
 from cka.core.terms.recursion import Walk, recurse

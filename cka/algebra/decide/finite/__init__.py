@@ -8,12 +8,12 @@ with working out a simulation, which prunes that search once it is complete.
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 
-from cka.search.antichain import explore, word_of
 from cka.algebra.decide.finite.nfa import Nfa, reverse
 from cka.algebra.decide.finite.search import search
 from cka.algebra.decide.finite.simulation import simulate
 from cka.algebra.decide.finite.subsets import Subsets
 from cka.core.fuel import Fuel
+from cka.search.antichain import explore, word_of
 
 __all__ = ["Nfa", "missing_word"]
 

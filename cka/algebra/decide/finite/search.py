@@ -12,9 +12,9 @@ from collections.abc import Generator
 from heapq import heappop, heappush
 from itertools import count
 
-from cka.search.antichain import Trail, word_of
 from cka.algebra.decide.finite.nfa import Nfa
 from cka.algebra.decide.finite.subsets import Subsets
+from cka.search.antichain import Trail, word_of
 
 _COMPARISONS_PER_UNIT = 32
 _STATES_PER_UNIT = 4

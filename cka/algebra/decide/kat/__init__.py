@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from cka.algebra.decide.answers import Gap, Undecided
 from cka.algebra.decide.kat.hypotheses import eliminated, meaning
 from cka.algebra.decide.kat.strings import compare
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.terms import Op
+from cka.kernel.axioms import Relation
 
 __all__ = ["find_gap", "takes"]
 

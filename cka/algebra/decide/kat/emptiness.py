@@ -11,9 +11,9 @@ from cka.algebra.decide.kat.diagrams import NONE, Atoms
 from cka.algebra.decide.kat.exclusions import Exclusions, Watch
 from cka.algebra.decide.kat.hypotheses import eliminated
 from cka.algebra.decide.kat.ordering import ordered_tests
-from cka.kernel.axioms import Relation
 from cka.core.fuel import Fuel
 from cka.core.terms import Term
+from cka.kernel.axioms import Relation
 
 
 def empty_among(terms: Sequence[Term], given: Sequence[Relation]) -> set[Term]:

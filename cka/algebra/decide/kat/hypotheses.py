@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from cka.algebra.decide.answers import Undecided
 from cka.algebra.decide.kat.strings import compare
-from cka.kernel.axioms import Relation
 from cka.core.boolean import complement, is_test
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, add, flat, fold, group, node, seq, substitute
+from cka.kernel.axioms import Relation
 
 _EFFORT = 50_000  # fuel to recognise a form whose two sides are not written alike
 _SEQUENTIAL = Op.CORE & ~Op.PARALLEL

@@ -8,10 +8,10 @@ from cka.algebra.decide.kat.automaton import Automaton
 from cka.algebra.decide.kat.exclusions import Exclusions
 from cka.algebra.decide.kat.ordering import ordered_tests
 from cka.algebra.decide.kat.search import Run, Search
-from cka.kernel.axioms import Relation
 from cka.core.boolean import literal
 from cka.core.fuel import Fuel
 from cka.core.terms import Term, action, seq
+from cka.kernel.axioms import Relation
 
 
 def compare(

@@ -1,0 +1,1 @@
+"""Deciding `pomset`, the theory without the exchange law."""

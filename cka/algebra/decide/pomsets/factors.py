@@ -15,12 +15,11 @@ from typing import Any, NamedTuple
 
 from cka.algebra.automata.simplify import choice, loop, product
 from cka.algebra.automata.words import WordAutomaton
-from cka.algebra.decide.pomsets import semilinear
-from cka.search.antichain import explore, word_of
-from cka.algebra.decide.pomsets.multisets import BagAutomaton
 from cka.algebra.decide.budgets import Budget
-from cka.core.fuel import Fuel
+from cka.algebra.decide.pomsets import semilinear
+from cka.algebra.decide.pomsets.multisets import BagAutomaton
 from cka.algebra.semantics.notation import meaningless
+from cka.core.fuel import Fuel
 from cka.core.terms import (
     ONE,
     PARALLEL,
@@ -38,6 +37,7 @@ from cka.core.terms import (
 )
 from cka.core.terms.leaves import lone_labels
 from cka.core.terms.recursion import Asking, Walk, answer, recurse
+from cka.search.antichain import explore, word_of
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
 _Token = tuple[Term, tuple[Term, ...]]  # a left token, and the right letters to split it against

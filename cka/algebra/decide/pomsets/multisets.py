@@ -1,9 +1,9 @@
 """The automaton of commutative derivatives: a term read as a set of multisets, one letter at a time."""
 
 from cka.algebra.automata.simplify import product
+from cka.algebra.semantics.notation import meaningless
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.notation import meaningless
 from cka.core.terms import ONE, Op, Term, alphabet
 from cka.core.terms.recursion import Walk, recurse
 

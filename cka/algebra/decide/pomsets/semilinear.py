@@ -5,9 +5,9 @@ from operator import add, sub
 from typing import Any
 
 from cka.algebra.decide.answers import Undecided
+from cka.algebra.semantics.notation import meaningless
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.notation import meaningless
 from cka.core.terms import Op, Term, fold
 
 Vector = tuple[int, ...]

@@ -1,0 +1,1 @@
+"""Deciding `lockstep` and `interleaving`, whose terms denote words of steps."""

@@ -6,10 +6,10 @@ be endless, and the search with them, unless the left side is finite. A search t
 
 from cka.algebra.automata.simplify import chunked, factored
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives, step_term
-from cka.search.antichain import explore, word_of
-from cka.kernel.axioms import Theory
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose
+from cka.kernel.axioms import Theory
+from cka.search.antichain import explore, word_of
 
 
 def missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:

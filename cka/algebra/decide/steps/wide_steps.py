@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from cka.algebra.automata.simplify import choice, chunked, factored, loop, product
 from cka.algebra.automata.step_derivatives import Step, step_term
-from cka.search.antichain import explore, word_of
 from cka.algebra.decide.steps.step_sets import IDLE, NONE, Steps, StepSets
+from cka.algebra.semantics.shapes import width
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.algebra.semantics.shapes import width
 from cka.core.terms import ONE, Op, Term, actions, compose, fold, subterms
 from cka.core.terms.recursion import Walk, recurse
+from cka.search.antichain import explore, word_of
 
 _READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR
 _WIDE = 5  # threads, from which sets of steps are cheaper than lists

@@ -14,12 +14,12 @@ from cka.algebra.derive.boolean import BooleanAlgebra, below_one, clash, either,
 from cka.algebra.derive.derivation import Derivation, axiom, chain, flip, grow, method, same
 from cka.algebra.derive.laws import distribute, join_below, skip, times
 from cka.algebra.derive.rebuild.subsets import Leg, Split, States, Subsets
-from cka.kernel.axioms import Relation
 from cka.core.boolean import is_literal, opposite
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, SEQUENTIAL, ZERO, Op, Term, add, compose, operands, sort_key
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.axioms import Relation
 
 _Reading = tuple[Term, States]
 _Cube = frozenset[Term]  # of literals, which all hold

@@ -10,7 +10,14 @@ from cka.algebra.decide.pomsets.semilinear import Linear, Vector
 from cka.algebra.derive.derivation import Derivation, both, chain, grow, inside, same
 from cka.algebra.derive.laws import absorb, distribute, invariant, join_below, skip
 from cka.algebra.derive.rebuild.cones import Cones, Periods, less, plus
-from cka.algebra.derive.rebuild.parallel_laws import beside, many, star_of_linear, star_of_loops, star_of_sum, within
+from cka.algebra.derive.rebuild.parallel_laws import (
+    beside,
+    many,
+    star_of_linear,
+    star_of_loops,
+    star_of_sum,
+    within,
+)
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Op, Term, add, compose
 from cka.core.terms.recursion import Walk, recurse, values_of

@@ -18,17 +18,16 @@ from cka.algebra.derive.derivation import Derivation, axiom_fact, both, chain, f
 from cka.algebra.derive.laws import skip
 from cka.algebra.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.algebra.derive.parallel_rewrite import ParallelRewrite
-from cka.algebra.derive.rebuild import commutative
-from cka.algebra.derive.rebuild import plans
+from cka.algebra.derive.rebuild import commutative, plans
 from cka.algebra.derive.rebuild.plans import Plan, Subgoal
 from cka.algebra.derive.rebuild.subsets import Subsets
 from cka.algebra.derive.rebuild.tidying import Tidier
 from cka.algebra.derive.rewrites import Rewrite, rewrite_rules, rule_of
 from cka.algebra.derive.step_search import windows
-from cka.kernel.axioms import Relation, Theory
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.theories import has_exchange
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, PARALLEL, PRODUCT_OF, SEQUENTIAL, Op, Product, Term, alphabet
+from cka.kernel.axioms import Relation, Theory
 
 _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
 # For the subset constructions that may not end; a long one is also unreadable.

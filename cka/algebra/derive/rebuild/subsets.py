@@ -14,7 +14,16 @@ from typing import NamedTuple
 
 from cka.algebra.automata.elimination import Elimination
 from cka.algebra.derive.derivation import Derivation, chain, flip, grow, inside, same
-from cka.algebra.derive.laws import distribute, exchange, induct_right, invariant, join_below, merge, skip, times
+from cka.algebra.derive.laws import (
+    distribute,
+    exchange,
+    induct_right,
+    invariant,
+    join_below,
+    merge,
+    skip,
+    times,
+)
 from cka.algebra.derive.least import Linear
 from cka.algebra.derive.rebuild.derivatives import Derivatives
 from cka.core.fuel import Fuel

@@ -1,0 +1,1 @@
+"""Writes a derivation as a proof that `cka check` accepts."""

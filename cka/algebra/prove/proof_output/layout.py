@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from cka.kernel.axioms import Relation
-from cka.core.boolean import is_literal, name_of
-from cka.core.claims import ByHave, Law, Reason, Task
 from cka.algebra.judge import Obligation
+from cka.algebra.model.claims import Law, needs_its_file
+from cka.core.boolean import is_literal, name_of
+from cka.core.claims import ByHave, Reason, Task
 from cka.core.terms import Op, Term, abbreviate, action, subterms
+from cka.kernel.axioms import Relation
 
 _SHORT = 60  # nodes of the largest term in a proof without `let`s
 _NAMED = 12  # nodes of the largest repeated subterm that gets no `let`
@@ -49,7 +50,7 @@ def proof_text(task: Task, theorems: Sequence[WrittenTheorem], claim: Law | None
     plain = [each for each in letters if not is_literal(action(each))]
     if tests:
         out.append(f"tests {', '.join(tests)}")
-    if plain and task.needs_its_file:  # declared, an action cannot be taken for a definition of that file
+    if plain and needs_its_file(task):  # declared, an action cannot be taken for a definition of that file
         out.append(f"actions {', '.join(plain)}")
     out += lets
     shortened, taken = dict(zip(terms, short, strict=True)), {each.name for each in task.citations}

@@ -4,7 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cka.algebra.derive.derivation import Binding, Derivation, Fact, assumed, flat_relation, flip, inside
-from cka.kernel.axioms import AXIOMS, Relation
+from cka.algebra.model.claims import Law
+from cka.algebra.prove.job import Job, Offer
+from cka.algebra.prove.proof_output.layout import Line, WrittenHave, WrittenTheorem, proof_text
+from cka.algebra.prove.proof_output.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
+from cka.algebra.prove.written.reasons import Reasons, forget_searches
 from cka.core.boolean import is_literal, is_positive, name_of
 from cka.core.claims import (
     METHODS,
@@ -13,17 +17,13 @@ from cka.core.claims import (
     ByHypotheses,
     ByMethod,
     ByTheorem,
-    Law,
     Pins,
     Reason,
     Statement,
 )
 from cka.core.errors import InternalError
-from cka.algebra.prove.job import Job, Offer
-from cka.algebra.prove.proof_output.outline import Outline, Resolve, is_routine, leaves, one_at_a_time
-from cka.algebra.prove.proof_output.layout import Line, WrittenHave, WrittenTheorem, proof_text
-from cka.algebra.prove.written.reasons import Reasons, forget_searches
 from cka.core.terms import action, postorder
+from cka.kernel.axioms import AXIOMS, Relation
 
 _SIMP = Reason("simp", ByMethod("simp"))
 _BOOL = Reason("bool", ByMethod("bool"))

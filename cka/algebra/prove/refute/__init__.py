@@ -1,0 +1,1 @@
+"""Searches for counterexamples, each of which `semantics` confirms."""

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 
 from cka.algebra.derive.derivation import Fact
-from cka.kernel.axioms import Relation
+from cka.algebra.model.witnesses import AlgebraWitness, SubstitutionWitness
+from cka.algebra.prove.job import Job
+from cka.algebra.prove.refute.matrices import MatrixSearch
+from cka.algebra.prove.refute.pomsets import refutation, written_side
+from cka.algebra.semantics.algebras import Tables, broken_axiom, is_counterexample
 from cka.core.boolean import is_literal
 from cka.core.claims import Statement
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Refuted
-from cka.algebra.model.witnesses import AlgebraWitness, SubstitutionWitness
-from cka.algebra.prove.refute.pomsets import refutation, written_side
-from cka.algebra.prove.job import Job
-from cka.algebra.prove.refute.matrices import MatrixSearch
-from cka.algebra.semantics.algebras import Tables, broken_axiom, is_counterexample
 from cka.core.terms import ONE, ZERO, Op, Term, actions, add, show, star, substitute
+from cka.kernel.axioms import Relation
 
 _GAP_FUEL = 10_000  # for the conclusion under one substitution
 _MOST_SHOWN = 10  # elements of an algebra whose tables a message has

@@ -1,7 +1,7 @@
 """A guarded string in words: what holds at the start, each action, and what holds after it."""
 
-from cka.core.boolean import is_positive
 from cka.algebra.semantics.guarded import read
+from cka.core.boolean import is_positive
 from cka.core.terms import Term, show
 
 _FEW_TESTS = 6  # with more, only what changes is told

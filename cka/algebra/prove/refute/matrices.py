@@ -12,12 +12,12 @@ from operator import or_
 from random import Random
 from typing import NamedTuple
 
-from cka.kernel.axioms import Relation, Theory
-from cka.core.boolean import is_literal
-from cka.core.fuel import Fuel
 from cka.algebra.semantics.algebras import SYMBOLS, Tables, broken_axiom
 from cka.algebra.semantics.theories import has_exchange
+from cka.core.boolean import is_literal
+from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, actions, alphabet, fold
+from cka.kernel.axioms import Relation, Theory
 
 Matrix = int  # the entry in row i and column j is bit `i * states + j`
 Values = dict[Term, Matrix]

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from cka.algebra.decide import Gap
-from cka.kernel.axioms import Relation
+from cka.algebra.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
+from cka.algebra.semantics.membership import is_member
 from cka.core.claims import Statement
 from cka.core.errors import InternalError
 from cka.core.outcomes import Refuted
-from cka.core.theories import ClaimTheory
-from cka.algebra.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
-from cka.algebra.semantics.membership import is_member
 from cka.core.terms import ONE, Term, show
+from cka.core.theories import ClaimTheory
+from cka.kernel.axioms import Relation
 
 _OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
 

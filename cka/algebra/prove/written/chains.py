@@ -14,14 +14,15 @@ from cka.algebra.derive.derivation import (
     grow,
     oracle,
 )
-from cka.kernel.axioms import Relation
-from cka.core.claims import Chain, Law, ProofStep, Sign, Statement
-from cka.core.outcomes import Caution, Drop, Invalid, Unknown
-from cka.algebra.prove.written.differences import contrast
+from cka.algebra.model.claims import Law
 from cka.algebra.prove.job import Job, Offer, Offers
+from cka.algebra.prove.written.differences import contrast
 from cka.algebra.prove.written.reasons import forget_searches
 from cka.algebra.prove.written.steps import StepChecker
+from cka.core.claims import Chain, ProofStep, Sign, Statement
+from cka.core.outcomes import Caution, Drop, Invalid, Unknown
 from cka.core.terms import ZERO, flat
+from cka.kernel.axioms import Relation
 
 
 class ProofChecker:

@@ -4,8 +4,8 @@ from collections import Counter
 
 from cka.core.notation import Expander
 from cka.core.terms import Op, Term, common_ends, flat, node, show
-from cka.kernel.terms.printing import MARK_CLOSE, MARK_OPEN
 from cka.core.terms.recursion import Walk, recurse
+from cka.kernel.terms.printing import MARK_CLOSE, MARK_OPEN
 
 _WIDTH = 96
 _LEAD = 30

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from cka.algebra.derive.citing_tests import stated_premises
 from cka.algebra.derive.derivation import Fact, axiom_fact
-from cka.kernel.axioms import AXIOMS, Relation, axioms_of
-from cka.core.outcomes import Cite, Unpin
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.written.reasons import AC_LAWS, Pinned, Reasons, search_with
+from cka.core.outcomes import Cite, Unpin
+from cka.kernel.axioms import AXIOMS, Relation, axioms_of
 
 _LATEST_HAVES = 8
 # Shares of a step's usual effort on rewrites in a row.

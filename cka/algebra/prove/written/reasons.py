@@ -9,7 +9,8 @@ from cka.algebra.derive.derivation import Derivation, Fact, axiom_fact
 from cka.algebra.derive.normalise import DISTRIBUTIVE, STRUCTURAL, TWINS, Normaliser
 from cka.algebra.derive.rewrites import ground_instance, rewrite_rules, rule_of
 from cka.algebra.derive.step_search import StepSearch
-from cka.kernel.axioms import AXIOMS, Relation
+from cka.algebra.model.claims import Law
+from cka.algebra.prove.job import Job
 from cka.core.boolean import is_literal, is_positive, is_test, literal
 from cka.core.claims import (
     ByAxiom,
@@ -19,14 +20,13 @@ from cka.core.claims import (
     ByMethod,
     BySystem,
     ByTheorem,
-    Law,
     Pins,
     Reason,
     Refused,
     Statement,
 )
-from cka.algebra.prove.job import Job
 from cka.core.terms import Op, flat, postorder, show
+from cka.kernel.axioms import AXIOMS, Relation
 
 AC_LAWS = ("A1", "A2", "A6", "P1", "P2")
 Pinned = tuple[Fact, Pins]

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 from cka.algebra.decide import Undecided
 from cka.algebra.derive.derivation import Derivation, Fact, flat_relation, oracle
+from cka.algebra.prove.attempts import FROM_FACTS, FROM_FACTS_WITH_TESTS, first_answer, refuting
+from cka.algebra.prove.job import Job
+from cka.algebra.prove.methods import Question
+from cka.algebra.prove.refute.pomsets import refutation
+from cka.algebra.prove.written.differences import contrast
+from cka.algebra.prove.written.quick_fixes import general_advice, in_words, other_reasons
+from cka.algebra.prove.written.reasons import BadReason, Reasons
 from cka.core.claims import Reason, Statement
 from cka.core.outcomes import Invalid, Refuted, Unknown
-from cka.algebra.prove.attempts import FROM_FACTS, FROM_FACTS_WITH_TESTS, first_answer, refuting
-from cka.algebra.prove.written.differences import contrast
-from cka.algebra.prove.refute.pomsets import refutation
-from cka.algebra.prove.job import Job
-from cka.algebra.prove.written.quick_fixes import general_advice, in_words, other_reasons
-from cka.algebra.prove.methods import Question
-from cka.algebra.prove.written.reasons import BadReason, Reasons
 
 _Z3_FIRST_SECONDS = 1
 _Z3_SHARE = 0.5  # of the time that is left, for its second try

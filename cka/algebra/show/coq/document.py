@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 
-from cka.kernel.certificate import Certified
-from cka.kernel.rules import Theorem
 from cka.algebra.show.coq.names import Names, comment
 from cka.algebra.show.coq.statements import in_coq, statement_of, without_idle_tests
 from cka.algebra.show.coq.steps import Lemma, Steps
+from cka.kernel.certificate import Certified
+from cka.kernel.rules import Theorem
 
 
 @dataclass(eq=False)

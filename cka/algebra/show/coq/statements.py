@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cka.algebra.show.coq.names import Names
+from cka.core.boolean import is_literal, is_positive, laws_of_tests, name_of, opposite, tests_in
+from cka.core.terms import ONE, ZERO, Op, Term, actions, fold
 from cka.kernel import rules
 from cka.kernel.axioms import Relation, usable
 from cka.kernel.certificate import Certified
 from cka.kernel.rules import Theorem
-from cka.core.boolean import is_literal, is_positive, laws_of_tests, name_of, opposite, tests_in
-from cka.algebra.show.coq.names import Names
-from cka.core.terms import ONE, ZERO, Op, Term, actions, fold
 
 _SIGNS = {Op.SUM: " + ", Op.PAR: " ∥ ", Op.SEQ: " · ", Op.STAR: "^*", Op.PSTAR: "^<*>"}
 _TIGHTNESS = {Op.SUM: 0, Op.PAR: 1, Op.SEQ: 2}

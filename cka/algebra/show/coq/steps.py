@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from cka.algebra.show.coq.statements import Statement, sides
+from cka.core.errors import InternalError
+from cka.core.terms import Op, Term, action, actions, postorder
 from cka.kernel.axioms import AXIOMS
 from cka.kernel.rules import Theorem
-from cka.core.errors import InternalError
-from cka.algebra.show.coq.statements import Statement, sides
-from cka.core.terms import Op, Term, action, actions, postorder
 
 _OPS = {Op.SUM: "Sum", Op.SEQ: "Seq", Op.PAR: "Par"}
 _HEADS = {Op.ZERO: "Zero", Op.ONE: "One", Op.STAR: "Star", Op.PSTAR: "Pstar"}

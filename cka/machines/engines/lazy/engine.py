@@ -9,22 +9,23 @@ from functools import partial
 from math import inf
 from typing import Final, assert_never
 
+from cka.core.expressions import Expression
+from cka.core.expressions.evaluation import value_of
+from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts
-from cka.machines.engines.engine import Condition, Member, No, OtherThan, Some, Spend
+from cka.machines.engines.engine import Condition, Member, No, OtherThan, Some
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.lazy import observers
 from cka.machines.engines.lazy.reader import Budget, Reader
 from cka.machines.engines.lazy.search import Found, Observer, Search
-from cka.core.expressions import Expression
 from cka.machines.model.machines import Path
-from cka.core.outcomes import Evidence
 from cka.machines.model.patterns import Pattern
-from cka.core.expressions.evaluation import value_of
 from cka.machines.semantics.inputs import classes_of, values_in
 from cka.machines.semantics.outputs import Expected, is_expected
 from cka.machines.semantics.patterns import matcher_of
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target
+from cka.search.portfolio import Spend
 
 _ITEMS_A_UNIT: Final = 8  # of an expression that is evaluated, and of its input
 _WIDEST: Final = 300_000  # configurations of one layer, which with the layer before take about 300 MB

@@ -13,13 +13,13 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Final, NamedTuple
 
-from cka.machines.engines.engine import Spend
+from cka.core.terms import ONE
 from cka.machines.engines.lazy.configurations import HIT, STUCK, Configuration, Forgetting
 from cka.machines.model.machines import BLANK, Machine, Path
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.runs import Target, TooWide
-from cka.core.terms import ONE
+from cka.search.portfolio import Spend
 
 END: Final = ""  # in place of a character, after the last of the input
 

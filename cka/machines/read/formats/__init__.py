@@ -2,12 +2,12 @@
 
 import re
 
+from cka.language.source import AIGER_HEADER, Misread, Source
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.fences import unfenced
 from cka.machines.read.formats.morphett import read_morphett, rule_share
 from cka.machines.read.formats.simulator import has_init, is_simulator_file, read_simulator
 from cka.machines.read.formats.standard import looks_standard, read_standard
-from cka.language.source import AIGER_HEADER, Misread, Source
 
 _PROOF_FILE = re.compile(r'^[^#;\n]*(\bmachine\s+[\w\']+\s*[{=]|\bimport\s*["“])', re.MULTILINE)
 _YAML = re.compile(r"""(?im)(^|[{,])[ \t]*+["']?(table|source code|start state)["']?[ \t]*:""")

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, assert_never
 
-from cka.machines.read.formats.draft import Draft
-from cka.language.source import Misread
 from cka.core.fuel import Fuel
-from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
 from cka.core.terms import ONE
+from cka.language.source import Misread
+from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
+from cka.machines.read.formats.draft import Draft
 
 _MOST_RULES = 200_000
 _MOST_EMPTY_MOVES_FOLLOWED = 2_000_000

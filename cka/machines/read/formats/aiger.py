@@ -8,8 +8,8 @@ promises: it only says how far to read.
 import re
 from graphlib import CycleError, TopologicalSorter
 
-from cka.machines.read.formats.circuits import CircuitDraft
 from cka.language.source import BinarySource, Misread, Source
+from cka.machines.read.formats.circuits import CircuitDraft
 
 _MOST_SIGNALS = 500_000  # inputs, outputs and gates together
 _MOST_BYTES_A_NUMBER = 5

@@ -10,12 +10,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cka.machines.read.formats.draft import Draft
 from cka.core.expressions import Expression
-from cka.machines.model.machines import Bit, Machine, Rule, Word, row_name
 from cka.core.expressions.evaluation import value_of
 from cka.core.terms import action
 from cka.core.terms.building import par
+from cka.machines.model.machines import Bit, Machine, Rule, Word, row_name
+from cka.machines.read.formats.draft import Draft
 
 _AND = action("and")
 _WIRE = action("wire")  # sets the outputs where there is no gate, since a step without an action cannot write

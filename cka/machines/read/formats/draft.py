@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cka.language.source import Misread, Source
 from cka.core.errors import InputError
+from cka.language.source import Misread, Source
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, Word, column_rule
 
 MOST_RULES = 200_000

@@ -2,8 +2,8 @@
 
 import re
 
-from cka.machines.read.formats.draft import Draft
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft
 
 _FENCE = re.compile(r"(?m)^[ \t]*+(?:`{3,}+|~{3,}+)[ \t]*+[\w.-]*+[ \t]*+$")
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from cka.machines.read.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft, DraftRule
 
 _FORM = "a rule is `state read write l|r|* next`"
 _MOVES = {"l": -1, "*": 0, "r": 1}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
 
 _MOVES = {"<": -1, "-": 0, ">": 1}
 _HEADERS = ("name", "init", "accept")

@@ -3,8 +3,8 @@
 import re
 from string import ascii_uppercase
 
-from cka.machines.read.formats.draft import Draft, DraftRule
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft, DraftRule
 
 _FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` parts the states"
 

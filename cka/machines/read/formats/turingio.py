@@ -7,10 +7,10 @@ from typing import Any
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from cka.machines.read.formats.draft import Draft, DraftRule
+from cka.core.fuel import Fuel
 from cka.language.source import Misread
 from cka.language.spelling import listed
-from cka.core.fuel import Fuel
+from cka.machines.read.formats.draft import Draft, DraftRule
 
 _MOVES = {"L": -1, "R": 1}
 _DEEPEST = 50

@@ -1,0 +1,1 @@
+"""The checkers of proofs for all time and for every input."""

@@ -10,13 +10,13 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from cka.core.fuel import Fuel
+from cka.core.terms import ONE
 from cka.machines.model.machines import BLANK, Machine, Rule
 from cka.machines.model.patterns import Pattern
+from cka.machines.semantics.invariants.window_views import LEFT, RIGHT, Cell, Cells, Context, View
 from cka.machines.semantics.patterns import matcher_of
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.runs import Target
-from cka.machines.semantics.invariants.window_views import LEFT, RIGHT, Cell, Cells, Context, View
-from cka.core.terms import ONE
 
 T = TypeVar("T", bound=Hashable)
 Window = tuple[int, Cells]  # with its side

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cka.core.fuel import Fuel
+from cka.core.terms import ONE
 from cka.machines.model.machines import BLANK, Inputs, Machine
 from cka.machines.semantics.inputs import classes_of
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.runs import Target
-from cka.core.terms import ONE
 
 _ENDED = -1
 

@@ -6,13 +6,13 @@ An observer with a limit on what it remembers answers `maybe` beyond it, which i
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
+from cka.core.terms import ONE
 from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.one_pass.linear import Form
 from cka.machines.semantics.one_pass.places import END, Move, Transducer
 from cka.machines.semantics.one_pass.sources import Letter
 from cka.machines.semantics.patterns import matcher_of
 from cka.machines.semantics.runs import Target
-from cka.core.terms import ONE
 
 Answer = Literal["yes", "no", "maybe"]
 

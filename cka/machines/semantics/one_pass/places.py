@@ -11,11 +11,11 @@ a blank the transducer guesses whether a mark is still to come. A path with a wr
 from collections.abc import Iterator
 from typing import Final, Generic, Literal, NamedTuple, TypeVar
 
-from cka.machines.model.witnesses import End
+from cka.core.terms import ONE, Term
 from cka.machines.model.machines import BLANK, Machine
+from cka.machines.model.witnesses import End
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.word_sets import WordSet
-from cka.core.terms import ONE, Term
 
 END: Final = ""  # is handed over after the last character
 P = TypeVar("P")

@@ -1,10 +1,10 @@
 """JFLAP's XML files, told apart by their `type`."""
 
+from cka.language.source import Misread
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.jflap.automata import read_acceptor
-from cka.machines.read.formats.jflap.turing import read_turing
 from cka.machines.read.formats.jflap.elements import parse_xml, place_of, text_of
-from cka.language.source import Misread
+from cka.machines.read.formats.jflap.turing import read_turing
 
 
 def read_jflap(text: str, draft: Draft) -> Draft:

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from cka.language.source import Misread
 from cka.machines.read.formats.acceptors import BOTTOM, Acceptor, Automaton, Move, acceptor, determinized
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.jflap.expressions import expression_automaton
-from cka.language.source import Misread
 
 _WIDEST_RANGE = 1_000
 _NAMES = {"fa": "a finite automaton", "re": "a regular expression", "pda": "a pushdown automaton"}

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from cka.language.source import Misread
 from cka.machines.read.formats.draft import MOST_RULES
 from cka.machines.read.formats.jflap.rules import ANYTHING, Guard, Transition, common, fresh_name, without
-from cka.language.source import Misread
 
 TOP = ""  # the tag of the machine itself
 _DEEPEST = 50

@@ -3,8 +3,8 @@
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from cka.machines.read.formats.draft import Draft
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft
 
 _PLACE = " offset"  # no attribute of the file can have this name
 

@@ -7,8 +7,8 @@ state, so a run is there only after whole rounds.
 
 from dataclasses import dataclass
 
-from cka.machines.read.formats.acceptors import Automaton, Move
 from cka.language.source import Misread
+from cka.machines.read.formats.acceptors import Automaton, Move
 
 _LONGEST = 20_000
 _EMPTY_WORDS = "!λ"

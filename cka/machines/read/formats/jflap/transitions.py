@@ -3,10 +3,10 @@
 from collections import defaultdict
 from xml.etree.ElementTree import Element
 
-from cka.machines.read.formats.draft import Draft
-from cka.machines.read.formats.jflap.rules import ANYTHING, Symbols, Transition, common
-from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.language.source import Misread
+from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.jflap.elements import place_of, text_of
+from cka.machines.read.formats.jflap.rules import ANYTHING, Symbols, Transition, common
 
 BLANK_SIGN = "□"
 TAPE_PARTS = ("read", "write", "move")

@@ -9,13 +9,13 @@ from collections import Counter
 from itertools import product
 from xml.etree.ElementTree import Element
 
+from cka.language.source import Misread
 from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
 from cka.machines.read.formats.jflap.blocks import TOP, Body, flattened
+from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.machines.read.formats.jflap.rules import Transition
 from cka.machines.read.formats.jflap.transitions import BLANK_SIGN, TAPE_PARTS, note_overlaps, read_transition
 from cka.machines.read.formats.jflap.variables import without_variables
-from cka.machines.read.formats.jflap.elements import place_of, text_of
-from cka.language.source import Misread
 
 _TAPE_COUNTS = ("1", "2", "3", "4", "5")
 _STATE_PARTS = ("x", "y", "label", "tag", "initial", "final")

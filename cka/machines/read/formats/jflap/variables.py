@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
+from cka.language.source import Misread
 from cka.machines.read.formats.draft import MOST_RULES
 from cka.machines.read.formats.jflap.rules import Symbols, Transition, fresh_name
-from cka.language.source import Misread
 
 _MOST_STEPS_BACK = 10 * MOST_RULES
 _TOO_MANY = f"with its variables written out, this machine is over the limit of {MOST_RULES:,} rules"

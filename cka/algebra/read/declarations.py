@@ -1,0 +1,99 @@
+"""The algebra's `Reader`: systems, automata, laws with their proofs, and claims about solutions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cka.algebra.model.claims import AlgebraicClaim, Law
+from cka.algebra.read.notes import law_notes
+from cka.algebra.read.proofs import ProofReader
+from cka.algebra.read.systems import read_automaton, read_solution_claim, read_system
+from cka.core.boolean import is_literal, name_of
+from cka.core.claims import Citation, Task
+from cka.core.terms import Term, action, actions
+from cka.core.theories import ClaimTheory
+from cka.kernel.axioms import is_one_model
+from cka.language import syntax
+from cka.language.elaboration.fact_names import require_free_name
+from cka.language.elaboration.readers import NO_PARALLEL, OpenFile, ReadClaim, Theorem
+from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
+from cka.language.elaboration.words import require_distinct
+from cka.language.source import Misread
+
+
+def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFile) -> Term | None:
+    match written:
+        case syntax.Let():
+            return TermReader(scope).term(written.term)
+        case syntax.SystemBlock():
+            return read_system(written, scope)
+        case syntax.AutomatonBlock():
+            return read_automaton(written, scope)
+        case _:
+            return None
+
+
+def read_claim(theorem: Theorem) -> ReadClaim | None:
+    written = theorem.written.claim
+    if isinstance(written, syntax.Law):
+        return _read_law(written, theorem)
+    if not isinstance(written, syntax.SolutionClaim):
+        return None
+    theorem.require_automatic()
+    claim = read_solution_claim(written, theorem.scope, theorem.terms)
+    theory = _theory_of(claim, theorem)
+    _check_tests(claim, theory, theorem)
+    return ReadClaim(Task(claim, theory))
+
+
+def _read_law(written: syntax.Law, theorem: Theorem) -> ReadClaim:
+    name, terms = theorem.written.name, theorem.terms
+    own = [terms.statement(each.statement) for each in written.hypotheses]
+    law = Law((*(each.statement for each in theorem.assumed), *own), terms.statement(written.conclusion))
+    require_small(law.terms, name)
+    theory = _theory_of(law, theorem)
+    stated = replace(written, hypotheses=[*(each.written for each in theorem.assumed), *written.hypotheses])
+    _check_hypotheses(stated, theory, name)
+    notes = list(law_notes(law, theory, terms.without_actions))
+    proof = ProofReader(name.text, theorem.scope, theory, terms)
+    if theorem.written.proof is not None:
+        proof.read(stated, law, theorem.written.proof)
+    _check_tests(law, theory, theorem)
+    citations = tuple(Citation(each.name, each.task.claim, each.task.theory) for each in proof.cites)
+    task = Task(law, theory, tuple(proof.chains), citations)
+    return ReadClaim(task, notes=notes, cites=list(proof.cites), step_offsets=proof.offsets)
+
+
+def _theory_of(claim: AlgebraicClaim, theorem: Theorem) -> ClaimTheory:
+    """A claim that mentions a test is in `kat`, whatever the file's theory."""
+    tested = theorem.scope.has_tests and mentions_tests(claim.terms, theorem.written.name.start)
+    return "kat" if tested or theorem.terms.tested else theorem.theory
+
+
+def _check_tests(claim: AlgebraicClaim, theory: ClaimTheory, theorem: Theorem) -> None:
+    """Once the proof is read too."""
+    terms = theorem.terms
+    if theory != "kat" and terms.tested:
+        message = f"this proof uses a test, but its claim is in `{theory}`; write `theory kat` above it"
+        raise Misread(terms.tested.start, message)
+    if theory == "kat" and (terms.parallel or any(term.ops & CONCURRENT for term in claim.terms)):
+        raise Misread((terms.parallel or theorem.written.name).start, NO_PARALLEL)
+
+
+def mentions_tests(terms: Sequence[Term], offset: int) -> bool:
+    letters = dict.fromkeys(actions(*terms))
+    tests = [name_of(letter) for letter in letters if is_literal(letter)]
+    for name in tests:
+        if action(name) in letters:
+            message = f"`{name}` is a test in one part of this claim and an action in another; rename one"
+            raise Misread(offset, message)
+    return bool(tests)
+
+
+def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:
+    if law.hypotheses and is_one_model(theory):
+        raise Misread(place.start, f"`{theory}` takes no hypotheses; state this in `pomset` or `cka`")
+    names = [each.name for each in law.hypotheses if each.name]
+    require_distinct(names, "names two hypotheses; rename one")
+    for name in names:
+        require_free_name(name)

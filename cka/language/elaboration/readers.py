@@ -1,0 +1,72 @@
+"""What elaboration asks of each domain: to read the definitions and claims that are its own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from cka.core.claims import Entry, Statement, Task
+from cka.core.theories import ClaimTheory
+from cka.language import syntax
+from cka.language.elaboration.scope import Meaning, Scope
+from cka.language.elaboration.terms import TermReader
+from cka.language.source import Misread, Source
+
+NO_PARALLEL = (
+    "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
+    "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
+)
+OpenFile = Callable[[syntax.String], Source]  # the file that a string names. Raises `Misread`
+
+
+class Assumed(NamedTuple):
+    """A hypothesis of an `assume` block, read where it stands."""
+
+    written: syntax.Hypothesis
+    statement: Statement
+
+
+class Theorem(NamedTuple):
+    """A theorem as it is written, with what is in force where it stands."""
+
+    written: syntax.TheoremDeclaration
+    scope: Scope
+    terms: TermReader
+    theory: ClaimTheory
+    assumed: Sequence[Assumed]
+
+    def require_automatic(self) -> None:
+        """For every kind of claim but a law."""
+        place = self.written.name.start
+        if self.assumed:
+            raise Misread(place, "a claim of this kind takes no hypotheses; move it out of the `assume`")
+        if self.written.proof is not None:
+            raise Misread(place, "a claim of this kind is settled automatically; remove its proof")
+
+    def require_no_tests(self) -> None:
+        """For a claim about runs, once its terms are read."""
+        if self.terms.tested:
+            raise Misread(self.terms.tested.start, "a run performs only actions, so this cannot have a test")
+        if self.theory == "kat" and self.terms.parallel:
+            raise Misread(self.terms.parallel.start, NO_PARALLEL)
+
+
+@dataclass
+class ReadClaim:
+    """A domain's share of an `Entry`."""
+
+    task: Task
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    cites: list[Entry] = field(default_factory=list)
+    step_offsets: list[int] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+
+
+class Reader(Protocol):
+    """Each function gives None for what is another domain's, and raises `Misread` for an error."""
+
+    def read_definition(
+        self, written: syntax.Definition, scope: Scope, open_file: OpenFile
+    ) -> Meaning | None: ...
+
+    def read_claim(self, theorem: Theorem) -> ReadClaim | None: ...

@@ -1,0 +1,45 @@
+"""Finds the machine that `cka run`, `cka measure` or `cka convert` is given, in a file of any format."""
+
+import os
+import re
+from pathlib import Path
+
+from cka.core.errors import InputError
+from cka.language.files import Files
+from cka.language.source import Source
+from cka.machines.read.formats import read_draft
+from cka.machines.read.formats.standard import looks_standard
+from cka.machines.read.given import Given
+from cka.machines.read.named import machines_in
+from cka.run.loader import Loader
+
+_FORMATS = (
+    "JFLAP, turingmachine.io, turingmachinesimulator.com, AIGER, "
+    "Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
+)
+
+
+def machine_from(text: str, name: str | None) -> Given:
+    files = Files()
+    standard = looks_standard(text) and not os.path.exists(text)
+    source = Source(text) if standard else files.source(Path(text))
+    if draft := read_draft(source):
+        return Given(draft.machine("M"), draft)
+    if not re.search(r"\b(machine|import)\b", source.text):
+        raise InputError(
+            f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
+        )
+    module = Loader(files).read(Path(text))
+    scope, machines = module.scope, machines_in(module.scope)
+    # A claim is checked in spite of errors that it does not rest on, so its witness must run in spite of them too.
+    if module.first_error and not (name in machines and name in scope.terms.own):
+        raise module.first_error
+    own = [key for key in machines if key in scope.terms.own] or list(machines)
+    if not machines:
+        raise InputError("this file has no machine", text)
+    if name is None and len(own) == 1:
+        name = own[0]
+    if name not in machines:
+        problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
+        raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
+    return Given(machines[name].machine, machines[name].draft)

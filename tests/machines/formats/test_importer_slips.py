@@ -1,0 +1,64 @@
+"""Ordinary slips in other tools' files, none of which may end in a pass."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import cka
+from cka.language.source import Source
+from cka.machines.read.formats import read_draft
+from cka.run.machine_files import machine_from
+from support import cli
+from support.random_machines import machine_of
+
+MORPHETT = "0 _ _ * halt\n0 0 0 r spin\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("0 1 1 x spin", "the move `x`"),
+        ("0 1 r spin", "a field is missing"),
+        ("spin 11 1 r 0", "`11` is not one character"),
+        ("spin 1 1 r 0 goes back", "only `!` may follow"),
+        ("* 1 1 right 0", "the move `right`"),
+    ],
+)
+def test_a_mistyped_morphett_rule_is_refused(line, said):
+    with pytest.raises(cka.InputError, match=f"m:3:.*{said}"):
+        read_draft(Source(MORPHETT + line, "m"))
+
+
+@pytest.mark.parametrize("line", ["0 1 1", "this is not a rule", "* this is no rule"])
+def test_any_other_morphett_line_is_skipped(line):
+    (warning,) = read_draft(Source(MORPHETT + line, "m")).warnings
+    assert "m:3: this line is skipped" in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("q0 1 x r halt", "start state `0` has no rule"),
+        ("init: Q0\naccept: yes\nq0,1\nyes,1,>", "start state `Q0` has no rule"),
+        ("init: q0\naccept: qAcept\nq0,1\nqAccept,1,>", "did you mean `qAccept`"),
+    ],
+)
+def test_a_misspelt_start_or_end_is_refused(text, said):
+    with pytest.raises(cka.InputError, match=said):
+        read_draft(Source(text, "m"))
+
+
+def test_convert_escapes_control_characters_and_they_read_back():
+    names = ["a\x1b[2J", "b\bc\t\x7f", "\x9b\u202e", "\\x1b", "\U000e0001"]
+    table = "".join(
+        f'  {json.dumps(state, ensure_ascii=state < chr(0x10000))}: {{"\\a": {{R: accept}}}}\n'
+        for state in names
+    ).replace("\U000e0001", "\\U000e0001")
+    Path("m").write_text(
+        f"blank: ' '\nstart state: \"a\\e[2J\"\ntable:\n{table}  accept:\n", encoding="utf-8"
+    )
+    source, text = machine_from("m", None).machine, cli("convert", "m").stdout
+    assert set(names) <= set(source.states)
+    assert text.replace("\n", "").isprintable()
+    assert machine_of(text) == source
