@@ -220,3 +220,29 @@ def test_an_action_that_only_resources_have_draws_a_note():
     report = checked("automaton A = send.recv under (send.(recv + lose))* theorem t: A never blocks")
     assert report.exit_code == 0
     assert "only resources have `lose`" in report.results[0].notes[0]
+
+
+@pytest.mark.parametrize(
+    ("subject", "is_idle"),
+    [
+        ("Stuck || tick*", True),
+        ("Stuck.stop", True),
+        ("(go* || (take.put)*).stop under (put.take)*", True),
+        ("Free || tick* under (put.take)*", True),
+        ("Free || tick*", False),
+        ("Quiet || tick*", False),
+        ("Free[take := grab] || tick*", False),
+        ("go || par(work_{i} for i in n..n - 1)", False),
+    ],
+)
+def test_a_thread_that_never_moves_draws_a_warning_wherever_it_stands(check, subject, is_idle):
+    report = check(f"""
+        automaton Stuck = go* || (take.put)* under (put.take)*
+        automaton Free = go* || (take.put)*
+        automaton Quiet = go* || (take.put)* showing go
+        for n in 1..1 {{ automaton A = {subject} }}
+        theorem t: A never blocks
+    """)
+    (result,) = report.results
+    assert result
+    assert ["never moves" in warning for warning in result.warnings] == ([True] if is_idle else [])

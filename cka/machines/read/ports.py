@@ -32,7 +32,7 @@ def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Ma
     if len(mine.inputs) != len(theirs.inputs):
         counts = f"{len(mine.inputs):,} and {len(theirs.inputs):,}"
         raise Misread(place.start, f"{both} have {counts} inputs; compare circuits with the same number")
-    if mine.names == theirs.names or set(mine.names.values()).isdisjoint(theirs.names.values()):
+    if mine.names == theirs.names or _folded_names(mine).isdisjoint(_folded_names(theirs)):
         return rival.machine
     ports, other_ports = _ports(mine), _ports(theirs)
     by_position = "or remove the names from one file to pair them by position"
@@ -50,6 +50,11 @@ def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Ma
     outputs = _in_order("o", theirs.outputs, theirs.names, mine.names)
     reordered = replace(theirs, inputs=inputs, outputs=outputs)
     return reordered.machine(rival.machine.name, index_of(rival.machine).alphabet)
+
+
+def _folded_names(circuit: CircuitDraft) -> set[str]:
+    """Ports `a` and `A` are likely one port, so they must not be paired by position."""
+    return {name.casefold() for name in circuit.names.values()}
 
 
 def _ports(circuit: CircuitDraft) -> Counter[tuple[str, str]]:

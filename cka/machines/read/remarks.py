@@ -37,7 +37,10 @@ class MachineRemarks:
         for name in self._reordered:
             yield f"ports are paired by name, so `{name}` reads and writes its bits in the other circuit's order"
         for named in self._machines.values():
-            yield from named.draft.notes if named.draft else state_notes(named.machine)
+            machine, draft = named.machine, named.draft
+            yield from draft.notes if draft else ()
+            if not draft or (machine.classical and not draft.is_standard):  # the others' states are generated
+                yield from state_notes(machine)
 
     def files(self) -> dict[str, str]:
         """The proof file with which `cka run` replays each machine."""

@@ -6,20 +6,28 @@ never happens is the point of a claim, so it draws no warning.
 
 from collections.abc import Collection, Iterator, Sequence
 
-from cka.core.products import Part, Product
+from cka.core.products import Part, mentioned, product_in, product_of
 from cka.core.step_graphs import StepGraph
-from cka.core.terms import Term
+from cka.core.terms import Op, Term, postorder, show
 from cka.programs.explore.components import Component
+from cka.programs.explore.network import Network
 from cka.programs.explore.search import able_to_reach
 from cka.programs.model.letters import performed
 
 _MOST_NAMED = 5
+_LONGEST_NAME = 60
+_FORKS = Op.PAR | Op.PPOWER | Op.PRODUCT
 
 
-def product_warnings(product: Product, possible: set[Term], allowed: frozenset[Term] | None) -> Iterator[str]:
-    """The parts are spelt in letters, and `possible` has every action that some run has."""
+def product_warnings(row: Term, network: Network, allowed: frozenset[Term] | None) -> Iterator[str]:
+    """`row` is the product as written. A search of its network has met every action that some run has."""
+    product, possible = network.product, network.possible_actions()
     forbidden = frozenset() if allowed is None else product.shown - allowed
-    if idle := [each.name for each in product.threads if _is_idle(each, possible, forbidden)]:
+    idle = [each.name for each in product.threads if _is_idle(each, possible, forbidden)]
+    if not idle:
+        excused = possible | network.possible_hidden_actions() | forbidden
+        idle = [name for name, actions in _inner_threads(row) if actions and excused.isdisjoint(actions)]
+    if idle:
         who = (
             f"the threads {_listed(idle)} never move"
             if idle[1:]
@@ -42,12 +50,33 @@ def graph_warnings(name: str, graph: StepGraph, allowed: frozenset[Term] | None)
 
 def _is_idle(thread: Part, possible: set[Term], forbidden: frozenset[Term]) -> bool:
     """If a first action of the thread happens at all, then the thread has moved by then, or can be the one to do it."""
+    if not thread.actions and thread.term.nullable:  # such as an empty family
+        return False
     component = Component(thread.term, thread.actions)
     states = able_to_reach([0], lambda state: (target for _, target in component.silent(state)))
     if any(performed(letter) for state in states for letter, _ in component.silent(state)):
         return False
     first = {action for state in states for action in component.offers(state)}
     return possible.isdisjoint(first) and not (first and first <= forbidden)
+
+
+def _inner_threads(row: Term) -> Iterator[tuple[str, frozenset[Term]]]:
+    """The innermost threads, in forks and inner products, with their actions. A substitution may rename those."""
+
+    def inside(term: Term) -> Sequence[Term]:
+        if term.op == Op.PRODUCT:
+            return [thread.term for thread in product_of(term).threads]
+        is_opaque = term.op == Op.SUBST or (term.op == Op.SYSTEM and not product_in(term))
+        return term.args if term.ops & _FORKS and not is_opaque else ()
+
+    for term in postorder([row], inside):
+        if term.op == Op.PRODUCT and term is not row:
+            threads = [(each.name, each.term) for each in product_of(term).threads]
+        else:
+            threads = [
+                (show(each, _LONGEST_NAME), each) for each in term.args if term.op & (Op.PAR | Op.PPOWER)
+            ]
+        yield from ((name, mentioned(thread)) for name, thread in threads if not thread.ops & _FORKS)
 
 
 def _never_happening(name: str, actions: Collection[Term]) -> Iterator[str]:

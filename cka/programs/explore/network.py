@@ -20,7 +20,7 @@ from cka.core.products import Part, Product
 from cka.core.terms import Op, Term, group, sort_key
 from cka.programs.explore.components import Component
 from cka.programs.explore.lettering import lettered
-from cka.programs.model.letters import Turn, performed
+from cka.programs.model.letters import Turn, performed, written
 
 State = tuple[bytes, ...]  # the state of each component, packed in blocks
 Move = tuple[Step, State]
@@ -117,6 +117,11 @@ class Network:
     def possible_actions(self) -> set[Term]:
         """Those that can happen in some state that was visited."""
         return {self.actions[number] for number in self._ever_enabled}
+
+    def possible_hidden_actions(self) -> set[Term]:
+        """The same for those that an inner automaton hides, by their own names."""
+        visited = (local for states in self._locals[: self._movers] for local in states.values())
+        return {action for local in visited for step, _ in local.silent for action in written(step)}
 
     def needing_steps(self) -> set[Term]:
         """Any step can be taken one action at a time. Only among these may that keep more futures open."""

@@ -72,6 +72,7 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
 
 class _Protocol:
     def __init__(self, row: Term, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]) -> None:
+        self._row = row
         self._notify = notify
         self._nesting = Nesting(not has_only_words(theory), tally)
         self._network = Network(self._nesting.product(row))
@@ -81,7 +82,7 @@ class _Protocol:
 
     def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
         """After a search that found nothing, and so met every action that can happen."""
-        return product_warnings(self._product, self._network.possible_actions(), allowed)
+        return product_warnings(self._row, self._network, allowed)
 
     def stray(self, term: Term) -> Refuted | None:
         product, network, shown = self._product, self._network, self._product.shown

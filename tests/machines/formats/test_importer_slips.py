@@ -62,3 +62,32 @@ def test_convert_escapes_control_characters_and_they_read_back():
     assert set(names) <= set(source.states)
     assert text.replace("\n", "").isprintable()
     assert machine_of(text) == source
+
+
+def test_a_finite_automaton_without_a_final_state_draws_a_warning(check):
+    automaton = (
+        '<structure><type>fa</type><state id="0" name="q"><initial/></state>'
+        "<transition><from>0</from><to>0</to><read>a</read></transition></structure>"
+    )
+    report = check('machine M = file "m.jff" theorem t: M rejects on every input', {"m.jff": automaton})
+    assert any("no state is final" in warning for warning in report.results[0].warnings)
+
+
+def test_a_mistyped_state_of_an_imported_machine_is_noted_as_unreachable(check):
+    rules = "0 0 0 r 0\n0 _ _ * halt\nO 1 1 r halt-reject\n"
+    report = check('machine M = file "m.txt" theorem t: M halts on length 1', {"m.txt": rules})
+    assert any("`O`" in note and "cannot be reached" in note for note in report.results[0].notes)
+
+
+@pytest.mark.parametrize("state", ["dont_accept", "reject_accept"])
+def test_a_state_whose_name_denies_accepting_is_not_taken_as_final(check, state):
+    table = f"blank: ' '\nstart state: s\ntable:\n  s:\n    0: {{R: {state}}}\n  {state}:\n"
+    report = check('machine M = file "m.yaml" theorem t: M accepts on "0"', {"m.yaml": table})
+    assert "the names do not tell" in report.errors[0].message
+
+
+def test_ports_that_differ_only_in_letter_case_are_not_paired_by_position(check):
+    gate = "aag 3 2 0 1 1\n2\n4\n6\n6 2 5\ni0 {}\ni1 {}\no0 {}\n"
+    files = {"a.aag": gate.format(*"abf"), "b.aag": gate.format(*"BAF")}
+    report = check('machine A = file "a.aag" machine B = file "b.aag" theorem t: A agrees with B', files)
+    assert "give both the same names" in report.errors[0].message

@@ -169,7 +169,8 @@ def test_without_a_final_state_the_empty_stack_accepts(moves, before, after, lab
     [
         ([(0, 1, "a", "$", "")], [1], "m:6: `$` is never pushed"),
         ([(0, 1, "a", "$", "A$")], [1], "`$` is pushed only by transitions that pop it"),
-        ([(0, 0, "a", "", "A"), (0, 1, "b", "A", "")], [], "no transition pops the `Z`"),
+        ([(0, 0, "a", "", "A"), (0, 1, "b", "A", "")], [], "no transition removes the `Z`"),
+        ([(0, 0, "a", "Z", "AZ"), (0, 1, "b", "A", "")], [], "no transition removes the `Z`"),
         ([(0, 0, "", "", "$"), (0, 1, "a", "$Z", "")], [], None),
     ],
 )

@@ -16,7 +16,7 @@ _MOVES = {"L": -1, "R": 1}
 _DEEPEST = 50
 _MOST_ENTRIES = 1_000_000
 _KEYS = ("blank", "start state", "table", "input", "synonyms")
-_REFUSING = re.compile("(no|un).*accept|err|fail")
+_REFUSING = re.compile("(no|un|(do|does|ca|wo)n'?t|rej).*accept|accept.*rej|err|fail")
 _INSTRUCTION = "an instruction is `L`, `R`, a synonym, or a map such as `{write: 1, R: next}`"
 
 

@@ -60,11 +60,16 @@ def read_acceptor(root: Element, draft: Draft, place: Callable[[Element], int]) 
     if root.tag != "structure":
         return None
     if kind is None and root.get("type"):
-        return acceptor(_Reader(draft, place, "a JFLAP 8 automaton").version_8(root), draft)
-    if (kind := (kind or "").strip()) not in _NAMES:
+        automaton = _Reader(draft, place, "a JFLAP 8 automaton").version_8(root)
+    elif (kind := (kind or "").strip()) == "re":
+        return _Reader(draft, place, _NAMES[kind]).expression(root)
+    elif kind in _NAMES:
+        automaton = _Reader(draft, place, _NAMES[kind]).graph(root, kind == "pda")
+    else:
         return None
-    reader = _Reader(draft, place, _NAMES[kind])
-    return reader.expression(root) if kind == "re" else acceptor(reader.graph(root, kind == "pda"), draft)
+    if not automaton.finals and not automaton.has_stack:
+        draft.warn(automaton.place, "no state is final, so no run accepts; mark a final state in JFLAP")
+    return acceptor(automaton, draft)
 
 
 class _Reader:
@@ -111,7 +116,9 @@ class _Reader:
             raise self._fault(body, "no state is initial; mark one in JFLAP")
         popped: dict[str, Element] = {}  # each symbol, with the first transition that pops it
         for each in body.findall("transition"):
-            self._allow(each, "from", "to", "read", "controlx", "controly", *(["pop", "push"] * has_stack))
+            self._allow(
+                each, "from", "to", "read", "controlx", "controly", *(["pop", "push"] if has_stack else [])
+            )
             source, target = (self._state(each, self._field(each, tag)) for tag in ("from", "to"))
             pop, push = (self._label(each, tag, _STACK_SLIPS) for tag in ("pop", "push"))
             for symbol in pop:
@@ -136,10 +143,12 @@ class _Reader:
                     f"`{symbol}` {how}, so no transition that pops it is ever taken; "
                     f"the stack starts as `{BOTTOM}`, so pop that, or push `{symbol}` first",
                 )
-        if automaton.accepts_by_empty_stack and BOTTOM not in popped:
+        if automaton.accepts_by_empty_stack and not any(
+            BOTTOM in move.pop and not move.push.endswith(BOTTOM) for move in automaton.moves
+        ):
             self._draft.warn(
                 automaton.place,
-                f"no state is final, and no transition pops the `{BOTTOM}` that the stack starts with, "
+                f"no state is final, and no transition removes the `{BOTTOM}` that the stack starts with, "
                 f"so no run accepts; mark a final state, or pop `{BOTTOM}` to accept by empty stack",
             )
 
