@@ -21,7 +21,7 @@ from cka.kernel.axioms import Equation, Relation, Theory, usable
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import Theorem, discharge
 
-Voucher = Literal["decision", "solver", "sorry"]
+Oracle = Literal["decision", "solver", "sorry"]
 _GIVEN_A_PRODUCT = "given the automaton that was built for the threads and their resources"
 
 
@@ -71,7 +71,7 @@ class Judge:
     def __init__(self, task: Task, build: Builder, solve: Solver) -> None:
         self._task = task
         self._theory = base_of(task.theory)
-        self._issued: dict[Theorem, Voucher | _Cited] = {}
+        self._issued: dict[Theorem, Oracle | _Cited] = {}
         self.expand = Expander(build, solve)
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
         self.hypotheses = Hypotheses(map(self.expand.relation, written))
@@ -137,13 +137,13 @@ class Judge:
         marker = action(f"cited_{number}")
         return self._issue(_Cited(number), base_of(self._task.citations[number].theory), (marker, marker), ())
 
-    def vouch(self, voucher: Voucher, relation: Relation, given: Sequence[Theorem] = ()) -> Theorem:
+    def vouch(self, source: Oracle, relation: Relation, given: Sequence[Theorem] = ()) -> Theorem:
         """An oracle's word is conditional on the given theorems, so it inherits all that they rest on."""
         conditions = [(each.left, each.right) for each in given]
         if self._task.theory == "kat":
             stated = [relation, *(Relation(*each, exact=True) for each in conditions)]
             conditions += [law.equation for law in laws_of_tests(stated)]
-        theorem = self._issue(voucher, self._theory, relation.equation, conditions)
+        theorem = self._issue(source, self._theory, relation.equation, conditions)
         for each in given:
             # Discharging a hypothesis by itself changes nothing, and would copy all the others.
             if each.rule != "hypothesis" and (each.left, each.right) in theorem.hypotheses:
@@ -151,7 +151,7 @@ class Judge:
         return theorem
 
     def _issue(
-        self, support: Voucher | _Cited, theory: Theory, equation: Equation, given: Iterable[Equation]
+        self, support: Oracle | _Cited, theory: Theory, equation: Equation, given: Iterable[Equation]
     ) -> Theorem:
         tag = citation_tag(support.number) if isinstance(support, _Cited) else support
         theorem = oracle(tag, theory, equation, given)
@@ -199,7 +199,7 @@ class Judge:
         if not usable(theorem.theory, self._theory):
             raise Rejected(f"the theorem for `{name}` needs the theory {theorem.theory}")
 
-    def _supports(self, theorems: Sequence[Theorem]) -> set[Voucher | _Cited]:
+    def _supports(self, theorems: Sequence[Theorem]) -> set[Oracle | _Cited]:
         """What the theorems lean on, read from the leaves of their proofs."""
         found = set()
         for theorem in postorder(theorems, lambda each: each.premises):

@@ -116,5 +116,5 @@ def verify(certificate: str | bytes | os.PathLike[str] | dict[str, Any]) -> Veri
             return verification(partial(parse_certificate, certificate))
         case str() | os.PathLike():
             return verification(partial(read_certificate, Path(certificate)), Path(certificate))
-    mend = "; a Result has a `certificate` if it was proved with proof=True"
-    raise arguments.wrong_type("certificate", "text, bytes, a dict or a path", certificate, mend)
+    fix = "; a Result has a `certificate` if it was proved with proof=True"
+    raise arguments.wrong_type("certificate", "text, bytes, a dict or a path", certificate, fix)

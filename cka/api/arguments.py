@@ -11,8 +11,8 @@ from cka.core.errors import InputError
 from cka.core.names import is_name, listed_names
 
 
-def wrong_type(name: str, wanted: str, value: object, mend: str = "") -> TypeError:
-    return TypeError(f"{name} must be {wanted}, not {type(value).__name__}{mend}")
+def wrong_type(name: str, wanted: str, value: object, fix: str = "") -> TypeError:
+    return TypeError(f"{name} must be {wanted}, not {type(value).__name__}{fix}")
 
 
 def text(value: object, name: str) -> str:
@@ -61,8 +61,8 @@ def names(value: object, of: str) -> list[str]:
     found = listed_names(text(each, f"the name of {of}") for each in texts)
     for name in found:
         if not is_name(name):
-            mend = "a name is a letter or `_`, then letters, digits, `_` or `'`, and is no reserved word"
-            raise InputError(f"`{name}` cannot be the name of {of}; {mend}")
+            fix = "a name is a letter or `_`, then letters, digits, `_` or `'`, and is no reserved word"
+            raise InputError(f"`{name}` cannot be the name of {of}; {fix}")
     return found
 
 

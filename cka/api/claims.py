@@ -24,7 +24,7 @@ from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.readers import NO_PARALLEL
 from cka.language.elaboration.terms import CONCURRENT
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.run.loader import read_claim
 
 Given = Claim | str | Iterable[Claim | str]
@@ -61,8 +61,8 @@ def _entry(
         except RestsOnError as rests:
             raise rests.cause from None
     if not isinstance(claim, Claim):
-        mend = "; for an equation write cka.equal(x, y), not x == y" if isinstance(claim, bool) else ""
-        raise arguments.wrong_type(role, "a Claim or a str", claim, mend)
+        fix = "; for an equation write cka.equal(x, y), not x == y" if isinstance(claim, bool) else ""
+        raise arguments.wrong_type(role, "a Claim or a str", claim, fix)
     left, right = _with_tests(claim.left, tests), _with_tests(claim.right, tests)
     law = Law((), Statement(left, claim.sign, right))
     text = f"{show(left, _LONGEST_SIDE)} {claim.sign} {show(right, _LONGEST_SIDE)}"
@@ -77,8 +77,8 @@ def _with_tests(term: Term, tests: Sequence[str]) -> Term:
         if sub.op & (Op.SYSTEM | Op.SUBST):
             for letter in [*actions(sub), *(replaced_by(sub) if sub.op == Op.SUBST else ())]:
                 if letter in values:
-                    mend = "declare it with `tests` in the file that defines this term"
-                    raise InputError(f"`{letter}` is an action of a system or a substitution; {mend}")
+                    fix = "declare it with `tests` in the file that defines this term"
+                    raise InputError(f"`{letter}` is an action of a system or a substitution; {fix}")
     return substitute(term, values)
 
 
@@ -119,7 +119,7 @@ def _theory_of(law: Law, theory: ClaimTheory) -> ClaimTheory:
         raise InputError(f"this claim is over the limit of {MAX_SUBTERMS:,} distinct subterms")
     try:
         theory = "kat" if mentions_tests(law.terms, 0) else theory
-    except Misread as error:
+    except SourceError as error:
         raise InputError(error.message) from None
     if theory == "kat" and any(term.ops & CONCURRENT for term in law.terms):
         raise InputError(NO_PARALLEL)

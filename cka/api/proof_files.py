@@ -131,8 +131,8 @@ class ProofFile:
 
     def _machine(self, name: str) -> given_machine.Given:
         machines = machines_in(self._module.scope)
-        if isinstance(spoilt := self._module.scope.terms.own.get(name), InputError):
-            raise spoilt
+        if isinstance(broken := self._module.scope.terms.own.get(name), InputError):
+            raise broken
         if name not in machines:
             raise InputError(f"there is no machine `{name}`; the file has {', '.join(machines) or 'none'}")
         return given_machine.Given(machines[name].machine, machines[name].draft)

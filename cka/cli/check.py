@@ -95,9 +95,9 @@ def check(
             terminal.echo(terminal.summary(report))
 
     if watch:
-        from cka.cli.watch import Watcher
+        from cka.cli.watch import Monitor
 
-        Watcher(paths, run, show, clears=not as_json).keep_checking()
+        Monitor(paths, run, show, clears=not as_json).keep_checking()
     show(report := run(None))
     return report.exit_code
 

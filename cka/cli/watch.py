@@ -22,7 +22,7 @@ class _Changed(Exception):
     """The run in hand is stale."""
 
 
-class Watcher:
+class Monitor:
     def __init__(
         self,
         paths: Sequence[Path],

@@ -29,8 +29,8 @@ def svg_of(dot: str, path: Path | None = None) -> str:
     try:
         import pygraphviz
     except ImportError:
-        mend = "install the extra with `pip install '.[draw]'`, or write a .dot file"
-        raise InputError(f"drawing SVG needs pygraphviz; {mend}") from None
+        fix = "install the extra with `pip install '.[draw]'`, or write a .dot file"
+        raise InputError(f"drawing SVG needs pygraphviz; {fix}") from None
     try:
         svg: str = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot").decode()
     except Exception as error:  # which kind depends on how pygraphviz was built, and on the stage that fails

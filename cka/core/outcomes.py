@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 Witness = tuple[Any, ...]  # a record of the claim's domain
 Evidence = Literal["kernel", "decision", "solver"]
-Obstacle = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
+UnknownReason = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
 _STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
 
 
@@ -31,19 +31,19 @@ class Drop(NamedTuple):
 
 
 # A change to a step's reasons, which an editor can make.
-Mend = Cite | Unpin | Drop
+QuickFix = Cite | Unpin | Drop
 
 
-class Caution(NamedTuple):
+class ClaimWarning(NamedTuple):
     """A warning, with the number of the step that it is about."""
 
     text: str
     place: int | None = None
-    mend: Mend | None = None
+    fix: QuickFix | None = None
 
 
 # On a provisional verdict for which a warning may still be found.
-CUT_SHORT = Caution(
+CUT_SHORT = ClaimWarning(
     "the check was cut short before all its warnings were found; allow more --timeout or --memory"
 )
 
@@ -53,7 +53,7 @@ class Proved(NamedTuple):
     message: str = ""
     uses: tuple[int, ...] = ()  # the citations that the theorem rests on
     complete: bool | None = None  # of a machine claim with a bound: whether every run had halted
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[ClaimWarning, ...] = ()
     proof: str = ""
     certificate: str = ""
     notes: tuple[str, ...] = ()
@@ -72,23 +72,23 @@ class Invalid(NamedTuple):
     place: int
     message: str
     witness: Witness | None = None
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[ClaimWarning, ...] = ()
     later: tuple["Invalid", ...] = ()  # the other bad steps
-    mend: Mend | None = None
+    fix: QuickFix | None = None
 
 
 class Unknown(NamedTuple):
-    reason: Obstacle
+    reason: UnknownReason
     message: str
     place: int | None = None
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[ClaimWarning, ...] = ()
 
 
 class BadInput(NamedTuple):
     """The claim has an input error that only a search could find. It gets no verdict."""
 
     message: str
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[ClaimWarning, ...] = ()
 
 
 Outcome = Proved | Refuted | Invalid | Unknown | BadInput

@@ -25,8 +25,8 @@ def write_file(path: Path, text: str) -> None:
             shutil.copymode(target, scratch)
         os.replace(scratch, target)
     except OSError as error:
-        mend = "; make its folder first" if isinstance(error, FileNotFoundError) else ""
-        raise InputError(f"cannot write this file: {error.strerror}{mend}", str(path)) from None
+        fix = "; make its folder first" if isinstance(error, FileNotFoundError) else ""
+        raise InputError(f"cannot write this file: {error.strerror}{fix}", str(path)) from None
     finally:
         with suppress(OSError):
             scratch.unlink()

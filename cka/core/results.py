@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from cka.core.errors import InputError
-from cka.core.outcomes import Evidence, Obstacle
+from cka.core.outcomes import Evidence, UnknownReason
 
 Verdict = Literal["proved", "refuted", "invalid", "unknown"]
 
@@ -22,7 +22,7 @@ class Result:
     verdict: Verdict
     evidence: Evidence | None = None
     witness: dict[str, Any] | None = None
-    reason: Obstacle | None = None
+    reason: UnknownReason | None = None
     step_line: int | None = None
     complete: bool | None = None
     message: str = ""

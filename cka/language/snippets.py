@@ -13,7 +13,7 @@ from cka.language.elaboration.modules import Module
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.parsing.declarations import parse_term
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 
 
 @contextmanager
@@ -33,11 +33,11 @@ def scope_for(
                 )
             scope.declare_test(syntax.Name(0, 0, name))
         yield scope
-    except Misread as error:
+    except SourceError as error:
         raise source.error(error.offset, error.message) from None
 
 
 def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()) -> Term:
     with scope_for(text, module, tests) as scope:
-        written = scope.splicer.plain(parse_term(scope.source.text), {})
+        written = scope.templates.plain(parse_term(scope.source.text), {})
         return TermReader(scope).substituted(cast(syntax.Term, written))

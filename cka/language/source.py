@@ -18,7 +18,7 @@ _HEADER_BYTES = 200
 LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
 
 
-class Misread(Exception):
+class SourceError(Exception):
     """Bad input at an offset of the text in hand. `Source.error` gives it a line and a column."""
 
     def __init__(self, offset: int, message: str) -> None:
@@ -27,23 +27,25 @@ class Misread(Exception):
         self.message = message
 
 
-class Spliced(int):
+class ExpandedOffset(int):
     """An offset in a template, with the numbers that were in force when a node was made from it."""
 
     numbers: Mapping[str, int]
     # For a string that starts here: where each formula's value ends, and how much longer the formula was.
     shrinkings: Sequence[tuple[int, int]] = ()
 
-    def __new__(cls, offset: int, numbers: Mapping[str, int]) -> "Spliced":
+    def __new__(cls, offset: int, numbers: Mapping[str, int]) -> "ExpandedOffset":
         made = super().__new__(cls, offset)
         made.numbers = numbers
         return made
 
     @staticmethod
     def like(other: int, offset: int) -> int:
-        if not isinstance(other, Spliced):
+        if not isinstance(other, ExpandedOffset):
             return offset
-        return Spliced(offset + sum(by for end, by in other.shrinkings if end <= offset), other.numbers)
+        return ExpandedOffset(
+            offset + sum(by for end, by in other.shrinkings if end <= offset), other.numbers
+        )
 
 
 class Source:
@@ -69,7 +71,7 @@ class Source:
         return min(starts[min(max(line, 1), len(starts)) - 1] + column - 1, len(self.text))
 
     def error(self, offset: int, message: str, context: str = "") -> InputError:
-        if isinstance(offset, Spliced) and offset.numbers:
+        if isinstance(offset, ExpandedOffset) and offset.numbers:
             message += f" (with {', '.join(f'{name} = {value}' for name, value in offset.numbers.items())})"
         if context:
             message += f"; {context}"

@@ -8,7 +8,7 @@ from cka.core.outcomes import Outcome, Proved
 from cka.core.results import Result
 from cka.lsp.reading import Reading
 from cka.run.answers import Answer
-from cka.run.verdicts import Ledger, blocked_result
+from cka.run.verdicts import Verdicts, blocked_result
 
 
 class Analysis:
@@ -19,7 +19,7 @@ class Analysis:
         self.waiting = list(self.requests)
         self.outcomes: dict[Entry, Outcome] = {}  # as the workers gave them, with their steps and mends
         self.started = time.monotonic()
-        self._ledger = Ledger()
+        self._verdicts = Verdicts()
 
     def absorb(self, answers: Mapping[str, Answer]) -> bool:
         """Whether every verdict is now in. A claim is never `proved` before all that it cites is."""
@@ -30,7 +30,7 @@ class Analysis:
                 waiting.append(entry)
             else:
                 self.outcomes[entry] = answer.outcome
-                self._ledger.record(entry, answer, certified=False)
+                self._verdicts.record(entry, answer, certified=False)
         self.waiting = waiting
         return not waiting
 
@@ -41,4 +41,4 @@ class Analysis:
         return all(cited in self.outcomes for cited in entry.cites)
 
     def result(self, entry: Entry | Blocked) -> Result | None:
-        return blocked_result(entry) if isinstance(entry, Blocked) else self._ledger.results.get(entry)
+        return blocked_result(entry) if isinstance(entry, Blocked) else self._verdicts.results.get(entry)

@@ -10,7 +10,7 @@ from lsprotocol import types
 from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError, place_of
 from cka.core.names import printable
-from cka.core.outcomes import BadInput, Invalid, Mend, Refuted, Unknown
+from cka.core.outcomes import BadInput, Invalid, QuickFix, Refuted, Unknown
 from cka.core.results import status
 from cka.language import syntax
 from cka.lsp.analysis import Analysis
@@ -27,7 +27,7 @@ class Finding(NamedTuple):
     severity: _Severity
     message: str
     code: str
-    mend: Mend | None = None  # of the step whose sign starts the span
+    fix: QuickFix | None = None  # of the step whose sign starts the span
 
 
 def diagnostics(analysis: Analysis) -> list[types.Diagnostic]:
@@ -117,12 +117,12 @@ def findings(
         return
     if isinstance(outcome, Invalid):
         for step in (outcome, *outcome.later):
-            yield Finding(placed(step.place), _Severity.Error, step.message, "invalid", step.mend)
+            yield Finding(placed(step.place), _Severity.Error, step.message, "invalid", step.fix)
     elif isinstance(outcome, Unknown):
         yield Finding(placed(outcome.place), _Severity.Warning, f"{verdict}: {outcome.message}", "unknown")
     elif (standing := status(result, strict=False)) != "passed":
         severity = _Severity.Error if standing == "failed" else _Severity.Warning
         said = "\n".join(details(replace(result, warnings=[], notes=[])))
         yield Finding(claim, severity, f"{verdict}: {said}", result.verdict)
-    for text, place, mend in () if isinstance(outcome, Refuted) else outcome.warnings:
-        yield Finding(placed(place), _Severity.Warning, text, "warning", mend)
+    for text, place, fix in () if isinstance(outcome, Refuted) else outcome.warnings:
+        yield Finding(placed(place), _Severity.Warning, text, "warning", fix)

@@ -84,7 +84,7 @@ def _offer(step: ProofStep, outcome: Outcome | None) -> str | None:
         has_failed = outcome is not None and step.place in _open_places(outcome)
         return None if has_failed else "Put the found proof in place of decide"
     faults = (outcome, *outcome.later) if isinstance(outcome, Invalid) else ()
-    is_unmended = any(each.place == step.place and not (each.mend or each.witness) for each in faults)
+    is_unmended = any(each.place == step.place and not (each.fix or each.witness) for each in faults)
     is_readable = not any(isinstance(each.source, Refused) for each in step.reasons)
     return "Insert a proof of this step" if is_unmended and is_readable else None
 

@@ -20,7 +20,7 @@ from cka.language.files import Link
 from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS
 from cka.language.parsing.tokens import NAME
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.lsp.outline import FACTS, Kind, Symbol, named, pattern_of, provers, span_of, unfolded, variables
 from cka.lsp.pages import Page
 
@@ -59,7 +59,7 @@ def word_at(page: Page, offset: int) -> syntax.Name | None:
 def _name_from(page: Page, token: int) -> syntax.Name:
     cursor = copy(page.cursor)
     cursor.at = token
-    with suppress(Misread):
+    with suppress(SourceError):
         return families.name(cursor)
     return syntax.Name(*page.token_span(token), page.cursor.texts[token])
 

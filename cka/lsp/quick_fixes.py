@@ -10,7 +10,7 @@ from typing import NamedTuple, assert_never
 from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.names import quote
-from cka.core.outcomes import Cite, Drop, Mend, Proved, Unpin
+from cka.core.outcomes import Cite, Drop, Proved, QuickFix, Unpin
 from cka.language import syntax
 from cka.language.files import standard_theorems
 from cka.language.spelling import nearest
@@ -44,9 +44,9 @@ def fixes(analysis: Analysis, selected: Span) -> Iterator[Fix]:
         found = [list(findings(analysis, written, entry)) for entry in entries]
         for each in dict.fromkeys(found[0]):
             # The text of a `for` is that of all its theorems, so a mend must suit them all.
-            if each.mend is not None and all(_has_alike(others, each) for others in found):
+            if each.fix is not None and all(_has_alike(others, each) for others in found):
                 step = page.step_at(written, each.span.start)
-                if each.span.touches(selected) and (fix := _mended(page, step, each.mend)):
+                if each.span.touches(selected) and (fix := _mended(page, step, each.fix)):
                     yield fix._replace(findings=[each])
         for step in steps_of(written):
             about = [
@@ -64,10 +64,10 @@ def _is_flawless(analysis: Analysis, entry: Entry | Blocked) -> bool:
 
 
 def _has_alike(others: list[Finding], one: Finding) -> bool:
-    return any((each.span, each.mend) == (one.span, one.mend) for each in others)
+    return any((each.span, each.fix) == (one.span, one.fix) for each in others)
 
 
-def _mended(page: Page, step: Step, mend: Mend) -> Fix | None:
+def _mended(page: Page, step: Step, mend: QuickFix) -> Fix | None:
     reasons = step.written.reasons
     match mend:
         case Cite(name, instead=True) if reasons:

@@ -15,7 +15,7 @@ from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.terms import Term, action, alphabet
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE, overlap, shape_of, spoilt_stem
+from cka.language.elaboration.families import HOLE, broken_stem, overlap, shape_of
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
 from cka.language.elaboration.scope import Meaning, Member, Scope
@@ -192,8 +192,8 @@ def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, 
     ]
     made = {key: _Binding(_meaning(key, module.scope), origin) for key in imported}
     for key, each in own.items():  # an error stays, as the origin is not that of a second definition after it
-        is_spoilt = isinstance(each.meaning, InputError)
-        made[key] = each if is_spoilt else each._replace(meaning=_meaning(key, module.scope))
+        is_broken = isinstance(each.meaning, InputError)
+        made[key] = each if is_broken else each._replace(meaning=_meaning(key, module.scope))
     errors = [error for each in loader.modules.values() for error in each.errors]
     errors += [meaning for key in own if isinstance(meaning := made[key].meaning, InputError)]
     return module, made, _distinct(errors)
@@ -218,10 +218,10 @@ def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
 def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
     """The earlier names that the new ones define again. A family and its members are rivals."""
     rivals = earlier.keys() & made.keys()
-    stems = {key._replace(name=spoilt_stem(key.name)) for key in made if "_" in key.name}
+    stems = {key._replace(name=broken_stem(key.name)) for key in made if "_" in key.name}
     for key, each in earlier.items():  # what is left of a family that could not be read
         is_remnant = isinstance(each.meaning, InputError) and key.name.endswith("_")
-        if (key._replace(name=spoilt_stem(key.name)) if is_remnant else key) in stems:
+        if (key._replace(name=broken_stem(key.name)) if is_remnant else key) in stems:
             rivals.add(key)
     for families, members in ((made, earlier), (earlier, made)):
         for family in (key for key in families if HOLE in key.name):

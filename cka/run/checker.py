@@ -18,7 +18,7 @@ from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.cache import Cache, digest
 from cka.run.pool import run_requests
-from cka.run.verdicts import Ledger, blocked_result
+from cka.run.verdicts import Verdicts, blocked_result
 from cka.run.watching import Watch
 from cka.run.wire import Packer, Packet
 
@@ -38,14 +38,14 @@ class Checker:
     scheduler: str | None = None
     progress: Progress = lambda *_: None
     watch: Watch | None = None
-    _ledger: Ledger = field(default_factory=Ledger)
+    _verdicts: Verdicts = field(default_factory=Verdicts)
     _packer: Packer = field(default_factory=Packer)
     _keys: dict[Entry, str] = field(default_factory=dict)
 
     def check(self, entries: Sequence[Entry | Blocked]) -> list[Result]:
         """The entries' results. What they cite is checked too, once, but not reported."""
         checkable = [entry for entry in entries if isinstance(entry, Entry)]
-        order = list(postorder(checkable, lambda entry: entry.cites, self._ledger.results))
+        order = list(postorder(checkable, lambda entry: entry.cites, self._verdicts.results))
         answers: dict[int, Answer] = {}
         recorded = 0
 
@@ -70,7 +70,7 @@ class Checker:
             nonlocal recorded
             while recorded in answers:
                 entry, answer = order[recorded], answers.pop(recorded)
-                result = self._ledger.record(entry, answer, self.options.certified)
+                result = self._verdicts.record(entry, answer, self.options.certified)
                 if self.cache and not answer.cached and not answer.cut_short and result.verdict != "unknown":
                     self.cache.put(self._keys[entry], wire.encode(answer.outcome), answer.versions)
                 recorded += 1
@@ -86,7 +86,7 @@ class Checker:
             raise InternalError(f"in `{entry.name}` ({entry.file}:{entry.line}): {fault.detail}") from None
         join_verdicts()
         return [
-            self._ledger.results[entry] if isinstance(entry, Entry) else blocked_result(entry)
+            self._verdicts.results[entry] if isinstance(entry, Entry) else blocked_result(entry)
             for entry in entries
         ]
 
@@ -109,30 +109,30 @@ class Checker:
     @property
     def errors(self) -> Mapping[Entry | Blocked, InputError]:
         """The input errors that workers have found so far."""
-        return self._ledger.errors
+        return self._verdicts.errors
 
     @property
     def checked(self) -> dict[Entry, Result]:
         """Every entry so far, with its result."""
-        return self._ledger.results
+        return self._verdicts.results
 
     def proof(self, entry: Entry) -> str:
         """The text of a checked entry's proof, if the options asked for it and there is one."""
-        return self._ledger.documents[entry].proof if entry in self._ledger.documents else ""
+        return self._verdicts.documents[entry].proof if entry in self._verdicts.documents else ""
 
     def certificate(self, entry: Entry) -> str:
         """The same for its certificate, with those of the theorems that it cites spliced in."""
         from cka.run.certificates import spliced
 
-        return spliced(entry, self._ledger.documents)
+        return spliced(entry, self._verdicts.documents)
 
     def documented(self, entry: Entry) -> Proved | None:
         """Its outcome, in whose certificate each cited theorem is still an oracle's word."""
-        return self._ledger.documents.get(entry)
+        return self._verdicts.documents.get(entry)
 
     def finished(self, entries: Sequence[Entry | Blocked]) -> bool:
         """Whether these results may be kept as this machine's last word: none was cut short, or is foreign."""
-        return self._ledger.cut_short.isdisjoint(entries) and self._ledger.foreign.isdisjoint(entries)
+        return self._verdicts.cut_short.isdisjoint(entries) and self._verdicts.foreign.isdisjoint(entries)
 
     def _recall(self, entry: Entry, cluster_versions: Sequence[str]) -> Answer | None:
         for versions in (None, *cluster_versions):

@@ -20,7 +20,7 @@ from cka.run.cache import Cache, digest
 _Node = tuple[str, bool]  # a file's identity, and whether it is read as a proof file
 
 
-class WholeFiles:
+class FileCache:
     def __init__(self, cache: Cache, files: Files, options: Options) -> None:
         self._cache = cache
         self._files = files

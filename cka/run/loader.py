@@ -19,7 +19,7 @@ from cka.language.elaboration.theorems import read_theorem
 from cka.language.files import Files, standard_file, standard_files
 from cka.language.parsing.declarations import parse_claim, parse_file
 from cka.language.snippets import scope_for
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 
 _READERS = [domain.reader() for domain in DOMAINS]
 Parse = Callable[[str], Iterable[syntax.Declaration]]
@@ -70,7 +70,7 @@ class Loader:
         module = self.modules[identity] = Module(Scope(source, self._first_scope, self._timeout))
         if self._around and not self._reading:
             module.scope.include(self._around)
-        module.scope.splicer.checkpoint = self._files.checkpoint
+        module.scope.templates.checkpoint = self._files.checkpoint
         reader = ModuleReader(module, path, self._files, _READERS)
         if unreadable:
             reader.lose_names(reader.report(unreadable))
@@ -82,7 +82,7 @@ class Loader:
             try:
                 target = reader.follow(declaration.path, imports=True)
                 self._refuse_cycle(target, declaration)
-            except Misread as error:
+            except SourceError as error:
                 reader.lose_names(reader.report(error))
             else:
                 reader.include(declaration, (yield target))
@@ -96,7 +96,7 @@ class Loader:
         if identity in self._reading:
             paths = list(self._reading.values())[list(self._reading).index(identity) :]
             cycle = " -> ".join(map(str, [*paths, target]))
-            raise Misread(
+            raise SourceError(
                 written.path.start, f"import cycle: {cycle}; move what they share to a file of its own"
             )
 
@@ -123,4 +123,4 @@ def read_claim(
 ) -> Entry:
     with scope_for(text, module, tests, timeout) as scope:
         written = parse_claim(scope.source.text, scope.has_tests)
-        return read_theorem(scope.splicer.plain(written, {}), scope, theory, _READERS)
+        return read_theorem(scope.templates.plain(written, {}), scope, theory, _READERS)

@@ -17,10 +17,10 @@ from queue import Empty, SimpleQueue
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
-from cka.core.outcomes import Obstacle, Outcome, Unknown
+from cka.core.outcomes import Outcome, Unknown, UnknownReason
 from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
-from cka.run.process_tree import Family
+from cka.run.process_tree import ProcessTree
 from cka.run.wire import Packet
 
 _POLL_SECONDS = 0.05
@@ -80,7 +80,7 @@ class Worker:
                 pass_fds=lifeline[:1],
                 start_new_session=True,  # Ctrl-C is the parent's to handle
             )
-        self._family = Family(self.process.pid)
+        self._family = ProcessTree(self.process.pid)
         for end in lifeline[:1]:
             os.close(end)
         self._lifeline = lifeline[1:]
@@ -320,7 +320,7 @@ def _overrun(worker: Worker, options: Options) -> Answer | None:
     return None
 
 
-def _stopped(worker: Worker, reason: Obstacle, message: str) -> Answer:
+def _stopped(worker: Worker, reason: UnknownReason, message: str) -> Answer:
     """A provisional verdict stands. A provisional `Unknown` says on its first line how far the worker had got."""
     outcome = worker.provisional or Unknown(reason, "")
     if isinstance(outcome, Unknown):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SEARCH_SHARE = 0.01  # of our time, since a search for descendants reads the whole process table
 
 
-class Family:
+class ProcessTree:
     def __init__(self, leader: int) -> None:
         """Outside Windows, the process must lead a session of its own."""
         self._leader = leader

@@ -9,7 +9,7 @@ from cka.core.results import Report, Result
 from cka.language.elaboration.modules import Module
 from cka.language.files import Files
 from cka.run.checker import Checker
-from cka.run.file_cache import WholeFiles
+from cka.run.file_cache import FileCache
 from cka.run.loader import Loader
 
 
@@ -43,19 +43,19 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
     """`keyword` keeps the claims whose names contain it."""
     files = checker.watch.files if checker.watch else Files()
     loader = Loader(files, timeout=checker.options.timeout)
-    whole_files = WholeFiles(checker.cache, files, checker.options) if checker.cache else None
+    file_cache = FileCache(checker.cache, files, checker.options) if checker.cache else None
     errors: list[InputError] = []
     results: dict[Path, list[Result]] = {}
     modules: dict[Path, Module] = {}
     for file in proof_files(paths, errors):
-        recalled = whole_files.recall(file) if whole_files else None
+        recalled = file_cache.recall(file) if file_cache else None
         results[file] = [result for result in recalled or () if keyword in result.name]
         if recalled is None:
             modules[file] = loader.read(file)
     for module in loader.modules.values():
         errors += module.errors
-        if whole_files and not module.first_error:
-            whole_files.learn(module)
+        if file_cache and not module.first_error:
+            file_cache.learn(module)
     for file, module in modules.items():
         for entry in module.entries:
             entry.file = str(file)  # an import may have reached it by another path
@@ -68,8 +68,8 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
     for file, entries in wanted.items():
         results[file] = [next(checked) for _ in entries]
         whole = len(entries) == len(modules[file].entries) and not modules[file].first_error
-        if whole_files and whole and checker.finished(entries):
-            whole_files.keep(file, results[file])
+        if file_cache and whole and checker.finished(entries):
+            file_cache.keep(file, results[file])
         errors += (checker.errors[entry] for entry in entries if entry in checker.errors)
         results[file] = [
             result

@@ -5,13 +5,13 @@ from typing import assert_never
 
 from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError, place_of
-from cka.core.outcomes import BadInput, Invalid, Obstacle, Outcome, Proved, Refuted, Unknown, weakest
+from cka.core.outcomes import BadInput, Invalid, Outcome, Proved, Refuted, Unknown, UnknownReason, weakest
 from cka.core.results import Result
 from cka.domains import domain_of
 from cka.run.answers import Answer
 
 
-class Ledger:
+class Verdicts:
     """The results so far. An entry is recorded after all that it cites."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class Ledger:
         for cited in entry.cites:
             if not self.results[cited]:
                 root = self._roots[entry] = self._roots.get(cited, cited)
-                reason: Obstacle = (
+                reason: UnknownReason = (
                     "uncertified" if self.results[root].reason == "uncertified" else "dependency"
                 )
                 message = f"rests on `{root.name}` ({root.file}:{root.line}), {_trouble(self.results[root])}"
@@ -86,9 +86,9 @@ def result_of(entry: Entry, outcome: Outcome, cut_short: bool = False) -> Result
 
     domain = domain_of(entry.task.claim)
     outcome = domain.explain(entry.task.claim, entry, outcome, cut_short)
-    cautions = () if isinstance(outcome, Refuted) else outcome.warnings
+    warnings = () if isinstance(outcome, Refuted) else outcome.warnings
     result = _unknown(entry, entry.task.theory)
-    result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in cautions)])
+    result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in warnings)])
     result.notes.extend(entry.notes)
     match outcome:
         case Proved(evidence=evidence, message=message, complete=complete):

@@ -112,7 +112,7 @@ class Unrolling:
         watch: Callable[[int, int], int | None] | None = None,
         outputs: bool = False,
     ) -> None:
-        """`watch` takes a watcher's state and a rule's number to the next state, or to None to drop the run."""
+        """`watch` takes a monitor's state and a rule's number to the next state, or to None to drop the run."""
         self._circuit = circuit
         self._table = table
         self._inputs = inputs

@@ -166,7 +166,7 @@ def test_machines_and_systems_read_a_parallel_as_its_shuffles(check):
         theorem begins: Turns follows (b.a)* || a<*> || b within 4
         theorem solved: S has least solution X = (a.b + b.a)*
         refute joint: Joint refines a || b within 4
-        refute astray: Joint follows a || b within 4
+        refute prefix_violation_monitor: Joint follows a || b within 4
         refute too_large: S has least solution X = (a + b)*
     """)
     assert [result.verdict for result in report.results] == ["proved"] * 3 + ["refuted"] * 3

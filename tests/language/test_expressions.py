@@ -13,7 +13,7 @@ from cka.core.expressions.evaluation import OPERATORS, TooBig, value_of
 from cka.core.expressions.ranges import Range, range_of
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.engines import gates
 from cka_encodings.circuit import FALSE, TRUE, Circuit, TooLarge
 from support.truth_tables import TruthTables, words_up_to
@@ -209,7 +209,7 @@ def test_names_and_parts_that_are_passed_over(text, values, value):
     ],
 )
 def test_a_bad_expression_is_refused_at_its_fault(text, fault, reason):
-    with pytest.raises(Misread) as caught:
+    with pytest.raises(SourceError) as caught:
         read(text)
     assert reason in caught.value.message
     assert text[caught.value.offset - 1 :] == fault
@@ -219,7 +219,7 @@ def test_a_bad_expression_is_refused_at_its_fault(text, fault, reason):
     "text", ["w * (1 << 40)", "'0' * 1000000000", "1 << (x << 32)", "1 << (1 << (1 << x))"]
 )
 def test_a_value_past_the_limit_is_refused(text):
-    with pytest.raises(Misread, match=f"limit of {MOST_SIZE:,}"):
+    with pytest.raises(SourceError, match=f"limit of {MOST_SIZE:,}"):
         require_bounded(read(text), 0, {"x": 8}, 8)
     with pytest.raises(TooBig):
         value_of(read(text), {"x": 255, "w": "1"})

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from cka import InputError, parse
 from cka.language.elaboration import templates as splicing
-from cka.language.elaboration.templates import Splicer
+from cka.language.elaboration.templates import TemplateExpander
 from cka.run import wire
 from cka.run.loader import Loader
 from support import load
@@ -248,8 +248,8 @@ def test_an_error_is_reported_once_and_says_with_which_values(text, said):
     ],
 )
 def test_a_runaway_is_refused_before_it_is_written_out(text, monkeypatch):
-    made, charge = [], Splicer.charge
-    monkeypatch.setattr(Splicer, "charge", lambda *args: made.append(charge(*args)))
+    made, charge = [], TemplateExpander.charge
+    monkeypatch.setattr(TemplateExpander, "charge", lambda *args: made.append(charge(*args)))
     (error,) = read(text).errors
     assert "over the limit" in error.message
     assert len(made) < 100
@@ -266,8 +266,8 @@ def test_a_runaway_behind_a_definition_is_refused_and_the_next_declaration_is_re
 
 
 def test_growing_definitions_are_refused_before_any_is_written_out(monkeypatch):
-    made, charge = [], Splicer.charge
-    monkeypatch.setattr(Splicer, "charge", lambda *args: made.append(charge(*args)))
+    made, charge = [], TemplateExpander.charge
+    monkeypatch.setattr(TemplateExpander, "charge", lambda *args: made.append(charge(*args)))
     (error,) = read("let f_{n} = sum(a for i in 1..10 * n)\nlet x = seq(f_{n}* for n in 1..1000)").errors
     assert ("over the limit" in error.message, error.line) == (True, 2)
     assert len(made) < 3000
@@ -296,7 +296,7 @@ def test_definitions_that_double_are_refused_before_they_are_written_out(shape, 
     module = read(tower(*shape, 39))
     (error,) = module.errors
     assert ("over the limit" in error.message, error.line) == (True, 41)
-    assert module.scope.splicer.room > 75_000
+    assert module.scope.templates.room > 75_000
 
 
 @pytest.mark.parametrize(
@@ -304,7 +304,7 @@ def test_definitions_that_double_are_refused_before_they_are_written_out(shape, 
 )
 def test_counting_ahead_refuses_nothing_that_fits(shape, height, monkeypatch):
     text = tower(*shape, height)
-    needed = splicing.MAX_SUBTERMS - read(text).scope.splicer.room
+    needed = splicing.MAX_SUBTERMS - read(text).scope.templates.room
     monkeypatch.setattr("cka.language.elaboration.terms._MANY_USES", 2)
     monkeypatch.setattr(splicing, "MAX_SUBTERMS", needed)
     assert read(text).errors == []

@@ -16,7 +16,7 @@ from cka.machines.semantics.invariants.closed_windows import Avoiding, Outputtin
 from cka.machines.semantics.invariants.window_views import RIGHT, View
 from cka.machines.semantics.invariants.window_weights import Round
 from cka.machines.semantics.patterns import matches
-from cka.machines.semantics.runs import Target, Watcher, runs
+from cka.machines.semantics.runs import Monitor, Target, runs
 from cka.machines.semantics.word_sets import restricted, word_set
 from cka.run.loader import Loader
 from support import CASES, load
@@ -44,7 +44,7 @@ def attempt(method, *arguments):
 
 def check_on_random_machines(check):
     """`check` returns what it tried to prove, and whether it did."""
-    tally = Counter()
+    counter = Counter()
 
     @settings(max_examples=100, derandomize=True, deadline=None, database=None)
     @given(st.integers(0, 2**32))
@@ -53,15 +53,15 @@ def check_on_random_machines(check):
         parts = random_machine(random, random.random() < 0.6, random.random() < 0.5)
         machine = machine_of(block(parts).replace("start:", "alphabet: 0, 1 start:"))
         words = words_of(machine, random.choice([".*", "0*1*", "(01)*", "1.+"]), random.random() < 0.8)
-        tally[check(random, parts, machine, words, list(filter(words.has, SHORT))) is not None] += 1
+        counter[check(random, parts, machine, words, list(filter(words.has, SHORT))) is not None] += 1
 
     each()
-    assert min(tally[True], tally[False]) >= 10
+    assert min(counter[True], counter[False]) >= 10
 
 
 def test_no_short_input_hits_a_target_that_is_never_hit():
-    parity = Watcher(lambda odd, label: odd ^ 1 if label is action("a") else odd, bool)
-    without_b = Watcher(lambda _, label: None if label is action("b") else 0, lambda _: True)
+    parity = Monitor(lambda odd, label: odd ^ 1 if label is action("a") else odd, bool)
+    without_b = Monitor(lambda _, label: None if label is action("b") else 0, lambda _: True)
 
     def check(random, _, machine, words, texts):
         when = random.choice(["any time", "halted", "accepted", "stuck"])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from cka.core.terms import ONE, Op, action, node
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression
-from cka.machines.engines import monitors as watchers
+from cka.machines.engines import monitors
 from cka.machines.engines.engine import Member, No, OtherThan, Some
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.lazy import engine as lazy
@@ -81,11 +81,16 @@ def random_model(random):
 
 def random_target(random, machine):
     term = random.choice(TERMS)
-    watcher = sometimes(
-        random, [watchers.equal_to(TERMS[1]), watchers.outside(term, "cka"), watchers.astray(term, "cka")]
+    monitor = sometimes(
+        random,
+        [
+            monitors.equal_to(TERMS[1]),
+            monitors.outside(term, "cka"),
+            monitors.prefix_violation_monitor(term, "cka"),
+        ],
     )
     when = random.choice(["any time", "halted", "accepted", "stuck", "running", "running"])
-    target = Target(when, random.randrange(len(machine.states)) if when == "any time" else None, watcher)
+    target = Target(when, random.randrange(len(machine.states)) if when == "any time" else None, monitor)
     return still_going(target) if when == "running" and random.random() < 0.5 else target
 
 
@@ -122,11 +127,11 @@ def checked_run(goal, side, path, bound):
     return run
 
 
-def watched_after(machine, path, watcher):
+def watched_after(machine, path, monitor):
     state = 0
     for _, number in replay(machine, path, range(path.steps)):
-        if watcher and number is not None and (label := machine.rules[number].label) is not ONE:
-            state = watcher.step(state, label)
+        if monitor and number is not None and (label := machine.rules[number].label) is not ONE:
+            state = monitor.step(state, label)
             assert state is not None
     return state
 
@@ -141,7 +146,7 @@ def test_runs(random):
             path = engine.run(target, bound, side)
             assert (path is None) == (reference.run(target, bound, side) is None)
             if path is not None:
-                watched = watched_after(goal.machines[side], path, target.watcher)
+                watched = watched_after(goal.machines[side], path, target.monitor)
                 assert hits(target, checked_run(goal, side, path, bound), watched, bound)
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.language import syntax
-from cka.language.elaboration.templates import Splicer
-from cka.language.source import Misread
+from cka.language.elaboration.templates import TemplateExpander
+from cka.language.source import SourceError
 from cka.machines.engines import gates
 from cka.machines.read.patterns import read_pattern
 from cka.machines.semantics.patterns import matcher_of, matches
@@ -53,12 +53,12 @@ def test_any_text_is_read_as_re_reads_it_or_refused_by_name(text):
         with warnings.catch_warnings(action="ignore"):
             compiled = re.compile(text)
     except re.error:
-        with pytest.raises(Misread):
+        with pytest.raises(SourceError):
             read(text)
         return
     try:
         pattern = read(text)
-    except Misread as error:
+    except SourceError as error:
         assert "which patterns lack" in error.message
         return
     for word in [text, text.replace("\\", ""), *words_up_to(2, "a1-]{\\ \n\0\b٣é")]:
@@ -112,7 +112,7 @@ def test_large_counts(text, length):
     ],
 )
 def test_a_bad_pattern_is_refused_at_its_fault(text, fault, reason):
-    with pytest.raises(Misread) as caught:
+    with pytest.raises(SourceError) as caught:
         read(text)
     assert reason in caught.value.message
     assert text[caught.value.offset - 1 :] == fault
@@ -128,12 +128,12 @@ def test_a_bad_pattern_is_refused_at_its_fault(text, fault, reason):
     ],
 )
 def test_formulas_in_braces(text, is_pattern, spliced):
-    assert Splicer().splice(syntax.Interpolated(0, 0, text, is_pattern), {"n": 3}).text == spliced
+    assert TemplateExpander().splice(syntax.Interpolated(0, 0, text, is_pattern), {"n": 3}).text == spliced
 
 
 @pytest.mark.parametrize("n", [1, 10_000])
 def test_a_fault_after_formulas_keeps_its_column(n):
     text = "a{n,2*n}b{n}$c{n}"
-    with pytest.raises(Misread, match="an anchor") as caught:
-        read_pattern(Splicer().splice(syntax.Interpolated(0, 0, text, True), {"n": n}))
+    with pytest.raises(SourceError, match="an anchor") as caught:
+        read_pattern(TemplateExpander().splice(syntax.Interpolated(0, 0, text, True), {"n": n}))
     assert text[caught.value.offset - 1] == "$"

@@ -41,7 +41,7 @@ machine Keep {
   q -> done : do 1 [_] / [_] S
 }
 machine Beaver = "1RB1LB_1LA1RZ"
-machine Runaway = "1RA1RA"
+machine ExpansionTooLarge = "1RA1RA"
 machine Foreign = file "foreign.txt"
 """
 MIDDLE = "0" * 40 + "1" + "0" * 40
@@ -70,8 +70,8 @@ def replayed(command):
         'Mark agrees with Keep on "010"',
         'Mark decides "0*" on length <= 2',
         "Beaver never halts",
-        "Runaway halts",
-        "Runaway accepts within 7",
+        "ExpansionTooLarge halts",
+        "ExpansionTooLarge accepts within 7",
         'Foreign outputs "" on "101"',
     ],
 )
@@ -147,7 +147,7 @@ def test_a_long_trace_shows_the_steps_around_the_fault(query, fault):
 
 @pytest.mark.parametrize("focus", [None, *range(0, 21, 3)])
 def test_dots_stand_exactly_where_lines_are_left_out(focus):
-    _, *lines = trace(machine_of(MACHINES, "Runaway"), RunPath("", 20), 2, focus)
+    _, *lines = trace(machine_of(MACHINES, "ExpansionTooLarge"), RunPath("", 20), 2, focus)
     times = times_in(lines)
     assert {0, 1, 19, 20, focus or 0} <= set(times)
     expected = []

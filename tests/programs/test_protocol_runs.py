@@ -75,18 +75,18 @@ def test_nested_automata_agree_with_trying_every_step(choose):
     outer, runs = random_composed(choose, "A", named, 4)
     module, shown = load(text + inner + outer), sorted(runs.shown)
     term = node(Op.STAR, (random_term(choose, choose.randint(1, 6), NO_PSTAR, shown or "x"),))
-    watcher = nfa_of(term)
+    monitor = nfa_of(term)
 
     blocks = settle("A never blocks", module=module)
-    assert actions_in(blocks) == runs.fewest_actions((), watcher, lambda at, _: at not in runs.live), (
+    assert actions_in(blocks) == runs.fewest_actions((), monitor, lambda at, _: at not in runs.live), (
         text + inner + outer
     )
     follows = settle(f"A follows {term}", module=module)
-    assert actions_in(follows) == runs.fewest_actions(shown, watcher, lambda _, seen: not seen), (
+    assert actions_in(follows) == runs.fewest_actions(shown, monitor, lambda _, seen: not seen), (
         text + inner + outer
     )
     outside = runs.fewest_actions(
-        shown, watcher, lambda at, seen: at in runs.complete and watcher.end not in seen
+        shown, monitor, lambda at, seen: at in runs.complete and monitor.end not in seen
     )
     assert settle(f"A <= {term}", module=module).verdict == ("proved" if outside is None else "refuted")
 

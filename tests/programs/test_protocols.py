@@ -54,16 +54,16 @@ def test_both_queries_and_the_language_agree_with_trying_every_step(choose):
     module, runs, shown = random_product(choose)
     term = random_term(choose, choose.randint(1, 7), (*REGULAR, Op.PAR), shown or "a")
     term = node(Op.STAR, (term,)) if choose.random() < 0.7 else term
-    watcher = nfa_of(term)
+    monitor = nfa_of(term)
 
     blocks = settle("A never blocks", module=module)
-    assert actions_in(blocks) == runs.fewest_actions((), watcher, lambda state, _: state not in runs.live)
+    assert actions_in(blocks) == runs.fewest_actions((), monitor, lambda state, _: state not in runs.live)
     follows = settle(f"A follows {term}", module=module)
-    assert actions_in(follows) == runs.fewest_actions(shown, watcher, lambda _, watched: not watched)
+    assert actions_in(follows) == runs.fewest_actions(shown, monitor, lambda _, watched: not watched)
     assert {blocks.verdict, follows.verdict} <= {"proved", "refuted"}
 
     outside = runs.fewest_actions(
-        shown, watcher, lambda at, seen: at in runs.complete and watcher.end not in seen
+        shown, monitor, lambda at, seen: at in runs.complete and monitor.end not in seen
     )
     assert settle(f"A <= {term}", module=module).verdict == ("proved" if outside is None else "refuted")
 

@@ -172,13 +172,13 @@ class Runs:
     def possible(self):
         return {name for row in self.moves.values() for step, _ in row for name, _ in step}
 
-    def fewest_actions(self, shown, watcher, is_bad):
-        """Of a run that ends in a bad pair: its own state, and the watcher's after the shown actions."""
-        distance = {(self.start, watcher.first()): 0}
+    def fewest_actions(self, shown, monitor, is_bad):
+        """Of a run that ends in a bad pair: its own state, and the monitor's after the shown actions."""
+        distance = {(self.start, monitor.first()): 0}
         pending = list(distance)
         for pair in pending:
             for step, after in self.moves[pair[0]]:
-                following = (after, watcher.after(pair[1], only(step, shown)))
+                following = (after, monitor.after(pair[1], only(step, shown)))
                 further = distance[pair] + len([name for name, _ in step if name])
                 if further < distance.get(following, further + 1):
                     distance[following] = further

@@ -28,9 +28,9 @@ def find_gap(
         if backward := tables_of(right, left, theory, fuel):
             return gap_in_equation(forward, backward, fuel)
     inclusion = Inclusion(theory, fuel, shortcuts)
-    if relation.exact and shortcuts and (found := inclusion.glance(right, left)):
+    if relation.exact and shortcuts and (found := inclusion.quick_counterexample(right, left)):
         # One direction may be hard to prove while the other is easy to refute.
-        other = inclusion.glance(left, right)
+        other = inclusion.quick_counterexample(left, right)
         return Gap(other, "left") if other and other.size <= found.size else Gap(found, "right")
     undecided = None
     try:

@@ -162,7 +162,7 @@ class Inclusion:
             "no sound attempt proved this one, and no small pomset refutes it"
         )
 
-    def glance(self, left: Term, right: Term) -> Term | None:
+    def quick_counterexample(self, left: Term, right: Term) -> Term | None:
         """A counterexample, if the first round finds one."""
         left, right = self._reduced(left, right)
         if self._attempt(left, right, _FIRST_BUDGET):

@@ -7,7 +7,7 @@ from cka.algebra.prove.contradiction import is_contradictory
 from cka.algebra.prove.facts import as_facts
 from cka.algebra.prove.job import Job, Offer, Offers
 from cka.algebra.prove.vacuity import vacuity_warnings
-from cka.core.outcomes import CUT_SHORT, Caution, Outcome, Proved
+from cka.core.outcomes import CUT_SHORT, ClaimWarning, Outcome, Proved
 from cka.kernel.rules import Theorem
 
 
@@ -21,7 +21,7 @@ def conclude(job: Job, offers: Offers) -> Outcome:
     if job.hypotheses or job.has_tests:
         job.notify(outcome._replace(warnings=(CUT_SHORT,)))
     if job.hypotheses and is_contradictory(job):
-        job.warnings.append(Caution("the hypotheses give 0 = 1, so they imply everything"))
+        job.warnings.append(ClaimWarning("the hypotheses give 0 = 1, so they imply everything"))
     else:
         job.warnings += vacuity_warnings(job, job.expand)
     if not job.wants_derivation:

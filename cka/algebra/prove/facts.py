@@ -7,7 +7,7 @@ from functools import cache
 from cka.algebra.derive.derivation import Derivation, Fact, assumed, law
 from cka.algebra.derive.least import LeastSolution
 from cka.algebra.derive.replay import Replay
-from cka.algebra.judge import Hypotheses, Judge, Voucher
+from cka.algebra.judge import Hypotheses, Judge, Oracle
 from cka.algebra.model.claims import Law
 from cka.algebra.prove.decisions import Decider
 from cka.core.boolean import is_literal, laws_of_tests, opposite
@@ -19,7 +19,7 @@ from cka.core.terms import Term, actions
 from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
 
-_VOUCHERS: dict[str, Voucher] = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
+_VOUCHERS: dict[str, Oracle] = {"decide": "decision", "smt": "solver", "sorry": "sorry"}
 
 
 def plain_expander(build: Builder | None = None) -> Expander:

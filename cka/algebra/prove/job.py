@@ -10,7 +10,7 @@ from cka.algebra.prove.decisions import Decider
 from cka.algebra.prove.facts import Facts
 from cka.core.claims import Options, Task
 from cka.core.notation import Builder
-from cka.core.outcomes import Caution, Notify, Outcome, Refuted
+from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
 from cka.core.theories import base_of
 
 
@@ -36,7 +36,7 @@ class Job:
         self.task = task
         self.theory = base_of(task.theory)
         self.options = options
-        self.warnings: list[Caution] = []
+        self.warnings: list[ClaimWarning] = []
         self.decider = Decider(task.theory)
         self.build = build
         self.facts = Facts(task, self.decider, self.build)

@@ -20,8 +20,8 @@ def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
         headline = "Z3 found no proof from the axioms; --engine auto also uses the decision procedures"
     elif job.hypotheses:
         attempts = WITH_TESTS if job.has_tests else WITH_HYPOTHESES
-        mend = "--engine auto also looks for an algebra" if engine == "native" else "write a proof"
-        headline = f"neither a proof from the hypotheses nor a counterexample was found; {mend}"
+        fix = "--engine auto also looks for an algebra" if engine == "native" else "write a proof"
+        headline = f"neither a proof from the hypotheses nor a counterexample was found; {fix}"
     else:
         attempts, headline = PLAIN, "no procedure settled this; write a proof"
     question = Question(job, statement, job.hypotheses)

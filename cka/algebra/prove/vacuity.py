@@ -16,7 +16,7 @@ from cka.algebra.semantics.algebras import BOOLEAN, satisfies
 from cka.core.boolean import is_literal, is_test
 from cka.core.claims import Statement
 from cka.core.notation import Expander
-from cka.core.outcomes import Caution
+from cka.core.outcomes import ClaimWarning
 from cka.core.terms import ONE, ZERO, Op, Term, actions, node, postorder, show
 from cka.core.triples import Triple
 from cka.kernel.axioms import Relation
@@ -25,7 +25,7 @@ _SHOWN = 60  # characters of a term in a warning
 _Suspects = dict[Term, str]  # terms that should have a run, each with the warning if it has none
 
 
-def vacuity_warnings(job: Job, expand: Expander) -> list[Caution]:
+def vacuity_warnings(job: Job, expand: Expander) -> list[ClaimWarning]:
     """For a proved claim whose hypotheses are not known to be contradictory."""
     claim = job.task.claim
     if not isinstance(claim, Law):
@@ -35,7 +35,7 @@ def vacuity_warnings(job: Job, expand: Expander) -> list[Caution]:
     if suspects and job.has_tests and job.hypotheses and not _says_zero(conclusion):
         suspects = {**suspects, **_of_actions(claim, suspects)}
     empty = _empty_among(job, [expand(term) for term in suspects]) if suspects else set()
-    return [Caution(warning) for term, warning in suspects.items() if expand(term) in empty][:1]
+    return [ClaimWarning(warning) for term, warning in suspects.items() if expand(term) in empty][:1]
 
 
 def _of_triple(triple: Statement, given: str) -> _Suspects:

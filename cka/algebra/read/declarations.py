@@ -18,7 +18,7 @@ from cka.language.elaboration.readers import NO_PARALLEL, OpenFile, ReadClaim, T
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 
 def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFile) -> Term | None:
@@ -75,9 +75,9 @@ def _check_tests(claim: AlgebraicClaim, theory: ClaimTheory, theorem: Theorem) -
     terms = theorem.terms
     if theory != "kat" and terms.tested:
         message = f"this proof uses a test, but its claim is in `{theory}`; write `theory kat` above it"
-        raise Misread(terms.tested.start, message)
+        raise SourceError(terms.tested.start, message)
     if theory == "kat" and (terms.parallel or any(term.ops & CONCURRENT for term in claim.terms)):
-        raise Misread((terms.parallel or theorem.written.name).start, NO_PARALLEL)
+        raise SourceError((terms.parallel or theorem.written.name).start, NO_PARALLEL)
 
 
 def mentions_tests(terms: Sequence[Term], offset: int) -> bool:
@@ -86,13 +86,13 @@ def mentions_tests(terms: Sequence[Term], offset: int) -> bool:
     for name in tests:
         if action(name) in letters:
             message = f"`{name}` is a test in one part of this claim and an action in another; rename one"
-            raise Misread(offset, message)
+            raise SourceError(offset, message)
     return bool(tests)
 
 
 def _check_hypotheses(law: syntax.Law, theory: ClaimTheory, place: syntax.Name) -> None:
     if law.hypotheses and is_one_model(theory):
-        raise Misread(place.start, f"`{theory}` takes no hypotheses; state this in `pomset` or `cka`")
+        raise SourceError(place.start, f"`{theory}` takes no hypotheses; state this in `pomset` or `cka`")
     names = [each.name for each in law.hypotheses if each.name]
     require_distinct(names, "names two hypotheses; rename one")
     for name in names:

@@ -33,7 +33,7 @@ from cka.language.elaboration.fact_names import _TAKEN, AXIOM_NAMES, require_fre
 from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.files import standard_theorems
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import nearest, suggestions
 
 _Haves = ChainMap[str, int]  # the number of each one's chain
@@ -76,7 +76,9 @@ class ProofReader:
             require_free_name(inner.name)
             if inner.name.text in places:
                 where = f"here, first on line {self._scope.source.line(places[inner.name.text])}"
-                raise Misread(inner.name.start, f"`{inner.name.text}` is defined twice {where}; rename one")
+                raise SourceError(
+                    inner.name.start, f"`{inner.name.text}` is defined twice {where}; rename one"
+                )
             places[inner.name.text] = inner.name.start
             visible[inner.name.text] = yield _Goal(inner, visible)
         self.chains.append(self._chain(have, visible)._replace(haves=tuple(visible.maps[0].values())))
@@ -139,11 +141,11 @@ class ProofReader:
             return f"`{name}` cannot cite itself"
         library = standard_theorems()
         if name in library:
-            mend = f'; it is in the standard library, so add `import "{library[name]}"`'
+            fix = f'; it is in the standard library, so add `import "{library[name]}"`'
         else:
             known = [*visible, *self._named, *AXIOM_NAMES, *METHODS, "hyp", *self._scope.facts.similar(name)]
-            mend = suggestions(name, known) or _nearly_in(library, name) or "; import it, or move it up"
-        return f"no fact `{name}` is in scope above this step{mend}"
+            fix = suggestions(name, known) or _nearly_in(library, name) or "; import it, or move it up"
+        return f"no fact `{name}` is in scope above this step{fix}"
 
     def _objection(self, cited: Entry) -> str | None:
         if cited.expected == "refuted":

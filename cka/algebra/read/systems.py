@@ -20,7 +20,7 @@ from cka.language.elaboration.misspellings import near_miss
 from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 
 _DIGITS = re.compile("[0-9]+")
@@ -28,7 +28,7 @@ _DIGITS = re.compile("[0-9]+")
 
 def read_system(block: syntax.SystemBlock, scope: Scope) -> Term:
     if not block.constraints:
-        raise Misread(block.name.start, "this system has no constraint; write one such as `X >= a.X + b`")
+        raise SourceError(block.name.start, "this system has no constraint; write one such as `X >= a.X + b`")
     require_distinct((each.variable for each in block.constraints), "has two constraints; join them with `+`")
     variables = {each.variable.text: variable(number) for number, each in enumerate(block.constraints)}
     reader = TermReader(scope, variables)
@@ -38,7 +38,7 @@ def read_system(block: syntax.SystemBlock, scope: Scope) -> Term:
         if culprit := _not_linear(rows[-1]):
             shown = show(substitute(culprit, {each: action(name) for name, each in variables.items()}), 60)
             message = f"`{shown}` is not right-linear; a variable may only end a summand, as in `a.X`"
-            raise Misread(constraint.start, message)
+            raise SourceError(constraint.start, message)
     exact = tuple(each.exact for each in block.constraints)
     return System(block.name.text, tuple(variables), exact, tuple(rows)).term
 
@@ -86,7 +86,7 @@ def _require_no_misspelt_state(headers: Headers, edges: list[syntax.Edge]) -> No
     sources = dict.fromkeys(edge.source.text for edge in edges)
     if start.text not in sources and all(each.text != start.text for each in finals):
         hint = suggestion(start.text, sources) or "; start at a state that an edge leaves"
-        raise Misread(
+        raise SourceError(
             start.start, f"no edge leaves the start state `{start.text}`, and it is not final{hint}"
         )
     states = sources | dict.fromkeys(edge.target.text for edge in edges)
@@ -95,7 +95,7 @@ def _require_no_misspelt_state(headers: Headers, edges: list[syntax.Edge]) -> No
             # States that differ only in their numbers are meant to differ.
             others = (each for each in states if _DIGITS.sub("", each) != _DIGITS.sub("", final.text))
             if close := near_miss(final.text, others):
-                raise Misread(
+                raise SourceError(
                     final.start, f"no edge has the final state `{final.text}`; did you mean `{close}`?"
                 )
 
@@ -105,7 +105,7 @@ def read_solution_claim(written: syntax.SolutionClaim, scope: Scope, reader: Ter
     system = system_behind(scope.lookup(name))
     if system is None:
         hint = suggestion(name.text, scope.terms.similar(name.text))
-        raise Misread(name.start, f"`{name.text}` is not a system or automaton{hint}")
+        raise SourceError(name.start, f"`{name.text}` is not a system or automaton{hint}")
     require_distinct((binding.name for binding in written.values), "is given two values; keep one")
     title, variables = system_of(system).name, numbering(system)
     forbidden = set(map(action, variables)) - set(subterms(system))
@@ -114,16 +114,16 @@ def read_solution_claim(written: syntax.SolutionClaim, scope: Scope, reader: Ter
     for binding in written.values:
         if binding.name.text not in variables:
             hint = suggestion(binding.name.text, variables)
-            raise Misread(binding.start, f"`{title}` has no variable `{binding.name.text}`{hint}")
+            raise SourceError(binding.start, f"`{title}` has no variable `{binding.name.text}`{hint}")
         value = values[binding.name.text] = reader.term(binding.value)
         if value.ops & Op.SUBST:
             value = reader.substituted(binding.value)
         for sub in postorder([value], outside_solutions, looked_at):
             looked_at.add(sub)
             if sub in forbidden:
-                mend = f"write `{title}[{sub}]` for the least solution there"
-                raise Misread(binding.start, f"this value mentions the variable `{sub}`; {mend}")
+                fix = f"write `{title}[{sub}]` for the least solution there"
+                raise SourceError(binding.start, f"this value mentions the variable `{sub}`; {fix}")
     for each in variables:
         if each not in values:
-            raise Misread(name.start, f"give a value for every variable; `{each}` has none")
+            raise SourceError(name.start, f"give a value for every variable; `{each}` has none")
     return SolutionClaim(system, written.least, tuple(values[each] for each in variables))

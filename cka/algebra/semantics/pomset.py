@@ -130,8 +130,8 @@ def _term_of(pomset: object) -> Term:
 def _action_name(label: object) -> str:
     name = unicodedata.normalize("NFC", label) if isinstance(label, str) else ""
     if not is_name(name):
-        mend = "a name is a letter or `_`, then letters, digits, `_` or `'`, and is no reserved word"
-        raise InputError(f"the label {label!r} is not the name of an action; {mend}")
+        fix = "a name is a letter or `_`, then letters, digits, `_` or `'`, and is no reserved word"
+        raise InputError(f"the label {label!r} is not the name of an action; {fix}")
     return name
 
 

@@ -85,8 +85,8 @@ def parse_certificate(raw: str | bytes, file: str | None = None) -> dict[str, An
         raise InputError("this is not a certificate; `cka prove CLAIM --certificate FILE` writes one", file)
     if type(version := data.get("version")) is not int or version != certificate.VERSION:
         found = f"this certificate has version {json.dumps(version)[:20]}, and this cka reads {certificate.VERSION}"
-        mend = "update cka" if type(version) is int else "a version is a whole number"
-        raise InputError(f"{found}; {mend}", file)
+        fix = "update cka" if type(version) is int else "a version is a whole number"
+        raise InputError(f"{found}; {fix}", file)
     return data
 
 

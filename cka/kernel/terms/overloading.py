@@ -98,9 +98,9 @@ def _light_end(items: "tuple[Term, ...]") -> int:
 
 def _required(value: object) -> "Term":
     if not isinstance(value, Operators):
-        mend = "; `cka.parse` reads one from text" if isinstance(value, str) else ""
+        fix = "; `cka.parse` reads one from text" if isinstance(value, str) else ""
         found = "another number" if type(value) is int else type(value).__name__
-        raise TypeError(f"expected a Term, 0 or 1, not {found}{mend}")
+        raise TypeError(f"expected a Term, 0 or 1, not {found}{fix}")
     term = cast("Term", value)
     if term.op == Op.SYSTEM:
         raise TypeError(

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from cka.language import syntax
 from cka.language.elaboration.words import require_distinct
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 
 Headers = dict[str, list[syntax.Word]]
@@ -19,15 +19,15 @@ def read_headers(block: syntax.AutomatonBlock | syntax.MachineBlock, known: Sequ
         name = header.name.text
         if name not in known:
             hint = suggestion(name, known) or f"; the headers are {', '.join(known)}"
-            raise Misread(header.start, f"there is no header `{name}`{hint}")
+            raise SourceError(header.start, f"there is no header `{name}`{hint}")
         if name in ("start", "rows", "kind", "heads") and len(header.values) != 1:
-            raise Misread(
+            raise SourceError(
                 header.values[1].start if header.values else header.start, f"`{name}` takes one value"
             )
     headers = {header.name.text: header.values for header in written}
     if "start" not in headers:
         message = f"`{block.name.text}` has no start state; add a line such as `start: q0`"
-        raise Misread(block.name.start, message)
+        raise SourceError(block.name.start, message)
     return headers
 
 

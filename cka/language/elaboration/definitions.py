@@ -10,15 +10,15 @@ from cka.language.elaboration.numbers import Numbers, natural, refuse_empty_rang
 from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
-from cka.language.source import Spliced
+from cka.language.source import ExpandedOffset
 
 
 def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numbers) -> None:
     """An index that is a name with no value is a parameter. Inside a `for`, there may be none of either kind."""
     pattern, indices = _pattern(written.name, numbers)
-    name = syntax.Name(Spliced(written.name.start, numbers), written.name.end, pattern)
+    name = syntax.Name(ExpandedOffset(written.name.start, numbers), written.name.end, pattern)
     if not indices and not written.body.parameters:
-        scope.define(name, TermReader(scope).term(scope.splicer.splice(written.body.term, numbers)))
+        scope.define(name, TermReader(scope).term(scope.templates.splice(written.body.term, numbers)))
         return
     refuse_empty_ranges([written.body])
     require_distinct(indices, "names two indices; rename one")

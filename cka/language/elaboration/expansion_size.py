@@ -1,4 +1,4 @@
-"""How many nodes a family will expand to, found from its ranges alone, so that a runaway is refused at once.
+"""How many nodes a family will expand to, found from its ranges alone, so that one that is too large is refused at once.
 
 Rounds that must all be of one size are counted by multiplying. The others are added up, until the total is too much.
 """
@@ -11,7 +11,7 @@ from cka.core.terms.recursion import Walk, recurse
 from cka.language import syntax
 from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.numbers import Numbers, evaluate
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 Repeated = syntax.Family | syntax.ForBlock
 COST_OF_A_REPEAT = 20  # of a declaration in a `for`, beyond its nodes, against the limit on expansions
@@ -28,7 +28,7 @@ class _Round(NamedTuple):
 _Task = tuple[Repeated, int, Numbers]  # a family, from one of its ranges on
 
 
-class Forecast:
+class SizeEstimate:
     def __init__(self) -> None:
         self._rounds: dict[Repeated, _Round] = {}
         self._families: dict[syntax.Node, list[Repeated]] = {}
@@ -54,7 +54,7 @@ class Forecast:
             over, total = family.ranges[at], 0
             try:
                 low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)
-            except Misread:  # reported when the family is written out
+            except SourceError:  # reported when the family is written out
                 return 0
             if high - low >= most:
                 return high - low + 1

@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 
 NAME_PATTERN = re.compile(r"\b[^\W\d][\w']*")
 TEXT_PATTERN = re.compile(r"'(?:[^'\\]|\\.)*'")
@@ -27,8 +27,8 @@ class ExpressionText:
         self._text, self._start, self._names = text.strip(), start, frozenset(names)
         self._indent = len(text) - len(text.lstrip())
 
-    def error(self, at: int, message: str) -> Misread:
-        return Misread(Spliced.like(self._start, self._start + 1 + self._indent + at), message)
+    def error(self, at: int, message: str) -> SourceError:
+        return SourceError(ExpandedOffset.like(self._start, self._start + 1 + self._indent + at), message)
 
     def of(self, node: ast.expr) -> str:
         return self._text[node.col_offset : node.end_col_offset]

@@ -21,7 +21,7 @@ from cka.core.expressions import (
 from cka.core.expressions.guards import may_be_too_big
 from cka.language import syntax
 from cka.language.elaboration.expression_text import ALLOWED, ExpressionText
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 _LONGEST = 10_000
 _OPERATORS: dict[type, str] = {
@@ -95,8 +95,8 @@ def require_bounded(
     """The expression is worked out only on the inputs that pass `where`."""
     if may_be_too_big(expression, widths, longest_input, where):
         limit = f"the limit of {MOST_SIZE:,} bits or characters"
-        mend = 'narrow the inputs, or bound a shift or a repetition, as in `where "x < 64"`'
-        raise Misread(place, f"a value in this expression can grow past {limit}; {mend}")
+        fix = 'narrow the inputs, or bound a shift or a repetition, as in `where "x < 64"`'
+        raise SourceError(place, f"a value in this expression can grow past {limit}; {fix}")
 
 
 class _Condition(NamedTuple):
@@ -145,7 +145,7 @@ class _Reader:
         self._require(self._stack[0], [_NUMBER, _TEXT] if self._has_text else [_NUMBER])
         return tuple(self._postfix)
 
-    def _error(self, node: ast.expr, message: str) -> Misread:
+    def _error(self, node: ast.expr, message: str) -> SourceError:
         return self._text.error(node.col_offset, message)
 
     def _emit(self, item: int | str, node: ast.expr) -> None:
@@ -163,8 +163,8 @@ class _Reader:
     def _require(self, operand: tuple[Kind, ast.expr], wanted: Sequence[Kind]) -> None:
         kind, node = operand
         if kind not in wanted:
-            mend = _PICK_ONE if kind is _PIECES else _TO_MAKE[wanted[0]]
-            message = f"`{self._text.of(node)}` is {kind.value}, but {wanted[0].value} is needed here; {mend}"
+            fix = _PICK_ONE if kind is _PIECES else _TO_MAKE[wanted[0]]
+            message = f"`{self._text.of(node)}` is {kind.value}, but {wanted[0].value} is needed here; {fix}"
             raise self._error(node, message)
 
     def _parts(self, node: ast.expr, is_condition: bool) -> list[_Task]:

@@ -9,7 +9,7 @@ from cka.core.terms import Op, Term, action, postorder
 from cka.language import syntax
 from cka.language.elaboration.families import HOLE, shape_of
 from cka.language.elaboration.scope import Scope
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 _MOST_EDITS = 2
 _SHORTEST = 4  # characters
@@ -20,8 +20,8 @@ def require_no_misspelt_part(term: Term, place: syntax.Node, scope: Scope) -> No
     """A misspelt thread or resource would otherwise be read as one new action."""
     for sub in postorder([term], lambda each: each.args if each.op & (Op.PAR | Op.PPOWER) else ()):
         if sub.op == Op.ACTION and not scope.terms.has(name := sub.label) and (hint := _hint(name, scope)):
-            mend = f"If it is an action, write `{name}.1`"
-            raise Misread(place.start, f"`{name}` is not defined; {hint} {mend}")
+            fix = f"If it is an action, write `{name}.1`"
+            raise SourceError(place.start, f"`{name}` is not defined; {hint} {fix}")
 
 
 def _hint(name: str, scope: Scope) -> str | None:

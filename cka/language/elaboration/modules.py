@@ -1,7 +1,7 @@
 """A file's declarations, in order, become a module.
 
 An error spoils what its declaration would have defined: a name, the theory, or for an import every name that the
-file does not define itself. Whatever uses that is spoilt in turn, without an error of its own, so no theorem is
+file does not define itself. Whatever uses that is broken in turn, without an error of its own, so no theorem is
 ever checked with a meaning that it would not have once the error is mended.
 """
 
@@ -17,18 +17,18 @@ from cka.language import syntax
 from cka.language.elaboration.definitions import define_parametric
 from cka.language.elaboration.expansion_size import COST_OF_A_REPEAT
 from cka.language.elaboration.fact_names import require_free_name
-from cka.language.elaboration.families import spoilt_stem
+from cka.language.elaboration.families import broken_stem
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.numbers import Numbers
 from cka.language.elaboration.readers import Assumed, Reader
 from cka.language.elaboration.scope import Scope
-from cka.language.elaboration.templates import Runaway
+from cka.language.elaboration.templates import ExpansionTooLarge
 from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import read_theorem, with_assumed
 from cka.language.files import Files, Link
 from cka.language.printing import claim_text
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 
 
 @dataclass(eq=False)
@@ -53,7 +53,7 @@ class _Context(NamedTuple):
 
     numbers: Numbers
     assumed: tuple[Assumed, ...] = ()
-    spoilt: InputError | None = None  # why the hypotheses are not known
+    broken: InputError | None = None  # why the hypotheses are not known
     remarks: tuple[Remark, ...] = ()  # in the hypotheses
 
 
@@ -70,24 +70,24 @@ class ModuleReader:
         self._reported: dict[tuple[object, ...], InputError] = {}
 
     def follow(self, target: syntax.String, imports: bool) -> Path:
-        """The file that the string names. Raises `Misread`."""
+        """The file that the string names. Raises `SourceError`."""
         self._module.links.append(link := Link(target.text, imports))
         try:
             return self._files.follow(self._path, link)
         except InputError as error:
-            raise Misread(target.start, error.message) from None
+            raise SourceError(target.start, error.message) from None
 
     def include(self, written: syntax.Import, other: Module) -> None:
         self._module.first_error = self._module.first_error or other.first_error
         for name in self._scope.redefined_actions(other.scope):
             message = f"this import defines `{name}` after its use as an action; move the import up"
-            self._scope.terms.define(name, self.report(Misread(written.path.start, message)))
+            self._scope.terms.define(name, self.report(SourceError(written.path.start, message)))
         self._scope.include(other.scope, Link(written.path.text, True).standard)
 
-    def report(self, error: Misread | InputError) -> InputError:
+    def report(self, error: SourceError | InputError) -> InputError:
         """Of the errors at one place, which a `for` can repeat, only the first is kept."""
         placed = (
-            self._scope.source.error(error.offset, error.message) if isinstance(error, Misread) else error
+            self._scope.source.error(error.offset, error.message) if isinstance(error, SourceError) else error
         )
         if self._reported.setdefault((placed.file, placed.line, placed.column), placed) is placed:
             self._module.errors.append(placed)
@@ -98,13 +98,13 @@ class ModuleReader:
         self._scope.terms.missing = self._scope.facts.missing = cause
 
     def declare(self, written: syntax.Local) -> None:
-        self._scope.splicer.begin_declaration()
+        self._scope.templates.begin_declaration()
         checked = len(self._module.entries)
         try:
             self._declare(written, _Context({}))
-        except Runaway as error:
+        except ExpansionTooLarge as error:
             del self._module.entries[checked:]
-            self._spoil(
+            self._mark_broken(
                 written.inner if isinstance(written, syntax.Template) else written, self.report(error)
             )
 
@@ -119,39 +119,39 @@ class ModuleReader:
             elif isinstance(written, syntax.ParametricLet):
                 define_parametric(written, self._scope, context.numbers)
             elif isinstance(written, syntax.Unreadable):
-                raise Misread(written.offset, written.message)
+                raise SourceError(written.offset, written.message)
             else:
-                plain = cast(syntax.Plain, self._scope.splicer.plain(written, context.numbers))
+                plain = cast(syntax.Plain, self._scope.templates.plain(written, context.numbers))
                 attempted = plain
                 self._define(plain, context)
-        except Runaway:
+        except ExpansionTooLarge:
             raise
-        except (Misread, InputError) as error:
-            self._spoil(attempted, self.report(error))
+        except (SourceError, InputError) as error:
+            self._mark_broken(attempted, self.report(error))
         except RestsOnError as rests:
-            self._spoil(attempted, rests.cause)
+            self._mark_broken(attempted, rests.cause)
             if isinstance(attempted, syntax.TheoremDeclaration):
                 self._block(attempted, context, rests.cause)
 
     def _repeat(self, written: syntax.ForBlock, context: _Context) -> None:
-        splicer = self._scope.splicer
-        for numbers in splicer.rounds(written, context.numbers):
-            splicer.charge(COST_OF_A_REPEAT * len(written.body), written.start)
+        templates = self._scope.templates
+        for numbers in templates.rounds(written, context.numbers):
+            templates.charge(COST_OF_A_REPEAT * len(written.body), written.start)
             for declaration in written.body:
                 self._declare(declaration, context._replace(numbers=numbers))
 
     def _assume(self, written: syntax.AssumeBlock, context: _Context) -> None:
         try:
             terms = TermReader(self._scope)
-            hypotheses = self._scope.splicer.splice(written.hypotheses, context.numbers).items
+            hypotheses = self._scope.templates.splice(written.hypotheses, context.numbers).items
             assumed = [Assumed(each, terms.statement(each.statement)) for each in hypotheses]
             context = context._replace(
                 assumed=(*context.assumed, *assumed), remarks=tuple(self._scope.remarks.current)
             )
-        except (Misread, InputError) as error:
-            context = context._replace(spoilt=self.report(error))
+        except (SourceError, InputError) as error:
+            context = context._replace(broken=self.report(error))
         except RestsOnError as rests:
-            context = context._replace(spoilt=rests.cause)
+            context = context._replace(broken=rests.cause)
         for declaration in written.body:
             self._declare(declaration, context)
 
@@ -160,7 +160,7 @@ class ModuleReader:
         match written:
             case syntax.TheoremDeclaration():
                 require_free_name(written.name)
-                if cause := self._theory_error or context.spoilt:
+                if cause := self._theory_error or context.broken:
                     raise RestsOnError(cause)
                 entry = read_theorem(written, scope, self._module.theory, self._readers, context.assumed)
                 scope.define_fact(written.name, entry)
@@ -175,7 +175,7 @@ class ModuleReader:
                 try:
                     self._module.theory, self._theory_error = as_theory(written.name.text), None
                 except InputError as error:
-                    raise Misread(written.name.start, error.message) from None
+                    raise SourceError(written.name.start, error.message) from None
             case _:
                 meanings = (reader.read_definition(written, scope, self._open) for reader in self._readers)
                 scope.define(written.name, next(each for each in meanings if each is not None))
@@ -190,7 +190,7 @@ class ModuleReader:
             Blocked(name, source.name, line, text, written.expected, self._module.theory, cause, offset)
         )
 
-    def _spoil(self, written: syntax.Local, cause: InputError) -> None:
+    def _mark_broken(self, written: syntax.Local, cause: InputError) -> None:
         intent = _intent(written)
         if intent.any_name:
             self.lose_names(cause)
@@ -199,7 +199,7 @@ class ModuleReader:
         for namespace, names in ((self._scope.terms, intent.terms), (self._scope.facts, intent.facts)):
             for name in names:
                 namespace.define(
-                    spoilt_stem(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
+                    broken_stem(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
                 )
 
 

@@ -18,7 +18,7 @@ from cka.language.elaboration.expansion_size import nodes_outside_families
 from cka.language.elaboration.families import HOLE
 from cka.language.elaboration.numbers import Numbers, evaluate
 from cka.language.elaboration.scope import Meaning, Member, Parametric, Scope
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 COST_OF_A_USE = 10  # beyond the nodes of the definition's body, against the limit on expansions
 OPERATORS = {"+": Op.SUM, "||": Op.PAR, ".": Op.SEQ}
@@ -47,7 +47,7 @@ def exceeds(member: Member, arguments: tuple[Term, ...], room: int) -> bool:
         _Count(room).run((member.definition, member.indices, arguments))
     except _NoRoom:
         return True
-    except Misread:  # reported when the definition is written out
+    except SourceError:  # reported when the definition is written out
         pass
     return False
 

@@ -10,7 +10,7 @@ from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.expressions import read_formula
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 from cka.language.spelling import suggestion
 
 Numbers = Mapping[str, int]
@@ -23,8 +23,8 @@ def evaluate(formula: syntax.Formula, numbers: Numbers) -> int:
         return numbers[formula.text]
     try:
         return _value(formula.text, numbers)
-    except Misread as error:
-        raise Misread(Spliced(formula.start, numbers), error.message) from None
+    except SourceError as error:
+        raise SourceError(ExpandedOffset(formula.start, numbers), error.message) from None
 
 
 def _value(text: str, numbers: Numbers) -> int:
@@ -32,13 +32,13 @@ def _value(text: str, numbers: Numbers) -> int:
     for name in names:
         if name not in numbers:
             hint = suggestion(name, numbers) or f"; give it values with `for {name} in 1..3`"
-            raise Misread(0, f"`{name}` stands for no number here{hint}")
+            raise SourceError(0, f"`{name}` stands for no number here{hint}")
     try:
         value = value_of(expression, numbers, _MOST_BITS)
     except TooBig:
-        raise Misread(0, f"`{text}` needs a number of over {_MOST_BITS} bits") from None
+        raise SourceError(0, f"`{text}` needs a number of over {_MOST_BITS} bits") from None
     if value is None:
-        raise Misread(0, f"`{text}` divides by zero, or shifts by a negative count")
+        raise SourceError(0, f"`{text}` divides by zero, or shifts by a negative count")
     return int(value)
 
 
@@ -49,7 +49,7 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
         message = (
             f"`{formula.text}` is {value}, and an index or count cannot be negative; `% n` wraps one round"
         )
-        raise Misread(Spliced(formula.start, numbers), message)
+        raise SourceError(ExpandedOffset(formula.start, numbers), message)
     return str(value)
 
 
@@ -61,7 +61,7 @@ def refuse_empty_ranges(written: Iterable[syntax.Node]) -> None:
             are_plain = _PLAIN_NUMBER.fullmatch(low.text) and _PLAIN_NUMBER.fullmatch(high.text)
             if are_plain and evaluate(low, {}) > evaluate(high, {}):
                 fix = f"a range counts upwards, so write `{high.text}..{low.text}`, or remove it"
-                raise Misread(low.start, f"the range `{low.text}..{high.text}` is empty; {fix}")
+                raise SourceError(low.start, f"the range `{low.text}..{high.text}` is empty; {fix}")
 
 
 @lru_cache(maxsize=4096)

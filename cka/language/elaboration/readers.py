@@ -9,13 +9,13 @@ from cka.core.theories import ClaimTheory
 from cka.language import syntax
 from cka.language.elaboration.scope import Meaning, Scope
 from cka.language.elaboration.terms import TermReader
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 
 NO_PARALLEL = (
     "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
     "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
 )
-OpenFile = Callable[[syntax.String], Source]  # the file that a string names. Raises `Misread`
+OpenFile = Callable[[syntax.String], Source]  # the file that a string names. Raises `SourceError`
 
 
 class Assumed(NamedTuple):
@@ -38,16 +38,18 @@ class Theorem(NamedTuple):
         """For every kind of claim but a law."""
         place = self.written.name.start
         if self.assumed:
-            raise Misread(place, "a claim of this kind takes no hypotheses; move it out of the `assume`")
+            raise SourceError(place, "a claim of this kind takes no hypotheses; move it out of the `assume`")
         if self.written.proof is not None:
-            raise Misread(place, "a claim of this kind is settled automatically; remove its proof")
+            raise SourceError(place, "a claim of this kind is settled automatically; remove its proof")
 
     def require_no_tests(self) -> None:
         """For a claim about runs, once its terms are read."""
         if self.terms.tested:
-            raise Misread(self.terms.tested.start, "a run performs only actions, so this cannot have a test")
+            raise SourceError(
+                self.terms.tested.start, "a run performs only actions, so this cannot have a test"
+            )
         if self.theory == "kat" and self.terms.parallel:
-            raise Misread(self.terms.parallel.start, NO_PARALLEL)
+            raise SourceError(self.terms.parallel.start, NO_PARALLEL)
 
 
 @dataclass
@@ -63,7 +65,7 @@ class ReadClaim:
 
 
 class Reader(Protocol):
-    """Each function gives None for what is another domain's, and raises `Misread` for an error."""
+    """Each function gives None for what is another domain's, and raises `SourceError` for an error."""
 
     def read_definition(
         self, written: syntax.Definition, scope: Scope, open_file: OpenFile

@@ -12,11 +12,11 @@ from cka.core.errors import InputError
 from cka.core.limits import DEFAULT_TIMEOUT
 from cka.core.terms import Op, Term, action
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE, Patterns, numbers_in, overlap, shape_of, spoilt_stem
+from cka.language.elaboration.families import HOLE, Patterns, broken_stem, numbers_in, overlap, shape_of
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
-from cka.language.elaboration.templates import Splicer
+from cka.language.elaboration.templates import TemplateExpander
 from cka.language.elaboration.term_remarks import TermRemarks
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 from cka.language.spelling import suggestion
 
 T = TypeVar("T")
@@ -72,7 +72,7 @@ class Scope:
         self.source = source
         self.terms: Namespace[Meaning] = Namespace(sibling.terms.index if sibling else Index())
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
-        self.splicer = Splicer(timeout)
+        self.templates = TemplateExpander(timeout)
         self.remarks: TermRemarks = TermRemarks(sibling.remarks if sibling else None)
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any
@@ -108,8 +108,8 @@ class Scope:
     def define(self, name: syntax.Name, meaning: Meaning) -> None:
         """The name may be a family's pattern."""
         if used := self._clash(name.text, self._used_actions):
-            mend = "define it first, or rename it (for recursion, write a `system`)"
-            raise Misread(name.start, f"`{used}` is defined after its use as an action; {mend}")
+            fix = "define it first, or rename it (for recursion, write a `system`)"
+            raise SourceError(name.start, f"`{used}` is defined after its use as an action; {fix}")
         self._define_term(name, meaning)
         if isinstance(meaning, Term):
             self.remarks.keep(name.text, meaning)
@@ -151,7 +151,7 @@ class Scope:
         if (first := self._first_places.get((namespace, rival))) is not None:
             shown = rival if HOLE in name.text else name.text
             where = f"in this file, first on line {self.source.line(first)}"
-            raise Misread(name.start, f"`{shown}` is defined twice {where}; rename one")
+            raise SourceError(name.start, f"`{shown}` is defined twice {where}; rename one")
         self._first_places[namespace, name.text] = name.start
         namespace.define(name.text, meaning)
 
@@ -184,11 +184,11 @@ class Scope:
         if (found := self.lookup(name)) is not None:
             return found
         if self._later and self._later.lookup(name) not in (None, action(name.text)):
-            mend = "a definition can use only those above it, and not itself"
-            raise Misread(name.start, f"`{name.text}` is defined after this use; {mend}")
+            fix = "a definition can use only those above it, and not itself"
+            raise SourceError(name.start, f"`{name.text}` is defined after this use; {fix}")
         if self._declares_actions:
             hint = suggestion(name.text, self.terms.similar(name.text)) or "; add it to the `actions` line"
-            raise Misread(name.start, f"`{name.text}` is neither a declared action nor defined{hint}")
+            raise SourceError(name.start, f"`{name.text}` is neither a declared action nor defined{hint}")
         return self._used_actions.setdefault(name.text, action(name.text))
 
     def definitions(self) -> dict[str, Term]:
@@ -201,8 +201,8 @@ class Scope:
 
 def _find(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> tuple[str, T | None]:
     if "_" in name.text and name.text not in namespace.own:
-        keys = [spoilt_stem(name.text), *keys]
+        keys = [broken_stem(name.text), *keys]
     try:
         return namespace.find(keys)
     except Ambiguous:
-        raise Misread(name.start, f"`{name.text}` is defined in two imported files; rename one") from None
+        raise SourceError(name.start, f"`{name.text}` is defined in two imported files; rename one") from None

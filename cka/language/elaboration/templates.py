@@ -1,7 +1,7 @@
 """Templates become plain syntax: each family is written out, and each formula is replaced by its value.
 
 The walk goes by the fields of the nodes, so it needs no case for a new kind of node. Every node that it makes starts
-at a `Spliced` offset, so an error that is found later can say which values were in force.
+at a `ExpandedOffset` offset, so an error that is found later can say which values were in force.
 """
 
 import re
@@ -14,10 +14,10 @@ from typing import Any, TypeVar, cast
 from cka.core.limits import DEFAULT_TIMEOUT, MAX_SUBTERMS
 from cka.core.terms.recursion import Asking, Walk, recurse
 from cka.language import syntax
-from cka.language.elaboration.expansion_size import Forecast, Repeated
+from cka.language.elaboration.expansion_size import Repeated, SizeEstimate
 from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
 from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 
 T = TypeVar("T")
 N = TypeVar("N", bound=syntax.Node)
@@ -31,13 +31,13 @@ _IN_PATTERN = re.compile(r"\\N\{[^}]*\}|\\.|\[(?:\\.|[^\]\\])*\]|\{(?![0-9]*,?[0
 _IN_EXPRESSION = re.compile(NAME_PATTERN.pattern + "|" + TEXT_PATTERN.pattern + r"|\{([^{}]+)\}")
 
 
-class Splicer:
+class TemplateExpander:
     """It counts the nodes that one file's templates expand to."""
 
     def __init__(self, timeout: float = DEFAULT_TIMEOUT) -> None:
         """Each declaration may take `timeout` seconds to expand."""
         self._timeout = max(timeout, _LEAST_SECONDS)
-        self._forecast = Forecast()
+        self._forecast = SizeEstimate()
         self._checked: set[Repeated] = set()  # those with no empty range in plain numbers at any depth
         self._made = 0
         self.begin_declaration()
@@ -53,7 +53,7 @@ class Splicer:
             message = (
                 f"expanding this takes over {self._timeout:g} s; make it smaller, or allow more --timeout"
             )
-            raise Runaway(place, message)
+            raise ExpansionTooLarge(place, message)
         self._require_room(count, place)
         self._made += count
 
@@ -61,15 +61,15 @@ class Splicer:
     def room(self) -> int:
         return self._limit - self._made
 
-    def runaway(self, place: int) -> "Runaway":
+    def too_large(self, place: int) -> "ExpansionTooLarge":
         most, whose = (
             (_MOST_IN_A_FILE, "file") if self._limit == _MOST_IN_A_FILE else (MAX_SUBTERMS, "declaration")
         )
-        return Runaway(place, f"written out, this {whose} is over the limit of {most:,} subterms")
+        return ExpansionTooLarge(place, f"written out, this {whose} is over the limit of {most:,} subterms")
 
     def _require_room(self, count: int, place: int) -> None:
         if self._made + count > self._limit:
-            raise self.runaway(place)
+            raise self.too_large(place)
 
     def plain(self, written: N | syntax.Template[N], numbers: Numbers) -> N:
         if isinstance(written, syntax.Template):
@@ -86,7 +86,7 @@ class Splicer:
         if family not in self._checked:
             refuse_empty_ranges(ranges)
         size = self._forecast.size(family, numbers, self.room)
-        self._require_room(size, Spliced(ranges[0].start, numbers))
+        self._require_room(size, ExpandedOffset(ranges[0].start, numbers))
         stack = [self._values(ranges[0], numbers)]
         has_round = False
         while stack:
@@ -112,7 +112,7 @@ class Splicer:
 
     def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:
         low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)
-        place = Spliced(over.start, numbers)
+        place = ExpandedOffset(over.start, numbers)
         for value in self.paced(range(low, high + 1), place):
             made = self._made
             yield {**numbers, over.variable: value}
@@ -142,7 +142,7 @@ class Splicer:
             elif isinstance(part, list):
                 part = yield from self._items(part, numbers)
             parts.append(part)
-        start = Spliced(written.start, numbers)
+        start = ExpandedOffset(written.start, numbers)
         if not isinstance(written, syntax.Listed):
             self.charge(1, start)
         return _tidied(kind(start, written.end, *parts))
@@ -160,7 +160,7 @@ class Splicer:
         return found
 
     def _word(self, word: syntax.Word, numbers: Numbers) -> syntax.Word:
-        start = Spliced(word.start, numbers)
+        start = ExpandedOffset(word.start, numbers)
         self.charge(1, start)
         if isinstance(word, syntax.Indexed):
             segments = (each if isinstance(each, str) else natural(each, numbers) for each in word.segments)
@@ -173,7 +173,7 @@ class Splicer:
         return type(word)(start, word.end, word.text)
 
 
-class Runaway(Misread):
+class ExpansionTooLarge(SourceError):
     """An expansion is past the limit, so the rest of its declaration is not worth reading."""
 
 
@@ -196,7 +196,7 @@ def _tidied(node: syntax.Node) -> syntax.Node:
 
 
 def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> tuple[str, list[tuple[int, int]]]:
-    """The text with values for its formulas, and its `Spliced.shrinkings`."""
+    """The text with values for its formulas, and its `ExpandedOffset.shrinkings`."""
     shrinkings: list[tuple[int, int]] = []
     shrunk = 0
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cka.core.boolean import is_literal, is_positive, opposite
 from cka.core.terms import Term
 from cka.language import syntax
-from cka.language.source import Spliced
+from cka.language.source import ExpandedOffset
 from cka.language.spelling import suggestion
 
 _MOST = 5  # for one declaration, since a family repeats its slip in every round
@@ -52,7 +52,7 @@ class TermRemarks:
 
     def check_action(self, name: syntax.Word) -> None:
         """For a name that nothing defines or declares."""
-        numbers = name.start.numbers if isinstance(name.start, Spliced) else {}
+        numbers = name.start.numbers if isinstance(name.start, ExpandedOffset) else {}
         stem, *segments = name.text.split("_")
         if any(each in numbers for each in segments):
             indexed = "_".join([stem, *(f"{{{each}}}" if each in numbers else each for each in segments)])

@@ -35,9 +35,9 @@ from cka.core.triples import triple
 from cka.language import syntax
 from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
 from cka.language.elaboration.scope import Member, Scope, Subject, system_behind
-from cka.language.elaboration.templates import Runaway
+from cka.language.elaboration.templates import ExpansionTooLarge
 from cka.language.elaboration.words import number, require_distinct
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 from cka.language.spelling import suggestion
 
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
@@ -50,7 +50,7 @@ _MANY_USES = (
 
 def require_small(terms: Sequence[Term], place: syntax.Node) -> None:
     if is_larger(terms, MAX_SUBTERMS):
-        raise Misread(place.start, f"this is over the limit of {MAX_SUBTERMS:,} distinct subterms")
+        raise SourceError(place.start, f"this is over the limit of {MAX_SUBTERMS:,} distinct subterms")
 
 
 class _Frame(NamedTuple):
@@ -109,7 +109,7 @@ class TermReader:
         written, frame = task
         try:
             term = yield from self._build(written, frame)
-        except Misread as error:
+        except SourceError as error:
             if frame.use is None:
                 raise
             raise _inside_definition(error, frame) from None
@@ -184,21 +184,21 @@ class TermReader:
             and not member.definition.written.body.parameters
             and (member.indices, ()) not in member.definition.instances
         )
-        self._scope.splicer.foresee(unread, written.start)
-        return self._scope.splicer.paced(written.operands, written.start)
+        self._scope.templates.foresee(unread, written.start)
+        return self._scope.templates.paced(written.operands, written.start)
 
     def _test(self, term: Term, written: syntax.Node) -> Term:
         if term not in self._complements:
             if term.ops & Op.SUBST:
                 term = _substituted(term, written)
             if not self._joins_tests(term) and not is_test(term):
-                mend = (
+                fix = (
                     f"declare it with `tests {term}`"
                     if term.op == Op.ACTION
                     else "use tests, 0, 1, `!`, `.` and `+`"
                 )
                 shown = "a variable" if term.op == Op.VARIABLE else f"`{show(term, 60)}`"
-                raise Misread(written.start, f"{shown} is not a test; {mend}")
+                raise SourceError(written.start, f"{shown} is not a test; {fix}")
         return term
 
     def _joins_tests(self, term: Term) -> bool:
@@ -213,10 +213,10 @@ class TermReader:
         if isinstance(meaning, Member):
             meaning = yield from self._instance(meaning, (), name, frame)
         if isinstance(meaning, Subject):
-            raise Misread(name.start, meaning.not_a_term(name.text))
+            raise SourceError(name.start, meaning.not_a_term(name.text))
         if meaning.op == Op.SYSTEM:
-            mend = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
-            raise Misread(name.start, f"`{name.text}` is a system, not a term; {mend}")
+            fix = f"`{name.text}[{system_of(meaning).variables[0]}]` is its least solution at a variable"
+            raise SourceError(name.start, f"`{name.text}` is a system, not a term; {fix}")
         if (
             meaning.label == name.text
             and name.text not in frame.known
@@ -236,9 +236,9 @@ class TermReader:
         name = written.name
         meaning = frame.local.get(name.text) or frame.scope.lookup(name)
         if not isinstance(meaning, Member) or not meaning.definition.written.body.parameters:
-            mend = f"write `a.(b + c)`, or define `let {name.text}(x) = ...` above"
-            raise Misread(
-                Spliced.like(name.start, written.opening), f"an operator is missing before `(`; {mend}"
+            fix = f"write `a.(b + c)`, or define `let {name.text}(x) = ...` above"
+            raise SourceError(
+                ExpandedOffset.like(name.start, written.opening), f"an operator is missing before `(`; {fix}"
             )
         arguments = []
         for each in written.arguments:
@@ -251,23 +251,23 @@ class TermReader:
     ) -> Walk[_Task, Term]:
         definition, key = member.definition, (member.indices, arguments)
         if key not in definition.instances:
-            splicer = self._scope.splicer
+            templates = self._scope.templates
             if frame.use is None:
-                self._nested_uses, self._has_no_room = 0, partial(exceeds, member, arguments, splicer.room)
+                self._nested_uses, self._has_no_room = 0, partial(exceeds, member, arguments, templates.room)
             self._nested_uses += 1
             if self._nested_uses == _MANY_USES and self._has_no_room():
-                raise splicer.runaway(use.start)
-            splicer.charge(COST_OF_A_USE, use.start)
+                raise templates.too_large(use.start)
+            templates.charge(COST_OF_A_USE, use.start)
             inner = _Frame(definition.scope, {}, {}, (use, frame))
             try:
-                written = splicer.splice(definition.written.body, member.numbers)
+                written = templates.splice(definition.written.body, member.numbers)
                 require_distinct(written.parameters, "names two parameters; rename one")
-            except Misread as error:
+            except SourceError as error:
                 raise _inside_definition(error, inner) from None
             names = [each.text for each in written.parameters]
             if len(names) != len(arguments):
                 wanted = f"{use.text}({', '.join(names)})"
-                raise Misread(
+                raise SourceError(
                     use.start, f"`{use.text}` is given {len(arguments)} terms, but is defined as `{wanted}`"
                 )
             inner = inner._replace(local=dict(zip(names, arguments, strict=True)))
@@ -286,9 +286,9 @@ class TermReader:
             replaced = yield from self._name(binding.name, frame)
             if not _may_be_replaced(replaced, binding.name.text, frame):
                 message = f"`{binding.name.text}` is a definition; only an action can be replaced"
-                raise Misread(written.start, message)
+                raise SourceError(written.start, message)
             if replaced in values:
-                raise Misread(binding.start, f"`{replaced}` is given two values; keep one")
+                raise SourceError(binding.start, f"`{replaced}` is given two values; keep one")
             values[replaced] = yield binding.value, frame
             if is_literal(replaced):
                 values[opposite(replaced)] = self._not(values[replaced], binding.value)
@@ -296,7 +296,7 @@ class TermReader:
             message = (
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
-            raise Misread(written.start, message)
+            raise SourceError(written.start, message)
         self._scope.remarks.check_substitution(body, values)
         # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
         with_tests = self._scope.has_tests and any(map(_has_test, (*values, *values.values())))
@@ -338,7 +338,7 @@ def _one_step(term: Term, written: syntax.Node) -> Term:
     def width(sub: Term, widths: list[int]) -> int:
         in_turn = sum(map(bool, widths)) * (int(sub.label) if sub.op == Op.POWER else 1)
         if sub.ops & ~_IN_A_STEP or (sub.op & (Op.SEQ | Op.POWER) and in_turn > 1):
-            raise Misread(
+            raise SourceError(
                 written.start, f"`{show(term, 40)}` is no label; write an action, a step `<a,b>` or `1`"
             )
         total = (
@@ -347,7 +347,7 @@ def _one_step(term: Term, written: syntax.Node) -> Term:
             else sum(widths) + (sub.op == Op.ACTION)
         )
         if total > MAX_SUBTERMS:
-            raise Misread(written.start, f"this step is over the limit of {MAX_SUBTERMS:,} actions")
+            raise SourceError(written.start, f"this step is over the limit of {MAX_SUBTERMS:,} actions")
         return total
 
     def step(sub: Term, steps: list[Term]) -> Term:
@@ -378,7 +378,7 @@ def _may_be_replaced(meaning: Term, name: str, frame: _Frame) -> bool:
 
 def _constant(written: syntax.Number) -> Term:
     if written.text not in ("0", "1"):
-        raise Misread(written.start, "the only numbers that are terms are 0 and 1; a power is `x^3`")
+        raise SourceError(written.start, "the only numbers that are terms are 0 and 1; a power is `x^3`")
     return ONE if written.text == "1" else ZERO
 
 
@@ -387,22 +387,22 @@ def _solution_at(written: syntax.SolutionAt, frame: _Frame) -> Term:
     system = system_behind(frame.local.get(name) or frame.scope.lookup(written.system))
     if system is None:
         message = f"`{name}` is not a system or automaton; a substitution is written `[a := b]`"
-        raise Misread(written.system.start, message)
+        raise SourceError(written.system.start, message)
     numbers = numbering(system)
     if variable not in numbers:
         message = f"`{name}` has no variable or state `{variable}`{suggestion(variable, numbers)}"
-        raise Misread(written.variable.start, message)
+        raise SourceError(written.variable.start, message)
     return solution_at(system, numbers[variable], f"{name}[{state_text(variable)}]")
 
 
-def _inside_definition(error: Misread, frame: _Frame) -> InputError | Runaway:
+def _inside_definition(error: SourceError, frame: _Frame) -> InputError | ExpansionTooLarge:
     """The error at its place in the definition, with the first and the last of the uses that led there."""
     uses, source = [], frame.scope.source
     while frame.use is not None:
         use, frame = frame.use
         uses.append((use, frame.scope.source))
-    if isinstance(error, Runaway):
-        return Runaway(uses[-1][0].start, error.message)
+    if isinstance(error, ExpansionTooLarge):
+        return ExpansionTooLarge(uses[-1][0].start, error.message)
     said = [
         f"in `{use.text}`, used at {place_of(at := where.error(use.start, ''))}{at.message}"
         for use, where in dict.fromkeys([uses[0], uses[-1]])

@@ -13,7 +13,7 @@ from cka.language.parsing import families, rules
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.terms import term
 from cka.language.parsing.tokens import NAME, NUMBER
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 _PLAIN_STATES: dict[str, type[syntax.Word]] = {NAME: syntax.Name, NUMBER: syntax.Number}
 
@@ -21,7 +21,7 @@ _PLAIN_STATES: dict[str, type[syntax.Word]] = {NAME: syntax.Name, NUMBER: syntax
 def constraint(cursor: Cursor) -> syntax.Constraint:
     variable = families.name(cursor)
     if cursor.peek() == "<=":
-        raise Misread(cursor.start, "a constraint bounds its variable from below; write `>=` or `=`")
+        raise SourceError(cursor.start, "a constraint bounds its variable from below; write `>=` or `=`")
     exact = cursor.expect(">=", "=") == "="
     row = term(cursor)
     return syntax.Constraint(variable.start, cursor.end, variable, exact, row)

@@ -12,7 +12,7 @@ from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.queries import VERBS, query_claim
 from cka.language.parsing.terms import opens_a_statement, term
 from cka.language.parsing.tokens import NAME
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 _VERBS = ("has", *VERBS)
 
@@ -67,7 +67,7 @@ def _law(cursor: Cursor) -> syntax.Law:
     if others or type(first) is not syntax.Hypothesis:
         cursor.fail()
     if first.name:
-        raise Misread(
+        raise SourceError(
             first.start,
             "only a hypothesis has a name; write `=>` and the conclusion after it, or drop the name",
         )

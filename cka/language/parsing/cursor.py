@@ -12,7 +12,7 @@ from cka.core.names import unescape
 from cka.language import syntax
 from cka.language.parsing.mistakes import explain
 from cka.language.parsing.tokens import NAME, NUMBER, STRING, tokenize
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 T = TypeVar("T")
 K = TypeVar("K", bound=str)
@@ -69,7 +69,7 @@ class Cursor:
 
     def expect_equals(self) -> None:
         if self.peek() in ("<=", ">="):
-            raise Misread(self.start, f"write `=` here, not `{self.peek()}`")
+            raise SourceError(self.start, f"write `=` here, not `{self.peek()}`")
         self.expect("=")
 
     def plain_name(self) -> syntax.Name:

@@ -12,7 +12,7 @@ from cka.language.parsing.proofs import optional_proof
 from cka.language.parsing.recovery import apparent_keyword, skip_declaration, starts_a_foreign_comment
 from cka.language.parsing.terms import term
 from cka.language.parsing.tokens import END, NAME
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 N = TypeVar("N", bound=syntax.Node)
 
@@ -26,7 +26,7 @@ def parse_file(text: str) -> Iterator[syntax.Declaration]:
 def parse_claim(
     text: str, has_tests: bool = False
 ) -> syntax.TheoremDeclaration | syntax.Template[syntax.TheoremDeclaration]:
-    """A claim, perhaps with its proof, as a theorem named `claim`. Raises `Misread`."""
+    """A claim, perhaps with its proof, as a theorem named `claim`. Raises `SourceError`."""
     cursor = Cursor(text, has_tests)
     written, proof = claim(cursor), optional_proof(cursor)
     cursor.expect(END)
@@ -36,7 +36,7 @@ def parse_claim(
 
 
 def parse_term(text: str) -> syntax.Term | syntax.Template[syntax.Term]:
-    """Raises `Misread`."""
+    """Raises `SourceError`."""
     cursor = Cursor(text)
     written = term(cursor)
     cursor.expect(END)
@@ -51,7 +51,7 @@ def _declaration_or_unreadable(cursor: Cursor) -> syntax.Declaration:
     first, depth = cursor.at, cursor.blocks
     try:
         return _declaration(cursor)
-    except Misread as error:
+    except SourceError as error:
         cursor.blocks = depth
         return skip_declaration(cursor, first, error)
 

@@ -15,7 +15,7 @@ from cka.core.names import RESERVED
 from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.tokens import END, NAME, NUMBER
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 N = TypeVar("N", bound=syntax.Node)
 MAX_BLOCK_NESTING = 50
@@ -204,6 +204,6 @@ def block(cursor: Cursor, item: Callable[[Cursor], N]) -> list[N]:
 
 def enter_block(cursor: Cursor) -> None:
     if cursor.blocks >= MAX_BLOCK_NESTING:
-        raise Misread(cursor.start, f"blocks are nested over the limit of {MAX_BLOCK_NESTING} deep")
+        raise SourceError(cursor.start, f"blocks are nested over the limit of {MAX_BLOCK_NESTING} deep")
     cursor.expect("{")
     cursor.blocks += 1

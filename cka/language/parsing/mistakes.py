@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cka.core.names import RESERVED
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
 
 TERM = "a term"
@@ -24,16 +24,16 @@ _STRAY_MENDS = {
 _CLOSING = ("then", "else", "fi", "do", "od", "for")
 
 
-def explain(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> Misread:
+def explain(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> SourceError:
     """The error for token number `at`, which is none of the `wanted` kinds and keywords."""
     if tokens.kinds[at] == STRAY:
         return _stray(tokens.texts[at], tokens.starts[at])
     shown = "the end of the text" if tokens.kinds[at] == END else f"`{tokens.texts[at][:40]}`"
     slip = _slip(tokens, at, wanted, after_term)
-    return Misread(tokens.starts[at], slip or f"expected {_choices(wanted, after_term)}, found {shown}")
+    return SourceError(tokens.starts[at], slip or f"expected {_choices(wanted, after_term)}, found {shown}")
 
 
-def _stray(text: str, start: int) -> Misread:
+def _stray(text: str, start: int) -> SourceError:
     """A stray token is one character, a string without an end, or a name with a character that no name has."""
     at = 0
     while at + 1 < len(text) and (text[at].isalpha() or text[at] in "0123456789_'"):
@@ -41,9 +41,9 @@ def _stray(text: str, start: int) -> Misread:
     char = text[at]
     shown = f"`{char}`" if char.isprintable() else f"character U+{ord(char):04X}"
     if unicodedata.category(char) in ("No", "Nd"):
-        return Misread(start + at, f"unexpected {shown}; digits are ASCII, and a power is written `x^2`")
-    mend = _STRAY_MENDS.get(char, "remove it, or put it in a comment")
-    return Misread(start + at, f"unexpected {shown}; {mend}")
+        return SourceError(start + at, f"unexpected {shown}; digits are ASCII, and a power is written `x^2`")
+    fix = _STRAY_MENDS.get(char, "remove it, or put it in a comment")
+    return SourceError(start + at, f"unexpected {shown}; {fix}")
 
 
 def _slip(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> str | None:

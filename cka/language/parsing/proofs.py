@@ -13,7 +13,7 @@ from cka.language.parsing import families
 from cka.language.parsing.claims import statement
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.terms import MAX_NESTING, bindings, term
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 
 def optional_proof(cursor: Cursor) -> syntax.Proof | None:
@@ -29,7 +29,7 @@ def _proof(cursor: Cursor, depth: int) -> Walk[int, syntax.Proof]:
         reasons = _reasons(cursor)
         return syntax.By(start, cursor.end, reasons)
     if depth > MAX_NESTING:
-        raise Misread(start, f"proofs are nested over the limit of {MAX_NESTING:,} deep")
+        raise SourceError(start, f"proofs are nested over the limit of {MAX_NESTING:,} deep")
     haves = []
     while cursor.accept("have"):
         have_start = cursor.starts[cursor.at - 1]

@@ -12,7 +12,7 @@ from cka.language.parsing import families
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.terms import term
 from cka.language.parsing.tokens import STRING
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 VERBS = (
     "always", "never", "halts", "accepts", "rejects", "reaches", "agrees", "outputs", "computes",
@@ -103,7 +103,7 @@ def _inputs(cursor: Cursor) -> syntax.Inputs:
         pattern, lengths = _pattern(cursor), _lengths(cursor)
         return syntax.AnyLength(start, cursor.end, pattern, lengths)
     if (lengths := _lengths(cursor)) is None:
-        raise Misread(start, _INPUTS)
+        raise SourceError(start, _INPUTS)
     return lengths
 
 
@@ -112,7 +112,7 @@ def _lengths(cursor: Cursor) -> syntax.Lengths | None:
     if not cursor.accept_keyword("length"):
         return None
     if cursor.peek() in ("=", ">="):
-        raise Misread(start, _INPUTS)
+        raise SourceError(start, _INPUTS)
     or_less = cursor.accept("<=") is not None
     length = families.number(cursor)
     return syntax.Lengths(start, cursor.end, length, or_less)

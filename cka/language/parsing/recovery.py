@@ -1,7 +1,7 @@
 """After a syntax error: where the next declaration starts, and what the skipped text may have been meant to declare.
 
 Both err on the safe side. A declaration that changes the meaning of later ones is obeyed only where it starts a line,
-and everything that the skipped text might have declared is spoilt.
+and everything that the skipped text might have declared is broken.
 """
 
 import re
@@ -12,7 +12,7 @@ from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.families import has_indices
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRING, Tokens
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
 
 # The kinds of the tokens that follow each keyword. No term has two words in a row, so these stand out.
@@ -58,7 +58,7 @@ def starts_a_foreign_comment(cursor: Cursor, at: int) -> bool:
     )
 
 
-def skip_declaration(cursor: Cursor, first: int, error: Misread) -> syntax.Unreadable:
+def skip_declaration(cursor: Cursor, first: int, error: SourceError) -> syntax.Unreadable:
     """Move on to the next declaration from token number `first`.
 
     That may lie before the fault, since an unfinished term takes the next keyword for a name.

@@ -19,7 +19,7 @@ from cka.language.parsing import families
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.mistakes import TERM
 from cka.language.parsing.tokens import NAME, NUMBER
-from cka.language.source import Misread
+from cka.language.source import SourceError
 
 MAX_NESTING = 1000
 T = TypeVar("T")
@@ -62,7 +62,7 @@ def _inner_term(cursor: Cursor, _: None) -> Parsing[syntax.Term]:
     cursor.brackets += 1
     if cursor.brackets > MAX_NESTING:
         message = f"brackets are nested over the limit of {MAX_NESTING:,} deep; use `let`"
-        raise Misread(cursor.starts[cursor.at - 1], message)
+        raise SourceError(cursor.starts[cursor.at - 1], message)
     inner = yield from _term(cursor)
     cursor.brackets -= 1
     return inner
@@ -225,7 +225,7 @@ def _solution_at(cursor: Cursor, system: syntax.Term) -> syntax.Term:
     if cursor.peek() != "]":
         cursor.fail("]", ":=")
     if not isinstance(system, syntax.Name):
-        raise Misread(variable.start, "`[X]` follows the name of a system; a substitution is `[a := b]`")
+        raise SourceError(variable.start, "`[X]` follows the name of a system; a substitution is `[a := b]`")
     cursor.at += 1
     return syntax.SolutionAt(system.start, cursor.end, system, variable)
 

@@ -100,14 +100,14 @@ class Reachable:
 
     def explore(self, fuel: Fuel) -> None:
         numbers: dict[Hashable, int] = {outline(*self._members[0]): 0}
-        watcher = self._target.watcher
+        monitor = self._target.monitor
         for run, watched in self._members:
             edges = {}
             for number in run.enabled():
                 label, twin = self._machine.rules[number].label, run.fork()
                 twin.fire(number)
                 fuel.burn(4 + len(twin.extent()) // 2)
-                after = watcher.step(watched, label) if watcher and label is not ONE else watched
+                after = monitor.step(watched, label) if monitor and label is not ONE else watched
                 if after is not None:
                     edges[number] = numbers.setdefault(outline(twin, after), len(numbers))
                     if edges[number] == len(self._members):

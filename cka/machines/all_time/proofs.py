@@ -118,7 +118,7 @@ class Forever:
     def _by_runs(self, text: str, target: Target, effort: int, bound: int) -> Finding | None:
         """A loop without choices is the only run. It never halts, and has no state that its first round lacks."""
         machine, anytime = self._machine, target.when == "any time"
-        loop = None if anytime and target.watcher else self._loop(text, effort, bound)
+        loop = None if anytime and target.monitor else self._loop(text, effort, bound)
         if loop and not loop.path.choices:
             if anytime and any(runs(machine, text, loop.path.steps, target)):
                 return None

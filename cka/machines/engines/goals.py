@@ -8,7 +8,7 @@ from typing import NamedTuple, assert_never
 
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
-from cka.machines.engines import monitors as watchers
+from cka.machines.engines import monitors
 from cka.machines.model import machines as model
 from cka.machines.model.machines import FiniteClaim, Inputs, Machine, Matching
 from cka.machines.semantics.outputs import Expected
@@ -77,7 +77,7 @@ class Goal(NamedTuple):
 
     @property
     def watches_words(self) -> bool:
-        return any(isinstance(each, BadRun | HopelessInput) and each.target.watcher for each in self.faults)
+        return any(isinstance(each, BadRun | HopelessInput) and each.target.monitor for each in self.faults)
 
     @property
     def reads_outputs(self) -> bool:
@@ -107,12 +107,14 @@ def goal_of(claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term]) 
         case model.NeverReaches(state):
             return goal(BadRun(Target("any time", state)))
         case model.Performs(word):
-            return goal(HopelessInput(Target("accepted", watcher=watchers.equal_to(expand(word)))))
+            return goal(HopelessInput(Target("accepted", monitor=monitors.equal_to(expand(word)))))
         case model.Refines(term):
-            outside = Target("accepted", watcher=watchers.outside(expand(term), theory))
+            outside = Target("accepted", monitor=monitors.outside(expand(term), theory))
             return goal(BadRun(outside), warns_if_empty=True, warns_if_unfinished=True)
         case model.Follows(term):
-            return goal(BadRun(Target("any time", watcher=watchers.astray(expand(term), theory))))
+            return goal(
+                BadRun(Target("any time", monitor=monitors.prefix_violation_monitor(expand(term), theory)))
+            )
         case model.Outputs(text):
             return goal(stuck, WrongOutput(text), must_halt=True)
         case model.Computes(expression):

@@ -115,7 +115,7 @@ class UnrolledEngine(ABC):
 
     def _unrolled(self, target: Target, bound: int, side: int = 0) -> Unrolling:
         program = self._programs[side]
-        step = target.watcher.step if target.watcher else None
+        step = target.monitor.step if target.monitor else None
 
         def watch(state: int, number: int) -> int | None:
             label = program.machine.rules[number].label
@@ -139,14 +139,14 @@ class UnrolledEngine(ABC):
 
     def _hits(self, target: Target, bound: int, side: int) -> list[tuple[int, int]]:
         """Each time at which a run may hit the target, with the literal that it does."""
-        when, state, watcher = target
+        when, state, monitor = target
         finals, hits = self._programs[side].finals, []
         visits = self._unrolled(target, bound, side).visits
         self._gates.work(len(visits) / 30)
         for time, place, here, stopped in visits:
             if time > bound:
                 break
-            if state not in (None, place.state) or (watcher and not watcher.alert(place.watched)):
+            if state not in (None, place.state) or (monitor and not monitor.alert(place.watched)):
                 continue
             if when == "running":
                 if time == bound:

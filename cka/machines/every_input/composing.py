@@ -159,11 +159,11 @@ def _halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
 
 
 def _is_the_final_state(target: Target, machine: Machine) -> bool:
-    return target.watcher is None and machine.finals == (target.state,)
+    return target.monitor is None and machine.finals == (target.state,)
 
 
 def _excluded(target: Target, machine: Machine) -> str:
-    if target.watcher is not None:
+    if target.monitor is not None:
         return "no run's word leaves the term"
     if target.state is not None:
         return f"no run reaches {machine.states[target.state]}"

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 
 from cka.core.fuel import Fuel
-from cka.core.outcomes import Caution
+from cka.core.outcomes import ClaimWarning
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.smt import SymbolicEngine
 from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
@@ -20,7 +20,9 @@ _EACH_LENGTH = 256  # words that are tried
 _STEPS = 10_000
 
 
-def emptiness_warnings(claim: MachineClaim, needs_an_accepting_run: bool, fuel: Fuel) -> tuple[Caution, ...]:
+def emptiness_warnings(
+    claim: MachineClaim, needs_an_accepting_run: bool, fuel: Fuel
+) -> tuple[ClaimWarning, ...]:
     has_input = False
     for text in _examples(claim, fuel):
         has_input = True
@@ -30,7 +32,7 @@ def emptiness_warnings(claim: MachineClaim, needs_an_accepting_run: bool, fuel: 
             if any(runs(claim.machine, text, _STEPS, Target("accepted"), fuel=share)):
                 return ()
     what = f"{NO_RUN_ACCEPTS} on the short inputs that were tried" if has_input else "no input was found"
-    return (Caution(f"{what}, so this may pass emptily"),)
+    return (ClaimWarning(f"{what}, so this may pass emptily"),)
 
 
 def _examples(claim: MachineClaim, fuel: Fuel) -> Iterator[str]:

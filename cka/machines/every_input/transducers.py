@@ -15,7 +15,7 @@ from cka.core.errors import InternalError
 from cka.core.expressions import Expression
 from cka.core.expressions.evaluation import TooBig
 from cka.core.fuel import Fuel
-from cka.core.outcomes import Caution, Proved
+from cka.core.outcomes import ClaimWarning, Proved
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
 from cka.machines.engines.goals import (
@@ -320,4 +320,4 @@ class _Deciding:
             )
         if goal.warns_if_empty and not self._happens(self._asking(self._hits(_ACCEPTED))):
             warnings.append(f"{NO_RUN_ACCEPTS}, so this passes emptily")
-        return Proved("decision", message, complete=complete, warnings=tuple(map(Caution, warnings)))
+        return Proved("decision", message, complete=complete, warnings=tuple(map(ClaimWarning, warnings)))

@@ -131,7 +131,7 @@ def never(machine: Machine, words: WordSet, target: Target, fuel: Fuel) -> str |
         raise InternalError("windows know nothing of a bound on the steps")
     proof = _proof(machine, words, Avoiding(target), fuel)
     verb = {"halted": "halts", "accepted": "accepts", "stuck": "is stuck"}.get(target.when, "is reached")
-    if target.watcher is not None:
+    if target.monitor is not None:
         verb += " after steps that the claim forbids"
     if target.state is not None:
         where = f"in state {machine.states[target.state]}"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, assert_never
 
 from cka.core.errors import InternalError
-from cka.core.outcomes import Caution, Outcome, Proved, Refuted
+from cka.core.outcomes import ClaimWarning, Outcome, Proved, Refuted
 from cka.machines.all_time.explanations import explained
 from cka.machines.engines import attempts
 from cka.machines.engines.engine import Engine, hopeless
@@ -16,7 +16,7 @@ from cka.machines.engines.goals import BadRun, Disagreement, Fault, HopelessInpu
 from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
 from cka.machines.model.machines import Inputs, Path
 from cka.machines.model.witnesses import Finding
-from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds, tempered
+from cka.machines.prove.rounds import Case, Round, cap_proof_effort, endless, halts_soon, rounds
 from cka.machines.semantics.inputs import only
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target
@@ -158,7 +158,7 @@ class Deepening:
                 self._announce(verdict)
             elif not verdict.warnings and self._endless(going, now):
                 # Its warnings must be those of the whole bound, and not of the steps so far.
-                self._announce(verdict._replace(warnings=(Caution("some run never halts"),)))
+                self._announce(verdict._replace(warnings=(ClaimWarning("some run never halts"),)))
         return self.verdict is not None and self._endless(going, now) is not None
 
     def _despite(self, going: _Unfinished, now: Round) -> _Verdict | None:
@@ -169,7 +169,7 @@ class Deepening:
             return None if loop is None else self._refuter.endless_run(going.path.input, loop, going.side)
         if goal.forbidden is None:
             return None
-        now = tempered(goal.machines[0], going.path, now, self._spend)
+        now = cap_proof_effort(goal.machines[0], going.path, now, self._spend)
         if (finding := self._never(goal.inputs, goal.forbidden, now)) is None:
             return None
         proved = Proved("decision", message=explained(finding) if goal.inputs.concrete else "")
@@ -180,7 +180,7 @@ class Deepening:
             goal.inputs, accepted, now.effort, now.bound
         ):
             return None  # a longer run may still accept, and lift the warning
-        warning = Caution(f"{NO_RUN_ACCEPTS} within {steps_text(now.bound)}, so this may pass emptily")
+        warning = ClaimWarning(f"{NO_RUN_ACCEPTS} within {steps_text(now.bound)}, so this may pass emptily")
         return proved._replace(warnings=(warning,))
 
     def _proved(self, bound: int, complete: bool) -> Proved:
@@ -191,7 +191,7 @@ class Deepening:
             )
         if self._goal.warns_if_empty and not self._engine.run(Target("accepted"), bound):
             warnings.append(f"{NO_RUN_ACCEPTS}, so this passes emptily")
-        return Proved(self._engine.evidence, warnings=tuple(map(Caution, warnings)))
+        return Proved(self._engine.evidence, warnings=tuple(map(ClaimWarning, warnings)))
 
     def _endless(self, going: _Unfinished, now: Round) -> Finding | None:
         return endless(self._case, going.side, going.path, now, self._spend)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cka.core.outcomes import Obstacle, Outcome, Proved, Refuted, Unknown
+from cka.core.outcomes import Outcome, Proved, Refuted, Unknown, UnknownReason
 from cka.machines.simulate.traces import steps_text
 
 
@@ -37,7 +37,7 @@ class Progress:
         self._announced = verdict
         self._notify(verdict)
 
-    def standing(self, reason: Obstacle) -> Outcome:
+    def standing(self, reason: UnknownReason) -> Outcome:
         if self._announced is not None:
             return self._announced
         parts = [f"tried {', '.join(self._tried) or 'nothing'}", *dict.fromkeys(self._stops)]

@@ -203,7 +203,7 @@ class Refuter:
         if target.state is not None:
             deed = f"reaches {machine.states[target.state]}"
         else:
-            deed = "accepts with that word" if target.watcher else "accepts"
+            deed = "accepts with that word" if target.monitor else "accepts"
         message = f"{self._on(text)}, no run {deed}"
         if within is not None:
             message += f" within {steps_text(within)}"

@@ -51,9 +51,11 @@ def halts_soon(machine: Machine, going: Path, now: Round, spend: Spend) -> bool:
     return run.end != "running"
 
 
-def tempered(machine: Machine, going: Path, now: Round, spend: Spend) -> Round:
+def cap_proof_effort(machine: Machine, going: Path, now: Round, spend: Spend) -> Round:
     """With less effort if a larger bound looks like settling the claim. It still grows, as another run may not halt."""
-    if now.effort > (most := attempts.TEMPERED_EFFORT * now.bound) and halts_soon(machine, going, now, spend):
+    if now.effort > (most := attempts.MOST_PROOF_EFFORT * now.bound) and halts_soon(
+        machine, going, now, spend
+    ):
         return now._replace(effort=most)
     return now
 
@@ -62,7 +64,7 @@ def endless(case: Case, side: int, going: Path, now: Round, spend: Spend) -> Fin
     """Why some run on the input of this unfinished one never halts."""
     machine = case.goal.machines[side]
     if not program_of(machine).deterministic:
-        now = tempered(machine, going, now, spend)
+        now = cap_proof_effort(machine, going, now, spend)
     elif halts_soon(machine, going, now, spend):
         return None
     spend(now.cost)

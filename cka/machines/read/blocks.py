@@ -5,7 +5,7 @@ from cka.language.elaboration.blocks import Headers, number_states, read_headers
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.model.machines import Machine
 from cka.machines.read.rules import MOST_ROWS, RuleReader, is_special
 
@@ -24,7 +24,7 @@ def read_machine(block: syntax.MachineBlock, scope: Scope) -> Machine:
         source, target = states[transition.source.text], states[transition.target.text]
         if source in finals:
             message = f"`{transition.source.text}` is final, so no rule may leave it; add a state after it"
-            raise Misread(transition.start, message)
+            raise SourceError(transition.start, message)
         if isinstance(transition.operation, syntax.Transfer):
             rules.append(reader.transfer(source, target, transition.operation))
         else:
@@ -47,7 +47,7 @@ def _rows(headers: Headers) -> int:
         return 1
     (word,) = headers["rows"]
     if not isinstance(word, syntax.Number) or not (rows := number(word, "the number of rows", MOST_ROWS)):
-        raise Misread(word.start, "`rows` is a number, 1 or more")
+        raise SourceError(word.start, "`rows` is a number, 1 or more")
     return rows
 
 
@@ -56,7 +56,7 @@ def _is_classical(headers: Headers) -> bool:
         return False
     (word,) = headers["kind"]
     if word.text not in ("classical", "step"):
-        raise Misread(word.start, "`kind` is `classical`, or `step`, which is the default")
+        raise SourceError(word.start, "`kind` is `classical`, or `step`, which is the default")
     return word.text == "classical"
 
 
@@ -65,16 +65,18 @@ def _is_independent(headers: Headers, classical: bool) -> bool:
         return False
     (word,) = headers["heads"]
     if word.text != "independent":
-        raise Misread(word.start, "`heads` can only be `independent`; leave it out for one column of heads")
+        raise SourceError(
+            word.start, "`heads` can only be `independent`; leave it out for one column of heads"
+        )
     if not classical:
-        raise Misread(word.start, "a step machine has one column of heads; add `kind: classical`")
+        raise SourceError(word.start, "a step machine has one column of heads; add `kind: classical`")
     return True
 
 
 def _declared(words: list[syntax.Word]) -> list[str]:
     for word in words:
         if is_special(word) or not word.text:
-            raise Misread(word.start, "the blank is always there; do not declare it")
+            raise SourceError(word.start, "the blank is always there; do not declare it")
     return list(dict.fromkeys(word.text for word in words))
 
 
@@ -87,5 +89,7 @@ def _alphabet(headers: Headers) -> list[str]:
     letters = _declared(words)
     for word in words:
         if len(word.text) != 1:
-            raise Misread(word.start, "an input symbol is one character; declare longer ones in `symbols`")
+            raise SourceError(
+                word.start, "an input symbol is one character; declare longer ones in `symbols`"
+            )
     return letters

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cka.core.errors import InputError
 from cka.language import syntax
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 from cka.machines.model.machines import GAP, Machine
 from cka.machines.model.patterns import Pattern
 from cka.machines.read.formats.circuits import CircuitDraft
@@ -59,10 +59,10 @@ class Given(NamedTuple):
             return []
         if not self.draft.unclear_finals:
             return self.draft.warnings
-        mend = 'to choose, write `machine M = file "FILE" final STATE` in a proof file, and give that'
+        fix = 'to choose, write `machine M = file "FILE" final STATE` in a proof file, and give that'
         return [
             *self.draft.warnings,
-            f"no state is taken as final, since {self.draft.unclear_finals}; {mend}",
+            f"no state is taken as final, since {self.draft.unclear_finals}; {fix}",
         ]
 
 
@@ -71,5 +71,5 @@ def pattern_from(text: str, machine: Machine) -> Pattern:
     source = Source(text, "--matching")
     try:
         return read_pattern(syntax.String(-1, len(source.text) + 1, source.text), machine)  # as if in quotes
-    except Misread as error:
+    except SourceError as error:
         raise source.error(error.offset, error.message) from None

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from cka.language import syntax
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 from cka.machines.model.machines import Machine
 from cka.machines.read.formats import read_draft
 from cka.machines.read.formats.draft import Draft
@@ -17,14 +17,14 @@ def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachi
     draft = read_draft(file)
     if draft is None:
         problem = f"`{file.name}` is not a JFLAP, turingmachine.io or Morphett machine, nor an AIGER circuit"
-        raise Misread(written.text.start, f"{problem}; a proof file needs `import`")
+        raise SourceError(written.text.start, f"{problem}; a proof file needs `import`")
     return _named(written, draft)
 
 
 def read_standard_machine(written: syntax.MachineImport, source: Source) -> NamedMachine:
     text, start = written.text.text, written.text.start
     if re.search(r"[./]", text):
-        raise Misread(start, f'this is not the standard format; for a file, write `= file "{text}"`')
+        raise SourceError(start, f'this is not the standard format; for a file, write `= file "{text}"`')
     draft = Draft(source)
     read_standard(text, draft, start + 1)
     return _named(written, draft)
@@ -34,7 +34,7 @@ def _named(written: syntax.MachineImport, draft: Draft) -> NamedMachine:
     for symbol in written.alphabet or ():
         blank = symbol.text in draft.blanks or (symbol.text == "_" and not isinstance(symbol, syntax.String))
         if len(symbol.text) != 1 or blank:
-            raise Misread(symbol.start, "an input symbol is one character, and not the blank")
+            raise SourceError(symbol.start, "an input symbol is one character, and not the blank")
     alphabet = None if written.alphabet is None else [symbol.text for symbol in written.alphabet]
     machine = draft.machine(written.name.text, alphabet)
     if written.finals is not None:
@@ -46,8 +46,10 @@ def _named(written: syntax.MachineImport, draft: Draft) -> NamedMachine:
 
 def _finals(written: list[syntax.Word], machine: Machine, name: syntax.Name) -> list[str]:
     if not written:
-        raise Misread(name.start, "this family of final states is empty; give at least one")
+        raise SourceError(name.start, "this family of final states is empty; give at least one")
     if not machine.classical:
         problem = "`final` is for Turing machines, and this file is an automaton, an expression or a circuit"
-        raise Misread(written[0].start, f"{problem}, which says itself what is accepted; leave `final` out")
+        raise SourceError(
+            written[0].start, f"{problem}, which says itself what is accepted; leave `final` out"
+        )
     return [machine.states[state_number(word, machine)] for word in written]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cka.language import syntax
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.machines.model.machines import Machine
 from cka.machines.model.per_machine import per_machine
@@ -36,5 +36,5 @@ def state_number(word: syntax.Word, machine: Machine) -> int:
     states = index_of(machine).states
     if word.text not in states:
         hint = suggestion(word.text, machine.states)
-        raise Misread(word.start, f"`{machine.name}` has no state `{word.text}`{hint}")
+        raise SourceError(word.start, f"`{machine.name}` has no state `{word.text}`{hint}")
     return states[word.text]

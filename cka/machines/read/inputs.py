@@ -10,7 +10,7 @@ from cka.core.names import unescape
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
 from cka.language.elaboration.words import number, require_distinct
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
 from cka.machines.read.formats.circuits import CircuitDraft
 from cka.machines.read.index import index_of
@@ -35,8 +35,8 @@ def implied_inputs(subject: syntax.Name, machines: Sequence[NamedMachine], names
     if names_a_language and not seeing and machines[0].machine.alphabet:
         seeing = [machines[0]]
     if not all(each.draft and each.draft.is_standard for each in seeing):
-        mend = 'add `on ""` for the empty input alone, or `on every input`, or a set such as `on length <= 8`'
-        raise Misread(subject.start, f"this claim does not say which inputs it is about; {mend}")
+        fix = 'add `on ""` for the empty input alone, or `on every input`, or a set such as `on length <= 8`'
+        raise SourceError(subject.start, f"this claim does not say which inputs it is about; {fix}")
     return Inputs()
 
 
@@ -58,9 +58,9 @@ def read_inputs(
             for text in few:
                 require_values(text, inputs)
         except NoValue as error:
-            raise Misread(where.start, str(error)) from None
+            raise SourceError(where.start, str(error)) from None
         if 0 < len(few) <= _FEW and next(words_of(inputs), None) is None:
-            raise Misread(where.start, "this is true of no input, so the set of inputs is empty")
+            raise SourceError(where.start, "this is true of no input, so the set of inputs is empty")
     return inputs
 
 
@@ -95,7 +95,9 @@ def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
     if machine.alphabet and length:
         return Inputs((Stretch(index_of(machine).alphabet, length),), 0 if written.or_less else None)
     if length and not written.or_less:
-        raise Misread(written.length.start, f"there is no such input: `{machine.name}` has an empty alphabet")
+        raise SourceError(
+            written.length.start, f"there is no such input: `{machine.name}` has an empty alphabet"
+        )
     return Inputs()
 
 
@@ -110,16 +112,16 @@ def _any_length(written: syntax.AnyLength, machine: Machine) -> Inputs | EveryLe
     if not any(possible[lengths.start : lengths.stop]) and (len(possible) < _FEW or lengths.stop <= _FEW):
         words = "no word of such a length" if any(possible) else "no word"
         over = f"over the alphabet of `{machine.name}`, which is {', '.join(alphabet) or 'empty'}"
-        raise Misread(written.pattern.start, f"the set of inputs is empty: this matches {words} {over}")
+        raise SourceError(written.pattern.start, f"the set of inputs is empty: this matches {words} {over}")
     return inputs._replace(pattern=pattern) if inputs else EveryLength(alphabet, Inputs(pattern=pattern))
 
 
 def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs | EveryLength:
     fields = [each for each in written.fields if isinstance(each, syntax.Field)]
     if not {"0", "1"} <= set(index_of(machine).alphabet):
-        raise Misread(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
+        raise SourceError(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
     if not fields:
-        raise Misread(written.start, "this family of numbers is empty; give at least one")
+        raise SourceError(written.start, "this family of numbers is empty; give at least one")
     require_distinct((field.name for field in fields), "names two inputs; rename one")
     numbers = tuple((field.name.text, _width(field.width, LONGEST_INPUT // len(fields))) for field in fields)
     inputs = Inputs((), None, numbers, written.interleaved, written.highest_first, _texts(written, machine))
@@ -130,7 +132,7 @@ def _width(written: syntax.Number | None, most: int) -> int:
     if written is None:
         return ANY_WIDTH
     if (width := number(written, "this width", most)) == 0:
-        raise Misread(written.start, "a number has at least one bit")
+        raise SourceError(written.start, "a number has at least one bit")
     return width
 
 
@@ -142,7 +144,7 @@ def _texts(written: syntax.Numbers, machine: Machine) -> tuple[tuple[int, str], 
             before += 1
             continue
         if written.interleaved and 0 < before < count:
-            raise Misread(
+            raise SourceError(
                 field.start, "interleaved numbers have no place between them; put the text first or last"
             )
         text = unescape(field.text)
@@ -156,7 +158,7 @@ def _require_symbols(chars: str, machine: Machine, place: int) -> None:
     for char in chars:
         if char not in alphabet:
             known = ", ".join(alphabet) or "empty"
-            raise Misread(place, f"`{char}` is not in the alphabet of `{machine.name}`, which is {known}")
+            raise SourceError(place, f"`{char}` is not in the alphabet of `{machine.name}`, which is {known}")
 
 
 def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
@@ -164,18 +166,21 @@ def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
     stretches: list[Stretch] = []
     at = length = 0
     while at < len(written.text):
-        place, item = Spliced.like(written.start, written.start + 1 + at), _ITEM.match(written.text, at)
+        place, item = (
+            ExpandedOffset.like(written.start, written.start + 1 + at),
+            _ITEM.match(written.text, at),
+        )
         if item is None:
             message = 'an input pattern is like "1?[01]{8}"; put `\\` before a bracket that is a symbol'
-            raise Misread(place, message)
+            raise SourceError(place, message)
         chars = alphabet if item["one"] == "?" else _class(item["one"] or item["class"], alphabet, place)
         _require_symbols(chars, machine, place)
         count = int(item["count"] or 1)
         if not chars:
-            raise Misread(place, "no symbol fits here, so the set of inputs is empty")
+            raise SourceError(place, "no symbol fits here, so the set of inputs is empty")
         length += count
         if length > LONGEST_INPUT:
-            raise Misread(place, f"this input is over the limit of {LONGEST_INPUT:,} symbols")
+            raise SourceError(place, f"this input is over the limit of {LONGEST_INPUT:,} symbols")
         if stretches and stretches[-1].symbols == chars:
             count += stretches.pop().length
         if count:
@@ -189,7 +194,7 @@ def _class(text: str, alphabet: str, place: int) -> str:
 
     def spelt(match: re.Match[str]) -> str:
         if not match[1] and match[2] > match[3]:
-            raise Misread(place, f"the range `{match[0]}` runs backwards; write `{match[0][::-1]}`")
+            raise SourceError(place, f"the range `{match[0]}` runs backwards; write `{match[0][::-1]}`")
         return match[1] or "".join(map(chr, range(ord(match[2]), ord(match[3]) + 1)))
 
     chars = unescape(text) if "-" in alphabet else re.sub(r"\\(.)|([^\\])-([^\\])", spelt, text)

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from cka.language import syntax
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 from cka.machines.model.machines import Machine
 from cka.machines.model.patterns import Alternation, CharClass, Concatenation, Part, Pattern, Repetition
 from cka.machines.read.index import index_of
@@ -74,8 +74,8 @@ class _Reader:
         self._close_group()
         return Pattern(self._text, tuple(self._parts))
 
-    def _error(self, at: int, message: str) -> Misread:
-        return Misread(Spliced.like(self._start, self._start + 1 + at), message)
+    def _error(self, at: int, message: str) -> SourceError:
+        return SourceError(ExpandedOffset.like(self._start, self._start + 1 + at), message)
 
     def _accept(self, text: str) -> bool:
         found = self._text.startswith(text, self._at)
@@ -111,11 +111,11 @@ class _Reader:
 
     def _require_regular(self) -> None:
         if refused := _ANY_REFUSED.match(self._text, self._at):
-            _, name, mend = next(row for row, found in zip(_REFUSED, refused.groups(), strict=True) if found)
-            raise self._error(self._at, f"`{refused[0]}` is {name}, which patterns lack; {mend}")
+            _, name, fix = next(row for row, found in zip(_REFUSED, refused.groups(), strict=True) if found)
+            raise self._error(self._at, f"`{refused[0]}` is {name}, which patterns lack; {fix}")
         if count := _COUNT.match(self._text, self._at):
-            mend = f"write `.{count[0]}` for any symbols, or `\\{count[0]}` for the text itself"
-            raise self._error(self._at, f"`{count[0]}` has nothing before it to repeat; {mend}")
+            fix = f"write `.{count[0]}` for any symbols, or `\\{count[0]}` for the text itself"
+            raise self._error(self._at, f"`{count[0]}` has nothing before it to repeat; {fix}")
 
     def _close_group(self) -> _Group:
         group = self._groups.pop()
@@ -139,8 +139,8 @@ class _Reader:
         self._at = count.end()
         if second := _COUNT.match(self._text, self._at):
             name = {"?": "a lazy", "+": "a possessive"}.get(second[0], "a repeated")
-            mend = f"leave out the `{second[0]}`, or make a group, as in `(a{count[0]}){second[0]}`"
-            message = f"`{count[0]}{second[0]}` is {name} repetition, which patterns lack; {mend}"
+            fix = f"leave out the `{second[0]}`, or make a group, as in `(a{count[0]}){second[0]}`"
+            message = f"`{count[0]}{second[0]}` is {name} repetition, which patterns lack; {fix}"
             raise self._error(self._at, message)
 
     def _counted(self, count: re.Match[str]) -> Repetition:
@@ -170,8 +170,8 @@ class _Reader:
                     known = (
                         f"the alphabet of `{self._machine.name}`, which is {', '.join(alphabet) or 'empty'}"
                     )
-                    mend = "add it to the machine's `alphabet`, or take it out of the pattern"
-                    raise self._error(start, f"{what} is not in {known}; {mend}")
+                    fix = "add it to the machine's `alphabet`, or take it out of the pattern"
+                    raise self._error(start, f"{what} is not in {known}; {fix}")
         return member
 
     def _class(self, start: int) -> CharClass:
@@ -221,8 +221,8 @@ class _Reader:
         if char in _CONTROLS:
             return _CONTROLS[char], start + 2
         if not char or (char.isascii() and char.isalnum()):
-            mend = "leave out the `\\`, or write `\\\\` for the symbol `\\`"
-            raise self._error(start, f"`\\{char}` starts no escape here; {mend}")
+            fix = "leave out the `\\`, or write `\\\\` for the symbol `\\`"
+            raise self._error(start, f"`\\{char}` starts no escape here; {fix}")
         return char, start + 2
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cka.language import syntax
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import listed
 from cka.machines.model.machines import EveryLength, Inputs, Machine
 from cka.machines.read.formats.circuits import CircuitDraft
@@ -19,8 +19,8 @@ def require_circuit_length(named: NamedMachine, inputs: Inputs | EveryLength, pl
         return
     for piece in by_length(inputs):
         if problem := named.draft.wrong_length(piece.longest):
-            mend = f"write `on length {len(named.draft.inputs)}`, or leave out `on`"
-            raise Misread(place, f"`{named.machine.name}`: {problem}; {mend}")
+            fix = f"write `on length {len(named.draft.inputs)}`, or leave out `on`"
+            raise SourceError(place, f"`{named.machine.name}`: {problem}; {fix}")
 
 
 def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Machine:
@@ -31,7 +31,7 @@ def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Ma
     both = f"`{subject.machine.name}` and `{rival.machine.name}`"
     if len(mine.inputs) != len(theirs.inputs):
         counts = f"{len(mine.inputs):,} and {len(theirs.inputs):,}"
-        raise Misread(place.start, f"{both} have {counts} inputs; compare circuits with the same number")
+        raise SourceError(place.start, f"{both} have {counts} inputs; compare circuits with the same number")
     if mine.names == theirs.names or _folded_names(mine).isdisjoint(_folded_names(theirs)):
         return rival.machine
     ports, other_ports = _ports(mine), _ports(theirs)
@@ -39,9 +39,9 @@ def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Ma
     if unpaired := [*(ports - other_ports), *(other_ports - ports)]:
         names = listed(list(dict.fromkeys(name for _, name in unpaired)))
         problem = f"{both} share only some names of ports, and not {names}"
-        raise Misread(place.start, f"{problem}; give both the same names, {by_position}")
+        raise SourceError(place.start, f"{problem}; give both the same names, {by_position}")
     if repeated := [name for (_, name), times in ports.items() if times > 1]:
-        raise Misread(
+        raise SourceError(
             place.start, f"{both} have several ports named `{repeated[0]}`; rename them, {by_position}"
         )
     if len(mine.outputs) != len(theirs.outputs):

@@ -12,7 +12,7 @@ from cka.language.elaboration.expressions import read_expression
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import number
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.machines.model import machines as model
 from cka.machines.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
@@ -61,7 +61,7 @@ def is_about_acceptance(query: Query) -> bool:
 def _require_clear_finals(name: syntax.Name, named: NamedMachine) -> None:
     if named.draft and named.draft.unclear_finals:
         problem = f"it is unclear when `{name.text}` accepts: {named.draft.unclear_finals}"
-        raise Misread(name.start, f"{problem}; end its import with `final` and the states that accept")
+        raise SourceError(name.start, f"{problem}; end its import with `final` and the states that accept")
 
 
 def _bound(
@@ -72,7 +72,7 @@ def _bound(
     expression = read_expression(written, ["n"], has_text=False)
     for piece in islice(by_length(inputs), _LENGTHS_FORESEEN):
         if piece.where is None and bound_at(expression, piece.longest) is None:
-            raise Misread(written.start, f"for n = {piece.longest}, {NO_BOUND}")
+            raise SourceError(written.start, f"for n = {piece.longest}, {NO_BOUND}")
     return expression
 
 
@@ -99,7 +99,9 @@ def _query(
             language = _language(query, machines, inputs)
             return model.Decides(language) if query.verb == "decides" else model.Recognizes(language)
         case syntax.BlockingQuery():
-            raise Misread(query.start, "only an automaton takes this; for a machine, write `always accepts`")
+            raise SourceError(
+                query.start, "only an automaton takes this; for a machine, write `always accepts`"
+            )
         case _:
             assert_never(query)
 
@@ -125,7 +127,7 @@ def _plain_query(query: syntax.PlainQuery) -> Query:
 def _require_visible(state: syntax.Word, subject: NamedMachine) -> None:
     if subject.draft and state.text in subject.draft.passed_over:
         message = f"an empty move enters `{state.text}`, and the imported machine has no such moves"
-        raise Misread(state.start, f"{message}; make it the only final state, and ask what is accepted")
+        raise SourceError(state.start, f"{message}; make it the only final state, and ask what is accepted")
 
 
 def _state_query(query: syntax.StateQuery, machine: Machine) -> Query:
@@ -181,7 +183,7 @@ def _machine(name: syntax.Name, scope: Scope) -> NamedMachine:
             if isinstance(scope.terms.peek(each), NamedMachine)
         ]
         hint = suggestion(name.text, known) or "; define it above, or give its file with --load"
-        raise Misread(name.start, f"`{name.text}` is not a machine{hint}")
+        raise SourceError(name.start, f"`{name.text}` is not a machine{hint}")
     return found
 
 
@@ -190,7 +192,7 @@ def _rival(name: syntax.Name, subject: NamedMachine, rival: NamedMachine) -> Mac
     if set(index_of(machine).alphabet) != set(index_of(other).alphabet):
         letters = sorted({*index_of(machine).alphabet, *index_of(other).alphabet})
         both = ", ".join(quote(char) if char == "_" else state_text(char) for char in letters)
-        raise Misread(
+        raise SourceError(
             name.start,
             "these machines have different alphabets, so they cannot be compared; "
             f"end each import with `alphabet {both}`, or give a block the header `alphabet: {both}`",
@@ -203,7 +205,7 @@ def _word(query: syntax.TermQuery, reader: TermReader) -> Term:
     steps = Op.ACTION | Op.ONE | Op.PAR | Op.PPOWER
     nested = any(sub.op & (Op.PAR | Op.PPOWER) and sub.ops & ~steps for sub in subterms(term))
     if nested or term.ops & ~(steps | Op.SEQ | Op.POWER):
-        raise Misread(query.start, "`performs` takes one word of steps, such as `a.<b,c>`")
+        raise SourceError(query.start, "`performs` takes one word of steps, such as `a.<b,c>`")
     return term
 
 
@@ -211,5 +213,7 @@ def _output(written: syntax.String, machine: Machine) -> str:
     text, known = unescape(written.text), index_of(machine).characters
     for char in text:
         if char not in known:
-            raise Misread(written.start, f"`{machine.name}` has no symbol `{char}`, so it cannot output that")
+            raise SourceError(
+                written.start, f"`{machine.name}` has no symbol `{char}`, so it cannot output that"
+            )
     return text

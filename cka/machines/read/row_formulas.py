@@ -8,7 +8,7 @@ from cka.core.expressions import Expression
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_formula
 from cka.language.elaboration.numbers import evaluate
-from cka.language.source import Misread, Spliced
+from cka.language.source import ExpandedOffset, SourceError
 from cka.machines.model.machines import Bit, Copy, row_name
 
 _WORD = re.compile(r"(?P<row>\brow\s*\()|(?<![\w.])[^\W\d][\w']*|'")
@@ -24,11 +24,11 @@ def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
     spaced = " ".join(stand_ins[each] if isinstance(each, int) else each for each in pieces)
     try:
         shape = _compiled(spaced.strip(), len(rows))
-    except Misread as error:
+    except SourceError as error:
         message = error.message
         for row, name in stand_ins.items():
             message = re.sub(rf"\b{name}\b", row_name(row), message)
-        raise Misread(written.start, message) from None
+        raise SourceError(written.start, message) from None
     if len(shape) == 1:
         return Copy(rows[0])
     names: dict[int | str, str] = {name: row_name(row) for row, name in stand_ins.items()}
@@ -38,7 +38,7 @@ def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
 
 def _pieces(written: syntax.RowFormula) -> list[str | int]:
     """The text, with the index of its row for each `row(…)`, and its value for each number of a family."""
-    numbers = written.start.numbers if isinstance(written.start, Spliced) else {}
+    numbers = written.start.numbers if isinstance(written.start, ExpandedOffset) else {}
     text, at = " ".join(re.sub("#.*", "", written.text).split()), 0
     pieces: list[str | int] = []
     while word := _WORD.search(text, at):
@@ -53,7 +53,7 @@ def _pieces(written: syntax.RowFormula) -> list[str | int]:
         elif word[0] in _KEYWORDS:
             pieces.append(word[0])
         elif word[0] == "'":
-            raise Misread(written.start, "an expression over rows is about bits, and has no text")
+            raise SourceError(written.start, "an expression over rows is about bits, and has no text")
         else:
             pieces.append(f"({evaluate(syntax.Formula(written.start, written.end, word[0]), numbers)})")
     return [*pieces, text[at:]]
@@ -65,7 +65,7 @@ def _closing(text: str, start: int, written: syntax.Node) -> int:
         depth += {"(": 1, ")": -1}.get(text[at], 0)
         if not depth:
             return at
-    raise Misread(written.start, "this `row(` is not closed; add `)`")
+    raise SourceError(written.start, "this `row(` is not closed; add `)`")
 
 
 @lru_cache(maxsize=256)
@@ -77,5 +77,7 @@ def _compiled(text: str, count: int) -> Expression:
             least, most = _LEAST_RIGHT_OPERAND[sign], _LONGEST_SHIFT if sign == "<<" else None
             if not isinstance(operand, int) or operand < least or (most and operand > most):
                 wanted = f"a plain number from {least} {f'to {most:,}' if most else 'up'}"
-                raise Misread(0, f"so that the cell always has a value, `{sign}` needs {wanted} on its right")
+                raise SourceError(
+                    0, f"so that the cell always has a value, `{sign}` needs {wanted} on its right"
+                )
     return shape

@@ -13,7 +13,7 @@ from cka.machines.semantics.program import program_of
 Moment = Literal["any time", "halted", "accepted", "stuck", "running"]
 
 
-class Watcher(NamedTuple):
+class Monitor(NamedTuple):
     """A deterministic automaton over the run's word. It starts at 0; a step to None drops the run."""
 
     step: Callable[[int, Term], int | None]
@@ -25,7 +25,7 @@ class Target(NamedTuple):
 
     when: Moment
     state: int | None = None
-    watcher: Watcher | None = None
+    monitor: Monitor | None = None
 
 
 class TooWide(Exception):
@@ -39,9 +39,9 @@ def _timely(when: Moment, run: Run, bound: int) -> bool:
 
 
 def hits(target: Target, run: Run, watched: int, bound: int = -1) -> bool:
-    when, state, watcher = target
+    when, state, monitor = target
     return (
-        _timely(when, run, bound) and state in (None, run.state) and (not watcher or watcher.alert(watched))
+        _timely(when, run, bound) and state in (None, run.state) and (not monitor or monitor.alert(watched))
     )
 
 
@@ -56,8 +56,8 @@ def runs(
 ) -> Iterator[tuple[Path, Run]]:
     """Runs that hit the target within the bound: at least one for each output, if `outputs` matter."""
     start = new_run(program_of(machine), text).fork()
-    when, state, watcher = target
-    if start.program.deterministic and watcher is None:
+    when, state, monitor = target
+    if start.program.deterministic and monitor is None:
         start.advance(bound, state)
         if fuel is not None and machine.independent:  # any other machine leaps, at next to no cost
             fuel.burn(start.steps)
@@ -78,7 +78,7 @@ def runs(
             enabled = run.enabled() if run.steps < bound else {}
             for number in enabled:
                 label = machine.rules[number].label
-                after = watcher.step(watched, label) if watcher and label is not ONE else watched
+                after = monitor.step(watched, label) if monitor and label is not ONE else watched
                 twin = run.fork()
                 twin.fire(number)
                 key = (twin.key(), after, tuple(twin.written) if outputs else ())
@@ -91,10 +91,10 @@ def runs(
 
 
 def still_going(target: Target) -> Target:
-    """A run that is still going at the bound, and that the target's watcher has not dropped."""
-    if target.watcher is None:
+    """A run that is still going at the bound, and that the target's monitor has not dropped."""
+    if target.monitor is None:
         return Target("running")
-    return Target("running", watcher=target.watcher._replace(alert=lambda _: True))
+    return Target("running", monitor=target.monitor._replace(alert=lambda _: True))
 
 
 def is_hopeless(

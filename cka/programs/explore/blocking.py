@@ -7,14 +7,14 @@ from cka.core.fuel import Fuel
 from cka.core.step_graphs import Step, StepGraph
 from cka.core.terms import Term
 from cka.programs.explore.network import Move, Network, State
-from cka.programs.explore.search import Tally, able_to_reach, leading_to, shortest_run
+from cka.programs.explore.search import StateCounter, able_to_reach, leading_to, shortest_run
 from cka.programs.explore.stubborn import stubborn_moves
 
 
 class Blocking:
-    def __init__(self, network: Network, tally: Tally) -> None:
+    def __init__(self, network: Network, counter: StateCounter) -> None:
         self._network = network
-        self._tally = tally
+        self._tally = counter
         self._reduced: Callable[[State], list[Move]] = cache(partial(stubborn_moves, network))
         self._live: set[State] = set()
         self._doomed: set[State] = set()
@@ -61,7 +61,7 @@ class Blocking:
         return True
 
 
-def doomed_path(graph: StepGraph, tally: Tally) -> list[tuple[Step, int]] | None:
+def doomed_path(graph: StepGraph, counter: StateCounter) -> list[tuple[Step, int]] | None:
     """For a written automaton: a shortest path to a state from which no final state can be reached."""
     live = leading_to(graph, graph.finals)
-    return shortest_run(graph.start, graph.edges.__getitem__, lambda state: state not in live, tally)
+    return shortest_run(graph.start, graph.edges.__getitem__, lambda state: state not in live, counter)

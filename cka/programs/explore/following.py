@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from cka.algebra.automata.subsets import Subsets
 from cka.core.step_graphs import Step
-from cka.programs.explore.search import Tally, shortest_run
+from cka.programs.explore.search import StateCounter, shortest_run
 
 S = TypeVar("S", bound=Hashable)
 
@@ -16,7 +16,7 @@ def stray_run(
     moves: Callable[[S], Iterable[tuple[Step, S]]],
     is_shown: Callable[[Step], bool],
     allowed: Subsets,
-    tally: Tally,
+    counter: StateCounter,
 ) -> list[tuple[Step, S]] | None:
     """Each step of `moves` is shown or hidden as a whole."""
     begins_a_word = cache(allowed.begins_a_word)
@@ -26,5 +26,5 @@ def stray_run(
         for step, target in moves(state):
             yield step, (target, allowed.after(watched, step) if is_shown(step) else watched)
 
-    run = shortest_run((start, 0), watched_moves, lambda pair: not begins_a_word(pair[1]), tally)
+    run = shortest_run((start, 0), watched_moves, lambda pair: not begins_a_word(pair[1]), counter)
     return None if run is None else [(step, state) for step, (state, _) in run]

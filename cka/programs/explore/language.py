@@ -12,7 +12,7 @@ from cka.core.step_graphs import Step, StepGraph, automaton_from
 from cka.core.terms import Term
 from cka.programs.explore.determinising import minimised
 from cka.programs.explore.network import Network
-from cka.programs.explore.search import Tally, leading_to
+from cka.programs.explore.search import StateCounter, leading_to
 
 _MINIMISING = (
     20  # fuel for each edge; a deterministic automaton may be far larger, and is then not worth having
@@ -22,7 +22,7 @@ _NOTHING = StepGraph(0, frozenset(), [[]])
 
 def language_of(product: Product, report: Callable[[int], None]) -> Term:
     """`report` is told how many states have been visited."""
-    runs = explored(Network(product), product.shown, Tally(report))
+    runs = explored(Network(product), product.shown, StateCounter(report))
     edges = [[(step if product.shown.issuperset(step) else (), to) for step, to in row] for row in runs.edges]
     graph = _without_doomed_states(runs._replace(edges=edges))
     with Fuel(_MINIMISING * (500 + sum(map(len, graph.edges)))) as fuel:
@@ -30,13 +30,13 @@ def language_of(product: Product, report: Callable[[int], None]) -> Term:
     return automaton_from(graph, product.name)
 
 
-def explored(network: Network, together: Collection[Term], tally: Tally) -> StepGraph:
+def explored(network: Network, together: Collection[Term], counter: StateCounter) -> StepGraph:
     """Every state that a run reaches, with the wider steps among `together`."""
     states, numbers = [network.start], {network.start: 0}
     edges: list[list[tuple[Step, int]]] = []
     finals = set()
     for number, state in enumerate(states):
-        tally.count()
+        counter.count()
         if network.is_complete(state):
             finals.add(number)
         row = []

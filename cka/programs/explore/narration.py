@@ -20,7 +20,7 @@ def word_text(run: Sequence[Step], limit: int | None = None) -> str:
     return show(compose(Op.SEQ, [compose(Op.PAR, step) for step in run]), limit)
 
 
-class Narration:
+class TraceText:
     def __init__(self, protocol: Product, run: Sequence[Turn]) -> None:
         """The parts are spelt in letters."""
         self._protocol = protocol

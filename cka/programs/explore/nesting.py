@@ -9,15 +9,15 @@ from cka.kernel.terms.graphs import Graph
 from cka.programs.explore.language import explored
 from cka.programs.explore.lettering import DIVISIBLE, WHOLE
 from cka.programs.explore.network import Network
-from cka.programs.explore.search import Tally
+from cka.programs.explore.search import StateCounter
 from cka.programs.model.letters import hidden
 
 
 class Nesting:
-    def __init__(self, with_steps: bool, tally: Tally) -> None:
+    def __init__(self, with_steps: bool, counter: StateCounter) -> None:
         """Without steps, runs take one action at a time."""
         self._with_steps = with_steps
-        self._tally = tally
+        self._tally = counter
         self._memo: dict[Term, Term] = {}
         self._substituted: dict[Term, Term] = {}
         self.needs_steps = (

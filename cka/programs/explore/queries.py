@@ -10,7 +10,7 @@ from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.theories import has_only_words
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.core.outcomes import Caution, Outcome, Proved, Refuted, Unknown
+from cka.core.outcomes import ClaimWarning, Outcome, Proved, Refuted, Unknown
 from cka.core.products import product_in
 from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
 from cka.core.terms import Term, alphabet, show
@@ -18,10 +18,10 @@ from cka.kernel.axioms import Theory
 from cka.programs.explore.blocking import Blocking, doomed_path
 from cka.programs.explore.empty_passes import graph_warnings, product_warnings
 from cka.programs.explore.following import stray_run
-from cka.programs.explore.narration import Narration, word_text
+from cka.programs.explore.narration import TraceText, word_text
 from cka.programs.explore.nesting import Nesting
 from cka.programs.explore.network import Move, Network
-from cka.programs.explore.search import Tally, steps_of
+from cka.programs.explore.search import StateCounter, steps_of
 from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
 from cka.programs.model.letters import Turn, performed, visible, written
 from cka.programs.model.witnesses import Event, TraceWitness
@@ -39,15 +39,15 @@ _NO_WORD = (
 def settle_automaton(
     claim: AutomatonClaim, theory: Theory, notify: Callable[[Outcome], None], expand: Callable[[Term], Term]
 ) -> Proved | Refuted:
-    tally = Tally(
+    counter = StateCounter(
         lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {claim.automaton}"))
     )
     subject: _Protocol | _Written
     if row := product_in(claim.automaton.args[0]):
-        subject = _Protocol(row, theory, tally, notify)
+        subject = _Protocol(row, theory, counter, notify)
     elif graph := step_graph_of(claim.automaton):
         subject = _Written(
-            str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, tally
+            str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, counter
         )
     else:
         raise InternalError(f"{claim.automaton} is not an automaton")
@@ -59,9 +59,9 @@ def settle_automaton(
             refuted = subject.blocked()
         case _:
             assert_never(claim.query)
-    visited = "1 state" if tally.states == 1 else f"{tally.states:,} states"
+    visited = "1 state" if counter.states == 1 else f"{counter.states:,} states"
     return refuted or Proved(
-        "decision", f"visited {visited}", warnings=tuple(map(Caution, subject.warnings(allowed)))
+        "decision", f"visited {visited}", warnings=tuple(map(ClaimWarning, subject.warnings(allowed)))
     )
 
 
@@ -71,14 +71,16 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
 
 
 class _Protocol:
-    def __init__(self, row: Term, theory: Theory, tally: Tally, notify: Callable[[Outcome], None]) -> None:
+    def __init__(
+        self, row: Term, theory: Theory, counter: StateCounter, notify: Callable[[Outcome], None]
+    ) -> None:
         self._row = row
         self._notify = notify
-        self._nesting = Nesting(not has_only_words(theory), tally)
+        self._nesting = Nesting(not has_only_words(theory), counter)
         self._network = Network(self._nesting.product(row))
         self._product = self._network.product
         self._theory = theory
-        self._tally = tally
+        self._tally = counter
 
     def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
         """After a search that found nothing, and so met every action that can happen."""
@@ -96,7 +98,7 @@ class _Protocol:
         _confirm(
             traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
         )
-        story = Narration(product, run)
+        story = TraceText(product, run)
         headline = f"this run shows {show(seen, _LONGEST_WORD)}, which begins no word of the term:"
         lines = [headline, *story.lines(0, len(run))] if run else [_NO_WORD]
         return Refuted(self._witness(run, story), "\n".join(lines))
@@ -126,7 +128,7 @@ class _Protocol:
         product, run = self._product, self._network.turns(found)
         _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), _word(run))
         onward = search.way_to_deadlock(found)
-        story = Narration(product, self._network.turns([*found, *(onward or ())]))
+        story = TraceText(product, self._network.turns([*found, *(onward or ())]))
         lines = story.lines(0, len(run))
         at_once = (
             "a silent move leaves no way to complete the run" if run else "no run at all can be completed"
@@ -142,7 +144,7 @@ class _Protocol:
         lines += story.waiting()
         return Refuted(self._witness(run, story), "\n".join(lines))
 
-    def _witness(self, run: Sequence[Turn], story: Narration) -> TraceWitness:
+    def _witness(self, run: Sequence[Turn], story: TraceText) -> TraceWitness:
         threads = [each.name for each in self._product.threads]
         steps = [pair for pair in zip(run, story.doers, strict=False) if written(pair[0].threads)]
         events = [
@@ -163,11 +165,11 @@ def _length(run: Sequence[Move]) -> int:
 
 
 class _Written:
-    def __init__(self, name: str, graph: StepGraph, theory: Theory, tally: Tally) -> None:
+    def __init__(self, name: str, graph: StepGraph, theory: Theory, counter: StateCounter) -> None:
         self._name = name
         self._graph = graph
         self._theory = theory
-        self._tally = tally
+        self._tally = counter
 
     def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
         return graph_warnings(self._name, self._graph, allowed)

@@ -9,7 +9,7 @@ S = TypeVar("S", bound=Hashable)
 _REPORT_EVERY = 2000
 
 
-class Tally:
+class StateCounter:
     """Counts the states that are visited, and tells `report` the number from time to time."""
 
     def __init__(self, report: Callable[[int], None]) -> None:
@@ -26,7 +26,10 @@ class Tally:
 
 
 def shortest_run(
-    start: S, moves: Callable[[S], Iterable[tuple[Step, S]]], is_goal: Callable[[S], bool], tally: Tally
+    start: S,
+    moves: Callable[[S], Iterable[tuple[Step, S]]],
+    is_goal: Callable[[S], bool],
+    counter: StateCounter,
 ) -> list[tuple[Step, S]] | None:
     """The moves of a run to a goal with the fewest actions. A move may have the empty step."""
     arrivals: dict[S, tuple[int, S, Step]] = {start: (0, start, ())}
@@ -35,7 +38,7 @@ def shortest_run(
         for state in waiting.get(length, ()):  # the list grows by the moves that have no action
             if arrivals[state][0] < length:
                 continue
-            tally.count()
+            counter.count()
             if is_goal(state):
                 return _way_to(state, start, arrivals)
             for step, target in moves(state):

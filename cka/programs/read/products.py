@@ -11,7 +11,7 @@ from cka.language.elaboration.scope import Scope, Subject
 from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
 
@@ -29,8 +29,8 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
         _part(each, f"resource {number}", reader, scope) for number, each in enumerate(written.resources, 1)
     ]
     if reader.tested:
-        mend = "make reading it an action, and the variable a resource"
-        raise Misread(reader.tested.start, f"threads and resources cannot have a test; {mend}")
+        fix = "make reading it an action, and the variable a resource"
+        raise SourceError(reader.tested.start, f"threads and resources cannot have a test; {fix}")
     terms = [term for _, term in (*threads, *resources)]
     require_small(terms, written.name)
     known = frozenset().union(*map(mentioned, terms))
@@ -55,8 +55,8 @@ def _part(written: syntax.Term, otherwise: str, reader: TermReader, scope: Scope
     term, text = reader.term(written), term_text(written)
     name = text if len(text) <= _LONGEST_NAME else otherwise
     if term.ops & Op.PSTAR:
-        mend = "bound it, as in `(p.v)*^<3>`"
-        raise Misread(written.start, f"`{name}` has `<*>`, which would need endlessly many states; {mend}")
+        fix = "bound it, as in `(p.v)*^<3>`"
+        raise SourceError(written.start, f"`{name}` has `<*>`, which would need endlessly many states; {fix}")
     require_no_misspelt_part(term, written, scope)
     return name, term
 
@@ -64,10 +64,10 @@ def _part(written: syntax.Term, otherwise: str, reader: TermReader, scope: Scope
 def _shown(name: syntax.Name, known: frozenset[Term], reader: TermReader) -> Term:
     term = reader.term(name)
     if term.op != Op.ACTION:
-        raise Misread(name.start, f"`{name.text}` is a definition, and only an action can be shown")
+        raise SourceError(name.start, f"`{name.text}` is a definition, and only an action can be shown")
     if term not in known:
         hint = suggestion(name.text, sorted(each.label for each in known)) or "; leave it out"
-        raise Misread(name.start, f"no thread or resource has the action `{name.text}`{hint}")
+        raise SourceError(name.start, f"no thread or resource has the action `{name.text}`{hint}")
     return term
 
 
@@ -87,9 +87,13 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
     if not (
         isinstance(meaning, Term) and is_solution and (product_in(meaning.args[0]) or step_graph_of(meaning))
     ):
-        raise Misread(name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}")
+        raise SourceError(
+            name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}"
+        )
     if extra := written.inputs or written.within:
-        raise Misread(extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`")
+        raise SourceError(
+            extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`"
+        )
     if isinstance(query, syntax.BlockingQuery):
         return AutomatonClaim(reader.term(name), NeverBlocks())
     if isinstance(query, syntax.TermQuery) and query.verb == "follows":
@@ -97,8 +101,8 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
         require_small([term], query)
         _require_shown(term, query.term, meaning)
         return claim
-    mend = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
-    raise Misread(query.start, f"`{name.text}` is not a machine; {mend}")
+    fix = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
+    raise SourceError(query.start, f"`{name.text}` is not a machine; {fix}")
 
 
 def _require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
@@ -107,8 +111,8 @@ def _require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
     for row in _products_in([automaton]) if named else ():
         if hidden := named.intersection(frozenset().union(*map(mentioned, row.args))) - mentioned(row):
             first, owner = min(each.label for each in hidden), product_of(row).name
-            mend = "add it to `showing`, or take it out of the claim"
-            raise Misread(place.start, f"`{owner}` hides `{first}`, so this claim cannot see it; {mend}")
+            fix = "add it to `showing`, or take it out of the claim"
+            raise SourceError(place.start, f"`{owner}` hides `{first}`, so this claim cannot see it; {fix}")
 
 
 def _products_in(terms: Iterable[Term]) -> Iterator[Term]:

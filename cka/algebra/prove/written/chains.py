@@ -20,7 +20,7 @@ from cka.algebra.prove.written.differences import contrast
 from cka.algebra.prove.written.reasons import forget_searches
 from cka.algebra.prove.written.steps import StepChecker
 from cka.core.claims import Chain, ProofStep, Sign, Statement
-from cka.core.outcomes import Caution, Drop, Invalid, Unknown
+from cka.core.outcomes import ClaimWarning, Drop, Invalid, Unknown
 from cka.core.terms import ZERO, flat
 from cka.kernel.axioms import Relation
 
@@ -89,7 +89,7 @@ class ProofChecker:
         checker = StepChecker(job, self._haves, step.place, statement, self._provisionally)
         found = checker.check(step.reasons)
         job.warnings += [
-            Caution(f"`{reason.name}` is not needed", step.place, Drop(reason.name))
+            ClaimWarning(f"`{reason.name}` is not needed", step.place, Drop(reason.name))
             for reason in checker.unneeded
         ]
         if isinstance(found, Derivation):

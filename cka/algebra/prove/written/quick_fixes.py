@@ -53,11 +53,11 @@ def other_reasons(
         yield Cite("simp", instead=False)
 
 
-def in_words(mend: Cite | Unpin, reasons: Reasons) -> str:
-    if isinstance(mend, Unpin):
+def in_words(fix: Cite | Unpin, reasons: Reasons) -> str:
+    if isinstance(fix, Unpin):
         return "the pinned values do not fit; it would do without them"
-    named = f"{mend.name} ({AXIOMS[mend.name]})" if mend.name in AXIOMS else mend.name
-    if not mend.instead:
+    named = f"{fix.name} ({AXIOMS[fix.name]})" if fix.name in AXIOMS else fix.name
+    if not fix.instead:
         return f"adding {named} would do"
     return f"{named} would do instead" if reasons.written else f"{named} would do"
 

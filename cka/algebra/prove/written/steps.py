@@ -105,8 +105,8 @@ class StepChecker:
         self._notify(self._not_reached(reasons))
         if not refute_first and (false := self._refutation()):
             return self._false(false)
-        if (mend := next(other_reasons(job, reasons, self._haves, self._goal), None)) is not None:
-            return self._invalid(_not_reached_by(reasons), in_words(mend, reasons))._replace(mend=mend)
+        if (fix := next(other_reasons(job, reasons, self._haves, self._goal), None)) is not None:
+            return self._invalid(_not_reached_by(reasons), in_words(fix, reasons))._replace(fix=fix)
         return self._not_reached(reasons, next(general_advice(job, reasons, self._goal), ""))
 
     def _by_z3(self, reasons: Reasons) -> Derivation | Invalid | Unknown:

@@ -177,7 +177,7 @@ class Reader:
         """Go on to a hit, a wait or a choice, starting with the `chosen` rule. None if no hit can come."""
         program, rules, spend = self._program, self._machine.rules, self._budget.spend
         options_at, reading, bound = program.options, program.reading, self._bound
-        when, _, watcher = self._target
+        when, _, monitor = self._target
         at_any_time, erasers = when == "any time", self._erasing_rightwards
         tape_is_open = self._machine.classical and not ended
         (state, _, head, watched, output, blanks), steps, choices = thread
@@ -218,15 +218,15 @@ class Reader:
                 if head < 0:
                     head += len(tape)
                     tape[:0] = [BLANK] * len(tape)
-            if watcher and label is not ONE:
-                if (seen := watcher.step(watched, label)) is None:
+            if monitor and label is not ONE:
+                if (seen := monitor.step(watched, label)) is None:
                     spend((steps - paid) // _STEPS_A_UNIT)
                     return None
                 watched = seen
             steps += 1
             if steps - paid == _STEPS_A_PAYMENT:
                 spend(_STEPS_A_PAYMENT // _STEPS_A_UNIT)
-                if ended and watcher is None:
+                if ended and monitor is None:
                     state, tape, head, steps = self._leapt(state, tape, head, steps, written)
                 paid = steps
         spend((steps - paid) // _STEPS_A_UNIT)
@@ -266,8 +266,8 @@ class Reader:
         return any(tape[head + 1 :] if move > 0 else tape[:head])
 
     def _is_wanted(self, state: int, watched: int) -> bool:
-        _, wanted, watcher = self._target
-        return wanted in (None, state) and (watcher is None or watcher.alert(watched))
+        _, wanted, monitor = self._target
+        return wanted in (None, state) and (monitor is None or monitor.alert(watched))
 
     def _at_bound(self, here: Configuration) -> Configuration | None:
         self.met_bound = True

@@ -2,7 +2,7 @@
 
 import re
 
-from cka.language.source import AIGER_HEADER, Misread, Source
+from cka.language.source import AIGER_HEADER, Source, SourceError
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.fences import unfenced
 from cka.machines.read.formats.morphett import read_morphett, rule_share
@@ -56,6 +56,6 @@ def read_draft(source: Source) -> Draft | None:
             read_simulator(text, draft)
         else:
             return None
-    except Misread as error:
+    except SourceError as error:
         raise source.error(error.offset, error.message) from None
     return draft

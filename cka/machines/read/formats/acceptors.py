@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
 from cka.machines.read.formats.draft import Draft
 
@@ -67,7 +67,7 @@ class Automaton:
 
 def _require_room(rules: int, offset: int) -> None:
     if rules >= _MOST_RULES:
-        raise Misread(offset, f"this machine is over the limit of {_MOST_RULES:,} rules")
+        raise SourceError(offset, f"this machine is over the limit of {_MOST_RULES:,} rules")
 
 
 @dataclass
@@ -217,7 +217,7 @@ def _without_waiting(links: list[Link], start: str, place: int) -> list[Link]:
                 message = (
                     f"removing the empty moves is over the limit of {_MOST_EMPTY_MOVES_FOLLOWED:,} steps"
                 )
-                raise Misread(place, message)
+                raise SourceError(place, message)
             _append_new(waits[near], closure, seen)
             _append_new((link.target for link in reads[near]), entered, known)
             for link in reads[near]:

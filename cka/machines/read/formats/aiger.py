@@ -8,7 +8,7 @@ promises: it only says how far to read.
 import re
 from graphlib import CycleError, TopologicalSorter
 
-from cka.language.source import BinarySource, Misread, Source
+from cka.language.source import BinarySource, Source, SourceError
 from cka.machines.read.formats.circuits import CircuitDraft
 
 _MOST_SIGNALS = 500_000  # inputs, outputs and gates together
@@ -51,7 +51,7 @@ class _Reader:
         self._read_names({"i": inputs, "o": outputs})
         for variable, at in self._used.items():
             if variable not in self._defined:
-                raise Misread(at, f"no input or gate defines the literal {2 * variable}, or its negation")
+                raise SourceError(at, f"no input or gate defines the literal {2 * variable}, or its negation")
         if not self._is_binary:
             self._order_gates()
         return draft
@@ -67,7 +67,9 @@ class _Reader:
         numbers = []
         for word in re.finditer(r"\S+", line):
             if not _NUMBER.fullmatch(word[0]):
-                raise Misread(start + word.start(), f"expected a whole number of at most 18 digits in {what}")
+                raise SourceError(
+                    start + word.start(), f"expected a whole number of at most 18 digits in {what}"
+                )
             numbers.append((int(word[0]), start + word.start()))
         return numbers
 
@@ -77,45 +79,49 @@ class _Reader:
         if self._is_binary and (
             not isinstance(self._draft.source, BinarySource) or "\r" in self._text[: self._at]
         ):
-            raise Misread(
+            raise SourceError(
                 0, "this binary AIGER file was saved as text, which damages it; copy it again unchanged"
             )
         if not 5 <= len(numbers) <= 5 + len(_PROPERTIES):
-            raise Misread(
+            raise SourceError(
                 0, "an AIGER header has five numbers: variables, inputs, latches, outputs and gates"
             )
         for kind, (count, at) in zip(("latches", *_PROPERTIES), (numbers[2], *numbers[5:]), strict=False):
             if count:
-                raise Misread(
+                raise SourceError(
                     at, f"this circuit has {kind}, which are not supported; it must be combinational"
                 )
         self._largest, inputs, _, outputs, gates = (count for count, _ in numbers[:5])
         if inputs + outputs + gates > _MOST_SIGNALS:
             promised = f"{inputs:,} inputs, {outputs:,} outputs and {gates:,} gates"
             _, at = max(numbers[1:])
-            raise Misread(at, f"the header promises {promised}, over the limit of {_MOST_SIGNALS:,} in all")
+            raise SourceError(
+                at, f"the header promises {promised}, over the limit of {_MOST_SIGNALS:,} in all"
+            )
         if self._largest < inputs + gates:
             problem = (
                 f"the header has {self._largest} variables, but its inputs and gates need {inputs + gates}"
             )
-            raise Misread(numbers[0][1], problem)
+            raise SourceError(numbers[0][1], problem)
         return inputs, outputs, gates
 
     def _expect_more(self, what: str) -> None:
         if self._at >= len(self._text):
-            raise Misread(len(self._text), f"the file is cut off at {what}, or its header promises too many")
+            raise SourceError(
+                len(self._text), f"the file is cut off at {what}, or its header promises too many"
+            )
 
     def _literals(self, count: int, what: str) -> list[tuple[int, int]]:
         self._expect_more(what)
         start, literals = self._at, self._numbers(what)
         if len(literals) != count:
             wanted = "one literal" if count == 1 else "three literals"
-            raise Misread(
+            raise SourceError(
                 start, f"expected {what}, which is a line of {wanted}; this one has {len(literals)}"
             )
         for literal, at in literals:
             if literal // 2 > self._largest:
-                raise Misread(at, f"the header allows no literal above {2 * self._largest + 1}")
+                raise SourceError(at, f"the header allows no literal above {2 * self._largest + 1}")
         return literals
 
     def _packed(self, own: int, what: str) -> list[tuple[int, int]]:
@@ -123,7 +129,7 @@ class _Reader:
         left = own - self._difference(what)
         right = left - self._difference(what)
         if left == own or right < 0:
-            raise Misread(start, f"{what} is damaged: it does not take two earlier signals")
+            raise SourceError(start, f"{what} is damaged: it does not take two earlier signals")
         return [(own, start), (left, start), (right, start)]
 
     def _difference(self, what: str) -> int:
@@ -136,14 +142,14 @@ class _Reader:
             number |= bits << 7 * place
             if not more:
                 return number
-        raise Misread(self._at - _MOST_BYTES_A_NUMBER, f"{what} is damaged: this number is too long")
+        raise SourceError(self._at - _MOST_BYTES_A_NUMBER, f"{what} is damaged: this number is too long")
 
     def _define(self, literal: int, at: int) -> int:
         if literal % 2 or not literal:
-            raise Misread(at, "the literal of an input or a gate is even, and 2 or more")
+            raise SourceError(at, "the literal of an input or a gate is even, and 2 or more")
         if literal // 2 in self._defined:
             first = self._draft.source.line(self._defined[literal // 2])
-            raise Misread(at, f"the literal {literal} is already defined on line {first}")
+            raise SourceError(at, f"the literal {literal} is already defined on line {first}")
         self._defined[literal // 2] = at
         return literal // 2
 
@@ -159,12 +165,12 @@ class _Reader:
             if line.startswith("c"):
                 return
             if symbol and int(symbol[2]) >= counts[symbol[1]]:
-                raise Misread(start, f"there is no `{symbol[1]}{symbol[2]}` to name; they count from 0")
+                raise SourceError(start, f"there is no `{symbol[1]}{symbol[2]}` to name; they count from 0")
             if symbol and (name := symbol[3].strip(" \t\r\x1a")):
                 self._draft.names[symbol[1], int(symbol[2])] = name
             if not symbol and line.strip(" \t\x1a"):
                 expected = "expected a name such as `i0 carry`, or `c` before comments"
-                raise Misread(start, f"{expected}; all that the header promises has been read")
+                raise SourceError(start, f"{expected}; all that the header promises has been read")
 
     def _order_gates(self) -> None:
         gates = self._draft.gates
@@ -173,6 +179,6 @@ class _Reader:
             self._draft.gates = {gate: gates[gate] for gate in order.static_order() if gate in gates}
         except CycleError as error:
             gate = error.args[1][0]
-            raise Misread(
+            raise SourceError(
                 self._defined[gate], f"gate {2 * gate} is on a cycle: it depends on itself"
             ) from None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cka.core.errors import InputError
-from cka.language.source import Misread, Source
+from cka.language.source import Source, SourceError
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, Word, column_rule
 
 MOST_RULES = 200_000
@@ -67,7 +67,7 @@ class Draft:
 
     def add(self, move: DraftRule, offset: int) -> None:
         if len(self.moves) >= MOST_RULES:
-            raise Misread(offset, _TOO_MANY)
+            raise SourceError(offset, _TOO_MANY)
         self.moves.append(move)
 
     def warn(self, offset: int, message: str) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft
 
 _FENCE = re.compile(r"(?m)^[ \t]*+(?:`{3,}+|~{3,}+)[ \t]*+[\w.-]*+[ \t]*+$")
@@ -18,14 +18,18 @@ def unfenced(text: str, draft: Draft, machine_line: re.Pattern[str]) -> str:
     if not fences:
         return text
     if len(fences) > 2:
-        raise Misread(fences[2].start(), "a second Markdown fence begins here; keep one machine in a file")
+        raise SourceError(
+            fences[2].start(), "a second Markdown fence begins here; keep one machine in a file"
+        )
     start, end = fences[0].end(), fences[1].start() if len(fences) == 2 else len(text)
     bare = _FENCE.sub(lambda fence: _spaces(fence[0]), text)
     if not bare[start:end].strip():
         return bare
     outside = bare[:start] + _spaces(bare[start:end]) + bare[end:]
     if stray := machine_line.search(outside):
-        raise Misread(stray.end() - 1, "this part of the machine is outside the Markdown fence; move it in")
+        raise SourceError(
+            stray.end() - 1, "this part of the machine is outside the Markdown fence; move it in"
+        )
     if prose := re.search(r"\S", outside):
         draft.note(prose.start(), "only the text inside the Markdown fence is read")
     return _spaces(bare[:start]) + bare[start:end]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft, DraftRule
 
 _FORM = "a rule is `state read write l|r|* next`"
@@ -46,7 +46,7 @@ def _rules(text: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
             yield offset, words
         # A `*` stands for every state, but may also be a bullet before prose.
         elif len(words) >= 4 and (words[0] in states or (words[0] == "*" and 1 in map(len, words[1:3]))):
-            raise Misread(offset, f"{fault}: {_FORM}; correct it, or begin a comment with `;`")
+            raise SourceError(offset, f"{fault}: {_FORM}; correct it, or begin a comment with `;`")
         else:
             draft.warn(offset, f"this line is skipped: {_FORM}")
 
@@ -75,7 +75,7 @@ def read_morphett(text: str, draft: Draft) -> None:
         table.setdefault(target, {})
     shared = table.pop("*")
     if not (shared or table["0"]):
-        raise Misread(
+        raise SourceError(
             0, "the start state `0` has no rule, so every run stops at once; rename your start state to 0"
         )
     for state, own in table.items():

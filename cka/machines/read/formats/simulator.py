@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
 
 _MOVES = {"<": -1, "-": 0, ">": 1}
@@ -54,7 +54,7 @@ def read_simulator(text: str, draft: Draft) -> None:
         if not (header := _HEADER.match(line.text)):
             lines.append(line)
         elif (name := header[1].lower()) in headers:
-            raise Misread(line.offset, f"`{name}:` is given twice; keep one machine in a file")
+            raise SourceError(line.offset, f"`{name}:` is given twice; keep one machine in a file")
         else:
             headers[name] = _Line(line.offset, header[2].strip())
     rules = [(lines[at].offset, _rule(*lines[at : at + 2])) for at in range(0, len(lines), 2)]
@@ -70,13 +70,13 @@ def _check_states(headers: dict[str, _Line], rules: list[DraftRule], draft: Draf
     sources, targets = {rule.source for rule in rules}, {rule.target for rule in rules}
     if draft.start not in sources and draft.start not in draft.finals:
         problem = f"the start state `{draft.start}` has no rule, so every run stops at once"
-        raise Misread(headers["init"].offset, f"{problem}; spell it as the rules do")
+        raise SourceError(headers["init"].offset, f"{problem}; spell it as the rules do")
     unentered = [state for state in draft.finals if state not in targets and state != draft.start]
     ends = {state.lower(): state for state in sorted(targets - sources - set(draft.finals))}
     for state in unentered[:_MOST_COMPARED]:
         problem = f"no rule enters the accepting state `{state}`"
         if close := get_close_matches(state.lower()[:_LONGEST_COMPARED], ends, 1, _ALIKE):
-            raise Misread(headers["accept"].offset, f"{problem}; did you mean `{ends[close[0]]}`?")
+            raise SourceError(headers["accept"].offset, f"{problem}; did you mean `{ends[close[0]]}`?")
     if unentered and unentered == draft.finals:
         problem = f"no rule enters `{unentered[0]}`, so no run accepts"
         draft.warn(headers["accept"].offset, f"{problem}; check its spelling, and put commas between states")
@@ -84,9 +84,9 @@ def _check_states(headers: dict[str, _Line], rules: list[DraftRule], draft: Draf
 
 def _read_states(headers: dict[str, _Line], draft: Draft) -> None:
     if "init" not in headers:
-        raise Misread(0, "no state is initial; add a line such as `init: q0`")
+        raise SourceError(0, "no state is initial; add a line such as `init: q0`")
     if not headers["init"].text or "," in headers["init"].text:
-        raise Misread(headers["init"].offset, "`init:` names one state")
+        raise SourceError(headers["init"].offset, "`init:` names one state")
     draft.start = headers["init"].text
     draft.finals = [state for state in headers.get("accept", _Line(0, "")).items if state]
     if not draft.finals:
@@ -96,25 +96,25 @@ def _read_states(headers: dict[str, _Line], draft: Draft) -> None:
 def _rule(first: _Line, second: _Line | None = None) -> DraftRule:
     source, *reads = first.items
     if not (source and reads):
-        raise Misread(first.offset, f"this is no header ({', '.join(_HEADERS)}), and {_SHAPE}")
+        raise SourceError(first.offset, f"this is no header ({', '.join(_HEADERS)}), and {_SHAPE}")
     if second is None:
-        raise Misread(first.offset, f"this rule has no second line: {_SHAPE}")
+        raise SourceError(first.offset, f"this rule has no second line: {_SHAPE}")
     target, *rest = second.items
     if len(reads) > _MOST_TAPES:
-        raise Misread(first.offset, f"this machine is over the limit of {_MOST_TAPES} tapes")
+        raise SourceError(first.offset, f"this machine is over the limit of {_MOST_TAPES} tapes")
     if not target or len(rest) != 2 * len(reads):
-        raise Misread(second.offset, f"this line does not fit the one before it: {_SHAPE}")
+        raise SourceError(second.offset, f"this line does not fit the one before it: {_SHAPE}")
     tapes = []
     for read, write, move in zip(reads, rest[: len(reads)], rest[len(reads) :], strict=True):
         if move not in _MOVES:
-            raise Misread(second.offset, "a move is `<`, `>` or `-`")
+            raise SourceError(second.offset, "a move is `<`, `>` or `-`")
         tapes.append(OnTape(_symbol(read, first), _symbol(write, second), _MOVES[move]))
     return DraftRule.over(source, target, tapes)
 
 
 def _symbol(text: str, line: _Line) -> str:
     if len(text) != 1:
-        raise Misread(line.offset, "a symbol is one character, and the blank is `_`")
+        raise SourceError(line.offset, "a symbol is one character, and the blank is `_`")
     return "" if text == "_" else text
 
 
@@ -124,7 +124,7 @@ def _add(rules: list[tuple[int, DraftRule]], draft: Draft) -> None:
     for offset, rule in rules:
         if len(rule.tapes) != draft.tapes:
             counts = f"{len(rule.tapes)}, but in the first rule {draft.tapes}"
-            raise Misread(offset, f"the number of tapes in this rule is {counts}")
+            raise SourceError(offset, f"the number of tapes in this rule is {counts}")
         if rule.source in finals:
             draft.warn(offset, f"this rule is dropped, since the machine accepts in `{rule.source}`")
             continue

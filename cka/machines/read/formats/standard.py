@@ -3,7 +3,7 @@
 import re
 from string import ascii_uppercase
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft, DraftRule
 
 _FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` parts the states"
@@ -17,7 +17,7 @@ def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
     offset += len(text) - len(text.lstrip())
     rows = text.strip().split("_")
     if len(rows) > len(ascii_uppercase):
-        raise Misread(offset, "the standard format has at most 26 states")
+        raise SourceError(offset, "the standard format has at most 26 states")
     states, symbols = ascii_uppercase[: len(rows)], ["", *"123456789"]
     width = min(max(len(rows[0]) // 3, 1), len(symbols))
     draft.start, draft.blanks, draft.is_standard = "A", "0_", True
@@ -25,20 +25,22 @@ def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
         for held, at in enumerate(range(0, max(len(row), 1), 3)):
             cell = row[at : at + 3]
             if held >= len(symbols) or not re.fullmatch("[0-9][LRlr][A-Za-z]|---", cell):
-                raise Misread(offset + at, _FORM)
+                raise SourceError(offset + at, _FORM)
             writes, move, target = (
                 ("1", "R", "halt" if "Z" in states else "Z") if cell == "---" else tuple(cell.upper())
             )
             if target not in states:
                 draft.finals.append(target)
             elif int(writes) >= width:
-                raise Misread(offset + at, f"`{cell}` writes {writes}, but the symbols are 0 to {width - 1}")
+                raise SourceError(
+                    offset + at, f"`{cell}` writes {writes}, but the symbols are 0 to {width - 1}"
+                )
             draft.add(
                 DraftRule(state, symbols[held], symbols[int(writes)], 1 if move == "R" else -1, target),
                 offset,
             )
         if len(row) != 3 * width:
-            raise Misread(
+            raise SourceError(
                 offset, f"state {state} needs {width} transitions, one for each symbol, as state A has"
             )
         offset += len(row) + 1

@@ -8,7 +8,7 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from cka.core.fuel import Fuel
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.language.spelling import listed
 from cka.machines.read.formats.draft import Draft, DraftRule
 
@@ -32,7 +32,7 @@ class _Loader(yaml.BaseLoader):
     def scan_tag(self) -> Any:
         loader: Any = self
         if loader.prefix(2) != "!!":
-            raise Misread(
+            raise SourceError(
                 loader.index, "`!` begins a YAML tag, which is not supported; write the symbol as '!'"
             )
         return yaml.BaseLoader.scan_tag(loader)
@@ -55,22 +55,22 @@ class _Loader(yaml.BaseLoader):
         return yaml.BaseLoader.parse_flow_sequence_entry(loader, first)
 
 
-def _misread(node: Node, message: str) -> Misread:
-    return Misread(node.start_mark.index, message)
+def _misread(node: Node, message: str) -> SourceError:
+    return SourceError(node.start_mark.index, message)
 
 
-def _syntax_error(error: yaml.MarkedYAMLError, text: str, spanning: Any) -> Misread:
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, spanning: Any) -> SourceError:
     """What is left open is only noticed later, often at the end. The error points to where it began."""
     last, noticed, began = max(len(text.rstrip()) - 1, 0), error.problem_mark, error.context_mark
     offset = noticed.index if noticed else 0
     unclosed = "this quote is not closed on its line; end it with the same straight mark"
     if spanning and any(mark and mark.line == spanning.end_mark.line for mark in (noticed, began)):
-        return Misread(spanning.start_mark.index, unclosed)
+        return SourceError(spanning.start_mark.index, unclosed)
     if began and (offset > last or error.context == "while scanning a simple key"):
         offset = began.index
         if error.context == "while scanning a quoted scalar":
-            return Misread(offset, unclosed)
-    return Misread(
+            return SourceError(offset, unclosed)
+    return SourceError(
         min(offset, last),
         f"this YAML cannot be read: {error.problem}; check the indentation, and quote marks such as '*' and '#'",
     )
@@ -85,11 +85,11 @@ def _compose(text: str) -> Node:
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, loader.spanning) from None
     except yaml.reader.ReaderError as error:
-        raise Misread(error.position, "YAML does not allow this character; remove it") from None
+        raise SourceError(error.position, "YAML does not allow this character; remove it") from None
     except (RecursionError, ValueError, OverflowError):
-        raise Misread(0, "this YAML is nested too deeply, or has a bad escape") from None
+        raise SourceError(0, "this YAML is nested too deeply, or has a bad escape") from None
     if node is None:
-        raise Misread(0, "there is no machine here; it needs `blank`, `start state` and `table`")
+        raise SourceError(0, "there is no machine here; it needs `blank`, `start state` and `table`")
     return node
 
 
@@ -258,13 +258,13 @@ def read_turingio(text: str, draft: Draft) -> None:
 
         try:
             reader.read(root if wrapped is None else _compose(wrapped.value))
-        except Misread as error:
-            raise Misread(outer(error.offset), error.message) from None
+        except SourceError as error:
+            raise SourceError(outer(error.offset), error.message) from None
         for offset, message in sorted(reader.warnings.items())[:100]:
             draft.warn(outer(offset), message)
         for offset, message in sorted(reader.notes.items())[:100]:
             draft.note(outer(offset), message)
         return
-    raise Misread(
+    raise SourceError(
         0, f"the aliases of this YAML expand to over {_MOST_ENTRIES:,} entries; write the rules out"
     )

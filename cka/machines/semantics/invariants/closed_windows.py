@@ -81,14 +81,14 @@ class Avoiding(NamedTuple):
     target: Target
 
     def observe(self, state: int, rule: Rule, column: int) -> int | None:
-        watcher = self.target.watcher
-        return watcher.step(state, rule.label) if watcher and rule.label is not ONE else state
+        monitor = self.target.monitor
+        return monitor.step(state, rule.label) if monitor and rule.label is not ONE else state
 
     def forbids(self, view: View, context: Context) -> bool:
-        when, state, watcher = self.target
+        when, state, monitor = self.target
         end = _end(view, context)
         timely = when in ("any time", end) or (when == "halted" and end != "running")
-        return timely and state in (None, context.state) and (not watcher or watcher.alert(context.observed))
+        return timely and state in (None, context.state) and (not monitor or monitor.alert(context.observed))
 
 
 def _end(view: View, context: Context) -> str:

@@ -1,6 +1,6 @@
 """A finite over-approximation of a machine on a set of inputs, without its tape.
 
-A *control* is a state, the input head's position and a watcher's state. The graph has a move for everything
+A *control* is a state, the input head's position and a monitor's state. The graph has a move for everything
 that any run can do from a control on a column, and may have more: the next input symbol is any that its
 position allows, and an erasing rule may both move and stay. So a proof that no path of this graph does something
 holds for nondeterministic machines, unread input and `eps` alike.
@@ -74,16 +74,16 @@ class ControlGraph:
         return self._symbols(place) if self.length else (BLANK,)
 
     def _edges(self, number: int, column: int) -> Iterator[Edge]:
-        (state, position, watched), (when, wanted, watcher) = self.controls[number], self._target
+        (state, position, watched), (when, wanted, monitor) = self.controls[number], self._target
         for symbol in self._symbols(position):
             options = self.program.options(state, column, symbol)
             end = "running" if options else "accepted" if state in self.program.finals else "stuck"
             timely = when in ("any time", end) or (when == "halted" and not options)
-            if timely and wanted in (None, state) and (watcher is None or watcher.alert(watched)):
+            if timely and wanted in (None, state) and (monitor is None or monitor.alert(watched)):
                 self.bad.add((number, column))
             for at, after in options.items():
                 rule = self.program.machine.rules[at]
-                seen = watcher.step(watched, rule.label) if watcher and rule.label is not ONE else watched
+                seen = monitor.step(watched, rule.label) if monitor and rule.label is not ONE else watched
                 if seen is None:
                     continue
                 following = position if rule.kind != "read" else _ENDED if symbol == BLANK else position + 1

@@ -78,7 +78,7 @@ class ClosedRuns(NamedTuple):
     """Configurations that include the start and all their successors, and none of which is the target."""
 
     input: str
-    members: list[tuple[Run, int]]  # each with its watcher's state
+    members: list[tuple[Run, int]]  # each with its monitor's state
 
     def holds(self, machine: Machine, target: Target) -> bool:
         inside = {outline(*member) for member in self.members}
@@ -89,7 +89,7 @@ class ClosedRuns(NamedTuple):
                 label, twin = machine.rules[number].label, run.fork()
                 twin.fire(number)
                 after = (
-                    target.watcher.step(watched, label) if target.watcher and label is not ONE else watched
+                    target.monitor.step(watched, label) if target.monitor and label is not ONE else watched
                 )
                 if after is not None and outline(twin, after) not in inside:
                     return False

@@ -45,7 +45,7 @@ class Observer:
 
 
 class Hits(Observer):
-    """Seeks a run that hits the target within the bound. It remembers the watcher's state and the time."""
+    """Seeks a run that hits the target within the bound. It remembers the monitor's state and the time."""
 
     start = (0, 0)
 
@@ -55,21 +55,21 @@ class Hits(Observer):
         self._bound = bound
 
     def moved(self, memory: tuple[int, int], move: Move[int]) -> tuple[int, int] | None:
-        (watched, time), watcher = memory, self._target.watcher
+        (watched, time), monitor = memory, self._target.monitor
         if self._bound is not None and (time := time + move.steps) > self._bound:
             return None
-        following = watcher.step(watched, move.label) if watcher and move.label is not ONE else watched
+        following = monitor.step(watched, move.label) if monitor and move.label is not ONE else watched
         return None if following is None else (following, time)
 
     def has_found(self, node: int, memory: tuple[int, int]) -> bool:
-        (watched, time), (when, state, watcher), here = memory, self._target, self.transducer.nodes[node]
+        (watched, time), (when, state, monitor), here = memory, self._target, self.transducer.nodes[node]
         if when == "running":
             timely = here.end == "running" and time == self._bound
         else:
             timely = when in ("any time", here.end) or (
                 when == "halted" and here.end in ("accepted", "stuck")
             )
-        return timely and state in (None, here.state) and (not watcher or watcher.alert(watched))
+        return timely and state in (None, here.state) and (not monitor or monitor.alert(watched))
 
 
 class Endless(Observer):

@@ -1,6 +1,6 @@
 """JFLAP's XML files, told apart by their `type`."""
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.jflap.automata import read_acceptor
 from cka.machines.read.formats.jflap.elements import parse_xml, place_of, text_of
@@ -12,9 +12,11 @@ def read_jflap(text: str, draft: Draft) -> Draft:
     if acceptor := read_acceptor(root, draft, place_of):
         return acceptor
     if root.tag != "structure" or root.find("type") is None:
-        raise Misread(place_of(root), "this XML is not a JFLAP file, which has a `structure` with a `type`")
+        raise SourceError(
+            place_of(root), "this XML is not a JFLAP file, which has a `structure` with a `type`"
+        )
     if (kind := text_of(root, "type")) not in ("turing", "turingbb"):
-        raise Misread(
+        raise SourceError(
             place_of(root),
             f"JFLAP's kind `{kind[:40]}` is not supported, only `turing`, `fa`, `re` and `pda`",
         )

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.acceptors import BOTTOM, Acceptor, Automaton, Move, acceptor, determinized
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.jflap.expressions import expression_automaton
@@ -326,5 +326,5 @@ class _Reader:
             self._noted.add(message)
             self._draft.note(self._place(element), message)
 
-    def _fault(self, element: Element, message: str) -> Misread:
-        return Misread(self._place(element), message)
+    def _fault(self, element: Element, message: str) -> SourceError:
+        return SourceError(self._place(element), message)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import MOST_RULES
 from cka.machines.read.formats.jflap.rules import ANYTHING, Guard, Transition, common, fresh_name, without
 
@@ -45,7 +45,7 @@ def _require_small(bodies: dict[str, Body]) -> None:
     except CycleError as error:
         tag = error.args[1][0]
         message = f"the building block `{tag[:40]}` contains itself; loop back with a transition instead"
-        raise Misread(bodies[tag].place, message) from None
+        raise SourceError(bodies[tag].place, message) from None
     sizes: dict[str, _Size] = {}
     for tag in inside_first:
         body = bodies[tag]
@@ -58,9 +58,9 @@ def _require_small(bodies: dict[str, Body]) -> None:
             + sum(parts[each.source].states for each in body.transitions),
         )
         if size.depth > _DEEPEST + 1:
-            raise Misread(body.place, f"building blocks are nested more than {_DEEPEST} deep here")
+            raise SourceError(body.place, f"building blocks are nested more than {_DEEPEST} deep here")
         if body.blocks and max(size.states, size.rules) > MOST_RULES:
-            raise Misread(body.place, _TOO_MANY)
+            raise SourceError(body.place, _TOO_MANY)
 
 
 @dataclass
@@ -110,7 +110,7 @@ class _Copier:
         """With several tapes a rule can fall into many pieces, which counting the rules does not foresee."""
         self.cuts += cuts
         if self.cuts > _MOST_CUTS or len(self.rules) > MOST_RULES:
-            raise Misread(place, _TOO_MANY)
+            raise SourceError(place, _TOO_MANY)
 
 
 def flattened(bodies: dict[str, Body], tapes: int) -> list[Transition]:

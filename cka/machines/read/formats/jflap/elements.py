@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft
 
 _PLACE = " offset"  # no attribute of the file can have this name
@@ -20,7 +20,9 @@ def parse_xml(text: str, draft: Draft) -> Element:
         return offset(parser.CurrentLineNumber, parser.CurrentColumnNumber)
 
     def refuse(*_: object) -> None:
-        raise Misread(here(), "a DOCTYPE and its entities are not supported; JFLAP writes none, so remove it")
+        raise SourceError(
+            here(), "a DOCTYPE and its entities are not supported; JFLAP writes none, so remove it"
+        )
 
     parser.StartDoctypeDeclHandler = refuse
     parser.StartElementHandler = lambda tag, attributes: builder.start(
@@ -32,7 +34,7 @@ def parse_xml(text: str, draft: Draft) -> Element:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
         message = f"this XML is damaged: {expat.ErrorString(error.code)}; save it again from JFLAP"
-        raise Misread(offset(error.lineno, error.offset), message) from None
+        raise SourceError(offset(error.lineno, error.offset), message) from None
     return builder.close()
 
 
@@ -44,6 +46,6 @@ def text_of(element: Element, tag: str) -> str:
     """A space is a symbol, alone or after `!`; other white space comes from laying the file out."""
     children = element.findall(tag)
     if len(children) > 1 or any(len(child) for child in children):
-        raise Misread(place_of(children[-1]), f"`{element.tag}` takes one `{tag}`, with only text in it")
+        raise SourceError(place_of(children[-1]), f"`{element.tag}` takes one `{tag}`, with only text in it")
     text = element.findtext(tag) or ""
     return text if text in (" ", "! ") else text.strip()

@@ -7,7 +7,7 @@ state, so a run is there only after whole rounds.
 
 from dataclasses import dataclass
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.acceptors import Automaton, Move
 
 _LONGEST = 20_000
@@ -51,13 +51,13 @@ class _Builder:
             self.join(first, last)
         group.end = last
 
-    def fault(self, at: int, problem: str) -> Misread:
-        return Misread(self.automaton.place, f"at character {at + 1} of this expression, {problem}")
+    def fault(self, at: int, problem: str) -> SourceError:
+        return SourceError(self.automaton.place, f"at character {at + 1} of this expression, {problem}")
 
 
 def expression_automaton(text: str, place: int) -> Automaton:
     if len(text) > _LONGEST:
-        raise Misread(place, f"this expression is over the limit of {_LONGEST:,} characters")
+        raise SourceError(place, f"this expression is over the limit of {_LONGEST:,} characters")
     builder = _Builder(place)
     groups = [builder.open(0)]
     for at, char in enumerate(text):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from xml.etree.ElementTree import Element
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft
 from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.machines.read.formats.jflap.rules import ANYTHING, Symbols, Transition, common
@@ -20,7 +20,7 @@ def _by_tape(transition: Element, tapes: int) -> list[Element]:
         if part.tag in TAPE_PARTS:
             if (tape := part.get("tape", "1")) not in split:
                 message = f"there is no tape `{tape[:20]}`, since this machine's `tapes` is {tapes}"
-                raise Misread(place_of(part), message)
+                raise SourceError(place_of(part), message)
             split[tape].append(part)
     return list(split.values())
 
@@ -30,7 +30,7 @@ def _symbol(text: str, place: int) -> str | None:
         message = (
             f"`{text[:40]}`: a symbol of several characters is not supported; write a rule for each symbol"
         )
-        raise Misread(place, message)
+        raise SourceError(place, message)
     return None if text == "~" else text.replace(BLANK_SIGN, "")
 
 
@@ -43,9 +43,11 @@ def _reading(text: str, place: int) -> tuple[Symbols, str | None]:
         symbols = listed.split(",")
         if any(len(each) != 1 for each in (*symbols, variable)) or variable in (BLANK_SIGN, "}"):
             message = "variables are set as in `a,b}w`, with one character for each symbol and for the name"
-            raise Misread(place, f"`{text[:40]}`: {message}")
+            raise SourceError(place, f"`{text[:40]}`: {message}")
         if "~" in symbols or "!" in symbols:
-            raise Misread(place, f"`{text[:40]}`: variables cannot be set from `~` or `!`; list the symbols")
+            raise SourceError(
+                place, f"`{text[:40]}`: variables cannot be set from `~` or `!`; list the symbols"
+            )
         return Symbols(frozenset(each.replace(BLANK_SIGN, "") for each in symbols)), variable
     symbol = _symbol(text, place)
     return ANYTHING if symbol is None else Symbols(frozenset([symbol])), None
@@ -53,7 +55,7 @@ def _reading(text: str, place: int) -> tuple[Symbols, str | None]:
 
 def _move(text: str, place: int) -> int:
     if (move := text.strip().upper()) not in _MOVES:
-        raise Misread(place, f"the move `{move[:20]}` is not L, R or S")
+        raise SourceError(place, f"the move `{move[:20]}` is not L, R or S")
     return _MOVES[move]
 
 
@@ -62,14 +64,14 @@ def read_transition(element: Element, names: dict[str, str], draft: Draft) -> Tr
     place, tapes = place_of(element), _by_tape(element, draft.tapes)
     source, target = (text_of(element, tag).strip() for tag in ("from", "to"))
     if source not in names or target not in names:
-        raise Misread(place, "this transition's `from` or `to` is not the id of a state")
+        raise SourceError(place, "this transition's `from` or `to` is not the id of a state")
     moves = tuple(_move(text_of(tape, "move"), place) for tape in tapes)
     reads, keeps = zip(*(_reading(text_of(tape, "read"), place) for tape in tapes), strict=True)
     writes = tuple(_symbol(text_of(tape, "write"), place) for tape in tapes)
     if any(variable and keeps.count(variable) > 1 for variable in keeps):
-        raise Misread(place, "this transition sets one variable from two tapes; give each its own")
+        raise SourceError(place, "this transition sets one variable from two tapes; give each its own")
     if (only_reads := element.get("block", "false")) not in ("true", "false"):
-        raise Misread(place, f"a transition's `block` is `true` or `false`, not `{only_reads[:20]}`")
+        raise SourceError(place, f"a transition's `block` is `true` or `false`, not `{only_reads[:20]}`")
     if only_reads == "true":
         if any(
             text_of(tape, "write") not in ("", "~") or text_of(tape, "move") not in ("", "S")

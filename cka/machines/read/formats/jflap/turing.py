@@ -9,7 +9,7 @@ from collections import Counter
 from itertools import product
 from xml.etree.ElementTree import Element
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
 from cka.machines.read.formats.jflap.blocks import TOP, Body, flattened
 from cka.machines.read.formats.jflap.elements import place_of, text_of
@@ -33,17 +33,17 @@ def _tape_count(root: Element) -> int:
     counts = [((each.text or "").strip(), each) for each in root.iter("tapes")]
     for count, each in counts:
         if count not in _TAPE_COUNTS or len(each):
-            raise Misread(place_of(each), f"`tapes` is a number from 1 to {_TAPE_COUNTS[-1]}")
+            raise SourceError(place_of(each), f"`tapes` is a number from 1 to {_TAPE_COUNTS[-1]}")
         if count != counts[0][0]:
-            raise Misread(place_of(each), f"this `tapes` differs from the first, which is {counts[0][0]}")
+            raise SourceError(place_of(each), f"this `tapes` differs from the first, which is {counts[0][0]}")
     for each in root.iter():
         if each.tag not in TAPE_PARTS and each.get("tape", "1") != "1":
-            raise Misread(place_of(each), "only `read`, `write` and `move` can name a `tape`")
+            raise SourceError(place_of(each), "only `read`, `write` and `move` can name a `tape`")
     return int(counts[0][0]) if counts else 1
 
 
-def _unknown(element: Element, parent: Element) -> Misread:
-    return Misread(
+def _unknown(element: Element, parent: Element) -> SourceError:
+    return SourceError(
         place_of(element),
         f"this `{element.tag[:40]}` has no meaning in a Turing machine's `{parent.tag}`; correct or remove it",
     )
@@ -73,7 +73,7 @@ def _state_names(states: list[Element]) -> dict[str, str]:
     uses, names = Counter(labels), dict[str, str]()
     for element, name in zip(states, labels, strict=True):
         if (number := element.get("id", "").strip()) in names or not number:
-            raise Misread(place_of(element), "each state needs an `id` of its own")
+            raise SourceError(place_of(element), "each state needs an `id` of its own")
         if uses[name] > 1:
             while name in uses:
                 name += f"_{' '.join(number.split())}"
@@ -130,7 +130,7 @@ class _Reader:
         """None for a plain state."""
         if state.tag == "state":
             if any(tag.text in self.filled for tag in state.findall("tag")):
-                raise Misread(
+                raise SourceError(
                     place_of(state), "a `state` has no body; make this one a `block`, or remove its `tag`"
                 )
             return None
@@ -139,7 +139,7 @@ class _Reader:
             message = (
                 f"the body of the building block `{tag[:40]}` is not in this file; save it again from JFLAP"
             )
-            raise Misread(place_of(state), message)
+            raise SourceError(place_of(state), message)
         return tag if tag in self.filled else None
 
     def _body(self, element: Element) -> Body:
@@ -150,9 +150,9 @@ class _Reader:
         starts = [name for name, each in states.items() if each.find("initial") is not None]
         if not starts:
             where = "" if element is self.top else f" in the building block `{element.tag[:40]}`"
-            raise Misread(place_of(element), f"no state is initial{where}; mark one in JFLAP")
+            raise SourceError(place_of(element), f"no state is initial{where}; mark one in JFLAP")
         if len(starts) > 1:
-            raise Misread(place_of(states[starts[1]]), "a second state is marked as initial; keep one")
+            raise SourceError(place_of(states[starts[1]]), "a second state is marked as initial; keep one")
         finals = [name for name, each in states.items() if each.find("final") is not None]
         blocks = {name: tag for name, each in states.items() if (tag := self._body_tag(each))}
         accepting = set(finals if element is self.top else ())  # inner final states mean nothing

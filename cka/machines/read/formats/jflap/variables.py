@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
-from cka.language.source import Misread
+from cka.language.source import SourceError
 from cka.machines.read.formats.draft import MOST_RULES
 from cka.machines.read.formats.jflap.rules import Symbols, Transition, fresh_name
 
@@ -35,7 +35,7 @@ def _mattering(rules: list[Transition], variables: set[str]) -> dict[str, list[s
             rule = pending.pop()
             steps += 1
             if steps > _MOST_STEPS_BACK:
-                raise Misread(rule.place, _TOO_MANY)
+                raise SourceError(rule.place, _TOO_MANY)
             if variable not in rule.keeps and rule.source not in seen:
                 seen.add(rule.source)
                 matter[rule.source].append(variable)
@@ -78,7 +78,7 @@ def without_variables(rules: list[Transition], start: str, finals: list[str]) ->
         if (state, held) not in names:
             size += cases.get(state, 0)
             if size > MOST_RULES:
-                raise Misread(rules_from[state][0].place, _TOO_MANY)
+                raise SourceError(rules_from[state][0].place, _TOO_MANY)
             shown = ",".join(f"{variable}={value or '□'}" for variable, value in held)
             names[state, held] = fresh_name(f"{state}[{shown}]", used) if held else state
             pending.append((state, held))
