@@ -8,17 +8,17 @@ following. Words are taken in order of weight, so the first that the right side 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cka.core.fuel import Fuel
+from cka.search.paths import Trail
 
 L = TypeVar("L", bound=Hashable)
 R = TypeVar("R", bound=Hashable)
 A = TypeVar("A")
-Trail = tuple[Any, Any] | None  # the last letter and the trail before it
 
 
-def explore(
+def antichain_search(
     start: L,
     others: frozenset[R],
     moves: Callable[[L], Iterable[tuple[A, int, Iterable[L]]]],
@@ -51,11 +51,3 @@ def explore(
                     heappush(heap, (weight + cost, rank, target, following, (letter, trail)))
         if cost := (len(heap) - waiting) // 8:
             fuel.burn(cost)
-
-
-def word_of(trail: Trail) -> list[Any]:
-    letters = []
-    while trail is not None:
-        letter, trail = trail
-        letters.append(letter)
-    return letters[::-1]

@@ -1,32 +1,55 @@
-"""The strongly connected parts of a graph, by Kosaraju's method."""
+"""Strongly connected components, by Tarjan's algorithm."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from math import inf
 from typing import TypeVar
 
-N = TypeVar("N", bound=Hashable)
+S = TypeVar("S", bound=Hashable)
 
 
-def levels_of(edges: Iterable[tuple[N, N]]) -> dict[N, int]:
-    """The number of each node's part. No edge leads to a higher one."""
-    before, after = defaultdict[N, list[N]](list), defaultdict[N, list[N]](list)
+def components(starts: Iterable[S], successors: Callable[[S], Iterable[S]]) -> Iterator[list[S]]:
+    """The components that can be reached. Each is yielded as soon as it is complete, after all that it leads to.
+
+    A state that lies on no cycle is a component by itself.
+    """
+    stack: list[S] = []  # the states whose components are not complete
+    lowest: dict[S, float] = {}  # the lowest place on the stack that a state is known to reach
+    path: list[
+        tuple[S, int, Iterator[S]]
+    ] = []  # states, their places on the stack, and their untried successors
+
+    def enter(state: S) -> None:
+        lowest[state] = len(stack)
+        path.append((state, len(stack), iter(successors(state))))
+        stack.append(state)
+
+    for start in starts:
+        if start not in lowest:
+            enter(start)
+        while path:
+            state, place, untried = path[-1]
+            for target in untried:
+                if target not in lowest:
+                    enter(target)
+                    break
+                lowest[state] = min(lowest[state], lowest[target])
+            else:
+                path.pop()
+                if lowest[state] == place:
+                    component = stack[place:]
+                    del stack[place:]
+                    lowest.update(dict.fromkeys(component, inf))
+                    yield component
+                else:
+                    parent = path[-1][0]
+                    lowest[parent] = min(lowest[parent], lowest[state])
+
+
+def levels_of(edges: Iterable[tuple[S, S]]) -> dict[S, int]:
+    """The number of each state's component. No edge leads to a higher one."""
+    targets = defaultdict[S, list[S]](list)
     for source, target in edges:
-        before[target].append(source)
-        after[source].append(target)
-    finished, seen = list[N](), set[N]()
-    pending = [(node, False) for node in before]
-    while pending:
-        node, is_finished = pending.pop()
-        if is_finished:
-            finished.append(node)
-        elif node not in seen:
-            seen.add(node)
-            pending += [(node, True), *((source, False) for source in before[node])]
-    levels: dict[N, int] = {}
-    for level, root in enumerate(reversed(finished)):
-        reached = [root]
-        for node in reached:
-            if node not in levels:
-                levels[node] = level
-                reached += after[node]
-    return levels
+        targets[source].append(target)
+    found = components(list(targets), targets.__getitem__)
+    return {state: level for level, component in enumerate(found) for state in component}

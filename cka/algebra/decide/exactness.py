@@ -8,7 +8,8 @@ from cka.algebra.semantics.theories import has_only_words
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, actions, add, compose, star
 from cka.kernel.axioms import Relation, Theory
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 
 def lost_pomset(term: Term, theory: Theory) -> Term | None:
@@ -25,7 +26,9 @@ def gained_pomset(automaton: StepAutomaton, term: Term) -> Term | None:
     def moves(state: int) -> list[tuple[Step, int, tuple[int]]]:
         return [(step, len(step), (target,)) for step, target in automaton.edges[state]]
 
-    for state, rests, trail in explore(0, frozenset([simplify(term)]), moves, derivatives.after_any, Fuel()):
+    for state, rests, trail in antichain_search(
+        0, frozenset([simplify(term)]), moves, derivatives.after_any, Fuel()
+    ):
         if automaton.terms[state].nullable and not any(rest.nullable for rest in rests):
             return compose(Op.SEQ, map(step_term, word_of(trail)))
     return None

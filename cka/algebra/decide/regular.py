@@ -3,7 +3,8 @@
 from cka.algebra.automata.words import WordAutomaton
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 
 def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
@@ -15,7 +16,7 @@ def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
         return [] if covered else [(letter, 1, targets) for letter, targets in automaton.moves(state).items()]
 
     start = automaton.state(left), frozenset([automaton.state(right)])
-    for state, states, trail in explore(*start, moves, automaton.after, fuel):
+    for state, states, trail in antichain_search(*start, moves, automaton.after, fuel):
         if state in automaton.finals and automaton.finals.isdisjoint(states):
             return compose(Op.SEQ, word_of(trail))
         covered = state in states

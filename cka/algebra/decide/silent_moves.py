@@ -11,7 +11,8 @@ from functools import cache
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa, missing_word
 from cka.core.fuel import Fuel
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 SILENT = -1  # the letter of a silent move
 _REMOVAL = Budget(20_000, per_node=16)  # states visited and edges copied, by the number of states
@@ -34,7 +35,7 @@ def missing_despite_silence(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | No
         )
 
     for start in left.starts:
-        for state, states, trail in explore(
+        for state, states, trail in antichain_search(
             start, frozenset(_closure(right, right.starts)), moves, after, fuel
         ):
             if state in left.finals and right.finals.isdisjoint(states):

@@ -14,7 +14,8 @@ from cka.algebra.semantics.notation import meaningless
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose, flat, internal_action, node, operands, rebuild
 from cka.core.terms.recursion import Walk, recurse, values_of
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 
 class _Speller:
@@ -115,7 +116,7 @@ def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -
         return frozenset([threads.recolour(state, depth, what) for state in states])
 
     running = frozenset([thread(0, chunked(factored(right)))])
-    for state, states, trail in explore(start, running, moves, after, fuel):
+    for state, states, trail in antichain_search(start, running, moves, after, fuel):
         if state in automaton.finals and not any(other.nullable for other in states):
             return speller.pomset(word_of(trail))
     return None

@@ -13,7 +13,8 @@ from cka.algebra.decide.finite.search import search
 from cka.algebra.decide.finite.simulation import simulate
 from cka.algebra.decide.finite.subsets import Subsets
 from cka.core.fuel import Fuel
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 __all__ = ["Nfa", "missing_word"]
 
@@ -87,7 +88,7 @@ def _missing_by_sparse_sets(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | No
         return frozenset(target for state in states for target in right.edges[state].get(letter, ()))
 
     for start in left.starts:
-        for state, states, trail in explore(start, frozenset(right.starts), moves, after, fuel):
+        for state, states, trail in antichain_search(start, frozenset(right.starts), moves, after, fuel):
             if state in left.finals and right.finals.isdisjoint(states):
                 return word_of(trail)
     return None

@@ -14,7 +14,7 @@ from itertools import count
 
 from cka.algebra.decide.finite.nfa import Nfa
 from cka.algebra.decide.finite.subsets import Subsets
-from cka.search.antichain import Trail, word_of
+from cka.search.paths import Trail, word_of
 
 _COMPARISONS_PER_UNIT = 32
 _STATES_PER_UNIT = 4

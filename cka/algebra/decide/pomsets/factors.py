@@ -37,7 +37,8 @@ from cka.core.terms import (
 )
 from cka.core.terms.leaves import lone_labels
 from cka.core.terms.recursion import Asking, Walk, answer, recurse
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 _Found = Iterator[tuple[frozenset[int], list["Cell"]]]
 _Token = tuple[Term, tuple[Term, ...]]  # a left token, and the right letters to split it against
@@ -235,7 +236,7 @@ def _search(
         return frozenset([(number, new) for number, state in states for new in after(state, cell.holders)])
 
     found: list[frozenset[int]] = []
-    for (state, length), states, trail in explore(
+    for (state, length), states, trail in antichain_search(
         (automaton.state(left), 0), frozenset(enumerate(starts)), moves, step, fuel
     ):
         if length == least and state in automaton.finals:

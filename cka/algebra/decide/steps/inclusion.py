@@ -9,7 +9,8 @@ from cka.algebra.automata.step_derivatives import Step, StepDerivatives, step_te
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, compose
 from cka.kernel.axioms import Theory
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 
 def missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
@@ -19,7 +20,7 @@ def missing(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
     def moves(state: Term) -> list[tuple[Step, int, tuple[Term]]]:
         return [] if covered else [(step, len(step), (rest,)) for step, rest in derivatives.moves(state)]
 
-    for state, states, trail in explore(
+    for state, states, trail in antichain_search(
         chunked(left), frozenset([chunked(factored(right))]), moves, derivatives.after_any, fuel
     ):
         if state.nullable and not any(other.nullable for other in states):

@@ -16,7 +16,8 @@ from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Op, Term, actions, compose, fold, subterms
 from cka.core.terms.recursion import Walk, recurse
-from cka.search.antichain import explore, word_of
+from cka.search.antichain import antichain_search
+from cka.search.paths import word_of
 
 _READ = Op.ZERO | Op.ONE | Op.ACTION | Op.SUM | Op.SEQ | Op.PAR | Op.STAR
 _WIDE = 5  # threads, from which sets of steps are cheaper than lists
@@ -69,7 +70,7 @@ def _search(left: Term, right: Term, fuel: Fuel, blurred: bool) -> Term | None:
                 step = sets.smallest(alike)
                 yield _Letter(step, targets), len(step), (rest,)
 
-    pairs = explore(chunked(left), states, moves, lambda _, letter: letter.states, fuel)
+    pairs = antichain_search(chunked(left), states, moves, lambda _, letter: letter.states, fuel)
     for state, states, trail in pairs:
         if state.nullable and not any(other.nullable for other in states):
             return compose(Op.SEQ, [step_term(letter.step) for letter in word_of(trail)])
