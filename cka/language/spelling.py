@@ -35,7 +35,7 @@ def intended_keyword(word: str, keywords: Iterable[str]) -> str | None:
 class Lexicon:
     """Picks from a growing collection of names the few that are worth comparing with a mistyped one.
 
-    A slip leaves the start of a name or its end alone, so the right name is near it in alphabetical order,
+    A typo leaves the start of a name or its end alone, so the right name is near it in alphabetical order,
     read forwards or backwards.
     """
 

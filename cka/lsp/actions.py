@@ -25,8 +25,8 @@ APPLY_EDITS = "cka.applyEdits"
 _VERDICT_SECONDS = 1  # after an edit, for which a request waits for the verdicts in its selection
 _PROOF_SECONDS = 3
 _MOST_GAPS = 20
-_MEND, _PROOF = types.CodeActionKind.QuickFix, types.CodeActionKind.RefactorRewrite
-KINDS = [_MEND, _PROOF]
+_QUICK_FIX, _PROOF = types.CodeActionKind.QuickFix, types.CodeActionKind.RefactorRewrite
+KINDS = [_QUICK_FIX, _PROOF]
 Action = types.CodeAction | types.Command
 
 
@@ -51,9 +51,10 @@ async def code_actions(
         return not only or any(f"{kind}.".startswith(f"{each}.") or not each for each in map(_text, only))
 
     actions: list[Action | None] = []
-    if is_wanted(_MEND.value):
+    if is_wanted(_QUICK_FIX.value):
         actions += [
-            _mend(page, each, literals) for each in await asyncio.to_thread(list, fixes(analysis, selected))
+            _quick_fix(page, each, literals)
+            for each in await asyncio.to_thread(list, fixes(analysis, selected))
         ]
     if is_wanted(_PROOF.value):
         chosen = islice(gaps(analysis, selected), _MOST_GAPS)
@@ -86,11 +87,11 @@ async def offered_edit(
     return workspace_edit(analysis.page, [Edit(Span(start, end), text) for start, end, text in edits])
 
 
-def _mend(page: Page, fix: Fix, literals: bool) -> Action:
+def _quick_fix(page: Page, fix: Fix, literals: bool) -> Action:
     if not literals:
         return _command(page, fix.title, fix.edits)
-    mended = [diagnostic(page, each) for each in fix.findings]
-    return types.CodeAction(fix.title, _MEND, mended or None, edit=workspace_edit(page, fix.edits))
+    resolved = [diagnostic(page, each) for each in fix.findings]
+    return types.CodeAction(fix.title, _QUICK_FIX, resolved or None, edit=workspace_edit(page, fix.edits))
 
 
 async def _proof(

@@ -15,7 +15,7 @@ from cka.core.terms import postorder
 from cka.kernel.axioms import Axiom
 from cka.language import syntax
 from cka.language.elaboration.fact_names import AXIOM_NAMES
-from cka.language.elaboration.families import overlap, shape_of
+from cka.language.elaboration.families.patterns import overlap, shape_of
 from cka.language.files import Link
 from cka.language.parsing import families
 from cka.language.parsing.cursor import SIGNS

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from cka.core.terms import postorder
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE
+from cka.language.elaboration.families.patterns import HOLE
 from cka.lsp.positions import Span
 
 Kind = Literal[

@@ -24,7 +24,7 @@ from cka.lsp.positions import Edit, Span
 from cka.lsp.reading import Reading
 
 _MOST_NEIGHBOURS = 200  # files of a folder that are searched for a missing theorem
-_MOST_THEOREMS = 20  # of a selection, that mends are sought for
+_MOST_THEOREMS = 20  # of a selection, that fixes are sought for
 
 
 class Fix(NamedTuple):
@@ -43,10 +43,10 @@ def fixes(analysis: Analysis, selected: Span) -> Iterator[Fix]:
     for written, entries in islice(suspects, _MOST_THEOREMS):
         found = [list(findings(analysis, written, entry)) for entry in entries]
         for each in dict.fromkeys(found[0]):
-            # The text of a `for` is that of all its theorems, so a mend must suit them all.
+            # The text of a `for` is that of all its theorems, so a fix must suit them all.
             if each.fix is not None and all(_has_alike(others, each) for others in found):
                 step = page.step_at(written, each.span.start)
-                if each.span.touches(selected) and (fix := _mended(page, step, each.fix)):
+                if each.span.touches(selected) and (fix := _edits_for(page, step, each.fix)):
                     yield fix._replace(findings=[each])
         for step in steps_of(written):
             about = [
@@ -54,7 +54,8 @@ def fixes(analysis: Analysis, selected: Span) -> Iterator[Fix]:
             ]
             if (about[0].span if about else span_of(step.written)).touches(selected):
                 yield from (
-                    fix._replace(findings=about) for fix in _supplied(analysis.reading, step, entries)
+                    fix._replace(findings=about)
+                    for fix in _unknown_name_fixes(analysis.reading, step, entries)
                 )
 
 
@@ -67,9 +68,9 @@ def _has_alike(others: list[Finding], one: Finding) -> bool:
     return any((each.span, each.fix) == (one.span, one.fix) for each in others)
 
 
-def _mended(page: Page, step: Step, mend: QuickFix) -> Fix | None:
+def _edits_for(page: Page, step: Step, fix: QuickFix) -> Fix | None:
     reasons = step.written.reasons
-    match mend:
+    match fix:
         case Cite(name, instead=True) if reasons:
             return Fix(
                 f"Cite {name} instead", [page.replacing(Span(reasons[0].start, reasons[-1].end), name)]
@@ -86,7 +87,7 @@ def _mended(page: Page, step: Step, mend: QuickFix) -> Fix | None:
             edits = _dropping(page, step, name)
             return Fix(f"Drop {name}, which is not needed", edits) if edits else None
         case _:
-            assert_never(mend)
+            assert_never(fix)
 
 
 def _dropping(page: Page, step: Step, name: str) -> list[Edit]:
@@ -118,7 +119,7 @@ def _without_reasons(page: Page, step: Step) -> list[Edit]:
     return [page.replacing(clause, f" proof {goal} qed")]  # a `have` needs a proof
 
 
-def _supplied(reading: Reading, step: Step, entries: Sequence[Entry | Blocked]) -> Iterator[Fix]:
+def _unknown_name_fixes(reading: Reading, step: Step, entries: Sequence[Entry | Blocked]) -> Iterator[Fix]:
     """For each reason that names nothing: an import that brings it, or else the names that it is close to."""
     page, library = reading.page, standard_theorems()
     for reason in step.written.reasons if isinstance(entries[0], Entry) else ():
@@ -129,10 +130,10 @@ def _supplied(reading: Reading, step: Step, entries: Sequence[Entry | Blocked]) 
         sources = [library[word.text]] if word.text in library else _neighbours_with(reading, word.text)
         yield from (Fix(f"Add import {quote(each)}", [_importing(page, each)]) for each in sources)
         if not sources:
-            yield from _respelt(page, word)
+            yield from _spelling_fixes(page, word)
 
 
-def _respelt(page: Page, word: syntax.Name) -> Iterator[Fix]:
+def _spelling_fixes(page: Page, word: syntax.Name) -> Iterator[Fix]:
     in_scope, library = facts(page, word.start), standard_theorems()
     close = nearest(word.text, in_scope, 3, cutoff=0.85) or nearest(word.text, library, 1, cutoff=0.8)
     for name in close or nearest(word.text, in_scope, 1):

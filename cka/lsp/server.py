@@ -113,7 +113,7 @@ def _did_close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
 
 
 def _disk_changed(ls: Server, _params: object) -> None:
-    ls.documents.look_at_the_disk()
+    ls.documents.check_disk()
 
 
 async def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:

@@ -55,10 +55,10 @@ class Workspace:
         self.documents: dict[str, Document] = {}  # by URI, the latest to be edited last
         self._options = options
         self._editor = editor
-        self._news = asyncio.Event()
+        self._updated = asyncio.Event()
         self._asked: list[Keyed] = []  # besides the documents' claims
         loop = asyncio.get_running_loop()
-        self._checker = LiveChecker(options, lambda: self._announce_from_afar(loop))
+        self._checker = LiveChecker(options, lambda: self._notify_threadsafe(loop))
         self._polling = loop.create_task(self._poll())
 
     def open(self, uri: str, path: Path, text: str, version: int) -> None:
@@ -85,7 +85,7 @@ class Workspace:
         self._changed(document)
         self._want()
 
-    def look_at_the_disk(self) -> None:
+    def check_disk(self) -> None:
         for document in self.documents.values():
             if (identity := real_path(document.path)) != document.identity:
                 self._changed(document)  # for those that read it under its old identity, and then its new one
@@ -129,7 +129,7 @@ class Workspace:
         self._want()
         try:
             while (answer := self._checker.answers.get(request.key)) is None:
-                await self._news.wait()
+                await self._updated.wait()
             return answer.outcome
         finally:
             self._asked.remove(request)
@@ -140,24 +140,24 @@ class Workspace:
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 while not condition():
-                    await self._news.wait()
+                    await self._updated.wait()
         return condition()
 
     def absorbed(self, analysis: Analysis) -> bool:
         return analysis.absorb(self._checker.answers)
 
-    def _announce(self) -> None:
-        self._news.set()
-        self._news.clear()
+    def _notify(self) -> None:
+        self._updated.set()
+        self._updated.clear()
 
-    def _announce_from_afar(self, loop: asyncio.AbstractEventLoop) -> None:
+    def _notify_threadsafe(self, loop: asyncio.AbstractEventLoop) -> None:
         with suppress(RuntimeError):  # the loop has closed
-            loop.call_soon_threadsafe(self._announce)
+            loop.call_soon_threadsafe(self._notify)
 
     async def _poll(self) -> None:
         while True:
             await asyncio.sleep(_POLL_SECONDS)
-            self.look_at_the_disk()
+            self.check_disk()
 
     def _changed(self, changed: Document) -> None:
         """What a document that is still being read will import is not known yet."""
@@ -169,7 +169,7 @@ class Workspace:
                 or changed.identity in known.reading.files.sought.values()
             ):
                 self._restart(document)
-        self._announce()
+        self._notify()
 
     def _restart(self, document: Document) -> None:
         if document.following:
@@ -196,7 +196,7 @@ class Workspace:
             document.is_read = True
             self.absorbed(analysis)
             self._want()
-            self._announce()
+            self._notify()
             # Most edits are checked at once, and then their diagnostics need not go and come back.
             await self.until(
                 lambda: self.absorbed(analysis) or analysis.waiting_keys() <= slow, _PUBLISH_SECONDS
@@ -204,7 +204,7 @@ class Workspace:
             await self._publish_as_claims_finish(document, analysis)
         except Exception as error:
             document.analysis, document.is_read = None, True
-            self._announce()
+            self._notify()
             self._want()
             self._editor.fault(error)
             self._publish(document, [fault_diagnostic()])

@@ -15,7 +15,7 @@ from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.terms import Term, action, alphabet
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE, broken_stem, overlap, shape_of
+from cka.language.elaboration.families.patterns import HOLE, error_key, overlap, shape_of
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
 from cka.language.elaboration.scope import Meaning, Member, Scope
@@ -218,10 +218,10 @@ def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
 def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
     """The earlier names that the new ones define again. A family and its members are rivals."""
     rivals = earlier.keys() & made.keys()
-    stems = {key._replace(name=broken_stem(key.name)) for key in made if "_" in key.name}
+    stems = {key._replace(name=error_key(key.name)) for key in made if "_" in key.name}
     for key, each in earlier.items():  # what is left of a family that could not be read
         is_remnant = isinstance(each.meaning, InputError) and key.name.endswith("_")
-        if (key._replace(name=broken_stem(key.name)) if is_remnant else key) in stems:
+        if (key._replace(name=error_key(key.name)) if is_remnant else key) in stems:
             rivals.add(key)
     for families, members in ((made, earlier), (earlier, made)):
         for family in (key for key in families if HOLE in key.name):
@@ -261,7 +261,7 @@ def _stale(others: _Bindings, replaced: _Bindings, made: _Bindings) -> _Bindings
     sound = {key: each for key, each in others.items() if not isinstance(each.meaning, InputError)}
     found: _Bindings = {}
 
-    def spoil(name: str, keys: list[_Key]) -> None:
+    def mark_stale(name: str, keys: list[_Key]) -> None:
         for key in keys:
             origin = sound.pop(key).origin
             found[key] = _Binding(origin.stale(f"`{key.name}` was read before `{name}` changed"), origin)
@@ -269,9 +269,9 @@ def _stale(others: _Bindings, replaced: _Bindings, made: _Bindings) -> _Bindings
 
     for (name, is_fact), (meaning, _) in made.items():
         if not is_fact and _Key(name, is_fact) not in replaced and meaning is not action(name):
-            spoil(name, [key for key, each in sound.items() if _took_for_an_action(each, name)])
+            mark_stale(name, [key for key, each in sound.items() if _took_for_an_action(each, name)])
     for cause in changed:
-        spoil(cause.name, _users(cause, sound))
+        mark_stale(cause.name, _users(cause, sound))
         for key in _users(cause, unsure):
             changed.append(key)
             del unsure[key]

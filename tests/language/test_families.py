@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import InputError, parse
-from cka.language.elaboration import templates as splicing
-from cka.language.elaboration.templates import TemplateExpander
+from cka.language.elaboration.families import templates
+from cka.language.elaboration.families.templates import TemplateExpander
 from cka.run import wire
 from cka.run.loader import Loader
 from support import load
@@ -292,7 +292,7 @@ def tower(first, level, use, height):
 
 @pytest.mark.parametrize("shape", DOUBLING)
 def test_definitions_that_double_are_refused_before_they_are_written_out(shape, monkeypatch):
-    monkeypatch.setattr(splicing, "MAX_SUBTERMS", 100_000)
+    monkeypatch.setattr(templates, "MAX_SUBTERMS", 100_000)
     module = read(tower(*shape, 39))
     (error,) = module.errors
     assert ("over the limit" in error.message, error.line) == (True, 41)
@@ -304,9 +304,9 @@ def test_definitions_that_double_are_refused_before_they_are_written_out(shape, 
 )
 def test_counting_ahead_refuses_nothing_that_fits(shape, height, monkeypatch):
     text = tower(*shape, height)
-    needed = splicing.MAX_SUBTERMS - read(text).scope.templates.room
+    needed = templates.MAX_SUBTERMS - read(text).scope.templates.room
     monkeypatch.setattr("cka.language.elaboration.terms._MANY_USES", 2)
-    monkeypatch.setattr(splicing, "MAX_SUBTERMS", needed)
+    monkeypatch.setattr(templates, "MAX_SUBTERMS", needed)
     assert read(text).errors == []
 
 
@@ -352,7 +352,7 @@ def test_a_brace_after_an_underscore_may_still_open_a_block():
 def test_a_family_that_takes_too_long_to_expand_is_refused(monkeypatch):
     seconds = iter(range(10**9))
     monkeypatch.setattr(
-        "cka.language.elaboration.templates.time", SimpleNamespace(monotonic=seconds.__next__)
+        "cka.language.elaboration.families.templates.time", SimpleNamespace(monotonic=seconds.__next__)
     )
     Path("slow.cka").write_text("theorem big: sum(a_{i} for i in 1..500) <= b\ntheorem small: a = a")
     module = Loader(timeout=20).read(Path("slow.cka"))

@@ -29,7 +29,7 @@ from cka.core.terms.recursion import Walk, recurse
 from cka.core.theories import ClaimTheory, base_of, may_cite
 from cka.kernel.axioms import usable
 from cka.language import syntax
-from cka.language.elaboration.fact_names import _TAKEN, AXIOM_NAMES, require_free_name
+from cka.language.elaboration.fact_names import AXIOM_NAMES, RESERVED_FACTS, require_free_name
 from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.files import standard_theorems
@@ -115,7 +115,7 @@ class ProofReader:
             if not usable(AXIOM_NAMES[name].theory, base_of(self._theory)):
                 return Refused(f"`{name}` is an axiom of `cka` only, and this theorem is in `{self._theory}`")
             return ByAxiom(AXIOM_NAMES[name].name)
-        if name in _TAKEN:
+        if name in RESERVED_FACTS:
             return ByHypotheses() if name == "hyp" else ByMethod(METHODS[name])
         if name in visible:
             return ByHave(visible[name])

@@ -16,7 +16,7 @@ from cka.core.terms import Op, Term, action, postorder, show, substitute, subter
 from cka.kernel.terms.graphs import Row
 from cka.language import syntax
 from cka.language.elaboration.blocks import Headers, number_states, read_headers
-from cka.language.elaboration.misspellings import near_miss
+from cka.language.elaboration.lints.misspellings import near_miss
 from cka.language.elaboration.scope import Scope, system_behind
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct

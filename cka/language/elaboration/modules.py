@@ -1,8 +1,8 @@
 """A file's declarations, in order, become a module.
 
-An error spoils what its declaration would have defined: a name, the theory, or for an import every name that the
+An error invalidates what its declaration would have defined: a name, the theory, or for an import every name that the
 file does not define itself. Whatever uses that is broken in turn, without an error of its own, so no theorem is
-ever checked with a meaning that it would not have once the error is mended.
+ever checked with a meaning that it would not have once the error is fixed.
 """
 
 from collections.abc import Sequence
@@ -14,16 +14,16 @@ from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.theories import CLAIM_THEORIES, ClaimTheory
 from cka.language import syntax
-from cka.language.elaboration.definitions import define_parametric
-from cka.language.elaboration.expansion_size import COST_OF_A_REPEAT
 from cka.language.elaboration.fact_names import require_free_name
-from cka.language.elaboration.families import broken_stem
+from cka.language.elaboration.families.definitions import define_parametric
+from cka.language.elaboration.families.expansion_size import COST_OF_A_REPEAT
+from cka.language.elaboration.families.numbers import Numbers
+from cka.language.elaboration.families.patterns import error_key
+from cka.language.elaboration.families.templates import ExpansionTooLarge
+from cka.language.elaboration.lints.terms import Lint
 from cka.language.elaboration.namespaces import RestsOnError
-from cka.language.elaboration.numbers import Numbers
 from cka.language.elaboration.readers import Assumed, Reader
 from cka.language.elaboration.scope import Scope
-from cka.language.elaboration.templates import ExpansionTooLarge
-from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import read_theorem, with_assumed
 from cka.language.files import Files, Link
@@ -54,7 +54,7 @@ class _Context(NamedTuple):
     numbers: Numbers
     assumed: tuple[Assumed, ...] = ()
     broken: InputError | None = None  # why the hypotheses are not known
-    remarks: tuple[Remark, ...] = ()  # in the hypotheses
+    lints: tuple[Lint, ...] = ()  # in the hypotheses
 
 
 class ModuleReader:
@@ -110,7 +110,7 @@ class ModuleReader:
 
     def _declare(self, written: syntax.Local, context: _Context) -> None:
         attempted = written.inner if isinstance(written, syntax.Template) else written
-        self._scope.remarks.current = list(context.remarks)
+        self._scope.lints.current = list(context.lints)
         try:
             if isinstance(written, syntax.ForBlock):
                 self._repeat(written, context)
@@ -143,10 +143,10 @@ class ModuleReader:
     def _assume(self, written: syntax.AssumeBlock, context: _Context) -> None:
         try:
             terms = TermReader(self._scope)
-            hypotheses = self._scope.templates.splice(written.hypotheses, context.numbers).items
+            hypotheses = self._scope.templates.expand(written.hypotheses, context.numbers).items
             assumed = [Assumed(each, terms.statement(each.statement)) for each in hypotheses]
             context = context._replace(
-                assumed=(*context.assumed, *assumed), remarks=tuple(self._scope.remarks.current)
+                assumed=(*context.assumed, *assumed), lints=tuple(self._scope.lints.current)
             )
         except (SourceError, InputError) as error:
             context = context._replace(broken=self.report(error))
@@ -199,7 +199,7 @@ class ModuleReader:
         for namespace, names in ((self._scope.terms, intent.terms), (self._scope.facts, intent.facts)):
             for name in names:
                 namespace.define(
-                    broken_stem(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
+                    error_key(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
                 )
 
 

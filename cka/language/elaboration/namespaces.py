@@ -46,7 +46,7 @@ class Index(Generic[T]):
 class Namespace(Generic[T]):
     def __init__(self, index: Index[T]) -> None:
         self.index = index
-        self._own: dict[str, T | InputError] = {}  # an error stands for a definition that it broken
+        self._own: dict[str, T | InputError] = {}  # an error stands for a definition that it invalidated
         self._order: dict[str, int] = {}
         self.own: Mapping[str, T | InputError] = self._own
         self.missing: InputError | None = None  # why some import's names are not known

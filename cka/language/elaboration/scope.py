@@ -12,10 +12,17 @@ from cka.core.errors import InputError
 from cka.core.limits import DEFAULT_TIMEOUT
 from cka.core.terms import Op, Term, action
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE, Patterns, broken_stem, numbers_in, overlap, shape_of
+from cka.language.elaboration.families.patterns import (
+    HOLE,
+    Patterns,
+    error_key,
+    numbers_in,
+    overlap,
+    shape_of,
+)
+from cka.language.elaboration.families.templates import TemplateExpander
+from cka.language.elaboration.lints.terms import TermLints
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
-from cka.language.elaboration.templates import TemplateExpander
-from cka.language.elaboration.term_remarks import TermRemarks
 from cka.language.source import Source, SourceError
 from cka.language.spelling import suggestion
 
@@ -73,7 +80,7 @@ class Scope:
         self.terms: Namespace[Meaning] = Namespace(sibling.terms.index if sibling else Index())
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
         self.templates = TemplateExpander(timeout)
-        self.remarks: TermRemarks = TermRemarks(sibling.remarks if sibling else None)
+        self.lints: TermLints = TermLints(sibling.lints if sibling else None)
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any
         self._patterns: Patterns = sibling._patterns if sibling else Patterns()
@@ -112,7 +119,7 @@ class Scope:
             raise SourceError(name.start, f"`{used}` is defined after its use as an action; {fix}")
         self._define_term(name, meaning)
         if isinstance(meaning, Term):
-            self.remarks.keep(name.text, meaning)
+            self.lints.keep(name.text, meaning)
 
     def adopt(self, name: str, meaning: Meaning | InputError) -> None:
         """Take over, as it is, what another scope defined."""
@@ -173,7 +180,7 @@ class Scope:
     def lookup(self, name: syntax.Word) -> Meaning | None:
         key, found = _find(self.terms, name, self._keys(name.text))
         if isinstance(found, Term):
-            self.remarks.recall(name.text, found)
+            self.lints.recall(name.text, found)
         return Member(found.definition, numbers_in(name.text, key)) if isinstance(found, Member) else found
 
     def fact(self, name: syntax.Name) -> Entry | None:
@@ -201,7 +208,7 @@ class Scope:
 
 def _find(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> tuple[str, T | None]:
     if "_" in name.text and name.text not in namespace.own:
-        keys = [broken_stem(name.text), *keys]
+        keys = [error_key(name.text), *keys]
     try:
         return namespace.find(keys)
     except Ambiguous:

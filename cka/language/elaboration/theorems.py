@@ -7,7 +7,7 @@ from functools import partial
 from cka.core.claims import Entry
 from cka.core.theories import ClaimTheory
 from cka.language import syntax
-from cka.language.elaboration.name_warnings import NameWarnings
+from cka.language.elaboration.lints.action_names import NameWarnings
 from cka.language.elaboration.readers import Assumed, Reader, Theorem
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
@@ -23,7 +23,7 @@ def read_theorem(
 ) -> Entry:
     theorem = Theorem(written, scope, TermReader(scope), theory, assumed)
     read = next(filter(None, (reader.read_claim(theorem) for reader in readers)))
-    remarks = scope.remarks.current
+    lints = scope.lints.current
     return Entry(
         name=written.name.text,
         file=scope.source.name,
@@ -36,11 +36,11 @@ def read_theorem(
         offset=int(written.start),
         step_offsets=read.step_offsets,
         warnings=[
-            *(each.text for each in remarks if each.is_warning),
+            *(each.text for each in lints if each.is_warning),
             *NameWarnings(scope, theorem.terms).warnings(),
             *read.warnings,
         ],
-        notes=[*(each.text for each in remarks if not each.is_warning), *read.notes],
+        notes=[*(each.text for each in lints if not each.is_warning), *read.notes],
         assumed=len(assumed),
         files=read.files,
         error_here=partial(scope.source.error, written.claim.start),

@@ -7,7 +7,7 @@ from itertools import pairwise
 from cka.core.expressions import Expression
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_formula
-from cka.language.elaboration.numbers import evaluate
+from cka.language.elaboration.families.numbers import evaluate
 from cka.language.source import ExpandedOffset, SourceError
 from cka.machines.model.machines import Bit, Copy, row_name
 

@@ -6,9 +6,9 @@ from cka.core.products import Named, Product, mentioned, product_in, product_of,
 from cka.core.step_graphs import step_graph_of
 from cka.core.terms import Op, Term, postorder
 from cka.language import syntax
-from cka.language.elaboration.misspellings import require_no_misspelt_part
+from cka.language.elaboration.lints.misspellings import require_no_misspelt_part
+from cka.language.elaboration.lints.terms import Lint
 from cka.language.elaboration.scope import Scope, Subject
-from cka.language.elaboration.term_remarks import Remark
 from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import SourceError
@@ -37,7 +37,7 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
     shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
     product = product_term(written.name.text, threads, resources, shown)
     if resources and (row := product_in(product.args[0])):
-        scope.remarks.add(Remark(text, is_warning=False) for text in _idle_resources(product_of(row)))
+        scope.lints.add(Lint(text, is_warning=False) for text in _idle_resources(product_of(row)))
     return product
 
 

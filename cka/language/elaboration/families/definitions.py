@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from cka.core.names import is_name
 from cka.core.terms import postorder
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE
-from cka.language.elaboration.numbers import Numbers, natural, refuse_empty_ranges
+from cka.language.elaboration.families.numbers import Numbers, natural, refuse_empty_ranges
+from cka.language.elaboration.families.patterns import HOLE
 from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
@@ -18,7 +18,7 @@ def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numb
     pattern, indices = _pattern(written.name, numbers)
     name = syntax.Name(ExpandedOffset(written.name.start, numbers), written.name.end, pattern)
     if not indices and not written.body.parameters:
-        scope.define(name, TermReader(scope).term(scope.templates.splice(written.body.term, numbers)))
+        scope.define(name, TermReader(scope).term(scope.templates.expand(written.body.term, numbers)))
         return
     refuse_empty_ranges([written.body])
     require_distinct(indices, "names two indices; rename one")

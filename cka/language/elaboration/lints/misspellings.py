@@ -7,7 +7,7 @@ from operator import eq
 
 from cka.core.terms import Op, Term, action, postorder
 from cka.language import syntax
-from cka.language.elaboration.families import HOLE, shape_of
+from cka.language.elaboration.families.patterns import HOLE, shape_of
 from cka.language.elaboration.scope import Scope
 from cka.language.source import SourceError
 

@@ -20,7 +20,7 @@ from cka.core.expressions import (
 )
 from cka.core.expressions.guards import may_be_too_big
 from cka.language import syntax
-from cka.language.elaboration.expression_text import ALLOWED, ExpressionText
+from cka.language.elaboration.expressions.masking import ALLOWED, ExpressionText
 from cka.language.source import SourceError
 
 _LONGEST = 10_000

@@ -1,6 +1,6 @@
-"""Remarks on terms that have a meaning, but perhaps not the one intended.
+"""Lints on terms that have a meaning, but perhaps not the one intended.
 
-A remark on a definition is kept with its name, so that every claim which uses the definition shows it.
+A lint on a definition is kept with its name, so that every claim which uses the definition shows it.
 """
 
 from collections import deque
@@ -13,33 +13,33 @@ from cka.language import syntax
 from cka.language.source import ExpandedOffset
 from cka.language.spelling import suggestion
 
-_MOST = 5  # for one declaration, since a family repeats its slip in every round
+_MOST = 5  # for one declaration, since a family repeats its mistake in every round
 _SEARCH_WORK = 1_000_000  # subterms that a file's substitutions may be searched for their names
 
 
-class Remark(NamedTuple):
+class Lint(NamedTuple):
     text: str
     is_warning: bool  # or else a note
 
 
-class TermRemarks:
+class TermLints:
     """Those of one file. `current` are those of the declaration in hand."""
 
-    def __init__(self, sibling: "TermRemarks | None") -> None:
-        self.current: list[Remark] = []
-        self._kept: dict[tuple[str, Term], list[Remark]] = sibling._kept if sibling else {}
+    def __init__(self, sibling: "TermLints | None") -> None:
+        self.current: list[Lint] = []
+        self._kept: dict[tuple[str, Term], list[Lint]] = sibling._kept if sibling else {}
         self._search_work = _SEARCH_WORK
 
-    def add(self, remarks: Iterable[Remark]) -> None:
-        for remark in remarks:
+    def add(self, lints: Iterable[Lint]) -> None:
+        for lint in lints:
             if (
-                remark not in self.current
-                and sum(each.is_warning == remark.is_warning for each in self.current) < _MOST
+                lint not in self.current
+                and sum(each.is_warning == lint.is_warning for each in self.current) < _MOST
             ):
-                self.current.append(remark)
+                self.current.append(lint)
 
-    def set_aside(self) -> list[Remark]:
-        """Start afresh, and give the remarks so far."""
+    def set_aside(self) -> list[Lint]:
+        """Start afresh, and give the lints so far."""
         earlier, self.current = self.current, []
         return earlier
 
@@ -57,12 +57,12 @@ class TermRemarks:
         if any(each in numbers for each in segments):
             indexed = "_".join([stem, *(f"{{{each}}}" if each in numbers else each for each in segments)])
             text = f"`{name.text}` is the same action for every index; for one action each, write `{indexed}`"
-            self.add([Remark(text, is_warning=True)])
+            self.add([Lint(text, is_warning=True)])
 
     def check_substitution(self, body: Term, values: Mapping[Term, Term]) -> None:
-        self.add(Remark(text, is_warning=False) for text in self._idle(body, values))
+        self.add(Lint(text, is_warning=False) for text in self._without_effect(body, values))
 
-    def _idle(self, body: Term, values: Mapping[Term, Term]) -> Iterator[str]:
+    def _without_effect(self, body: Term, values: Mapping[Term, Term]) -> Iterator[str]:
         names = [name for name in values if not is_literal(name) or is_positive(name)]
         if names and all(values[name] is name for name in names):
             yield f"the substitution for `{names[0]}` changes nothing, since it puts each name for itself"

@@ -1,4 +1,4 @@
-"""Warnings on actions whose names look like slips."""
+"""Warnings on actions whose names look like typos."""
 
 from collections.abc import Iterator
 from functools import cached_property

@@ -8,8 +8,8 @@ from cka.core.expressions import Expression
 from cka.core.expressions.evaluation import TooBig, value_of
 from cka.core.terms import postorder
 from cka.language import syntax
-from cka.language.elaboration.expression_text import NAME_PATTERN
 from cka.language.elaboration.expressions import read_formula
+from cka.language.elaboration.expressions.masking import NAME_PATTERN
 from cka.language.source import ExpandedOffset, SourceError
 from cka.language.spelling import suggestion
 
@@ -54,7 +54,7 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
 
 
 def refuse_empty_ranges(written: Iterable[syntax.Node]) -> None:
-    """A range such as `8..2` is a slip wherever it stands, while `1..n` may well be empty for some n."""
+    """A range such as `8..2` is a mistake wherever it stands, while `1..n` may well be empty for some n."""
     for over in postorder(written, syntax.parts):
         if isinstance(over, syntax.Range):
             low, high = over.low, over.high

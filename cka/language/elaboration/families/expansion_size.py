@@ -9,8 +9,8 @@ from typing import NamedTuple
 from cka.core.terms import postorder
 from cka.core.terms.recursion import Walk, recurse
 from cka.language import syntax
-from cka.language.elaboration.expression_text import NAME_PATTERN
-from cka.language.elaboration.numbers import Numbers, evaluate
+from cka.language.elaboration.expressions.masking import NAME_PATTERN
+from cka.language.elaboration.families.numbers import Numbers, evaluate
 from cka.language.source import SourceError
 
 Repeated = syntax.Family | syntax.ForBlock

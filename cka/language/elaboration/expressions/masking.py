@@ -56,7 +56,9 @@ class ExpressionText:
             return _parsed(masked)
         except SyntaxError as error:
             at = min(error.offset - 1, len(masked)) if error.offset else len(masked)
-            raise self.error(at, f"this is not an expression that can be read; {_mend(masked, at)}") from None
+            raise self.error(
+                at, f"this is not an expression that can be read; {_suggested_fix(masked, at)}"
+            ) from None
         except (ValueError, RecursionError, MemoryError):
             raise self.error(0, "this is not an expression that can be read; it is nested too deep") from None
 
@@ -84,7 +86,7 @@ def _parsed(text: str) -> ast.expr:
         return ast.parse(text, mode="eval").body
 
 
-def _mend(masked: str, at: int) -> str:
+def _suggested_fix(masked: str, at: int) -> str:
     near = masked[max(at - 1, 0) : at + 2]
     if "&&" in near or "||" in near or masked[at : at + 1] in ("!", "?"):
         return "write `and`, `or`, `not` and `x if c else y`, as in Python"

@@ -33,9 +33,9 @@ from cka.core.terms.sizes import is_larger
 from cka.core.terms.substitution import carried_out, postponed
 from cka.core.triples import triple
 from cka.language import syntax
-from cka.language.elaboration.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
+from cka.language.elaboration.families.nested_uses import COST_OF_A_USE, OPERATORS, exceeds
+from cka.language.elaboration.families.templates import ExpansionTooLarge
 from cka.language.elaboration.scope import Member, Scope, Subject, system_behind
-from cka.language.elaboration.templates import ExpansionTooLarge
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import ExpandedOffset, SourceError
 from cka.language.spelling import suggestion
@@ -184,7 +184,7 @@ class TermReader:
             and not member.definition.written.body.parameters
             and (member.indices, ()) not in member.definition.instances
         )
-        self._scope.templates.foresee(unread, written.start)
+        self._scope.templates.require_room_for(unread, written.start)
         return self._scope.templates.paced(written.operands, written.start)
 
     def _test(self, term: Term, written: syntax.Node) -> Term:
@@ -222,7 +222,7 @@ class TermReader:
             and name.text not in frame.known
             and not frame.scope.terms.has(name.text)
         ):
-            self._scope.remarks.check_action(name)
+            self._scope.lints.check_action(name)
         frame.known[name.text] = meaning
         return self._watched_for_tests(meaning, name, frame)
 
@@ -260,7 +260,7 @@ class TermReader:
             templates.charge(COST_OF_A_USE, use.start)
             inner = _Frame(definition.scope, {}, {}, (use, frame))
             try:
-                written = templates.splice(definition.written.body, member.numbers)
+                written = templates.expand(definition.written.body, member.numbers)
                 require_distinct(written.parameters, "names two parameters; rename one")
             except SourceError as error:
                 raise _inside_definition(error, inner) from None
@@ -271,11 +271,11 @@ class TermReader:
                     use.start, f"`{use.text}` is given {len(arguments)} terms, but is defined as `{wanted}`"
                 )
             inner = inner._replace(local=dict(zip(names, arguments, strict=True)))
-            earlier = self._scope.remarks.set_aside()
+            earlier = self._scope.lints.set_aside()
             definition.instances[key] = yield written.term, inner
-            self._scope.remarks.keep(use.text, definition.instances[key])
-            self._scope.remarks.add(earlier)
-        self._scope.remarks.recall(use.text, definition.instances[key])
+            self._scope.lints.keep(use.text, definition.instances[key])
+            self._scope.lints.add(earlier)
+        self._scope.lints.recall(use.text, definition.instances[key])
         return definition.instances[key]
 
     def _substitution(self, written: syntax.Substitution, frame: _Frame) -> Walk[_Task, Term]:
@@ -297,7 +297,7 @@ class TermReader:
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise SourceError(written.start, message)
-        self._scope.remarks.check_substitution(body, values)
+        self._scope.lints.check_substitution(body, values)
         # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
         with_tests = self._scope.has_tests and any(map(_has_test, (*values, *values.values())))
         if values and (body.ops & (Op.SYSTEM | Op.SUBST) or with_tests or not self._affordable(body)):

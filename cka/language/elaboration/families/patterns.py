@@ -35,8 +35,8 @@ def numbers_in(name: str, pattern: str) -> tuple[int, ...]:
     return tuple(int(segment) for segment, wanted in pairs if wanted == HOLE)
 
 
-def broken_stem(name: str) -> str:
-    """The key under which an error spoils every indexed name that begins as this one does."""
+def error_key(name: str) -> str:
+    """The key under which an error invalidates every indexed name that begins as this one does."""
     return f"{name.partition('_')[0]}_?"
 
 

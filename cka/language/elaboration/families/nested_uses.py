@@ -14,9 +14,9 @@ from typing import NamedTuple
 from cka.core.terms import ONE, ZERO, Op, Term, action, group, node
 from cka.core.terms.recursion import Walk, answer
 from cka.language import syntax
-from cka.language.elaboration.expansion_size import nodes_outside_families
-from cka.language.elaboration.families import HOLE
-from cka.language.elaboration.numbers import Numbers, evaluate
+from cka.language.elaboration.families.expansion_size import nodes_outside_families
+from cka.language.elaboration.families.numbers import Numbers, evaluate
+from cka.language.elaboration.families.patterns import HOLE
 from cka.language.elaboration.scope import Meaning, Member, Parametric, Scope
 from cka.language.source import SourceError
 

@@ -1,7 +1,7 @@
 """Templates become plain syntax: each family is written out, and each formula is replaced by its value.
 
 The walk goes by the fields of the nodes, so it needs no case for a new kind of node. Every node that it makes starts
-at a `ExpandedOffset` offset, so an error that is found later can say which values were in force.
+at an `ExpandedOffset`, so an error that is found later can say which values were in force.
 """
 
 import re
@@ -14,9 +14,9 @@ from typing import Any, TypeVar, cast
 from cka.core.limits import DEFAULT_TIMEOUT, MAX_SUBTERMS
 from cka.core.terms.recursion import Asking, Walk, recurse
 from cka.language import syntax
-from cka.language.elaboration.expansion_size import Repeated, SizeEstimate
-from cka.language.elaboration.expression_text import NAME_PATTERN, TEXT_PATTERN
-from cka.language.elaboration.numbers import Numbers, evaluate, natural, refuse_empty_ranges
+from cka.language.elaboration.expressions.masking import NAME_PATTERN, TEXT_PATTERN
+from cka.language.elaboration.families.expansion_size import Repeated, SizeEstimate
+from cka.language.elaboration.families.numbers import Numbers, evaluate, natural, refuse_empty_ranges
 from cka.language.source import ExpandedOffset, SourceError
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class TemplateExpander:
     def __init__(self, timeout: float = DEFAULT_TIMEOUT) -> None:
         """Each declaration may take `timeout` seconds to expand."""
         self._timeout = max(timeout, _LEAST_SECONDS)
-        self._forecast = SizeEstimate()
+        self._estimate = SizeEstimate()
         self._checked: set[Repeated] = set()  # those with no empty range in plain numbers at any depth
         self._made = 0
         self.begin_declaration()
@@ -73,10 +73,10 @@ class TemplateExpander:
 
     def plain(self, written: N | syntax.Template[N], numbers: Numbers) -> N:
         if isinstance(written, syntax.Template):
-            return self.splice(written.inner, numbers)
-        return self.splice(written, numbers) if numbers else written
+            return self.expand(written.inner, numbers)
+        return self.expand(written, numbers) if numbers else written
 
-    def splice(self, written: N, numbers: Numbers) -> N:
+    def expand(self, written: N, numbers: Numbers) -> N:
         task: _Task = (written, numbers)
         return cast(N, recurse(task, self._node))
 
@@ -85,7 +85,7 @@ class TemplateExpander:
         ranges = family.ranges
         if family not in self._checked:
             refuse_empty_ranges(ranges)
-        size = self._forecast.size(family, numbers, self.room)
+        size = self._estimate.size(family, numbers, self.room)
         self._require_room(size, ExpandedOffset(ranges[0].start, numbers))
         stack = [self._values(ranges[0], numbers)]
         has_round = False
@@ -102,12 +102,12 @@ class TemplateExpander:
             refuse_empty_ranges([family])
             self._checked.add(family)
 
-    def foresee(self, bodies: Iterable[tuple[syntax.Node, Numbers]], place: int) -> None:
-        """Refuse now if there is no room for the families in these, which are all about to be spliced."""
+    def require_room_for(self, bodies: Iterable[tuple[syntax.Node, Numbers]], place: int) -> None:
+        """Refuse now if there is no room for the families in these, which are all about to be expanded."""
         size = 0
         for body, numbers in bodies:
-            for family in self._forecast.families_in(body):
-                size += self._forecast.size(family, numbers, self.room - size)
+            for family in self._estimate.families_in(body):
+                size += self._estimate.size(family, numbers, self.room - size)
                 self._require_room(size, place)
 
     def _values(self, over: syntax.Range, numbers: Numbers) -> Iterator[Numbers]:
@@ -145,7 +145,7 @@ class TemplateExpander:
         start = ExpandedOffset(written.start, numbers)
         if not isinstance(written, syntax.Listed):
             self.charge(1, start)
-        return _tidied(kind(start, written.end, *parts))
+        return _simplified(kind(start, written.end, *parts))
 
     def _items(self, items: Sequence[syntax.Node], numbers: Numbers) -> Asking[_Task, Any, list[syntax.Node]]:
         found: list[syntax.Node] = []
@@ -182,7 +182,7 @@ def _parts_of(kind: type) -> list[str]:
     return [field.name for field in fields(kind)][2:]
 
 
-def _tidied(node: syntax.Node) -> syntax.Node:
+def _simplified(node: syntax.Node) -> syntax.Node:
     """A family may leave an operator with one operand or none, and a substitution with nothing to replace."""
     if isinstance(node, syntax.Substitution) and not node.bindings:
         return node.body
