@@ -8,7 +8,7 @@ from pathlib import Path
 import z3
 
 from cka.language.source import read_source
-from cka.machines.read.formats import read_draft
+from cka.machines.read.formats import import_machine
 from cka.run.machine_files import machine_from
 from harness import note, passing, target
 from support.random_circuits import random_circuit
@@ -51,7 +51,7 @@ def bare_outputs(circuit) -> list[z3.BoolRef]:
 
 
 def pair(one: Path, other: Path) -> None:
-    circuits = [read_draft(read_source(path)) for path in (one, other)]
+    circuits = [import_machine(read_source(path)) for path in (one, other)]
     solver = z3.SolverFor("QF_FD")
     solver.add(z3.Or([z3.Xor(*both) for both in zip(*map(bare_outputs, circuits), strict=True)]))
     started = time.perf_counter()

@@ -135,7 +135,7 @@ class ProofFile:
             raise broken
         if name not in machines:
             raise InputError(f"there is no machine `{name}`; the file has {', '.join(machines) or 'none'}")
-        return given_machine.Given(machines[name].machine, machines[name].draft)
+        return given_machine.Given(machines[name].machine, machines[name].imported)
 
 
 def _substituted(term: Term) -> Term:

@@ -25,7 +25,10 @@ _machine_option = click.option(
 
 
 def _remark(given: "Given") -> None:
-    for kind, remarks in (("warning", given.warnings()), ("note", given.draft.notes if given.draft else [])):
+    for kind, remarks in (
+        ("warning", given.warnings()),
+        ("note", given.imported.notes if given.imported else []),
+    ):
         for remark in remarks:
             echo(printable(f"{kind}: {remark}"), error=True)
 

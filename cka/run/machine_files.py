@@ -7,7 +7,7 @@ from pathlib import Path
 from cka.core.errors import InputError
 from cka.language.files import Files
 from cka.language.source import Source
-from cka.machines.read.formats import read_draft
+from cka.machines.read.formats import import_machine
 from cka.machines.read.formats.standard import looks_standard
 from cka.machines.read.given import Given
 from cka.machines.read.named import machines_in
@@ -23,8 +23,8 @@ def machine_from(text: str, name: str | None) -> Given:
     files = Files()
     standard = looks_standard(text) and not os.path.exists(text)
     source = Source(text) if standard else files.source(Path(text))
-    if draft := read_draft(source):
-        return Given(draft.machine("M"), draft)
+    if imported := import_machine(source):
+        return Given(imported.machine("M"), imported)
     if not re.search(r"\b(machine|import)\b", source.text):
         raise InputError(
             f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
@@ -42,4 +42,4 @@ def machine_from(text: str, name: str | None) -> Given:
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
-    return Given(machines[name].machine, machines[name].draft)
+    return Given(machines[name].machine, machines[name].imported)

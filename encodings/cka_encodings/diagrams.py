@@ -37,10 +37,10 @@ def _manager(nodes: int) -> Any:
 class Diagrams(Gates):
     canonical = True
 
-    def __init__(self, order: Sequence[int], spend: Spend, roomy: bool) -> None:
+    def __init__(self, order: Sequence[int], spend: Spend, all_memory: bool) -> None:
         """`order` has the places of the input, and the one past its end, in the order that their blocks take."""
         super().__init__(spend)
-        self._most_nodes = MOST_NODES if roomy else SHARED_NODES
+        self._most_nodes = MOST_NODES if all_memory else SHARED_NODES
         self._manager = _manager(self._most_nodes)
         self._nodes = 0
         width = min(_WIDEST_BLOCK, max(1, _LEVELS // len(order)))

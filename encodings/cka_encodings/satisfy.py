@@ -17,10 +17,10 @@ class NoAnswer(Exception):
 
 
 class _Search:
-    def __init__(self, circuit: Circuit, roomy: bool) -> None:
+    def __init__(self, circuit: Circuit, all_memory: bool) -> None:
         circuit.work(_UNITS_A_SOLVER)
         self._circuit = circuit
-        self._roomy = roomy
+        self._all_memory = all_memory
         self._solver = Solver("QF_FD")
         self._sent: list[int] = []
         self._paid = 0.0
@@ -46,7 +46,7 @@ class _Search:
         """Beside other engines, Z3 stops after so many conflicts, and goes on with what it has learnt."""
         solver, conflicts = self._solver, _FIRST_CONFLICTS
         while True:
-            if not self._roomy:
+            if not self._all_memory:
                 solver.set(max_conflicts=conflicts)
             answer = solver.check()
             units = max(0.0, solver.statistic("rlimit count") / _RLIMIT_A_UNIT - self._paid)
@@ -54,7 +54,7 @@ class _Search:
             self._circuit.spend(int(units))  # a search is never cheap because its circuit is narrow
             if answer != "unknown":
                 return answer == "sat"
-            if self._roomy or "conflicts" not in solver.why_unknown():
+            if self._all_memory or "conflicts" not in solver.why_unknown():
                 raise NoAnswer
             if solver.statistic("memory") > _SHARED_MEGABYTES:
                 raise TooLarge(f"Z3 needs over {_SHARED_MEGABYTES} MB for it; --engine z3 allows more")
@@ -75,18 +75,18 @@ def _required(circuit: Circuit, question: Question) -> int:
     return circuit.all((question.literal, *(each.literal for each in question.some)))
 
 
-def solve(circuit: Circuit, question: Question, roomy: bool) -> Model | None:
+def solve(circuit: Circuit, question: Question, all_memory: bool) -> Model | None:
     """A candidate for which some choices attain one of `none` rules out all that those choices attain it for."""
     chosen = [each for each in question.none if each.choices]
     unchosen = [-_fixed(circuit, each.literal, list(each.choices), set()) for each in question.none]
     constraint = circuit.all((_required(circuit, question), *unchosen))
     if constraint == FALSE:
         return None
-    search, free = _Search(circuit, roomy), [_free_in(circuit, each) for each in chosen]
+    search, free = _Search(circuit, all_memory), [_free_in(circuit, each) for each in chosen]
     while (candidate := search.require(constraint)) is not None:
         for (literal, choices), others in zip(chosen, free, strict=True):
             rest = _fixed(circuit, literal, others, candidate)
-            answer = None if rest == FALSE else _Search(circuit, roomy).require(rest)
+            answer = None if rest == FALSE else _Search(circuit, all_memory).require(rest)
             if answer is not None:
                 constraint = -_fixed(circuit, literal, list(choices), answer)
                 break

@@ -23,7 +23,7 @@ Text = list[Place]
 _PAST_THE_END = Place(FALSE, {})
 
 
-class Pieces(NamedTuple):
+class SplitText(NamedTuple):
     """A text that has been split."""
 
     kept: Text  # with gaps: a place of a separator does not exist
@@ -195,7 +195,7 @@ class Texts:
             cases.append((when, self._binary.running_counts(starts)[-1]))
         return self._binary.select(cases)
 
-    def split(self, text: Text, separator: Text) -> Pieces:
+    def split(self, text: Text, separator: Text) -> SplitText:
         if not separator or any(place.exists != TRUE for place in separator):
             raise TooLarge("it splits at a separator that is empty, or whose length varies")
         starts = self._occurrences(text, separator)
@@ -207,19 +207,19 @@ class Texts:
             covered = self._gates.any(starts[max(at - len(separator) + 1, 0) : at + 1])
             others = {char: literal for char, literal in chars.items() if char not in gone}
             kept.append(self._only_if(-covered, Place(exists, others)))
-        return Pieces(kept, self._binary.running_counts(starts))
+        return SplitText(kept, self._binary.running_counts(starts))
 
-    def piece_count(self, pieces: Pieces) -> Bits:
-        return self._binary.add(pieces.numbers[-1], constant(1))
+    def field_count(self, fields: SplitText) -> Bits:
+        return self._binary.add(fields.numbers[-1], constant(1))
 
-    def piece_at(self, pieces: Pieces, index: Bits) -> tuple[Text, int]:
-        """The piece, and whether there is one."""
-        binary, both, count = self._binary, self._gates.all, self.piece_count(pieces)
+    def field_at(self, fields: SplitText, index: Bits) -> tuple[Text, int]:
+        """The field, and whether there is one."""
+        binary, both, count = self._binary, self._gates.all, self.field_count(fields)
         index = self._from_start(index, count)
         in_range = both((-index[-1], binary.less(index, count)))
         inside = [
             self._only_if(binary.equal(number, index), place)
-            for place, number in zip(pieces.kept, pieces.numbers, strict=False)
+            for place, number in zip(fields.kept, fields.numbers, strict=False)
         ]
         if index == constant(0):
             return inside, in_range

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Proved
-from cka.machines.every_input.composing import for_every_input
+from cka.machines.every_input.proofs import for_every_input
 from cka.machines.semantics.inputs import words_of
 from cka.machines.semantics.lengths import by_length
 from cka.machines.semantics.word_sets import covering, restricted

@@ -13,7 +13,7 @@ from cka.core.terms import action
 from cka.machines.every_input import weights, windows
 from cka.machines.read.named import machines_in
 from cka.machines.semantics.invariants.closed_windows import Avoiding, Outputting, why_unsafe
-from cka.machines.semantics.invariants.window_views import RIGHT, View
+from cka.machines.semantics.invariants.window_abstraction import RIGHT, View
 from cka.machines.semantics.invariants.window_weights import Round
 from cka.machines.semantics.patterns import matches
 from cka.machines.semantics.runs import Monitor, Target, runs

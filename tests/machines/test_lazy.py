@@ -42,7 +42,7 @@ VALUES = [read_expression(quoted(text), []) for text in ["w", "w[1:]", "len(w) %
 @pytest.fixture(autouse=True, scope="module")
 def _early_leaps():
     """Short runs too go on in the interpreter."""
-    with patch.multiple(reader, _STEPS_A_PAYMENT=3, _LEAPT_STEPS_A_PAYMENT=2):
+    with patch.multiple(reader, _STEPS_A_PAYMENT=3, _FAST_STEPS_A_PAYMENT=2):
         yield
 
 
@@ -210,10 +210,10 @@ RETURNS = FLIP.replace(
 )
 
 
-def on_bits(text, length, roomy=False):
+def on_bits(text, length, all_memory=False):
     spent = []
     goal = Goal((machine_of(text),) * 2, Inputs((Stretch("01", length),)), ())
-    return LazyEngine(goal, spent.append, roomy), spent
+    return LazyEngine(goal, spent.append, all_memory), spent
 
 
 def test_one_pass_costs_in_proportion_to_the_length_and_is_not_repeated():
@@ -236,7 +236,7 @@ def test_it_gives_up_when_too_wide_unless_it_has_room(monkeypatch):
     monkeypatch.setattr(lazy, "_WIDEST", 100)
     with pytest.raises(TooWide, match="over 100 configurations"):
         on_bits(RETURNS, 8)[0].run(Target("stuck"), 100)
-    assert on_bits(RETURNS, 8, roomy=True)[0].run(Target("stuck"), 100) is None
+    assert on_bits(RETURNS, 8, all_memory=True)[0].run(Target("stuck"), 100) is None
 
 
 @pytest.mark.parametrize(("quick", "slow"), ["01", "10"])

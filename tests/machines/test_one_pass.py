@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Proved
-from cka.machines.engines.goals import BadRun, Disagreement, HopelessInput, WrongOutput, WrongWord, goal_of
+from cka.machines.engines.goals import BadRun, Disagreement, MissingRun, WrongOutput, WrongWord, goal_of
 from cka.machines.every_input import exploring, transducers
 from cka.machines.every_input.exploring import explore, transducer_of
 from cka.machines.every_input.transducers import FalseOn, settle_one_pass
@@ -127,7 +127,7 @@ def is_false(claim, text, time):
         match fault:
             case BadRun(target):
                 return bool(found(target))
-            case HopelessInput(target):
+            case MissingRun(target):
                 return not found(target)
             case WrongOutput(expected):
                 return not all(has_output(run, expected, inputs) for run in found(Target("accepted")))

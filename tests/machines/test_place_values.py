@@ -12,7 +12,7 @@ from cka.core.fuel import Fuel
 from cka.machines.every_input.place_values import finding, halts
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
-from cka.machines.semantics.invariants.stack_summaries import Graph, Sight
+from cka.machines.semantics.invariants.stack_summaries import Graph, Precision
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.word_sets import WordSet
 from support import CASES
@@ -20,7 +20,7 @@ from support.budgets import fuel_or_discard
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 SHORT = ["".join(word) for length in range(4) for word in product("01", repeat=length)]
-SIGHTS = [Sight(0, None), Sight(1, None), Sight(0, frozenset()), Sight(0, None, "1")]
+PRECISIONS = [Precision(0, None), Precision(1, None), Precision(0, frozenset()), Precision(0, None, "1")]
 
 
 def every(alphabet):
@@ -52,7 +52,7 @@ def test_sweeping_machines_halt(file, name, alphabet, method):
 
 def test_a_countdown_that_cycles_on_long_inputs_is_not_proved():
     machine = named("zoo/machines.cka", "CountdownBug")
-    assert not any(finding(machine, every("01"), sight, Fuel(30_000)) for sight in SIGHTS)
+    assert not any(finding(machine, every("01"), precision, Fuel(30_000)) for precision in PRECISIONS)
 
 
 def runs_for(machine, text, steps):
@@ -67,11 +67,11 @@ def test_no_random_machine_with_an_endless_run_is_proved():
     proved = []
 
     @settings(max_examples=150, derandomize=True, deadline=None, database=None)
-    @given(st.integers(0, 2**32), st.sampled_from(SIGHTS))
-    def check(seed, sight):
+    @given(st.integers(0, 2**32), st.sampled_from(PRECISIONS))
+    def check(seed, precision):
         random = Random(seed)
         parts = random_machine(random, deterministic=random.random() < 0.7)
-        found = finding(machine_of(block(parts)), every("01"), sight, Fuel(5000))
+        found = finding(machine_of(block(parts)), every("01"), precision, Fuel(5000))
         proved.append(found is not None)
         if found:
             assert why_not_halting(*found, Fuel()) is None
@@ -82,12 +82,12 @@ def test_no_random_machine_with_an_endless_run_is_proved():
 
 
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
-@given(st.integers(0, 2**32), st.sampled_from(SIGHTS))
-def test_every_run_follows_the_graph(seed, sight):
+@given(st.integers(0, 2**32), st.sampled_from(PRECISIONS))
+def test_every_run_follows_the_graph(seed, precision):
     random = Random(seed)
     program = program_of(machine_of(block(random_machine(random))))
     with fuel_or_discard(20_000) as fuel:
-        graph = Graph(program, every("01"), sight, fuel)
+        graph = Graph(program, every("01"), precision, fuel)
         views = [(each.state, each.cell.column, each.unread.column) for each in graph.contexts]
         run = Run(program, "".join(random.choices("01", k=random.randrange(6))))
         places = set(range(len(views)))
@@ -104,7 +104,7 @@ def test_every_run_follows_the_graph(seed, sight):
 
 @pytest.fixture(scope="module")
 def countdown():
-    return finding(named("zoo/machines.cka", "Countdown"), every("01"), Sight(0, None), Fuel())
+    return finding(named("zoo/machines.cka", "Countdown"), every("01"), Precision(0, None), Fuel())
 
 
 def with_measures(rounds, change):
@@ -139,6 +139,6 @@ def test_a_missing_round_is_rejected(countdown):
 
 def test_losing_less_and_less_for_ever_is_no_proof():
     runaway = machine_of("machine M { kind: classical start: q\n q -> q : do t [*] / [1] R\n}")
-    graph = Graph(program_of(runaway), every("1"), Sight(0, None), Fuel())
+    graph = Graph(program_of(runaway), every("1"), Precision(0, None), Fuel())
     halving = Measure(Fraction(1, 2), dict.fromkeys(graph.contexts.values(), 1), {})
     assert "no round drops" in why_not_halting(graph, [Round({}, {0: halving})], Fuel())

@@ -5,11 +5,11 @@ import pytest
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.all_time.abstractions import backward, windows
-from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, Path
 from cka.machines.prove.refutations import Refuter
 from cka.machines.semantics.interpreter import final_run
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.findings import Loop, Unreachable
 from cka.machines.semantics.runs import Target
 from cka.run.loader import read_claim
@@ -60,7 +60,7 @@ def test_runs_disagree_only_if_both_halt_on_one_input_and_differ(other):
 @pytest.mark.parametrize(("within", "bound"), [("within 2", 2), ("within 2", 1), ("", 1)])
 def test_an_input_that_is_accepted_is_not_hopeless(within, bound):
     with pytest.raises(InternalError, match="failed its re-check"):
-        refuter(f'accepts on "01" {within}').hopeless_input("01", Target("accepted"), bound)
+        refuter(f'accepts on "01" {within}').missing_run("01", Target("accepted"), bound)
 
 
 def test_a_rule_that_is_not_enabled_cannot_be_chosen():
@@ -93,7 +93,7 @@ def test_a_loop_has_a_step():
 def test_a_false_loop_from_the_search_is_caught(monkeypatch):
     monkeypatch.setattr("cka.machines.all_time.proofs.repeating_run", lambda *_: Loop(Path("0001", 2), 1))
     with pytest.raises(InternalError, match="failed its re-check"):
-        Forever(claim_of('halts on ""').machine).endless(Path("0001", 1), 1000, 1)
+        AllTimeProver(claim_of('halts on ""').machine).endless(Path("0001", 1), 1000, 1)
 
 
 def graph(text, target):

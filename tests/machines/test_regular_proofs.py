@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.all_time.abstractions import word_lists
-from cka.machines.all_time.proofs import Forever
-from cka.machines.all_time.reduction import reduction
+from cka.machines.all_time.automata_reduction import reduction
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, Path, Stretch
 from cka.machines.semantics.inputs import only, words_of
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 from cka.machines.semantics.invariants.word_lists import WordLists
 from cka.machines.semantics.runs import Target, runs
@@ -127,7 +127,7 @@ def test_automata_that_accept_everything_prove_nothing():
 def test_a_proof_counts_only_once_it_is_confirmed(text, checker, monkeypatch):
     monkeypatch.setattr(checker, "flaw", lambda *_: "it is wrong")
     with pytest.raises(InternalError, match="failed its re-check: it is wrong"):
-        Forever(machine_from(text, None).machine).endless(Path("", 0), 1 << 16, 0)
+        AllTimeProver(machine_from(text, None).machine).endless(Path("", 0), 1 << 16, 0)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from cka.machines.engines.goals import goal_of
 from cka.machines.engines.native import NativeEngine
 from cka.machines.engines.smt import SymbolicEngine
 from cka.machines.prove.checking import machine_script
-from cka.machines.prove.pieces import whole
+from cka.machines.prove.subclaims import whole
 from cka.machines.semantics.inputs import is_input, only
 from cka.machines.semantics.interpreter import final_run
 from cka.machines.semantics.outputs import ending, has_output
@@ -190,8 +190,8 @@ def test_diagrams_that_outgrow_their_room_say_so(monkeypatch):
     monkeypatch.setattr(diagrams, "SHARED_NODES", 200)
     goal = goal_in("S halts on length 12", load(SORTER))
     with pytest.raises(TooLarge, match="over 200 nodes"):
-        DiagramEngine(goal, roomy=False).run(Target("running"), 200)
-    assert DiagramEngine(goal, roomy=True).run(Target("running"), 200) is None
+        DiagramEngine(goal, all_memory=False).run(Target("running"), 200)
+    assert DiagramEngine(goal, all_memory=True).run(Target("running"), 200) is None
 
 
 @needs_diagrams
@@ -204,7 +204,7 @@ from cka_encodings.circuit import Attainable, Question
 from cka_encodings.diagrams import MOST_VARIABLES, Diagrams
 
 def deep():
-    gates = Diagrams(range(MOST_VARIABLES), lambda _: None, roomy=True)
+    gates = Diagrams(range(MOST_VARIABLES), lambda _: None, all_memory=True)
     *others, last = [gates.variable(at) for at in range(MOST_VARIABLES)]
     every = gates.all([*reversed(others), last])
     print(gates.solve(Question(every, [Attainable(every, [last])]))(last))

@@ -5,7 +5,7 @@ from itertools import product
 from string import ascii_uppercase
 
 from cka.core.claims import Options
-from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, MachineClaim, NeverHalts, Path
 from cka.machines.prove.checking import settle_machine
 from cka.machines.semantics.interpreter import Run, final_run
@@ -39,9 +39,9 @@ def halts(text, rounds=7):
 def fate(machine, efforts):
     """The steps in which it halts, or a confirmed finding that it never does, or None.
 
-    It asks the interpreter and `Forever` in turns, as a claim does, but spares the engines and the witness.
+    It asks the interpreter and `AllTimeProver` in turns, as a claim does, but spares the engines and the witness.
     """
-    run, forever = Run(program_of(machine), ""), Forever(machine)
+    run, forever = Run(program_of(machine), ""), AllTimeProver(machine)
     for effort in efforts:
         run.advance(effort // EFFORT_A_STEP)
         if run.end != "running":

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from cka.core.fuel import Fuel
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.findings import (
     UNTOUCHED,
     Context,

@@ -13,7 +13,7 @@ from cka.machines.model.witnesses import (
     WordListFinding,
 )
 from cka.machines.semantics.interpreter import final_run
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.findings import Cell, Gram, Loop, Unreachable, Windows
 from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 from cka.machines.semantics.invariants.word_lists import Columns, Repeats, WordLists

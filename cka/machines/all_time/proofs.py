@@ -9,6 +9,7 @@ from itertools import islice
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.all_time.abstractions import backward, windows, word_lists
+from cka.machines.all_time.automata_reduction import reduction
 from cka.machines.all_time.explanations import (
     automata_report,
     backward_report,
@@ -17,12 +18,11 @@ from cka.machines.all_time.explanations import (
     word_list_report,
 )
 from cka.machines.all_time.loops import Reachable, repeating_run
-from cka.machines.all_time.reduction import reduction
 from cka.machines.engines import attempts
 from cka.machines.model.machines import Inputs, Machine, Path
 from cka.machines.model.witnesses import ClosedSetFinding, Finding, method_of
 from cka.machines.semantics.inputs import candidates, only, words_of
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.findings import Loop
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
@@ -40,7 +40,7 @@ def _flawless(flaw: str | None, finding: Finding) -> Finding:
     return finding
 
 
-class Forever:
+class AllTimeProver:
     def __init__(self, machine: Machine, trying: Callable[[str], None] = lambda _: None) -> None:
         """`trying` is told the name of each search as it starts."""
         self._machine = machine
@@ -96,11 +96,11 @@ class Forever:
         self._trying(attempt.name)
         return effort // attempt.parts
 
-    def _loop(self, text: str, effort: int, bound: int, lead: Sequence[int] = ()) -> Loop | None:
-        """Along the runs that always take the first rule, or the last, or that begin with the `lead` choices."""
-        script = iter(lead)
+    def _loop(self, text: str, effort: int, bound: int, prefix: Sequence[int] = ()) -> Loop | None:
+        """Along the runs that always take the first rule, or the last, or that begin with the `prefix` choices."""
+        script = iter(prefix)
         picks: list[Callable[[list[int]], int]] = [min] if self._deterministic else [min, max]
-        if lead:
+        if prefix:
             picks.append(lambda enabled: next(script, enabled[0]))
         skip = bound if bound > attempts.LATE_LOOP else 0
         for pick in picks:

@@ -23,8 +23,8 @@ class DiagramEngine(UnrolledEngine):
     evidence: Evidence = "decision"
     pace = attempts.DETERMINISTIC
 
-    def __init__(self, goal: Goal, spend: Spend = lambda _: None, roomy: bool = True) -> None:
-        self._diagrams = Diagrams(_order(goal.inputs), spend, roomy)
+    def __init__(self, goal: Goal, spend: Spend = lambda _: None, all_memory: bool = True) -> None:
+        self._diagrams = Diagrams(_order(goal.inputs), spend, all_memory)
         super().__init__(goal, self._diagrams)
 
     def _solve(self, question: Question) -> Model | None:

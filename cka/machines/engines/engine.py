@@ -38,7 +38,7 @@ class OtherThan(NamedTuple):
 Condition = Some | No | Member | OtherThan
 
 
-def hopeless(side: int, target: Target, bound: int, ever: bool) -> list[Condition]:
+def missing_target(side: int, target: Target, bound: int, ever: bool) -> list[Condition]:
     """No run hits the target; if `ever`, nor is any still going at the bound."""
     missed = No(side, target, bound)
     return [missed, No(side, still_going(target), bound)] if ever else [missed]

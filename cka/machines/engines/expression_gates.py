@@ -13,7 +13,7 @@ from cka.core.expressions import COMPARISONS, INPUT, OMITTED, OPERANDS, Expressi
 from cka.core.expressions.ranges import Range, hull, range_of
 from cka_encodings.binary import Binary, Bits, constant, extremes, narrowed, natural
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
-from cka_encodings.texts import Pieces, Text, Texts, spelt
+from cka_encodings.texts import SplitText, Text, Texts, spelt
 
 _WIDEST = 20_000
 
@@ -30,7 +30,7 @@ class Number(NamedTuple):
         return Number(narrowed(bits, low, high), Range(low, high))
 
 
-Value = Number | Text | Pieces | None  # None is a part of a slice that is left out
+Value = Number | Text | SplitText | None  # None is a part of a slice that is left out
 
 
 class Part(NamedTuple):
@@ -136,10 +136,10 @@ class Compiler:
                 return Part(self._texts.repeated(text, count.bits, count.range.high))
             case _, [list() as text, *others]:
                 return self._on_text(sign, text, others)
-            case "len()", [Pieces() as pieces]:
-                return Part(Number.of(self._texts.piece_count(pieces)))
-            case "[]", [Pieces() as pieces, Number() as index]:
-                return Part(*self._texts.piece_at(pieces, index.bits))
+            case "len()", [SplitText() as fields]:
+                return Part(Number.of(self._texts.field_count(fields)))
+            case "[]", [SplitText() as fields, Number() as index]:
+                return Part(*self._texts.field_at(fields, index.bits))
         raise TooLarge("it takes a slice or a count of a list, for which there are no gates")
 
     def _compared(self, sign: str, left: Value, right: Value) -> int:

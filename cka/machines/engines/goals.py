@@ -31,7 +31,7 @@ class Disagreement(NamedTuple):
     """Halted runs of the goal's two machines, on one input, that end differently."""
 
 
-class HopelessInput(NamedTuple):
+class MissingRun(NamedTuple):
     """An input on which no run hits the target."""
 
     target: Target
@@ -46,7 +46,7 @@ class WrongWord(NamedTuple):
     language: Matching | None
 
 
-Fault = BadRun | WrongOutput | Disagreement | HopelessInput | WrongWord
+Fault = BadRun | WrongOutput | Disagreement | MissingRun | WrongWord
 
 
 class Goal(NamedTuple):
@@ -63,7 +63,7 @@ class Goal(NamedTuple):
     def sought(self) -> Target | None:
         """What some run must hit on every input, if that is all that the goal asks."""
         match self.faults:
-            case (HopelessInput(target),) if not self.must_halt:
+            case (MissingRun(target),) if not self.must_halt:
                 return target
         return None
 
@@ -77,7 +77,7 @@ class Goal(NamedTuple):
 
     @property
     def watches_words(self) -> bool:
-        return any(isinstance(each, BadRun | HopelessInput) and each.target.monitor for each in self.faults)
+        return any(isinstance(each, BadRun | MissingRun) and each.target.monitor for each in self.faults)
 
     @property
     def reads_outputs(self) -> bool:
@@ -97,9 +97,9 @@ def goal_of(claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term]) 
         case model.AlwaysAccepts():
             return goal(stuck, must_halt=True)
         case model.Accepts():
-            return goal(HopelessInput(Target("accepted")))
+            return goal(MissingRun(Target("accepted")))
         case model.Reaches(state):
-            return goal(HopelessInput(Target("any time", state)))
+            return goal(MissingRun(Target("any time", state)))
         case model.NeverHalts():
             return goal(BadRun(Target("halted")))
         case model.NeverAccepts():
@@ -107,7 +107,7 @@ def goal_of(claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term]) 
         case model.NeverReaches(state):
             return goal(BadRun(Target("any time", state)))
         case model.Performs(word):
-            return goal(HopelessInput(Target("accepted", monitor=monitors.equal_to(expand(word)))))
+            return goal(MissingRun(Target("accepted", monitor=monitors.equal_to(expand(word)))))
         case model.Refines(term):
             outside = Target("accepted", monitor=monitors.outside(expand(term), theory))
             return goal(BadRun(outside), warns_if_empty=True, warns_if_unfinished=True)

@@ -21,8 +21,8 @@ from cka.machines.simulate.chosen_run import continued
 def _pace(goal: Goal) -> attempts.Pace:
     if not all(program_of(machine).deterministic for machine in goal.machines):
         return attempts.BRANCHING
-    leaps = not (goal.watches_words or any(machine.independent for machine in goal.machines))
-    return attempts.SINGLE_RUN if goal.inputs.concrete and leaps else attempts.DETERMINISTIC
+    has_macro_steps = not (goal.watches_words or any(machine.independent for machine in goal.machines))
+    return attempts.SINGLE_RUN if goal.inputs.concrete and has_macro_steps else attempts.DETERMINISTIC
 
 
 class NativeEngine:

@@ -10,7 +10,7 @@ from cka.machines.engines.goals import (
     Disagreement,
     Fault,
     Goal,
-    HopelessInput,
+    MissingRun,
     WrongOutput,
     WrongWord,
 )
@@ -29,13 +29,13 @@ class SymbolicEngine(UnrolledEngine):
     evidence: Evidence = "solver"
     pace = attempts.BRANCHING
 
-    def __init__(self, goal: Goal, spend: Spend = lambda _: None, roomy: bool = True) -> None:
-        self._circuit = Circuit(spend, None if roomy else SHARED_GATES)
-        self._roomy = roomy
+    def __init__(self, goal: Goal, spend: Spend = lambda _: None, all_memory: bool = True) -> None:
+        self._circuit = Circuit(spend, None if all_memory else SHARED_GATES)
+        self._all_memory = all_memory
         super().__init__(goal, self._circuit)
 
     def _solve(self, question: Question) -> Model | None:
-        return solve(self._circuit, question, self._roomy)
+        return solve(self._circuit, question, self._all_memory)
 
     def script(self, bound: int) -> str:
         """SMT-LIB that is `unsat` exactly if the goal has no fault within the bound."""
@@ -54,7 +54,7 @@ class SymbolicEngine(UnrolledEngine):
                 return [self._wrong_output(expected, bound)]
             case Disagreement():
                 return [self._disagreement(bound)]
-            case HopelessInput(target):
+            case MissingRun(target):
                 return [self._meeting([No(0, target, bound)])]
             case WrongWord(language):
                 inside, outside = self._inside_and_outside(language)

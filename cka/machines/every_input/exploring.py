@@ -6,7 +6,7 @@ from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import Machine
 from cka.machines.semantics.one_pass.checking import transducer_flaw
-from cka.machines.semantics.one_pass.places import Move, Node, OutOfReach, Place, Transducer, View
+from cka.machines.semantics.one_pass.places import Move, Node, OnePassView, OutOfReach, Place, Transducer
 from cka.machines.semantics.one_pass.questions import Question, State
 from cka.machines.semantics.word_sets import WordSet
 
@@ -25,14 +25,14 @@ class Example(NamedTuple):
 
 
 def transducer_of(
-    machine: Machine, words: WordSet, outputs: bool, fuel: Fuel, hasty: bool = False
+    machine: Machine, words: WordSet, outputs: bool, fuel: Fuel, quick: bool = False
 ) -> Transducer | None:
-    """A confirmed one, with as short a reach as will do. If `hasty`, it has only a few places for each state."""
-    most = _PLACES_A_STATE * len(machine.states) + _SPARE_PLACES if hasty else _MOST_PLACES
+    """A confirmed one, with as short a reach as will do. If `quick`, it has only a few places for each state."""
+    most = _PLACES_A_STATE * len(machine.states) + _SPARE_PLACES if quick else _MOST_PLACES
     with Fuel(min(most, _MOST_PLACES) * _PLACE_COST, fuel) as share:
         for reach in _REACHES:
             try:
-                found = _explored(View(machine, words, reach, outputs), share)
+                found = _explored(OnePassView(machine, words, reach, outputs), share)
             except OutOfReach:
                 if reach >= max(len(machine.states), _SHORT_REACH):
                     return None  # it goes back further than it can count, so most likely any distance
@@ -43,7 +43,7 @@ def transducer_of(
     return None
 
 
-def _explored(view: View, fuel: Fuel) -> Transducer:
+def _explored(view: OnePassView, fuel: Fuel) -> Transducer:
     """Takes the oldest and the newest place by turns, since going deep soon shows that a reach is too short."""
     places, numbers, nodes = [view.start], {view.start: 0}, dict[int, Node[int]]()
     newest, oldest = [0], 0

@@ -15,13 +15,13 @@ from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import Machine
 from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
-from cka.machines.semantics.invariants.stack_summaries import Graph, Move, Sight
+from cka.machines.semantics.invariants.stack_summaries import Graph, Move, Precision
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.word_sets import WordSet
 from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
-_FUEL_A_SIGHT = (40_000, 200_000)  # first a little for each, as a sharper sight is often the cheaper
+_FUEL_A_PRECISION = (40_000, 200_000)  # first a little for each, as a higher precision is often the cheaper
 _FUEL_IN_ALL = 800_000
 _MOST_SEPARATORS = 4
 _MOST_FORMS = 2500
@@ -32,8 +32,8 @@ Form = tuple[tuple[int, int], ...]  # unknowns, by number, with their coefficien
 def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
     """How it was shown that every run halts on each of the words, or None."""
     with fuel.share(_FUEL_IN_ALL) as budget:
-        for amount, sight in product(_FUEL_A_SIGHT, _sights(machine, words)):
-            if found := finding(machine, words, sight, budget.share(amount)):
+        for amount, precision in product(_FUEL_A_PRECISION, _precisions(machine, words)):
+            if found := finding(machine, words, precision, budget.share(amount)):
                 graph, rounds = found
                 if reason := why_not_halting(graph, rounds, fuel):
                     raise InternalError(f"weights by place were rejected: {reason}")
@@ -41,23 +41,25 @@ def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
     return None
 
 
-def _sights(machine: Machine, words: WordSet) -> list[Sight]:
+def _precisions(machine: Machine, words: WordSet) -> list[Precision]:
     """Symbols that no input has are mostly markers, so they are the first landmarks to try."""
     alphabet = "".join(dict.fromkeys(char for row in words.moves for char in row))
     inputs, nothing = frozenset(one_column_program(machine).symbols_of(alphabet)), frozenset[int]()
     separators = alphabet[::-1][:_MOST_SEPARATORS] if machine.classical else ""
     return [
-        *(Sight(0, None), Sight(1, None), Sight(0, inputs)),
-        *(Sight(0, None, char) for char in separators),
-        *(Sight(0, nothing), Sight(1, inputs), Sight(2, None)),
-        *(Sight(1, None, char) for char in separators),
-        *(Sight(1, nothing), Sight(3, None)),
+        *(Precision(0, None), Precision(1, None), Precision(0, inputs)),
+        *(Precision(0, None, char) for char in separators),
+        *(Precision(0, nothing), Precision(1, inputs), Precision(2, None)),
+        *(Precision(1, None, char) for char in separators),
+        *(Precision(1, nothing), Precision(3, None)),
     ]
 
 
-def finding(machine: Machine, words: WordSet, sight: Sight, fuel: Fuel) -> tuple[Graph, list[Round]] | None:
+def finding(
+    machine: Machine, words: WordSet, precision: Precision, fuel: Fuel
+) -> tuple[Graph, list[Round]] | None:
     with fuel:
-        graph = Graph(one_column_program(machine), words, sight, fuel)
+        graph = Graph(one_column_program(machine), words, precision, fuel)
         rounds = _rounds(graph, Fraction(2 * len(machine.symbols) ** machine.rows), fuel)
         return None if rounds is None else (graph, rounds)
     return None
@@ -88,7 +90,7 @@ class _Unknowns(NamedTuple):
         return tuple(factors.items())
 
 
-def _grains(graph: Graph) -> list[_Unknowns]:
+def _weight_sharings(graph: Graph) -> list[_Unknowns]:
     """Weights that see little of a summary make a far smaller problem, and often do."""
 
     def shared(contexts: Sequence[Hashable], links: Sequence[Hashable]) -> _Unknowns:
@@ -109,7 +111,7 @@ def _grains(graph: Graph) -> list[_Unknowns]:
 
 
 def _rounds(graph: Graph, base: Fraction, fuel: Fuel) -> list[Round] | None:
-    moves, rounds, grains = list(graph.moves), list[Round](), _grains(graph)
+    moves, rounds, sharings = list(graph.moves), list[Round](), _weight_sharings(graph)
     on_input = {number for context, number in graph.contexts.items() if context.cell.zone is not None}
     while moves:
         fuel.burn(len(moves))
@@ -122,7 +124,7 @@ def _rounds(graph: Graph, base: Fraction, fuel: Fuel) -> list[Round] | None:
                 parts[levels[move.source]].append(move)
         moves, measures = [], {}
         for level, part in parts.items():
-            found = _using_up(part) or next(_solved(part, on_input, grains, base, fuel), None)
+            found = _using_up(part) or next(_solved(part, on_input, sharings, base, fuel), None)
             if found is None:
                 return None
             measures[level], kept = found
@@ -141,11 +143,11 @@ def _using_up(part: list[Move]) -> tuple[Measure, list[Move]] | None:
 
 
 def _solved(
-    part: list[Move], on_input: set[int], grains: list[_Unknowns], large: Fraction, fuel: Fuel
+    part: list[Move], on_input: set[int], sharings: list[_Unknowns], large: Fraction, fuel: Fuel
 ) -> Iterator[tuple[Measure, list[Move]]]:
     """Measures under which no move gains and some can be dropped, each with the moves that remain."""
     growing = {move.shift for move in part if move.popped is None}
-    for unknowns in grains:
+    for unknowns in sharings:
         for base in (_PLAIN, large, 1 / large):
             fuel.burn(len(part))
             is_bounded = all(base**shift >= 1 for shift in growing)

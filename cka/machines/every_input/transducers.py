@@ -23,14 +23,13 @@ from cka.machines.engines.goals import (
     Disagreement,
     Fault,
     Goal,
-    HopelessInput,
+    MissingRun,
     WrongOutput,
     WrongWord,
     goal_of,
 )
 from cka.machines.engines.polynomials import cancelled
 from cka.machines.every_input.exploring import Example, explore, transducer_of
-from cka.machines.model.empty_passes import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.machines.model.machines import (
     GAP,
     AgreesWith,
@@ -41,6 +40,7 @@ from cka.machines.model.machines import (
     Matching,
 )
 from cka.machines.model.patterns import Pattern
+from cka.machines.model.vacuity import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.machines.semantics.inputs import classes_of, is_input, laid_out, of_lengths
 from cka.machines.semantics.lengths import bound_at
 from cka.machines.semantics.one_pass import observers
@@ -70,20 +70,20 @@ class FalseOn(NamedTuple):
     complete: bool | None = None  # on a finite set, whether all runs halt within the claim's bound
 
 
-class _Beyond(Exception):
+class _Unsupported(Exception):
     """The claim is not one that this method decides."""
 
 
 def settle_one_pass(
-    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel, hasty: bool = False
+    claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel, quick: bool = False
 ) -> Proved | FalseOn | None:
-    """If `hasty`, it soon gives up on a machine that keeps much on its tape."""
+    """If `quick`, it soon gives up on a machine that keeps much on its tape."""
     like = claim.inputs.like if isinstance(claim.inputs, EveryLength) else claim.inputs
     goal = goal_of(FiniteClaim(claim.machine, claim.query, like, None), theory, expand)
     with Fuel(_BUDGET if isinstance(claim.inputs, EveryLength) else _FINITE_BUDGET, fuel) as share:
         try:
-            return _Deciding(claim, goal, share, hasty).settle()
-        except (_Beyond, TooBig):
+            return _Deciding(claim, goal, share, quick).settle()
+        except (_Unsupported, TooBig):
             return None
     return None
 
@@ -109,18 +109,18 @@ def _is_input(text: str, inputs: Inputs | EveryLength) -> bool:
 class _Deciding:
     """The source may have more words than the inputs. So an example counts only if it is an input."""
 
-    def __init__(self, claim: MachineClaim, goal: Goal, fuel: Fuel, hasty: bool) -> None:
+    def __init__(self, claim: MachineClaim, goal: Goal, fuel: Fuel, quick: bool) -> None:
         self._claim = claim
         self._goal = goal
         self._fuel = fuel
-        self._hasty = hasty
+        self._quick = quick
         self._finite = None if isinstance(claim.inputs, EveryLength) else claim.inputs
         within = claim.within
         self._bound = within if isinstance(within, int) and within <= _LONGEST_COUNT else None
         self._timed_sides = range(len(goal.machines) if isinstance(claim.query, AgreesWith) else 1)
         words, layout = covering(claim.inputs, fuel), _layout_of(goal.inputs)
         if any(GAP in moves for moves in words.moves):
-            raise _Beyond
+            raise _Unsupported
         self._names = [name for name, _ in goal.inputs.numbers] if layout else []
         where = None if goal.inputs.where is None else cases_of(cancelled(goal.inputs.where), self._names)
         self._source = Source(words, layout, () if where is None else (condition_of(where, True),))
@@ -168,15 +168,15 @@ class _Deciding:
         machine = self._goal.machines[side]
         key = side, outputs and machine.classical
         if key not in self._transducers:
-            found = transducer_of(machine, self._source.words, key[1], self._fuel, self._hasty)
+            found = transducer_of(machine, self._source.words, key[1], self._fuel, self._quick)
             if found is None:
-                raise _Beyond
+                raise _Unsupported
             self._transducers[key] = found
         return self._transducers[key]
 
     def _real(self, text: str) -> str:
         if not _is_input(text, self._claim.inputs):
-            raise _Beyond
+            raise _Unsupported
         return text
 
     def _example(self, asking: _Asking, shorter_than: int | None = None) -> str | None:
@@ -197,7 +197,7 @@ class _Deciding:
                     raise InternalError(f"a closed set of product states is wrong: {flaw}")
                 self._closed_states += len(found)
             return None
-        raise _Beyond
+        raise _Unsupported
 
     def _asking(
         self, present: Paths | None, absent: Paths | None = None, source: Source | None = None
@@ -220,11 +220,11 @@ class _Deciding:
             case [Case((), Form((rate,), grace))] if rate >= 0 and grace >= 0:
                 pass
             case _:
-                raise _Beyond
+                raise _Unsupported
         for side in self._timed_sides:
             lates = (observers.Late(self._transducer(side), rate, grace, slack) for slack in _TIME_SLACKS)
             if all(self._example(self._asking(Observed(late))) is not None for late in lates):
-                raise _Beyond
+                raise _Unsupported
 
     def _faults(self) -> Iterator[_Asking]:
         if self._goal.must_halt:
@@ -237,7 +237,7 @@ class _Deciding:
         match fault:
             case BadRun(target):
                 yield self._asking(self._hits(target))
-            case HopelessInput(target):
+            case MissingRun(target):
                 yield self._asking(None, self._hits(target))
             case WrongOutput(expected):
                 yield from self._wrong_outputs(expected)
@@ -251,7 +251,7 @@ class _Deciding:
 
     def _cases(self, expression: Expression) -> list[Case]:
         if (cases := cases_of(cancelled(expression), self._names)) is None:
-            raise _Beyond
+            raise _Unsupported
         return cases
 
     def _part(self, *conditions: Condition, pattern: Pattern | None = None, inside: bool = True) -> Source:
@@ -289,7 +289,7 @@ class _Deciding:
         if not self._goal.inputs.highest_first:
             return Question(source, Observed(observers.OtherValue(transducer, form, slack)))
         if not form.is_constant:
-            raise _Beyond
+            raise _Unsupported
         return Question(source, Observed(observers.OtherConstant(transducer, form.constant)))
 
     def _happens(self, asking: _Asking) -> bool:

@@ -11,14 +11,14 @@ from cka.core.fuel import Fuel
 from cka.machines.every_input.windows import close, described
 from cka.machines.model.machines import Machine
 from cka.machines.semantics.invariants.closed_windows import Move, Window
-from cka.machines.semantics.invariants.window_views import Context, View
+from cka.machines.semantics.invariants.window_abstraction import Context, View
 from cka.machines.semantics.invariants.window_weights import Descent, Round, Weights
 from cka.machines.semantics.word_sets import WordSet
 from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
 # Each radius, with the number of visits that a cell remembers.
-_SIGHTS = ((0, 0), (1, 0), (2, 0), (1, 1), (3, 0))
+_PRECISIONS = ((0, 0), (1, 0), (2, 0), (1, 1), (3, 0))
 _UNITS_A_VIEW = 500_000
 _UNITS_A_CLOSURE = 100_000
 _MOST_SUMS = 8000  # that Z3 is given at once
@@ -81,7 +81,7 @@ def descent(view: View, fuel: Fuel) -> Descent | None:
 
 def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
     """How it is proved that every run on each of the words halts, if it is."""
-    for radius, history in _SIGHTS:
+    for radius, history in _PRECISIONS:
         view, found = View(machine, words, radius, history), None
         with fuel.share(_UNITS_A_VIEW) as budget:
             found = descent(view, budget)

@@ -15,12 +15,12 @@ from cka.machines.semantics.invariants.closed_windows import (
     Window,
     why_unsafe,
 )
-from cka.machines.semantics.invariants.window_views import RIGHT, Cells, Context, View
+from cka.machines.semantics.invariants.window_abstraction import RIGHT, Cells, Context, View
 from cka.machines.semantics.runs import Target
 from cka.machines.semantics.word_sets import WordSet
 
 # Each radius, with the number of visits that a cell remembers, and whether they say where the tape was last changed.
-_SIGHTS = (
+_PRECISIONS = (
     (0, 0, False), (1, 0, False), (1, 1, False), (2, 0, False), (1, 1, True), (3, 0, False), (2, 1, False),
     (1, 2, False), (2, 1, True), (4, 0, False), (3, 1, False), (2, 2, False), (1, 4, False), (6, 0, False),
 )  # fmt: skip
@@ -100,7 +100,7 @@ def described(closed: ClosedWindows, view: View) -> str:
 
 def _proof(machine: Machine, words: WordSet, safety: Safety, fuel: Fuel) -> str | None:
     too_large: list[View] = []
-    for radius, history, edits in _SIGHTS:
+    for radius, history, edits in _PRECISIONS:
         if any(
             radius >= view.radius and history >= view.history and edits >= view.edits for view in too_large
         ):

@@ -62,9 +62,9 @@ class Prefixes:
             if not count or self._matcher.is_dead(state):
                 possible[stack.pop()] = self._matcher.accepts(state)
                 continue
-            hopeful = next((after for after in self._after(rest) if possible.get(after, True)), None)
-            if hopeful is None or hopeful in possible:
-                possible[stack.pop()] = hopeful is not None
+            candidate = next((after for after in self._after(rest) if possible.get(after, True)), None)
+            if candidate is None or candidate in possible:
+                possible[stack.pop()] = candidate is not None
             else:
-                stack.append(hopeful)
+                stack.append(candidate)
         return possible[start]

@@ -1,6 +1,6 @@
 """The longest paths through the graph of configurations, depth first.
 
-Every figure is a sum along a run, so the worst from a configuration is the greatest over its legs. It is kept for
+Every figure is a sum along a run, so the worst from a configuration is the greatest over its segments. It is kept for
 all the inputs and lengths that come there. If some run never halts, the search goes down one such run for ever. So
 whenever it is far deeper than before, it asks for a proof that a run on the input in hand never halts.
 """
@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from cka.machines.all_time.proofs import Forever
-from cka.machines.measure.legs import Configuration, Leg, Legs
+from cka.machines.all_time.proofs import AllTimeProver
+from cka.machines.measure.independent_heads import IndependentSegments, Point
 from cka.machines.measure.prefixes import OutOfRoom, Prefixes
 from cka.machines.measure.rows import Endless, Figures, Measured, Row, Unmeasured
-from cka.machines.measure.whole_runs import Point, WholeRuns
+from cka.machines.measure.segments import Configuration, Segment, Segments
 from cka.machines.model.deadlines import Deadline, OutOfTime
 from cka.machines.model.machines import Machine, Path
 from cka.machines.model.patterns import Pattern
@@ -34,9 +34,9 @@ _Chars = tuple[str, "_Chars"] | None  # a linked list, whose tail is shared
 P = TypeVar("P", Configuration, Point)
 
 
-class _Legs(Protocol[P]):
+class _Segments(Protocol[P]):
     def start(self, length: int) -> P: ...
-    def leaving(self, here: P, time: int) -> Iterator[Leg[P]]: ...
+    def leaving(self, here: P, time: int) -> Iterator[Segment[P]]: ...
 
 
 class _Worst(NamedTuple):
@@ -51,21 +51,24 @@ class _Worst(NamedTuple):
 
 @dataclass(slots=True)
 class _Frame(Generic[P]):
-    arrival: Leg[P]
+    arrival: Segment[P]
     time: int
-    leaving: Iterator[Leg[P]]
+    leaving: Iterator[Segment[P]]
     worst: _Worst | None = None
 
-    def include(self, leg: Leg[P], after: _Worst) -> None:
+    def include(self, segment: Segment[P], after: _Worst) -> None:
         old = self.worst or _Worst(steps=-1)
         steps, chars = old.steps, old.chars
-        if leg.steps + after.steps > steps:
-            steps, chars = leg.steps + after.steps, (leg.char, after.chars) if leg.char else after.chars
+        if segment.steps + after.steps > steps:
+            steps, chars = (
+                segment.steps + after.steps,
+                (segment.char, after.chars) if segment.char else after.chars,
+            )
         self.worst = _Worst(
             steps,
-            max(old.space, leg.space + after.space),
-            max(old.work, leg.work + after.work),
-            max(old.depth, leg.depth + after.depth),
+            max(old.space, segment.space + after.space),
+            max(old.work, segment.work + after.work),
+            max(old.depth, segment.depth + after.depth),
             chars,
         )
 
@@ -79,36 +82,38 @@ def _spelt(chars: _Chars) -> str:
 
 
 class _Search(Generic[P]):
-    def __init__(self, machine: Machine, legs: _Legs[P], prefixes: Prefixes, deadline: Deadline) -> None:
+    def __init__(
+        self, machine: Machine, segments: _Segments[P], prefixes: Prefixes, deadline: Deadline
+    ) -> None:
         self._prefixes = prefixes
         self._deadline = deadline
-        self._legs: _Legs[P] = legs
-        self._forever = Forever(machine, lambda _: deadline.check())
+        self._segments: _Segments[P] = segments
+        self._prover = AllTimeProver(machine, lambda _: deadline.check())
         self._kept: dict[P, _Worst] = {}
         self._kept_bytes = 0
         self._longest = 0  # the most steps at any length so far
 
     def row(self, length: int) -> Measured | Endless:
-        start = self._legs.start(length)
-        stack = [_Frame(Leg("", None, 0, 0, 0, 0, start), 0, self._legs.leaving(start, 0))]
+        start = self._segments.start(length)
+        stack = [_Frame(Segment("", None, 0, 0, 0, 0, start), 0, self._segments.leaving(start, 0))]
         stack_bytes = _FRAME_BYTES
         suspicion = max(_FIRST_SUSPICION + _STEPS_A_SYMBOL * length, _SUSPICION_GROWTH * self._longest)
         while True:
             self._deadline.check()
             frame = stack[-1]
-            if (leg := next(frame.leaving, None)) is None:
+            if (segment := next(frame.leaving, None)) is None:
                 worst = frame.worst or _Worst()
                 self._keep(stack.pop().arrival.end, worst)
                 stack_bytes -= _FRAME_BYTES + frame.arrival.end.tape_bytes
                 if not stack:
                     return self._measured(length, worst)
                 stack[-1].include(frame.arrival, worst)
-            elif known := self._kept.get(leg.end):
-                frame.include(leg, known)
+            elif known := self._kept.get(segment.end):
+                frame.include(segment, known)
             else:
-                time = frame.time + leg.steps
-                stack.append(_Frame(leg, time, self._legs.leaving(leg.end, time)))
-                stack_bytes += _FRAME_BYTES + leg.end.tape_bytes
+                time = frame.time + segment.steps
+                stack.append(_Frame(segment, time, self._segments.leaving(segment.end, time)))
+                stack_bytes += _FRAME_BYTES + segment.end.tape_bytes
                 if stack_bytes > _MOST_STACK_BYTES:
                     raise OutOfRoom
                 if time > suspicion:
@@ -128,10 +133,10 @@ class _Search(Generic[P]):
         return Measured(length, figures, self._prefixes.completed(_spelt(worst.chars), length))
 
     def _endless(self, length: int, stack: list[_Frame[P]]) -> Endless | None:
-        legs, time = [frame.arrival for frame in stack], stack[-1].time
-        text = self._prefixes.completed("".join(leg.char for leg in legs), length)
-        going = Path(text, time, [leg.choice for leg in legs if leg.choice is not None])
-        finding = self._forever.endless(going, min(_EFFORT_A_STEP * time, _MOST_EFFORT), time)
+        segments, time = [frame.arrival for frame in stack], stack[-1].time
+        text = self._prefixes.completed("".join(segment.char for segment in segments), length)
+        going = Path(text, time, [segment.choice for segment in segments if segment.choice is not None])
+        finding = self._prover.endless(going, min(_EFFORT_A_STEP * time, _MOST_EFFORT), time)
         return None if finding is None else Endless(length, text, finding)
 
 
@@ -141,9 +146,9 @@ def worst_cases(
     """A row for each length that has an input."""
     prefixes = Prefixes(machine.spell(machine.alphabet), pattern, deadline)
     if machine.independent:
-        row = _Search(machine, WholeRuns(machine, prefixes), prefixes, deadline).row
+        row = _Search(machine, IndependentSegments(machine, prefixes), prefixes, deadline).row
     else:
-        row = _Search(machine, Legs(machine, prefixes, deadline), prefixes, deadline).row
+        row = _Search(machine, Segments(machine, prefixes, deadline), prefixes, deadline).row
     for length in lengths:
         try:
             if prefixes.has_input(length):

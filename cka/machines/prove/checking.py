@@ -1,6 +1,6 @@
 """The way in for a claim about a machine.
 
-The engines settle it piece by piece, and make a witness as short as can be. Where the inputs are endless or very many,
+The engines settle it as finite subclaims, and make a witness as short as can be. On endless or very many inputs,
 the proofs for every input take turns with them.
 """
 
@@ -19,13 +19,13 @@ from cka.kernel.axioms import Theory
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import goal_of
 from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.every_input.composing import for_every_input
+from cka.machines.every_input.proofs import for_every_input
 from cka.machines.every_input.transducers import FalseOn
 from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
 from cka.machines.model.witnesses import input_of
-from cka.machines.prove.conditions import check_conditions, may_lack_a_value
 from cka.machines.prove.finite import settle_finite
-from cka.machines.prove.pieces import NoBound, around, joined, pieces, whole
+from cka.machines.prove.subclaims import NoBound, around, joined, subclaims, whole
+from cka.machines.prove.undefined_conditions import check_conditions, may_lack_a_value
 from cka.machines.semantics.inputs import NoValue, of_lengths
 from cka.machines.semantics.lengths import NO_BOUND
 from cka.machines.simulate.traces import shortened
@@ -34,7 +34,7 @@ from cka.search.portfolio import Spend, answers
 _Notify = Callable[[Outcome], None]
 _Expand = Callable[[Term], Term]
 _FEW_LENGTHS = 2  # are not worth halving
-_LONGEST_FORESEEN = 256
+_LONGEST_CHECKED_FIRST = 256
 _FUEL_FOR_CONDITIONS = 100_000
 
 
@@ -53,7 +53,7 @@ def settle_machine(
 
 
 def _check_conditions_first(claim: MachineClaim) -> None:
-    """Of endless inputs, only the short ones are looked at here, and each piece again before it is settled.
+    """Of endless inputs, only the short ones are looked at here, and each subclaim again before it is settled.
 
     A proof for every input needs no more: it is about a linear `where`, which always has a value, or it ignores it.
     """
@@ -62,8 +62,10 @@ def _check_conditions_first(claim: MachineClaim) -> None:
         check_conditions(finite, lambda _: None)
         return
     with Fuel(_FUEL_FOR_CONDITIONS) as fuel:
-        for piece in takewhile(lambda each: each.inputs.longest <= _LONGEST_FORESEEN, pieces(unbounded)):
-            check_conditions(piece, fuel.burn)
+        for subclaim in takewhile(
+            lambda each: each.inputs.longest <= _LONGEST_CHECKED_FIRST, subclaims(unbounded)
+        ):
+            check_conditions(subclaim, fuel.burn)
 
 
 def _settle(
@@ -87,7 +89,7 @@ def _is_worth_a_proof(claim: MachineClaim) -> bool:
     if isinstance(inputs, EveryLength) or not attempts.is_huge(inputs):
         return False
     if isinstance(claim.within, tuple):
-        return True  # one product of automata may spare a piece for each length
+        return True  # one product of automata may spare a subclaim for each length
     return claim.within is None and inputs.where is None and not isinstance(claim.query, Refines | AgreesWith)
 
 
@@ -95,7 +97,7 @@ def _by_engines(
     claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
 ) -> Outcome | None:
     checking, finite = _Checking(theory, options, notify, expand, spend), whole(claim)
-    return checking.in_pieces(claim) if finite is None else checking.with_short_witness(finite, notify)
+    return checking.in_subclaims(claim) if finite is None else checking.with_short_witness(finite, notify)
 
 
 def _by_a_proof(
@@ -111,7 +113,7 @@ def _by_a_proof(
         return found
     if whole(claim) is not None:
         return None
-    outcome = _Checking(theory, options, notify, expand, spend).on_piece(around(claim, found.text))
+    outcome = _Checking(theory, options, notify, expand, spend).on_subclaim(around(claim, found.text))
     if isinstance(outcome, Proved):
         raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
     return outcome if isinstance(outcome, Refuted) else None
@@ -128,9 +130,9 @@ class _Checking:
         self._spend = spend
         self._winners: list[attempts.Attempt] = []
 
-    def on_piece(self, piece: FiniteClaim) -> Outcome:
-        check_conditions(piece, self._spend)
-        return _of_a_piece(self._settle(piece, lambda _: None))
+    def on_subclaim(self, subclaim: FiniteClaim) -> Outcome:
+        check_conditions(subclaim, self._spend)
+        return _of_a_subclaim(self._settle(subclaim, lambda _: None))
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
@@ -140,28 +142,28 @@ class _Checking:
         except TooBig as why:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 
-    def in_pieces(self, claim: MachineClaim) -> Outcome:
-        """What is proved of a piece is never passed on, since it says nothing of the rest."""
-        self._winners.append(attempts.LazyInterpreter())  # the first pieces are small
+    def in_subclaims(self, claim: MachineClaim) -> Outcome:
+        """What is proved of a subclaim is never passed on, since it says nothing of the rest."""
+        self._winners.append(attempts.LazyInterpreter())  # the first subclaims are small
         proved: list[Proved] = []
         so_far = ""
 
         def for_the_whole(outcome: Outcome) -> Outcome:
             if isinstance(outcome, Refuted):
-                return _of_a_piece(outcome)
+                return _of_a_subclaim(outcome)
             if isinstance(outcome, Unknown):
                 return outcome._replace(message=f"{so_far}{outcome.message}")
             return Unknown("incomplete", f"{so_far}the next were being checked")
 
         try:
-            for piece in pieces(claim):
+            for subclaim in subclaims(claim):
                 if isinstance(claim.inputs, EveryLength):
-                    check_conditions(piece, self._spend)
-                outcome = self.with_short_witness(piece, lambda each: self._notify(for_the_whole(each)))
+                    check_conditions(subclaim, self._spend)
+                outcome = self.with_short_witness(subclaim, lambda each: self._notify(for_the_whole(each)))
                 if not isinstance(outcome, Proved):
                     return for_the_whole(outcome)
                 proved.append(outcome)
-                so_far = f"it holds on all inputs up to length {piece.inputs.longest:,}; beyond that: "
+                so_far = f"it holds on all inputs up to length {subclaim.inputs.longest:,}; beyond that: "
         except NoBound as missing:
             return Unknown("incomplete", f"{so_far}for n = {missing.length}, {NO_BOUND}")
         return joined(proved)
@@ -182,7 +184,7 @@ class _Checking:
         return _maybe_longer(best) if doubtful and isinstance(best, Refuted) else best
 
 
-def _of_a_piece(outcome: Outcome) -> Outcome:
+def _of_a_subclaim(outcome: Outcome) -> Outcome:
     """That all runs had halted on some of the inputs says nothing of the others."""
     return outcome._replace(complete=None) if isinstance(outcome, Refuted) and outcome.complete else outcome
 

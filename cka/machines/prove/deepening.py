@@ -11,12 +11,12 @@ from cka.core.errors import InternalError
 from cka.core.outcomes import ClaimWarning, Outcome, Proved, Refuted
 from cka.machines.all_time.explanations import explained
 from cka.machines.engines import attempts
-from cka.machines.engines.engine import Engine, hopeless
-from cka.machines.engines.goals import BadRun, Disagreement, Fault, HopelessInput, WrongOutput, WrongWord
-from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
+from cka.machines.engines.engine import Engine, missing_target
+from cka.machines.engines.goals import BadRun, Disagreement, Fault, MissingRun, WrongOutput, WrongWord
 from cka.machines.model.machines import Inputs, Path
+from cka.machines.model.vacuity import NO_RUN_ACCEPTS
 from cka.machines.model.witnesses import Finding
-from cka.machines.prove.rounds import Case, Round, cap_proof_effort, endless, halts_soon, rounds
+from cka.machines.prove.rounds import Round, SharedState, cap_proof_effort, endless, halts_soon, rounds
 from cka.machines.semantics.inputs import only
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target
@@ -35,9 +35,9 @@ class _Unfinished(NamedTuple):
 
 
 class Deepening:
-    def __init__(self, case: Case, engine: Engine, spend: Spend) -> None:
-        self._goal, self._within, self._refuter, self._progress, self._forever = case
-        self._case = case
+    def __init__(self, shared: SharedState, engine: Engine, spend: Spend) -> None:
+        self._goal, self._within, self._refuter, self._progress, self._provers = shared
+        self._shared = shared
         self._engine = engine
         self._spend = spend
         self.verdict: _Verdict | None = None  # once only `complete` is left to find
@@ -58,7 +58,9 @@ class Deepening:
             verdict = self._early_verdict(now)
             if verdict is None and self._goal.sought is None:
                 going = self._unfinished(now.bound)
-                verdict = self._despite(going, now) if going else self._proved(now.bound, complete=True)
+                verdict = (
+                    self._all_time_verdict(going, now) if going else self._proved(now.bound, complete=True)
+                )
             if verdict is not None:
                 return verdict
         self._progress.stopped("no proof for all time was found; add `within` to ask about a bound")
@@ -75,7 +77,7 @@ class Deepening:
                 going = self._unfinished(now.bound)
                 if going is None:
                     return (self.verdict or self._proved(now.bound, complete=True))._replace(complete=True)
-                outlasted = self._foresee(going, now) if huge else self._outlasts(going, within)
+                outlasted = self._settle_for_all_time(going, now) if huge else self._outlasts(going, within)
             if self.verdict and outlasted:
                 return self.verdict._replace(complete=False)
         return self._at(within, outlasted)
@@ -120,9 +122,9 @@ class Deepening:
             case Disagreement():
                 paths = engine.disagreement(bound)
                 return None if paths is None else refuter.disagreeing_runs(*paths)
-            case HopelessInput(target):
-                text = engine.input_where(hopeless(0, target, bound, ever=bound != self._within))
-                return None if text is None else refuter.hopeless_input(text, target, bound)
+            case MissingRun(target):
+                text = engine.input_where(missing_target(0, target, bound, ever=bound != self._within))
+                return None if text is None else refuter.missing_run(text, target, bound)
             case WrongWord():
                 raise InternalError("a language is checked by `Recognition`")
             case _:
@@ -133,7 +135,7 @@ class Deepening:
         sought = self._goal.sought
         if sought is None:
             return self._refutation(now.bound)
-        text = self._engine.input_where(hopeless(0, sought, now.bound, ever=False))
+        text = self._engine.input_where(missing_target(0, sought, now.bound, ever=False))
         if text is None:
             return self._proved(now.bound, complete=True)
         if refuted := self._refutation(now.bound):
@@ -142,7 +144,7 @@ class Deepening:
         if program_of(machine).deterministic and halts_soon(machine, Path(text, 0), now, self._spend):
             return None  # a larger bound will settle this input
         finding = self._never(only(text), sought, now)
-        return None if finding is None else self._refuter.hopeless_input(text, sought, now.bound, finding)
+        return None if finding is None else self._refuter.missing_run(text, sought, now.bound, finding)
 
     def _outlasts(self, going: _Unfinished, within: int) -> bool:
         """Whether the interpreter can take this one unfinished run all the way to the claim's bound."""
@@ -151,9 +153,9 @@ class Deepening:
             self._announce(self._refuter.bad_run(path, going.side))
         return run.end == "running"
 
-    def _foresee(self, going: _Unfinished, now: Round) -> bool:
+    def _settle_for_all_time(self, going: _Unfinished, now: Round) -> bool:
         """Seek a verdict for all time, which holds within a huge bound too. True if some run never halts."""
-        if self.verdict is None and (verdict := self._despite(going, now)):
+        if self.verdict is None and (verdict := self._all_time_verdict(going, now)):
             if isinstance(verdict, Refuted) or not self._goal.warns_if_unfinished:
                 self._announce(verdict)
             elif not verdict.warnings and self._endless(going, now):
@@ -161,7 +163,7 @@ class Deepening:
                 self._announce(verdict._replace(warnings=(ClaimWarning("some run never halts"),)))
         return self.verdict is not None and self._endless(going, now) is not None
 
-    def _despite(self, going: _Unfinished, now: Round) -> _Verdict | None:
+    def _all_time_verdict(self, going: _Unfinished, now: Round) -> _Verdict | None:
         """A verdict for all time, although this run is still going."""
         goal = self._goal
         if goal.must_halt:
@@ -176,7 +178,7 @@ class Deepening:
         accepted = Target("accepted")
         if not goal.warns_if_empty or self._engine.run(accepted, now.bound):
             return proved
-        if now.bound < attempts.EMPTY_BOUND and not self._forever[0].never(
+        if now.bound < attempts.EMPTY_BOUND and not self._provers[0].never(
             goal.inputs, accepted, now.effort, now.bound
         ):
             return None  # a longer run may still accept, and lift the warning
@@ -194,8 +196,8 @@ class Deepening:
         return Proved(self._engine.evidence, warnings=tuple(map(ClaimWarning, warnings)))
 
     def _endless(self, going: _Unfinished, now: Round) -> Finding | None:
-        return endless(self._case, going.side, going.path, now, self._spend)
+        return endless(self._shared, going.side, going.path, now, self._spend)
 
     def _never(self, inputs: Inputs, target: Target, now: Round) -> Finding | None:
         self._spend(now.cost)
-        return self._forever[0].never(inputs, target, now.effort, now.bound)
+        return self._provers[0].never(inputs, target, now.effort, now.bound)

@@ -11,7 +11,7 @@ from cka.core.fuel import Metered
 from cka.core.outcomes import Outcome, Proved, Refuted
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
-from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.engines import attempts
 from cka.machines.engines.diagrams import DiagramEngine
 from cka.machines.engines.diagrams import is_available as has_diagrams
@@ -21,14 +21,14 @@ from cka.machines.engines.lazy.engine import LazyEngine
 from cka.machines.engines.native import NativeEngine
 from cka.machines.engines.smt import SymbolicEngine
 from cka.machines.every_input.transducers import FalseOn, settle_one_pass
-from cka.machines.model.empty_passes import NO_INPUTS
 from cka.machines.model.machines import FiniteClaim, MachineClaim
 from cka.machines.model.patterns import literal
+from cka.machines.model.vacuity import NO_INPUTS
 from cka.machines.prove.deepening import Deepening
 from cka.machines.prove.progress import Progress
 from cka.machines.prove.recognition import Recognition
 from cka.machines.prove.refutations import Refuter
-from cka.machines.prove.rounds import Case
+from cka.machines.prove.rounds import SharedState
 from cka.machines.semantics.runs import TooWide
 from cka.machines.simulate.traces import shortened
 from cka.search.portfolio import Spend, answers
@@ -45,19 +45,19 @@ def settle_finite(
     winners: list[attempts.Attempt],
     spend: Spend,
 ) -> Outcome:
-    """`winners` lists the engines that settled earlier pieces of the same claim. The latest gets the head start."""
+    """`winners` lists the engines that settled earlier subclaims of the same claim. The latest gets the head start."""
     goal, progress = goal_of(claim, theory, expand), Progress(notify)
-    forever = [Forever(machine, progress.trying) for machine in goal.machines]
-    case = Case(goal, claim.within, Refuter(claim, theory, expand), progress, forever)
+    provers = [AllTimeProver(machine, progress.trying) for machine in goal.machines]
+    shared = SharedState(goal, claim.within, Refuter(claim, theory, expand), progress, provers)
     independent = any(machine.independent for machine in goal.machines)
     for stage in attempts.stages_for(claim.inputs, options, independent):
         if attempts.OnePass() in stage and attempts.OnePass() not in winners:
-            winners.append(attempts.OnePass())  # it has had no chance on the smaller pieces
+            winners.append(attempts.OnePass())  # it has had no chance on the smaller subclaims
         in_order = sorted(stage, key=lambda attempt: [attempt] != winners[-1:])
         searches = [
-            partial(_by_a_product, claim, theory, expand, case)
+            partial(_by_a_product, claim, theory, expand, shared)
             if isinstance(attempt, attempts.OnePass)
-            else partial(_try, case, attempt, len(stage) == 1)
+            else partial(_try, shared, attempt, len(stage) == 1)
             for attempt in in_order
         ]
         with closing(answers(searches, attempts.HEAD_START, attempts.TURN, spend)) as outcomes:
@@ -69,38 +69,38 @@ def settle_finite(
 
 
 def _by_a_product(
-    claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term], case: Case, spend: Spend
+    claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term], shared: SharedState, spend: Spend
 ) -> Outcome | None:
     """The product only names an input at fault. The lazy interpreter finds the runs on it."""
     fuel = Metered(lambda units: spend(int(units * attempts.PRICE_OF_A_PRODUCT)))
-    found = settle_one_pass(MachineClaim(*claim), theory, expand, fuel, hasty=True)
+    found = settle_one_pass(MachineClaim(*claim), theory, expand, fuel, quick=True)
     if not isinstance(found, FalseOn):
         return found
-    goal = case.goal._replace(inputs=claim.inputs._replace(pattern=literal(found.text)))
-    on_one_input = case._replace(goal=goal, progress=Progress(lambda _: None))
+    goal = shared.goal._replace(inputs=claim.inputs._replace(pattern=literal(found.text)))
+    on_one_input = shared._replace(goal=goal, progress=Progress(lambda _: None))
     outcome = _try(on_one_input, attempts.LazyInterpreter(), False, spend)
     if isinstance(outcome, Proved):
         raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
     return outcome._replace(complete=found.complete) if isinstance(outcome, Refuted) else None
 
 
-def _try(case: Case, attempt: attempts.EngineAttempt, alone: bool, spend: Spend) -> Outcome | None:
+def _try(shared: SharedState, attempt: attempts.EngineAttempt, alone: bool, spend: Spend) -> Outcome | None:
     """None if the claim is too large for this engine."""
-    progress, search = case.progress, None
+    progress, search = shared.progress, None
     if isinstance(attempt, attempts.Diagrams) and not has_diagrams():
         progress.stopped("decision diagrams need the package `oxidd`, which is not installed")
         return None
     progress.trying(attempt.name)
     try:
-        engine = _engine(attempt, case.goal, spend, alone)
-        if case.goal.inputs.is_filtered and engine.input_where([]) is None:
+        engine = _engine(attempt, shared.goal, spend, alone)
+        if shared.goal.inputs.is_filtered and engine.input_where([]) is None:
             return Proved(
-                engine.evidence, complete=None if case.within is None else True, warnings=(NO_INPUTS,)
+                engine.evidence, complete=None if shared.within is None else True, warnings=(NO_INPUTS,)
             )
-        match case.goal.faults:
+        match shared.goal.faults:
             case (WrongWord(language),):
-                return Recognition(case, language, engine, spend).settle()
-        search = Deepening(case, engine, spend)
+                return Recognition(shared, language, engine, spend).settle()
+        search = Deepening(shared, engine, spend)
         return search.settle()
     except TooWide as why:
         progress.stopped(f"{attempt.name} met {why}")
@@ -118,10 +118,10 @@ def _engine(attempt: attempts.EngineAttempt, goal: Goal, spend: Spend, alone: bo
         case attempts.Interpreter():
             return NativeEngine(goal, attempt.widest, None if alone else Metered(spend))
         case attempts.Z3():
-            return SymbolicEngine(goal, spend, roomy=alone)
+            return SymbolicEngine(goal, spend, all_memory=alone)
         case attempts.LazyInterpreter():
-            return LazyEngine(goal, spend, roomy=alone)
+            return LazyEngine(goal, spend, all_memory=alone)
         case attempts.Diagrams():
-            return DiagramEngine(goal, spend, roomy=alone)
+            return DiagramEngine(goal, spend, all_memory=alone)
         case _:
             assert_never(attempt)

@@ -8,22 +8,22 @@ no run ever accepts it.
 
 from cka.core.outcomes import Outcome, Proved, Refuted
 from cka.machines.engines import attempts
-from cka.machines.engines.engine import Condition, Engine, Member, No, OtherThan, Some, hopeless
+from cka.machines.engines.engine import Condition, Engine, Member, No, OtherThan, Some, missing_target
 from cka.machines.model.machines import Matching, Path
 from cka.machines.model.witnesses import Finding
-from cka.machines.prove.rounds import Case, Round, endless, halts_soon, rounds
+from cka.machines.prove.rounds import Round, SharedState, endless, halts_soon, rounds
 from cka.machines.semantics.inputs import is_member, only
 from cka.machines.semantics.program import program_of
-from cka.machines.semantics.runs import Target, is_hopeless, runs
+from cka.machines.semantics.runs import Target, all_runs_miss, runs
 from cka.search.portfolio import Spend
 
 _ACCEPTED, _RUNNING = Target("accepted"), Target("running")
 
 
 class Recognition:
-    def __init__(self, case: Case, language: Matching | None, engine: Engine, spend: Spend) -> None:
-        self._goal, self._within, self._refuter, self._progress, self._forever = case
-        self._case = case
+    def __init__(self, shared: SharedState, language: Matching | None, engine: Engine, spend: Spend) -> None:
+        self._goal, self._within, self._refuter, self._progress, self._provers = shared
+        self._shared = shared
         self._language = language
         self._engine = engine
         self._spend = spend
@@ -48,7 +48,7 @@ class Recognition:
                 return self._refuter.bad_run(going)._replace(complete=False)
             if self._within is not None and self._within <= attempts.HUGE_BOUND:
                 return None
-            loop = endless(self._case, 0, going, now, self._spend)
+            loop = endless(self._shared, 0, going, now, self._spend)
             return None if loop is None else self._refuter.endless_run(going.input, loop, 0)
         sides = [0] if going and not self._is_last(0, now) else []
         for side in sides if self._language else [*sides, 1]:
@@ -70,7 +70,7 @@ class Recognition:
         bound = self._bound(side, now)
         if accepted:
             return [Some(side, _ACCEPTED, bound)]
-        return hopeless(side, _ACCEPTED, bound, ever=not self._is_last(side, now))
+        return missing_target(side, _ACCEPTED, bound, ever=not self._is_last(side, now))
 
     def _close(self, side: int, now: Round) -> Refuted | bool:
         """Settles the inputs on which this side is open, one by one. True if none is left."""
@@ -96,9 +96,9 @@ class Recognition:
         self._spend(attempts.EFFORT_AN_OPEN_INPUT)
         if any(runs(machine, text, bound, _ACCEPTED)):
             return True
-        if is_hopeless(machine, text, _ACCEPTED, bound, ever=not self._is_last(side, now)):
+        if all_runs_miss(machine, text, _ACCEPTED, bound, ever=not self._is_last(side, now)):
             return False
         if program_of(machine).deterministic and halts_soon(machine, Path(text, 0), now, self._spend):
             return None
         self._spend(now.cost)
-        return self._forever[side].never(only(text), _ACCEPTED, now.effort, bound)
+        return self._provers[side].never(only(text), _ACCEPTED, now.effort, bound)

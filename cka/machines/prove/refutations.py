@@ -25,12 +25,12 @@ from cka.machines.model.witnesses import (
     RunRecord,
     RunWitness,
 )
-from cka.machines.prove import faults
+from cka.machines.prove import trace_focus
 from cka.machines.semantics.inputs import is_input, is_member, numbers_in, values_in
 from cka.machines.semantics.interpreter import Run, final_run
 from cka.machines.semantics.outputs import Expected, ending, has_output
 from cka.machines.semantics.program import program_of
-from cka.machines.semantics.runs import Target, is_hopeless, runs
+from cka.machines.semantics.runs import Target, all_runs_miss, runs
 from cka.machines.simulate.chosen_run import continued
 from cka.machines.simulate.traces import run_record, shortened, steps_text, trace
 
@@ -79,21 +79,21 @@ class Refuter:
         machine, query, inputs = run.program.machine, self._claim.query, self._claim.inputs
         if isinstance(query, model.Refines | model.Follows):
             language = self._language(query.term)
-            return faults.first_wrong_step(
+            return trace_focus.wrong_word_step(
                 machine, path, lambda early: not language.begins_word(_word(early))
             )
         if run.end != "accepted":
             return None
         if isinstance(query, model.OutputsMatching):
-            return faults.unmatched_output_step(machine, path, query.pattern)
+            return trace_focus.unmatched_output_step(machine, path, query.pattern)
         if isinstance(query, model.Outputs):
-            return faults.wrong_output_step(machine, path, query.text)
+            return trace_focus.wrong_output_step(machine, path, query.text)
         if isinstance(query, model.Computes):
             value = value_of(query.expression, values_in(run.text, inputs))
             if isinstance(value, str):
-                return faults.wrong_output_step(machine, path, value)
+                return trace_focus.wrong_output_step(machine, path, value)
             if value is not None and value >= 0:
-                return faults.wrong_number_step(machine, path, value, inputs.highest_first)
+                return trace_focus.wrong_number_step(machine, path, value, inputs.highest_first)
         return None
 
     def disagreeing_runs(self, path: Path, other_path: Path) -> Refuted:
@@ -104,8 +104,8 @@ class Refuter:
         self._confirm(differ and one.text == another.text, one.text)
         focus = other_focus = None
         if one.end == another.end == "accepted":
-            focus = faults.wrong_output_step(machine, path, another.output)
-            other_focus = faults.wrong_output_step(other, other_path, one.output)
+            focus = trace_focus.wrong_output_step(machine, path, another.output)
+            other_focus = trace_focus.wrong_output_step(other, other_path, one.output)
         lines = [
             f"{self._on(one.text)}, {machine.name} {_ending_text(one)} but {other.name} {_ending_text(another)}",
             f"{machine.name}:",
@@ -155,7 +155,7 @@ class Refuter:
             headline = f"{self._on(text)}, {machine.name} accepts a word outside the language:"
             lines = [headline, *trace(machine, accepting, _TRACE_ENDS)]
             return Refuted(witness._replace(problem="accepts a word outside the language"), "\n".join(lines))
-        missed = findings[0] is not None or is_hopeless(
+        missed = findings[0] is not None or all_runs_miss(
             machine, text, _ACCEPTED, bounds[0], bounds[0] != within
         )
         self._confirm(inside is True and missed, text)
@@ -187,19 +187,19 @@ class Refuter:
             return True
         return (
             False
-            if finding is not None or is_hopeless(query.language, text, _ACCEPTED, bound, True)
+            if finding is not None or all_runs_miss(query.language, text, _ACCEPTED, bound, True)
             else None
         )
 
-    def hopeless_input(
-        self, text: str, target: Target, bound: int, finding: Finding | None = None
-    ) -> Refuted:
+    def missing_run(self, text: str, target: Target, bound: int, finding: Finding | None = None) -> Refuted:
         """A finding has passed its own checker. Without one, every run is tried.
 
         Short of the claim's own bound, no run may be still going either.
         """
         machine, within = self._claim.machine, self._claim.within
-        self._confirm(finding is not None or is_hopeless(machine, text, target, bound, bound != within), text)
+        self._confirm(
+            finding is not None or all_runs_miss(machine, text, target, bound, bound != within), text
+        )
         if target.state is not None:
             deed = f"reaches {machine.states[target.state]}"
         else:

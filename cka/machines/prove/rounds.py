@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import Goal
 from cka.machines.model.machines import Machine, Path
@@ -15,12 +15,12 @@ from cka.machines.simulate.chosen_run import continued
 from cka.search.portfolio import Spend
 
 
-class Case(NamedTuple):
+class SharedState(NamedTuple):
     goal: Goal
     within: int | None
     refuter: Refuter
     progress: Progress
-    forever: list[Forever]  # for each of the goal's machines
+    provers: list[AllTimeProver]  # for each of the goal's machines
 
 
 class Round(NamedTuple):
@@ -60,12 +60,12 @@ def cap_proof_effort(machine: Machine, going: Path, now: Round, spend: Spend) ->
     return now
 
 
-def endless(case: Case, side: int, going: Path, now: Round, spend: Spend) -> Finding | None:
+def endless(shared: SharedState, side: int, going: Path, now: Round, spend: Spend) -> Finding | None:
     """Why some run on the input of this unfinished one never halts."""
-    machine = case.goal.machines[side]
+    machine = shared.goal.machines[side]
     if not program_of(machine).deterministic:
         now = cap_proof_effort(machine, going, now, spend)
     elif halts_soon(machine, going, now, spend):
         return None
     spend(now.cost)
-    return case.forever[side].endless(going, now.effort, now.bound)
+    return shared.provers[side].endless(going, now.effort, now.bound)

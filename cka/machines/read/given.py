@@ -7,8 +7,8 @@ from cka.language import syntax
 from cka.language.source import Source, SourceError
 from cka.machines.model.machines import GAP, Machine
 from cka.machines.model.patterns import Pattern
-from cka.machines.read.formats.circuits import CircuitDraft
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.circuits import ImportedCircuit
+from cka.machines.read.formats.imported import ImportedMachine
 from cka.machines.read.patterns import read_pattern
 
 
@@ -20,23 +20,23 @@ class Start(NamedTuple):
 
 class Given(NamedTuple):
     machine: Machine
-    draft: Draft | None  # if it came from another tool's format
+    imported: ImportedMachine | None  # if it came from another tool's format
 
     def on(self, text: str) -> Start:
         """The machine, its input and the head's place in that. An imported machine takes any characters."""
-        machine, draft = self
+        machine, imported = self
         alphabet = machine.spell(machine.alphabet)
-        if isinstance(draft, CircuitDraft) and (problem := draft.wrong_length(len(text))):
+        if isinstance(imported, ImportedCircuit) and (problem := imported.wrong_length(len(text))):
             raise InputError(f"{problem}; give one bit for each of its inputs")
-        if draft is not None:
-            has_mark = draft.head_mark and draft.head_mark not in alphabet
-            before, *marked = text.split(draft.head_mark) if has_mark else [text]
+        if imported is not None:
+            has_mark = imported.head_mark and imported.head_mark not in alphabet
+            before, *marked = text.split(imported.head_mark) if has_mark else [text]
             if len(marked) > 1:
                 raise InputError(
-                    f"the input has {len(marked)} head marks `{draft.head_mark}`; keep the one before the head's symbol"
+                    f"the input has {len(marked)} head marks `{imported.head_mark}`; keep the one before the head's symbol"
                 )
-            tape = "".join(GAP if char in draft.blanks else char for char in "".join([before, *marked]))
-            machine = draft.machine(machine.name, alphabet, tape.replace(GAP, ""))
+            tape = "".join(GAP if char in imported.blanks else char for char in "".join([before, *marked]))
+            machine = imported.machine(machine.name, alphabet, tape.replace(GAP, ""))
             return Start(machine, tape, len(before) if marked else 0)
         for char in sorted(set(text) - set(alphabet) - set("_ " if machine.classical else "")):
             known = ", ".join(alphabet) or "empty"
@@ -47,22 +47,22 @@ class Given(NamedTuple):
 
     def lengths(self, wanted: range, is_default: bool) -> range:
         """The lengths of input to measure. A circuit has only one."""
-        if not isinstance(self.draft, CircuitDraft):
+        if not isinstance(self.imported, ImportedCircuit):
             return wanted
-        length = len(self.draft.inputs)
+        length = len(self.imported.inputs)
         if not is_default and length not in wanted:
-            raise InputError(f"{self.draft.wrong_length(wanted.start)}; leave out --lengths")
+            raise InputError(f"{self.imported.wrong_length(wanted.start)}; leave out --lengths")
         return range(length, length + 1)
 
     def warnings(self) -> list[str]:
-        if self.draft is None:
+        if self.imported is None:
             return []
-        if not self.draft.unclear_finals:
-            return self.draft.warnings
+        if not self.imported.unclear_finals:
+            return self.imported.warnings
         fix = 'to choose, write `machine M = file "FILE" final STATE` in a proof file, and give that'
         return [
-            *self.draft.warnings,
-            f"no state is taken as final, since {self.draft.unclear_finals}; {fix}",
+            *self.imported.warnings,
+            f"no state is taken as final, since {self.imported.unclear_finals}; {fix}",
         ]
 
 

@@ -6,42 +6,44 @@ from dataclasses import replace
 from cka.language import syntax
 from cka.language.source import Source, SourceError
 from cka.machines.model.machines import Machine
-from cka.machines.read.formats import read_draft
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats import import_machine
+from cka.machines.read.formats.imported import ImportedMachine
 from cka.machines.read.formats.standard import read_standard
 from cka.machines.read.index import state_number
 from cka.machines.read.named import NamedMachine
 
 
 def read_machine_file(written: syntax.MachineImport, file: Source) -> NamedMachine:
-    draft = read_draft(file)
-    if draft is None:
+    imported = import_machine(file)
+    if imported is None:
         problem = f"`{file.name}` is not a JFLAP, turingmachine.io or Morphett machine, nor an AIGER circuit"
         raise SourceError(written.text.start, f"{problem}; a proof file needs `import`")
-    return _named(written, draft)
+    return _named(written, imported)
 
 
 def read_standard_machine(written: syntax.MachineImport, source: Source) -> NamedMachine:
     text, start = written.text.text, written.text.start
     if re.search(r"[./]", text):
         raise SourceError(start, f'this is not the standard format; for a file, write `= file "{text}"`')
-    draft = Draft(source)
-    read_standard(text, draft, start + 1)
-    return _named(written, draft)
+    imported = ImportedMachine(source)
+    read_standard(text, imported, start + 1)
+    return _named(written, imported)
 
 
-def _named(written: syntax.MachineImport, draft: Draft) -> NamedMachine:
+def _named(written: syntax.MachineImport, imported: ImportedMachine) -> NamedMachine:
     for symbol in written.alphabet or ():
-        blank = symbol.text in draft.blanks or (symbol.text == "_" and not isinstance(symbol, syntax.String))
+        blank = symbol.text in imported.blanks or (
+            symbol.text == "_" and not isinstance(symbol, syntax.String)
+        )
         if len(symbol.text) != 1 or blank:
             raise SourceError(symbol.start, "an input symbol is one character, and not the blank")
     alphabet = None if written.alphabet is None else [symbol.text for symbol in written.alphabet]
-    machine = draft.machine(written.name.text, alphabet)
+    machine = imported.machine(written.name.text, alphabet)
     if written.finals is not None:
         finals = _finals(written.finals, machine, written.name)
-        draft = replace(draft, finals=finals, unclear_finals="")
-        machine = draft.machine(written.name.text, alphabet)
-    return NamedMachine(machine, draft)
+        imported = replace(imported, finals=finals, unclear_finals="")
+        machine = imported.machine(written.name.text, alphabet)
+    return NamedMachine(machine, imported)
 
 
 def _finals(written: list[syntax.Word], machine: Machine, name: syntax.Name) -> list[str]:

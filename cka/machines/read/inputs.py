@@ -12,7 +12,7 @@ from cka.language.elaboration.expressions import read_condition, read_expression
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import ExpandedOffset, SourceError
 from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
-from cka.machines.read.formats.circuits import CircuitDraft
+from cka.machines.read.formats.circuits import ImportedCircuit
 from cka.machines.read.index import index_of
 from cka.machines.read.named import NamedMachine
 from cka.machines.read.patterns import read_pattern
@@ -29,12 +29,12 @@ _ITEM = re.compile(
 def implied_inputs(subject: syntax.Name, machines: Sequence[NamedMachine], names_a_language: bool) -> Inputs:
     """What a claim without `on` is about. Its own machine comes first."""
     seeing = [each for each in machines if index_of(each.machine).reads_input]
-    if seeing and isinstance(circuit := seeing[0].draft, CircuitDraft):
+    if seeing and isinstance(circuit := seeing[0].imported, ImportedCircuit):
         _require_symbols("01", seeing[0].machine, subject.start)
         return Inputs((Stretch("01", len(circuit.inputs)),))
     if names_a_language and not seeing and machines[0].machine.alphabet:
         seeing = [machines[0]]
-    if not all(each.draft and each.draft.is_standard for each in seeing):
+    if not all(each.imported and each.imported.is_standard for each in seeing):
         fix = 'add `on ""` for the empty input alone, or `on every input`, or a set such as `on length <= 8`'
         raise SourceError(subject.start, f"this claim does not say which inputs it is about; {fix}")
     return Inputs()

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from cka.language.elaboration.scope import Scope, Subject
 from cka.machines.model.machines import Machine
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 
 
 @dataclass(frozen=True)
 class NamedMachine(Subject):
     machine: Machine
-    draft: Draft | None = None  # if it came from another tool's format
+    imported: ImportedMachine | None = None  # if it came from another tool's format
     file: str | None = None  # the proof file that defines it
 
     def not_a_term(self, name: str) -> str:

@@ -24,7 +24,7 @@ _NAMED = re.compile(r"\\N\{([^}]*)\}")
 
 _WHOLE = "a pattern is always matched against the whole word, so leave it out"
 _USE_WHERE = "put the condition in a `where` expression"
-# What may not stand outside a class: how it starts, its name, and the likely mend. The first that fits counts.
+# What may not stand outside a class: how it starts, its name, and the suggested fix. The first that fits counts.
 _REFUSED = (
     (r"[$^]", "an anchor", f"{_WHOLE}, or put `\\` before it if it is a symbol"),
     (r"\\[AZz]", "an anchor", _WHOLE),

@@ -8,25 +8,25 @@ from cka.language import syntax
 from cka.language.source import SourceError
 from cka.language.spelling import listed
 from cka.machines.model.machines import EveryLength, Inputs, Machine
-from cka.machines.read.formats.circuits import CircuitDraft
+from cka.machines.read.formats.circuits import ImportedCircuit
 from cka.machines.read.index import index_of
 from cka.machines.read.named import NamedMachine
 from cka.machines.semantics.lengths import by_length
 
 
 def require_circuit_length(named: NamedMachine, inputs: Inputs | EveryLength, place: int) -> None:
-    if not isinstance(named.draft, CircuitDraft):
+    if not isinstance(named.imported, ImportedCircuit):
         return
     for piece in by_length(inputs):
-        if problem := named.draft.wrong_length(piece.longest):
-            fix = f"write `on length {len(named.draft.inputs)}`, or leave out `on`"
+        if problem := named.imported.wrong_length(piece.longest):
+            fix = f"write `on length {len(named.imported.inputs)}`, or leave out `on`"
             raise SourceError(place, f"`{named.machine.name}`: {problem}; {fix}")
 
 
 def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Machine:
     """The rival's machine. If both are circuits that name their ports alike, it has them in the subject's order."""
-    mine, theirs = subject.draft, rival.draft
-    if not (isinstance(mine, CircuitDraft) and isinstance(theirs, CircuitDraft)):
+    mine, theirs = subject.imported, rival.imported
+    if not (isinstance(mine, ImportedCircuit) and isinstance(theirs, ImportedCircuit)):
         return rival.machine
     both = f"`{subject.machine.name}` and `{rival.machine.name}`"
     if len(mine.inputs) != len(theirs.inputs):
@@ -52,12 +52,12 @@ def paired(rival: NamedMachine, subject: NamedMachine, place: syntax.Name) -> Ma
     return reordered.machine(rival.machine.name, index_of(rival.machine).alphabet)
 
 
-def _folded_names(circuit: CircuitDraft) -> set[str]:
+def _folded_names(circuit: ImportedCircuit) -> set[str]:
     """Ports `a` and `A` are likely one port, so they must not be paired by position."""
     return {name.casefold() for name in circuit.names.values()}
 
 
-def _ports(circuit: CircuitDraft) -> Counter[tuple[str, str]]:
+def _ports(circuit: ImportedCircuit) -> Counter[tuple[str, str]]:
     return Counter((kind, name) for (kind, _), name in circuit.names.items())
 
 

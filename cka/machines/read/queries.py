@@ -59,8 +59,8 @@ def is_about_acceptance(query: Query) -> bool:
 
 
 def _require_clear_finals(name: syntax.Name, named: NamedMachine) -> None:
-    if named.draft and named.draft.unclear_finals:
-        problem = f"it is unclear when `{name.text}` accepts: {named.draft.unclear_finals}"
+    if named.imported and named.imported.unclear_finals:
+        problem = f"it is unclear when `{name.text}` accepts: {named.imported.unclear_finals}"
         raise SourceError(name.start, f"{problem}; end its import with `final` and the states that accept")
 
 
@@ -125,7 +125,7 @@ def _plain_query(query: syntax.PlainQuery) -> Query:
 
 
 def _require_visible(state: syntax.Word, subject: NamedMachine) -> None:
-    if subject.draft and state.text in subject.draft.passed_over:
+    if subject.imported and state.text in subject.imported.passed_over:
         message = f"an empty move enters `{state.text}`, and the imported machine has no such moves"
         raise SourceError(state.start, f"{message}; make it the only final state, and ask what is accepted")
 

@@ -24,22 +24,24 @@ class MachineRemarks:
 
     def warnings(self) -> Iterator[str]:
         for named in self._machines.values():
-            machine, draft = named.machine, named.draft
-            if draft:
-                yield from draft.warnings
+            machine, imported = named.machine, named.imported
+            if imported:
+                yield from imported.warnings
             elif index_of(machine).is_stuck_at_once:
                 start = f"no rule leaves `{machine.states[0]}`, the start of `{machine.name}`"
                 yield f"{start}, so no run ever moves; check its spelling"
-            if self._needs_finals and not machine.finals and not (draft and draft.is_standard):
+            if self._needs_finals and not machine.finals and not (imported and imported.is_standard):
                 yield f"`{machine.name}` has no final state, so no run of it can accept; say which states are final"
 
     def notes(self) -> Iterator[str]:
         for name in self._reordered:
             yield f"ports are paired by name, so `{name}` reads and writes its bits in the other circuit's order"
         for named in self._machines.values():
-            machine, draft = named.machine, named.draft
-            yield from draft.notes if draft else ()
-            if not draft or (machine.classical and not draft.is_standard):  # the others' states are generated
+            machine, imported = named.machine, named.imported
+            yield from imported.notes if imported else ()
+            if not imported or (
+                machine.classical and not imported.is_standard
+            ):  # the others' states are generated
                 yield from state_notes(machine)
 
     def files(self) -> dict[str, str]:

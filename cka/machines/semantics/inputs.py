@@ -59,7 +59,7 @@ def candidates(inputs: Inputs) -> Iterator[str]:
 def _matching(matcher: Matcher, classes: Sequence[str]) -> Iterator[str]:
     """Depth first. A place and state that has led to no word is not tried again."""
     word: list[str] = []
-    barren: set[tuple[int, int]] = set()
+    dead_ends: set[tuple[int, int]] = set()
     found = 0
     stack = [(0, iter(classes[0] if classes else ""), found)]
     while stack:
@@ -69,11 +69,12 @@ def _matching(matcher: Matcher, classes: Sequence[str]) -> Iterator[str]:
             yield "".join(word)
         if (char := next(chars, None)) is None:
             if found == found_before:
-                barren.add((len(word), state))
+                dead_ends.add((len(word), state))
             stack.pop()
             del word[-1:]
         elif (
-            not matcher.is_dead(after := matcher.after(state, char)) and (len(word) + 1, after) not in barren
+            not matcher.is_dead(after := matcher.after(state, char))
+            and (len(word) + 1, after) not in dead_ends
         ):
             word.append(char)
             stack.append((after, iter(classes[len(word)] if len(word) < len(classes) else ""), found))

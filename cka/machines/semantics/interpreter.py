@@ -16,12 +16,12 @@ from cka.core.errors import InternalError
 from cka.core.terms import ONE, Term
 from cka.machines.model.machines import BLANK, Machine, Path
 from cka.machines.model.witnesses import End
-from cka.machines.semantics.program import Leap, Program, program_of
+from cka.machines.semantics.program import MacroStep, Program, program_of
 
 _SHIFT = 4
 _BLOCK = 1 << _SHIFT
-_LONGEST_LEAP = 4096
-_MOST_LEAPS = 200_000
+_LONGEST_MACRO_STEP = 4096
+_MOST_MACRO_STEPS = 200_000
 
 
 class Track(NamedTuple):
@@ -116,22 +116,24 @@ class Run:
             (number,) = enabled
             self.fire(number)
             if rules[number].kind == "do" and self.steps > resume and limit - self.steps > _BLOCK:
-                self._leap(limit, stop)
-                if limit - self.steps < _LONGEST_LEAP:  # each new leap might be worked out, only to overshoot
+                self._take_macro_steps(limit, stop)
+                if (
+                    limit - self.steps < _LONGEST_MACRO_STEP
+                ):  # each new macro step might be worked out, only to overshoot
                     resume = (self.steps + limit) // 2
 
-    def _leap(self, limit: int, stop: int | None) -> None:
-        leaps, blocks, labels = self.program.leaps.setdefault(stop, {}), self.blocks, self.labels
+    def _take_macro_steps(self, limit: int, stop: int | None) -> None:
+        macro_steps, blocks, labels = self.program.macro_steps.setdefault(stop, {}), self.blocks, self.labels
         state, head, left = self.state, self.head, limit - self.steps
         first, last = self.leftmost >> _SHIFT, self.rightmost >> _SHIFT
         while True:
             index = head >> _SHIFT
             key = (state, blocks.get(index, 0), head % _BLOCK)
-            if (leap := leaps.get(key)) is None:
-                if len(leaps) > _MOST_LEAPS:
-                    leaps.clear()
-                leap = leaps[key] = _within_block(self.program, *key, stop)
-            following, block, shift, reach, steps, word = leap
+            if (macro_step := macro_steps.get(key)) is None:
+                if len(macro_steps) > _MOST_MACRO_STEPS:
+                    macro_steps.clear()
+                macro_step = macro_steps[key] = _within_block(self.program, *key, stop)
+            following, block, shift, reach, steps, word = macro_step
             if not 0 < steps <= left:
                 break
             if block:
@@ -140,7 +142,9 @@ class Run:
                 blocks.pop(index, None)
             if labels is not None:
                 labels += word
-            if not first < index < last:  # a leap from an inner block stays on columns that the head has seen
+            if (
+                not first < index < last
+            ):  # a macro step from an inner block stays on columns that the head has seen
                 least, greatest = reach
                 if head + least < self.leftmost:
                     self.leftmost = head + least
@@ -244,7 +248,7 @@ class IndependentRun(Run):
         self.heads = tuple(map(add, self.heads, self.program.machine.rules[number].moves))
         self.leftmost, self.rightmost = min(self.leftmost, *self.heads), max(self.rightmost, *self.heads)
 
-    def _leap(self, limit: int, stop: int | None) -> None:
+    def _take_macro_steps(self, limit: int, stop: int | None) -> None:
         """There are none, since the heads are in different blocks."""
 
 
@@ -260,10 +264,10 @@ def _marked(blocks: dict[int, int], bits: int, head: int) -> range:
     return range(low * _BLOCK + first, high * _BLOCK + (blocks[high].bit_length() - 1) // bits + 1)
 
 
-def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> Leap:
+def _within_block(program: Program, state: int, block: int, offset: int, stop: int | None) -> MacroStep:
     machine, bits, labels = program.machine, program.column_bits, list[Term]()
     offsets = [offset]
-    while 0 <= offset < _BLOCK and state != stop and len(labels) < _LONGEST_LEAP:
+    while 0 <= offset < _BLOCK and state != stop and len(labels) < _LONGEST_MACRO_STEP:
         column = block >> offset * bits & (1 << bits) - 1
         options = program.options(state, column, BLANK)
         if len(options) != 1 or state in program.reading:

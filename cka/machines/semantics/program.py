@@ -11,7 +11,7 @@ from cka.machines.semantics.overlaps import overlapping
 
 _MOST_REMEMBERED_BITS = 1 << 28  # in the columns whose options are kept
 # The state, the block and the head's shift afterwards; its least and greatest shift, the steps and the labels on the way.
-Leap = tuple[int, int, int, tuple[int, int], int, tuple[Term, ...]]
+MacroStep = tuple[int, int, int, tuple[int, int], int, tuple[Term, ...]]
 
 
 class Program:
@@ -33,7 +33,7 @@ class Program:
         labels = {rule.label for rule in machine.rules}
         self.only_label = labels.pop() if len(labels) == 1 else None  # then a word is just a length
         self._options: dict[tuple[int, int, int], dict[int, int]] = {}
-        self.leaps: dict[int | None, dict[tuple[int, int, int], Leap]] = {}
+        self.macro_steps: dict[int | None, dict[tuple[int, int, int], MacroStep]] = {}
 
     def symbols_of(self, text: str) -> Word:
         return tuple(self._symbol_numbers[char] for char in text)

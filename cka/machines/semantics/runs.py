@@ -59,7 +59,9 @@ def runs(
     when, state, monitor = target
     if start.program.deterministic and monitor is None:
         start.advance(bound, state)
-        if fuel is not None and machine.independent:  # any other machine leaps, at next to no cost
+        if (
+            fuel is not None and machine.independent
+        ):  # any other machine takes macro steps, at next to no cost
             fuel.burn(start.steps)
         if hits(target, start, 0, bound):
             yield Path(text, start.steps), start
@@ -97,7 +99,7 @@ def still_going(target: Target) -> Target:
     return Target("running", monitor=target.monitor._replace(alert=lambda _: True))
 
 
-def is_hopeless(
+def all_runs_miss(
     machine: Machine, text: str, target: Target, bound: int, ever: bool, widest: float = inf
 ) -> bool:
     """Whether no run hits the target within the bound; if `ever`, nor is any still going then."""

@@ -39,7 +39,7 @@ def run_of(
 ) -> RunReport:
     """Without a text, on the file's own input. Each of the choices is a rule, with how often it is taken in a row."""
     if text is None:
-        text = given.draft.input if given.draft else ""
+        text = given.imported.input if given.imported else ""
     machine, tape, head = given.on(unicodedata.normalize("NFC", text))
     deadline = NEVER if timeout is None else Deadline(timeout)
     if choices is None:

@@ -23,7 +23,7 @@ TEXT, BINARY = HALF_ADDER.as_text(), HALF_ADDER.as_binary()
 NAMES = b"i0 x\ni1 y\no1 carry out\nc\nmachine M {\n\xe9\x00\x85\n"
 
 
-def imported(data):
+def from_file(data):
     Path("circuit").write_bytes(data)
     return machine_from("circuit", None)
 
@@ -41,7 +41,7 @@ def words(length):
 @settings(max_examples=60)
 @given(circuits, st.randoms(use_true_random=True))
 def test_a_circuit_agrees_with_evaluating_its_gates(circuit, choose):
-    machines = [imported(data).machine for data in (circuit.as_binary(), circuit.as_text(choose.shuffle))]
+    machines = [from_file(data).machine for data in (circuit.as_binary(), circuit.as_text(choose.shuffle))]
     machines.append(machines_in(load("\n".join(block_text(machines[0]))).scope)["M"].machine)
     for machine, text in product(machines, words(circuit.inputs)):
         run = ran(machine, text)
@@ -91,7 +91,7 @@ def test_every_byte_of_a_binary_file_counts():
     """Line ends and what is not UTF-8 are numbers here, and the rows of dead signals are used again."""
     circuit = random_circuit(random.Random(1), 8, 3000, 40)
     assert all(piece in circuit.as_binary() for piece in (b"\r", b"\x85", b"\0"))
-    machine = imported(circuit.as_binary()).machine
+    machine = from_file(circuit.as_binary()).machine
     assert ran(machine, "01101001").output == circuit.output("01101001")
     assert machine.rows < len(circuit.gates) / 2
 
@@ -100,23 +100,23 @@ def test_every_byte_of_a_binary_file_counts():
     "data", [TEXT + NAMES, BINARY + NAMES, TEXT.replace(b"\n", b" \r\n"), TEXT.decode().encode("utf-16")]
 )
 def test_names_comments_and_ways_of_saving(data):
-    assert ran(imported(data).machine, "11").output == "01"
+    assert ran(from_file(data).machine, "11").output == "01"
 
 
 def test_a_last_line_that_may_be_cut_draws_a_note():
-    assert "cut off" in imported(TEXT[:-1]).draft.notes[0]
-    assert not imported(TEXT).draft.notes + imported(BINARY).draft.notes
+    assert "cut off" in from_file(TEXT[:-1]).imported.notes[0]
+    assert not from_file(TEXT).imported.notes + from_file(BINARY).imported.notes
 
 
 def test_a_tall_trace_has_short_lines():
-    machine = imported(random_circuit(random.Random(1), 8, 500, 4).as_binary()).machine
+    machine = from_file(random_circuit(random.Random(1), 8, 500, 4).as_binary()).machine
     lines = list(trace(machine, model.Path("01101001", ran(machine, "01101001").steps)))
     assert "[01101001___" in lines[9]
     assert max(map(len, lines)) < 250
 
 
 def test_other_symbols_stop_the_machine():
-    machine, tape, _ = imported(BINARY).on("1x")
+    machine, tape, _ = from_file(BINARY).on("1x")
     assert ran(machine, tape).end == "stuck"
     module = load('machine M = file "circuit" alphabet x, 1')
     assert settle('M outputs "01" on "11"', module=module).verdict == "proved"
@@ -152,7 +152,7 @@ def test_other_symbols_stop_the_machine():
 )
 def test_what_is_refused(data, line, said):
     with pytest.raises(cka.InputError, match=said) as caught:
-        imported(data)
+        from_file(data)
     assert caught.value.line == line
 
 
@@ -161,7 +161,7 @@ def test_what_is_refused(data, line, said):
 def test_a_damaged_file_is_a_machine_or_a_clean_error(data, choose):
     data = mutated(choose, data, [b"0", b"1", b"7", b"10", b"\n", b"\x80", b"c", b"-", b"999999999999"])
     try:
-        machine = imported(data).machine
+        machine = from_file(data).machine
     except cka.InputError as error:
         assert error.file == "circuit"
     else:

@@ -72,7 +72,7 @@ def test_an_increment_in_each_format(name, encoding):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_printed_block_agrees_with_the_import(check, name):
-    text = "\n".join(block_text(given(SAMPLES[name]).draft.machine("B", "01")))
+    text = "\n".join(block_text(given(SAMPLES[name]).imported.machine("B", "01")))
     report = check(
         f"""{text}  machine A = file "m" alphabet 0, 1
         theorem same: A agrees with B on length <= 3
@@ -212,9 +212,9 @@ def test_a_yaml_error_is_on_the_line_at_fault(content, line):
     ],
 )
 def test_notes(content, said):
-    draft = given(content).draft
-    assert [said in note for note in draft.notes] == ([True] if said else [])
-    assert not draft.warnings
+    imported = given(content).imported
+    assert [said in note for note in imported.notes] == ([True] if said else [])
+    assert not imported.warnings
 
 
 @pytest.mark.parametrize("command", ["run", "convert"])

@@ -7,7 +7,7 @@ import pytest
 
 import cka
 from cka.language.source import Source
-from cka.machines.read.formats import read_draft
+from cka.machines.read.formats import import_machine
 from cka.run.machine_files import machine_from
 from support import cli
 from support.random_machines import machine_of
@@ -27,12 +27,12 @@ MORPHETT = "0 _ _ * halt\n0 0 0 r spin\n"
 )
 def test_a_mistyped_morphett_rule_is_refused(line, said):
     with pytest.raises(cka.InputError, match=f"m:3:.*{said}"):
-        read_draft(Source(MORPHETT + line, "m"))
+        import_machine(Source(MORPHETT + line, "m"))
 
 
 @pytest.mark.parametrize("line", ["0 1 1", "this is not a rule", "* this is no rule"])
 def test_any_other_morphett_line_is_skipped(line):
-    (warning,) = read_draft(Source(MORPHETT + line, "m")).warnings
+    (warning,) = import_machine(Source(MORPHETT + line, "m")).warnings
     assert "m:3: this line is skipped" in warning
 
 
@@ -46,7 +46,7 @@ def test_any_other_morphett_line_is_skipped(line):
 )
 def test_a_misspelt_start_or_end_is_refused(text, said):
     with pytest.raises(cka.InputError, match=said):
-        read_draft(Source(text, "m"))
+        import_machine(Source(text, "m"))
 
 
 def test_convert_escapes_control_characters_and_they_read_back():

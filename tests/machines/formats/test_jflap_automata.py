@@ -14,7 +14,7 @@ from cka.language.source import Source
 from cka.machines.model import machines as model
 from cka.machines.model.deadlines import NEVER
 from cka.machines.model.printing import block_text
-from cka.machines.read.formats import read_draft
+from cka.machines.read.formats import import_machine
 from cka.machines.read.given import Given
 from cka.machines.semantics.program import program_of
 from cka.machines.simulate.chosen_run import _shortest_accepting, chosen_run
@@ -71,8 +71,8 @@ def expression(text):
 
 
 def load(content):
-    draft = read_draft(Source(content, "m"))
-    return Given(draft.machine("M"), draft)
+    imported = import_machine(Source(content, "m"))
+    return Given(imported.machine("M"), imported)
 
 
 def run(source, text, limit=2_000):
@@ -175,7 +175,7 @@ def test_without_a_final_state_the_empty_stack_accepts(moves, before, after, lab
     ],
 )
 def test_warnings_about_the_stack(moves, finals, said):
-    warnings = load(graph("pda", moves, finals)).draft.warnings
+    warnings = load(graph("pda", moves, finals)).imported.warnings
     assert [said in each for each in warnings] == ([True] if said else [])
 
 
@@ -221,7 +221,7 @@ def test_a_run_ends_though_empty_moves_push_for_ever():
 def test_labels(content, inside, outside, note):
     source = load(content)
     assert [word for word in inside + outside if accepts(source, word)] == inside
-    assert [note in each for each in source.draft.notes] == ([True] if note else [])
+    assert [note in each for each in source.imported.notes] == ([True] if note else [])
     assert machine_of("\n".join(block_text(source.machine))) == source.machine
 
 

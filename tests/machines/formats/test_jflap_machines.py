@@ -13,7 +13,7 @@ from cka.language.source import Source
 from cka.machines.model.machines import Path as RunPath
 from cka.machines.model.printing import block_text
 from cka.machines.model.witnesses import run_json
-from cka.machines.read.formats import read_draft
+from cka.machines.read.formats import import_machine
 from cka.machines.read.given import Given
 from cka.machines.semantics.interpreter import final_run
 from cka.machines.simulate.chosen_run import chosen_run
@@ -47,9 +47,9 @@ def jff(*parts, tapes=1):
     return body("structure", f"<type>turing</type><tapes>{tapes}</tapes>", body("automaton", *parts))
 
 
-def imported(text):
-    draft = read_draft(Source(text))
-    return Given(draft.machine("M"), draft)
+def from_file(text):
+    imported = import_machine(Source(text))
+    return Given(imported.machine("M"), imported)
 
 
 def run(source, text):
@@ -66,17 +66,17 @@ ROTATE = jff(
 
 
 def test_a_variable_is_carried_through_a_block():
-    found = run(imported(ROTATE), "bax")
+    found = run(from_file(ROTATE), "bax")
     assert (found["output"], found["steps"], found["state"]) == ("axb", 5, "q2")
 
 
 def test_a_printed_block_reads_back():
-    machine = imported(ROTATE).machine
+    machine = from_file(ROTATE).machine
     assert machine_of("\n".join(block_text(machine))).states == machine.states
 
 
 def test_a_claim_cannot_take_one_copy_of_a_state_for_the_whole():
-    assert set(imported(ROTATE).machine.states) == {
+    assert set(from_file(ROTATE).machine.states) == {
         *("q0", "q2", "q1[w=a]", "q1[w=b]", "q1.q1[w=a]", "q1.q1[w=b]")
     }
 
@@ -92,11 +92,11 @@ def test_a_run_reaches_a_block_by_entering_it(check):
 
 def test_an_inner_state_does_not_take_an_outer_ones_name():
     text = jff(state(0, "end"), state(1, final=True), TO_END).replace('name="q1"', 'name="q0.q1"', 1)
-    assert run(imported(text), "")["end"] == "stuck"
+    assert run(from_file(text), "")["end"] == "stuck"
 
 
 def test_a_rule_that_a_block_hides_still_counts_for_the_alphabet():
-    machine = imported(
+    machine = from_file(
         jff(state(0, "b"), rule(0, 0, "x/~/R"), body("b", state(0), rule(0, 0, "~/~/R")))
     ).machine
     assert machine.spell(machine.alphabet) == "x"
@@ -104,24 +104,24 @@ def test_a_rule_that_a_block_hides_still_counts_for_the_alphabet():
 
 def test_the_first_body_of_a_name_is_used_with_a_note():
     other = body("end", state(0), rule(0, 0, "a/x/S"))
-    source = imported(jff(state(0, "outer"), body("outer", state(0, "end"), TO_END), other))
+    source = from_file(jff(state(0, "outer"), body("outer", state(0, "end"), TO_END), other))
     assert run(source, "aa")["output"] == "aa"
-    assert ["differs from the file's first" in note for note in source.draft.notes] == [True]
-    assert not imported(jff(state(0, "end"), TO_END, TO_END)).draft.notes
+    assert ["differs from the file's first" in note for note in source.imported.notes] == [True]
+    assert not from_file(jff(state(0, "end"), TO_END, TO_END)).imported.notes
 
 
 def test_a_block_transition_only_reads():
-    source = imported(jff(state(0), state(1), rule(0, 1, "a/x/R", attributes=' block="true"')))
+    source = from_file(jff(state(0), state(1), rule(0, 1, "a/x/R", attributes=' block="true"')))
     assert run(source, "a").items() >= {"output": "a", "head": 0, "steps": 1}.items()
-    assert ["only reads" in note for note in source.draft.notes] == [True]
+    assert ["only reads" in note for note in source.imported.notes] == [True]
 
 
 def test_each_tape_has_its_own_head():
     copy = rule(0, 0, "a,b}w/~/R", "/w/L"), rule(0, 1, "//S", "//S")
-    source = imported(jff(state(0), state(1, final=True), *copy, tapes=2))
+    source = from_file(jff(state(0), state(1, final=True), *copy, tapes=2))
     found = run(source, "aab")
     assert ([row.strip("_") for row in found["tape"]], found["output"]) == (["aab", "baa"], "aab")
-    assert ["only on one" in note for note in source.draft.notes] == [True]
+    assert ["only on one" in note for note in source.imported.notes] == [True]
 
 
 def tower(height, width):
@@ -169,7 +169,7 @@ MANY_VARIABLES = [rule(0, 0, f"a,b,c,d,e,f,g,h}}{name}/~/R") + rule(0, 0, f"/{na
 )
 def test_what_is_refused(text, said):
     with pytest.raises(cka.InputError, match=said) as raised:
-        imported(text)
+        from_file(text)
     assert raised.value.line
 
 
@@ -276,7 +276,7 @@ def spelt(cells):
 @given(block_machines(), st.text("abwx", max_size=4))
 def test_random_machines_agree_with_a_direct_simulator(drawn, text):
     tapes, bodies = drawn
-    machine, tape, _ = imported(written(tapes, bodies)).on(text)
+    machine, tape, _ = from_file(written(tapes, bodies)).on(text)
     start = ((0, frozenset(enumerate(text))), *[(0, frozenset())] * (tapes - 1))
     direct, paths = {(((0, 0),), frozenset(), start)}, [RunPath(tape, 0)]
     for _ in range(8):

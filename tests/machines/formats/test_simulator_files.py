@@ -49,7 +49,7 @@ def run(source, text):
 def test_two_tapes(content):
     source = given(content)
     ended = run(source, "aa#")
-    assert (ended.end, ended.steps, ended.output, source.draft.warnings) == ("accepted", 8, "#aa", [])
+    assert (ended.end, ended.steps, ended.output, source.imported.warnings) == ("accepted", 8, "#aa", [])
     assert run(source, "ab").end == "stuck"
 
 
@@ -68,7 +68,7 @@ def test_one_tape_with_the_headers_last():
     ],
 )
 def test_warnings(content, said):
-    (warning,) = given(content).draft.warnings
+    (warning,) = given(content).imported.warnings
     assert said in warning
 
 

@@ -1,7 +1,7 @@
 """Each question of an engine, as a search for an input that some observers accept.
 
 An answer of None is trusted. It rests on three kinds of merging, each argued where it is done: what a configuration
-forgets (`configurations`), which count of steps is kept (`reader`), and which beginnings are dropped (`search`).
+forgets (`configurations`), which count of steps is kept (`reader`), and which prefixes are dropped (`search`).
 """
 
 from collections.abc import Hashable, Sequence
@@ -34,12 +34,12 @@ _WIDEST: Final = 300_000  # configurations of one layer, which with the layer be
 class LazyEngine:
     evidence: Evidence = "decision"
 
-    def __init__(self, goal: Goal, spend: Spend, roomy: bool = False) -> None:
-        """Unless it is `roomy`, it raises `TooWide` later if too few runs merge."""
+    def __init__(self, goal: Goal, spend: Spend, all_memory: bool = False) -> None:
+        """Unless it may use `all_memory`, it raises `TooWide` later if too few runs merge."""
         self._machines = goal.machines
         self._inputs = goal.inputs
         self._classes = classes_of(goal.inputs)
-        self._budget = Budget(spend, inf if roomy else _WIDEST)
+        self._budget = Budget(spend, inf if all_memory else _WIDEST)
         self._settled: set[Hashable] = set()  # questions whose answer is None at every bound to come
         is_deterministic = all(program_of(machine).deterministic for machine in goal.machines)
         self.pace = attempts.DETERMINISTIC if is_deterministic else attempts.BRANCHING

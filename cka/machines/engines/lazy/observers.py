@@ -1,7 +1,7 @@
 """The things that can be asked of an input, each as an automaton that reads it.
 
 What an observer has compared it forgets, but for the state of the comparison. An expression cannot be evaluated
-piece by piece, so for one the whole input is kept, and nothing merges.
+a symbol at a time, so for one the whole input is kept, and nothing merges.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from typing import Final, NamedTuple, Protocol
 
 from cka.machines.engines.lazy.configurations import ACCEPTED, STUCK
 from cka.machines.engines.lazy.reader import END, Reader, Thread
-from cka.machines.engines.lazy.search import Observer, View
+from cka.machines.engines.lazy.search import Observer, ObserverState
 
 _WRONG: Final = -1  # the state of a comparison that has failed, whatever follows
 
@@ -59,17 +59,17 @@ class Membership(NamedTuple):
     test: Callable[[str], bool] | None
     inside: bool
 
-    def start(self) -> View:
-        return View((0, ""))
+    def start(self) -> ObserverState:
+        return ObserverState((0, ""))
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         automaton, test = self.automaton, self.test
         state = view.state if automaton is None else _compared(automaton, view.state, char)
         if state == _WRONG:
-            return [] if self.inside else [View(None, state=_WRONG)]
+            return [] if self.inside else [ObserverState(None, state=_WRONG)]
         if char != END:
             text = "" if test is None else view.text + char
-            return [View((state, text), state=state, text=text)]
+            return [ObserverState((state, text), state=state, text=text)]
         is_member = (automaton is None or automaton.accepts(state)) and (test is None or test(view.text))
         return [view] if is_member == self.inside else []
 
@@ -79,14 +79,14 @@ class SomeRun(NamedTuple):
 
     reader: Reader
 
-    def start(self) -> View:
+    def start(self) -> ObserverState:
         return self._view(Thread())
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         return [self._view(thread) for thread in self.reader.after(view.threads, char)]
 
-    def _view(self, thread: Thread) -> View:
-        return View(self.reader.key(thread), (self.reader.cost(thread),), (thread,))
+    def _view(self, thread: Thread) -> ObserverState:
+        return ObserverState(self.reader.key(thread), (self.reader.cost(thread),), (thread,))
 
 
 class NoRun(NamedTuple):
@@ -94,17 +94,17 @@ class NoRun(NamedTuple):
 
     reader: Reader
 
-    def start(self) -> View:
+    def start(self) -> ObserverState:
         return self._view([Thread()])
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         threads = self.reader.after(view.threads, char)
         return [] if any(thread.has_hit for thread in threads) else [self._view(threads)]
 
-    def _view(self, threads: list[Thread]) -> View:
+    def _view(self, threads: list[Thread]) -> ObserverState:
         threads.sort(key=lambda thread: (thread.configuration, thread.steps))
         costs = tuple(-self.reader.cost(thread) for thread in threads)
-        return View(tuple(map(self.reader.key, threads)), costs, threads)
+        return ObserverState(tuple(map(self.reader.key, threads)), costs, threads)
 
 
 class OutputOutside(NamedTuple):
@@ -113,19 +113,19 @@ class OutputOutside(NamedTuple):
     reader: Reader
     automaton: Automaton
 
-    def start(self) -> View:
+    def start(self) -> ObserverState:
         return self._view(Thread(), 0)
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         views = [self._view(thread, view.state) for thread in self.reader.after(view.threads, char)]
         if char != END:
             return views
         return [each for each in views if each.state == _WRONG or not self.automaton.accepts(each.state)]
 
-    def _view(self, thread: Thread, state: int) -> View:
+    def _view(self, thread: Thread, state: int) -> ObserverState:
         state = _compared(self.automaton, state, thread.configuration.output)
         thread = _with_output(thread, "")
-        return View((self.reader.key(thread), state), (self.reader.cost(thread),), (thread,), state)
+        return ObserverState((self.reader.key(thread), state), (self.reader.cost(thread),), (thread,), state)
 
 
 class OutputFails(NamedTuple):
@@ -134,17 +134,19 @@ class OutputFails(NamedTuple):
     reader: Reader
     is_right: Callable[[str, str], bool]
 
-    def start(self) -> View:
+    def start(self) -> ObserverState:
         return self._view(Thread(), "")
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         threads = self.reader.after(view.threads, char)
         if char == END:
             threads = [each for each in threads if not self.is_right(view.text, each.configuration.output)]
         return [self._view(thread, view.text + char) for thread in threads]
 
-    def _view(self, thread: Thread, text: str) -> View:
-        return View((self.reader.key(thread), text), (self.reader.cost(thread),), (thread,), text=text)
+    def _view(self, thread: Thread, text: str) -> ObserverState:
+        return ObserverState(
+            (self.reader.key(thread), text), (self.reader.cost(thread),), (thread,), text=text
+        )
 
 
 class EndingsDiffer(NamedTuple):
@@ -153,10 +155,10 @@ class EndingsDiffer(NamedTuple):
     mine: Reader
     theirs: Reader
 
-    def start(self) -> View:
+    def start(self) -> ObserverState:
         return self._view(Thread(), Thread(), 0)
 
-    def after(self, view: View, char: str) -> Sequence[View]:
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]:
         ones = self.mine.after(view.threads[:1], char)
         others = self.theirs.after(view.threads[1:], char) if ones else []
         views = [
@@ -168,11 +170,11 @@ class EndingsDiffer(NamedTuple):
         return [each for each in views if char != END or self._differ(each)]
 
     @staticmethod
-    def _differ(view: View) -> bool:
+    def _differ(view: ObserverState) -> bool:
         one, other = (thread.configuration for thread in view.threads)
         return view.state == _WRONG or not one.state == other.state == ACCEPTED or one.output != other.output
 
-    def _view(self, one: Thread, other: Thread, state: int) -> View:
+    def _view(self, one: Thread, other: Thread, state: int) -> ObserverState:
         """Only the lead of one output over the other is kept, and not even that once it cannot matter."""
         first, second = one.configuration.output, other.configuration.output
         shared = min(len(first), len(second))
@@ -181,7 +183,7 @@ class EndingsDiffer(NamedTuple):
             state, first, second = _WRONG, "", ""  # now they differ unless both are stuck
         one, other = _with_output(one, first[shared:]), _with_output(other, second[shared:])
         key = (self.mine.key(one), self.theirs.key(other), state)
-        return View(key, (self.mine.cost(one), self.theirs.cost(other)), (one, other), state)
+        return ObserverState(key, (self.mine.cost(one), self.theirs.cost(other)), (one, other), state)
 
 
 def keeps_input(observer: Observer) -> bool:

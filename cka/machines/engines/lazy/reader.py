@@ -28,8 +28,8 @@ _STEPS_A_UNIT: Final = 20
 _COLUMNS_A_UNIT: Final = 200  # that are copied or hashed
 _COLUMNS_A_CONFIGURATION: Final = 64  # that take as much room as all the rest of one
 _STEPS_A_PAYMENT: Final = 2048  # a stretch that is longer goes on in the interpreter, where it can
-_LEAPT_STEPS_A_UNIT: Final = 50
-_LEAPT_STEPS_A_PAYMENT: Final = 1 << 16
+_FAST_STEPS_A_UNIT: Final = 50
+_FAST_STEPS_A_PAYMENT: Final = 1 << 16
 _MOST_REMEMBERED: Final = 20_000  # stretches, each from a configuration with a short tape
 _SHORT_TAPE: Final = 8
 
@@ -227,7 +227,7 @@ class Reader:
             if steps - paid == _STEPS_A_PAYMENT:
                 spend(_STEPS_A_PAYMENT // _STEPS_A_UNIT)
                 if ended and monitor is None:
-                    state, tape, head, steps = self._leapt(state, tape, head, steps, written)
+                    state, tape, head, steps = self._fast_forward(state, tape, head, steps, written)
                 paid = steps
         spend((steps - paid) // _STEPS_A_UNIT)
         if written:
@@ -240,7 +240,7 @@ class Reader:
         hit = self._at_bound(here) if options else self._at_halt(here)
         return None if hit is None else Thread(hit, steps, choices)
 
-    def _leapt(
+    def _fast_forward(
         self, state: int, tape: list[int], head: int, steps: int, written: list[int]
     ) -> tuple[int, list[int], int, int]:
         """The same four, as far on as the interpreter goes without a choice. No input may be left."""
@@ -250,9 +250,9 @@ class Reader:
         stop = self._target.state if self._target.when == "any time" else None
         limit = steps
         while run.steps == limit < self._bound:
-            limit = min(self._bound, limit + _LEAPT_STEPS_A_PAYMENT)
+            limit = min(self._bound, limit + _FAST_STEPS_A_PAYMENT)
             run.advance(limit, stop)
-            self._budget.spend((run.steps - steps) // _LEAPT_STEPS_A_UNIT)
+            self._budget.spend((run.steps - steps) // _FAST_STEPS_A_UNIT)
             steps = run.steps
         if self._outputs:
             written += run.written

@@ -1,6 +1,6 @@
 """The search for an input that several observers all accept, one place of the input after another.
 
-Two beginnings of one length can be continued in the same ways. So if every observer has the same key after both,
+Two prefixes of one length can be continued in the same ways. So if every observer has the same key after both,
 and one has no cost higher than the other's, the other is dropped: whatever completes it completes the first too.
 """
 
@@ -14,12 +14,12 @@ from cka.machines.engines.lazy.reader import END, Budget, Thread
 
 _PROBE_WIDTH: Final = 2
 _WORK_A_PROBE: Final = 4  # how many times a probe's work is done by the full search before each
-_MOST_RIVALS: Final = 8  # that a beginning's costs are compared with; one that escapes only wastes time
+_MOST_RIVALS: Final = 8  # that a prefix's costs are compared with; one that escapes only wastes time
 _KEY: Final = attrgetter("key")
 
 
-class View(NamedTuple):
-    """What an observer knows after the beginning of an input."""
+class ObserverState(NamedTuple):
+    """What an observer knows after a prefix of the input."""
 
     key: Hashable
     costs: tuple[int, ...] = ()
@@ -34,23 +34,23 @@ class Observer(Protocol):
     Of two views with one key, if no cost of the first is higher, the first accepts all that the second does.
     """
 
-    def start(self) -> View: ...
+    def start(self) -> ObserverState: ...
 
-    def after(self, view: View, char: str) -> Sequence[View]: ...
+    def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]: ...
 
 
 _Text = tuple[str, "_Text"] | None  # the last character is first
 
 
-class _Beginning(NamedTuple):
+class _Prefix(NamedTuple):
     text: _Text
-    views: tuple[View, ...]
+    views: tuple[ObserverState, ...]
     costs: tuple[int, ...]
 
 
 class Found(NamedTuple):
     text: str
-    views: tuple[View, ...]
+    views: tuple[ObserverState, ...]
 
 
 class Search:
@@ -65,8 +65,8 @@ class Search:
         self._budget = budget
 
     def find(self) -> Found | None:
-        """Every beginning is followed, but now and then a probe goes ahead with a few, which may end it early."""
-        layer = [_Beginning(None, tuple(observer.start() for observer in self._observers), ())]
+        """Every prefix is followed, but now and then a probe goes ahead with a few, which may end it early."""
+        layer = [_Prefix(None, tuple(observer.start() for observer in self._observers), ())]
         work = 0
         for place in range(self._longest + 1):
             work += len(layer)
@@ -83,50 +83,50 @@ class Search:
                 break
         return None
 
-    def _probe(self, layer: list[_Beginning], start: int) -> Found | None:
+    def _probe(self, layer: list[_Prefix], start: int) -> Found | None:
         for place in range(start, self._longest + 1):
-            layer = nsmallest(_PROBE_WIDTH, layer, key=lambda beginning: sum(beginning.costs))
+            layer = nsmallest(_PROBE_WIDTH, layer, key=lambda prefix: sum(prefix.costs))
             if found := self._ending(layer, place):
                 return found
             if not (layer := self._next_layer(layer, place)):
                 break
         return None
 
-    def _ending(self, layer: list[_Beginning], place: int) -> Found | None:
+    def _ending(self, layer: list[_Prefix], place: int) -> Found | None:
         if place in self._lengths:
-            for beginning in layer:
-                for views in self._after(beginning, END):
-                    return Found(_spelt(beginning.text), views)
+            for prefix in layer:
+                for views in self._after(prefix, END):
+                    return Found(_spelt(prefix.text), views)
         return None
 
-    def _after(self, beginning: _Beginning, char: str) -> Iterator[tuple[View, ...]]:
+    def _after(self, prefix: _Prefix, char: str) -> Iterator[tuple[ObserverState, ...]]:
         self._budget.spend(1)
         each_observers = []
-        for observer, view in zip(self._observers, beginning.views, strict=True):
+        for observer, view in zip(self._observers, prefix.views, strict=True):
             if not (views := observer.after(view, char)):
                 return iter(())
             each_observers.append(views)
         return product(*each_observers)
 
-    def _next_layer(self, layer: list[_Beginning], place: int) -> list[_Beginning]:
+    def _next_layer(self, layer: list[_Prefix], place: int) -> list[_Prefix]:
         if place == self._longest:
             return []
-        by_key: dict[Hashable, dict[tuple[int, ...], _Beginning]] = {}
+        by_key: dict[Hashable, dict[tuple[int, ...], _Prefix]] = {}
         room = 0
-        for beginning in layer:
+        for prefix in layer:
             for char in self._classes[place]:
-                for views in self._after(beginning, char):
+                for views in self._after(prefix, char):
                     self._budget.spend(1)
                     rivals = by_key.setdefault(tuple(map(_KEY, views)), {})
                     costs = tuple(cost for view in views for cost in view.costs)
                     if _makes_room(rivals, costs):
-                        rivals[costs] = _Beginning((char, beginning.text), views, costs)
+                        rivals[costs] = _Prefix((char, prefix.text), views, costs)
                         room += 1 + sum(thread.room for view in views for thread in view.threads)
                         self._budget.hold(room)
-        return [beginning for rivals in by_key.values() for beginning in rivals.values()]
+        return [prefix for rivals in by_key.values() for prefix in rivals.values()]
 
 
-def _makes_room(rivals: dict[tuple[int, ...], _Beginning], costs: tuple[int, ...]) -> bool:
+def _makes_room(rivals: dict[tuple[int, ...], _Prefix], costs: tuple[int, ...]) -> bool:
     """Whether no rival is as good as these costs. If so, those that they are as good as are removed."""
     if not rivals:
         return True

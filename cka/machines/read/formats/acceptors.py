@@ -14,7 +14,7 @@ from cka.core.fuel import Fuel
 from cka.core.terms import ONE
 from cka.language.source import SourceError
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 
 _MOST_RULES = 200_000
 _MOST_EMPTY_MOVES_FOLLOWED = 2_000_000
@@ -71,7 +71,7 @@ def _require_room(rules: int, offset: int) -> None:
 
 
 @dataclass
-class Acceptor(Draft):
+class Acceptor(ImportedMachine):
     letters: list[str] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
 
@@ -107,7 +107,7 @@ def _rule(source: int, target: int, operation: Operation, symbol: int) -> Rule:
             assert_never(operation.kind)
 
 
-def acceptor(automaton: Automaton, remarks: Draft) -> Acceptor:
+def acceptor(automaton: Automaton, remarks: ImportedMachine) -> Acceptor:
     """The machine that accepts the automaton's language, with the remarks made while its file was read."""
     chains = _Chains(automaton)
     start, accept = automaton.start, chains.fresh("accept")

@@ -9,7 +9,7 @@ import re
 from graphlib import CycleError, TopologicalSorter
 
 from cka.language.source import BinarySource, Source, SourceError
-from cka.machines.read.formats.circuits import CircuitDraft
+from cka.machines.read.formats.circuits import ImportedCircuit
 
 _MOST_SIGNALS = 500_000  # inputs, outputs and gates together
 _MOST_BYTES_A_NUMBER = 5
@@ -18,13 +18,13 @@ _SYMBOL = re.compile(r"([io])([0-9]{1,18})[ \t](.*)")
 _PROPERTIES = ("bad-state properties", "invariant constraints", "justice properties", "fairness constraints")
 
 
-def read_aiger(source: Source) -> CircuitDraft:
+def read_aiger(source: Source) -> ImportedCircuit:
     return _Reader(source).circuit()
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
-        self._draft = CircuitDraft(source)
+        self._imported = ImportedCircuit(source)
         self._text = source.text
         self._is_binary = self._text.startswith("aig")
         self._at = len("aag")
@@ -32,29 +32,31 @@ class _Reader:
         self._defined = {0: 0}  # where each variable is; the first is the constant
         self._used: dict[int, int] = {}  # where each variable first is
 
-    def circuit(self) -> CircuitDraft:
-        draft = self._draft
+    def circuit(self) -> ImportedCircuit:
+        imported = self._imported
         inputs, outputs, gates = self._header()
         for n in range(1, inputs + 1):
             literal, at = (2 * n, 0) if self._is_binary else self._literals(1, f"input {n} of {inputs}")[0]
-            draft.inputs.append(self._define(literal, at))
+            imported.inputs.append(self._define(literal, at))
         for n in range(1, outputs + 1):
-            draft.outputs.append(self._use(*self._literals(1, f"output {n} of {outputs}")[0]))
+            imported.outputs.append(self._use(*self._literals(1, f"output {n} of {outputs}")[0]))
         for n in range(1, gates + 1):
             what = f"gate {n} of {gates}"
             own, left, right = (
                 self._packed(2 * (inputs + n), what) if self._is_binary else self._literals(3, what)
             )
-            draft.gates[self._define(*own)] = self._use(*left), self._use(*right)
+            imported.gates[self._define(*own)] = self._use(*left), self._use(*right)
         if self._at > len(self._text):
-            draft.note(len(self._text), "the last line has no line end; check that the file is not cut off")
+            imported.note(
+                len(self._text), "the last line has no line end; check that the file is not cut off"
+            )
         self._read_names({"i": inputs, "o": outputs})
         for variable, at in self._used.items():
             if variable not in self._defined:
                 raise SourceError(at, f"no input or gate defines the literal {2 * variable}, or its negation")
         if not self._is_binary:
             self._order_gates()
-        return draft
+        return imported
 
     def _line(self) -> tuple[str, int]:
         start, end = self._at, self._text.find("\n", self._at)
@@ -77,7 +79,7 @@ class _Reader:
         """The numbers of inputs, outputs and gates."""
         numbers = self._numbers("the AIGER header")
         if self._is_binary and (
-            not isinstance(self._draft.source, BinarySource) or "\r" in self._text[: self._at]
+            not isinstance(self._imported.source, BinarySource) or "\r" in self._text[: self._at]
         ):
             raise SourceError(
                 0, "this binary AIGER file was saved as text, which damages it; copy it again unchanged"
@@ -148,7 +150,7 @@ class _Reader:
         if literal % 2 or not literal:
             raise SourceError(at, "the literal of an input or a gate is even, and 2 or more")
         if literal // 2 in self._defined:
-            first = self._draft.source.line(self._defined[literal // 2])
+            first = self._imported.source.line(self._defined[literal // 2])
             raise SourceError(at, f"the literal {literal} is already defined on line {first}")
         self._defined[literal // 2] = at
         return literal // 2
@@ -167,16 +169,16 @@ class _Reader:
             if symbol and int(symbol[2]) >= counts[symbol[1]]:
                 raise SourceError(start, f"there is no `{symbol[1]}{symbol[2]}` to name; they count from 0")
             if symbol and (name := symbol[3].strip(" \t\r\x1a")):
-                self._draft.names[symbol[1], int(symbol[2])] = name
+                self._imported.names[symbol[1], int(symbol[2])] = name
             if not symbol and line.strip(" \t\x1a"):
                 expected = "expected a name such as `i0 carry`, or `c` before comments"
                 raise SourceError(start, f"{expected}; all that the header promises has been read")
 
     def _order_gates(self) -> None:
-        gates = self._draft.gates
+        gates = self._imported.gates
         order = TopologicalSorter({gate: (left // 2, right // 2) for gate, (left, right) in gates.items()})
         try:
-            self._draft.gates = {gate: gates[gate] for gate in order.static_order() if gate in gates}
+            self._imported.gates = {gate: gates[gate] for gate in order.static_order() if gate in gates}
         except CycleError as error:
             gate = error.args[1][0]
             raise SourceError(

@@ -15,14 +15,14 @@ from cka.core.expressions.evaluation import value_of
 from cka.core.terms import action
 from cka.core.terms.building import par
 from cka.machines.model.machines import Bit, Machine, Rule, Word, row_name
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 
 _AND = action("and")
 _WIRE = action("wire")  # sets the outputs where there is no gate, since a step without an action cannot write
 
 
 @dataclass
-class CircuitDraft(Draft):
+class ImportedCircuit(ImportedMachine):
     """A literal is twice a variable, plus one if it is inverted. Variable 0 is the constant 0."""
 
     inputs: list[int] = field(default_factory=list)  # variables

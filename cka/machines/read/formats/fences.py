@@ -3,7 +3,7 @@
 import re
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 
 _FENCE = re.compile(r"(?m)^[ \t]*+(?:`{3,}+|~{3,}+)[ \t]*+[\w.-]*+[ \t]*+$")
 
@@ -12,7 +12,7 @@ def _spaces(text: str) -> str:
     return re.sub(".", " ", text)
 
 
-def unfenced(text: str, draft: Draft, machine_line: re.Pattern[str]) -> str:
+def unfenced(text: str, imported: ImportedMachine, machine_line: re.Pattern[str]) -> str:
     """The text inside the fence, if there is one. No `machine_line` may be left outside."""
     fences = list(_FENCE.finditer(text))
     if not fences:
@@ -31,5 +31,5 @@ def unfenced(text: str, draft: Draft, machine_line: re.Pattern[str]) -> str:
             stray.end() - 1, "this part of the machine is outside the Markdown fence; move it in"
         )
     if prose := re.search(r"\S", outside):
-        draft.note(prose.start(), "only the text inside the Markdown fence is read")
+        imported.note(prose.start(), "only the text inside the Markdown fence is read")
     return _spaces(bare[:start]) + bare[start:end]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft, DraftRule
+from cka.machines.read.formats.imported import ImportedMachine, ImportedRule
 
 _FORM = "a rule is `state read write l|r|* next`"
 _MOVES = {"l": -1, "*": 0, "r": 1}
@@ -35,7 +35,7 @@ def _is_rule(words: list[str]) -> bool:
     return _fault(words) is None
 
 
-def _rules(text: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
+def _rules(text: str, imported: ImportedMachine) -> Iterator[tuple[int, list[str]]]:
     """A line that looks like a mistyped rule is refused, since the machine would be another one without it."""
     lines = list(_lines(text))
     states = {"0", *(state for _, words in lines if _is_rule(words) for state in (words[0], words[4]))} - {
@@ -48,7 +48,7 @@ def _rules(text: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
         elif len(words) >= 4 and (words[0] in states or (words[0] == "*" and 1 in map(len, words[1:3]))):
             raise SourceError(offset, f"{fault}: {_FORM}; correct it, or begin a comment with `;`")
         else:
-            draft.warn(offset, f"this line is skipped: {_FORM}")
+            imported.warn(offset, f"this line is skipped: {_FORM}")
 
 
 def rule_share(text: str) -> float:
@@ -61,16 +61,16 @@ def _halts(state: str) -> bool:
     return state.lower().startswith("halt")
 
 
-def read_morphett(text: str, draft: Draft) -> None:
+def read_morphett(text: str, imported: ImportedMachine) -> None:
     table: dict[str, dict[str | None, tuple[str | None, int, str, int]]] = {"0": {}, "*": {}}
-    for offset, words in _rules(text, draft):
+    for offset, words in _rules(text, imported):
         state, reads, writes, move, target = words[:5]
         rules, held = table.setdefault(state, {}), _SPECIAL.get(reads, reads)
         if _halts(state):
-            draft.warn(offset, f"this rule is dropped, since the machine halts in `{state}`")
+            imported.warn(offset, f"this rule is dropped, since the machine halts in `{state}`")
         elif held in rules:
-            earlier = draft.source.line(rules[held][3])
-            draft.warn(offset, f"this rule for `{state} {reads}` replaces the one on line {earlier}")
+            earlier = imported.source.line(rules[held][3])
+            imported.warn(offset, f"this rule for `{state} {reads}` replaces the one on line {earlier}")
         rules[held] = (_SPECIAL.get(writes, writes), _MOVES[move.lower()], target, offset)
         table.setdefault(target, {})
     shared = table.pop("*")
@@ -81,17 +81,17 @@ def read_morphett(text: str, draft: Draft) -> None:
     for state, own in table.items():
         if _halts(state):
             if "reject" not in state.lower():
-                draft.finals.append(state)
+                imported.finals.append(state)
             continue
         rules = own if None in own else shared | own
         named = frozenset(held for held in rules if held is not None)
         for held, (written, step, target, offset) in rules.items():
             unless = named if held is None else frozenset()
-            draft.add(
-                DraftRule(state, held, written, step, state if target == "*" else target, unless), offset
+            imported.add(
+                ImportedRule(state, held, written, step, state if target == "*" else target, unless), offset
             )
     tapes = list(re.finditer(r"\$INITIAL_TAPE:?[ \t]*(.*)", text))
-    draft.start, draft.blanks, draft.head_mark = "0", "_ ", "*"
-    draft.input = tapes[0][1].rstrip() if tapes else ""
+    imported.start, imported.blanks, imported.head_mark = "0", "_ ", "*"
+    imported.input = tapes[0][1].rstrip() if tapes else ""
     if len(tapes) > 1:
-        draft.note(tapes[1].start(), "only the first `$INITIAL_TAPE` is used")
+        imported.note(tapes[1].start(), "only the first `$INITIAL_TAPE` is used")

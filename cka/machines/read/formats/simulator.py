@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
+from cka.machines.read.formats.imported import ImportedMachine, ImportedRule, OnTape
 
 _MOVES = {"<": -1, "-": 0, ">": 1}
 _HEADERS = ("name", "init", "accept")
@@ -47,7 +47,7 @@ def has_init(text: str) -> bool:
     return re.search(r"(?m)^[ \t]*+init:[ \t]*+\S", text) is not None
 
 
-def read_simulator(text: str, draft: Draft) -> None:
+def read_simulator(text: str, imported: ImportedMachine) -> None:
     headers: dict[str, _Line] = {}
     lines: list[_Line] = []
     for line in _lines(text):
@@ -58,42 +58,44 @@ def read_simulator(text: str, draft: Draft) -> None:
         else:
             headers[name] = _Line(line.offset, header[2].strip())
     rules = [(lines[at].offset, _rule(*lines[at : at + 2])) for at in range(0, len(lines), 2)]
-    _read_states(headers, draft)
-    draft.blanks = "_ "
-    draft.tapes = len(rules[0][1].tapes) if rules else 1
-    _add(rules, draft)
-    _check_states(headers, [rule for _, rule in rules], draft)
+    _read_states(headers, imported)
+    imported.blanks = "_ "
+    imported.tapes = len(rules[0][1].tapes) if rules else 1
+    _add(rules, imported)
+    _check_states(headers, [rule for _, rule in rules], imported)
 
 
-def _check_states(headers: dict[str, _Line], rules: list[DraftRule], draft: Draft) -> None:
+def _check_states(headers: dict[str, _Line], rules: list[ImportedRule], imported: ImportedMachine) -> None:
     """A misspelt header would give a machine that stops at once, or that never accepts."""
     sources, targets = {rule.source for rule in rules}, {rule.target for rule in rules}
-    if draft.start not in sources and draft.start not in draft.finals:
-        problem = f"the start state `{draft.start}` has no rule, so every run stops at once"
+    if imported.start not in sources and imported.start not in imported.finals:
+        problem = f"the start state `{imported.start}` has no rule, so every run stops at once"
         raise SourceError(headers["init"].offset, f"{problem}; spell it as the rules do")
-    unentered = [state for state in draft.finals if state not in targets and state != draft.start]
-    ends = {state.lower(): state for state in sorted(targets - sources - set(draft.finals))}
+    unentered = [state for state in imported.finals if state not in targets and state != imported.start]
+    ends = {state.lower(): state for state in sorted(targets - sources - set(imported.finals))}
     for state in unentered[:_MOST_COMPARED]:
         problem = f"no rule enters the accepting state `{state}`"
         if close := get_close_matches(state.lower()[:_LONGEST_COMPARED], ends, 1, _ALIKE):
             raise SourceError(headers["accept"].offset, f"{problem}; did you mean `{ends[close[0]]}`?")
-    if unentered and unentered == draft.finals:
+    if unentered and unentered == imported.finals:
         problem = f"no rule enters `{unentered[0]}`, so no run accepts"
-        draft.warn(headers["accept"].offset, f"{problem}; check its spelling, and put commas between states")
+        imported.warn(
+            headers["accept"].offset, f"{problem}; check its spelling, and put commas between states"
+        )
 
 
-def _read_states(headers: dict[str, _Line], draft: Draft) -> None:
+def _read_states(headers: dict[str, _Line], imported: ImportedMachine) -> None:
     if "init" not in headers:
         raise SourceError(0, "no state is initial; add a line such as `init: q0`")
     if not headers["init"].text or "," in headers["init"].text:
         raise SourceError(headers["init"].offset, "`init:` names one state")
-    draft.start = headers["init"].text
-    draft.finals = [state for state in headers.get("accept", _Line(0, "")).items if state]
-    if not draft.finals:
-        draft.warn(0, "no state accepts; name those that do in a line `accept:`")
+    imported.start = headers["init"].text
+    imported.finals = [state for state in headers.get("accept", _Line(0, "")).items if state]
+    if not imported.finals:
+        imported.warn(0, "no state accepts; name those that do in a line `accept:`")
 
 
-def _rule(first: _Line, second: _Line | None = None) -> DraftRule:
+def _rule(first: _Line, second: _Line | None = None) -> ImportedRule:
     source, *reads = first.items
     if not (source and reads):
         raise SourceError(first.offset, f"this is no header ({', '.join(_HEADERS)}), and {_SHAPE}")
@@ -109,7 +111,7 @@ def _rule(first: _Line, second: _Line | None = None) -> DraftRule:
         if move not in _MOVES:
             raise SourceError(second.offset, "a move is `<`, `>` or `-`")
         tapes.append(OnTape(_symbol(read, first), _symbol(write, second), _MOVES[move]))
-    return DraftRule.over(source, target, tapes)
+    return ImportedRule.over(source, target, tapes)
 
 
 def _symbol(text: str, line: _Line) -> str:
@@ -118,22 +120,22 @@ def _symbol(text: str, line: _Line) -> str:
     return "" if text == "_" else text
 
 
-def _add(rules: list[tuple[int, DraftRule]], draft: Draft) -> None:
-    finals = set(draft.finals)
-    firsts: dict[tuple[str | None, ...], tuple[int, DraftRule]] = {}
+def _add(rules: list[tuple[int, ImportedRule]], imported: ImportedMachine) -> None:
+    finals = set(imported.finals)
+    firsts: dict[tuple[str | None, ...], tuple[int, ImportedRule]] = {}
     for offset, rule in rules:
-        if len(rule.tapes) != draft.tapes:
-            counts = f"{len(rule.tapes)}, but in the first rule {draft.tapes}"
+        if len(rule.tapes) != imported.tapes:
+            counts = f"{len(rule.tapes)}, but in the first rule {imported.tapes}"
             raise SourceError(offset, f"the number of tapes in this rule is {counts}")
         if rule.source in finals:
-            draft.warn(offset, f"this rule is dropped, since the machine accepts in `{rule.source}`")
+            imported.warn(offset, f"this rule is dropped, since the machine accepts in `{rule.source}`")
             continue
         place, earlier = firsts.setdefault(
             (rule.source, *(tape.reads for tape in rule.tapes)), (offset, rule)
         )
         if earlier != rule:
-            line = draft.source.line(place)
-            draft.warn(
+            line = imported.source.line(place)
+            imported.warn(
                 offset, f"this rule reads the same as the one on line {line}, so a run may take either"
             )
-        draft.add(rule, offset)
+        imported.add(rule, offset)

@@ -4,7 +4,7 @@ import re
 from string import ascii_uppercase
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft, DraftRule
+from cka.machines.read.formats.imported import ImportedMachine, ImportedRule
 
 _FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` parts the states"
 
@@ -13,14 +13,14 @@ def looks_standard(text: str) -> bool:
     return re.fullmatch(r"\s*([0-9][A-Za-z]{2}|---)[\w-]*\s*", text) is not None
 
 
-def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
+def read_standard(text: str, imported: ImportedMachine, offset: int = 0) -> None:
     offset += len(text) - len(text.lstrip())
     rows = text.strip().split("_")
     if len(rows) > len(ascii_uppercase):
         raise SourceError(offset, "the standard format has at most 26 states")
     states, symbols = ascii_uppercase[: len(rows)], ["", *"123456789"]
     width = min(max(len(rows[0]) // 3, 1), len(symbols))
-    draft.start, draft.blanks, draft.is_standard = "A", "0_", True
+    imported.start, imported.blanks, imported.is_standard = "A", "0_", True
     for state, row in zip(states, rows, strict=True):
         for held, at in enumerate(range(0, max(len(row), 1), 3)):
             cell = row[at : at + 3]
@@ -30,13 +30,13 @@ def read_standard(text: str, draft: Draft, offset: int = 0) -> None:
                 ("1", "R", "halt" if "Z" in states else "Z") if cell == "---" else tuple(cell.upper())
             )
             if target not in states:
-                draft.finals.append(target)
+                imported.finals.append(target)
             elif int(writes) >= width:
                 raise SourceError(
                     offset + at, f"`{cell}` writes {writes}, but the symbols are 0 to {width - 1}"
                 )
-            draft.add(
-                DraftRule(state, symbols[held], symbols[int(writes)], 1 if move == "R" else -1, target),
+            imported.add(
+                ImportedRule(state, symbols[held], symbols[int(writes)], 1 if move == "R" else -1, target),
                 offset,
             )
         if len(row) != 3 * width:

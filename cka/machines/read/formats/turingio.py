@@ -10,7 +10,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from cka.core.fuel import Fuel
 from cka.language.source import SourceError
 from cka.language.spelling import listed
-from cka.machines.read.formats.draft import Draft, DraftRule
+from cka.machines.read.formats.imported import ImportedMachine, ImportedRule
 
 _MOVES = {"L": -1, "R": 1}
 _DEEPEST = 50
@@ -136,8 +136,8 @@ def _finals(states: list[str], ends: list[str]) -> tuple[list[str], str]:
 
 
 class _Reader:
-    def __init__(self, draft: Draft, fuel: Fuel) -> None:
-        self._draft = draft
+    def __init__(self, imported: ImportedMachine, fuel: Fuel) -> None:
+        self._imported = imported
         self._fuel = fuel
         self._synonyms: dict[str, Node] = {}
         self._states: dict[str, Node] = {}
@@ -167,7 +167,7 @@ class _Reader:
         return {_text(key, "a key"): value for key, value in self._entries(node, what)}
 
     def read(self, root: Node) -> None:
-        draft, fields = self._draft, self.fields(root, "a machine")
+        imported, fields = self._imported, self.fields(root, "a machine")
         if "tapes" in fields and _text(fields["tapes"], "`tapes`") != "1":
             raise _misread(fields["tapes"], "a machine with several tapes is not supported; it must have one")
         for key in ("blank", "start state", "table"):
@@ -175,20 +175,20 @@ class _Reader:
                 raise _misread(root, f"this machine has no `{key}`; add it, in lower case")
         for key in fields.keys() - {*_KEYS, "name", "positions"}:
             self.warnings[fields[key].start_mark.index] = f"`{key}` is not part of the format, and is ignored"
-        draft.blanks = _char(fields["blank"], "`blank`")
-        draft.input = (
+        imported.blanks = _char(fields["blank"], "`blank`")
+        imported.input = (
             _text(fields["input"], "`input`") if "input" in fields and not _is_null(fields["input"]) else ""
         )
         self._synonyms = self.fields(fields["synonyms"], "`synonyms`") if "synonyms" in fields else {}
         self._states = self.fields(fields["table"], "`table`")
-        draft.start = self._state(fields["start state"])
+        imported.start = self._state(fields["start state"])
         ends = []
         for state, rules in self._states.items():
             entries = list(self._entries(rules, f"the state `{state}`"))
             if not entries:
                 ends.append(state)
             self._read_rules(state, entries)
-        draft.finals, draft.unclear_finals = _finals(list(self._states), ends)
+        imported.finals, imported.unclear_finals = _finals(list(self._states), ends)
 
     def _state(self, node: Node) -> str:
         if (name := _text(node, "a state")) not in self._states:
@@ -197,7 +197,7 @@ class _Reader:
 
     def _read_rules(self, state: str, entries: list[tuple[Node, Node]]) -> None:
         """Of two keys for one symbol the later wins. The site is JavaScript, where a lone digit comes first."""
-        moves, blank = dict[str, DraftRule](), self._draft.blanks
+        moves, blank = dict[str, ImportedRule](), self._imported.blanks
         for key, value in sorted(entries, key=lambda entry: entry[0].value not in list("0123456789")):
             writes, move, target = self._instruction(value, state)
             if not (symbols := _symbols(key)):
@@ -210,7 +210,7 @@ class _Reader:
                         f"`{symbol}` is not one character, so it never matches"
                     )
                     continue
-                new = DraftRule(
+                new = ImportedRule(
                     state, symbol.replace(blank, ""), writes and writes.replace(blank, ""), move, target
                 )
                 if moves.get(symbol, new) != new:
@@ -219,7 +219,7 @@ class _Reader:
                     )
                 moves[symbol] = new
         for each in moves.values():
-            self._draft.add(each, 0)
+            self._imported.add(each, 0)
 
     def _instruction(self, node: Node, state: str) -> tuple[str | None, int, str]:
         if isinstance(node, ScalarNode) and node.value not in _MOVES:
@@ -235,9 +235,9 @@ class _Reader:
         return writes, _MOVES[move], state if stays else self._state(target)
 
 
-def read_turingio(text: str, draft: Draft) -> None:
+def read_turingio(text: str, imported: ImportedMachine) -> None:
     with Fuel(_MOST_ENTRIES + len(text)) as fuel:
-        reader, root = _Reader(draft, fuel), _compose(text)
+        reader, root = _Reader(imported, fuel), _compose(text)
         fields = reader.fields(root, "a machine")
         wrapped = fields.get("source code")
         if wrapped is not None and not isinstance(wrapped, ScalarNode):
@@ -250,7 +250,7 @@ def read_turingio(text: str, draft: Draft) -> None:
             """An export's inner text is found again line by line, if it is written as a block."""
             if wrapped is None or wrapped.style != "|":
                 return offset if wrapped is None else int(wrapped.start_mark.index)
-            before, source = wrapped.value[:offset].split("\n"), draft.source
+            before, source = wrapped.value[:offset].split("\n"), imported.source
             first = source.line(wrapped.start_mark.index) + 1
             start = source.offset(first + len(before) - 1)
             line = wrapped.value[offset - len(before[-1]) :].partition("\n")[0]
@@ -261,9 +261,9 @@ def read_turingio(text: str, draft: Draft) -> None:
         except SourceError as error:
             raise SourceError(outer(error.offset), error.message) from None
         for offset, message in sorted(reader.warnings.items())[:100]:
-            draft.warn(outer(offset), message)
+            imported.warn(outer(offset), message)
         for offset, message in sorted(reader.notes.items())[:100]:
-            draft.note(outer(offset), message)
+            imported.note(outer(offset), message)
         return
     raise SourceError(
         0, f"the aliases of this YAML expand to over {_MOST_ENTRIES:,} entries; write the rules out"

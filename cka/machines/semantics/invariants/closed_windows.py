@@ -13,7 +13,7 @@ from cka.core.fuel import Fuel
 from cka.core.terms import ONE
 from cka.machines.model.machines import BLANK, Machine, Rule
 from cka.machines.model.patterns import Pattern
-from cka.machines.semantics.invariants.window_views import LEFT, RIGHT, Cell, Cells, Context, View
+from cka.machines.semantics.invariants.window_abstraction import LEFT, RIGHT, Cell, Cells, Context, View
 from cka.machines.semantics.patterns import matcher_of
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.runs import Target

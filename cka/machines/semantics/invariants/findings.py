@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from cka.core.terms import ONE
 from cka.machines.model.machines import BLANK, Machine, Path, Rule
 from cka.machines.semantics.interpreter import Run, Track, final_run, new_run
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, hits
 

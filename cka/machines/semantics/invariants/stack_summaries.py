@@ -44,7 +44,7 @@ _EMPTY = Summary((), None, frozenset(), is_blank=True, is_empty=True)
 _FRESH = Cell(BLANK, None)
 
 
-class Sight(NamedTuple):
+class Precision(NamedTuple):
     """What a summary tells."""
 
     radius: int
@@ -88,8 +88,8 @@ class Move(NamedTuple):
 class Graph:
     """Steps that consume input are followed, but are not among the `moves`: a run has only finitely many."""
 
-    def __init__(self, program: Program, words: WordSet, sight: Sight, fuel: Fuel) -> None:
-        self._program, self._words, self._sight, self._fuel = program, words, sight, fuel
+    def __init__(self, program: Program, words: WordSet, precision: Precision, fuel: Fuel) -> None:
+        self._program, self._words, self._precision, self._fuel = program, words, precision, fuel
         self.contexts: dict[Context, int] = {}
         self.links: dict[Link, int] = {}
         self.moves: dict[Move, None] = {}
@@ -110,7 +110,7 @@ class Graph:
             yield Context(0, _FRESH, _EMPTY, _EMPTY, _FRESH)
         into, flags = self._cells_before(), (False, True)
         suffixes = [(Zone(final, flag), _EMPTY) for final in sorted(self._words.finals) for flag in flags]
-        if self._sight.separator is None:
+        if self._precision.separator is None:
             suffixes = [each for each in suffixes if not each[0].is_after_separator]
         seen = set(suffixes)
         for zone, below in suffixes:
@@ -119,7 +119,7 @@ class Graph:
                 self._push(Link(RIGHT, cell, below))
                 if earlier.state == 0 and not earlier.is_after_separator:
                     yield Context(0, cell, _EMPTY, below, _FRESH)
-                if (longer := (earlier, self._sight.summary(cell, below))) not in seen:
+                if (longer := (earlier, self._precision.summary(cell, below))) not in seen:
                     seen.add(longer)
                     suffixes.append(longer)
 
@@ -129,7 +129,7 @@ class Graph:
         for state, row in enumerate(self._words.moves):
             self._fuel.burn(len(row))
             for (char, target), seen, to_come in product(row.items(), (False, True), (False, True)):
-                is_separator = char == self._sight.separator
+                is_separator = char == self._precision.separator
                 into[Zone(target, seen or is_separator, to_come)].append(
                     (self._program.symbols_of(char)[0], Zone(state, seen, to_come or is_separator))
                 )
@@ -152,7 +152,7 @@ class Graph:
         self._fuel.burn()
         if link not in self.links:
             self.links[link] = len(self.links)
-            stack = (link.side, self._sight.summary(link.cell, link.below))
+            stack = (link.side, self._precision.summary(link.cell, link.below))
             self._giving[stack].append(link)
             self._pending |= self._popping[stack]
         return self.links[link]
@@ -173,7 +173,7 @@ class Graph:
             else:
                 self._popping[shift, ahead][context] = None
                 pushed = self._push(Link(-shift, written.cell, behind))
-                behind = self._sight.summary(written.cell, behind)
+                behind = self._precision.summary(written.cell, behind)
                 for popped, entered, rest in self._pops(shift, ahead):
                     sides = (behind, rest) if shift == RIGHT else (rest, behind)
                     target = self._reach(Context(rule.target, entered, *sides, unread))

@@ -11,7 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 from cka.machines.model.machines import BLANK
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 
 Node = tuple[int, int]  # a state of the deterministic automaton, and a control
 MET: Node = (-1, -1)  # it stays there, whatever it reads

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cka.core.fuel import Fuel
 from cka.machines.semantics.invariants.closed_windows import ClosedWindows, Move, Window
-from cka.machines.semantics.invariants.window_views import LEFT, RIGHT, Context, View
+from cka.machines.semantics.invariants.window_abstraction import LEFT, RIGHT, Context, View
 
 Weights = Mapping[Context | Window | None, int]  # 0 for those that it lacks
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import BLANK
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 
 Columns = tuple[int, ...]  # a word of the tape, from left to right
 Repeats = tuple[tuple[Columns, int], ...]  # words with their counts, nearest the head first

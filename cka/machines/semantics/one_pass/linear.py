@@ -45,7 +45,7 @@ class Form(NamedTuple):
 Reading = tuple[int, int]
 
 
-class Gauge(NamedTuple):
+class FormAutomaton(NamedTuple):
     """An automaton that finds a form's remainder, or its sign if the modulus is 0.
 
     Lowest bit first, a reading is the carry and whether a bit of the value was 1, or the remainder and the next bit's
@@ -74,7 +74,7 @@ class Gauge(NamedTuple):
         return value % self.modulus if self.modulus else (value > 0) - (value < 0) or extra
 
 
-Tests = tuple[tuple[Gauge, frozenset[int]], ...]  # each gauge must give one of these results
+Tests = tuple[tuple[FormAutomaton, frozenset[int]], ...]  # each automaton must give one of these results
 Condition = tuple[Tests, ...]  # one of them must pass
 
 
@@ -114,7 +114,10 @@ def _split(case: Case, signs: frozenset[int]) -> list[tuple[Tests, bool]]:
     tests, form = case
     if form.is_constant:
         return [(tests, (form.constant > 0) - (form.constant < 0) in signs)]
-    return [((*tests, (Gauge(form), signs)), True), ((*tests, (Gauge(form), _SIGNS - signs)), False)]
+    return [
+        ((*tests, (FormAutomaton(form), signs)), True),
+        ((*tests, (FormAutomaton(form), _SIGNS - signs)), False),
+    ]
 
 
 def _truths(case: Case) -> list[tuple[Tests, bool]]:
@@ -154,6 +157,6 @@ def _binary(sign: str, tests: Tests, left: Form, right: Form) -> list[Case]:
     if sign == "<<" and number is not None and 0 <= number <= _LONGEST_SHIFT:
         return [Case(tests, left.times(1 << number))]
     if sign == "%" and number is not None and 0 < number <= _MOST_CASES:
-        gauge = Gauge(left, number)
-        return [Case((*tests, (gauge, frozenset([rest]))), left.fixed(rest)) for rest in range(number)]
+        automaton = FormAutomaton(left, number)
+        return [Case((*tests, (automaton, frozenset([rest]))), left.fixed(rest)) for rest in range(number)]
     raise _NotLinear

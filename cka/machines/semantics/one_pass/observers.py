@@ -148,27 +148,27 @@ class OtherConstant(Observer):
         return "yes" if self._accepts(node) and (memory < 0 or memory != self._number) else "no"
 
 
-class Lead(NamedTuple):
+class Delay(NamedTuple):
     """What one of two texts has beyond the other, while they are written side by side."""
 
     side: int = 0
     text: str = ""
     differ: Answer = "no"
 
-    def after(self, side: int, text: str) -> "Lead":
+    def after(self, side: int, text: str) -> "Delay":
         if self.differ != "no" or not text:
             return self
         if side == self.side:
-            return Lead(side, self.text + text)
+            return Delay(side, self.text + text)
         if self.text.startswith(text):
             rest = self.text[len(text) :]
-            return Lead(self.side, rest) if rest else Lead()
-        return Lead(side, text[len(self.text) :]) if text.startswith(self.text) else Lead(differ="yes")
+            return Delay(self.side, rest) if rest else Delay()
+        return Delay(side, text[len(self.text) :]) if text.startswith(self.text) else Delay(differ="yes")
 
 
 class _Sum(NamedTuple):
     carry: int
-    lead: Lead = Lead()
+    delay: Delay = Delay()
     padded: bool = False  # the side that leads may only add zeros, which are not remembered
 
 
@@ -186,13 +186,13 @@ class OtherValue(Observer):
 
     def moved(self, memory: _Sum, move: Move[int]) -> _Sum:
         if move.output.strip("01"):
-            return _Sum(0, Lead(differ="yes"))
+            return _Sum(0, Delay(differ="yes"))
         return self._with(memory, 1, move.output)
 
     def read(self, memory: _Sum, letter: Letter) -> _Sum:
         if letter.char == END:
             if memory.carry < 0:
-                return _Sum(0, Lead(differ="yes"))
+                return _Sum(0, Delay(differ="yes"))
             return self._with(memory._replace(carry=0), 0, f"{memory.carry:b}"[::-1])
         if not letter.group:
             return memory
@@ -200,18 +200,18 @@ class OtherValue(Observer):
         return self._with(memory._replace(carry=total >> 1), 0, str(total & 1))
 
     def _with(self, memory: _Sum, side: int, bits: str) -> _Sum:
-        carry, lead, padded = memory
-        if lead.differ != "no":
-            return _Sum(0, lead)
+        carry, delay, padded = memory
+        if delay.differ != "no":
+            return _Sum(0, delay)
         if not padded:
-            lead = lead.after(side, bits)
-            return _Sum(carry, lead, padded=len(lead.text) > self._slack)
-        owed = "" if side == lead.side else lead.text
+            delay = delay.after(side, bits)
+            return _Sum(carry, delay, padded=len(delay.text) > self._slack)
+        owed = "" if side == delay.side else delay.text
         if not owed.ljust(len(bits), "0").startswith(bits):
-            return _Sum(0, Lead(differ="maybe"))
-        return memory if side == lead.side else _Sum(carry, Lead(lead.side, owed[len(bits) :]), padded)
+            return _Sum(0, Delay(differ="maybe"))
+        return memory if side == delay.side else _Sum(carry, Delay(delay.side, owed[len(bits) :]), padded)
 
     def answer(self, node: int, memory: _Sum) -> Answer:
         if not self._accepts(node):
             return "no"
-        return "yes" if "1" in memory.lead.text else memory.lead.differ
+        return "yes" if "1" in memory.delay.text else memory.delay.differ

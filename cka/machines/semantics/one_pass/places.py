@@ -58,7 +58,7 @@ class Node(NamedTuple, Generic[P]):
     waits: dict[str, tuple[Move[P], ...]] | None = None
 
 
-class View:
+class OnePassView:
     """One machine on one set of inputs. A classical machine's output is left out unless `outputs`."""
 
     def __init__(self, machine: Machine, words: WordSet, reach: int, outputs: bool) -> None:
@@ -196,7 +196,7 @@ def _popped(side: Side, beyond: int | None) -> tuple[int | None, Side]:
 class Transducer(NamedTuple):
     """A finding: the places, numbered from the start, and what happens at each."""
 
-    view: View
+    view: OnePassView
     places: list[Place]
     nodes: list[Node[int]]
     ranks: dict[int, int]  # fall with each move; a node that has none may move for ever without reading

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 from cka.core.fuel import Fuel
-from cka.machines.semantics.one_pass.observers import Answer, Lead, Observer
+from cka.machines.semantics.one_pass.observers import Answer, Delay, Observer
 from cka.machines.semantics.one_pass.places import END, Move, Node, Transducer
 from cka.machines.semantics.one_pass.sources import Cursor, Letter, Source
 
@@ -102,11 +102,11 @@ class Observed(Paths):
         return "yes" if point == FOUND else self._observer.answer(*point)
 
 
-_Pair = tuple[int, int, Lead]
+_Pair = tuple[int, int, Delay]
 
 
 class Disagreeing(Paths):
-    """Pairs of halted runs that end differently. A point is two nodes, and the lead of one output over the other."""
+    """Pairs of halted runs that end differently. A point is two nodes, and the delay between their outputs."""
 
     def __init__(self, one: Transducer, other: Transducer, slack: int) -> None:
         self._one = one.nodes
@@ -114,32 +114,36 @@ class Disagreeing(Paths):
         self._slack = slack
 
     def _start(self) -> Hashable:
-        return 0, 0, Lead()
+        return 0, 0, Delay()
 
-    def _both(self, move: Move[int], other_move: Move[int], lead: Lead) -> _Pair:
-        lead = lead.after(0, move.output).after(1, other_move.output)
-        return move.target, other_move.target, lead if len(lead.text) <= self._slack else Lead(differ="maybe")
+    def _both(self, move: Move[int], other_move: Move[int], delay: Delay) -> _Pair:
+        delay = delay.after(0, move.output).after(1, other_move.output)
+        return (
+            move.target,
+            other_move.target,
+            delay if len(delay.text) <= self._slack else Delay(differ="maybe"),
+        )
 
     def _moved(self, point: _Pair) -> list[Hashable] | None:
-        one, other, lead = point
+        one, other, delay = point
         moves, other_moves = self._one[one].moves, self._other[other].moves
-        if other_moves and (not moves or (lead.text and lead.side == 0)):
-            return [self._both(Move(one), move, lead) for move in other_moves]
-        return [self._both(move, Move(other), lead) for move in moves] or None
+        if other_moves and (not moves or (delay.text and delay.side == 0)):
+            return [self._both(Move(one), move, delay) for move in other_moves]
+        return [self._both(move, Move(other), delay) for move in moves] or None
 
     def _handed(self, point: _Pair, letter: Letter) -> list[Hashable]:
-        one, other, lead = point
+        one, other, delay = point
         return [
-            self._both(move, other_move, lead)
+            self._both(move, other_move, delay)
             for move in _on_letter(self._one[one], one, letter)
             for other_move in _on_letter(self._other[other], other, letter)
         ]
 
     def answer(self, point: _Pair) -> Answer:
-        one, other, lead = point
+        one, other, delay = point
         ends = {self._one[one].end, self._other[other].end}
         if ends == {"accepted"}:
-            return "yes" if lead.text else lead.differ
+            return "yes" if delay.text else delay.differ
         return "yes" if ends == {"accepted", "stuck"} else "no"
 
 

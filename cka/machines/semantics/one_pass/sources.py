@@ -51,10 +51,10 @@ class Source:
         self.conditions = conditions
         self._extent = extent
         self._highest_first = layout is not None and layout.highest_first
-        self._gauges = list(
-            dict.fromkeys(gauge for each in conditions for tests in each for gauge, _ in tests)
+        self._automata = list(
+            dict.fromkeys(automaton for each in conditions for tests in each for automaton, _ in tests)
         )
-        self.start = Cursor(0, tuple(gauge.start(self._highest_first) for gauge in self._gauges))
+        self.start = Cursor(0, tuple(automaton.start(self._highest_first) for automaton in self._automata))
 
     def cut_to(self, extent: Extent) -> "Source":
         return Source(self.words, self.layout, self.conditions, extent)
@@ -78,8 +78,10 @@ class Source:
                 if len(bits) < numbers:
                     yield Letter(char), moved._replace(bits=bits)
                 else:
-                    gauged = zip(self._gauges, cursor.readings, strict=True)
-                    readings = tuple(gauge.after(each, bits, self._highest_first) for gauge, each in gauged)
+                    pairs = zip(self._automata, cursor.readings, strict=True)
+                    readings = tuple(
+                        automaton.after(each, bits, self._highest_first) for automaton, each in pairs
+                    )
                     yield Letter(char, bits), moved._replace(bits=(), readings=readings)
 
     def may_end(self, cursor: Cursor) -> bool:
@@ -89,9 +91,9 @@ class Source:
             return False
         if self.layout and (cursor.bits or cursor.fixed < len(self.layout.before + self.layout.after)):
             return False
-        gauged = zip(self._gauges, cursor.readings, strict=True)
-        results = {gauge: gauge.result(reading, self._highest_first) for gauge, reading in gauged}
+        pairs = zip(self._automata, cursor.readings, strict=True)
+        results = {automaton: automaton.result(reading, self._highest_first) for automaton, reading in pairs}
         return all(
-            any(all(results[gauge] in allowed for gauge, allowed in tests) for tests in condition)
+            any(all(results[automaton] in allowed for automaton, allowed in tests) for tests in condition)
             for condition in self.conditions
         )

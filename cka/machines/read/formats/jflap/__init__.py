@@ -1,15 +1,15 @@
 """JFLAP's XML files, told apart by their `type`."""
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 from cka.machines.read.formats.jflap.automata import read_acceptor
 from cka.machines.read.formats.jflap.elements import parse_xml, place_of, text_of
 from cka.machines.read.formats.jflap.turing import read_turing
 
 
-def read_jflap(text: str, draft: Draft) -> Draft:
-    root = parse_xml(text, draft)
-    if acceptor := read_acceptor(root, draft, place_of):
+def read_jflap(text: str, imported: ImportedMachine) -> ImportedMachine:
+    root = parse_xml(text, imported)
+    if acceptor := read_acceptor(root, imported, place_of):
         return acceptor
     if root.tag != "structure" or root.find("type") is None:
         raise SourceError(
@@ -20,5 +20,5 @@ def read_jflap(text: str, draft: Draft) -> Draft:
             place_of(root),
             f"JFLAP's kind `{kind[:40]}` is not supported, only `turing`, `fa`, `re` and `pda`",
         )
-    read_turing(root, draft)
-    return draft
+    read_turing(root, imported)
+    return imported

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 
 from cka.language.source import SourceError
 from cka.machines.read.formats.acceptors import BOTTOM, Acceptor, Automaton, Move, acceptor, determinized
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 from cka.machines.read.formats.jflap.expressions import expression_automaton
 
 _WIDEST_RANGE = 1_000
@@ -54,27 +54,29 @@ class _State(NamedTuple):
     name: str
 
 
-def read_acceptor(root: Element, draft: Draft, place: Callable[[Element], int]) -> Acceptor | None:
+def read_acceptor(
+    root: Element, imported: ImportedMachine, place: Callable[[Element], int]
+) -> Acceptor | None:
     """None if the file is of none of these kinds, nor from JFLAP 8."""
     kind = root.findtext("type")
     if root.tag != "structure":
         return None
     if kind is None and root.get("type"):
-        automaton = _Reader(draft, place, "a JFLAP 8 automaton").version_8(root)
+        automaton = _Reader(imported, place, "a JFLAP 8 automaton").version_8(root)
     elif (kind := (kind or "").strip()) == "re":
-        return _Reader(draft, place, _NAMES[kind]).expression(root)
+        return _Reader(imported, place, _NAMES[kind]).expression(root)
     elif kind in _NAMES:
-        automaton = _Reader(draft, place, _NAMES[kind]).graph(root, kind == "pda")
+        automaton = _Reader(imported, place, _NAMES[kind]).graph(root, kind == "pda")
     else:
         return None
     if not automaton.finals and not automaton.has_stack:
-        draft.warn(automaton.place, "no state is final, so no run accepts; mark a final state in JFLAP")
-    return acceptor(automaton, draft)
+        imported.warn(automaton.place, "no state is final, so no run accepts; mark a final state in JFLAP")
+    return acceptor(automaton, imported)
 
 
 class _Reader:
-    def __init__(self, draft: Draft, place: Callable[[Element], int], what: str) -> None:
-        self._draft = draft
+    def __init__(self, imported: ImportedMachine, place: Callable[[Element], int], what: str) -> None:
+        self._imported = imported
         self._place = place
         self._what = what
         self._noted: set[str] = set()
@@ -86,7 +88,7 @@ class _Reader:
         self._field(root, "type")
         element = self._one(root, root.findall("expression"), "expression")
         text = self._characters(element, _EXPRESSION_SLIPS)
-        choosing = acceptor(expression_automaton(text, self._place(element)), self._draft)
+        choosing = acceptor(expression_automaton(text, self._place(element)), self._imported)
         if (deterministic := determinized(choosing)) is None:
             self._note(
                 element, "this expression's deterministic machine is too large, so it gets one with choices"
@@ -138,7 +140,7 @@ class _Reader:
         for symbol, transition in popped.items():
             if symbol not in introduced:
                 how = "is pushed only by transitions that pop it" if symbol in pushed else "is never pushed"
-                self._draft.warn(
+                self._imported.warn(
                     self._place(transition),
                     f"`{symbol}` {how}, so no transition that pops it is ever taken; "
                     f"the stack starts as `{BOTTOM}`, so pop that, or push `{symbol}` first",
@@ -146,7 +148,7 @@ class _Reader:
         if automaton.accepts_by_empty_stack and not any(
             BOTTOM in move.pop and not move.push.endswith(BOTTOM) for move in automaton.moves
         ):
-            self._draft.warn(
+            self._imported.warn(
                 automaton.place,
                 f"no state is final, and no transition removes the `{BOTTOM}` that the stack starts with, "
                 f"so no run accepts; mark a final state, or pop `{BOTTOM}` to accept by empty stack",
@@ -324,7 +326,7 @@ class _Reader:
     def _note(self, element: Element, message: str) -> None:
         if message not in self._noted:
             self._noted.add(message)
-            self._draft.note(self._place(element), message)
+            self._imported.note(self._place(element), message)
 
     def _fault(self, element: Element, message: str) -> SourceError:
         return SourceError(self._place(element), message)

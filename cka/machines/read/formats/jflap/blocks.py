@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import MOST_RULES
+from cka.machines.read.formats.imported import MOST_RULES
 from cka.machines.read.formats.jflap.rules import ANYTHING, Guard, Transition, common, fresh_name, without
 
 TOP = ""  # the tag of the machine itself

@@ -4,17 +4,17 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 
 _PLACE = " offset"  # no attribute of the file can have this name
 
 
-def parse_xml(text: str, draft: Draft) -> Element:
+def parse_xml(text: str, imported: ImportedMachine) -> Element:
     parser, builder = expat.ParserCreate(), TreeBuilder()
     skipped = text[: len(text) - len(text.lstrip())].count("\n")
 
     def offset(line: int, column: int) -> int:
-        return draft.source.offset(line + skipped, column + 1)
+        return imported.source.offset(line + skipped, column + 1)
 
     def here() -> int:
         return offset(parser.CurrentLineNumber, parser.CurrentColumnNumber)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from xml.etree.ElementTree import Element
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft
+from cka.machines.read.formats.imported import ImportedMachine
 from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.machines.read.formats.jflap.rules import ANYTHING, Symbols, Transition, common
 
@@ -59,9 +59,9 @@ def _move(text: str, place: int) -> int:
     return _MOVES[move]
 
 
-def read_transition(element: Element, names: dict[str, str], draft: Draft) -> Transition:
+def read_transition(element: Element, names: dict[str, str], imported: ImportedMachine) -> Transition:
     """`names` has the name of each state's id."""
-    place, tapes = place_of(element), _by_tape(element, draft.tapes)
+    place, tapes = place_of(element), _by_tape(element, imported.tapes)
     source, target = (text_of(element, tag).strip() for tag in ("from", "to"))
     if source not in names or target not in names:
         raise SourceError(place, "this transition's `from` or `to` is not the id of a state")
@@ -77,14 +77,14 @@ def read_transition(element: Element, names: dict[str, str], draft: Draft) -> Tr
             text_of(tape, "write") not in ("", "~") or text_of(tape, "move") not in ("", "S")
             for tape in tapes
         ):
-            draft.note(
+            imported.note(
                 place, 'a transition with `block="true"` only reads, so its `write` and `move` do nothing'
             )
-        writes, moves = (None,) * draft.tapes, (0,) * draft.tapes
+        writes, moves = (None,) * imported.tapes, (0,) * imported.tapes
     return Transition(names[source], names[target], reads, keeps, writes, moves, place)
 
 
-def note_overlaps(transitions: list[Transition], draft: Draft) -> None:
+def note_overlaps(transitions: list[Transition], imported: ImportedMachine) -> None:
     """Once for each state where a rule with a wildcard reads something that another rule does."""
     rules_from: dict[str, dict[Transition, int]] = defaultdict(dict)
     for each in transitions:
@@ -93,7 +93,7 @@ def note_overlaps(transitions: list[Transition], draft: Draft) -> None:
         for rule, place in rules.items():
             wild = next((symbols for symbols in rule.reads if symbols.all_but), None)
             if wild and any(other is not rule and common(rule.reads, other.reads) for other in rules):
-                draft.note(
+                imported.note(
                     place,
                     f"this rule with `{'!' if wild.named else '~'}` overlaps another of `{source}`; "
                     "a run may take either, but JFLAP takes only the first",

@@ -10,7 +10,7 @@ from itertools import product
 from xml.etree.ElementTree import Element
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import Draft, DraftRule, OnTape
+from cka.machines.read.formats.imported import ImportedMachine, ImportedRule, OnTape
 from cka.machines.read.formats.jflap.blocks import TOP, Body, flattened
 from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.machines.read.formats.jflap.rules import Transition
@@ -83,8 +83,8 @@ def _state_names(states: list[Element]) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, root: Element, draft: Draft) -> None:
-        self.root, self.draft = root, draft
+    def __init__(self, root: Element, imported: ImportedMachine) -> None:
+        self.root, self.imported = root, imported
         self.top = next(iter(root.findall("automaton")), root)
         self.tags = {text_of(block, "tag") for block in root.iter("block")} - _OWN_TAGS
         self.first: dict[str, Element] = {}  # the body that each tag stands for
@@ -118,7 +118,7 @@ class _Reader:
                     message = (
                         f"this `{each.tag[:40]}` differs from the file's first, which all its blocks use"
                     )
-                    self.draft.note(place_of(each), message)
+                    self.imported.note(place_of(each), message)
             elif not (
                 each.tag in ("note", "tapes")
                 or each in frame
@@ -158,17 +158,17 @@ class _Reader:
         accepting = set(finals if element is self.top else ())  # inner final states mean nothing
         transitions = []
         for each in element.findall("transition"):
-            rule = read_transition(each, names, self.draft)
+            rule = read_transition(each, names, self.imported)
             if rule.source in accepting:
                 message = f"this rule is dropped, since a run accepts on entering `{rule.source}`"
-                self.draft.warn(rule.place, message)
+                self.imported.warn(rule.place, message)
             else:
                 transitions.append(rule)
-        note_overlaps(transitions, self.draft)
+        note_overlaps(transitions, self.imported)
         return Body(list(states), starts[0], finals, blocks, transitions, place_of(element))
 
 
-def _add(rule: Transition, draft: Draft) -> None:
+def _add(rule: Transition, imported: ImportedMachine) -> None:
     choices = [
         [OnTape(None, writes, move, symbols.named)]
         if symbols.all_but
@@ -176,26 +176,26 @@ def _add(rule: Transition, draft: Draft) -> None:
         for symbols, writes, move in zip(rule.reads, rule.writes, rule.moves, strict=True)
     ]
     for tapes in product(*choices):
-        draft.add(DraftRule.over(rule.source, rule.target, tapes), rule.place)
+        imported.add(ImportedRule.over(rule.source, rule.target, tapes), rule.place)
 
 
-def _note_one_tape_forms(rules: list[Transition], draft: Draft) -> None:
+def _note_one_tape_forms(rules: list[Transition], imported: ImportedMachine) -> None:
     for rule in rules:
         if any(rule.keeps) or any(symbols.all_but and symbols.named for symbols in rule.reads):
             message = "`!` and variables mean the same here as on one tape, but JFLAP has them only on one"
-            draft.note(rule.place, message)
+            imported.note(rule.place, message)
             return
 
 
-def read_turing(root: Element, draft: Draft) -> None:
-    draft.blanks, draft.tapes = BLANK_SIGN, _tape_count(root)
-    bodies = _Reader(root, draft).bodies()
+def read_turing(root: Element, imported: ImportedMachine) -> None:
+    imported.blanks, imported.tapes = BLANK_SIGN, _tape_count(root)
+    bodies = _Reader(root, imported).bodies()
     top = bodies[TOP]
-    draft.finals = top.finals
+    imported.finals = top.finals
     written = [rule for body in bodies.values() for rule in body.transitions]
-    draft.also_read = {char for rule in written for symbols in rule.reads for char in symbols.named}
-    if draft.tapes > 1:
-        _note_one_tape_forms(written, draft)
-    rules, draft.start = without_variables(flattened(bodies, draft.tapes), top.start, top.finals)
+    imported.also_read = {char for rule in written for symbols in rule.reads for char in symbols.named}
+    if imported.tapes > 1:
+        _note_one_tape_forms(written, imported)
+    rules, imported.start = without_variables(flattened(bodies, imported.tapes), top.start, top.finals)
     for rule in rules:
-        _add(rule, draft)
+        _add(rule, imported)

@@ -12,7 +12,7 @@ from itertools import product
 from math import prod
 
 from cka.language.source import SourceError
-from cka.machines.read.formats.draft import MOST_RULES
+from cka.machines.read.formats.imported import MOST_RULES
 from cka.machines.read.formats.jflap.rules import Symbols, Transition, fresh_name
 
 _MOST_STEPS_BACK = 10 * MOST_RULES

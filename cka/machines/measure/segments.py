@@ -1,4 +1,4 @@
-"""Runs whose input is chosen only as they look at it, cut into legs between the points where they part or may meet.
+"""Runs whose input is chosen only as they look at it, cut into segments between the points where they part or may meet.
 
 A configuration holds only what the cost of the rest depends on. So it has no output and no input that was consumed,
 and it forgets a side of the tape once no rule that moves that way can be reached.
@@ -35,7 +35,7 @@ class Configuration(NamedTuple):
         return (self.left.bit_length() + self.right.bit_length()) // 7
 
 
-class Leg(NamedTuple, Generic[P]):
+class Segment(NamedTuple, Generic[P]):
     """A stretch of a run. It begins by choosing a symbol of the input or a rule, or neither."""
 
     char: str
@@ -63,7 +63,7 @@ def _states_that_may_move(machine: Machine, move: int) -> set[int]:
     return found
 
 
-class Legs:
+class Segments:
     def __init__(self, machine: Machine, prefixes: Prefixes, deadline: Deadline) -> None:
         self._machine = machine
         self._program = one_column_program(machine)
@@ -81,22 +81,24 @@ class Legs:
             return Configuration(0, _EMPTY, _UNSEEN if length else BLANK, _EMPTY, BLANK, (0, length))
         return Configuration(0, _EMPTY, BLANK, _EMPTY, _UNSEEN if length else BLANK, (0, length))
 
-    def leaving(self, here: Configuration, time: int) -> Iterator[Leg[Configuration]]:
-        """A halted run has none. The later the time, the longer the legs, so that a long run has few."""
+    def leaving(self, here: Configuration, time: int) -> Iterator[Segment[Configuration]]:
+        """A halted run has none. The later the time, the longer the segments, so that a long run has few."""
         spacing = max(_LEAST_SPACING, time // _LEAST_SPACING)
         if here.column == _UNSEEN or (here.next_input == _UNSEEN and here.state in self._program.reading):
             for char, rest in self._prefixes.following(here.rest):
                 (symbol,) = self._program.symbols_of(char)
                 if self._machine.classical:
-                    yield self._leg(here._replace(column=symbol, rest=rest), char, None, spacing)
+                    yield self._segment(here._replace(column=symbol, rest=rest), char, None, spacing)
                 else:
-                    yield self._leg(here._replace(next_input=symbol, rest=rest), char, None, spacing)
+                    yield self._segment(here._replace(next_input=symbol, rest=rest), char, None, spacing)
             return
         options = self._program.options(here.state, here.column, here.next_input)
         for number in options:
-            yield self._leg(here, "", number if len(options) > 1 else None, spacing)
+            yield self._segment(here, "", number if len(options) > 1 else None, spacing)
 
-    def _leg(self, start: Configuration, char: str, choice: int | None, spacing: int) -> Leg[Configuration]:
+    def _segment(
+        self, start: Configuration, char: str, choice: int | None, spacing: int
+    ) -> Segment[Configuration]:
         """It ends before the next choice, or where the configuration's hash says so, as it does for every run there."""
         state, left, column, right, next_input, rest = start
         program, effects = self._program, self._effects
@@ -140,4 +142,4 @@ class Legs:
         left = left if state in self._going_left else _EMPTY
         right = right if state in self._going_right else _EMPTY
         end = Configuration(state, left, column, right, next_input, rest)
-        return Leg(char, choice, steps, space, work, depth, end)
+        return Segment(char, choice, steps, space, work, depth, end)

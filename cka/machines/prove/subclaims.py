@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from cka.core.outcomes import Proved, weakest
-from cka.machines.model.empty_passes import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
+from cka.machines.model.vacuity import NO_INPUTS, NO_RUN_ACCEPTS
 from cka.machines.semantics.inputs import of_lengths, only
 from cka.machines.semantics.lengths import bound_at, by_length
 
@@ -26,7 +26,7 @@ def whole(claim: MachineClaim) -> FiniteClaim | None:
     return FiniteClaim(machine, query, inputs, within)
 
 
-def pieces(claim: MachineClaim) -> Iterator[FiniteClaim]:
+def subclaims(claim: MachineClaim) -> Iterator[FiniteClaim]:
     """Lengths that have the same bound are taken together."""
     waiting: FiniteClaim | None = None
     for inputs in by_length(claim.inputs):
@@ -43,7 +43,7 @@ def pieces(claim: MachineClaim) -> Iterator[FiniteClaim]:
 
 
 def around(claim: MachineClaim, text: str) -> FiniteClaim:
-    """The piece that has this input: just it, or all of its width if it is made of numbers."""
+    """The subclaim that has this input: just it, or all of its width if it is made of numbers."""
     inputs = next(each for each in by_length(claim.inputs) if each.longest >= len(text))
     if not inputs.numbers:
         inputs = inputs._replace(stretches=only(text).stretches, shortest=None)

@@ -22,7 +22,7 @@ class OnTape(NamedTuple):
     unless: frozenset[str] = frozenset()
 
 
-class DraftRule(NamedTuple):
+class ImportedRule(NamedTuple):
     """What it does on the first tape is given in its own fields, which mean the same as in `OnTape`."""
 
     source: str
@@ -34,7 +34,7 @@ class DraftRule(NamedTuple):
     others: tuple[OnTape, ...] = ()  # one for each tape after the first
 
     @classmethod
-    def over(cls, source: str, target: str, tapes: Sequence[OnTape]) -> "DraftRule":
+    def over(cls, source: str, target: str, tapes: Sequence[OnTape]) -> "ImportedRule":
         first, *others = tapes
         return cls(source, first.reads, first.writes, first.move, target, first.unless, tuple(others))
 
@@ -44,11 +44,11 @@ class DraftRule(NamedTuple):
 
 
 @dataclass
-class Draft:
+class ImportedMachine:
     source: Source
     start: str = ""
     finals: list[str] = field(default_factory=list)
-    moves: list[DraftRule] = field(default_factory=list)
+    moves: list[ImportedRule] = field(default_factory=list)
     blanks: str = ""  # the characters that stand for the blank in an input
     input: str = ""
     warnings: list[str] = field(default_factory=list)
@@ -65,7 +65,7 @@ class Draft:
     is_standard: bool = False  # in the busy beaver format, whose machines are meant for the blank tape
     unclear_finals: str = ""  # why the file does not tell which states accept. It then has no final state
 
-    def add(self, move: DraftRule, offset: int) -> None:
+    def add(self, move: ImportedRule, offset: int) -> None:
         if len(self.moves) >= MOST_RULES:
             raise SourceError(offset, _TOO_MANY)
         self.moves.append(move)
@@ -121,12 +121,12 @@ def _allowed(part: OnTape, numbers: Numbers) -> Word:
     return tuple(number for text, number in numbers.items() if text is not None and text not in part.unless)
 
 
-def _on_one_tape(source: int, target: int, move: DraftRule, numbers: Numbers) -> Iterator[Rule]:
+def _on_one_tape(source: int, target: int, move: ImportedRule, numbers: Numbers) -> Iterator[Rule]:
     for held in _allowed(move.tapes[0], numbers):
         yield column_rule(source, target, (held,), (numbers[move.writes],), move.move, TICK)
 
 
-def _on_several_tapes(source: int, target: int, move: DraftRule, numbers: Numbers) -> Iterator[Rule]:
+def _on_several_tapes(source: int, target: int, move: ImportedRule, numbers: Numbers) -> Iterator[Rule]:
     allowed = [_allowed(part, numbers) for part in move.tapes]
     if all(allowed):
         tests = tuple((row, symbols) for row, symbols in enumerate(allowed) if symbols != (ANY,))

@@ -19,14 +19,14 @@ from cka.machines.engines.goals import (
     BadRun,
     Disagreement,
     Fault,
-    HopelessInput,
+    MissingRun,
     WrongOutput,
     WrongWord,
     goal_of,
 )
 from cka.machines.every_input import place_values, weights, windows
-from cka.machines.every_input.emptiness import emptiness_warnings
 from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.machines.every_input.vacuity import emptiness_warnings
 from cka.machines.model.machines import (
     AgreesWith,
     EveryLength,
@@ -46,7 +46,7 @@ _Found = Proved | FalseOn | None
 # What is to be shown, and the search that says how, if it can.
 _Need = tuple[str, Callable[[Fuel], str | None]]
 _ACCEPTED, _STUCK = Target("accepted"), Target("stuck")
-_GLANCE = 10_000
+_FIRST_TRY = 10_000
 _SETS = 200_000  # fuel for the automata of the sets of inputs
 
 
@@ -57,7 +57,7 @@ def for_every_input(
         return None
     if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
         # Only this proof can tell whether a finite claim passes emptily.
-        return settle_one_pass(claim, theory, expand, fuel, hasty=True)
+        return settle_one_pass(claim, theory, expand, fuel, quick=True)
     if isinstance(claim.within, tuple) and not _is_always_a_bound(claim.within):
         return None
     found = _search(claim, theory, expand, fuel)
@@ -76,8 +76,8 @@ def _is_always_a_bound(within: Expression) -> bool:
 def _search(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term], fuel: Fuel) -> _Found:
     one_pass: Callable[[Fuel], _Found] = partial(settle_one_pass, claim, theory, expand)
     by_invariants: Callable[[Fuel], _Found] = partial(_by_invariants, claim, theory, expand)
-    # Most machines of one pass are settled in a glance, and that answer is the better one, as it may also refute.
-    with fuel.share(_GLANCE) as share:
+    # Most machines of one pass are settled at the first try, and that answer is the better one, as it may also refute.
+    with fuel.share(_FIRST_TRY) as share:
         return one_pass(share) or by_invariants(fuel)
     return _first_found([by_invariants, one_pass], fuel)
 
@@ -136,7 +136,7 @@ def _needs(
                 never(_excluded(target, machine), words, target)
             case WrongOutput(str() | Pattern() as expected):
                 needs.append(("the output is right", partial(windows.outputs_only, machine, words, expected)))
-            case HopelessInput(target) if target == _ACCEPTED or _is_the_final_state(target, machine):
+            case MissingRun(target) if target == _ACCEPTED or _is_the_final_state(target, machine):
                 never("no run gets stuck", words, _STUCK)
                 halting = words
             case WrongWord(language) if language is not None and language.where is None:
@@ -144,7 +144,7 @@ def _needs(
                 never("no word outside the language is accepted", outside, _ACCEPTED)
                 never("no run on a word in it gets stuck", inside, _STUCK)
                 halting = halting or inside
-            case WrongOutput() | HopelessInput() | WrongWord() | Disagreement():
+            case WrongOutput() | MissingRun() | WrongWord() | Disagreement():
                 return None
             case _:
                 assert_never(fault)

@@ -10,16 +10,16 @@ from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.interpreter import Run, final_run, replay
 from cka.machines.semantics.patterns import matcher_of
 
-_LONGEST_LOOK = 50_000  # steps, for the searches that cost far more than the run itself
+_MOST_STEPS_SEARCHED = 50_000  # steps, for the searches that cost far more than the run itself
 
 
-def first_wrong_step(machine: Machine, path: Path, is_wrong: Callable[[Run], bool]) -> int:
+def wrong_word_step(machine: Machine, path: Path, is_wrong: Callable[[Run], bool]) -> int:
     """The move after which the run is wrong, or else its end. A run that is wrong must stay so."""
 
     def is_wrong_after(time: int) -> bool:
         return is_wrong(final_run(machine, path._replace(steps=time + 1)))
 
-    times = range(min(path.steps, _LONGEST_LOOK))
+    times = range(min(path.steps, _MOST_STEPS_SEARCHED))
     found = bisect_left(times, True, key=is_wrong_after)
     return found if found in times else path.steps
 
@@ -56,7 +56,7 @@ def _writing_step(machine: Machine, path: Path, place: int) -> int:
         return _last_time_with(machine, path, sum(end <= place for end in ends))
     column = place + next(at for at in ended.extent() if ended.row(0, [at]) != [BLANK])
     final = ended.row(0, [column])
-    times = range(max(path.steps - _LONGEST_LOOK, 0), path.steps)
+    times = range(max(path.steps - _MOST_STEPS_SEARCHED, 0), path.steps)
     changed = visited = None
     for run, _ in replay(machine, path, times):
         if run.head == column:

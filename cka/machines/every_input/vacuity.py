@@ -8,8 +8,8 @@ from cka.core.fuel import Fuel
 from cka.core.outcomes import ClaimWarning
 from cka.machines.engines.goals import Goal
 from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.model.empty_passes import NO_RUN_ACCEPTS
 from cka.machines.model.machines import MachineClaim
+from cka.machines.model.vacuity import NO_RUN_ACCEPTS
 from cka.machines.semantics.inputs import candidates, is_input
 from cka.machines.semantics.lengths import by_length
 from cka.machines.semantics.runs import Target, runs
@@ -42,6 +42,6 @@ def _examples(claim: MachineClaim, fuel: Fuel) -> Iterator[str]:
         yield from found
         if not found and inputs.where is not None:
             with suppress(TooLarge):
-                engine = SymbolicEngine(Goal(claim.machines, inputs, ()), fuel.burn, roomy=False)
+                engine = SymbolicEngine(Goal(claim.machines, inputs, ()), fuel.burn, all_memory=False)
                 if (text := engine.input_where([])) is not None:
                     yield text

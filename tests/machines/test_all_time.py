@@ -9,10 +9,10 @@ from cka.core.fuel import Fuel
 from cka.core.outcomes import Proved
 from cka.machines.all_time.abstractions import backward, windows
 from cka.machines.all_time.loops import Reachable
-from cka.machines.all_time.proofs import Forever
+from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, Path, Stretch
 from cka.machines.semantics.inputs import only, words_of
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.findings import Loop
 from cka.machines.semantics.runs import Target, runs
 from cka.run.machine_files import machine_from
@@ -88,14 +88,14 @@ def hit(machine, inputs, target, bound=40):
 @given(seeds, st.sampled_from(TARGETS), st.sampled_from(INPUTS))
 def test_what_a_run_does_is_never_proved_impossible(random, target, inputs):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.6)))
-    assert not (Forever(machine).never(inputs, target, 8000, 0) and hit(machine, inputs, target))
+    assert not (AllTimeProver(machine).never(inputs, target, 8000, 0) and hit(machine, inputs, target))
 
 
 @settings(max_examples=100)
 @given(seeds, st.text("01", max_size=3))
 def test_a_machine_that_halts_has_no_endless_run(random, text):
     machine = machine_of(block(random_machine(random, deterministic=random.random() < 0.7)))
-    if Forever(machine).endless(Path(text, 0), 4000, 0):
+    if AllTimeProver(machine).endless(Path(text, 0), 4000, 0):
         with fuel_or_discard(20_000) as fuel:
             assert any(runs(machine, text, 60, Target("running"), fuel=fuel))
 

@@ -9,10 +9,10 @@ from itertools import product
 
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import BLANK
-from cka.machines.semantics.invariants.control import ControlGraph
+from cka.machines.semantics.invariants.control_graph import ControlGraph
 from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 
-MOST_PAIRS = 64  # of a control and a column; with more, the search is hopeless
+MOST_PAIRS = 64  # of a control and a column; with more, the search takes too long
 _MET = 1  # sets of nodes are bit masks, and node 0 is `MET`
 
 Guess = dict[tuple[int, int], int]
