@@ -1,9 +1,11 @@
 """Reusable worker processes, and the deadlines and memory limits that the parent holds over them."""
 
 import atexit
+import fcntl
 import json
 import os
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -41,14 +43,10 @@ _BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from cka.run.worker impor
 Inbox = SimpleQueue[tuple["Worker | None", bytes]]
 
 
-def _lifeline() -> tuple[int, ...]:
+def _lifeline() -> list[int]:
     """A pipe that takes the place of no standard stream, even if one of those is closed."""
-    if sys.platform != "linux":
-        return ()
-    import fcntl
-
     ends = os.pipe()
-    moved = tuple(fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 3) for end in ends)
+    moved = [fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 3) for end in ends]
     for end in ends:
         os.close(end)
     return moved
@@ -57,9 +55,6 @@ def _lifeline() -> tuple[int, ...]:
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
     """A process started meanwhile has SIGINT blocked from its first instruction, until it is ready for it."""
-    if sys.platform == "win32":
-        yield
-        return
     usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
@@ -69,21 +64,20 @@ def _interrupts_held() -> Iterator[None]:
 
 class Worker:
     def __init__(self) -> None:
-        lifeline = _lifeline()
+        theirs, ours = _lifeline()
         home = str(Path(__file__).resolve().parents[2])
         with _interrupts_held():
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, home, *map(str, lifeline[:1])],
+                [sys.executable, "-P", "-c", _BOOT, home, str(theirs)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                pass_fds=lifeline[:1],
+                pass_fds=[theirs],
                 start_new_session=True,  # Ctrl-C is the parent's to handle
             )
-        self._family = ProcessTree(self.process.pid)
-        for end in lifeline[:1]:
-            os.close(end)
-        self._lifeline = lifeline[1:]
+        self._processes = ProcessTree(self.process.pid)
+        os.close(theirs)
+        self._lifeline = os.fdopen(ours, "wb", buffering=0)
         self._attachments: set[str] = set()
         self.owner = os.getpid()
         self.inbox: Inbox | None = None
@@ -143,18 +137,16 @@ class Worker:
 
     def measure(self) -> None:
         if self.ready.is_set():  # by then, a launcher has started the interpreter
-            self.megabytes = self._family.megabytes()
+            self.megabytes = self._processes.megabytes()
 
     def kill(self) -> None:
         self.inbox = None
-        self._family.kill()
+        self._processes.kill()
         self.process.wait()
         with suppress(OSError):
             if self.process.stdin is not None:
                 self.process.stdin.close()
-        for end in self._lifeline:
-            os.close(end)
-        self._lifeline = ()
+        self._lifeline.close()
 
 
 _idle: list[Worker] = []
@@ -294,10 +286,6 @@ def _ended(worker: Worker, options: Options) -> Answer:
 
 
 def _has_memory_limit() -> bool:
-    if sys.platform == "win32":
-        return False
-    import resource
-
     limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
     return any(resource.getrlimit(each)[0] != resource.RLIM_INFINITY for each in limits)
 

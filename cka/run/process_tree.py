@@ -1,12 +1,11 @@
 """A process with all its descendants, measured and ended as one.
 
-The process that we start need not be the one that works: on Windows, a virtual environment's `python`
-is a launcher, and the interpreter is its child.
+The process that we start need not be the one that works: `sys.executable` may be a launcher, with the interpreter
+as its child.
 """
 
 import os
 import signal
-import sys
 import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -19,7 +18,7 @@ _SEARCH_SHARE = 0.01  # of our time, since a search for descendants reads the wh
 
 class ProcessTree:
     def __init__(self, leader: int) -> None:
-        """Outside Windows, the process must lead a session of its own."""
+        """The process must lead a session of its own."""
         self._leader = leader
         self._members: list[psutil.Process] = []
         self._next_search = 0.0
@@ -45,13 +44,5 @@ class ProcessTree:
         return total / 2**20
 
     def kill(self) -> None:
-        if sys.platform == "win32":
-            import psutil
-
-            self._search()
-            for member in self._members:
-                with suppress(psutil.Error):
-                    member.kill()
-        else:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._leader, signal.SIGKILL)
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._leader, signal.SIGKILL)

@@ -3,6 +3,7 @@
 Z3 and isl cannot be stopped from inside, so the parent holds the limits and kills the whole process.
 """
 
+import fcntl
 import gc
 import json
 import os
@@ -26,8 +27,6 @@ _IDLE_SECONDS = 0.1
 def _die_with_parent(lifeline: int) -> None:
     """The parent never writes to this pipe. When it closes, SIGIO ends us, even inside a C library."""
     if sys.platform == "linux":
-        import fcntl
-
         signal.signal(signal.SIGIO, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
@@ -39,19 +38,17 @@ def _die_with_parent(lifeline: int) -> None:
 
 def _end_on_interrupt() -> None:
     """SIGINT stays blocked, and one thread waits for it. Z3 would catch it, and answer as if it had given up."""
-    if sys.platform != "win32":
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        threading.Thread(target=lambda: os._exit(128 + signal.sigwait([signal.SIGINT])), daemon=True).start()
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    threading.Thread(target=lambda: os._exit(128 + signal.sigwait([signal.SIGINT])), daemon=True).start()
 
 
 def _set_backstop(seconds: float) -> None:
-    if sys.platform != "win32":
-        signal.alarm(int(min(seconds, 1e8)))
+    signal.alarm(int(min(seconds, 1e8)))
 
 
 def _collect_if_idle() -> None:
     """Our threshold is so high that, beside an editor, the garbage of a thousand small tasks would pile up."""
-    if sys.platform != "win32" and not select.select([sys.stdin], [], [], _IDLE_SECONDS)[0]:
+    if not select.select([sys.stdin], [], [], _IDLE_SECONDS)[0]:
         gc.collect(1)
 
 
