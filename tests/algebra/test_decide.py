@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import cka
 from cka.algebra.automata.simplify import factored, simplify
 from cka.algebra.automata.step_derivatives import StepDerivatives
-from cka.algebra.decide import Undecided, find_gap
+from cka.algebra.decide import Undecided, find_gap, holds
 from cka.algebra.decide.pomsets import semilinear
 from cka.algebra.decide.reductions import sufficient, trimmed, without_twins
 from cka.algebra.semantics.enumeration import pomsets
@@ -216,6 +216,19 @@ def test_a_refutation_names_a_theory_in_which_the_claim_holds():
     assert settle("a.b <= a || b", "pomset").message.endswith("the claim holds in cka and interleaving")
     assert settle("a || b <= a.b + b.a").message.endswith("the claim holds in interleaving")
     assert settle("(a || b)* <= a* || b*", "pomset").message.endswith("in cka, lockstep and interleaving")
+
+
+def test_the_shortcuts_to_those_theories_lose_none():
+    named = 0
+    for row in [row for row in rows(CASES / "algebra.tsv") if row["verdict"] == "refuted"][::5]:
+        left, sign, right = re.split(" (<?=) ", row["claim"])
+        goal = Relation(cka.parse(left), cka.parse(right), sign == "=")
+        tried = {theory for theory in THEORIES if holds(goal, theory, 3000)}
+        implied = {"interleaving"} if "cka" in tried else set()
+        hint = settle(row["claim"], row["theory"]).message.partition("the claim holds in")[2]
+        assert set(re.findall("|".join(THEORIES), hint)) == tried | implied, row["claim"]
+        named += len(tried)
+    assert named > 10
 
 
 def test_without_islpy_the_answer_is_unknown(monkeypatch):

@@ -17,6 +17,7 @@ class Decider:
     def __init__(self, theory: ClaimTheory) -> None:
         self._theory = theory
         self._true: set[_Question] = set()
+        self._gaps: dict[tuple[Relation, ...], Gap] = {}
         self._tried: dict[Relation, int] = {}
 
     def takes(self, hypothesis: Relation, goal: Relation) -> bool:
@@ -32,9 +33,13 @@ class Decider:
     def gap(self, relation: Relation, given: Sequence[Relation] = (), fuel: Fuel | None = None) -> Gap | None:
         """None if the relation follows from those given, which the procedure takes. Raises `Undecided`."""
         question = flat_relation(relation), frozenset(map(flat_relation, given))
-        found = None if question in self._true else self._find(relation, given, fuel or Fuel())
+        if question in self._true:
+            return None
+        found = self._gaps.get((relation, *given)) or self._find(relation, given, fuel or Fuel())
         if found is None:
             self._true.add(question)
+        else:
+            self._gaps[relation, *given] = found
         return found
 
     def _find(self, relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Gap | None:

@@ -54,7 +54,7 @@ def _law(job: Job, claim: Law) -> Proved | Refuted | None:
     if _outweigh(written, sum(part.size for part in parts if part.op == Op.AUTOMATON)):
         return None
     if gap := job.decider.gap(goal):
-        return with_hint(job, goal, refutation(gap, goal, claim.conclusion, job.theory))
+        return with_hint(job, goal, gap, refutation(gap, goal, claim.conclusion, job.theory))
     return job.judge.decided()
 
 
