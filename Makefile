@@ -3,6 +3,9 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 VSCODE := editors/vscode
 
+# The tests start cka hundreds of times, and without bytecode each start takes twice as long.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: proofs test lint bench vscode
 
 proofs: .venv/installed
@@ -33,11 +36,15 @@ $(VSCODE)/node_modules/.installed: $(VSCODE)/package.json
 	cd $(VSCODE) && npm install --loglevel=error --no-package-lock --no-audit --no-fund --ignore-scripts --omit=optional
 	touch $@
 
-.venv/installed: pyproject.toml constraints.txt
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(PIP) --editable '.[dev]'
-	touch $@
+# uv installs these hundred packages in a fraction of pip's time. It takes a mirror from UV_DEFAULT_INDEX.
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev]'
+	touch .venv/installed $@
