@@ -1,0 +1,7 @@
+blank: ' '
+start state: scan
+table:
+  scan:
+    1: R
+    ' ': {L: accept}
+  accept:
