@@ -60,7 +60,7 @@ def main() -> None:
     early = megabytes(editor)
     times += [edit_seconds(document, number) for number in range(100, 600)]
     late = megabytes(editor)
-    target("from an edit to its diagnostic, median", 1000 * median(times), "ms", most=300)
+    target("from an edit to its diagnostic, median", 1000 * median(times), "ms", most=200)
     note(f"the slowest of {len(times)}: {1000 * max(times):.0f} ms")
     for what, before, after in zip(("the server", "with its workers"), early, late, strict=True):
         target(f"{what}, {before:.0f} MB, after 1,000 more edits", after / before, "times as large", most=1.1)
@@ -78,5 +78,5 @@ def main() -> None:
         raise SystemExit("the hard claim has ended, so nothing was measured beside it")
     target("a hover while a hard claim runs, median", 1000 * median(hovers), "ms", most=50)
     note(f"the slowest of {len(hovers)}: {1000 * max(hovers):.0f} ms")
-    target("an edit while a hard claim runs, median", 1000 * median(times), "ms", most=300)
+    target("an edit while a hard claim runs, median", 1000 * median(times), "ms", most=200)
     editor.close()
