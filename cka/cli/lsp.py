@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 from typing import NoReturn
 
 import click
@@ -27,8 +26,6 @@ def lsp(timeout: float, memory: float) -> NoReturn:
       cka lsp --timeout 10
     """
     warm_up()
-    import asyncio
-
     from cka.lsp.server import serve
 
     if os.isatty(0):
@@ -38,8 +35,4 @@ def lsp(timeout: float, memory: float) -> NoReturn:
     gc.set_threshold(10_000, 10, 10)  # every edit leaves garbage, which must not pile up in a server
     with open(0, "rb") as incoming, open(os.dup(1), "wb") as outgoing:
         os.dup2(2, 1)  # whatever a library prints must not reach the editor as a message
-        code = asyncio.new_event_loop().run_until_complete(
-            serve(Options(timeout, memory), incoming, outgoing)
-        )
-        sys.stderr.flush()
-        os._exit(code)  # a thread may be waiting for input, or reading a text that nobody wants any more
+        serve(Options(timeout, memory), incoming, outgoing)

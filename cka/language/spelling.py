@@ -1,8 +1,9 @@
 """Guesses at what a mistyped name was meant to be."""
 
 from bisect import bisect, insort
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from itertools import chain
 
 _FEW = 50
 _NEIGHBOURS = 6
@@ -32,6 +33,11 @@ def intended_keyword(word: str, keywords: Iterable[str]) -> str | None:
     return close[0] if close else next((each for each in keywords if sorted(each) == sorted(word)), None)
 
 
+def letters(name: str) -> frozenset[str]:
+    """Its characters other than digits."""
+    return frozenset(name).difference("0123456789")
+
+
 class Lexicon:
     """Picks from a growing collection of names the few that are worth comparing with a mistyped one.
 
@@ -44,6 +50,16 @@ class Lexicon:
         self._names = names
         self._forwards: list[tuple[str, str]] = []
         self._backwards: list[tuple[str, str]] = []
+        self._by_letters: dict[frozenset[str], list[int]] = {}
+        self._grouped = 0
+
+    def with_letters(self, is_wanted: Callable[[frozenset[str]], bool]) -> list[str]:
+        """The names whose `letters` pass the test, in order. All the members of a family take one test."""
+        for number in range(self._grouped, len(self._names)):
+            self._by_letters.setdefault(letters(self._names[number]), []).append(number)
+        self._grouped = len(self._names)
+        groups = (group for key, group in self._by_letters.items() if is_wanted(key))
+        return [self._names[number] for number in sorted(chain.from_iterable(groups))]
 
     def near(self, name: str) -> list[str]:
         if len(self._names) <= _FEW:

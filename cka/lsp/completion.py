@@ -7,29 +7,22 @@ from pathlib import Path
 from lsprotocol import types
 
 from cka.core.claims import Entry
-from cka.core.names import RESERVED
+from cka.core.names import RESERVED, is_name
 from cka.core.theories import CLAIM_THEORIES, ClaimTheory, base_of, may_cite
 from cka.domains import domain_of
 from cka.kernel.axioms import usable
 from cka.language import syntax
 from cka.language.elaboration.fact_names import AXIOM_NAMES
+from cka.language.elaboration.symbols import THEOREM_KINDS, Symbol
 from cka.language.files import standard_files
 from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import NAME, STRAY, STRING
 from cka.lsp.hover import statement
-from cka.lsp.names import (
-    METHODS,
-    Declared,
-    Meaning,
-    Method,
-    instances,
-    is_citing,
-    visible_facts,
-    visible_terms,
-)
-from cka.lsp.outline import FACTS
+from cka.lsp.names import METHODS, Meaning, Method, visible_symbols
+from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.positions import Edit, Span
+from cka.lsp.token_context import is_citing
 
 _Kind = types.CompletionItemKind
 _QUOTES = '"“„”'
@@ -42,7 +35,7 @@ _DETAIL_WIDTH = 200
 
 
 def completions(page: Page, offset: int) -> list[types.CompletionItem]:
-    kinds, texts, _, _ = page.cursor.tokens
+    kinds, texts, _, _ = page.tokens
     last = page.token_from(offset) - 1  # the token that the cursor is in or after
     token = page.token_span(last) if last >= 0 else Span(0, 0)
     if "#" in page.text[max(token.end, page.whole_lines(Span(offset, offset)).start) : offset]:
@@ -58,16 +51,22 @@ def completions(page: Page, offset: int) -> list[types.CompletionItem]:
     if last >= 0 and texts[last] == "theory" and kinds[last] == NAME:
         return [types.CompletionItem(each, kind=_Kind.EnumMember) for each in CLAIM_THEORIES]
     terms: dict[str, Meaning] = {}
-    for each in visible_terms(page, start):
-        terms.setdefault(each.page.cut(each.symbol.word), each)
+    for name, symbol in visible_symbols(page, start):
+        if not symbol.is_fact:
+            terms.setdefault(_label(page, name, symbol), symbol)
     keywords = [types.CompletionItem(each, kind=_Kind.Keyword) for each in _KEYWORDS if each not in terms]
     return [*_items(terms), *keywords]
+
+
+def _label(page: Page, name: str, symbol: Symbol) -> str:
+    """A family is offered as its definition writes it."""
+    return name if is_name(name) else page.defining(symbol).cut(span_of(symbol.name))
 
 
 def _items(meanings: dict[str, Meaning]) -> list[types.CompletionItem]:
     items = []
     for rank, (name, meaning) in enumerate(meanings.items()):
-        is_term = isinstance(meaning, Declared) and meaning.symbol.kind not in FACTS
+        is_term = isinstance(meaning, Symbol) and not meaning.is_fact
         kind = _Kind.Variable if is_term else _Kind.Keyword if isinstance(meaning, Method) else _Kind.Function
         detail = " ".join(statement(meaning).split())[:_DETAIL_WIDTH]
         items.append(types.CompletionItem(name, kind=kind, detail=detail, sort_text=f"{rank:06}"))
@@ -78,15 +77,11 @@ def facts(page: Page, offset: int) -> dict[str, Meaning]:
     """All that a step here may cite, the nearest first."""
     theories = _theories(page, offset)
     found: dict[str, Meaning] = {}
-    hidden: set[str] = set()
-    for each in visible_facts(page, offset):
-        made = instances(each) if each.symbol.kind in ("theorem", "refute") else []
-        for entry in made:
-            if entry.name not in hidden and any(_is_citable(entry, theory) for theory in theories):
-                found.setdefault(entry.name, each)
-            hidden.add(entry.name)
-        if not made and each.symbol.kind != "refute":
-            found.setdefault(each.page.cut(each.symbol.word), each)
+    for name, symbol in visible_symbols(page, offset):
+        if symbol.is_citable and symbol.kind != "refute":
+            entry = _theorem(page, name, symbol)
+            if entry is None or any(_is_citable(entry, theory) for theory in theories):
+                found.setdefault(_label(page, name, symbol), symbol)
     for name in METHODS:
         if name != "bool" or "kat" in theories:
             found.setdefault(name, Method(name))
@@ -94,6 +89,10 @@ def facts(page: Page, offset: int) -> dict[str, Meaning]:
         if any(usable(axiom.theory, base_of(theory)) for theory in theories):
             found[name] = axiom
     return found
+
+
+def _theorem(page: Page, name: str, symbol: Symbol) -> Entry | None:
+    return page.defining(symbol).module.scope.facts.peek(name) if symbol.kind in THEOREM_KINDS else None
 
 
 def _is_citable(entry: Entry, theory: ClaimTheory) -> bool:

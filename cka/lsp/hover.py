@@ -10,9 +10,10 @@ from cka.core.claims import Blocked, Entry
 from cka.core.names import printable
 from cka.kernel.axioms import Axiom
 from cka.language import syntax
+from cka.language.elaboration.symbols import THEOREM_KINDS, Symbol
 from cka.lsp.analysis import Analysis
-from cka.lsp.names import METHODS, Declared, Meaning, Method, meaning_of, word_at
-from cka.lsp.outline import declared, pattern_of, span_of
+from cka.lsp.names import METHODS, Meaning, Method, meaning_of, word_at
+from cka.lsp.outline import span_of
 from cka.lsp.positions import Span
 from cka.report.terminal import details, verdict_text
 
@@ -24,10 +25,13 @@ def hover(analysis: Analysis, offset: int, markdown: bool) -> types.Hover | None
     page = analysis.page
     word, written = word_at(page, offset), page.declaration_at(offset)
     if word and (meaning := meaning_of(page, word)):
-        span, blocks = span_of(word), _about(analysis, meaning, pattern_of(word))
-    elif isinstance(written, syntax.TheoremDeclaration) and offset <= written.claim.end:
-        span = Span(written.start, written.claim.end)
-        blocks = _about(analysis, Declared(page, declared(written)[0]), "")
+        span, blocks = span_of(word), _about(analysis, meaning, word.text)
+    elif (
+        isinstance(written, syntax.TheoremDeclaration)
+        and offset <= written.claim.end
+        and (theorem := page.symbols.definitions.get(written.name.start))
+    ):
+        span, blocks = Span(written.start, written.claim.end), _about(analysis, theorem, "")
     else:
         return None
     texts = [(language, _shortened(printable(text.expandtabs(4)))) for language, text in blocks]
@@ -46,28 +50,34 @@ def statement(meaning: Meaning) -> str:
             return f"axiom {meaning.name}, or {meaning.alias}: {meaning}"
         case Method(name):
             return f"{name}: {METHODS[name]}"
-        case Declared(page, symbol) if symbol.kind in ("action", "test"):
-            return f"{symbol.kind} {page.cut(symbol.word)}"
-        case Declared(page, symbol):
-            return _shortened(page.cut(symbol.statement))
+        case Symbol(_, _, written, source):
+            return _shortened(source.text[written.start : _statement_end(written)])
         case _:
             assert_never(meaning)
 
 
+def _statement_end(written: syntax.Node) -> int:
+    """Where its proof begins, if it has one."""
+    if isinstance(written, syntax.TheoremDeclaration):
+        return written.claim.end
+    return written.goal.end if isinstance(written, syntax.Have) else written.end
+
+
 def _about(analysis: Analysis, meaning: Meaning, name: str) -> Iterator[_Block]:
     yield "text" if isinstance(meaning, Method) else "cka", statement(meaning)
-    if not isinstance(meaning, Declared):
+    if not isinstance(meaning, Symbol):
         return
-    if meaning.symbol.kind in ("theorem", "refute"):
-        entries = meaning.page.entries.get(meaning.symbol.whole.start, [])
+    page = analysis.page.defining(meaning)
+    if meaning.kind in THEOREM_KINDS:
+        entries = page.entries.get(meaning.declaration.start, [])
         chosen = [each for each in entries if each.name == name] or entries
         if lines := [
             line for each in chosen[:_MOST_INSTANCES] for line in _verdict(analysis, each, len(entries) > 1)
         ]:
             more = len(chosen) - _MOST_INSTANCES
             yield "text", "\n".join([*lines, f"and {more} more"] if more > 0 else lines)
-    if meaning.page is not analysis.page:
-        yield "text", f"from {meaning.page.path.name}"
+    if page is not analysis.page:
+        yield "text", f"from {page.path.name}"
 
 
 def _verdict(analysis: Analysis, entry: Entry | Blocked, with_name: bool) -> list[str]:

@@ -4,23 +4,23 @@ from collections.abc import Iterable, Iterator
 
 from lsprotocol import types
 
-from cka.language import syntax
-from cka.lsp.names import Declared, meaning_of, word_at
-from cka.lsp.outline import Kind, Symbol, declared, named, variables
+from cka.language.elaboration.symbols import Symbol
+from cka.lsp.names import meaning_of, word_at
+from cka.lsp.outline import span_of
 from cka.lsp.pages import Page
 from cka.lsp.reading import Reading
 
-_SYMBOL_KINDS: dict[Kind, types.SymbolKind] = {
+_SYMBOL_KINDS: dict[str, types.SymbolKind] = {
     "theorem": types.SymbolKind.Function,
     "refute": types.SymbolKind.Function,
     "have": types.SymbolKind.Method,
     "hypothesis": types.SymbolKind.Property,
-    "definition": types.SymbolKind.Variable,
+    "lemma": types.SymbolKind.Function,
     "system": types.SymbolKind.Struct,
     "automaton": types.SymbolKind.Class,
     "machine": types.SymbolKind.Class,
-    "action": types.SymbolKind.Event,
-    "test": types.SymbolKind.Boolean,
+    "actions": types.SymbolKind.Event,
+    "tests": types.SymbolKind.Boolean,
     "variable": types.SymbolKind.Field,
 }
 
@@ -33,37 +33,38 @@ def definition(reading: Reading, offset: int) -> types.Location | None:
             return types.Location(reading.files.uri(path), types.Range(start, start))
     word = word_at(page, offset)
     meaning = meaning_of(page, word) if word else None
-    return meaning.page.location(meaning.symbol.word) if isinstance(meaning, Declared) else None
+    return page.defining(meaning).location(span_of(meaning.name)) if isinstance(meaning, Symbol) else None
 
 
 def document_symbols(page: Page) -> list[types.DocumentSymbol]:
-    found = []
-    for written in page.declarations:
-        inner = _haves(written) if isinstance(written, syntax.TheoremDeclaration) else variables(written)
-        children = [_document_symbol(page, each, []) for each in inner]
-        found += [_document_symbol(page, each, children) for each in declared(written)]
-    return found
+    children: dict[int, list[types.DocumentSymbol]] = {}
+    for start, local in sorted(page.symbols.local_definitions.items()):
+        if (written := page.declaration_at(start)) and start < written.end:
+            children.setdefault(written.start, []).append(_document_symbol(page, local, []))
+    return [
+        _document_symbol(page, each, children.get(each.declaration.start, []))
+        for each in page.symbols.definitions.values()
+    ]
 
 
-def _haves(theorem: syntax.TheoremDeclaration) -> list[Symbol]:
-    haves = theorem.proof.haves if isinstance(theorem.proof, syntax.Chain) else []
-    return [named(each.name, "have", each) for each in haves]
+def _kind(symbol: Symbol) -> types.SymbolKind:
+    return _SYMBOL_KINDS.get(symbol.kind, types.SymbolKind.Variable)
 
 
 def _document_symbol(
     page: Page, symbol: Symbol, children: list[types.DocumentSymbol]
 ) -> types.DocumentSymbol:
-    whole, word = map(page.positions.range, (symbol.whole, symbol.word))
+    whole, word = map(page.positions.range, map(span_of, (symbol.declaration, symbol.name)))
     return types.DocumentSymbol(
-        page.cut(symbol.word), _SYMBOL_KINDS[symbol.kind], whole, word, symbol.kind, children=children or None
+        page.cut(span_of(symbol.name)), _kind(symbol), whole, word, symbol.kind, children=children or None
     )
 
 
 def listed_symbols(pages: Iterable[Page], query: str = "") -> Iterator[types.SymbolInformation]:
     """Those whose names have the query's letters in its order."""
     for page in {page.uri: page for page in pages}.values():
-        for symbol in page.symbols:
-            name = page.cut(symbol.word)
+        for symbol in page.symbols.definitions.values():
+            name = page.cut(span_of(symbol.name))
             letters = iter(name.casefold())
             if all(letter in letters for letter in query.casefold()):
-                yield types.SymbolInformation(page.location(symbol.word), name, _SYMBOL_KINDS[symbol.kind])
+                yield types.SymbolInformation(page.location(span_of(symbol.name)), name, _kind(symbol))

@@ -12,9 +12,10 @@ from cka.core.claims import Blocked, Entry
 from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.modules import Module
-from cka.language.parsing.cursor import Cursor
-from cka.language.parsing.tokens import END
-from cka.lsp.outline import Single, Step, Symbol, declared, singles, steps_of
+from cka.language.elaboration.symbols import Symbol, SymbolTable
+from cka.language.parsing.tokens import END, Tokens, tokenize
+from cka.language.source import Source
+from cka.lsp.outline import Single, Step, singles, steps_of
 from cka.lsp.positions import Edit, Positions, Span
 
 
@@ -28,6 +29,7 @@ class Page:
         self.source = module.scope.source
         self.text = self.source.text
         self.tree = tree
+        self.symbols = module.scope.symbols or SymbolTable()
         self.positions = positions
         self.declarations = list(singles(tree))
         self.links: dict[syntax.String, Path] = {}  # where each import, and each machine's file, leads
@@ -35,17 +37,12 @@ class Page:
         self._steps: dict[int, list[Step]] = {}
 
     @cached_property
-    def cursor(self) -> Cursor:
-        """For its tokens."""
-        return Cursor(self.text)
+    def tokens(self) -> Tokens:
+        return tokenize(self.text)
 
     @cached_property
     def _token_count(self) -> int:
-        return self.cursor.kinds.index(END)
-
-    @cached_property
-    def symbols(self) -> list[Symbol]:
-        return [symbol for each in self.declarations for symbol in declared(each)]
+        return self.tokens.kinds.index(END)
 
     @cached_property
     def entries(self) -> dict[int, list[Entry | Blocked]]:
@@ -63,6 +60,14 @@ class Page:
     def with_imports(self) -> list["Page"]:
         return list(postorder([self], lambda page: page.imports.values()))
 
+    @cached_property
+    def _by_source(self) -> dict[Source, "Page"]:
+        return {page.source: page for page in self.with_imports()}
+
+    def defining(self, symbol: Symbol) -> "Page":
+        """This file, or one that it imports."""
+        return self._by_source[symbol.source]
+
     def declaration_at(self, offset: int) -> Single | None:
         """The last that starts by then."""
         number = bisect_right(self.declarations, offset, key=lambda each: each.start)
@@ -77,10 +82,10 @@ class Page:
 
     def token_from(self, offset: int) -> int:
         """The number of the first token that starts there or later, or of the end."""
-        return bisect_left(self.cursor.starts, offset, hi=self._token_count)
+        return bisect_left(self.tokens.starts, offset, hi=self._token_count)
 
     def token_span(self, number: int) -> Span:
-        return Span(self.cursor.starts[number], self.cursor.ends[number])
+        return Span(self.tokens.starts[number], self.tokens.ends[number])
 
     def whole_lines(self, span: Span) -> Span:
         end = self.text.find("\n", span.end)

@@ -54,7 +54,7 @@ def _renamed(page: Page, text: str) -> _Found:
     own_haves = [node.name.text for node in nodes if isinstance(node, syntax.Have)]
     own_lets = [each.name.text for each in found.lets]
     words = [node for node in nodes if isinstance(node, syntax.Name)]
-    taken = {*page.cursor.texts, *({word.text for word in words} - {*own_haves, *own_lets})}
+    taken = {*page.tokens.texts, *({word.text for word in words} - {*own_haves, *own_lets})}
 
     def free(stem: str) -> Iterator[str]:
         names = (f"{stem}{number}" for number in count(1))

@@ -92,7 +92,7 @@ class Reading:
         self.files = files
         self.trees: dict[str, Sequence[syntax.Declaration]] = {}
         self._earlier = earlier
-        loader = Loader(files, self._parse)
+        loader = Loader(files, self._parse, record_symbols=True)
         loader.read(path)
         self._earlier = {}
         pages = {}

@@ -5,17 +5,17 @@ import gc
 import logging
 import os
 import signal
-import threading
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum
-from io import BufferedIOBase
+from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NoReturn
 from urllib.parse import quote
 
 from lsprotocol import types
-from pygls.io_ import StdoutWriter
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import default_converter
 from pygls.uris import to_fs_path
@@ -27,10 +27,12 @@ from cka.lsp.completion import completions
 from cka.lsp.editor import Editor
 from cka.lsp.found_proofs import NoProof
 from cka.lsp.hover import hover
-from cka.lsp.transport import Protocol, bodies
 from cka.lsp.workspace import Workspace
 
 _LONGEST_NAME = 200  # that every file system takes
+_LOST_MESSAGE = (
+    "cka could not read a message from the editor, so its verdicts may be of an older text; reopen the file"
+)
 
 
 def _enum_member(value: object, kind: type[Enum]) -> object:
@@ -43,26 +45,43 @@ def _converter() -> Any:
     for kind in vars(types).values():
         if isinstance(kind, type) and issubclass(kind, Enum):
             converter.register_structure_hook(kind, _enum_member)
+    partial_change = converter.get_structure_hook(types.TextDocumentContentChangePartial)
+
+    def change(data: dict[str, Any], kind: type) -> object:
+        """Some editors send a whole new text with a null range, in place of none."""
+        if data["range"] is None:
+            return types.TextDocumentContentChangeWholeDocument(data["text"])
+        return partial_change(data, kind)
+
+    converter.register_structure_hook(types.TextDocumentContentChangePartial, change)
     return converter
 
 
 class Server(LanguageServer):
-    protocol: Protocol
-
     def __init__(self, options: Options) -> None:
-        super().__init__("cka", __version__, protocol_cls=Protocol, converter_factory=_converter)
+        super().__init__("cka", __version__, converter_factory=_converter)
         self.editor = Editor(self)
-        self.documents = Workspace(options, self.editor)
         self.folder = Path()  # where a document that is no file finds its imports
-        self.ended: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        self.is_shut_down = False
+        self.is_running = False  # from `initialize` to `shutdown`
+        self._options = options
 
-    def end(self, code: int) -> None:
-        if not self.ended.done():
-            self.ended.set_result(code)
+    @cached_property
+    def documents(self) -> Workspace:
+        """Made on first use, since it needs the event loop."""
+        return Workspace(self._options, self.editor)
+
+    def end(self, code: int) -> NoReturn:
+        """Leaves no worker. It does not wait for threads, which may be waiting for input or reading a stale text."""
+        if self.is_running:
+            self.documents.stop()
+        sys.stderr.flush()
+        os._exit(code)
 
     def report_server_error(self, error: Exception, source: object) -> None:
-        self.window_log_message(types.LogMessageParams(types.MessageType.Error, str(error)))
+        if source is JsonRpcException:
+            self.editor.say(_LOST_MESSAGE, types.MessageType.Warning)
+        else:
+            self.window_log_message(types.LogMessageParams(types.MessageType.Error, str(error)))
 
     def path_of(self, uri: str) -> Path:
         """A document that is no file gets a name in the workspace's folder."""
@@ -83,7 +102,9 @@ class Server(LanguageServer):
 
 
 def _initialize(ls: Server, _params: types.InitializeParams) -> None:
-    ls.protocol.is_initialized = True
+    ls.is_running = True
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, ls.end, 128 + number)
     ls.documents.encoding = ls.workspace.position_encoding or ls.documents.encoding
     ls.folder = Path(os.path.abspath(ls.workspace.root_path or "."))
     kinds = types.CodeActionOptions(actions.KINDS) if ls.takes_action_literals else None
@@ -91,12 +112,12 @@ def _initialize(ls: Server, _params: types.InitializeParams) -> None:
 
 
 def _shutdown(ls: Server, _params: None) -> None:
-    ls.is_shut_down = True
+    ls.is_running = False
     ls.documents.stop()
 
 
 def _exit(ls: Server, _params: None) -> None:
-    ls.end(0 if ls.is_shut_down else 1)
+    ls.end(1 if ls.is_running else 0)
 
 
 def _did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
@@ -182,8 +203,13 @@ async def _apply_edits(ls: Server, uri: str, fingerprint: str, edits: list[tuple
 
 
 def _register(server: Server) -> None:
-    # pygls' own handler raises `SystemExit`, which would wait for our threads.
-    del server.protocol.fm.builtin_features[types.EXIT]
+    # `Workspace` keeps the texts, since pygls' copy takes a form feed and the like for a line end.
+    for method in (
+        types.TEXT_DOCUMENT_DID_OPEN,
+        types.TEXT_DOCUMENT_DID_CHANGE,
+        types.TEXT_DOCUMENT_DID_CLOSE,
+    ):
+        del server.protocol.fm.builtin_features[method]
     handlers: dict[str, Callable[..., object]] = {
         types.INITIALIZE: _initialize,
         types.SHUTDOWN: _shutdown,
@@ -205,27 +231,12 @@ def _register(server: Server) -> None:
     server.command(actions.INSERT_PROOF)(_insert_proof)
 
 
-async def serve(options: Options, incoming: BufferedIOBase, outgoing: BinaryIO) -> int:
-    """Until the editor says `exit` or goes away, or a signal comes. Gives the exit code, and leaves no worker."""
+def serve(options: Options, incoming: BinaryIO, outgoing: BinaryIO) -> NoReturn:
+    """Until the editor says `exit` or goes away, or a signal comes."""
     logging.disable()  # pygls would print a traceback for each malformed message
-    loop, server = asyncio.get_running_loop(), Server(options)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # after `KeyboardInterrupt`, pygls waits for more input
+    server = Server(options)
     _register(server)
-    server.protocol.set_writer(StdoutWriter(outgoing))
-    for number in (signal.SIGINT, signal.SIGTERM):
-        with suppress(NotImplementedError):  # on Windows
-            loop.add_signal_handler(number, server.end, 128 + number)
-
-    def listen() -> None:
-        with suppress(OSError):
-            for body in bodies(incoming):
-                loop.call_soon_threadsafe(server.protocol.receive, body)
-        loop.call_soon_threadsafe(
-            lambda: server.end(int(server.protocol.is_initialized and not server.is_shut_down))
-        )
-
     gc.freeze()  # so that a collection, which holds up a reply, need not look at the protocol's many classes
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        return await server.ended
-    finally:
-        server.documents.stop()
+    server.start_io(incoming, outgoing)
+    server.end(1 if server.is_running else 0)

@@ -15,7 +15,7 @@ from cka.core.claims import Blocked, Entry
 from cka.core.errors import InputError
 from cka.core.terms import Term, action, alphabet
 from cka.language import syntax
-from cka.language.elaboration.families.patterns import HOLE, error_key, overlap, shape_of
+from cka.language.elaboration.families.patterns import HOLE, error_key, overlap
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
 from cka.language.elaboration.scope import Meaning, Member, Scope
@@ -226,7 +226,7 @@ def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
     for families, members in ((made, earlier), (earlier, made)):
         for family in (key for key in families if HOLE in key.name):
             for member in members:
-                if member.is_fact == family.is_fact and _defines(family.name, member.name):
+                if member.is_fact == family.is_fact and overlap(family.name, member.name):
                     rivals.add(family if families is earlier else member)
     return rivals
 
@@ -294,9 +294,4 @@ def _took_for_an_action(binding: _Binding, name: str) -> bool:
         return False
     if isinstance(meaning, Member):
         return all(name != each.text for each in meaning.definition.written.body.parameters)
-    return isinstance(meaning, Term) and any(_defines(name, each.label) for each in alphabet(meaning))
-
-
-def _defines(name: str, other: str) -> bool:
-    """The name may be a family's pattern."""
-    return name == other or (HOLE in name and shape_of(name) == shape_of(other) and overlap(name, other))
+    return isinstance(meaning, Term) and any(overlap(name, each.label) for each in alphabet(meaning))

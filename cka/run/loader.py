@@ -15,6 +15,7 @@ from cka.domains import DOMAINS
 from cka.language import syntax
 from cka.language.elaboration.modules import Module, ModuleReader
 from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.symbols import SymbolTable
 from cka.language.elaboration.theorems import read_theorem
 from cka.language.files import Files, standard_file, standard_files
 from cka.language.parsing.declarations import parse_claim, parse_file
@@ -32,6 +33,7 @@ class Loader:
         parse: Parse = parse_file,
         around: Scope | None = None,
         timeout: float = DEFAULT_TIMEOUT,
+        record_symbols: bool = False,
     ) -> None:
         """An editor gives a `parse` that keeps the syntax trees, which are otherwise dropped as they are read.
 
@@ -41,6 +43,7 @@ class Loader:
         self._parse = parse
         self._timeout = timeout
         self._around = around
+        self._record_symbols = record_symbols
         self._first_scope = around or Scope(Source(""))
         self._reading: dict[str, Path] = {}  # the chain of imports that leads to the file in hand
         self.modules: dict[str, Module] = {}  # of every file so far, by its identity
@@ -70,6 +73,8 @@ class Loader:
         module = self.modules[identity] = Module(Scope(source, self._first_scope, self._timeout))
         if self._around and not self._reading:
             module.scope.include(self._around)
+        if self._record_symbols:
+            module.scope.symbols = SymbolTable()
         module.scope.templates.checkpoint = self._files.checkpoint
         reader = ModuleReader(module, path, self._files, _READERS)
         if unreadable:

@@ -305,7 +305,7 @@ def test_definitions_that_double_are_refused_before_they_are_written_out(shape, 
 def test_counting_ahead_refuses_nothing_that_fits(shape, height, monkeypatch):
     text = tower(*shape, height)
     needed = templates.MAX_SUBTERMS - read(text).scope.templates.room
-    monkeypatch.setattr("cka.language.elaboration.terms._MANY_USES", 2)
+    monkeypatch.setattr("cka.language.elaboration.terms.instances._MANY_USES", 2)
     monkeypatch.setattr(templates, "MAX_SUBTERMS", needed)
     assert read(text).errors == []
 

@@ -41,7 +41,7 @@ def test_files_that_are_refused(check, data, said):
 
 
 def test_too_many_subterms_are_refused(check, monkeypatch):
-    monkeypatch.setattr("cka.language.elaboration.terms.MAX_SUBTERMS", 1000)
+    monkeypatch.setattr("cka.language.elaboration.terms.substitutions.MAX_SUBTERMS", 1000)
     lets = "".join(f"let t{n + 1} = t{n}[a := a.b] + t{n}[a := a.c]\n" for n in range(40))
     assert "distinct subterms" in check(f"let t0 = a\n{lets}theorem t: t40 = a").errors[0].message
 

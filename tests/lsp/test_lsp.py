@@ -35,7 +35,7 @@ def shown(document, count):
     return [(document.cut(each.range), each.severity, each.message.split("\n")[0]) for each in found]
 
 
-def test_every_kind_of_remark_is_at_its_text(editor):
+def test_every_kind_of_diagnostic_is_at_its_text(editor):
     document = editor.open(
         """let broken = a +)
 theorem waits: broken = a
@@ -338,10 +338,10 @@ def after_action(editor, marked, title, **context):
     return document.text, report
 
 
-@pytest.mark.parametrize(("marked", "title", "mended"), ACTIONS)
-def test_the_file_checks_after_a_mend(editor, marked, title, mended):
+@pytest.mark.parametrize(("marked", "title", "fixed"), ACTIONS)
+def test_the_file_checks_after_a_quick_fix(editor, marked, title, fixed):
     text, _ = after_action(editor, marked, title)
-    assert text == (mended or text) != marked.replace("‸", "")
+    assert text == (fixed or text) != marked.replace("‸", "")
 
 
 @pytest.mark.parametrize("marked", PROOFS)

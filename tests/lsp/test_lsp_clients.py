@@ -9,11 +9,11 @@ from typing import get_args
 from unittest.mock import Mock
 
 import attrs
+import psutil
 import pytest
 from lsprotocol import types
 
 from cka.lsp import editor as reporting
-from cka.lsp.transport import bodies
 from support.lsp_client import Editor
 
 
@@ -35,7 +35,16 @@ def camel(name):
     return first + "".join(map(str.title, rest))
 
 
-def test_unknown_enum_values_do_no_harm():
+def messages(stream):
+    """Fails on any output that is not the protocol."""
+    while header := stream.readline():
+        length = int(header.removeprefix(b"Content-Length: "))
+        while stream.readline().strip():
+            pass
+        yield json.loads(stream.read(length))
+
+
+def test_unknown_enum_values_do_no_harm_and_the_server_ends_with_its_input():
     capabilities = with_unknown_values(types.ClientCapabilities)
     assert capabilities["textDocument"]["hover"]["contentFormat"] == ["compact"]
     file, start = {"uri": "untitled:a"}, {"line": 0, "character": 9}
@@ -59,8 +68,12 @@ def test_unknown_enum_values_do_no_harm():
             body = json.dumps({"jsonrpc": "2.0", **message}).encode()
             server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
         server.stdin.flush()
-        replies = (each for each in map(json.loads, bodies(server.stdout)) if "method" not in each)
+        replies = (each for each in messages(server.stdout) if "method" not in each)
         assert [next(replies).get("error") for _ in range(4)] == [None] * 4
+        workers = psutil.Process(server.pid).children()
+        server.stdin.close()
+        assert list(replies) == [] and server.wait(60) == 1
+        assert workers and not any(map(psutil.Process.is_running, workers))
 
 
 def test_an_editor_without_literals_gets_commands_that_work():
@@ -69,12 +82,12 @@ def test_an_editor_without_literals_gets_commands_that_work():
     document = editor.open("theorem unit: a + 0 = a by A3\ntheorem open: b.1 = b")
     document.verdict("unit")
     document.verdict("open")
-    mends, proofs = document.actions("A3"), document.actions("open")
-    assert proofs and {type(each) for each in (*mends.values(), *proofs.values())} == {types.Command}
-    document.apply(mends["Cite A7 instead"])
-    assert (mended := document.text).startswith("theorem unit: a + 0 = a by A7\n")
-    document.apply(mends["Cite A7 instead"])
-    assert document.text == mended and "the text has changed" in editor.messages[-1]
+    fixes, proofs = document.actions("A3"), document.actions("open")
+    assert proofs and {type(each) for each in (*fixes.values(), *proofs.values())} == {types.Command}
+    document.apply(fixes["Cite A7 instead"])
+    assert (fixed := document.text).startswith("theorem unit: a + 0 = a by A7\n")
+    document.apply(fixes["Cite A7 instead"])
+    assert document.text == fixed and "the text has changed" in editor.messages[-1]
     assert (editor.logs, editor.close()) == ([], 0)
 
 

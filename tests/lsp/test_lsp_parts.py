@@ -1,13 +1,9 @@
 """The parts of the language server against naive ones, and on damaged input."""
 
 import asyncio
-import io
-import json
 import os
 import random
 import re
-import subprocess
-import sys
 from itertools import count
 from pathlib import Path
 from unittest.mock import Mock
@@ -20,6 +16,7 @@ from lsprotocol import types
 from cka.core.claims import ByHave, ByTheorem, Options, Refused
 from cka.core.outcomes import Proved, Unknown
 from cka.language import syntax
+from cka.language.elaboration.symbols import Symbol
 from cka.language.parsing.tokens import END, tokenize
 from cka.language.source import Source
 from cka.lsp import navigation
@@ -27,11 +24,10 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.completion import completions, facts
 from cka.lsp.diagnostics import diagnostics
 from cka.lsp.hover import hover
-from cka.lsp.names import Declared, meaning_of
+from cka.lsp.names import meaning_of, word_at
 from cka.lsp.positions import EditorText, Positions, Span
 from cka.lsp.quick_fixes import fixes
 from cka.lsp.reading import Abandoned, Buffer, OpenFiles, Reading
-from cka.lsp.transport import bodies
 from cka.lsp.workspace import Workspace
 from cka.run.answers import Answer
 from support import ROOT, cli, mutated, settle
@@ -95,80 +91,6 @@ def test_a_change_replaces_what_its_range_covers_in_each_encoding(text, data, en
     assert EditorText(text, encoding).position(end) == position(end)
 
 
-class Trickle(io.BytesIO):
-    def __init__(self, data, size):
-        super().__init__(data)
-        self.size = size
-
-    def read1(self, _):
-        return super().read1(self.size)
-
-
-def framed(body, length=None):
-    body = body if isinstance(body, bytes) else json.dumps({"jsonrpc": "2.0", **body}).encode()
-    return b"Content-Length: %d\r\n\r\n%s" % (len(body) if length is None else length, body)
-
-
-DAMAGE = [
-    b"", b"noise", b"\xff\r\n\r\n", framed(b"{}", 1), framed(b"{}", 10**11), framed(b"{}", 9), framed(b"", 0),
-    b"Content-Length: -1\r\n\r\n{}", b"Content-Length: 5\r\n", b"Content-Type: x\r\n\r\n{}",
-]  # fmt: skip
-
-
-@given(st.lists(st.sampled_from(DAMAGE), max_size=5), st.integers(1, 60))
-def test_no_damage_costs_a_later_message(damage, size):
-    good = [json.dumps(["Content-Length: 1\r\n\r\n", n]).encode() for n in range(len(damage))]
-    stream = b"".join(bad + framed(body) for bad, body in zip(damage, good, strict=True))
-    assert [body for body in bodies(Trickle(stream, size)) if body in good] == good
-
-
-def test_a_malformed_request_is_answered_and_the_server_goes_on():
-    hover = {"method": "textDocument/hover"}
-    place = {"textDocument": {"uri": "file:///none.cka"}, "position": {"line": 9, "character": 9}}
-    sent = [
-        ({"id": 1, **hover, "params": place}, -32002),
-        ({"id": 2, "method": "initialize", "params": {"capabilities": 7}}, -32602),
-        ({"id": 3, "method": "initialize", "params": {"capabilities": {}}}, None),
-        (b"{not json", -32700),
-        (b"[" * 100_000, -32700),
-        (b"\xff\xfe\xfd", -32700),
-        (b"[1]", -32600),
-        ({"id": 4}, -32600),
-        ({"id": 5, "method": 5}, -32600),
-        ({"id": 6, "method": "no/such"}, -32601),
-        ({"id": 7, **hover, "params": {}}, -32602),
-        ({"id": 8, **hover}, -32602),
-        (
-            {
-                "id": 9,
-                "method": "workspace/executeCommand",
-                "params": {"command": "cka.insertProof", "arguments": [1]},
-            },
-            -32602,
-        ),
-        ({"id": 10, "method": "shutdown", "params": {}}, None),
-        ({"id": 11, **hover, "params": place}, -32600),
-    ]
-    ignored = [
-        {"method": "textDocument/didOpen", "params": None},
-        {"method": "$/cancelRequest"},
-        {
-            "method": "textDocument/didChange",
-            "params": {"textDocument": {"uri": "x", "version": 1}, "contentChanges": []},
-        },
-        {"id": 99, "result": None},
-    ]
-    stream = b"".join(framed(each) for message, _ in sent for each in (message, *ignored)) + framed(
-        {"method": "exit"}
-    )
-    run = subprocess.run([sys.executable, "-m", "cka", "lsp"], input=stream, capture_output=True, check=False)
-    replies = [reply for body in bodies(io.BytesIO(run.stdout)) if "id" in (reply := json.loads(body))]
-    assert [(each["id"], each.get("error", {}).get("code")) for each in replies] == [
-        (message["id"] if isinstance(message, dict) else None, code) for message, code in sent
-    ]
-    assert (run.returncode, run.stderr) == (0, b"")
-
-
 def test_only_that_command_imports_the_protocol():
     run = cli("prove", "a = a", env={"PYTHONPROFILEIMPORTTIME": "1", "PYTHONPATH": str(ROOT)})
     assert (
@@ -192,7 +114,7 @@ def test_each_reason_means_what_the_checker_takes_it_to(path):
                 assert meaning is not None and reason.name in facts(page, word.start)
                 if isinstance(reason.source, ByTheorem):
                     cited = entry.cites[reason.source.citation]
-                    assert (str(meaning.page.path), meaning.symbol.whole.start) == (cited.file, cited.offset)
+                    assert (meaning.source.name, meaning.declaration.start) == (cited.file, cited.offset)
 
 
 def proofs(depth=2):
@@ -214,6 +136,7 @@ def proofs(depth=2):
 @given(proofs(3))
 def test_a_have_is_seen_exactly_where_the_checker_sees_it(proof):
     page = read(f"theorem t: a = a {proof}").page
+    half_typed = read(f"theorem t: a = ) {proof}").page
     ((written, (entry,)),) = page.theorems()
     for step in (step for chain in entry.task.proof for step in chain.steps):
         (word,), (reason,) = (
@@ -221,10 +144,40 @@ def test_a_have_is_seen_exactly_where_the_checker_sees_it(proof):
             step.reasons,
         )
         meaning = meaning_of(page, word.name)
+        guessed = meaning_of(half_typed, word.name)
+        assert (guessed and guessed.name.start) == (meaning and meaning.name.start)
         assert isinstance(reason.source, ByHave if meaning else Refused)
-        if isinstance(meaning, Declared):
+        if isinstance(meaning, Symbol):
             last_sign = entry.step_offsets[entry.task.proof[reason.source.chain].steps[-1].place]
-            assert page.step_at(written, last_sign).owner.start == meaning.symbol.whole.start
+            assert page.step_at(written, last_sign).owner.start == meaning.declaration.start
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "let ⁁w = a  let v = w.‸w",
+        "let ⁁w = a  let v = ‸w.",
+        "let ⁁w = a  let unused(x) = x.‸w",
+        "let x = a  let unused(⁁x) = ‸x",
+        "let ⁁w = a)\nlet v = ‸w",
+        "tests ⁁p  let v = !p.!‸p",
+        "let X = a  system S { ⁁X >= a.‸X }",
+        "let ⁁f_{i, j} = a  let v = ‸f_{1, 1 + 1}.",
+        "let f_1 = a  let ⁁f_2 = b  let v = ‸f_{1 + 1}",
+        "let ⁁w = a  for i in 1..0 { theorem t_{i}: a = a }  let v = ‸w )",
+        "assume ⁁h: a = b { theorem t: a = b by ‸h }",
+        "let h = a  theorem t: ⁁h: a = b => h = b by ‸h",
+        "system ⁁S { X >= a }  theorem t: S[X] = a by ‸S",
+        "let v = ‸w.\nlet w = a",
+        "let w = a  theorem t: a = a by ‸w",
+        "let w = a  automaton A { start: ‸w }",
+    ],
+)
+def test_a_name_leads_to_its_definition(marked):
+    """`‸` marks the use, and `⁁` the definition if there is one."""
+    page = read(re.sub("[‸⁁]", "", marked)).page
+    meaning = meaning_of(page, word_at(page, marked.replace("⁁", "").index("‸")))
+    assert (meaning.name.start if meaning else -1) == marked.find("⁁")
 
 
 @settings(max_examples=60)
@@ -317,7 +270,7 @@ def test_a_request_sees_an_import_that_changed_while_the_document_was_being_read
     assert str(asyncio.run(claim()).conclusion.left) == "b"
 
 
-def test_mends_are_sought_for_only_so_much_of_a_large_selection():
+def test_fixes_are_sought_for_only_so_much_of_a_large_selection():
     analysis = Analysis(read("".join(f"theorem t{n}: a.1 = a by then_skp\n" for n in range(100))), Options())
     assert len(list(fixes(analysis, Span(0, len(analysis.page.text))))) == 20
 

@@ -237,7 +237,9 @@ def test_the_example_notebook_gives_the_results_that_it_shows():
 
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
     shown = texts(notebook)
-    NotebookClient(notebook, km=kernel_manager(asynchronous=True), timeout=120).execute(cleanup_kc=True)
+    manager = kernel_manager(asynchronous=True)
+    # A kernel sends printed text in chunks of any size.
+    NotebookClient(notebook, km=manager, timeout=120, coalesce_streams=True).execute(cleanup_kc=True)
     # Which engine settles a machine's claim, and with which input, may differ. The last cell asserts that they pass.
     assert texts(notebook)[:-1] == shown[:-1]
     pages = [

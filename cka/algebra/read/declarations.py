@@ -48,6 +48,9 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
 
 def _read_law(written: syntax.Law, theorem: Theorem) -> ReadClaim:
     name, terms = theorem.written.name, theorem.terms
+    for hypothesis in written.hypotheses:
+        if hypothesis.name:
+            theorem.scope.record_local("hypothesis", hypothesis.name, hypothesis)
     own = [terms.statement(each.statement) for each in written.hypotheses]
     law = Law((*(each.statement for each in theorem.assumed), *own), terms.statement(written.conclusion))
     require_small(law.terms, name)

@@ -81,6 +81,7 @@ class ProofReader:
                 )
             places[inner.name.text] = inner.name.start
             visible[inner.name.text] = yield _Goal(inner, visible)
+            self._scope.record_local("have", inner.name, inner, syntax.Node(inner.end, have.end))
         self.chains.append(self._chain(have, visible)._replace(haves=tuple(visible.maps[0].values())))
         return len(self.chains) - 1
 
@@ -117,6 +118,7 @@ class ProofReader:
             return ByAxiom(AXIOM_NAMES[name].name)
         if name in RESERVED_FACTS:
             return ByHypotheses() if name == "hyp" else ByMethod(METHODS[name])
+        self._scope.record_use(written, is_fact=True)
         if name in visible:
             return ByHave(visible[name])
         if name in self._named:

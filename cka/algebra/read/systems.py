@@ -31,6 +31,8 @@ def read_system(block: syntax.SystemBlock, scope: Scope) -> Term:
         raise SourceError(block.name.start, "this system has no constraint; write one such as `X >= a.X + b`")
     require_distinct((each.variable for each in block.constraints), "has two constraints; join them with `+`")
     variables = {each.variable.text: variable(number) for number, each in enumerate(block.constraints)}
+    for constraint in block.constraints:
+        scope.record_local("variable", constraint.variable, constraint)
     reader = TermReader(scope, variables)
     rows = []
     for constraint in block.constraints:

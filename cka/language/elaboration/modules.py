@@ -15,15 +15,14 @@ from cka.core.errors import InputError
 from cka.core.theories import CLAIM_THEORIES, ClaimTheory
 from cka.language import syntax
 from cka.language.elaboration.fact_names import require_free_name
-from cka.language.elaboration.families.definitions import define_parametric
 from cka.language.elaboration.families.expansion_size import COST_OF_A_REPEAT
 from cka.language.elaboration.families.numbers import Numbers
-from cka.language.elaboration.families.patterns import error_key
 from cka.language.elaboration.families.templates import ExpansionTooLarge
-from cka.language.elaboration.lints.terms import Lint
 from cka.language.elaboration.namespaces import RestsOnError
+from cka.language.elaboration.parametric import define_parametric
 from cka.language.elaboration.readers import Assumed, Reader
 from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.term_lints import Lint
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import read_theorem, with_assumed
 from cka.language.files import Files, Link
@@ -39,6 +38,14 @@ class Module:
     errors: list[InputError] = field(default_factory=list)  # its own, in order
     first_error: InputError | None = None  # its own or an import's
     theory: ClaimTheory = "cka"  # that of its last `theory` line so far
+    # By the offset of a declaration, and only if the scope records symbols:
+    scopes: dict[int, Scope] = field(default_factory=dict)  # as they stood there
+    fully_read: set[int] = field(default_factory=set)  # every use in these is recorded
+
+    def scope_before(self, offset: int) -> Scope:
+        """That of the first declaration from this offset on."""
+        start = min((start for start in self.scopes if start >= offset), default=None)
+        return self.scope if start is None else self.scopes[start]
 
 
 def as_theory(name: str) -> ClaimTheory:
@@ -78,6 +85,7 @@ class ModuleReader:
             raise SourceError(target.start, error.message) from None
 
     def include(self, written: syntax.Import, other: Module) -> None:
+        self._begin(written, _Context({}))
         self._module.first_error = self._module.first_error or other.first_error
         for name in self._scope.redefined_actions(other.scope):
             message = f"this import defines `{name}` after its use as an action; move the import up"
@@ -108,9 +116,22 @@ class ModuleReader:
                 written.inner if isinstance(written, syntax.Template) else written, self.report(error)
             )
 
+    def _begin(self, written: syntax.Node, context: _Context) -> None:
+        scope = self._scope
+        scope.begin_declaration(written)
+        scope.lints.current = list(context.lints)
+        if scope.symbols:
+            for hypothesis, _ in context.assumed:
+                if hypothesis.name:
+                    # The cursor may be past the end of a half-typed theorem.
+                    rest = syntax.Node(written.start, len(scope.source.text))
+                    scope.record_local("hypothesis", hypothesis.name, hypothesis, rest)
+            if written.start not in self._module.scopes:
+                self._module.scopes[written.start] = scope.snapshot()
+
     def _declare(self, written: syntax.Local, context: _Context) -> None:
         attempted = written.inner if isinstance(written, syntax.Template) else written
-        self._scope.lints.current = list(context.lints)
+        self._begin(attempted, context)
         try:
             if isinstance(written, syntax.ForBlock):
                 self._repeat(written, context)
@@ -124,6 +145,8 @@ class ModuleReader:
                 plain = cast(syntax.Plain, self._scope.templates.plain(written, context.numbers))
                 attempted = plain
                 self._define(plain, context)
+                if self._scope.symbols:
+                    self._module.fully_read.add(plain.start)
         except ExpansionTooLarge:
             raise
         except (SourceError, InputError) as error:
@@ -196,11 +219,10 @@ class ModuleReader:
             self.lose_names(cause)
         if intent.theory:
             self._theory_error = cause
-        for namespace, names in ((self._scope.terms, intent.terms), (self._scope.facts, intent.facts)):
-            for name in names:
-                namespace.define(
-                    error_key(name.text) if isinstance(name, syntax.Indexed) else name.text, cause
-                )
+        for name in intent.terms:
+            self._scope.define_error(name, cause, is_fact=False)
+        for name in intent.facts:
+            self._scope.define_error(name, cause, is_fact=True)
 
 
 def _intent(written: syntax.Local) -> syntax.Intent:

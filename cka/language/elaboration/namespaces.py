@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from cka.core.errors import InputError
 from cka.core.terms import postorder
+from cka.language.elaboration.symbols import Symbol
 from cka.language.spelling import Lexicon
 
 T = TypeVar("T")
@@ -31,6 +32,7 @@ class _Offer(NamedTuple, Generic[T]):
     key: str
     meaning: T | InputError
     standard: bool
+    symbol: Symbol | None
 
 
 class Index(Generic[T]):
@@ -49,6 +51,7 @@ class Namespace(Generic[T]):
         self._own: dict[str, T | InputError] = {}  # an error stands for a definition that it invalidated
         self._order: dict[str, int] = {}
         self.own: Mapping[str, T | InputError] = self._own
+        self.symbols: dict[str, Symbol] = {}  # only if they are being recorded
         self.missing: InputError | None = None  # why some import's names are not known
         self._bit = 0
         self._imports: list[tuple[Namespace[T], bool]] = []
@@ -88,22 +91,27 @@ class Namespace(Generic[T]):
 
     def find(self, keys: Sequence[str]) -> tuple[str, T | None]:
         """The meaning under any of these spellings of one name, with its key. Raises `Ambiguous` or `RestsOnError`."""
-        found = [(key, self.own[key]) for key in keys if key in self.own][:1]
+        found = self._own_offers(keys)
         if not found and self.missing:
             raise RestsOnError(self.missing)
         found = found or self._from_imports(keys)
         result: tuple[str, T | None] = keys[-1], None
-        for key, meaning in found:
+        for key, meaning, _, _ in found:
             if isinstance(meaning, InputError):
                 raise RestsOnError(meaning)
-            if meaning is not found[0][1]:
+            if meaning is not found[0].meaning:
                 raise Ambiguous
             result = key, meaning
         return result
 
     def peek(self, name: str) -> T | None:
         """Some meaning of the name, for a hint or a listing."""
-        return next((each for each in self._meanings(name) if not isinstance(each, InputError)), None)
+        meanings = (offer.meaning for offer in self._candidates([name]))
+        return next((each for each in meanings if not isinstance(each, InputError)), None)
+
+    def symbol(self, keys: Sequence[str]) -> Symbol | None:
+        """Where the name that `find` would take is defined, even if that definition has an error."""
+        return next((offer.symbol for offer in self._candidates(keys)), None)
 
     def visible(self) -> Iterator[tuple[str, T]]:
         for name in self.index.names:
@@ -113,21 +121,19 @@ class Namespace(Generic[T]):
     def similar(self, name: str) -> list[str]:
         return [each for each in self.index.lexicon.near(name) if self.has(each)]
 
-    def _meanings(self, name: str) -> list[T | InputError]:
-        return (
-            [self.own[name]] if name in self.own else [meaning for _, meaning in self._from_imports([name])]
-        )
+    def _candidates(self, keys: Sequence[str]) -> list[_Offer[T]]:
+        return self._own_offers(keys) or self._from_imports(keys)
 
-    def _from_imports(self, keys: Sequence[str]) -> list[tuple[str, T | InputError]]:
+    def _from_imports(self, keys: Sequence[str]) -> list[_Offer[T]]:
         defined = {
             key: definers for key in keys if (definers := self.index.definers.get(key, 0) & self._reach)
         }
         if sum(definers.bit_count() for definers in defined.values()) <= 1:
             spaces = self.index.namespaces
-            return [(key, spaces[definers.bit_length() - 1].own[key]) for key, definers in defined.items()]
+            return [spaces[definers.bit_length() - 1]._offer(key) for key, definers in defined.items()]
         offers = self._offered(tuple(defined))
         plain = [offer for offer in offers if not offer.standard]
-        return [(key, meaning) for key, meaning, _ in plain or offers]
+        return plain or offers
 
     def _offered(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
         """What the imports offer for a name that several files define."""
@@ -141,8 +147,11 @@ class Namespace(Generic[T]):
                 space._offers[keys] = space._gather(keys)
         return self._offers[keys]
 
-    def _own_offers(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
-        return [_Offer(key, self.own[key], False) for key in keys if key in self.own][:1]
+    def _offer(self, key: str) -> _Offer[T]:
+        return _Offer(key, self.own[key], False, self.symbols.get(key))
+
+    def _own_offers(self, keys: Sequence[str]) -> list[_Offer[T]]:
+        return [self._offer(key) for key in keys if key in self.own][:1]
 
     def _gather(self, keys: tuple[str, ...]) -> list[_Offer[T]]:
         found = {}

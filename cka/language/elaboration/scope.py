@@ -1,10 +1,10 @@
 """What one file can see at the declaration in hand: its terms and its facts, which have separate names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from cka.core.boolean import literal
 from cka.core.claims import Entry
@@ -18,11 +18,11 @@ from cka.language.elaboration.families.patterns import (
     error_key,
     numbers_in,
     overlap,
-    shape_of,
 )
 from cka.language.elaboration.families.templates import TemplateExpander
-from cka.language.elaboration.lints.terms import TermLints
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
+from cka.language.elaboration.symbols import LocalSymbol, Symbol, SymbolTable, keyword_of
+from cka.language.elaboration.term_lints import TermLints
 from cka.language.source import Source, SourceError
 from cka.language.spelling import suggestion
 
@@ -81,6 +81,9 @@ class Scope:
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
         self.templates = TemplateExpander(timeout)
         self.lints: TermLints = TermLints(sibling.lints if sibling else None)
+        self.symbols: SymbolTable | None = None  # nothing is recorded without one
+        self._declaration = syntax.Node(0, 0)
+        self._locals: dict[str, list[LocalSymbol]] = {}  # of that declaration
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any
         self._patterns: Patterns = sibling._patterns if sibling else Patterns()
@@ -90,9 +93,9 @@ class Scope:
         self._later: Scope | None = None  # what a snapshot's scope has become
 
     def snapshot(self) -> "Scope":
-        """The terms as they can be seen now, whatever is defined or imported later."""
+        """The names as they can be seen now, whatever is defined or imported later."""
         frozen = copy(self)
-        frozen.terms, frozen._later = self.terms.snapshot(), self
+        frozen.terms, frozen.facts, frozen._later = self.terms.snapshot(), self.facts.snapshot(), self
         return frozen
 
     def include(self, other: "Scope", standard: bool = False) -> None:
@@ -145,9 +148,8 @@ class Scope:
         """One of the others that stands for a name which this name or pattern does too."""
         if HOLE not in name:
             return next((key for key in self._keys(name) if key in others), None)
-        stem, shape = name.partition("_")[0], shape_of(name)
-        alike = (each for each in others if each.startswith(stem) and shape_of(each) == shape)
-        return next((each for each in alike if overlap(name, each)), None)
+        stem = name.partition("_")[0]
+        return next((each for each in others if each.startswith(stem) and overlap(name, each)), None)
 
     def _define_term(self, name: syntax.Name, meaning: Meaning) -> None:
         self._define(self.terms, name, self._clash(name.text, self.terms.own) or name.text, meaning)
@@ -161,6 +163,14 @@ class Scope:
             raise SourceError(name.start, f"`{shown}` is defined twice {where}; rename one")
         self._first_places[namespace, name.text] = name.start
         namespace.define(name.text, meaning)
+        self._record_definition(namespace, name.text, name)
+
+    def define_error(self, name: syntax.Name, cause: InputError, is_fact: bool) -> None:
+        """The name's declaration has an error."""
+        namespace: Namespace[Any] = self.facts if is_fact else self.terms
+        key = error_key(name.text) if isinstance(name, syntax.Indexed) else name.text
+        namespace.define(key, cause)
+        self._record_definition(namespace, key, name)
 
     def _keys(self, name: str) -> list[str]:
         return [name, *self._patterns.fitting(name)]
@@ -178,6 +188,7 @@ class Scope:
         return next((each.definition for each in found if isinstance(each, Member)), None)
 
     def lookup(self, name: syntax.Word) -> Meaning | None:
+        self.record_use(name)
         key, found = _find(self.terms, name, self._keys(name.text))
         if isinstance(found, Term):
             self.lints.recall(name.text, found)
@@ -205,11 +216,57 @@ class Scope:
             if isinstance(meaning, Term) and meaning not in (action(name), literal(name))
         }
 
+    def begin_declaration(self, written: syntax.Node) -> None:
+        self._declaration, self._locals = written, {}
+
+    def _record_definition(self, namespace: Namespace[T], key: str, name: syntax.Name) -> None:
+        if self.symbols and key:
+            symbol = Symbol(keyword_of(self._declaration, self.source), name, self._declaration, self.source)
+            namespace.symbols.setdefault(key, symbol)
+            self.symbols.definitions.setdefault(name.start, symbol)
+
+    def record_local(
+        self, kind: str, name: syntax.Word, whole: syntax.Node, visible: syntax.Node | None = None
+    ) -> None:
+        """A name that is in scope only in the `visible` text, or else in the declaration in hand."""
+        if self.symbols:
+            symbol, visible = Symbol(kind, name, whole, self.source), visible or self._declaration
+            self._locals.setdefault(name.text, []).append(LocalSymbol(symbol, visible.start, visible.end))
+            self.symbols.local_definitions.setdefault(name.start, symbol)
+
+    def record_use(self, name: syntax.Word, is_fact: bool = False) -> None:
+        if self.symbols and name.start not in self.symbols.uses and (symbol := self.symbol(name, is_fact)):
+            self.symbols.uses[name.start] = symbol
+
+    def symbol(self, name: syntax.Word, is_fact: bool = False) -> Symbol | None:
+        for local in self._local_symbols(name.text, name.start):
+            if local.is_fact == is_fact:
+                return local
+        if is_fact:
+            return self.facts.symbol(_with_error_key(self.facts, name, [name.text]))
+        return self.terms.symbol(_with_error_key(self.terms, name, self._keys(name.text)))
+
+    def visible_symbols(self, offset: int) -> Iterator[tuple[str, Symbol]]:
+        """With their names or patterns, the latest first."""
+        for name in reversed(self._locals):
+            yield from ((name, each) for each in self._local_symbols(name, offset))
+        for namespace in (self.facts, self.terms):
+            for name in reversed(namespace.index.names):
+                if symbol := namespace.symbol([name]):
+                    yield name, symbol
+
+    def _local_symbols(self, name: str, offset: int) -> Iterator[Symbol]:
+        return (
+            each.symbol for each in reversed(self._locals.get(name, ())) if each.start <= offset <= each.end
+        )
+
+
+def _with_error_key(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> list[str]:
+    return [error_key(name.text), *keys] if "_" in name.text and name.text not in namespace.own else keys
+
 
 def _find(namespace: Namespace[T], name: syntax.Word, keys: list[str]) -> tuple[str, T | None]:
-    if "_" in name.text and name.text not in namespace.own:
-        keys = [error_key(name.text), *keys]
     try:
-        return namespace.find(keys)
+        return namespace.find(_with_error_key(namespace, name, keys))
     except Ambiguous:
         raise SourceError(name.start, f"`{name.text}` is defined in two imported files; rename one") from None

@@ -7,8 +7,8 @@ from cka.core.step_graphs import step_graph_of
 from cka.core.terms import Op, Term, postorder
 from cka.language import syntax
 from cka.language.elaboration.lints.misspellings import require_no_misspelt_part
-from cka.language.elaboration.lints.terms import Lint
 from cka.language.elaboration.scope import Scope, Subject
+from cka.language.elaboration.term_lints import Lint
 from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import SourceError

@@ -1,5 +1,5 @@
-"""Indexed names, `for`, and `let` with parameters.
+"""Indexed names and `for`.
 
-`patterns` says which names a family defines, `definitions` declares one, and `templates` expands it with the values
-from `numbers`. `expansion_size` and `nested_uses` refuse an expansion that would be too large, before it is made.
+`patterns` says which names a family defines, and `templates` expands it with the values from `numbers`.
+`expansion_size` refuses an expansion that would be too large, before it is made.
 """

@@ -24,8 +24,8 @@ def _words_of(name: str) -> str:
 
 
 def overlap(one: str, other: str) -> bool:
-    """Whether two names or patterns of one shape have an instance in common."""
-    return all(
+    """Whether two names or patterns have an instance in common."""
+    return shape_of(one) == shape_of(other) and all(
         HOLE in pair or pair[0] == pair[1] for pair in zip(one.split("_"), other.split("_"), strict=True)
     )
 

@@ -1,1 +1,1 @@
-"""Warnings, notes and errors for text that has a meaning, but probably not the intended one."""
+"""Warnings and errors for names that have a meaning, but are probably typos."""

@@ -10,6 +10,7 @@ from cka.language import syntax
 from cka.language.elaboration.families.patterns import HOLE, shape_of
 from cka.language.elaboration.scope import Scope
 from cka.language.source import SourceError
+from cka.language.spelling import letters
 
 _MOST_EDITS = 2
 _SHORTEST = 4  # characters
@@ -26,10 +27,10 @@ def require_no_misspelt_part(term: Term, place: syntax.Node, scope: Scope) -> No
 
 def _hint(name: str, scope: Scope) -> str | None:
     # A file may have very many names, so only those that could be near are looked up.
-    letters, names, is_long = set(name), scope.terms.index.names, _is_long(name)
-    alike = [
-        each for each in names if HOLE in each or (is_long and len(letters.difference(each)) <= _MOST_EDITS)
-    ]
+    own, is_long = letters(name), _is_long(name)
+    alike = scope.terms.index.lexicon.with_letters(
+        lambda other: other.issuperset(HOLE) or (is_long and len(own - other) <= _MOST_EDITS)
+    )
     defined = [each for each in alike if scope.terms.peek(each) not in (None, action(each))]
     stem, indices = _stem_and_indices(name)
     for pattern in defined:

@@ -1,4 +1,4 @@
-"""Lints on terms that have a meaning, but perhaps not the one intended.
+"""Warnings and notes on terms that have a meaning, but perhaps not the one intended.
 
 A lint on a definition is kept with its name, so that every claim which uses the definition shows it.
 """

@@ -21,6 +21,9 @@ def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numb
         scope.define(name, TermReader(scope).term(scope.templates.expand(written.body.term, numbers)))
         return
     refuse_empty_ranges([written.body])
+    for parameter in written.body.parameters:
+        if isinstance(parameter, syntax.Name):
+            scope.record_local("variable", parameter, written)
     require_distinct(indices, "names two indices; rename one")
     if all(type(each) is syntax.Name for each in written.body.parameters):
         require_distinct(written.body.parameters, "names two parameters; rename one")

@@ -1,0 +1,71 @@
+"""What the tokens before the cursor say, for a declaration that is half typed and so has no syntax tree."""
+
+from collections.abc import Iterator
+
+from cka.core.names import RESERVED
+from cka.language import syntax
+from cka.language.elaboration.symbols import Symbol
+from cka.language.parsing.tokens import NAME
+from cka.lsp.pages import Page
+
+_DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+_SIGNS = ("=", "<=", ">=")
+
+
+def _tokens_before(page: Page, offset: int) -> range:
+    """Those of the declaration in hand."""
+    written = page.declaration_at(offset)
+    end = page.token_from(offset)
+    return range(page.token_from(written.start) if written else end, end)
+
+
+def is_citing(page: Page, offset: int) -> bool:
+    """Whether a name that starts here is a reason."""
+    kinds, before = page.tokens.kinds, _tokens_before(page, offset)
+    while len(before) > 1 and page.tokens.texts[before[-2] : before[-1] + 1] == ["each", "("]:
+        before = before[:-2]
+    if not before or kinds[before[-1]] not in ("by", ","):
+        return False
+    depth = 0
+    for at in reversed(before):
+        depth += _DEPTH.get(kinds[at], 0)
+        if depth > 0 or kinds[at] in RESERVED or kinds[at] in _SIGNS:
+            return kinds[at] == "by"
+    return False
+
+
+def local_facts(page: Page, offset: int) -> Iterator[Symbol]:
+    """The `have`s and hypotheses in scope, the nearest first. Each statement is taken to end with its line."""
+    for kind, tokens in (("have", _haves(page, offset)), ("hypothesis", _hypotheses(page, offset))):
+        for token in tokens:
+            span = page.token_span(token)
+            statement = syntax.Node(span.start, page.whole_lines(span).end)
+            yield Symbol(kind, syntax.Name(*span, page.tokens.texts[token]), statement, page.source)
+
+
+def _haves(page: Page, offset: int) -> Iterator[int]:
+    """Read backwards, a `qed` opens a proof whose `have`s are hidden."""
+    kinds, hidden, unfinished = page.tokens.kinds, 0, False
+    in_own_reasons, seen_by = is_citing(page, offset), 0
+    for at in reversed(_tokens_before(page, offset)):
+        if kinds[at] == "qed":
+            hidden, in_own_reasons = hidden + 1, False
+        elif kinds[at] == "proof" and hidden:
+            hidden -= 1
+        elif kinds[at] == "proof":
+            unfinished = True  # the `have` before it is what this proof is of
+        elif kinds[at] == "by":
+            seen_by += 1
+        elif kinds[at] == "have" and not hidden:
+            if not (unfinished or (in_own_reasons and seen_by == 1)) and kinds[at + 1] == NAME:
+                yield at + 1
+            unfinished = in_own_reasons = False
+
+
+def _hypotheses(page: Page, offset: int) -> Iterator[int]:
+    kinds = page.tokens.kinds
+    for at in _tokens_before(page, offset)[2:]:
+        if kinds[at] in RESERVED:
+            return
+        if kinds[at] == NAME and kinds[at + 1] == ":":
+            yield at
