@@ -14,7 +14,7 @@ from cka.core.products import Product
 from cka.core.systems import graph_of, is_tabled, numbering
 from cka.core.terms import Op, Term, show
 from cka.programs.explore.language import language_of
-from cka.programs.explore.network import Network
+from cka.programs.explore.product.network import Network
 
 _MOST_STATES = 500  # of a product, before it is made minimal
 _MOST_AT_ONCE = 8  # threads, and actions that a state offers: every set of those may be a step

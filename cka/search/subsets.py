@@ -25,18 +25,19 @@ def determinise(
     order: Callable[[A], Any],
     fuel: Fuel,
     closure: Callable[[Iterable[S]], Iterable[S]] = lambda states: states,
+    cost: Callable[[frozenset[S]], int] = len,
 ) -> tuple[list[frozenset[S]], list[list[tuple[A, int]]]]:
     """The reachable sets and their moves, as `explore` gives them. No move leads to the empty set.
 
     `order` is the sort key of letters. `closure` adds the states that silent moves reach; `moves` omits those moves.
-    Each move burns a unit of fuel for each state in its target.
+    Each move burns the `cost` of its target.
     """
 
     def moves_of_set(states: frozenset[S]) -> Iterable[tuple[A, frozenset[S]]]:
         targets = subset_moves(states, moves)
         for letter in sorted(targets, key=order):
             following = frozenset(closure(targets[letter]))
-            fuel.burn(len(following))
+            fuel.burn(cost(following))
             yield letter, following
 
     return explore(frozenset(closure(starts)), moves_of_set)

@@ -10,7 +10,7 @@ from cka.algebra.decide import holds
 from cka.algebra.derive.rebuild import commutative
 from cka.algebra.derive.rebuild.cones import Cones
 from cka.algebra.derive.rebuild.thread_letters import refined
-from cka.algebra.derive.rebuild.tidying import Tidier
+from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.replay import Replay
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, add, flat, star
@@ -49,7 +49,7 @@ def test_the_printed_proof_is_accepted():
 
 def agrees_with_the_decider(left, right):
     """Whether the claim is true, once splitting alone has given the same answer."""
-    left, right = (Tidier(False)(flat(side)).right for side in (left, right))
+    left, right = (Reducer(False)(flat(side)).right for side in (left, right))
     proof = commutative.prove(left, right, lambda *_: None, Fuel())
     assert (proof is not None) == holds(goal := Relation(left, right, False), "pomset", 10**7), str(goal)
     assert proof is None or not Replay().prove(proof, goal).hypotheses
@@ -76,7 +76,7 @@ def test_sums_of_periods_are_those_that_enumeration_finds():
 def test_what_is_derived_over_other_letters_passes_the_kernel():
     random, derived = Random(1), 0
     for _ in range(30):
-        left, right = (Tidier(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12))
+        left, right = (Reducer(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12))
         right = add(right, star(refined(left, Fuel()).right, Op.STAR)) if random.random() < 0.5 else right
         if proof := commutative.prove(left, right, lambda *_: None, Fuel()):
             assert not Replay().prove(proof, Relation(left, right, False)).hypotheses

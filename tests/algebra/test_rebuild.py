@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import cka
 from cka.algebra.decide import holds
 from cka.algebra.derive.derivation import flat_relation
+from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.rebuild.strategy import Rebuilder
 from cka.algebra.derive.rebuild.subsets import Subsets
-from cka.algebra.derive.rebuild.tidying import Tidier
 from cka.algebra.derive.replay import Replay
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
@@ -99,7 +99,7 @@ def test_every_subsumption_is_derived_by_exchange(random):
 
 @given(seeds)
 def test_the_subset_construction_alone_decides_kleene_algebra(random):
-    left, right = (Tidier(False)(flat(random_term(random, size, REGULAR, "ab"))).right for size in (10, 20))
+    left, right = (Reducer(False)(flat(random_term(random, size, REGULAR, "ab"))).right for size in (10, 20))
     proof = Subsets(SEQUENTIAL, lambda *_: None).prove(left, right, Fuel())
     assert (proof is not None) == holds(goal := Relation(left, right, False), "pomset", 10**6)
     assert proof is None or not Replay().prove(proof, goal).hypotheses

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cka import check
 from cka.core.terms import ZERO, Op, action, group, node, substitute
-from cka.programs.explore import network
+from cka.programs.explore.product import network
 from support import NO_PSTAR, REGULAR, load, random_term, settle
 from support.naive_products import Runs, Written, names_in, nfa_of
 

@@ -14,7 +14,7 @@ from cka.core.errors import InternalError
 from cka.core.products import product_in, product_of
 from cka.core.terms import Op, action, actions, group, node
 from cka.programs.explore import queries
-from cka.programs.explore.network import Network
+from cka.programs.explore.product.network import Network
 from cka.run.loader import Loader, read_claim
 from cka.run.tasks import run_task
 from support import REGULAR, ROOT, cli, load, random_term, settle
@@ -212,12 +212,12 @@ def test_a_large_product_says_how_far_it_has_got(claim):
 @pytest.mark.parametrize(
     ("owner", "name", "claim", "run"),
     [
-        (queries.Blocking, "some_run", "A never blocks", "a"),  # it can be completed
-        (queries.Blocking, "some_run", "A never blocks", "ba"),  # the resource refuses it
-        (queries, "stray_run", "A follows a.b", "a"),
-        (queries, "stray_run", "A follows a.b", "b"),
-        (queries, "stray_run", "B follows a", "b"),
-        (queries, "doomed_path", "B never blocks", "a"),
+        (queries.BlockingSearch, "some_run", "A never blocks", "a"),  # it can be completed
+        (queries.BlockingSearch, "some_run", "A never blocks", "ba"),  # the resource refuses it
+        (queries, "violating_run", "A follows a.b", "a"),
+        (queries, "violating_run", "A follows a.b", "b"),
+        (queries, "violating_run", "B follows a", "b"),
+        (queries, "blocked_path", "B never blocks", "a"),
     ],
 )
 def test_a_wrong_run_fails_its_re_check(monkeypatch, owner, name, claim, run):

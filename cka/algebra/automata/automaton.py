@@ -1,15 +1,16 @@
 """Finite step automata: from a term by derivatives, minimised, and measured as the paper defines."""
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from cka.algebra.automata.simplify import choice, simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term
 from cka.kernel.axioms import Theory
+from cka.search.reachability import explore, reachable
+from cka.search.subsets import determinise
 
-S = TypeVar("S", bound=Hashable)
+_EDGE_FUEL = 10
 Edges = list[list[tuple[Step, int]]]
 
 
@@ -25,18 +26,8 @@ class StepAutomaton(NamedTuple):
     edges: Edges
 
 
-def _reachable(start: S, moves: Callable[[S], Iterable[tuple[Step, S]]], fuel: Fuel) -> tuple[list[S], Edges]:
-    states, numbers, edges = [start], {start: 0}, []
-    for state in states:
-        row = []
-        for step, target in sorted(moves(state), key=lambda move: [each.label for each in move[0]]):
-            fuel.burn(10)
-            if target not in numbers:
-                numbers[target] = len(states)
-                states.append(target)
-            row.append((step, numbers[target]))
-        edges.append(list(dict.fromkeys(row)))
-    return states, edges
+def step_order(step: Step) -> list[str]:
+    return [each.label for each in step]
 
 
 def from_term(term: Term, theory: Theory, fuel: Fuel) -> StepAutomaton:
@@ -48,27 +39,21 @@ def from_term(term: Term, theory: Theory, fuel: Fuel) -> StepAutomaton:
         useful = [move for move in found if derivatives.has_word(move[1])]
         for endless in (each for step, _ in useful for each in step if each.op == Op.PSTAR):
             raise EndlessSteps(endless)
-        return useful
+        fuel.burn(_EDGE_FUEL * len(useful))
+        return sorted(dict.fromkeys(useful), key=lambda move: step_order(move[0]))
 
-    return StepAutomaton(*_reachable(simplify(term), moves, fuel))
+    return StepAutomaton(*explore(simplify(term), moves))
 
 
 def minimal(automaton: StepAutomaton, fuel: Fuel) -> StepAutomaton:
     """The smallest deterministic automaton with no dead state: subsets, then refinement of a partition."""
 
-    def moves(states: frozenset[int]) -> list[tuple[Step, frozenset[int]]]:
-        targets: dict[Step, set[int]] = {}
-        for state in states:
-            for step, target in automaton.edges[state]:
-                targets.setdefault(step, set()).add(target)
-        return [(step, frozenset(each)) for step, each in targets.items()]
-
-    subsets, edges = _reachable(frozenset([0]), moves, fuel)
+    subsets, edges = determinise(
+        [0], automaton.edges.__getitem__, step_order, fuel, cost=lambda _: _EDGE_FUEL
+    )
     terms = [choice([automaton.terms[state] for state in sorted(subset)]) for subset in subsets]
     blocks = equivalent_states([term.nullable for term in terms], edges, Fuel())
-    kept, merged = _reachable(
-        0, lambda state: [(step, blocks[target]) for step, target in edges[state]], Fuel()
-    )
+    kept, merged = explore(0, lambda state: [(step, blocks[target]) for step, target in edges[state]])
     return StepAutomaton([terms[state] for state in kept], merged)
 
 
@@ -89,10 +74,4 @@ def equivalent_states(finals: list[bool], edges: Edges, fuel: Fuel) -> list[int]
 def supports(automaton: StepAutomaton) -> list[set[int]]:
     """For each state, the states that it can reach, itself included."""
     successors = [{target for _, target in row} for row in automaton.edges]
-    found = []
-    for state in range(len(successors)):
-        support, frontier = {state}, {state}
-        while frontier := set().union(*(successors[each] for each in frontier)) - support:
-            support |= frontier
-        found.append(support)
-    return found
+    return [set(reachable([state], successors.__getitem__)) for state in range(len(successors))]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from cka.core.systems import CONSTANT
 from cka.core.terms import ONE, SEQUENTIAL, ZERO, Product, Term, add, compose, star
+from cka.search.reachability import reachable
 
 Row = dict[int, Term]
 Entries = list[tuple[Term, int]]
@@ -37,12 +38,8 @@ def gathered(entries: Iterable[tuple[Term, int]]) -> dict[int, list[Term]]:
 def grounded(rows: Sequence[Entries]) -> list[Entries]:
     """The rows, with a summand 0 for each variable from which no constant can be reached."""
     users = _users(rows)
-    live = [CONSTANT]
-    seen = set(live)
-    for column in live:
-        live += [user for user in users.get(column, ()) if user not in seen]
-        seen.update(users.get(column, ()))
-    return [row if number in seen else [*row, (ZERO, CONSTANT)] for number, row in enumerate(rows)]
+    live = reachable([CONSTANT], lambda column: users.get(column, ()))
+    return [row if number in live else [*row, (ZERO, CONSTANT)] for number, row in enumerate(rows)]
 
 
 def _users(rows: Sequence[Entries]) -> dict[int, dict[int, None]]:

@@ -24,6 +24,7 @@ from cka.core.terms import (
     star,
 )
 from cka.kernel.terms.ac import members
+from cka.search.reachability import breadth_first
 
 _CHUNK = 16  # factors that a derivative may have to copy
 _LARGEST_FACTORED = 5000  # nodes, since factoring undoes sharing
@@ -119,15 +120,13 @@ def loop(body: Term, star_op: int) -> Term:
     Under a star, 1 adds nothing, an inner star is its body, and a product of nullable parts is their sum.
     """
     op = PRODUCT_OF[star_op].op
-    pending, seen, summands = [body], {ZERO, ONE}, []
-    for part in pending:
-        if part in seen:
-            continue
-        seen.add(part)
-        if part.op in (Op.SUM, star_op) or (part.op == op and part.nullable):
-            pending += part.args
-        else:
-            summands.append(part)
+
+    def opened(part: Term) -> tuple[Term, ...]:
+        return part.args if part.op in (Op.SUM, star_op) or (part.op == op and part.nullable) else ()
+
+    summands = [
+        part for part in breadth_first([body], opened) if part not in (ZERO, ONE) and not opened(part)
+    ]
     return star(add(*summands), star_op) if summands else ONE
 
 

@@ -4,27 +4,16 @@ from cka.algebra.automata.simplify import chunked, simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
+from cka.search.subsets import LazySubsets
 
 
-class Subsets:
+class Subsets(LazySubsets[Term, Step]):
     """A state is the number of a set of terms: what may still follow the word so far. The start is 0."""
 
     def __init__(self, term: Term, theory: Theory) -> None:
         self._derivatives = StepDerivatives(theory)
-        self.rests = [frozenset([chunked(simplify(term))])]
-        self._numbers = {self.rests[0]: 0}
-        self._moves: dict[tuple[int, Step], int] = {}
-
-    def number(self, rests: frozenset[Term]) -> int:
-        if rests not in self._numbers:
-            self._numbers[rests] = len(self.rests)
-            self.rests.append(rests)
-        return self._numbers[rests]
-
-    def after(self, state: int, step: Step) -> int:
-        if (state, step) not in self._moves:
-            self._moves[state, step] = self.number(self._derivatives.after_any(self.rests[state], step))
-        return self._moves[state, step]
+        super().__init__([chunked(simplify(term))], self._derivatives.after_any)
+        self.rests = self.states
 
     def may_end(self, state: int) -> bool:
         return any(rest.nullable for rest in self.rests[state])

@@ -1,12 +1,11 @@
 """What a leaf's paths to its final states use, and short ones among them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from cka.core.terms import ONE, ZERO, Term
 from cka.core.terms.leaves import leaf, place_of
-from cka.kernel.terms.graphs import Graph, Row, reached
-
-_Tree = dict[int, tuple[int, int] | None]  # for each state, the label and the state one step nearer to a root
+from cka.kernel.terms.graphs import Graph, reached
+from cka.search.paths import ShortestPaths
 
 
 def trimmed_leaf(term: Term, labels: list[Term]) -> Term:
@@ -38,30 +37,11 @@ def short_paths(term: Term) -> Iterator[tuple[list[int], int, list[int]]]:
     """For each label of a trimmed leaf, a short path through it: the labels before it, itself, and those after."""
     place = place_of(term)
     graph = place.graph
-    from_start = _tree(graph.rows, [place.state])
-    to_final = _tree(graph.reversed_rows, sorted(graph.finals))
-    seen = set()
+    from_start = ShortestPaths([place.state], graph.rows.__getitem__)
+    to_final = ShortestPaths(sorted(graph.finals), graph.reversed_rows.__getitem__)
+    ending, seen = set(to_final), set()
     for state in from_start:
         for label, target in graph.rows[state]:
-            if label not in seen:
+            if label not in seen and target in ending:
                 seen.add(label)
-                yield _to_root(from_start, state)[::-1], label, _to_root(to_final, target)
-
-
-def _tree(rows: Sequence[Row], roots: list[int]) -> _Tree:
-    tree: _Tree = dict.fromkeys(roots)
-    pending = list(roots)
-    for state in pending:
-        for label, target in rows[state]:
-            if target not in tree:
-                tree[target] = label, state
-                pending.append(target)
-    return tree
-
-
-def _to_root(tree: _Tree, state: int) -> list[int]:
-    labels = []
-    while (step := tree[state]) is not None:
-        label, state = step
-        labels.append(label)
-    return labels
+                yield from_start.word_to(state), label, to_final.word_to(target)[::-1]

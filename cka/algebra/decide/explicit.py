@@ -12,7 +12,8 @@ from cka.algebra.automata.words import WordAutomaton
 from cka.algebra.decide.answers import Gap
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa
-from cka.algebra.decide.silent_moves import SILENT, missing_despite_silence
+from cka.algebra.decide.finite.nfa import SILENT
+from cka.algebra.decide.silent_moves import missing_despite_silence
 from cka.algebra.model.witnesses import Side
 from cka.algebra.semantics.theories import has_exchange, has_only_words
 from cka.core.fuel import Fuel
@@ -33,7 +34,7 @@ from cka.kernel.axioms import Theory
 
 _TABLES = Budget(20_000, per_node=8)  # edges; a claim whose tables are larger is better read on demand
 _LARGEST_PAID = 1_000_000  # nodes that earn fuel; a term that shares much has far more than are ever read
-_GLANCE = 1500  # fuel to refute the second half of an equation, before the first is settled
+_QUICK_TRY = 1500  # fuel to refute the second half of an equation, before the first is settled
 _Edges = list[dict[int, list[int]]]
 
 
@@ -140,11 +141,11 @@ def tables_of(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Tables | N
 
 
 def gap_in_equation(forward: Tables, backward: Tables, fuel: Fuel) -> Gap | None:
-    """One half may be hard to prove while the other is easy to refute, so both get a glance first."""
+    """One half may be hard to prove while the other is easy to refute, so both get a quick try first."""
     halves: dict[Side, Tables] = {"left": forward, "right": backward}
     gaps = []
     for side, tables in list(halves.items()):
-        with fuel.share(_GLANCE) as share:
+        with fuel.share(_QUICK_TRY) as share:
             if found := tables.missing(share):
                 gaps.append(Gap(found, side))
             del halves[side]

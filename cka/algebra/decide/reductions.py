@@ -26,6 +26,7 @@ from cka.core.terms import (
 )
 from cka.core.terms.contexts import peel
 from cka.kernel.axioms import Theory
+from cka.search.reachability import breadth_first
 
 Inclusions = Iterable[tuple[Term, Term]]
 _MOST_PAIRED = 200  # threads, since pairing them by their actions is quadratic
@@ -61,24 +62,22 @@ def trimmed(left: Term, right: Term, theory: Theory) -> Term:
 
 
 def _trimmed_once(left: Term, right: Term, theory: Theory) -> Term:
-    covered, seen = _covered(right), set()
-    kept = []
-    pending = list(operands(left, Op.SUM))
-    for summand in pending:
-        if (
-            summand in seen
-            or summand in covered
+    covered = _covered(right)
+
+    def is_below(summand: Term) -> bool:
+        return (
+            summand in covered
             or (has_exchange(theory) and summand.op == Op.SEQ and par(*summand.args) in covered)
-        ):
-            continue
-        seen.add(summand)
-        if right.nullable and _generated(summand, right, theory):
-            continue
-        if summand.op & Op.STARS and closed_under(right, summand.op, theory):
-            pending += operands(summand.args[0], Op.SUM)
-        else:
-            kept.append(summand)
-    return choice(kept)
+            or (right.nullable and _generated(summand, right, theory))
+        )
+
+    def body(summand: Term) -> Sequence[Term]:
+        """Of a star that is below the right side if its body is."""
+        opens = summand.op & Op.STARS and closed_under(right, summand.op, theory) and not is_below(summand)
+        return operands(summand.args[0], Op.SUM) if opens else ()
+
+    summands = breadth_first(operands(left, Op.SUM), body)
+    return choice([each for each in summands if not is_below(each) and not body(each)])
 
 
 @lru_cache(maxsize=256)

@@ -1,20 +1,15 @@
 """Inclusion of explicit automata that have silent moves.
 
 Removing those gives each state the moves of all that it reaches in silence, which can square the size of an automaton
-that hides most of its actions. Then they are kept: the left side takes them one by one, and the right side's sets of
-states are closed under them.
+that hides most of its actions. Then they are kept.
 """
-
-from collections.abc import Iterable
-from functools import cache
 
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa, missing_word
+from cka.algebra.decide.finite.nfa import SILENT
+from cka.algebra.decide.finite.sparse import missing_by_sparse_sets, silent_closure
 from cka.core.fuel import Fuel
-from cka.search.antichain import antichain_search
-from cka.search.paths import word_of
 
-SILENT = -1  # the letter of a silent move
 _REMOVAL = Budget(20_000, per_node=16)  # states visited and edges copied, by the number of states
 
 
@@ -22,36 +17,7 @@ def missing_despite_silence(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | No
     """A short word that the left automaton accepts and the right one does not."""
     if (one := _without_silence(left)) and (other := _without_silence(right)):
         return missing_word(one, other, fuel)
-
-    def moves(state: int) -> list[tuple[int, int, list[int]]]:
-        return [(letter, letter != SILENT, targets) for letter, targets in left.edges[state].items()]
-
-    @cache
-    def after(states: frozenset[int], letter: int) -> frozenset[int]:
-        if letter == SILENT:
-            return states
-        return frozenset(
-            _closure(right, [to for state in states for to in right.edges[state].get(letter, ())])
-        )
-
-    for start in left.starts:
-        for state, states, trail in antichain_search(
-            start, frozenset(_closure(right, right.starts)), moves, after, fuel
-        ):
-            if state in left.finals and right.finals.isdisjoint(states):
-                return [letter for letter in word_of(trail) if letter != SILENT]
-    return None
-
-
-def _closure(automaton: Nfa, states: Iterable[int]) -> list[int]:
-    found = list(dict.fromkeys(states))
-    seen = set(found)
-    for state in found:
-        for target in automaton.edges[state].get(SILENT, ()):
-            if target not in seen:
-                seen.add(target)
-                found.append(target)
-    return found
+    return missing_by_sparse_sets(left, right, fuel)
 
 
 def _without_silence(automaton: Nfa) -> Nfa | None:
@@ -67,7 +33,7 @@ def _without_silence(automaton: Nfa) -> Nfa | None:
             if state not in entered:
                 edges[state] = {}
                 continue
-            closure = _closure(automaton, [state])
+            closure = list(silent_closure(automaton, [state]))
             merged: dict[int, list[int]] = {}
             for each in closure:
                 for letter, targets in automaton.edges[each].items():

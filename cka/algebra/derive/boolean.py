@@ -42,7 +42,7 @@ class BooleanAlgebra:
         self._atoms: dict[Term, Atoms | None] = {}
         self._proofs: dict[Relation, Derivation] = {}
         self._moved: dict[tuple[Term, Term], _Moved] = {}
-        self.tidy = Normaliser((*UNITS_AND_ZEROS, "A3"))
+        self.reduce = Normaliser((*UNITS_AND_ZEROS, "A3"))
 
     def atoms(self, term: Term) -> Atoms | None:
         """Those in which the term holds, or None if it is no test."""
@@ -57,9 +57,9 @@ class BooleanAlgebra:
 
     def prove(self, relation: Relation) -> Derivation:
         """For a relation between flat tests that holds."""
-        before, after = self.tidy(relation.left), self.tidy(relation.right)
-        tidied = Relation(before.right, after.right, relation.exact)
-        return chain(before, recurse(tidied, self._by_cases, self._proofs), flip(after))
+        before, after = self.reduce(relation.left), self.reduce(relation.right)
+        reduced = Relation(before.right, after.right, relation.exact)
+        return chain(before, recurse(reduced, self._by_cases, self._proofs), flip(after))
 
     def _level(self, letter: Term) -> int:
         return self._levels.setdefault(name_of(letter), len(self._levels))
@@ -95,8 +95,8 @@ class BooleanAlgebra:
 
     def _case(self, letter: Term, test: Term) -> _Moved:
         rest, proof = recurse((letter, test), _move, self._moved)
-        tidied = self.tidy(rest)
-        return tidied.right, chain(proof, inside(Op.SEQ, [tidied, letter]))
+        reduced = self.reduce(rest)
+        return reduced.right, chain(proof, inside(Op.SEQ, [reduced, letter]))
 
 
 def _move(key: tuple[Term, Term]) -> Walk[tuple[Term, Term], _Moved]:

@@ -30,7 +30,7 @@ class BooleanNormaliser(Normaliser):
         return self._algebra.atoms(term) is not None
 
     def _representative(self, test: Term) -> Term:
-        return self._chosen.setdefault(self._algebra.atoms(test), self._algebra.tidy(test).right)
+        return self._chosen.setdefault(self._algebra.atoms(test), self._algebra.reduce(test).right)
 
     def _parts(self, term: Term) -> list[Term]:
         """The operands of a list, with the tests that stand together as one. Any other term is its own part."""

@@ -59,10 +59,10 @@ def _boolean_rules(algebra: BooleanAlgebra) -> list[Rewrite]:
             if len(parts) > 1:
                 found = times(parts)
                 before, after = (
-                    algebra.tidy.equate(instance(left, binding), found.left),
+                    algebra.reduce.equate(instance(left, binding), found.left),
                     instance(right, binding),
                 )
-                found = chain(before, found, algebra.tidy.equate(found.right, after))
+                found = chain(before, found, algebra.reduce.equate(found.right, after))
             return method("bool", found)
 
         return Rewrite(left, right, exact, (), prove, fits=fits)

@@ -13,8 +13,8 @@ from cka.algebra.derive.derivation import Derivation, axiom, both, chain, flip, 
 from cka.algebra.derive.hypotheses import everywhere
 from cka.algebra.derive.laws import join_below, times
 from cka.algebra.derive.rebuild.guarded import GuardedSubsets
+from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.rebuild.subsets import Subsets
-from cka.algebra.derive.rebuild.tidying import Tidier
 from cka.algebra.derive.step_search import windows
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.boolean import complement, is_literal, is_test
@@ -29,14 +29,14 @@ _WINDOWS = 3  # such parts that are tried, the smallest first
 
 def under_zeros(goal: Relation, given: Sequence[Derivation], theory: Theory) -> Derivation:
     """For a goal without `||` and `<*>` that follows from the given `r = 0`."""
-    tidy, anything = Tidier(refolds=False), _anything(goal, given)
-    orders = [chain(order, tidy(order.right)) for each in given for order in _orders(each)]
-    zero = _joined([order for order in orders if order.right is ZERO], tidy)
+    reducer, anything = Reducer(refolds=False), _anything(goal, given)
+    orders = [chain(order, reducer(order.right)) for each in given for order in _orders(each)]
+    zero = _joined([order for order in orders if order.right is ZERO], reducer)
     engine = Subsets(SEQUENTIAL, lambda _one, _other: None, has_exchange(theory))
     if not has_exchange(theory):
-        return _Inclusions(engine, _as_factor(zero, anything, tidy), tidy).prove(goal)
+        return _Inclusions(engine, _as_factor(zero, anything, reducer), reducer).prove(goal)
     beside = times([zero, anything], Op.PAR)
-    return _Inclusions(engine, _joined([chain(beside, tidy(beside.right))], tidy), tidy).prove(goal)
+    return _Inclusions(engine, _joined([chain(beside, reducer(beside.right))], reducer), reducer).prove(goal)
 
 
 def with_tests(goal: Relation, given: Sequence[Derivation]) -> Derivation:
@@ -57,9 +57,9 @@ def _holds(goal: Relation, given: Sequence[Relation]) -> bool:
 def _as_a_whole(goal: Relation, given: Sequence[Derivation]) -> Derivation:
     if _holds(goal, ()):
         given = ()
-    tidy, anything = Tidier(refolds=False), _anything(goal, given)
+    reducer, anything = Reducer(refolds=False), _anything(goal, given)
     engine = GuardedSubsets(anything, BooleanAlgebra([goal.left, goal.right]))
-    plain = _Inclusions(engine, same(ZERO), tidy)
+    plain = _Inclusions(engine, same(ZERO), reducer)
     idles: dict[Term, list[tuple[Idle, Derivation]]] = {}
     zeros: list[Derivation] = []
     for each in given:
@@ -68,21 +68,21 @@ def _as_a_whole(goal: Relation, given: Sequence[Derivation]) -> Derivation:
         else:
             zeros += [zero for order in _orders(each) for zero in _zeros(order, plain)]
     values = {letter: _replacement(letter, facts, plain) for letter, facts in idles.items()}
-    zero = _joined([chain(flip(everywhere(each.left, values)), each) for each in zeros], tidy)
+    zero = _joined([chain(flip(everywhere(each.left, values)), each) for each in zeros], reducer)
     before, after = everywhere(goal.left, values), everywhere(goal.right, values)
-    inclusions = _Inclusions(engine, _as_factor(zero, anything, tidy), tidy)
+    inclusions = _Inclusions(engine, _as_factor(zero, anything, reducer), reducer)
     return chain(before, inclusions.prove(Relation(before.right, after.right, goal.exact)), flip(after))
 
 
 class _Inclusions:
-    def __init__(self, engine: Subsets, ruled_out: Derivation, tidy: Tidier) -> None:
-        """`ruled_out` shows `z <= 0` for a tidy z."""
+    def __init__(self, engine: Subsets, ruled_out: Derivation, reducer: Reducer) -> None:
+        """`ruled_out` shows `z <= 0` for a reduced z."""
         self._engine = engine
         self._ruled_out = ruled_out
-        self._tidy = tidy
+        self._reduce = reducer
 
     def prove(self, goal: Relation) -> Derivation:
-        before, after = self._tidy(goal.left), self._tidy(goal.right)
+        before, after = self._reduce(goal.left), self._reduce(goal.right)
         proof = self._below(before.right, after.right)
         if goal.exact:
             proof = both(proof, self._below(after.right, before.right))
@@ -92,11 +92,11 @@ class _Inclusions:
         if grows(left, right):
             return grow(left, right)
         widened = chain(inside(Op.SUM, [right, self._ruled_out]), axiom("A7", x=right))
-        tidied = self._tidy(widened.left)
-        proof = self._engine.prove(left, tidied.right, Fuel())
+        reduced = self._reduce(widened.left)
+        proof = self._engine.prove(left, reduced.right, Fuel())
         if proof is None:
             raise InternalError("a search took a false claim for decided under its hypotheses")
-        return chain(proof, flip(tidied), widened) if tidied.right is not right else proof
+        return chain(proof, flip(reduced), widened) if reduced.right is not right else proof
 
 
 def _anything(goal: Relation, given: Sequence[Derivation]) -> Term:
@@ -111,16 +111,16 @@ def _orders(fact: Derivation) -> list[Derivation]:
     return [fact, flip(fact)] if fact.exact else [fact]
 
 
-def _joined(zeros: Sequence[Derivation], tidy: Tidier) -> Derivation:
-    """From each `r <= 0`, the same for their tidy sum."""
+def _joined(zeros: Sequence[Derivation], reducer: Reducer) -> Derivation:
+    """From each `r <= 0`, the same for their reduced sum."""
     joined = join_below(zeros, ZERO)
-    return chain(flip(tidy(joined.left)), joined)
+    return chain(flip(reducer(joined.left)), joined)
 
 
-def _as_factor(zero: Derivation, anything: Term, tidy: Tidier) -> Derivation:
+def _as_factor(zero: Derivation, anything: Term, reducer: Reducer) -> Derivation:
     """From `r <= 0`, `u.r.u <= 0`."""
     within = times([anything, zero, anything])
-    return _joined([chain(within, tidy(within.right))], tidy)
+    return _joined([chain(within, reducer(within.right))], reducer)
 
 
 def _zeros(order: Derivation, plain: _Inclusions) -> Iterator[Derivation]:

@@ -172,15 +172,15 @@ def invariant(loop: Term, step: Derivation) -> Derivation:
 def exchange(first: tuple[Term, Term], second: tuple[Term, Term]) -> Derivation:
     """`(x || y).(z || h) <= x.z || y.h`, between terms that leave out what is 1."""
 
-    def tidy(outer: int, inner: int, pairs: Iterable[Sequence[Term]]) -> Derivation:
+    def flattened(outer: int, inner: int, pairs: Iterable[Sequence[Term]]) -> Derivation:
         parts = [merge(inner, pair) for pair in pairs]
         return chain(inside(outer, parts), merge(outer, [part.right for part in parts]))
 
     law = axiom("P5", x=first[0], y=first[1], z=second[0], h=second[1])
     return chain(
-        flip(tidy(Op.SEQ, Op.PAR, (first, second))),
+        flip(flattened(Op.SEQ, Op.PAR, (first, second))),
         law,
-        tidy(Op.PAR, Op.SEQ, zip(first, second, strict=True)),
+        flattened(Op.PAR, Op.SEQ, zip(first, second, strict=True)),
     )
 
 

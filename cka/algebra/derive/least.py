@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from cka.algebra.automata.elimination import Elimination, Entries, Pivot, Row, gathered
-from cka.algebra.derive.derivation import Derivation, Fact, axiom, chain, flip, inside, instance, law, same
+from cka.algebra.derive.derivation import Derivation, Fact, axiom, chain, flip, inside, law, same
 from cka.algebra.derive.laws import UNFOLD_LEFT, UNFOLD_RIGHT, distribute, induct_left, merge, times
-from cka.core.systems import CONSTANT, System, summands, variable
+from cka.core.systems import CONSTANT, System, summands
 from cka.core.terms import ONE, Op, Term, add, compose, flat, seq
 from cka.core.terms.recursion import Walk, recurse, values_of
 
@@ -105,10 +105,6 @@ class LeastSolution:
         self._least: dict[tuple[Term, ...], list[Derivation]] = {}
         self._linear = Linear(Elimination([summands(row) for row in system.rows]))
         self.values = [self._linear.elimination.values[number] for number in range(len(system.rows))]
-
-    def rows_at(self, values: Sequence[Term]) -> list[Term]:
-        binding = {variable(number): flat(value) for number, value in enumerate(values)}
-        return [instance(row, binding) for row in self.system.rows]
 
     @cached_property
     def fixed(self) -> list[Derivation]:

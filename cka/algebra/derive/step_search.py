@@ -221,8 +221,8 @@ class _Walk:
 
     def _neighbours(self, term: Term, side: int, depth: int) -> Iterator[tuple[Term, Deferred, int]]:
         if self._normalise:
-            tidy = self._normalise(term, self._fuel)
-            yield tidy.right, Deferred(lambda: flip(tidy) if side else tidy), 0
+            normal = self._normalise(term, self._fuel)
+            yield normal.right, Deferred(lambda: flip(normal) if side else normal), 0
         if depth < _DEPTH:
             rewrites = recurse((term, side), self._rewrites, self._memo)
             yield from ((new, lazy, 1) for new, lazy in rewrites.items())

@@ -56,7 +56,7 @@ class Attempt(NamedTuple):
 PLAIN = (Attempt("the decision procedure", Decide()),)
 
 _UNDER_HYPOTHESES = Attempt("the decision procedure under the hypotheses", Decide(_PARTIAL_FUEL))
-_GLANCE = Attempt("a glance at the conclusion alone", Truth(fuel=50_000))
+_QUICK_DECISION = Attempt("the conclusion alone, briefly", Truth(fuel=50_000))
 _SHORT_REWRITING = Attempt("short rewriting", Rewriting(depth=2, fuel=10_000))
 _LONG_REWRITING = Attempt("long rewriting", Rewriting(depth=6, fuel=50_000))
 _OTHER_REWRITING = (
@@ -82,7 +82,7 @@ _SEARCHES = (
 )
 
 WITH_HYPOTHESES = (
-    _GLANCE,
+    _QUICK_DECISION,
     _COUNTEREXAMPLE,
     _SHORT_REWRITING,
     _LONG_REWRITING._replace(when=_late),

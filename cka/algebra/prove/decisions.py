@@ -9,7 +9,7 @@ from cka.core.fuel import Fuel
 from cka.core.theories import ClaimTheory
 from cka.kernel.axioms import Relation
 
-_GLANCE = 4000  # fuel for the many small questions that a search asks
+_SMALL_QUESTION = 4000  # fuel for the many small questions that a search asks
 _Question = tuple[Relation, frozenset[Relation]]
 
 
@@ -59,7 +59,7 @@ class Decider:
             return self.gap(relation, (), fuel)
         return None
 
-    def holds(self, relation: Relation, effort: int = _GLANCE) -> bool:
+    def holds(self, relation: Relation, effort: int = _SMALL_QUESTION) -> bool:
         """Whether the relation is proved with so much fuel."""
         if self._tried.get(relation, 0) < effort:
             self._tried[relation] = effort

@@ -15,20 +15,20 @@ from cka.core.products import product_in
 from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
 from cka.core.terms import Term, alphabet, show
 from cka.kernel.axioms import Theory
-from cka.programs.explore.blocking import Blocking, doomed_path
-from cka.programs.explore.empty_passes import graph_warnings, product_warnings
-from cka.programs.explore.following import stray_run
-from cka.programs.explore.narration import TraceText, word_text
-from cka.programs.explore.nesting import Nesting
-from cka.programs.explore.network import Move, Network
-from cka.programs.explore.search import StateCounter, steps_of
+from cka.programs.explore.explain.trace_text import TraceText, word_text
+from cka.programs.explore.explain.vacuity import graph_warnings, product_warnings
+from cka.programs.explore.product.expansion import Expansion
+from cka.programs.explore.product.network import Move, Network
+from cka.programs.explore.properties.follows import violating_run
+from cka.programs.explore.properties.never_blocks import BlockingSearch, blocked_path
+from cka.programs.explore.runs import StateCounter, steps_of
 from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
 from cka.programs.model.letters import Turn, performed, visible, written
 from cka.programs.model.witnesses import Event, TraceWitness
 from cka.programs.semantics import traces
 
 _LONGEST_WORD = 400  # characters, in a message
-_SHORTENING = 2_000_000  # states times their components, to look for a shorter doomed run than the first
+_SHORTENING = 2_000_000  # states times their components, to look for a shorter blocked run than the first
 _MAYBE_LONGER = "the product is too large to show that no such run is shorter"
 _NO_WORD = (
     "the term has no word of steps, so not even the empty run begins one; "
@@ -42,11 +42,11 @@ def settle_automaton(
     counter = StateCounter(
         lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {claim.automaton}"))
     )
-    subject: _Protocol | _Written
+    subject: _ProductChecker | _GraphChecker
     if row := product_in(claim.automaton.args[0]):
-        subject = _Protocol(row, theory, counter, notify)
+        subject = _ProductChecker(row, theory, counter, notify)
     elif graph := step_graph_of(claim.automaton):
-        subject = _Written(
+        subject = _GraphChecker(
             str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, counter
         )
     else:
@@ -54,9 +54,9 @@ def settle_automaton(
     allowed = None
     match claim.query:
         case Follows(term):
-            refuted, allowed = subject.stray(expand(term)), alphabet(simplify(expand(term)))
+            refuted, allowed = subject.check_follows(expand(term)), alphabet(simplify(expand(term)))
         case NeverBlocks():
-            refuted = subject.blocked()
+            refuted = subject.check_never_blocks()
         case _:
             assert_never(claim.query)
     visited = "1 state" if counter.states == 1 else f"{counter.states:,} states"
@@ -70,27 +70,29 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
         raise InternalError(f"the run {word_text(run, _LONGEST_WORD)} failed its re-check")
 
 
-class _Protocol:
+class _ProductChecker:
     def __init__(
         self, row: Term, theory: Theory, counter: StateCounter, notify: Callable[[Outcome], None]
     ) -> None:
         self._row = row
         self._notify = notify
-        self._nesting = Nesting(not has_only_words(theory), counter)
-        self._network = Network(self._nesting.product(row))
+        self._expansion = Expansion(not has_only_words(theory), counter)
+        self._network = Network(self._expansion.product(row))
         self._product = self._network.product
         self._theory = theory
-        self._tally = counter
+        self._counter = counter
 
     def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
         """After a search that found nothing, and so met every action that can happen."""
         return product_warnings(self._row, self._network, allowed)
 
-    def stray(self, term: Term) -> Refuted | None:
+    def check_follows(self, term: Term) -> Refuted | None:
         product, network, shown = self._product, self._network, self._product.shown
         moves = partial(network.moves, together=() if has_only_words(self._theory) else shown)
         allowed = Subsets(term, self._theory)
-        found = stray_run(network.start, moves, lambda step: not shown.isdisjoint(step), allowed, self._tally)
+        found = violating_run(
+            network.start, moves, lambda step: not shown.isdisjoint(step), allowed, self._counter
+        )
         if found is None:
             return None
         run = network.turns(found)
@@ -98,59 +100,59 @@ class _Protocol:
         _confirm(
             traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
         )
-        story = TraceText(product, run)
+        text = TraceText(product, run)
         headline = f"this run shows {show(seen, _LONGEST_WORD)}, which begins no word of the term:"
-        lines = [headline, *story.lines(0, len(run))] if run else [_NO_WORD]
-        return Refuted(self._witness(run, story), "\n".join(lines))
+        lines = [headline, *text.lines(0, len(run))] if run else [_NO_WORD]
+        return Refuted(self._witness(run, text), "\n".join(lines))
 
-    def blocked(self) -> Refuted | None:
-        search = Blocking(self._network, self._tally)
+    def check_never_blocks(self) -> Refuted | None:
+        search = BlockingSearch(self._network, self._counter)
         together = self._needing_steps()
         known = search.some_run()
         if known is None:
             run = search.shortest(together, Fuel()) if together else None
-            return None if run is None else self._doomed(run, search)
-        refuted = self._doomed(known, search)
+            return None if run is None else self._refutation(run, search)
+        refuted = self._refutation(known, search)
         provisional = refuted._replace(message=f"{refuted.message}\n{_MAYBE_LONGER}")
-        self._tally.stop_reporting()
+        self._counter.stop_reporting()
         self._notify(provisional)
         with Fuel(_SHORTENING) as fuel:
             run = search.shortest(together, fuel)
-            return refuted if run is None or _length(run) == _length(known) else self._doomed(run, search)
+            return refuted if run is None or _length(run) == _length(known) else self._refutation(run, search)
         return provisional
 
     def _needing_steps(self) -> set[Term]:
         if has_only_words(self._theory):
             return set()
-        return set(self._network.actions) if self._nesting.needs_steps else self._network.needing_steps()
+        return set(self._network.actions) if self._expansion.needs_steps else self._network.needing_steps()
 
-    def _doomed(self, found: list[Move], search: Blocking) -> Refuted:
+    def _refutation(self, found: list[Move], search: BlockingSearch) -> Refuted:
         product, run = self._product, self._network.turns(found)
         _confirm(traces.is_run(run, product) and not traces.can_be_completed(run, product), _word(run))
         onward = search.way_to_deadlock(found)
-        story = TraceText(product, self._network.turns([*found, *(onward or ())]))
-        lines = story.lines(0, len(run))
+        text = TraceText(product, self._network.turns([*found, *(onward or ())]))
+        lines = text.lines(0, len(run))
         at_once = (
             "a silent move leaves no way to complete the run" if run else "no run at all can be completed"
         )
         lines.insert(0, "this run cannot be completed:" if lines else at_once)
-        if later := story.lines(len(run), len(run) + len(onward or ())):
+        if later := text.lines(len(run), len(run) + len(onward or ())):
             lines += ["it can go on, as follows:", *later]
         lines.append(
             "threads can go on for ever, but never all finish:"
             if onward is None
             else "then nothing can move:"
         )
-        lines += story.waiting()
-        return Refuted(self._witness(run, story), "\n".join(lines))
+        lines += text.waiting()
+        return Refuted(self._witness(run, text), "\n".join(lines))
 
-    def _witness(self, run: Sequence[Turn], story: TraceText) -> TraceWitness:
+    def _witness(self, run: Sequence[Turn], text: TraceText) -> TraceWitness:
         threads = [each.name for each in self._product.threads]
-        steps = [pair for pair in zip(run, story.doers, strict=False) if written(pair[0].threads)]
+        steps = [pair for pair in zip(run, text.performers, strict=False) if written(pair[0].threads)]
         events = [
-            Event(number, name.label, threads[doer], action in self._product.shown)
-            for number, (turn, doers) in enumerate(steps)
-            for letter, doer in zip(turn.threads, doers, strict=True)
+            Event(number, name.label, threads[performer], action in self._product.shown)
+            for number, (turn, performers) in enumerate(steps)
+            for letter, performer in zip(turn.threads, performers, strict=True)
             for action, name in zip(performed(letter), written([letter]), strict=True)
         ]
         return TraceWitness(word_text(_word(run)), threads, events)
@@ -164,19 +166,21 @@ def _length(run: Sequence[Move]) -> int:
     return sum(len(step) for step, _ in run)
 
 
-class _Written:
+class _GraphChecker:
     def __init__(self, name: str, graph: StepGraph, theory: Theory, counter: StateCounter) -> None:
         self._name = name
         self._graph = graph
         self._theory = theory
-        self._tally = counter
+        self._counter = counter
 
     def warnings(self, allowed: frozenset[Term] | None) -> Iterator[str]:
         return graph_warnings(self._name, self._graph, allowed)
 
-    def stray(self, term: Term) -> Refuted | None:
+    def check_follows(self, term: Term) -> Refuted | None:
         graph = self._graph
-        path = stray_run(graph.start, graph.edges.__getitem__, bool, Subsets(term, self._theory), self._tally)
+        path = violating_run(
+            graph.start, graph.edges.__getitem__, bool, Subsets(term, self._theory), self._counter
+        )
         if path is None:
             return None
         run = steps_of(path)
@@ -185,9 +189,9 @@ class _Written:
         message = f"the run {word_text(run, _LONGEST_WORD)} begins no word of the term" if run else _NO_WORD
         return Refuted(self._witness(run), message)
 
-    def blocked(self) -> Refuted | None:
+    def check_never_blocks(self) -> Refuted | None:
         graph = self._graph
-        path = doomed_path(graph, self._tally)
+        path = blocked_path(graph, self._counter)
         if path is None:
             return None
         run, end = steps_of(path), path[-1][1] if path else graph.start

@@ -16,9 +16,10 @@ from cka.core.terms import Op, Term, compose, flat, internal_action, node, opera
 from cka.core.terms.recursion import Walk, recurse, values_of
 from cka.search.antichain import antichain_search
 from cka.search.paths import word_of
+from cka.search.reachability import depth_first
 
 
-class _Speller:
+class _Encoder:
     """Letters for the events and marks at each depth. No user's action has a space in its name."""
 
     def __init__(self) -> None:
@@ -29,10 +30,10 @@ class _Speller:
         self.meaning[letter] = (what, depth)
         return letter
 
-    def spell(self, term: Term) -> Term:
-        return recurse((term, 0), self._spelling, {})
+    def encode(self, term: Term) -> Term:
+        return recurse((term, 0), self._encoding, {})
 
-    def _spelling(self, place: tuple[Term, int]) -> Walk[tuple[Term, int], Term]:
+    def _encoding(self, place: tuple[Term, int]) -> Walk[tuple[Term, int], Term]:
         term, depth = place
         match term.op:
             case Op.ACTION:
@@ -73,41 +74,36 @@ def has_pomset(term: Term, pomset: Term, fuel: Fuel) -> bool:
     `missing` keeps every state that the threads can be in, and a long word leaves them exponentially many.
     Of threads that start alike, the longest is tried first, which keeps most threads for later.
     """
-    speller, threads = _Speller(), Threads(fuel)
-    word = [speller.meaning[letter] for letter in operands(flat(speller.spell(pomset)), Op.SEQ)]
-    pending = [(0, thread(0, chunked(factored(term))))]
-    seen = set(pending)
-    while pending:
-        at, state = pending.pop()
+    encoder, threads = _Encoder(), Threads(fuel)
+    word = [encoder.meaning[letter] for letter in operands(flat(encoder.encode(pomset)), Op.SEQ)]
+
+    def successors(place: tuple[int, Term]) -> list[tuple[int, Term]]:
+        at, state = place
         fuel.burn()
         if at == len(word):
-            if state.nullable:
-                return True
-            continue
+            return []
         what, depth = word[at]
-        following = (
-            threads.fire(state, what, depth)
-            if isinstance(what, Term)
-            else [threads.recolour(state, depth, what)]
-        )
-        pending += [(at + 1, each) for each in following if (at + 1, each) not in seen]
-        seen.update((at + 1, each) for each in following)
-    return False
+        if isinstance(what, Term):
+            return [(at + 1, each) for each in threads.fire(state, what, depth)]
+        return [(at + 1, threads.recolour(state, depth, what))]
+
+    places = depth_first([(0, thread(0, chunked(factored(term))))], successors)
+    return any(at == len(word) and state.nullable for at, state in places)
 
 
 def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:
     """A pomset of `left` that is not in `right` once its `hidden` actions are left out."""
-    speller, automaton, threads = _Speller(), WordAutomaton(fuel), Threads(fuel)
-    start = automaton.state(speller.spell(left))
+    encoder, automaton, threads = _Encoder(), WordAutomaton(fuel), Threads(fuel)
+    start = automaton.state(encoder.encode(left))
 
     def moves(state: int) -> list[tuple[Term, int, list[int]]]:
         options = automaton.moves(state).items()
         return [
-            (letter, isinstance(speller.meaning[letter][0], Term), targets) for letter, targets in options
+            (letter, isinstance(encoder.meaning[letter][0], Term), targets) for letter, targets in options
         ]
 
     def after(states: frozenset[Term], letter: Term) -> frozenset[Term]:
-        what, depth = speller.meaning[letter]
+        what, depth = encoder.meaning[letter]
         fuel.burn(len(states))
         if what in hidden:
             return states
@@ -118,5 +114,5 @@ def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -
     running = frozenset([thread(0, chunked(factored(right)))])
     for state, states, trail in antichain_search(start, running, moves, after, fuel):
         if state in automaton.finals and not any(other.nullable for other in states):
-            return speller.pomset(word_of(trail))
+            return encoder.pomset(word_of(trail))
     return None

@@ -11,10 +11,9 @@ from contextlib import suppress
 from cka.algebra.decide.finite.nfa import Nfa, reverse
 from cka.algebra.decide.finite.search import search
 from cka.algebra.decide.finite.simulation import simulate
+from cka.algebra.decide.finite.sparse import missing_by_sparse_sets
 from cka.algebra.decide.finite.subsets import Subsets
 from cka.core.fuel import Fuel
-from cka.search.antichain import antichain_search
-from cka.search.paths import word_of
 
 __all__ = ["Nfa", "missing_word"]
 
@@ -29,7 +28,7 @@ _Search = Generator[int, None, list[int] | None]
 def missing_word(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | None:
     """A short word that the left automaton accepts and the right one does not."""
     if len(right.edges) > _MOST_BITS:
-        return _missing_by_sparse_sets(left, right, fuel)
+        return missing_by_sparse_sets(left, right, fuel)
     subsets, simulating = Subsets(right), [0] * len(left.edges)
     word = _in_both_directions(left, right, subsets, simulating, fuel)
     if not word:
@@ -78,17 +77,3 @@ def _advance(steps: Iterator[int], allowance: int, fuel: Fuel) -> None:
 def _mirrored(backwards: _Search) -> _Search:
     word = yield from backwards
     return None if word is None else word[::-1]
-
-
-def _missing_by_sparse_sets(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | None:
-    def moves(state: int) -> list[tuple[int, int, list[int]]]:
-        return [(letter, 1, targets) for letter, targets in left.edges[state].items()]
-
-    def after(states: frozenset[int], letter: int) -> frozenset[int]:
-        return frozenset(target for state in states for target in right.edges[state].get(letter, ()))
-
-    for start in left.starts:
-        for state, states, trail in antichain_search(start, frozenset(right.starts), moves, after, fuel):
-            if state in left.finals and right.finals.isdisjoint(states):
-                return word_of(trail)
-    return None

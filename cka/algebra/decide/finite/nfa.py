@@ -1,6 +1,8 @@
-"""Explicit automata over numbered letters, with no silent moves."""
+"""Explicit automata over numbered letters."""
 
 from typing import NamedTuple
+
+SILENT = -1  # the letter of a silent move, which only `silent_moves` and `sparse` take
 
 
 class Nfa(NamedTuple):

@@ -5,7 +5,7 @@ A *state* is a stack of parts that remain to be run. It may stop at some atoms, 
 a guard, an action leads to another state. Equal stacks are one state, whichever term they came from.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Final, NamedTuple, TypeAlias
 
@@ -13,6 +13,7 @@ from cka.algebra.decide.kat.diagrams import ALL, NONE, Atoms, Diagrams
 from cka.core.boolean import is_literal, is_positive, name_of
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, flat, fold
+from cka.search.reachability import depth_first
 
 State: TypeAlias = int
 Guards: TypeAlias = dict[State, Atoms]  # where one action may lead, and at which atoms; no guard is empty
@@ -74,31 +75,29 @@ class Automaton:
         if action := self._parts[top].action:
             return {action: {below: ALL}}
         moves: Moves = {}
-        pending = [(top, ALL, below)]
-        seen = set()
-        while pending:
-            number, guard, rest = item = pending.pop()
-            if item in seen:
-                continue
-            seen.add(item)
+        for number, guard, rest in depth_first([(top, ALL, below)], self._opened):
             self._fuel.burn()
-            op, _, args, action = self._parts[number]
-            if op == Op.ACTION:
+            if action := self._parts[number].action:
                 self._add(moves, action, guard, rest)
-            elif op == Op.SUM:
-                pending += [(arg, guard, rest) for arg in args]
-            elif op == Op.STAR:
-                pending.append((args[0], guard, self._push(number, rest)))
-            elif op == Op.SEQ:
-                rest = self._push(number, rest)
-                for arg in args:
-                    rest = self._stacks[rest][1]
-                    if self._parts[arg].op != _TEST:
-                        pending.append((arg, guard, rest))
-                    stops = self._parts[arg].stops
-                    if not (stops and (guard := self.sets.both(guard, stops))):
-                        break
         return moves
+
+    def _opened(self, place: tuple[int, Atoms, State]) -> Iterator[tuple[int, Atoms, State]]:
+        """The operands that may act first in a part, each with its guard and what follows it."""
+        number, guard, rest = place
+        op, _, args, _ = self._parts[number]
+        if op == Op.SUM:
+            yield from ((arg, guard, rest) for arg in args)
+        elif op == Op.STAR:
+            yield args[0], guard, self._push(number, rest)
+        elif op == Op.SEQ:
+            rest = self._push(number, rest)
+            for arg in args:
+                rest = self._stacks[rest][1]
+                if self._parts[arg].op != _TEST:
+                    yield arg, guard, rest
+                stops = self._parts[arg].stops
+                if not (stops and (guard := self.sets.both(guard, stops))):
+                    break
 
     def _add(self, moves: Moves, action: str, guard: Atoms, target: State) -> None:
         if guard:

@@ -1,6 +1,7 @@
 """Sets of multisets as explicit semilinear sets, which isl intersects and subtracts."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from operator import add, sub
 from typing import Any
 
@@ -9,6 +10,7 @@ from cka.algebra.semantics.notation import meaningless
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, fold
+from cka.search.reachability import depth_first
 
 Vector = tuple[int, ...]
 Linear = tuple[Vector, tuple[Vector, ...]]  # a base, plus any multiples of the periods
@@ -17,17 +19,17 @@ _PRUNING_EFFORT = 300
 
 def _spanned(vector: Vector, periods: Sequence[Vector]) -> bool:
     """Whether the vector is found, with little effort, to be a sum of periods."""
-    pending, seen = [vector] if min(vector, default=0) >= 0 else [], {vector}
-    while pending and len(seen) < _PRUNING_EFFORT:
-        current = pending.pop()
-        pivot = next((at for at, count in enumerate(current) if count), None)
-        if pivot is None:
-            return True
-        for period in periods:
-            if period[pivot] and min(rest := tuple(map(sub, current, period))) >= 0 and rest not in seen:
-                seen.add(rest)
-                pending.append(rest)
-    return False
+    met = {vector}
+
+    def remainders(current: Vector) -> list[Vector]:
+        pivot = next(at for at, count in enumerate(current) if count)
+        rests = (tuple(map(sub, current, period)) for period in periods if period[pivot])
+        found = [rest for rest in rests if min(rest) >= 0]
+        met.update(found)
+        return found
+
+    search = depth_first([vector] if min(vector, default=0) >= 0 else [], remainders)
+    return any(not any(rest) for rest in takewhile(lambda _: len(met) < _PRUNING_EFFORT, search))
 
 
 def _linear(base: Vector, periods: Iterable[Vector]) -> Linear:

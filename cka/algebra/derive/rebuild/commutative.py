@@ -164,7 +164,7 @@ def _by_letters(left: Term, right: Term, below: Below, fuel: Fuel) -> Derivation
 
 
 def prove(left: Term, right: Term, below: Below, fuel: Fuel) -> Derivation | None:
-    """`left <= right`, for tidy terms of which the left is not 0. Letters are compared by `below`."""
+    """`left <= right`, for reduced terms of which the left is not 0. Letters are compared by `below`."""
     if proof := _by_letters(left, right, below, fuel):
         return proof
     finer = refined(left, fuel)

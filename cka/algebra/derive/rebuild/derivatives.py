@@ -1,7 +1,7 @@
 """Partial derivatives with proofs, for either product.
 
 An *atom* is an action, or a term of the other product. A move of a term is an atom and a rest whose product
-is below the term. The terms are tidy: they have no 0, and 1 only as a summand.
+is below the term. The terms are reducer: they have no 0, and 1 only as a summand.
 """
 
 from collections.abc import Iterator

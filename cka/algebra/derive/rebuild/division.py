@@ -61,7 +61,7 @@ def _in_star(loop: Term, pair: Pair, lazy: Deferred) -> tuple[Pair, Deferred]:
 def divisions(
     term: Term, alphabets: tuple[Container[Term], Container[Term]], fuel: Fuel
 ) -> Iterator[tuple[Pair, Deferred]]:
-    """The divisions that give each half only actions of its alphabet. The term is tidy."""
+    """The divisions that give each half only actions of its alphabet. The term is reduced."""
 
     def ways(sub: Term, parts: list[Ways]) -> Ways:
         if sub.op & Op.STARS:

@@ -52,7 +52,7 @@ class GuardedSubsets(Subsets):
         self._endings: dict[States, Derivation] = {}
 
     def prove(self, left: Term, right: Term, fuel: Fuel) -> Derivation:
-        """For tidy sides, of which the left is below the right and is not 0."""
+        """For reduced sides, of which the left is below the right and is not 0."""
         start = frozenset(operands(right, Op.SUM)) or frozenset([ZERO])
         recurse((left, start), partial(self._read, fuel), self._targets)
         cover, legs = self._split(left, start)

@@ -75,7 +75,7 @@ class LinearForms:
         return chain(*links, beside(self.threads(start), self._absorbed(less(base, start), spanning)))
 
     def of(self, term: Term) -> Form:
-        """The term is tidy, and built from 1 and the letters."""
+        """The term is reduced, and built from 1 and the letters."""
         return recurse(term, self._form, self._forms)
 
     def _form(self, term: Term) -> Walk[Term, Form]:

@@ -1,4 +1,4 @@
-"""Ways to derive `left <= right` from other inclusions. Both sides are tidy.
+"""Ways to derive `left <= right` from other inclusions. Both sides are reduced.
 
 A plan is only a proposal. It is followed if the decision procedure says that all its parts are true.
 """

@@ -20,8 +20,8 @@ from cka.algebra.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.algebra.derive.parallel_rewrite import ParallelRewrite
 from cka.algebra.derive.rebuild import commutative, plans
 from cka.algebra.derive.rebuild.plans import Plan, Subgoal
+from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.rebuild.subsets import Subsets
-from cka.algebra.derive.rebuild.tidying import Tidier
 from cka.algebra.derive.rewrites import Rewrite, rewrite_rules, rule_of
 from cka.algebra.derive.step_search import windows
 from cka.algebra.semantics.theories import has_exchange
@@ -74,7 +74,7 @@ class Rebuilder:
         self._has_other_truths = theory != self._theory
         self._exchanges = has_exchange(theory)
         self._plain = Rebuilder("pomset") if self._exchanges else None
-        self._tidy, self._tidy_unfolded = Tidier(refolds=True), Tidier(refolds=False)
+        self._reduce, self._reduce_unfolded = Reducer(refolds=True), Reducer(refolds=False)
         self._normalisers = [Normaliser({"P3", *STRUCTURAL - DISTRIBUTIVE}), Normaliser()]
         self._engines: dict[tuple[Product, bool, float], Subsets] = {}
         self._true: dict[Relation, bool] = {}
@@ -123,7 +123,7 @@ class Rebuilder:
             Relation(left, right, False), 1 if left.ops & (Op.STARS | Op.SUM) else _PATIENCE_WITH_POMSET
         )
 
-    def _at_a_glance(self, left: Term, right: Term, exact: bool) -> Derivation | None:
+    def _directly(self, left: Term, right: Term, exact: bool) -> Derivation | None:
         """One use of an axiom, or the same normal form."""
         if left.size + right.size <= _SMALL:
             with Fuel(_ONE_AXIOM) as fuel:
@@ -145,9 +145,9 @@ class Rebuilder:
                 and (proof := self._equal(one, other))
             ):
                 return wrap(proof)
-        if proof := self._at_a_glance(left, right, True):
+        if proof := self._directly(left, right, True):
             return proof
-        before, after = self._tidy(left), self._tidy(right)
+        before, after = self._reduce(left), self._reduce(right)
         if before.right is not left or after.right is not right:
             proof = self._equal(before.right, after.right)
             return proof and chain(before, proof, flip(after))
@@ -158,7 +158,7 @@ class Rebuilder:
     def _below(self, left: Term, right: Term, depth: int) -> Derivation | None:
         if grows(left, right):
             return grow(left, right)
-        before, after = map(self._tidy if depth == _DEPTH else self._tidy_unfolded, (left, right))
+        before, after = map(self._reduce if depth == _DEPTH else self._reduce_unfolded, (left, right))
         if before.right is not left or after.right is not right:
             proof = self._below(before.right, after.right, depth)
             return proof and chain(before, proof, flip(after))
@@ -219,7 +219,7 @@ class Rebuilder:
         if left is ONE:
             yield skip(right) if right.nullable else None
             return
-        yield self._at_a_glance(left, right, False)
+        yield self._directly(left, right, False)
         if left.op == Op.SUM:
             yield self._follow([plans.summandwise(left, right)], depth, checked=False)
             return

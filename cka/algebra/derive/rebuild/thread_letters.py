@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from cka.algebra.derive.derivation import Derivation, axiom, chain, flip, inside, same
 from cka.algebra.derive.laws import join_below, once, opened, skip, times
-from cka.algebra.derive.rebuild.tidying import Tidier
+from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, Term, postorder
 from cka.core.terms.recursion import Walk, recurse, values_of
@@ -24,7 +24,7 @@ def letters_of(term: Term) -> list[Term]:
 
 
 def restricted(right: Term, letters: Sequence[Term], below: Below) -> Derivation:
-    """That a tidy term in the given letters is below the right side."""
+    """That a reduced term in the given letters is below the right side."""
 
     def lowered(term: Term) -> Walk[Term, Derivation]:
         if term.op & _COMMUTATIVE:
@@ -43,7 +43,7 @@ def restricted(right: Term, letters: Sequence[Term], below: Below) -> Derivation
         return join_below(bounds, term)
 
     proof = recurse(right, lowered, {})
-    return chain(flip(Tidier(refolds=False)(proof.left)), proof)
+    return chain(flip(Reducer(refolds=False)(proof.left)), proof)
 
 
 def _lone_operands(term: Term) -> list[Derivation]:
@@ -57,8 +57,8 @@ def _lone_operands(term: Term) -> list[Derivation]:
 
 
 def refined(left: Term, fuel: Fuel) -> Derivation:
-    """That the tidy left side equals a tidy term with smaller letters: no choices, and where possible two factors."""
-    tidy = Tidier(refolds=False)
+    """That the reduced left side equals a reduced term with smaller letters: no choices, and where possible two factors."""
+    reducer = Reducer(refolds=False)
 
     def refining(term: Term) -> Walk[Term, Derivation]:
         fuel.burn(_STEP)
@@ -67,11 +67,11 @@ def refined(left: Term, fuel: Fuel) -> Derivation:
             return inside(term.op, parts)
         if not (step := _cases(term)):
             return same(term)
-        step = chain(step, tidy(step.right))
+        step = chain(step, reducer(step.right))
         return chain(step, (yield step.right))
 
     proof = recurse(left, refining, {})
-    return chain(proof, tidy(proof.right))
+    return chain(proof, reducer(proof.right))
 
 
 def _cases(term: Term) -> Derivation | None:

@@ -7,10 +7,10 @@ from cka.core.errors import InternalError
 from cka.core.products import Product
 from cka.core.step_graphs import Step
 from cka.core.terms import Op, Term, compose, show
-from cka.programs.explore.components import Component
+from cka.programs.explore.product.components import Component
 from cka.programs.model.letters import Turn, written
 
-Doers = tuple[int, ...]  # the thread of each letter of a step
+Performers = tuple[int, ...]  # the thread of each letter of a step
 _Locals = tuple[int, ...]
 _MOST_LINES = 40
 _LONGEST_LINE = 400
@@ -28,49 +28,51 @@ class TraceText:
         self._run = [turn.threads for turn in run]
         components = {each.term: Component(each.term, each.actions) for each in protocol.threads}
         self._threads = [components[each.term] for each in protocol.threads]
-        self.doers, self._locals = self._dealt()
+        self.performers, self._locals = self._assign_threads()
 
-    def _dealt(self) -> tuple[list[Doers], _Locals]:
+    def _assign_threads(self) -> tuple[list[Performers], _Locals]:
         """Where threads share actions, a run may be theirs in several ways. This is the first."""
         start = (0,) * len(self._threads)
-        stack: list[tuple[Doers, _Locals, Iterator[tuple[Doers, _Locals]]]] = [
-            ((), start, self._deals(0, start))
+        stack: list[tuple[Performers, _Locals, Iterator[tuple[Performers, _Locals]]]] = [
+            ((), start, self._assignments(0, start))
         ]
         seen = set()
         while stack and len(stack) <= len(self._run):
-            if (deal := next(stack[-1][2], None)) is None:
+            if (assignment := next(stack[-1][2], None)) is None:
                 stack.pop()
                 continue
             # Equal threads may change places.
-            key = (len(stack), *sorted(zip(map(id, self._threads), deal[1], strict=True)))
+            key = (len(stack), *sorted(zip(map(id, self._threads), assignment[1], strict=True)))
             if key not in seen:
                 seen.add(key)
-                stack.append((*deal, self._deals(len(stack), deal[1])))
+                stack.append((*assignment, self._assignments(len(stack), assignment[1])))
         if not stack:
             raise InternalError("the threads cannot perform a run that was found for them")
-        return [doers for doers, _, _ in stack[1:]], stack[-1][1]
+        return [performers for performers, _, _ in stack[1:]], stack[-1][1]
 
-    def _deals(self, at: int, states: _Locals) -> Iterator[tuple[Doers, _Locals]]:
+    def _assignments(self, at: int, states: _Locals) -> Iterator[tuple[Performers, _Locals]]:
         step, threads = self._run[at], self._threads
         able = [[n for n, each in enumerate(threads) if action in each.letters(states[n])] for action in step]
-        for doers in product(*able):
+        for performers in product(*able):
             following = list(states)
-            for doer in set(doers):
-                own = tuple(action for action, each in zip(step, doers, strict=True) if each == doer)
-                if (local := threads[doer].after(states[doer], own)) is None:
+            for performer in set(performers):
+                own = tuple(
+                    action for action, each in zip(step, performers, strict=True) if each == performer
+                )
+                if (local := threads[performer].after(states[performer], own)) is None:
                     break
-                following[doer] = local
+                following[performer] = local
             else:
-                yield doers, tuple(following)
+                yield performers, tuple(following)
 
     def lines(self, first: int, last: int) -> list[str]:
         """These steps, with a line for each turn of a thread."""
         names, lines = [each.name for each in self._protocol.threads], []
-        steps = list(zip(self.doers, map(written, self._run), strict=True))[first:last]
+        steps = list(zip(self.performers, map(written, self._run), strict=True))[first:last]
         steps = [each for each in steps if each[1]]
-        for doers, turn in groupby(steps, lambda each: sorted(set(each[0]))):
+        for performers, turn in groupby(steps, lambda each: sorted(set(each[0]))):
             word = word_text([step for _, step in turn], _LONGEST_LINE)
-            lines.append(f"  {' and '.join(names[doer] for doer in doers)}: {word}")
+            lines.append(f"  {' and '.join(names[performer] for performer in performers)}: {word}")
         if len(lines) > _MOST_LINES:
             half = _MOST_LINES // 2
             lines[half:-half] = [f"  ... {len(lines) - 2 * half:,} more turns, which --json shows"]
@@ -93,7 +95,7 @@ class TraceText:
             refusers = {str(each): refusing(each) for each in thread.offers(local)}
             for letter, _ in thread.silent(local):
                 refusers[word_text([written([letter])])] = []
-            lines.append(f"  {part.name} {_standing(refusers, thread.may_end(local))}")
+            lines.append(f"  {part.name} {_status(refusers, thread.may_end(local))}")
         if all(map(Component.may_end, self._threads, self._locals)):
             for (name, each), state in zip(resources, states, strict=True):
                 if not each.may_end(state):
@@ -112,7 +114,7 @@ class TraceText:
         return state
 
 
-def _standing(refusers: dict[str, list[str]], may_end: bool) -> str:
+def _status(refusers: dict[str, list[str]], may_end: bool) -> str:
     """`refusers` has each action that the thread offers."""
     if not refusers:
         return "has finished" if may_end else "is stuck: it can neither move nor end"

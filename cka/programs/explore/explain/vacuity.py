@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterator, Sequence
 from cka.core.products import Part, mentioned, product_in, product_of
 from cka.core.step_graphs import StepGraph
 from cka.core.terms import Op, Term, postorder, show
-from cka.programs.explore.components import Component
-from cka.programs.explore.network import Network
-from cka.programs.explore.search import able_to_reach
+from cka.programs.explore.product.components import Component
+from cka.programs.explore.product.network import Network
 from cka.programs.model.letters import performed
+from cka.search.reachability import reachable
 
 _MOST_NAMED = 5
 _LONGEST_NAME = 60
@@ -39,7 +39,7 @@ def product_warnings(row: Term, network: Network, allowed: frozenset[Term] | Non
 
 
 def graph_warnings(name: str, graph: StepGraph, allowed: frozenset[Term] | None) -> Iterator[str]:
-    reached = able_to_reach([graph.start], lambda state: (target for _, target in graph.edges[state]))
+    reached = reachable([graph.start], lambda state: (target for _, target in graph.edges[state]))
     possible = {action for state in reached for step, _ in graph.edges[state] for action in step}
     owned = {action for row in graph.edges for step, _ in row for action in step}
     if not possible:
@@ -53,7 +53,7 @@ def _is_idle(thread: Part, possible: set[Term], forbidden: frozenset[Term]) -> b
     if not thread.actions and thread.term.nullable:  # such as an empty family
         return False
     component = Component(thread.term, thread.actions)
-    states = able_to_reach([0], lambda state: (target for _, target in component.silent(state)))
+    states = reachable([0], lambda state: (target for _, target in component.silent(state)))
     if any(performed(letter) for state in states for letter, _ in component.silent(state)):
         return False
     first = {action for state in states for action in component.offers(state)}

@@ -6,18 +6,18 @@ from cka.core.terms import Op, Term, compose, group, node, postorder, rebuild
 from cka.core.terms.leaves import leaf
 from cka.core.terms.substitution import carried_out
 from cka.kernel.terms.graphs import Graph
-from cka.programs.explore.language import explored
-from cka.programs.explore.lettering import DIVISIBLE, WHOLE
-from cka.programs.explore.network import Network
-from cka.programs.explore.search import StateCounter
+from cka.programs.explore.product.edge_letters import DIVISIBLE, WHOLE
+from cka.programs.explore.product.network import Network
+from cka.programs.explore.product.state_space import explored
+from cka.programs.explore.runs import StateCounter
 from cka.programs.model.letters import hidden
 
 
-class Nesting:
+class Expansion:
     def __init__(self, with_steps: bool, counter: StateCounter) -> None:
         """Without steps, runs take one action at a time."""
         self._with_steps = with_steps
-        self._tally = counter
+        self._counter = counter
         self._memo: dict[Term, Term] = {}
         self._substituted: dict[Term, Term] = {}
         self.needs_steps = (
@@ -57,7 +57,7 @@ class Nesting:
             needing = network.needing_steps()
             self.needs_steps |= bool(needing)
             together = needing.union(network.actions if self.needs_steps else product.shown)
-        graph = explored(network, together, self._tally)
+        graph = explored(network, together, self._counter)
         numbers: dict[tuple[Term, ...], int] = {}
         rows = [[(numbers.setdefault(step, len(numbers)), to) for step, to in row] for row in graph.edges]
         steps = ([each if each in product.shown else hidden(each) for each in step] for step in numbers)

@@ -18,9 +18,10 @@ from cka.algebra.automata.step_derivatives import Step
 from cka.core.errors import InternalError
 from cka.core.products import Part, Product
 from cka.core.terms import Op, Term, group, sort_key
-from cka.programs.explore.components import Component
-from cka.programs.explore.lettering import lettered
+from cka.programs.explore.product.components import Component
+from cka.programs.explore.product.edge_letters import with_edge_letters
 from cka.programs.model.letters import Turn, performed, written
+from cka.search.reachability import reachable
 
 State = tuple[bytes, ...]  # the state of each component, packed in blocks
 Move = tuple[Step, State]
@@ -38,7 +39,7 @@ class _Local(NamedTuple):
 
 class Network:
     def __init__(self, plain: Product) -> None:
-        self.product = lettered(plain)
+        self.product = with_edge_letters(plain)
         self.components = [
             Component(
                 group(Op.PAR, [thread.term for thread in threads]),
@@ -68,7 +69,7 @@ class Network:
         # An action that no thread has is refused once more, for good.
         self._refusals = [len(each) if each[0] < self._movers else len(each) + 1 for each in self.parties]
         self.enabled: set[int] = set()
-        self.restless: set[int] = set()  # the components that can move silently
+        self.moving_silently: set[int] = set()  # the components that can move silently
         self.unfinished: set[int] = set()
         for at in range(size):
             self._place(at, 0)
@@ -97,7 +98,7 @@ class Network:
                 if not refusals[number]:
                     enabled.add(number)
         self._at[at], self.offers[at] = state, offers
-        (self.restless.add if silent else self.restless.discard)(at)
+        (self.moving_silently.add if silent else self.moving_silently.discard)(at)
         (self.unfinished.discard if may_end else self.unfinished.add)(at)
 
     def _local(self, at: int, state: int) -> _Local:
@@ -131,13 +132,13 @@ class Network:
         """Every silent move and single action, and every wider step that has only actions of `together`."""
         self.visit(state)
         enabled = sorted(self.enabled)
-        found = self.single_moves(enabled, sorted(self.restless))
+        found = self.single_moves(enabled, sorted(self.moving_silently))
         if together:
             actions = [action for number in enabled if (action := self.actions[number]) in together]
             found += self._wide_moves(sorted(actions, key=sort_key))
         return found
 
-    def single_moves(self, enabled: Iterable[int], restless: Iterable[int]) -> list[Move]:
+    def single_moves(self, enabled: Iterable[int], moving_silently: Iterable[int]) -> list[Move]:
         """From the state that is being visited: by these actions, and the silent moves of these components."""
         found: list[Move] = []
         offers = self.offers
@@ -145,7 +146,7 @@ class Network:
             parties, step = self.parties[number], (self.actions[number],)
             for targets in product(*[offers[at][number] for at in parties]):
                 found.append((step, self._changed(parties, targets)))
-        for at in restless:
+        for at in moving_silently:
             found += [(step, self._changed([at], [to])) for step, to in self._locals[at][self._at[at]].silent]
         return found
 
@@ -229,16 +230,14 @@ def _sharing_actions(threads: Sequence[Part]) -> list[list[Part]]:
     for number, thread in enumerate(threads):
         for action in thread.actions:
             users.setdefault(action, []).append(number)
-    groups, placed = [], set()
+
+    def neighbours(number: int) -> list[int]:
+        return [other for action in threads[number].actions for other in users.pop(action, ())]
+
+    groups, placed = [], set[int]()
     for first in range(len(threads)):
-        if first in placed:
-            continue
-        members = [first]
-        placed.add(first)
-        for member in members:
-            for action in threads[member].actions:
-                others = [each for each in users.pop(action, ()) if each not in placed]
-                placed.update(others)
-                members += others
-        groups.append([threads[number] for number in sorted(members)])
+        if first not in placed:
+            members = sorted(reachable([first], neighbours))
+            placed.update(members)
+            groups.append([threads[number] for number in members])
     return groups

@@ -7,8 +7,8 @@ from cka.algebra.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.core.terms import ONE, PRODUCT_OF, ZERO, Op, Term, minus
 
 
-class Tidier(Normaliser):
-    """A *tidy* term has no 0 but as the whole, and 1 only as a summand."""
+class Reducer(Normaliser):
+    """A *reduced* term has no 0 but as the whole, and 1 only as a summand."""
 
     def __init__(self, refolds: bool) -> None:
         """If it `refolds`, `1 + x.x*` becomes `x*` too."""

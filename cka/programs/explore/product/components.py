@@ -9,6 +9,8 @@ from cka.algebra.automata.step_derivatives import Step, StepDerivatives
 from cka.algebra.automata.subsets import Subsets
 from cka.core.terms import Op, Term, compose, minus, operands, sort_key
 from cka.programs.model.letters import STOP, visible
+from cka.search.reachability import breadth_first
+from cka.search.subsets import subset_moves
 
 _MOST_INSPECTED = 20_000  # states, to show that a component has no choice that its word leaves open
 Option = tuple[Step, int]  # letters, and the state after them
@@ -28,14 +30,10 @@ class Component:
     def letters(self, state: int) -> dict[Term, int]:
         """The single letters that may come next, each with the state after it."""
         if state not in self._letters:
-            rests: dict[Term, set[Term]] = {}
-            for term in self._subsets.rests[state]:
-                for (letter,), rest in self._single.moves(term):
-                    if letter is not STOP:
-                        rests.setdefault(letter, set()).add(rest)
+            rests = subset_moves(self._subsets.rests[state], self._single.moves)
             self._letters[state] = {
-                letter: self._subsets.number(frozenset(rests[letter]))
-                for letter in sorted(rests, key=sort_key)
+                letter: self._subsets.number(frozenset(rests[letter,]))
+                for letter in sorted((letter for (letter,) in rests if letter is not STOP), key=sort_key)
             }
         return self._letters[state]
 
@@ -64,25 +62,23 @@ class Component:
         """The ways to perform a step of actions."""
         found = self._options.get((state, step))
         if found is None:
-            found = self._options[state, step] = list(self._spellings(state, step))
+            found = self._options[state, step] = list(self._letter_choices(state, step))
         return found
 
-    def _spellings(self, state: int, step: Step) -> Iterator[Option]:
+    def _letter_choices(self, state: int, step: Step) -> Iterator[Option]:
         """Some letter must perform the first action that is still owed."""
         offered = [(letter, visible([letter])) for letter in self.letters(state)]
-        pending: list[tuple[Step, Step]] = [((), step)]
-        seen = set()
-        for letters, owed in pending:
-            if not owed:
-                if (target := self.after(state, letters)) is not None:
-                    yield letters, target
-                continue
-            for letter, own in offered:
+
+        def longer(choice: tuple[Step, Step]) -> Iterator[tuple[Step, Step]]:
+            letters, owed = choice
+            for letter, own in offered if owed else ():
                 if owed[0] in own and not minus(own, owed):
-                    more = tuple(sorted((*letters, letter), key=sort_key))
-                    if more not in seen:
-                        seen.add(more)
-                        pending.append((more, tuple(minus(owed, own))))
+                    yield tuple(sorted((*letters, letter), key=sort_key)), tuple(minus(owed, own))
+
+        start: tuple[Step, Step] = ((), step)
+        for letters, owed in breadth_first([start], longer):
+            if not owed and (target := self.after(state, letters)) is not None:
+                yield letters, target
 
     def may_end(self, state: int) -> bool:
         if state not in self._final:
@@ -96,11 +92,7 @@ class Component:
         """
         if not self._has_steps:
             return False
-        reached, seen = [0], {0}
-        for state in reached:
-            if len(self._subsets.rests[state]) > 1 or len(reached) > _MOST_INSPECTED:
-                return True
-            new = [each for each in dict.fromkeys(self.letters(state).values()) if each not in seen]
-            seen.update(new)
-            reached += new
-        return False
+        states = breadth_first([0], lambda state: self.letters(state).values())
+        return any(
+            len(self._subsets.rests[state]) > 1 or at >= _MOST_INSPECTED for at, state in enumerate(states)
+        )

@@ -1,4 +1,4 @@
-"""Spells the parts of a product in `letters`, so that 0 and the choices of automata survive simplification."""
+"""Writes the parts of a product in `letters`, so that 0 and the choices of automata survive simplification."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -31,29 +31,31 @@ WHOLE = internal_action("label", "whole")
 _SMALL = 256  # nodes or edges, up to which a letter for each single edge costs little
 
 
-def lettered(product: Product) -> Product:
-    speller = _Speller()
-    threads, resources = speller.parts(product.threads), speller.parts(product.resources)
+def with_edge_letters(product: Product) -> Product:
+    labeller = _Labeller()
+    threads, resources = labeller.parts(product.threads), labeller.parts(product.resources)
     return product._replace(threads=threads, resources=resources)
 
 
-class _Speller:
+class _Labeller:
     def __init__(self) -> None:
         self._occurrences = count()
         self._plain: dict[Term, Term] = {ZERO: STOP}
 
     def parts(self, parts: Sequence[Part]) -> tuple[Part, ...]:
         """Equal sequential parts share their letters, so that states which only swap them are one state."""
-        spelt: dict[Term, Term] = {}
+        labelled: dict[Term, Term] = {}
         found = []
         for part in parts:
             term = part.term
-            if term not in spelt or (term.ops & Op.AUTOMATON and (term.ops & Op.PAR or term.size > _SMALL)):
-                spelt[term] = recurse(term, self._spell)
-            found.append(part._replace(term=spelt[term]))
+            if term not in labelled or (
+                term.ops & Op.AUTOMATON and (term.ops & Op.PAR or term.size > _SMALL)
+            ):
+                labelled[term] = recurse(term, self._label)
+            found.append(part._replace(term=labelled[term]))
         return tuple(found)
 
-    def _spell(self, term: Term) -> Walk[Term, Term]:
+    def _label(self, term: Term) -> Walk[Term, Term]:
         """There is no memo, since each occurrence of an automaton has a state of its own."""
         if not term.ops & Op.AUTOMATON:
             return fold(term, rebuild, self._plain) if term.ops & Op.ZERO else term
@@ -65,20 +67,20 @@ class _Speller:
         place, occurrence = place_of(term), next(self._occurrences)
         graph = place.graph
         numbers: dict[Hashable, int] = {}
-        spelt = [STOP]
+        labelled = [STOP]
         rows: list[Row] = []
         for source, row in enumerate(graph.rows):
             # A large automaton reuses letters across states. Under a star, its start competes with any final state.
             scope = source if graph.edge_count <= _SMALL or source == place.state else None
-            rivals = Counter[int]()
+            repeats = Counter[int]()
             rows.append([(0, len(graph.rows))])
             for label, target in row:
-                rivals[label] += 1
-                if (key := (scope, label, rivals[label])) not in numbers:
-                    numbers[key] = len(spelt)
-                    spelt.append(_edge(labels[label], f"{occurrence}.{len(spelt)}"))
+                repeats[label] += 1
+                if (key := (scope, label, repeats[label])) not in numbers:
+                    numbers[key] = len(labelled)
+                    labelled.append(_edge(labels[label], f"{occurrence}.{len(labelled)}"))
                 rows[-1].append((numbers[key], target))
-        return leaf(Graph([*rows, []], [*graph.finals, len(rows)]), place.state, tuple(spelt))
+        return leaf(Graph([*rows, []], [*graph.finals, len(rows)]), place.state, tuple(labelled))
 
 
 def _edge(marked: Term, name: str) -> Term:
@@ -91,5 +93,5 @@ def _edge(marked: Term, name: str) -> Term:
     silent = edge_letter(name, ())
     own = {each: edge_letter(f"{name} {each.label}", performed(each)) for each in actions(label)}
     own.pop(STOP, None)
-    spelt = substitute(label, own)
-    return node(Op.SEQ, (spelt, silent)) if label.nullable else spelt
+    labelled = substitute(label, own)
+    return node(Op.SEQ, (labelled, silent)) if label.nullable else labelled

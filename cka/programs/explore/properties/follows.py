@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from cka.algebra.automata.subsets import Subsets
 from cka.core.step_graphs import Step
-from cka.programs.explore.search import StateCounter, shortest_run
+from cka.programs.explore.runs import StateCounter, shortest_run
 
 S = TypeVar("S", bound=Hashable)
 
 
-def stray_run(
+def violating_run(
     start: S,
     moves: Callable[[S], Iterable[tuple[Step, S]]],
     is_shown: Callable[[Step], bool],

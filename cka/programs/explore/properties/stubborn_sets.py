@@ -11,13 +11,13 @@ of that state's set, the first can be moved to the front, which leaves a shorter
 none, a step towards completion commutes with all of it, and leads to a visited state that is nearer to completion and
 has such a run of the same length. Neither can go on for ever, unless a visited state cannot be completed itself.
 
-The same argument, for a run that ends with a given action, shows that if no state is doomed then every action that can
+The same argument, for a run that ends with a given action, shows that if no state is blocked then every action that can
 ever happen is enabled in some visited state. A silent move counts as an action that involves only its own component.
 """
 
 from itertools import chain
 
-from cka.programs.explore.network import Move, Network, State
+from cka.programs.explore.product.network import Move, Network, State
 
 
 def stubborn_moves(network: Network, state: State) -> list[Move]:
@@ -30,7 +30,7 @@ _Chosen = tuple[list[int], list[int]]  # actions by their numbers, and component
 
 def _smallest(network: Network) -> _Chosen:
     """The moves of the best closed set that is found, or all if completing can happen and so involves everyone."""
-    best, tried = (sorted(network.enabled), sorted(network.restless)), set[int]()
+    best, tried = (sorted(network.enabled), sorted(network.moving_silently)), set[int]()
     if network.unfinished:
         for seed in chain(best[1], (network.parties[number][0] for number in best[0])):
             size = len(best[0]) + len(best[1])
@@ -48,7 +48,7 @@ def _closure(network: Network, seed: int, too_many: int, tried: set[int]) -> _Ch
     offers, enabled = network.offers, network.enabled
     while pending:
         member = pending.pop()
-        if member in network.restless:
+        if member in network.moving_silently:
             silent.append(member)
         for number in offers[member]:
             parties = network.parties[number]

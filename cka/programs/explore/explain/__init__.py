@@ -1,0 +1,1 @@
+"""What the user is told: a violating run, or that a query holds vacuously."""

@@ -1,0 +1,68 @@
+"""`never blocks`: the search for a run that cannot be extended to a complete one. Such a run is *blocked*."""
+
+from collections.abc import Callable, Collection, Iterator
+from functools import cache, partial
+
+from cka.core.fuel import Fuel
+from cka.core.step_graphs import Step, StepGraph
+from cka.core.terms import Term
+from cka.programs.explore.product.network import Move, Network, State
+from cka.programs.explore.properties.stubborn_sets import stubborn_moves
+from cka.programs.explore.runs import StateCounter, leading_to_final, shortest_run
+from cka.search.reachability import breadth_first
+
+
+class BlockingSearch:
+    def __init__(self, network: Network, counter: StateCounter) -> None:
+        self._network = network
+        self._counter = counter
+        self._reduced: Callable[[State], list[Move]] = cache(partial(stubborn_moves, network))
+        self._live: set[State] = set()
+        self._blocked: set[State] = set()
+
+    def some_run(self) -> list[Move] | None:
+        """A blocked run of single actions. The reduction finds one if there is one, but it may not be the shortest."""
+        return shortest_run(self._network.start, self._reduced, self._is_blocked, self._counter)
+
+    def shortest(self, together: Collection[Term], fuel: Fuel) -> list[Move] | None:
+        """In the whole product, with the steps among `together`. The work burns fuel."""
+        network, paid = self._network, self._counter.states
+
+        def moves(state: State) -> list[Move]:
+            nonlocal paid
+            fuel.burn((self._counter.states - paid) * len(network.components))
+            paid = self._counter.states
+            return network.moves(state, together)
+
+        return shortest_run(network.start, moves, self._is_blocked, self._counter)
+
+    def way_to_deadlock(self, run: list[Move]) -> list[Move] | None:
+        """How a blocked run can go on until nothing can happen. None if something always can."""
+        state = run[-1][1] if run else self._network.start
+        return shortest_run(state, self._reduced, lambda each: not self._reduced(each), self._counter)
+
+    def _is_blocked(self, start: State) -> bool:
+        """Looks outwards for the nearest state that is known to be live, and remembers all that this shows."""
+        sources: dict[State, list[State]] = {start: []}
+
+        def successors(state: State) -> Iterator[State]:
+            if state in self._blocked:
+                return
+            if state is not start:
+                self._counter.count()
+            for _, target in self._reduced(state):
+                sources.setdefault(target, []).append(state)
+                yield target
+
+        for state in breadth_first([start], successors):
+            if state in self._live or self._network.is_complete(state):
+                self._live.update(breadth_first([state], sources.__getitem__))
+                return False
+        self._blocked.update(sources)
+        return True
+
+
+def blocked_path(graph: StepGraph, counter: StateCounter) -> list[tuple[Step, int]] | None:
+    """For a written automaton: a shortest path to a state from which no final state can be reached."""
+    live = leading_to_final(graph)
+    return shortest_run(graph.start, graph.edges.__getitem__, lambda state: state not in live, counter)
