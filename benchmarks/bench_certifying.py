@@ -9,7 +9,7 @@ from automata.fa.dfa import DFA
 from cka.algebra.automata.elimination import Elimination
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide import holds
-from cka.core.systems import CONSTANT
+from cka.core.linear_forms import CONSTANT
 from cka.core.terms import ONE, Op, action, substitute, subterms
 from cka.kernel.axioms import Relation
 from harness import CASES, cka, note, passing, target

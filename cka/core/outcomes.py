@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from cka.kernel.terms import Term
+
 Witness = tuple[Any, ...]  # a record of the claim's domain
-Evidence = Literal["kernel", "decision", "solver"]
+# What a search can report. Only the judge turns a `certificate` into the verdict `kernel`.
+Evidence = Literal["certificate", "decision", "solver"]
 UnknownReason = Literal["time", "memory", "hole", "dependency", "uncertified", "incomplete"]
-_STRONGEST_FIRST: tuple[Evidence, ...] = ("kernel", "decision", "solver")
+_STRONGEST_FIRST: tuple[Evidence, ...] = ("certificate", "decision", "solver")
 
 
 def weakest(*evidence: Evidence) -> Evidence:
-    return max(evidence, key=_STRONGEST_FIRST.index, default="kernel")
+    return max(evidence, key=_STRONGEST_FIRST.index, default="certificate")
 
 
 class Cite(NamedTuple):
@@ -57,6 +60,7 @@ class Proved(NamedTuple):
     proof: str = ""
     certificate: str = ""
     notes: tuple[str, ...] = ()
+    solutions: tuple[tuple[Term, tuple[Term, ...]], ...] = ()  # the certificate's values for each system
 
 
 class Refuted(NamedTuple):

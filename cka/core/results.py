@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from cka.core.errors import InputError
-from cka.core.outcomes import Evidence, UnknownReason
+from cka.core.outcomes import UnknownReason
 
 Verdict = Literal["proved", "refuted", "invalid", "unknown"]
+VerdictEvidence = Literal["kernel", "decision", "solver"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +21,7 @@ class Result:
     theory: str
     expected: str
     verdict: Verdict
-    evidence: Evidence | None = None
+    evidence: VerdictEvidence | None = None
     witness: dict[str, Any] | None = None
     reason: UnknownReason | None = None
     step_line: int | None = None

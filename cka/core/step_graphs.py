@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from cka.core.systems import CONSTANT, solution_at, summands, system_of, tabled_system
+from cka.core.linear_forms import CONSTANT, summands
+from cka.core.systems import solution_at, system_of, tabled_system
 from cka.core.terms import ONE, Op, Term, compose, flat, operands
 
 Step = tuple[Term, ...]  # its actions, in order; empty for a silent move

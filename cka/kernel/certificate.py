@@ -1,24 +1,22 @@
-"""Theorems as flat data, and their replay. docs/certificates.md describes the format."""
+"""Theorems as flat data that stands alone, with their statements. docs/certificates.md describes the format."""
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from cka.kernel import rules
 from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, is_one_model, usable
-from cka.kernel.oracle import oracle
+from cka.kernel.replay import OPERATORS, apply_rule, at_row, pick, read_steps, read_terms
 from cka.kernel.rules import KernelError, Theorem
-from cka.kernel.terms import ONE, ZERO, Op, Term, action, node, postorder
+from cka.kernel.terms import Op, Term, postorder
 from cka.kernel.terms.table import TermTable
 
 FORMAT, VERSION = "cka-certificate", 1
-_OPS = {"+": Op.SUM, ".": Op.SEQ, "||": Op.PAR, "*": Op.STAR, "<*>": Op.PSTAR}
-_SIGNS = {op: sign for sign, op in _OPS.items()} | {Op.ZERO: "0", Op.ONE: "1"}
+_SIGNS = {op: sign for sign, op in OPERATORS.items()} | {Op.ZERO: "0", Op.ONE: "1"}
 _NAME = re.compile(r"[^\W\d][\w']*")
-_WIDEST = 20_000_000  # operands of one list, once it is flattened
+WIDEST = 20_000_000  # operands of one list, once it is flattened
 _SECTIONS = ("theorems", "terms", "steps")
 
 
@@ -67,80 +65,22 @@ def write(claims: Sequence[Certified]) -> str:
     return f'{{"format": "{FORMAT}", "version": {VERSION}, "sha256": "{digest}",\n' + ",\n".join(body) + "}\n"
 
 
-@contextmanager
-def _at(place: Callable[[], str]) -> Iterator[None]:
-    try:
-        yield
-    except KernelError as error:
-        raise KernelError(f"{place()}: {error}") from None
-    except (TypeError, ValueError, KeyError, RecursionError):
-        raise KernelError(f"{place()}: this row does not have the form that its kind needs") from None
-
-
-def _pick(items: Sequence[Any], number: object) -> Any:
-    if type(number) is not int or not 0 <= number < len(items):
-        raise KernelError(
-            f"it refers to {json.dumps(number)[:40]}, which is not the number of an earlier row"
-        )
-    return items[number]
-
-
 def _name(text: object) -> str:
     if not isinstance(text, str) or not _NAME.fullmatch(text):
         raise KernelError(f"{json.dumps(text)[:40]} is not a name")
     return text
 
 
-def _terms(rows: Sequence[Any]) -> list[Term]:
-    terms: list[Term] = []
+def _check_terms(terms: Sequence[Term]) -> None:
     widths: dict[Term, int] = {}
-    with _at(lambda: f"term {len(terms)}"):
-        for kind, *parts in rows:
-            if kind == "action":
-                (label,) = parts
-                term = action(_name(label))
-            elif not parts:
-                term = {"0": ZERO, "1": ONE}[kind]
-            elif (len(parts) == 1) != bool(_OPS[kind] & Op.STARS):
-                raise KernelError(f"`{kind}` does not take {len(parts)} operands")
-            else:
-                term = node(_OPS[kind], tuple([_pick(terms, part) for part in parts]))
-            widths[term] = sum(
-                widths[arg] if arg.op == term.op and len(parts) > 1 else 1 for arg in term.args
-            )
-            if widths[term] > _WIDEST:
-                raise KernelError(f"it is over the limit of {_WIDEST:,} operands")
-            terms.append(term)
-    return terms
-
-
-def _apply(
-    rule: str, left: Term, right: Term, premises: list[Theorem], data: list[Any], terms: list[Term]
-) -> Theorem:
-    match rule, premises, data:
-        case "axiom", [], [name]:
-            return rules.axiom(name)
-        case "hypothesis", [], []:
-            return rules.hypothesis(left, right)
-        case "reflexivity", [], []:
-            return rules.reflexivity(left)
-        case "ac", [], []:
-            return rules.ac(left, right)
-        case "symmetry", [premise], []:
-            return rules.symmetry(premise)
-        case "transitivity", [first, second], []:
-            return rules.transitivity(first, second)
-        case "congruence", _, []:
-            return rules.congruence(left.op, premises)
-        case "substitution", [premise], [pairs]:
-            return rules.substitution(
-                premise, {_pick(terms, name): _pick(terms, value) for name, value in pairs}
-            )
-        case "discharge", [theorem, premise], []:
-            return rules.discharge(theorem, premise)
-        case "oracle", [], [[str(tag), theory, pairs]]:
-            return oracle(tag, theory, (left, right), [(_pick(terms, s), _pick(terms, t)) for s, t in pairs])
-    raise KernelError("there is no rule of this name with these premises and this data")
+    for number, term in enumerate(terms):
+        is_list = len(term.args) > 1
+        widths[term] = sum(widths[arg] if is_list and arg.op == term.op else 1 for arg in term.args)
+        if widths[term] > WIDEST:
+            raise KernelError(f"term {number}: it is over the limit of {WIDEST:,} operands")
+        if term.op == Op.ACTION:
+            with at_row(partial("term {}".format, number)):
+                _name(term.label)
 
 
 Splice = Callable[[str, Equation], Theorem | None]
@@ -154,38 +94,33 @@ def replay(data: dict[str, Any], splice: Splice | None = None) -> list[Certified
     for key in _SECTIONS:
         if not isinstance(data.get(key), list) or not data[key]:
             raise KernelError(f"the list `{key}` is missing or empty")
-    terms, steps = _terms(data["terms"]), list[Theorem]()
-    with _at(lambda: f"step {len(steps)}"):
-        for rule, left, right, numbers, *rest in data["steps"]:
-            equation = _pick(terms, left), _pick(terms, right)
-            premises = [_pick(steps, number) for number in numbers]
-            if (
-                splice
-                and rule == "discharge"
-                and (premises[1].left, premises[1].right) not in premises[0].hypotheses
-            ):
-                theorem = premises[0]
-            else:
-                theorem = (splice and rule == "oracle" and splice(rest[0][0], equation)) or _apply(
-                    rule, *equation, premises, rest, terms
-                )
-            if (theorem.left, theorem.right) != equation:
-                raise KernelError(f"`{rule}` does not give the equation that the step states")
-            steps.append(theorem)
+    terms = read_terms(data["terms"], lambda _: None)
+    _check_terms(terms)
+
+    def apply(rule: str, left: Term, right: Term, premises: list[Theorem], rest: Any, _: object) -> Theorem:
+        if splice and rule == "discharge" and len(premises) == 2:
+            theorem, premise = premises
+            if (premise.left, premise.right) not in theorem.hypotheses:
+                return theorem
+        if splice and rule == "oracle" and (spliced := splice(rest[0][0], (left, right))):
+            return spliced
+        return apply_rule(rule, left, right, premises, rest, terms)
+
+    steps = read_steps(data["steps"], terms, lambda _: None, apply)
 
     def relation(row: Any) -> Relation:
         left, sign, right = row
-        return Relation(_pick(terms, left), _pick(terms, right), {"=": True, "<=": False}[sign])
+        return Relation(pick(terms, left), pick(terms, right), {"=": True, "<=": False}[sign])
 
     claims: list[Certified] = []
-    with _at(lambda: f"theorem {len(claims)}"):
+    with at_row(lambda: f"theorem {len(claims)}"):
         for name, theory, hypotheses, conclusion, number in data["theorems"]:
             claim = Certified(
                 _name(name),
                 theory,
                 list(map(relation, hypotheses)),
                 relation(conclusion),
-                _pick(steps, number),
+                pick(steps, number),
             )
             if (claim.theorem.left, claim.theorem.right) != claim.conclusion.equation:
                 raise KernelError(f"step {number} does not conclude what the theorem states")

@@ -114,7 +114,7 @@ async def found_proof(workspace: Workspace, analysis: Analysis, gap: Gap) -> lis
     if not isinstance(outcome, Proved):
         result = result_of(gap.entry, outcome)
         raise NoProof(f"it is {verdict_text(result)}: {result.message}")
-    if outcome.evidence != "kernel" or not outcome.proof:
+    if outcome.evidence != "certificate" or not outcome.proof:
         raise NoProof(
             outcome.message or "it is true, but the time or memory ran out before a derivation was found"
         )

@@ -65,7 +65,8 @@ def of_entries(entries: Sequence[Entry], checker: Checker) -> Selection:
 
     def used(entry: Entry) -> list[Entry]:
         outcome = checker.documented(entry)
-        return [entry.cites[at] for at in outcome.uses] if outcome and outcome.evidence == "kernel" else []
+        is_derived = outcome and checker.checked[entry].evidence == "kernel"
+        return [entry.cites[at] for at in outcome.uses] if outcome and is_derived else []
 
     for entry in postorder(entries, used):
         result = results[entry] if entry in wanted else checker.check([entry])[0]

@@ -9,9 +9,10 @@ from cka.algebra.show.automata import automaton_facts
 from cka.algebra.show.limits import require_writable
 from cka.core.drawings import label
 from cka.core.errors import InputError
+from cka.core.linear_forms import graph_of
 from cka.core.notation import Expander
 from cka.core.products import Product
-from cka.core.systems import graph_of, is_tabled, numbering
+from cka.core.systems import is_tabled, numbering
 from cka.core.terms import Op, Term, show
 from cka.programs.explore.language import language_of
 from cka.programs.explore.product.network import Network

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cka.algebra.judge.verdicts import Replayed
 from cka.core.errors import InternalError
 from cka.core.outcomes import Outcome, Script, Unknown
 
@@ -12,6 +13,7 @@ class Answer(NamedTuple):
     cut_short: bool = False
     cached: bool = False
     versions: str | None = None  # of the cka and solvers that gave it, if they are not this machine's
+    replayed: Replayed | None = None  # of its certificate, by the judge in this process
 
     @property
     def outcome(self) -> Outcome:

@@ -9,12 +9,15 @@ import threading
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from itertools import count
+from queue import SimpleQueue
 
-from cka.core.claims import Options
+from cka.algebra.judge.obligations import Rejected
+from cka.core.claims import Options, Task
 from cka.core.errors import InternalError, fault_report
 from cka.core.outcomes import Unknown
 from cka.run.answers import Answer, WorkerFault
 from cka.run.checker import all_cores
+from cka.run.judging import judged, judged_quickly, needs_judging
 from cka.run.pool import Pool, stop_idle_workers, warm_up
 from cka.run.wire import Packet
 
@@ -22,6 +25,14 @@ _MOST_CORES = 8
 _SLOW_SECONDS = 1
 _GRACE_SECONDS = 0.15  # a stale task may run so long, since most end sooner than a new worker would load
 _SPARE_ANSWERS = 256  # that are no longer wanted, for an edit that is undone
+
+
+class _Unwanted(Exception):
+    """Ends a replay whose task has been edited away."""
+
+
+def _failure(fault: Exception) -> Answer:
+    return Answer(Unknown("incomplete", fault_report(fault)), 0)
 
 
 class LiveChecker:
@@ -39,6 +50,8 @@ class LiveChecker:
         self._untried: list[str] = []
         self._put_off: list[str] = []
         self._running: dict[int, str] = {}
+        self._replaying: set[str] = set()
+        self._replayed = SimpleQueue[tuple[str, Answer | None]]()
         self._numbers = count()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -63,6 +76,7 @@ class LiveChecker:
             while not self._closed:
                 if self._news.is_set():
                     self._news.clear()
+                    self._collect_replays()
                     self._take(self._latest)
                 try:
                     self._work()
@@ -80,7 +94,7 @@ class LiveChecker:
         for key in {*unwanted[:-_SPARE_ANSWERS], *lost}:
             del self.answers[key]
         self._put_off = [key for key in self._put_off if key in wanted]
-        taken = {*self.answers, *self._running.values(), *self._put_off}
+        taken = {*self.answers, *self._running.values(), *self._put_off, *self._replaying}
         # What the latest edit has changed comes first.
         self._untried = sorted((key for key in wanted if key not in taken), key=self._wanted.__contains__)
         self._wanted = wanted
@@ -97,8 +111,50 @@ class LiveChecker:
             self._await_news()
             return
         for number, answer in self._pool.wait():
-            self.answers[self._running.pop(number)] = answer
-            self._answered()
+            key = self._running.pop(number)
+            if not needs_judging(answer):
+                self._publish(key, answer)
+            elif key in self._wanted:
+                self._judge(key, answer)
+
+    def _judge(self, key: str, answer: Answer) -> None:
+        """A slow replay gets a thread of its own, so that it holds up no other answer."""
+        task, options, _ = self._wanted[key].value
+        try:
+            if confirmed := judged_quickly(task, answer, options):
+                self._publish(key, confirmed)
+                return
+        except Rejected as fault:
+            self._fail([key], fault)
+            return
+        self._replaying.add(key)
+        threading.Thread(target=self._replay, args=(key, task, answer, options), daemon=True).start()
+
+    def _replay(self, key: str, task: Task, answer: Answer, options: Options) -> None:
+        def checkpoint() -> None:
+            if self._closed or key not in self._latest:
+                raise _Unwanted
+
+        confirmed = None
+        try:
+            confirmed = judged(task, answer, options, checkpoint)
+        except _Unwanted:
+            pass
+        except Exception as fault:
+            confirmed = _failure(fault)
+        self._replayed.put((key, confirmed))
+        self._wake()
+
+    def _collect_replays(self) -> None:
+        while not self._replayed.empty():
+            key, answer = self._replayed.get()
+            self._replaying.discard(key)
+            if answer:
+                self._publish(key, answer)
+
+    def _publish(self, key: str, answer: Answer) -> None:
+        self.answers[key] = answer
+        self._answered()
 
     def _await_news(self) -> None:
         if not self._closed:
@@ -122,6 +178,5 @@ class LiveChecker:
         return self._running.pop(number)
 
     def _fail(self, keys: list[str], fault: Exception) -> None:
-        message = fault_report(fault)
-        self.answers.update(dict.fromkeys(keys, Answer(Unknown("incomplete", message), 0)))
+        self.answers.update(dict.fromkeys(keys, _failure(fault)))
         self._answered()

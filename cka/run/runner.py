@@ -43,7 +43,9 @@ def check_paths(paths: Iterable[Path], checker: Checker, strict: bool = False, k
     """`keyword` keeps the claims whose names contain it."""
     files = checker.watch.files if checker.watch else Files()
     loader = Loader(files, timeout=checker.options.timeout)
-    file_cache = FileCache(checker.cache, files, checker.options) if checker.cache else None
+    # A whole file's results are taken on trust, so they never count as certified.
+    cache = None if checker.options.certified else checker.cache
+    file_cache = FileCache(cache, files, checker.options) if cache else None
     errors: list[InputError] = []
     results: dict[Path, list[Result]] = {}
     modules: dict[Path, Module] = {}

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import assert_never
 
+from cka.algebra.judge.verdicts import Judge, Replayed
 from cka.core.claims import Blocked, Entry
-from cka.core.errors import InputError, place_of
-from cka.core.outcomes import BadInput, Invalid, Outcome, Proved, Refuted, Unknown, UnknownReason, weakest
-from cka.core.results import Result
+from cka.core.errors import InputError, InternalError, place_of
+from cka.core.outcomes import BadInput, Invalid, Outcome, Proved, Refuted, Unknown, UnknownReason
+from cka.core.results import Result, VerdictEvidence
 from cka.domains import domain_of
 from cka.run.answers import Answer
 
@@ -22,14 +23,18 @@ class Verdicts:
             Entry | Blocked, InputError
         ] = {}  # that a worker found. The entry's result is then `unknown`
         self.documents: dict[Entry, Proved] = {}  # the outcomes that have a proof or certificate
+        self._judge = Judge()
         self._roots: dict[Entry, Entry] = {}  # the unproved theorem that an entry rests on
 
     def record(self, entry: Entry, answer: Answer, certified: bool) -> Result:
-        outcome = answer.outcome
+        """An answer with a certificate must have been through `judging`."""
+        outcome, evidence = answer.outcome, None
         if isinstance(outcome, Proved):
-            outcome = self._joined(entry, outcome)
-        if isinstance(outcome, Proved) and certified and domain_of(entry.task.claim).has_derivations:
-            outcome = _certified(outcome, answer.cut_short)
+            outcome = self._unproved_citation(entry, outcome) or outcome
+        if isinstance(outcome, Proved):
+            evidence = self._evidence(entry, outcome, answer.replayed)
+            if certified and evidence != "kernel" and domain_of(entry.task.claim).has_derivations:
+                outcome = _uncertified(outcome, evidence, answer.cut_short)
         if isinstance(outcome, Proved) and (outcome.proof or outcome.certificate):
             self.documents[entry] = outcome
         if isinstance(outcome, BadInput):
@@ -40,11 +45,13 @@ class Verdicts:
             self.foreign.add(entry)
         cached = answer.cached and not isinstance(outcome, Unknown | BadInput)
         self.results[entry] = replace(
-            result_of(entry, outcome, answer.cut_short), seconds=round(answer.seconds, 6), cached=cached
+            _result(entry, outcome, answer.cut_short, evidence),
+            seconds=round(answer.seconds, 6),
+            cached=cached,
         )
         return self.results[entry]
 
-    def _joined(self, entry: Entry, outcome: Proved) -> Proved | Unknown:
+    def _unproved_citation(self, entry: Entry, outcome: Proved) -> Unknown | None:
         for cited in entry.cites:
             if not self.results[cited]:
                 root = self._roots[entry] = self._roots.get(cited, cited)
@@ -53,14 +60,20 @@ class Verdicts:
                 )
                 message = f"rests on `{root.name}` ({root.file}:{root.line}), {_trouble(self.results[root])}"
                 return Unknown(reason, message, warnings=outcome.warnings)
-        used = (self.results[entry.cites[number]].evidence for number in outcome.uses)
-        return outcome._replace(evidence=weakest(outcome.evidence, *filter(None, used)))
+        return None
+
+    def _evidence(self, entry: Entry, outcome: Proved, replayed: Replayed | None) -> VerdictEvidence:
+        """The judge's, or else the weakest that the proof and the theorems that it uses rely on."""
+        if replayed and (evidence := self._judge.evidence(entry, replayed)):
+            return evidence
+        if not replayed and outcome.evidence not in ("decision", "solver"):
+            raise InternalError(f"the proof of `{entry.name}` has not been before the judge")
+        used = [self.results[entry.cites[number]].evidence for number in outcome.uses]
+        return "solver" if "solver" in (outcome.evidence, *used) else "decision"
 
 
-def _certified(outcome: Proved, cut_short: bool) -> Proved | Unknown:
-    if outcome.evidence == "kernel":
-        return outcome
-    message = f"true on `{outcome.evidence}` evidence, but --certified asks for `kernel`"
+def _uncertified(outcome: Proved, evidence: VerdictEvidence, cut_short: bool) -> Unknown:
+    message = f"true on `{evidence}` evidence, but --certified asks for `kernel`"
     why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
     return Unknown("uncertified", f"{message}: {why}" if why else message, warnings=outcome.warnings)
 
@@ -80,7 +93,12 @@ def blocked_result(entry: Blocked) -> Result:
     return replace(_unknown(entry, entry.theory), reason="dependency", message=message)
 
 
-def result_of(entry: Entry, outcome: Outcome, cut_short: bool = False) -> Result:
+def result_of(entry: Entry, outcome: Refuted | Invalid | Unknown | BadInput) -> Result:
+    """Of an outcome that does not depend on what the entry cites."""
+    return _result(entry, outcome, cut_short=False, evidence=None)
+
+
+def _result(entry: Entry, outcome: Outcome, cut_short: bool, evidence: VerdictEvidence | None) -> Result:
     def placed(text: str, place: int | None) -> str:
         return text if place is None else f"line {entry.lines[place]}: {text}"
 
@@ -91,7 +109,7 @@ def result_of(entry: Entry, outcome: Outcome, cut_short: bool = False) -> Result
     result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in warnings)])
     result.notes.extend(entry.notes)
     match outcome:
-        case Proved(evidence=evidence, message=message, complete=complete):
+        case Proved(message=message, complete=complete):
             result.notes.extend(outcome.notes)
             return replace(result, verdict="proved", evidence=evidence, message=message, complete=complete)
         case Refuted(witness, message, complete, notes):

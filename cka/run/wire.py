@@ -36,6 +36,7 @@ _LARGE = tuple(record for domain in DOMAINS for record in domain.large_records)
 class Packet(NamedTuple):
     text: str
     attachments: dict[str, str]  # the text of each large record, by its digest
+    value: Any = None  # what was packed, in the process that packed it
 
 
 class Packer:
@@ -55,7 +56,7 @@ class Packer:
             attachments[digest] = text
             return digest
 
-        return Packet(encode(value, attach), attachments)
+        return Packet(encode(value, attach), attachments, value)
 
 
 def encode(value: object, attach: Callable[[object], str] | None = None) -> str:

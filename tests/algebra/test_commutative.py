@@ -9,8 +9,8 @@ import pytest
 from cka.algebra.decide import holds
 from cka.algebra.derive.rebuild import commutative
 from cka.algebra.derive.rebuild.cones import Cones
-from cka.algebra.derive.rebuild.thread_letters import refined
 from cka.algebra.derive.rebuild.reduction import Reducer
+from cka.algebra.derive.rebuild.thread_letters import refined
 from cka.algebra.derive.replay import Replay
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, add, flat, star

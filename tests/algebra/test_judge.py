@@ -4,7 +4,8 @@ import pytest
 
 from cka import parse
 from cka.algebra.derive.least import LeastSolution
-from cka.algebra.judge import Judge, Rejected
+from cka.algebra.judge.obligations import Rejected
+from cka.algebra.judge.trial import TrialJudge
 from cka.algebra.prove import facts
 from cka.core.errors import InternalError
 from cka.core.outcomes import Proved, Unknown
@@ -21,17 +22,23 @@ SYSTEM = "system S { X >= a.X + b }"
 
 
 def judge_of(claim, theory="cka", text="", values=None):
-    return Judge(read_claim(claim, theory, load(text)).task, None, lambda _: values)
+    return TrialJudge(read_claim(claim, theory, load(text)).task, None, lambda _: values)
+
+
+def obligations_of(judge):
+    return [*judge.of_claim(), *judge.of_systems()]
 
 
 def vouched(judge):
-    return [judge.vouch("decision", each.goal) for each in judge.obligations()]
+    return [judge.vouch("decision", each.goal) for each in obligations_of(judge)]
 
 
 def test_the_right_theorem_is_accepted():
     theorem = rules.substitution(rules.axiom("A7"), {x: a})
-    assert judge_of("a + 0 = a").verdict([theorem]) == Proved("kernel")
-    assert judge_of("a = b => b = a").verdict([rules.symmetry(rules.hypothesis(a, b))]) == Proved("kernel")
+    assert judge_of("a + 0 = a").verdict([theorem]) == Proved("certificate")
+    assert judge_of("a = b => b = a").verdict([rules.symmetry(rules.hypothesis(a, b))]) == Proved(
+        "certificate"
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,14 +74,14 @@ def test_a_dropped_tag_is_rejected():
 def test_a_citation_gives_only_what_was_cited():
     judge = judge_of("a = b by fact", text="theorem fact: a = b")
     ((_, _, theorem),) = judge.cite(0)
-    assert judge.verdict([theorem]) == Proved("kernel", uses=(0,))
+    assert judge.verdict([theorem]) == Proved("certificate", uses=(0,))
     with pytest.raises(Rejected, match="an oracle `cited 0` that was not asked"):
         judge.verdict([oracle("cited 0", "cka", (a, b))])
 
 
 def test_the_weakest_support_counts():
     judge = judge_of("a = b")
-    (obligation,) = judge.obligations()
+    (obligation,) = obligations_of(judge)
     by_z3 = judge.vouch("solver", obligation.goal)
     assert judge.verdict([judge.vouch("decision", obligation.goal, [by_z3])]) == Proved("solver")
     hole = judge.vouch("sorry", obligation.goal)
@@ -83,7 +90,7 @@ def test_the_weakest_support_counts():
 
 def test_a_proposed_solution_must_be_shown_to_be_the_least():
     judge = judge_of("S[X] = 0", text=SYSTEM, values=[ZERO])
-    assert [f"{each.name}: {each.goal}" for each in judge.obligations()] == [
+    assert [f"{each.name}: {each.goal}" for each in obligations_of(judge)] == [
         "claim: 0 = 0",
         "S_constructed_solves: a.0 + b = 0",
         "S_constructed_is_least: 0 <= X0",
@@ -94,12 +101,12 @@ def test_a_proposed_solution_must_be_shown_to_be_the_least():
 
 def test_the_names_for_any_solution_are_fresh():
     judge = judge_of("S[X] = X0", text=SYSTEM, values=[parse("X0")])
-    assert str(judge.obligations()[-1].goal) == "X0 <= X_0"
+    assert str(obligations_of(judge)[-1].goal) == "X0 <= X_0"
 
 
 def test_a_solution_claim_obliges_each_constraint_and_leastness():
     judge = judge_of("T has least solution X = a, Y = b", text="system T { X = a.Y  Y >= b }", values=[a, b])
-    _, _, least, *_ = obligations = judge.obligations()
+    _, _, least, *_ = obligations = obligations_of(judge)
     assert [str(each.goal) for each in obligations[:4]] == ["a.b = a", "b <= b", "a <= X0", "b <= X1"]
     assert list(map(str, least.hypotheses.relations)) == ["a.X1 <= X0", "b <= X1"]
 

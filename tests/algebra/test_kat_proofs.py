@@ -12,7 +12,8 @@ from cka import check
 from cka.algebra.decide.kat import find_gap
 from cka.algebra.derive.boolean import BooleanAlgebra
 from cka.algebra.derive.replay import Replay
-from cka.algebra.judge import Judge, Rejected
+from cka.algebra.judge.obligations import Rejected
+from cka.algebra.judge.trial import TrialJudge
 from cka.core.boolean import complement, is_positive, laws_of_tests, literal, name_of
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, ZERO, Op, action, flat, fold, node, postorder
@@ -183,7 +184,7 @@ def test_a_step_is_rejected_with_its_reason(claim, reason):
 
 def test_the_judge_rejects_a_search_that_takes_an_action_for_a_test():
     task = read_claim("p.x.x = p.x by test_repeats", "kat", library(), NAMES).task
-    judge = Judge(task, build=None, solve=None)
+    judge = TrialJudge(task, build=None, solve=None)
     ((_, _, theorem),) = judge.cite(0)
     doubled = substitution(theorem, {literal("p"): action("x")})
     offered = congruence(Op.SEQ, [reflexivity(literal("p")), doubled])

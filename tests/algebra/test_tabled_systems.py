@@ -3,7 +3,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cka.core.systems import System, graph_of, is_tabled, numbering, system_of, tabled_system, variable
+from cka.core.linear_forms import graph_of
+from cka.core.systems import System, is_tabled, numbering, system_of, tabled_system, variable
 from cka.core.terms import ONE, ZERO, Op, action, node
 
 LABELS = [ONE, action("a"), action("b")]

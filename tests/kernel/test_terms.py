@@ -11,7 +11,8 @@ from hypothesis import given
 
 import cka
 from cka.algebra.automata.simplify import simplify
-from cka.core.terms import ONE, Op, Operator, abbreviate, action, flat, node, operands, sort_key, star
+from cka.core.terms import ONE, Op, Operator, action, flat, node, operands, sort_key, star
+from cka.core.terms.abbreviations import abbreviate
 from support import terms
 
 

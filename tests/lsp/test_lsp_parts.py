@@ -216,7 +216,7 @@ def test_every_request_has_an_answer_anywhere_in_damaged_text(path, seed):
 def test_a_claim_is_not_proved_before_what_it_cites():
     analysis = Analysis(read("theorem one: a = b  theorem two: c = d by one"), Options())
     one, two = analysis.requests
-    answers = {analysis.requests[two].key: Answer(Proved("kernel", uses=(0,)), 0)}
+    answers = {analysis.requests[two].key: Answer(Proved("decision", uses=(0,)), 0)}
     assert not analysis.absorb(answers) and analysis.result(two) is None
     answers[analysis.requests[one].key] = Answer(Unknown("time", ""), 0)
     assert analysis.absorb(answers) and analysis.result(two).reason == "dependency"

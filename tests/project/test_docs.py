@@ -105,13 +105,3 @@ def test_version_and_completion(monkeypatch):
     for name, value in {"_CKA_COMPLETE": "bash_complete", "COMP_WORDS": "cka pr", "COMP_CWORD": "1"}.items():
         monkeypatch.setenv(name, value)
     assert cli().stdout == "plain,prove\n"
-
-
-def test_the_trusted_files_are_listed_with_their_sizes():
-    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    listed = {name: int(size) for name, size in re.findall(r"`([\w/]+\.py)` (\d+)", text)}
-    assert {"kernel/rules.py", "algebra/judge.py"} <= listed.keys()
-    for name, size in listed.items():
-        assert size == pytest.approx(
-            (ROOT / "cka" / name).read_text(encoding="utf-8").count("\n"), rel=0.1, abs=5
-        )

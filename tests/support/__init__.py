@@ -13,12 +13,14 @@ from automata.fa.nfa import NFA
 from hypothesis import strategies as st
 
 from cka.core.claims import Options
-from cka.core.results import as_json
+from cka.core.results import Result, as_json
 from cka.core.terms import ONE, ZERO, Op, action, fold, node
 from cka.run import wire
+from cka.run.answers import Answer
+from cka.run.judging import judged
 from cka.run.loader import Loader, read_claim
 from cka.run.tasks import run_task
-from cka.run.verdicts import result_of
+from cka.run.verdicts import Verdicts
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
@@ -36,9 +38,17 @@ def settle(claim, theory="cka", module=None, **options):
 
 
 def settle_entry(entry, **options):
-    """A `Result`'s fields, with only the worker's warnings, and what else a proved outcome has."""
-    outcome = wire.decode(wire.encode(run_task(entry.task, Options(**options))))
-    fields = as_json(result_of(replace(entry, warnings=[]), outcome))
+    """A `Result`'s fields, with only the worker's warnings, and what else a proved outcome has.
+
+    What the entry cites is taken to be proved in the kernel.
+    """
+    entry, limits, verdicts = replace(entry, warnings=[]), Options(**options), Verdicts()
+    for cited in entry.cites:
+        verdicts.results[cited] = Result(cited.name, None, None, "", "", "proved", "proved", "kernel")
+        verdicts._judge._proved.add(cited)
+    answer = judged(entry.task, Answer(wire.decode(wire.encode(run_task(entry.task, limits))), 0), limits)
+    outcome = answer.outcome
+    fields = as_json(verdicts.record(entry, answer, certified=False))
     extras = {name: getattr(outcome, name, None) for name in ("uses", "proof", "certificate")}
     return SimpleNamespace(**fields, **extras)
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from cka.core.systems import CONSTANT
+from cka.core.linear_forms import CONSTANT
 from cka.core.terms import ONE, SEQUENTIAL, ZERO, Product, Term, add, compose, star
 from cka.search.reachability import reachable
 

@@ -11,7 +11,8 @@ from functools import cached_property
 from cka.algebra.automata.elimination import Elimination, Entries, Pivot, Row, gathered
 from cka.algebra.derive.derivation import Derivation, Fact, axiom, chain, flip, inside, law, same
 from cka.algebra.derive.laws import UNFOLD_LEFT, UNFOLD_RIGHT, distribute, induct_left, merge, times
-from cka.core.systems import CONSTANT, System, summands
+from cka.core.linear_forms import CONSTANT, summands
+from cka.core.systems import System
 from cka.core.terms import ONE, Op, Term, add, compose, flat, seq
 from cka.core.terms.recursion import Walk, recurse, values_of
 

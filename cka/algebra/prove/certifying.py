@@ -9,10 +9,8 @@ from cka.algebra.derive.rebuild.strategy import Rebuilder
 from cka.algebra.derive.replay import Replay
 from cka.algebra.model.claims import Law
 from cka.algebra.prove.job import Job, Offer
-from cka.core.boolean import laws_of_tests
 from cka.core.outcomes import Proved
 from cka.core.terms import show
-from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
 
@@ -51,27 +49,12 @@ class Certifier:
             return self._job.facts.derived.get(step.fact, step)
         return (step.name == "decide" and self._rebuilt.get(_question(step))) or step
 
-    def documented(
-        self,
-        outcome: Proved,
-        claimed: Sequence[Offer],
-        everything: Sequence[Offer],
-        theorems: Sequence[Theorem],
-    ) -> Proved:
-        """With the certificate and the proof, if they were asked for. There is a theorem for each of `everything`."""
+    def documented(self, outcome: Proved, claimed: Sequence[Offer]) -> Proved:
+        """With what could not be rebuilt, and with the proof if it was asked for."""
         job = self._job
         outcome = outcome._replace(message=self._shortfall(claimed) or outcome.message)
-        if job.options.certificate:
-            obligations = [offer.obligation for offer in everything]
-            claims = [
-                certificate.Certified(
-                    name, job.theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem
-                )
-                for (name, goal, hypotheses), theorem in zip(obligations, theorems, strict=True)
-            ]
-            outcome = outcome._replace(certificate=certificate.write(claims))
-            job.notify(outcome)
         if job.options.proof:
+            job.notify(outcome)
             from cka.algebra.prove.proof_output.steps import written
 
             claim = job.task.claim if isinstance(job.task.claim, Law) else None
@@ -87,10 +70,3 @@ class Certifier:
             return message
         left, right, exact = left_over
         return f"{message} for {show(left, 200)} {'=' if exact else '<='} {show(right, 200)}"
-
-
-def _laws_used(theorem: Theorem) -> list[Relation]:
-    """Those of tests, which a certificate states as hypotheses."""
-    assumed = sorted(theorem.hypotheses, key=lambda pair: (pair[0].key, pair[1].key))
-    laws = laws_of_tests(Relation(left, right, True) for left, right in assumed)
-    return [law for law in laws if law.equation in theorem.hypotheses]

@@ -1,4 +1,4 @@
-"""From the derivations that a search offers to the outcome: the kernel replays them, and the judge decides."""
+"""From the derivations that a search offers to the outcome: the kernel replays them, and they are written out."""
 
 from collections.abc import Sequence
 
@@ -7,14 +7,16 @@ from cka.algebra.prove.contradiction import is_contradictory
 from cka.algebra.prove.facts import as_facts
 from cka.algebra.prove.job import Job, Offer, Offers
 from cka.algebra.prove.vacuity import vacuity_warnings
-from cka.core.outcomes import CUT_SHORT, ClaimWarning, Outcome, Proved
+from cka.core.boolean import laws_of_tests
+from cka.core.outcomes import CUT_SHORT, ClaimWarning, Outcome, Proved, Unknown
+from cka.kernel import certificate
+from cka.kernel.axioms import Relation
 from cka.kernel.rules import Theorem
 
 
 def conclude(job: Job, offers: Offers) -> Outcome:
-    obliged = [*offers.claimed, *_about_systems(job)]
-    theorems = _replayed(obliged, job.facts.replay)
-    outcome = job.judge.verdict(theorems)
+    about_systems = _about_systems(job)
+    outcome = _outcome(job, offers, about_systems, job.facts.replay)
     if not isinstance(outcome, Proved):
         return outcome
     # These are the last warnings to be found, so a verdict that is cut short later has them all.
@@ -29,15 +31,35 @@ def conclude(job: Job, offers: Offers) -> Outcome:
     from cka.algebra.prove.certifying import Certifier
 
     job.notify(outcome)
-    certifier, replay = Certifier(job), job.facts.replay
-    if any("decision" in theorem.oracles for theorem in theorems):
-        replay = certifier.replay
-        outcome = job.judge.verdict(_replayed(obliged, replay))
-        job.notify(outcome)
-    if not isinstance(outcome, Proved):
+    certifier = Certifier(job)
+    if outcome.evidence != "certificate":
+        outcome = _outcome(job, offers, about_systems, certifier.replay, job.options.certificate)
+    return certifier.documented(outcome, offers.claimed) if isinstance(outcome, Proved) else outcome
+
+
+def _outcome(
+    job: Job, offers: Offers, about_systems: Sequence[Offer], replay: Replay, always_certificate: bool = False
+) -> Proved | Unknown:
+    """The judge does not replay a proof that leans on a procedure's word, so that needs no certificate."""
+    outcome = job.judge.verdict(_replayed([*offers.claimed, *about_systems], replay))
+    if not isinstance(outcome, Proved) or not (outcome.evidence == "certificate" or always_certificate):
         return outcome
-    everything = [*offers.claimed, *offers.corollaries, *obliged[len(offers.claimed) :]]
-    return certifier.documented(outcome, offers.claimed, everything, _replayed(everything, replay))
+    everything = [*offers.claimed, *offers.corollaries, *about_systems]
+    theorems = _replayed(everything, replay)
+    claims = [
+        certificate.Certified(name, job.theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem)
+        for ((name, goal, hypotheses), _, _), theorem in zip(everything, theorems, strict=True)
+    ]
+    return outcome._replace(
+        certificate=certificate.write(claims), solutions=tuple(job.expand.proposed.items())
+    )
+
+
+def _laws_used(theorem: Theorem) -> list[Relation]:
+    """Those of tests, which a certificate states as hypotheses."""
+    assumed = sorted(theorem.hypotheses, key=lambda pair: (pair[0].key, pair[1].key))
+    laws = laws_of_tests(Relation(left, right, True) for left, right in assumed)
+    return [law for law in laws if law.equation in theorem.hypotheses]
 
 
 def _replayed(offers: Sequence[Offer], replay: Replay) -> list[Theorem]:

@@ -7,7 +7,8 @@ from functools import cache
 from cka.algebra.derive.derivation import Derivation, Fact, assumed, law
 from cka.algebra.derive.least import LeastSolution
 from cka.algebra.derive.replay import Replay
-from cka.algebra.judge import Hypotheses, Judge, Oracle
+from cka.algebra.judge.obligations import Hypotheses
+from cka.algebra.judge.trial import Oracle, TrialJudge
 from cka.algebra.model.claims import Law
 from cka.algebra.prove.decisions import Decider
 from cka.core.boolean import is_literal, laws_of_tests, opposite
@@ -36,7 +37,7 @@ class Facts:
         self._task = task
         self._decider = decider
         self._solve = solve = cache(LeastSolution)
-        self.judge = Judge(task, build, lambda system: solve(system).values)
+        self.judge = TrialJudge(task, build, lambda system: solve(system).values)
         self.hypotheses = as_facts(self.judge.hypotheses)
         self.derived: dict[Fact, Derivation] = {}  # the `have`s, and the equations of systems
         self.replay = Replay(self.vouch)

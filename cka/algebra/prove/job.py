@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cka.algebra.derive.derivation import Derivation, Fact
-from cka.algebra.judge import Obligation
+from cka.algebra.judge.obligations import Obligation
 from cka.algebra.prove.decisions import Decider
 from cka.algebra.prove.facts import Facts
 from cka.core.claims import Options, Task

@@ -8,7 +8,7 @@ from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide import Gap, Undecided
 from cka.algebra.derive.derivation import Derivation, both, chain, flat_relation, flip, inside, oracle, same
 from cka.algebra.derive.least import LeastSolution
-from cka.algebra.judge import Obligation
+from cka.algebra.judge.obligations import Obligation
 from cka.algebra.model.claims import SolutionClaim
 from cka.algebra.prove.facts import as_facts
 from cka.algebra.prove.job import Job, Offer, Offers

@@ -2,7 +2,8 @@
 
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.shapes import factors
-from cka.core.systems import CONSTANT, System, summands
+from cka.core.linear_forms import CONSTANT, summands
+from cka.core.systems import System
 from cka.core.terms import Op, Term
 from cka.kernel.axioms import Theory
 

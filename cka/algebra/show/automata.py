@@ -16,7 +16,8 @@ from cka.core.fuel import Fuel
 from cka.core.names import state_text
 from cka.core.notation import Builder, Expander
 from cka.core.systems import system_of
-from cka.core.terms import Op, Term, abbreviate, actions, show
+from cka.core.terms import Op, Term, actions, show
+from cka.core.terms.abbreviations import abbreviate
 from cka.kernel.axioms import Theory
 
 _EFFORT = 1_000_000

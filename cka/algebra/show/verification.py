@@ -9,7 +9,7 @@ from typing import Any
 
 from cka.core.errors import InputError
 from cka.core.names import printable
-from cka.core.terms import abbreviate
+from cka.core.terms.abbreviations import abbreviate
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import KernelError

@@ -13,14 +13,21 @@ from cka.kernel.terms.walk import postorder
 sort_key: Callable[[Term], tuple[str, int, int]] = attrgetter("key")
 
 
-def flat(term: Term) -> Term:
+# Is told of each piece of work before it is done, with the length of the list that it makes. It may stop it by raising.
+Spend = Callable[[int], None]
+
+
+def flat(term: Term, spend: Spend | None = None) -> Term:
     """The canonical member of the term's class."""
     if term.is_flat:
         return term
     if term.ac_form is None:
         for sub in postorder((term,), _unflattened):
             if sub.op & Op.LISTS:
-                form = join(sub.op, members(sub, _is_flattened))
+                parts = members(sub, _is_flattened)
+                if spend:
+                    spend(sum(len(flat(part, spend).args) if part.op == sub.op else 1 for part in parts))
+                form = join(sub.op, parts)
             else:
                 form = node(sub.op, tuple(map(flat, sub.args)), sub.label)
                 form.is_flat = True

@@ -27,7 +27,7 @@ from cka.algebra.derive.laws import (
 from cka.algebra.derive.least import Linear
 from cka.algebra.derive.rebuild.derivatives import Derivatives
 from cka.core.fuel import Fuel
-from cka.core.systems import CONSTANT
+from cka.core.linear_forms import CONSTANT
 from cka.core.terms import ONE, Op, Product, Term, add, compose, minus, sort_key
 from cka.core.terms.recursion import Asking, Walk, answer, recurse, values_of
 

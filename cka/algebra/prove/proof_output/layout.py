@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from cka.algebra.judge import Obligation
+from cka.algebra.judge.obligations import Obligation
 from cka.algebra.model.claims import Law, needs_its_file
 from cka.core.boolean import is_literal, name_of
 from cka.core.claims import ByHave, Reason, Task
-from cka.core.terms import Op, Term, abbreviate, action, subterms
+from cka.core.terms import Op, Term, action, subterms
+from cka.core.terms.abbreviations import abbreviate
 from cka.kernel.axioms import Relation
 
 _SHORT = 60  # nodes of the largest term in a proof without `let`s

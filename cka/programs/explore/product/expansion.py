@@ -1,7 +1,8 @@
 """Expands the notation in the parts of a product, keeping the runs of the automata in them and not only their languages."""
 
+from cka.core.linear_forms import graph_of
 from cka.core.products import Product, product_in, product_of
-from cka.core.systems import graph_of, is_tabled
+from cka.core.systems import is_tabled
 from cka.core.terms import Op, Term, compose, group, node, postorder, rebuild
 from cka.core.terms.leaves import leaf
 from cka.core.terms.substitution import carried_out

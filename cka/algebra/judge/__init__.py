@@ -1,0 +1,1 @@
+"""What a claim obliges, and whether a certificate meets that. Nothing here imports a search."""
