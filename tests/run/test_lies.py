@@ -47,13 +47,13 @@ def honest(claim, module=None):
 
 @pytest.fixture
 def workers(monkeypatch):
-    """Workers run in this process. They say what this table has for a claim, and otherwise the truth."""
+    """Workers run in this process. They say what this table has for a task, and otherwise the truth."""
     lies = {}
 
     def run_requests(requests, *_):
         for number, packet in requests:
             task, options, _ = wire.decode(packet.text)
-            outcome = lies.get(task.claim) or run_task(task, options)
+            outcome = lies.get(task) or run_task(task, options)
             yield number, Answer(wire.decode(wire.encode(outcome)), 0)
 
     monkeypatch.setattr(checker, "run_requests", run_requests)
@@ -76,7 +76,7 @@ def test_a_search_that_lies(workers, monkeypatch, evidence):
 FACTS = """
 theorem fact: a + a = a by A3
 theorem horn: a = b => b = a
-theorem exchange: (x || y).(z || h) <= x.z || y.h by P5
+theorem swap: (x || y).(z || h) <= x.z || y.h by P5
 """
 EXCHANGE = rules.axiom("P5")
 LIES = [
@@ -94,10 +94,10 @@ LIES = [
     ("a = b by fact", "cka", backed_by(oracle("cited 0", "cka", (a, b))), "what `fact` does not state"),
     ("b = a by horn", "cka", backed_by(oracle("cited 0", "cka", (b, a))), "what `horn` does not state"),
     (
-        "(x || y).(z || h) <= x.z || y.h by exchange",
+        "(x || y).(z || h) <= x.z || y.h by swap",
         "cka",
         backed_by(oracle("cited 0", "pomset", (EXCHANGE.left, EXCHANGE.right))),
-        "what `exchange` does not state",
+        "what `swap` does not state",
     ),
     ("S[X] = 0", "cka", backed_by(rules.reflexivity(ZERO)), "lacks a plain term"),
 ]
@@ -106,7 +106,7 @@ LIES = [
 @pytest.mark.parametrize(("claim", "theory", "lie", "reason"), LIES)
 def test_a_worker_that_lies(workers, either_way, claim, theory, lie, reason):
     entry = read_claim(claim, theory, load(FACTS + SYSTEM))
-    workers[entry.task.claim] = lie
+    workers[entry.task] = lie
     with pytest.raises(InternalError, match=reason):
         Checker(CERTIFIED).result(entry)
 
@@ -115,7 +115,7 @@ def test_a_step_that_states_more_than_its_rule_gives(workers):
     entry = read_claim("a = b", "cka", None)
     data = json.loads(backed_by(rules.hypothesis(a, b)).certificate)
     data["steps"][0][0] = "reflexivity"
-    workers[entry.task.claim] = Proved("certificate", certificate=json.dumps(data))
+    workers[entry.task] = Proved("certificate", certificate=json.dumps(data))
     with pytest.raises(InternalError, match="does not give the equation"):
         Checker(CERTIFIED).result(entry)
 
@@ -124,16 +124,16 @@ def test_a_worker_that_proposes_a_wrong_solution(workers):
     module = load(SYSTEM)
     ((system, _),) = honest("S[X] = a*.b", module).solutions
     entry = read_claim("S[X] = 0", "cka", module)
-    workers[entry.task.claim] = backed_by(rules.reflexivity(ZERO), solutions=((system, (ZERO,)),))
+    workers[entry.task] = backed_by(rules.reflexivity(ZERO), solutions=((system, (ZERO,)),))
     with pytest.raises(InternalError, match="no theorem shows `S_constructed_solves`"):
         Checker(CERTIFIED).result(entry)
 
 
 def test_a_worker_that_builds_another_product(workers):
-    text = "automaton P {{ threads {} }}"
+    text = "automaton P = {} || 1"
     lie = honest("P = a", load(text.format("a")))
     entry = read_claim("P = a", "cka", load(text.format("b")))
-    workers[entry.task.claim] = lie
+    workers[entry.task] = lie
     with pytest.raises(InternalError, match="lacks a plain term"):
         Checker(CERTIFIED).result(entry)
 
@@ -141,10 +141,10 @@ def test_a_worker_that_builds_another_product(workers):
 @pytest.mark.parametrize("certified", [False, True])
 def test_a_worker_that_hides_a_citation(workers, certified):
     entry = read_claim("a = b by weak", "cka", load("theorem weak: a + 0 = b"))
-    workers[entry.cites[0].task.claim] = Proved("decision")
+    workers[entry.cites[0].task] = Proved("decision")
     cited = oracle("cited 0", "cka", (parse("a + 0"), b))
     skip = rules.symmetry(rules.substitution(rules.axiom("A7"), {x: a}))
-    workers[entry.task.claim] = backed_by(rules.transitivity(skip, cited), uses=())
+    workers[entry.task] = backed_by(rules.transitivity(skip, cited), uses=())
     result = Checker(Options(certified=certified)).result(entry)
     assert (result.evidence, result.reason) == ((None, "uncertified") if certified else ("decision", None))
 
@@ -160,7 +160,7 @@ def test_a_replay_counts_only_for_its_own_claim():
 
 def test_a_replay_past_the_time_limit_is_unknown(workers, monkeypatch):
     entry = read_claim("a + 0 = a", "cka", None)
-    workers[entry.task.claim] = honest("a + 0 = a")
+    workers[entry.task] = honest("a + 0 = a")
     monkeypatch.setattr(judging, "_QUICK_SECONDS", -1)
     result = Checker(Options(timeout=-1)).result(entry)
     assert (result.verdict, result.reason) == ("unknown", "time")
@@ -173,7 +173,7 @@ def test_a_small_certificate_of_a_huge_list_is_unknown(workers, monkeypatch):
         huge = node(Op.SEQ, (huge, huge))
     entry = read_claim("a = b", "cka", None)
     text = backed_by(rules.reflexivity(huge)).certificate.replace("reflexivity", "ac")
-    workers[entry.task.claim] = Proved("certificate", certificate=text)
+    workers[entry.task] = Proved("certificate", certificate=text)
     assert Checker(CERTIFIED).result(entry).reason == "memory"
 
 
@@ -206,7 +206,7 @@ def test_a_forged_entry_for_a_file_is_not_certified(workers, monkeypatch):
 
 def test_a_cached_certificate_is_replayed_and_counts(workers, either_way):
     for text, cached in (("", False), ("# moved\n", True)):
-        Path("a.cka").write_text(text + "theorem t: a + 0 = a")
+        Path("a.cka").write_text(text + "theorem t: a + 0 = a by A7")
         result = checked_with_cache(Options())
         assert (result.evidence, result.cached) == ("kernel", cached)
 
@@ -215,10 +215,10 @@ def test_a_worker_process_that_lies_to_the_editor(monkeypatch, either_way):
     lie = f"from cka.run import wire; return wire.decode({wire.encode(honest('a = a'))!r})"
     pool.stop_idle_workers()
     monkeypatch.setattr(pool, "_BOOT", hard_claims.boot(pool._BOOT, lie))
-    claims = ("a = b*", "a + 0 = a")
+    claims = ("a = b*", "a + 0 = a by A7")
     requests = {each: Request(read_claim(each, "cka", None).task, Options()) for each in claims}
     with closing(LiveChecker(Options(), lambda: None)) as live:
         live.want({claim: wire.Packer().pack(request) for claim, request in requests.items()})
         eventually(lambda: len(live.answers) == 2)
     assert "another goal" in live.answers["a = b*"].outcome.message
-    assert not live.answers["a = b*"].replayed and live.answers["a + 0 = a"].replayed
+    assert not live.answers["a = b*"].replayed and live.answers[claims[1]].replayed

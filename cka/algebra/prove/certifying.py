@@ -54,7 +54,6 @@ class Certifier:
         job = self._job
         outcome = outcome._replace(message=self._shortfall(claimed) or outcome.message)
         if job.options.proof:
-            job.notify(outcome)
             from cka.algebra.prove.proof_output.steps import written
 
             claim = job.task.claim if isinstance(job.task.claim, Law) else None

@@ -34,6 +34,8 @@ def conclude(job: Job, offers: Offers) -> Outcome:
     certifier = Certifier(job)
     if outcome.evidence != "certificate":
         outcome = _outcome(job, offers, about_systems, certifier.replay, job.options.certificate)
+        if job.options.proof:
+            job.notify(outcome)
     return certifier.documented(outcome, offers.claimed) if isinstance(outcome, Proved) else outcome
 
 
