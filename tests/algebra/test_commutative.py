@@ -76,7 +76,9 @@ def test_sums_of_periods_are_those_that_enumeration_finds():
 def test_what_is_derived_over_other_letters_passes_the_kernel():
     random, derived = Random(1), 0
     for _ in range(30):
-        left, right = (Reducer(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12))
+        left, right = (
+            Reducer(False)(flat(random_term(random, size, letters="ab"))).right for size in (7, 12)
+        )
         right = add(right, star(refined(left, Fuel()).right, Op.STAR)) if random.random() < 0.5 else right
         if proof := commutative.prove(left, right, lambda *_: None, Fuel()):
             assert not Replay().prove(proof, Relation(left, right, False)).hypotheses
