@@ -1,4 +1,4 @@
-"""One file of a reading: its text, tokens, syntax tree, symbols and theorems, each found by its place."""
+"""An open or imported file: its text, tokens, syntax tree, symbols and theorems, each found by its offset."""
 
 import re
 from bisect import bisect_left, bisect_right

@@ -64,9 +64,7 @@ class _Binding(NamedTuple):
 _Bindings = dict[_Key, _Binding]
 
 
-class Reading(NamedTuple):
-    """Of one cell."""
-
+class ReadCell(NamedTuple):
     entries: list[Entry | Blocked]
     errors: list[InputError]
     stale: list[str]  # the names that this cell has made stale
@@ -83,7 +81,7 @@ class _Version(NamedTuple):
         """Without an id, a cell is known only by the names that it defines."""
         if self.cell is not None:
             return self.cell == later.cell
-        return any(self.made[key].origin.text for key in _rivals(self.made, later.made))
+        return any(self.made[key].origin.text for key in _redefined(self.made, later.made))
 
 
 class Cells:
@@ -91,15 +89,15 @@ class Cells:
         self._bindings: _Bindings = {}
         self._versions: list[_Version] = []
 
-    def read(self, source: Source, cell: str | None) -> Reading:
+    def read(self, source: Source, cell: str | None) -> ReadCell:
         """Take in a cell, in the place of its earlier version and of other definitions of its names."""
         others = {
             key: each for key, each in self._bindings.items() if cell is None or each.origin.cell != cell
         }
         module, made, errors = _read(source, cell, others)
-        rivals, uncovered = _rivals(others, made), self._uncovered(cell, made)
-        if rivals or uncovered:
-            others = {key: each for key, each in others.items() if key not in rivals} | uncovered
+        redefined, uncovered = _redefined(others, made), self._uncovered(cell, made)
+        if redefined or uncovered:
+            others = {key: each for key, each in others.items() if key not in redefined} | uncovered
             module, made, errors = _read(source, cell, others)
         stale = {key: each for key, each in uncovered.items() if isinstance(each.meaning, InputError)}
         replaced = {key: each for key, each in self._bindings.items() if key not in others or key in stale}
@@ -107,18 +105,18 @@ class Cells:
             others, stale = others | more, stale | more
             module, made, errors = _read(source, cell, others)
         if errors:  # what the cell seems to have dropped may only be unreadable
-            lost = replaced.keys() - made.keys() - _rivals(replaced, made) - stale.keys()
+            lost = replaced.keys() - made.keys() - _redefined(replaced, made) - stale.keys()
             others |= {key: each._replace(meaning=errors[0]) for key, each in replaced.items() if key in lost}
         self._bindings, version = others | made, _Version(cell, made, errors)
         self._versions = [each for each in self._versions if not each.is_replaced_by(version)]
         if cell is not None or errors:
             self._versions.append(version)
-        return Reading(module.entries, errors, [key.name for key in stale])
+        return ReadCell(module.entries, errors, [key.name for key in stale])
 
     def _uncovered(self, cell: str | None, made: _Bindings) -> _Bindings:
         """The names that the cell no longer defines, but another does. Each is stale unless the two agreed."""
         own = {key: each for key, each in self._bindings.items() if each.origin.cell == cell}
-        dropped = own.keys() - _rivals(own, made) if cell is not None else set()
+        dropped = own.keys() - _redefined(own, made) if cell is not None else set()
         found: _Bindings = {}
         for version in self._versions:
             for key, theirs in version.made.items() if version.cell != cell else ():
@@ -215,20 +213,20 @@ def _meaning(key: _Key, scope: Scope) -> Meaning | Entry | InputError:
     return found
 
 
-def _rivals(earlier: _Bindings, made: _Bindings) -> set[_Key]:
-    """The earlier names that the new ones define again. A family and its members are rivals."""
-    rivals = earlier.keys() & made.keys()
+def _redefined(earlier: _Bindings, made: _Bindings) -> set[_Key]:
+    """The earlier names that the new ones define again. A family and its members redefine each other."""
+    redefined = earlier.keys() & made.keys()
     stems = {key._replace(name=error_key(key.name)) for key in made if "_" in key.name}
     for key, each in earlier.items():  # what is left of a family that could not be read
         is_remnant = isinstance(each.meaning, InputError) and key.name.endswith("_")
         if (key._replace(name=error_key(key.name)) if is_remnant else key) in stems:
-            rivals.add(key)
+            redefined.add(key)
     for families, members in ((made, earlier), (earlier, made)):
         for family in (key for key in families if HOLE in key.name):
             for member in members:
                 if member.is_fact == family.is_fact and overlap(family.name, member.name):
-                    rivals.add(family if families is earlier else member)
-    return rivals
+                    redefined.add(family if families is earlier else member)
+    return redefined
 
 
 def _is_unchanged(old: _Binding, new: _Binding | None) -> bool:

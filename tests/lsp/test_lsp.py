@@ -327,8 +327,12 @@ def after_action(editor, marked, title, **context):
     Path("cycle.cka").write_text('import "main.cka"  theorem mine: x.1 = x by A10')
     document = editor.open(marked.replace("‸", ""))
     document.diagnostics()
-    eventually(lambda: any(each.startswith(title) for each in document.actions(marked, **context)))
-    offered = document.actions(marked, **context)
+
+    def with_title():
+        offered = document.actions(marked, **context)
+        return any(each.startswith(title) for each in offered) and offered
+
+    offered = eventually(with_title)
     assert 'Add import "cycle.cka"' not in offered
     document.apply(next(action for name, action in offered.items() if name.startswith(title)))
     Path("main.cka").write_bytes(document.text.encode())

@@ -27,7 +27,7 @@ theorem blocks: A = a.b
 """
 
 
-class Page(HTMLParser):
+class ParsedHtml(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tags, self.text = set(), ""
@@ -55,10 +55,10 @@ def test_everything_shows_and_users_text_stays_text(draws, monkeypatch):
         (cka.Pomset(cka.parse("a.(b || c)")), "a.(b || c)"),
     ]
     for value, text in shown:
-        page = Page(value._repr_html_())
+        page = ParsedHtml(value._repr_html_())
         assert text in page.text and "script" not in page.tags
         assert ("svg" in page.tags) == draws and (draws or page.tags & {"table", "pre"})
-    assert "script" not in Page(cka.check(f"{MARKUP}.cka")._repr_html_()).tags
+    assert "script" not in ParsedHtml(cka.check(f"{MARKUP}.cka")._repr_html_()).tags
 
 
 def test_a_pomset_is_an_svg_and_what_is_large_or_plain_is_text():
@@ -248,7 +248,7 @@ def test_the_example_notebook_gives_the_results_that_it_shows():
         for each in cell.get("outputs", ())
         if "data" in each
     ]
-    pictured = "".join(Page(page).text for page in pages if "<svg" in page)
+    pictured = "".join(ParsedHtml(page).text for page in pages if "<svg" in page)
     assert all(text in pictured for text in ("a.c || b.d", "waits for take_1_2", "after 15 steps"))
 
 

@@ -183,7 +183,7 @@ class Document:
         deadline = time.monotonic() + PATIENCE
         while "being checked" in (shown := self.hover(place)):
             assert time.monotonic() < deadline
-            time.sleep(0.01)
+            time.sleep(0.05)
         return shown
 
     def definition(self, place):
