@@ -51,11 +51,12 @@ for command in (
     cka.add_command(command)
 
 
-def _run() -> int:
+def run(arguments: list[str]) -> int:
+    """Runs one command, and gives its exit code."""
     try:
         if any(name.startswith("_CKA_COMPLETE") for name in os.environ):
             cka.main(prog_name="cka")
-        with cka.make_context("cka", sys.argv[1:]) as context:
+        with cka.make_context("cka", arguments) as context:
             return int(cka.invoke(context) or 0)
     except click.exceptions.Exit as done:
         return done.exit_code
@@ -100,7 +101,7 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        code = _run()
+        code = run(sys.argv[1:])
         sys.stdout.flush()
     except (KeyboardInterrupt, click.Abort):
         code = 130

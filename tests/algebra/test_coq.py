@@ -20,7 +20,8 @@ from cka.kernel.axioms import AXIOMS
 from cka.report.export import of_entries
 from cka.run.checker import Checker
 from cka.run.loader import Loader
-from support import REGULAR, ROOT, cli, terms
+from support import REGULAR, ROOT, terms
+from support.commands import cli
 from support.hard_claims import ENDLESS
 
 

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 import cka
-from support import cli
+import support
+from support.commands import cli
 
 
 @pytest.mark.parametrize(
@@ -22,7 +23,7 @@ from support import cli
 )
 def test_exit_codes(text, flags, code):
     Path("a.cka").write_text(text)
-    assert cli("check", ".", *flags).returncode == code
+    assert support.cli("check", ".", *flags).returncode == code
 
 
 def test_json_has_the_results_and_the_errors_of_other_files():

@@ -16,7 +16,7 @@ import pytest
 
 import cka
 from cka.cli import cka as group
-from support import ROOT, cli
+from support import ROOT, cli, commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,7 +33,7 @@ def run_commands(text):
         )
         program, *args = shlex.split(command)
         assert program == "cka"
-        run = cli(*args)
+        run = commands.cli(*args)
         if saved:
             Path(saved).write_text(run.stdout)
             assert run.returncode == 0, command
@@ -94,7 +94,7 @@ def test_a_link_to_a_missing_page_or_heading_is_found():
 
 @pytest.mark.parametrize("name", sorted(group.commands))
 def test_the_example_in_each_help_works(name):
-    examples = re.findall(r"^ +cka (.*)$", cli(name, "--help").stdout, re.MULTILINE)
+    examples = re.findall(r"^ +cka (.*)$", commands.cli(name, "--help").stdout, re.MULTILINE)
     assert examples
     for example in examples:
         assert cli(*shlex.split(example)).returncode == 0, example

@@ -12,7 +12,8 @@ from cka.language.files import standard_files
 from cka.run.checker import Checker
 from cka.run.loader import Loader
 from cka.run.runner import check_paths
-from support import CASES, cli, rows
+from support import CASES, rows
+from support.commands import cli
 
 RELEASED = CASES / "released"
 RELEASES = pytest.mark.parametrize("release", sorted(RELEASED.iterdir()), ids=lambda path: path.name)
