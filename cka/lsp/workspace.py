@@ -10,7 +10,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
 
 from lsprotocol import types
 
@@ -19,20 +18,13 @@ from cka.core.outcomes import Outcome
 from cka.language.files import real_path
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
+from cka.lsp.editor import Editor
 from cka.lsp.positions import EditorText
 from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
 from cka.run.live import LiveChecker
 
 _PUBLISH_SECONDS = 0.1  # between two lists of diagnostics while claims are still running
 _POLL_SECONDS = 1  # between two looks at the files on disk
-
-
-class Editor(Protocol):
-    def publish(self, uri: str, version: int | None, found: list[types.Diagnostic]) -> None: ...
-
-    def progress(self, done: int, total: int) -> None: ...
-
-    def fault(self, error: Exception) -> None: ...
 
 
 @dataclass(eq=False)

@@ -125,6 +125,8 @@ class Namespace(Generic[T]):
         return self._own_offers(keys) or self._from_imports(keys)
 
     def _from_imports(self, keys: Sequence[str]) -> list[_Offer[T]]:
+        if not self._reach:
+            return []
         defined = {
             key: definers for key in keys if (definers := self.index.definers.get(key, 0) & self._reach)
         }

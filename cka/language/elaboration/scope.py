@@ -239,7 +239,7 @@ class Scope:
             self.symbols.uses[name.start] = symbol
 
     def symbol(self, name: syntax.Word, is_fact: bool = False) -> Symbol | None:
-        for local in self._local_symbols(name.text, name.start):
+        for local in self._local_symbols(name.text, name.start) if self._locals else ():
             if local.is_fact == is_fact:
                 return local
         if is_fact:

@@ -147,8 +147,9 @@ class TermReader:
         return None
 
     def _name(self, name: syntax.Word, frame: Frame) -> Asking[Task, Term, Term]:
-        frame.scope.record_use(name)
-        meaning = frame.local.get(name.text) or frame.known.get(name.text) or frame.scope.meaning(name)
+        if known := frame.local.get(name.text) or frame.known.get(name.text):
+            frame.scope.record_use(name)
+        meaning = known or frame.scope.meaning(name)
         if isinstance(meaning, Member):
             meaning = yield from self._instances.read(meaning, (), name, frame)
         if isinstance(meaning, Subject):
