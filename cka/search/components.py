@@ -1,9 +1,11 @@
-"""Strongly connected components, by Tarjan's algorithm."""
+"""Strongly connected components, by Tarjan's algorithm, and groups that are connected by what they share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from math import inf
 from typing import TypeVar
+
+from cka.search.reachability import breadth_first
 
 S = TypeVar("S", bound=Hashable)
 
@@ -53,3 +55,21 @@ def levels_of(edges: Iterable[tuple[S, S]]) -> dict[S, int]:
         targets[source].append(target)
     found = components(list(targets), targets.__getitem__)
     return {state: level for level, component in enumerate(found) for state in component}
+
+
+def overlapping_groups(sets: Sequence[Collection[Hashable]]) -> list[list[int]]:
+    """The places of the sets, in the finest groups of which no two share an element. All are in ascending order."""
+    holders = defaultdict[Hashable, list[int]](list)
+    for place, elements in enumerate(sets):
+        for element in elements:
+            holders[element].append(place)
+
+    def neighbours(place: int) -> list[int]:
+        return [other for element in sets[place] for other in holders.pop(element, ())]
+
+    groups, grouped = [], set[int]()
+    for place in range(len(sets)):
+        if place not in grouped:
+            groups.append(sorted(breadth_first([place], neighbours)))
+            grouped.update(groups[-1])
+    return groups

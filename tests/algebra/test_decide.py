@@ -10,7 +10,7 @@ from cka.algebra.automata.simplify import factored, simplify
 from cka.algebra.automata.step_derivatives import StepDerivatives
 from cka.algebra.decide import Undecided, find_gap, holds
 from cka.algebra.decide.pomsets import semilinear
-from cka.algebra.decide.reductions import sufficient, trimmed, without_twins
+from cka.algebra.decide.reductions import merge_equivalent_actions, sufficient, trimmed
 from cka.algebra.semantics.enumeration import pomsets
 from cka.algebra.semantics.membership import is_member
 from cka.algebra.semantics.shapes import factors
@@ -111,9 +111,9 @@ def test_no_reduction_makes_a_false_claim_true(theory, random):
 @pytest.mark.parametrize("theory", THEORIES)
 @given(seeds)
 def test_twin_actions_count_as_one(theory, random):
-    twins = {cka.parse("a"): cka.parse("a + c")}
-    left, right = (simplify(substitute(side, twins)) for side in near_miss(random, ALL_OPS))
-    fewer = without_twins(left, right)
+    duplicates = {cka.parse("a"): cka.parse("a + c")}
+    left, right = (simplify(substitute(side, duplicates)) for side in near_miss(random, ALL_OPS))
+    fewer = merge_equivalent_actions(left, right)
     assert "c" not in f"{fewer[0]}{fewer[1]}"
     assert naive.holds(Relation(left, right, False), theory) == naive.holds(Relation(*fewer, False), theory)
 

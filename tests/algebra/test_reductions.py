@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import cka
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide import find_gap
-from cka.algebra.decide.exchange.identical_threads import in_turn, packed
+from cka.algebra.decide.exchange.identical_threads import packed, sequentialised
 from cka.algebra.decide.few_actions import small_cases
-from cka.algebra.decide.nested_stars import aligned, unnested
+from cka.algebra.decide.nested_stars import aligned, without_redundant_stars
 from cka.algebra.decide.steps import inclusion as steps
 from cka.algebra.decide.steps import wide_steps
 from cka.algebra.decide.steps.step_sets import IDLE, NONE, StepSets
@@ -78,7 +78,7 @@ def with_like_threads(random):
 @given(seeds, st.sampled_from(EXCHANGE))
 def test_threads_in_turn_keep_the_counterexamples(random, theory):
     before = simplify(small(random, ALL_OPS, "aab", 7)), with_like_threads(random)
-    after = in_turn(*before, theory)
+    after = sequentialised(*before, theory)
     one, other = (naive.language(x, theory) - naive.language(y, theory) for x, y in (before, after))
     assert one == other
 
@@ -93,8 +93,8 @@ def test_the_checker_may_take_threads_in_turn(random):
 
 def test_events_side_by_side_keep_their_threads():
     pair = simplify(cka.parse("a || a"))
-    assert in_turn(pair, pair, "cka") == (pair, pair)
-    assert in_turn(seq(A, A), pair, "cka") == (seq(A, A), seq(A, A))
+    assert sequentialised(pair, pair, "cka") == (pair, pair)
+    assert sequentialised(seq(A, A), pair, "cka") == (seq(A, A), seq(A, A))
     assert is_member(par(*[seq(*[A] * 7)] * 2), par(star(A), star(A)), "cka")
 
 
@@ -117,7 +117,9 @@ def test_unnesting_keeps_the_pomsets(random, theory):
     for _ in range(3):
         beside = random.choice([B, star(B), add(ONE, action("c")), star(B, Op.PSTAR)])
         term = star(random.choice([add, seq, par])(term, beside), random.choice([Op.STAR, Op.PSTAR]))
-    assert naive.language(unnested(simplify(term), theory), theory, 3) == naive.language(term, theory, 3)
+    assert naive.language(without_redundant_stars(simplify(term), theory), theory, 3) == naive.language(
+        term, theory, 3
+    )
 
 
 @given(seeds)
@@ -197,15 +199,18 @@ def test_wide_steps_agree_with_listed_steps():
         left, right = lockstep_claim(random)
         with fuel_or_discard(20_000) as fuel:
             true = steps.missing(left, right, "lockstep", fuel) is None
-            word, blurred = wide_steps.missing(left, right, fuel), wide_steps.holds_blurred(left, right, fuel)
+            word, approximate = (
+                wide_steps.missing(left, right, fuel),
+                wide_steps.holds_by_approximation(left, right, fuel),
+            )
             assert (word is None) == true
             assert true or (is_member(word, left, "lockstep") and not is_member(word, right, "lockstep"))
-            assert true or not blurred
+            assert true or not approximate
             for larger, smaller in wide_steps.stars_by_thread(left, right):
                 assert steps.missing(left, larger, "lockstep", fuel) is None
                 assert steps.missing(smaller, right, "lockstep", fuel) is None
                 seen["star moved"] += 1
-            seen["blurred" if blurred and left is not right else true] += 1
+            seen["approximate" if approximate and left is not right else true] += 1
 
     check()
-    assert all(seen[kind] for kind in ("star moved", "blurred", True, False))
+    assert all(seen[kind] for kind in ("star moved", "approximate", True, False))

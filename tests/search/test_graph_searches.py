@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cka.core.fuel import Fuel
 from cka.search.antichain import antichain_search
-from cka.search.components import components, levels_of
+from cka.search.components import components, levels_of, overlapping_groups
 from cka.search.paths import ShortestPaths, shortest_path, word_of
 from cka.search.reachability import breadth_first, coreachable, depth_first, explore, reachable
 from cka.search.subsets import LazySubsets, determinise
@@ -97,6 +97,14 @@ def test_components_are_the_classes_of_mutual_reachability(edges, starts):
         for one, other in product(levels, repeat=2):
             assert (levels[one] == levels[other]) == (one in reach[other] and other in reach[one])
             assert other not in reach[one] or levels[other] <= levels[one]
+
+
+@quick
+@given(st.lists(st.frozensets(states, max_size=2), max_size=6))
+def test_groups_are_joined_by_chains_of_shared_elements(sets):
+    edges = [(i, 0, j) for (i, one), (j, other) in product(enumerate(sets), repeat=2) if one & other]
+    expected = {tuple(sorted(distances(edges, [place]))) for place in range(len(sets))}
+    assert overlapping_groups(sets) == sorted(map(list, expected))
 
 
 def test_a_long_cycle_needs_no_recursion():

@@ -4,7 +4,7 @@ from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide.answers import Gap, Undecided
 from cka.algebra.decide.explicit import gap_in_equation, has_bare_leaves, tables_of
 from cka.algebra.decide.inclusion import Inclusion
-from cka.algebra.decide.reductions import without_twins
+from cka.algebra.decide.reductions import merge_equivalent_actions
 from cka.core.fuel import Fuel
 from cka.core.terms import Op
 from cka.kernel.axioms import Relation, Theory
@@ -18,7 +18,7 @@ def find_gap(
     """None if the relation holds in the theory. Raises `Undecided` if that is not known."""
     left, right = simplify(relation.left), simplify(relation.right)
     if shortcuts and left is not right and (left.ops | right.ops) & Op.PARALLEL:
-        left, right = without_twins(left, right)
+        left, right = merge_equivalent_actions(left, right)
     if left is right:
         return None
     fuel = fuel or Fuel()

@@ -13,7 +13,7 @@ from cka.algebra.decide.answers import Gap
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa
 from cka.algebra.decide.finite.nfa import SILENT
-from cka.algebra.decide.silent_moves import missing_despite_silence
+from cka.algebra.decide.silent_moves import missing_with_silent_moves
 from cka.algebra.model.witnesses import Side
 from cka.algebra.semantics.theories import has_exchange, has_only_words
 from cka.core.fuel import Fuel
@@ -53,7 +53,7 @@ class Tables:
             self._cut_steps(self._right.edges, mine)
 
     def missing(self, fuel: Fuel) -> Term | None:
-        word = missing_despite_silence(self._left, self._right, fuel)
+        word = missing_with_silent_moves(self._left, self._right, fuel)
         steps = list(self._letters)
         return None if word is None else compose(Op.SEQ, [steps[letter] for letter in word])
 

@@ -19,7 +19,7 @@ def small_cases(left: Term, right: Term, fuel: Fuel) -> Iterator[tuple[Term, Ter
     letters = actions(left)
     if len(letters) <= _MANY or (left.ops | right.ops) & ~Op.CORE:
         return
-    needed = fold(left, _enough)
+    needed = fold(left, _actions_of_a_pomset)
     if len(needed) + _WINDOW >= len(letters):
         return
     every = actions(left, right)
@@ -30,7 +30,7 @@ def small_cases(left: Term, right: Term, fuel: Fuel) -> Iterator[tuple[Term, Ter
         yield simplify(substitute(left, zeros)), simplify(substitute(right, zeros))
 
 
-def _enough(term: Term, parts: list[frozenset[Term]]) -> frozenset[Term]:
+def _actions_of_a_pomset(term: Term, parts: list[frozenset[Term]]) -> frozenset[Term]:
     """The actions of one small pomset."""
     if term.nullable:
         return frozenset()

@@ -14,11 +14,11 @@ from cka.algebra.automata.simplify import choice, product, simplify
 from cka.algebra.decide import regular
 from cka.algebra.decide.answers import Undecided
 from cka.algebra.decide.exchange import closure as exchange
-from cka.algebra.decide.exchange.identical_threads import in_turn, packed
+from cka.algebra.decide.exchange.identical_threads import packed, sequentialised
 from cka.algebra.decide.explicit import tables_of
 from cka.algebra.decide.few_actions import small_cases
 from cka.algebra.decide.induction import inductions_on
-from cka.algebra.decide.nested_stars import aligned, unnested
+from cka.algebra.decide.nested_stars import aligned, without_redundant_stars
 from cka.algebra.decide.pomsets import factors as pomset
 from cka.algebra.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
 from cka.algebra.decide.small_counterexamples import probe, smallest_missing
@@ -174,7 +174,11 @@ class Inclusion:
         left = trimmed(left, right, self._theory)
         if left is ZERO:
             return left, right
-        left, right = in_turn(unnested(left, self._theory), unnested(right, self._theory), self._theory)
+        left, right = sequentialised(
+            without_redundant_stars(left, self._theory),
+            without_redundant_stars(right, self._theory),
+            self._theory,
+        )
         return trimmed(left, right, self._theory), right
 
     def _has_wide_steps(self, left: Term, right: Term) -> bool:
@@ -245,9 +249,9 @@ class Inclusion:
         options = chain(aligned(left, right), packed(left, right, theory), sufficient(left, right, theory))
         proved = yield from _by_parts(options, budget, nested + 1)
         if not proved and self._has_wide_steps(left, right):
-            proved = yield from self._despite_wide_steps(left, right, budget, nested + 1)
+            proved = yield from self._prove_with_wide_steps(left, right, budget, nested + 1)
         if not proved and not _decidable(left, right, self._theory):
-            proved = yield from self._despite_parallel_star(left, right, budget, nested + 1)
+            proved = yield from self._prove_with_parallel_star(left, right, budget, nested + 1)
         if proved:
             self._known[claim] = None
         return proved
@@ -259,15 +263,17 @@ class Inclusion:
                     return found
         return None
 
-    def _despite_wide_steps(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
+    def _prove_with_wide_steps(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
         """What holds of a larger left side, or of a smaller right side, holds here."""
         with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
-            if wide_steps.holds_blurred(left, right, fuel):
+            if wide_steps.holds_by_approximation(left, right, fuel):
                 return True
         options = ([claim] for claim in wide_steps.stars_by_thread(left, right))
         return (yield from _by_parts(options, budget, nested))
 
-    def _despite_parallel_star(self, left: Term, right: Term, budget: int, nested: int) -> Walk[_Part, bool]:
+    def _prove_with_parallel_star(
+        self, left: Term, right: Term, budget: int, nested: int
+    ) -> Walk[_Part, bool]:
         """What holds in a weaker theory, of a smaller right side, or by induction, holds here."""
         weaker: Theory = "cka" if has_only_words(self._theory) else "pomset"
         with self._fuel.share(_IN_WEAKER_THEORY.given(budget, left, right)) as fuel, suppress(Undecided):

@@ -1,4 +1,4 @@
-"""Reductions for deep nests of stars, which would otherwise cost a whole attempt at each level."""
+"""Reductions for deeply nested stars, which would otherwise cost a whole attempt at each level."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,12 @@ from cka.algebra.semantics.theories import has_exchange
 from cka.core.terms import Op, Term, fold, minus, postorder, rebuild
 from cka.kernel.axioms import Theory
 
-_DEEP = 8  # pairs of subterms passed on the way down, from which one leap beats splitting level by level
+_DEEP = 8  # pairs of subterms passed on the way down, from which going straight there beats splitting level by level
 _Claim = tuple[Term, Term]
 
 
-def unnested(term: Term, theory: Theory) -> Term:
-    """An equal simplified term, without the stars that exchange makes idle.
+def without_redundant_stars(term: Term, theory: Theory) -> Term:
+    """An equal simplified term, without the stars that exchange makes redundant.
 
     There `x.y <= x || y`. So below a `<*>`, either star is its body, and either product of nullable parts is their
     sum. And a `*` adds nothing to a term that is closed under `.`, as a parallel of stars is.
@@ -39,13 +39,13 @@ def _opened(term: Term) -> tuple[Term, ...]:
 
 def aligned(left: Term, right: Term) -> Iterator[Inclusions]:
     """The places where two deep terms of one shape differ. They imply the claim, as every operator is monotone."""
-    pairs = list(postorder([(left, right)], _facing))
-    places = [pair for pair in pairs if not _facing(pair)]
+    pairs = list(postorder([(left, right)], _differing_operands))
+    places = [pair for pair in pairs if not _differing_operands(pair)]
     if len(pairs) - len(places) >= _DEEP:
         yield places
 
 
-def _facing(claim: _Claim) -> list[_Claim]:
+def _differing_operands(claim: _Claim) -> list[_Claim]:
     """The operands that differ, each with the one in its place on the other side. None if the shapes differ."""
     left, right = claim
     if left.op != right.op or len(left.args) != len(right.args) or not left.op & (Op.LISTS | Op.STARS):

@@ -13,7 +13,6 @@ from cka.core.terms import (
     ZERO,
     Op,
     Term,
-    actions,
     alphabet,
     common_ends,
     minus,
@@ -26,6 +25,7 @@ from cka.core.terms import (
 )
 from cka.core.terms.contexts import peel
 from cka.kernel.axioms import Theory
+from cka.search.components import overlapping_groups
 from cka.search.reachability import breadth_first
 
 Inclusions = Iterable[tuple[Term, Term]]
@@ -34,7 +34,7 @@ _WIDE = 16  # threads, from which each step of a procedure costs more than tryin
 _LIKELIEST_SUMMANDS = 4  # tried alone, since each costs a whole attempt
 
 
-def without_twins(left: Term, right: Term) -> tuple[Term, Term]:
+def merge_equivalent_actions(left: Term, right: Term) -> tuple[Term, Term]:
     """Actions that only ever stand together in sums cannot be told apart, so the first does for them all.
 
     The claim stays as true as it was, and a pomset without the others is in a side exactly if it was before.
@@ -45,13 +45,13 @@ def without_twins(left: Term, right: Term) -> tuple[Term, Term]:
             if arg.op == Op.ACTION:
                 parents.setdefault(arg, []).append(sub)
     first: dict[tuple[Term, ...], Term] = {}
-    twins = {
+    duplicates = {
         letter: ZERO
         for letter, places in parents.items()
         if all(place.op == Op.SUM for place in places)
         and first.setdefault(tuple(places), letter) is not letter
     }
-    return simplify(substitute(left, twins)), simplify(substitute(right, twins))
+    return simplify(substitute(left, duplicates)), simplify(substitute(right, duplicates))
 
 
 def trimmed(left: Term, right: Term, theory: Theory) -> Term:
@@ -207,21 +207,14 @@ def _exchanges(phases: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[In
 
 def _by_alphabet(*sides: Sequence[Term]) -> list[list[Term]]:
     """The threads in groups that share no action. A group has the parallel of its threads from each side."""
-    leaders: dict[Term, Term] = {}
-
-    def leader(term: Term) -> Term:
-        while (above := leaders.get(term, term)) is not term:
-            leaders[term] = term = leaders.get(above, above)
-        return term
-
-    for thread in (thread for side in sides for thread in side):
-        for letter in actions(thread):
-            leaders[leader(letter)] = leader(thread)
-    groups: dict[Term, list[list[Term]]] = {}
-    for at, side in enumerate(sides):
-        for thread in side:
-            groups.setdefault(leader(thread), [[] for _ in sides])[at].append(thread)
-    return [[product(Op.PAR, threads) for threads in group] for group in groups.values()]
+    threads = [(at, thread) for at, side in enumerate(sides) for thread in side]
+    found = []
+    for group in overlapping_groups([alphabet(thread) or [thread] for _, thread in threads]):
+        members = [threads[place] for place in group]
+        found.append(
+            [product(Op.PAR, [each for at, each in members if at == side]) for side in range(len(sides))]
+        )
+    return found
 
 
 def independent(right: Term) -> list[Term]:

@@ -13,14 +13,14 @@ from cka.core.fuel import Fuel
 _REMOVAL = Budget(20_000, per_node=16)  # states visited and edges copied, by the number of states
 
 
-def missing_despite_silence(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | None:
+def missing_with_silent_moves(left: Nfa, right: Nfa, fuel: Fuel) -> list[int] | None:
     """A short word that the left automaton accepts and the right one does not."""
-    if (one := _without_silence(left)) and (other := _without_silence(right)):
+    if (one := _without_silent_moves(left)) and (other := _without_silent_moves(right)):
         return missing_word(one, other, fuel)
     return missing_by_sparse_sets(left, right, fuel)
 
 
-def _without_silence(automaton: Nfa) -> Nfa | None:
+def _without_silent_moves(automaton: Nfa) -> Nfa | None:
     """An equal automaton with no silent move, unless that is much larger."""
     edges, finals = list(automaton.edges), set(automaton.finals)
     if not any(SILENT in moves for moves in edges):

@@ -122,7 +122,7 @@ def _move(key: tuple[Term, Term]) -> Walk[tuple[Term, Term], _Moved]:
 @lru_cache(maxsize=REMEMBERED_LAWS)
 def _move_over_leaf(letter: Term, leaf: Term) -> _Moved:
     if leaf in (ZERO, opposite(letter)):
-        vanishes = axiom("A9", x=letter) if leaf is ZERO else clash(letter)
+        vanishes = axiom("A9", x=letter) if leaf is ZERO else contradiction(letter)
         return ZERO, chain(vanishes, flip(axiom("A8", x=letter)))
     if leaf in (ONE, letter):
         stays = axiom("A10", x=letter) if leaf is ONE else flip(_doubled(letter))
@@ -140,7 +140,7 @@ def either(letter: Term) -> Derivation:
     return _laws(name_of(letter))[0]
 
 
-def clash(letter: Term) -> Derivation:
+def contradiction(letter: Term) -> Derivation:
     """`l.!l = 0`."""
     return _laws(name_of(letter))[1 if is_positive(letter) else 2]
 
@@ -170,11 +170,13 @@ def _split_after(letter: Term, term: Term) -> Derivation:
 def _doubled(letter: Term) -> Derivation:
     """`l = l.l`."""
     twice = seq(letter, letter)
-    return chain(_split_after(letter, letter), inside(Op.SUM, [twice, clash(letter)]), axiom("A7", x=twice))
+    return chain(
+        _split_after(letter, letter), inside(Op.SUM, [twice, contradiction(letter)]), axiom("A7", x=twice)
+    )
 
 
 def _swapped(one: Term, other: Term) -> Derivation:
     """`l.m = l.m.l + l.m.!l <= m.l + l.!l = m.l`."""
     kept = times([below_one(one), other, one])
-    lost = chain(times([one, below_one(other), opposite(one)]), clash(one))
+    lost = chain(times([one, below_one(other), opposite(one)]), contradiction(one))
     return chain(_split_after(one, seq(one, other)), inside(Op.SUM, [kept, lost]), axiom("A7", x=kept.right))

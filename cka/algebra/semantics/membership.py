@@ -2,7 +2,7 @@
 
 The pomset is read one sequential factor at a time, keeping the terms that may remain. A factor has no
 sequential cut, so it lies within one operand of a `.`, one round of a `*` and one edge of an automaton. At `||`
-its events are dealt between the two sides, and the theories differ only in which deals they allow. The shuffles of
+its events are divided between the two sides, and the theories differ only in which divisions they allow. The shuffles of
 `interleaving` are the words among the pomsets of `cka`.
 """
 
@@ -39,7 +39,7 @@ _Reading = tuple[Term, Term]  # a factor, and the term that reads it
 _Rests = Walk[_Reading, list[Term]]
 T = TypeVar("T")
 _PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
-_MANY_EVENTS = 12  # fewer are dealt among threads in less time than it takes to rewrite the term
+_MANY_EVENTS = 12  # fewer are shared among threads in less time than it takes to rewrite the term
 
 
 def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
@@ -59,7 +59,7 @@ def is_member(pomset: Term, term: Term, theory: Theory) -> bool:
 
 class Language:
     def __init__(self, term: Term, theory: Theory, fuel: Fuel | None = None) -> None:
-        self._term = fold(flat(term), _nest_right)
+        self._term = fold(flat(term), _associate_right)
         self._theory = theory
         self._exchange = has_exchange(theory)
         self._in_step = joins_in_step(theory)
@@ -75,7 +75,7 @@ class Language:
         term = self._term
         if self._exchange and term.ops & Op.PAR and events(pomset) >= _MANY_EVENTS:
             in_turn = with_threads_in_turn(term, pomset)
-            term = term if in_turn is term else fold(flat(in_turn), _nest_right)
+            term = term if in_turn is term else fold(flat(in_turn), _associate_right)
             if self._plainly_lacks(term, pomset):
                 return False
         return self._run(self._ends(pomset, term))
@@ -90,7 +90,7 @@ class Language:
         fewest, most = event_range(term, self._ranges)
         if not fewest <= events(pomset) <= most or has_too_many(pomset, term):
             return True
-        larger = fold(with_repetitions_starred(term), _nest_right)
+        larger = fold(with_repetitions_starred(term), _associate_right)
         return larger is not term and not self._run(self._ends(pomset, larger))
 
     def rests_after(self, word: Term) -> list[Term]:
@@ -230,7 +230,7 @@ def _sides(term: Term) -> tuple[Term, Term]:
     return term.args[0], group(Op.PAR, term.args[1:])
 
 
-def _nest_right(term: Term, args: list[Term]) -> Term:
+def _associate_right(term: Term, args: list[Term]) -> Term:
     """Sequences become pairs, so that what remains of one is shared, not copied."""
     match term.op:
         case Op.SEQ:

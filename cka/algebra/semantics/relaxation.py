@@ -1,6 +1,6 @@
 """Two quick ways to see that a pomset is not in a parallel of many threads.
 
-Threads that repeat a block different numbers of times are all different, so a long word can be dealt among them in
+Threads that repeat a block different numbers of times are all different, so a long word can be divided among them in
 exponentially many ways. With a star for each repetition they become alike, and the term only grows: what it then
 lacks, it lacked before. The stars forget how often each action occurs, so that is counted separately.
 """

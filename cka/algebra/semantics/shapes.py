@@ -122,7 +122,9 @@ def splits(
         deals = []
         for factor, copies in Counter(part.args).items() if op == Op.PAR else [(arg, 1) for arg in part.args]:
             ways = yield factor
-            deals.append(ways if copies == 1 else list(flattened(_deal(ways, 0, copies, widest, (ONE, ONE)))))
+            deals.append(
+                ways if copies == 1 else list(flattened(_distribute(ways, 0, copies, widest, (ONE, ONE))))
+            )
         found = [(ONE, ONE)]
         for ways in _with_forced_joined(op, deals):
             fuel.burn(len(found) * len(ways) // 4)
@@ -152,19 +154,19 @@ def _with_forced_joined(op: int, options: Iterable[list[Split]]) -> Iterator[lis
             yield from neighbours
 
 
-def _deal(ways: list[Split], at: int, copies: int, widest: float, dealt: Split) -> Nested[Split]:
+def _distribute(ways: list[Split], at: int, copies: int, widest: float, so_far: Split) -> Nested[Split]:
     """Split each of several equal threads in one of the ways from `at` on, without telling the threads apart."""
     if not copies:
-        yield dealt
+        yield so_far
     elif copies == 1:
-        yield from _each_after_each(Op.PAR, [dealt], ways[at:])
+        yield from _each_after_each(Op.PAR, [so_far], ways[at:])
     elif at < len(ways):
         a, b = ways[at]
         for count in range(0 if at + 1 < len(ways) else copies, copies + 1):
             if count * width(a) > widest:
                 break
-            more = compose(Op.PAR, [a] * count + [dealt[0]]), compose(Op.PAR, [b] * count + [dealt[1]])
-            yield _deal(ways, at + 1, copies - count, widest, more)
+            more = compose(Op.PAR, [a] * count + [so_far[0]]), compose(Op.PAR, [b] * count + [so_far[1]])
+            yield _distribute(ways, at + 1, copies - count, widest, more)
 
 
 def cuts(pomset: Term) -> list[Split]:

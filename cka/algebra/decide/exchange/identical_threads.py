@@ -25,7 +25,7 @@ _Letters = frozenset[Term]
 _Thread = tuple[Term, int]  # a `||` or `<*>`, and the number of an operand
 
 
-def in_turn(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
+def sequentialised(left: Term, right: Term, theory: Theory) -> tuple[Term, Term]:
     """A claim with the same counterexamples, and fewer threads if it can be. Both sides are simplified."""
     used = left.ops | right.ops
     if not has_exchange(theory) or used & ~_READ or not used & Op.PARALLEL:

@@ -3,6 +3,10 @@
 A diagram is a number, and equal sets have equal numbers. The empty set is 0, so it is false, and `d ^ 1` is the
 complement of d. Test i is asked at level 2i, and at level 2i + 1 for the second atom of a pair.
 Nothing here recurses, and all work burns fuel.
+
+These are not OxiDD's diagrams, for three reasons. Most claims with tests are small, and take three to four times as
+long with OxiDD, which is about as fast on large programs. Its operations cannot be stopped by fuel. And it is not
+installed on every platform.
 """
 
 import sys

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from cka.algebra.decide.kat.automaton import Automaton, State
 from cka.algebra.decide.kat.diagrams import NONE, Atoms
-from cka.algebra.decide.kat.exclusions import Exclusions, Watch
+from cka.algebra.decide.kat.exclusions import Exclusions, Monitor
 from cka.algebra.decide.kat.hypotheses import eliminated
 from cka.algebra.decide.kat.ordering import ordered_tests
 from cka.core.fuel import Fuel
@@ -30,21 +30,22 @@ def empty_among(terms: Sequence[Term], given: Sequence[Relation]) -> set[Term]:
 
 
 def _has_run(start: State, automaton: Automaton, exclusions: Exclusions) -> bool:
+    """A fixed point, not plain reachability: a state is visited again with the atoms that are new to it."""
     sets = automaton.sets
-    visited: dict[tuple[State, Watch], Atoms] = {}
-    pending: list[tuple[State, Watch, Atoms]] = [(start, frozenset(), exclusions.atoms)]
+    visited: dict[tuple[State, Monitor], Atoms] = {}
+    pending: list[tuple[State, Monitor, Atoms]] = [(start, frozenset(), exclusions.atoms)]
     while pending:
-        state, watch, atoms = pending.pop()
-        before = visited.get((state, watch), NONE)
+        state, monitor, atoms = pending.pop()
+        before = visited.get((state, monitor), NONE)
         if not (atoms := sets.both(atoms, before ^ 1)):
             continue
-        visited[state, watch] = sets.either(before, atoms)
+        visited[state, monitor] = sets.either(before, atoms)
         stops, moves = automaton.behaviour(state)
         if sets.both(atoms, stops):
             return True
         for action, guards in moves.items():
             for target, guard in guards.items():
                 if enabled := sets.both(atoms, guard):
-                    for after, where in exclusions.watches(watch, action, enabled):
+                    for after, where in exclusions.monitor_moves(monitor, action, enabled):
                         pending.append((target, after, exclusions.after(where, action, after)))
     return False

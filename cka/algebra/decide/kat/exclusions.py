@@ -2,7 +2,7 @@
 
 A claim follows from them exactly if it holds on those strings. Short factors are kept in diagrams: an atom that is
 ruled out, and for each action the pairs of atoms that it may not join. Only a factor of two or more actions needs
-a *watch*: the states of the r's in which a factor that has begun could go on.
+a *monitor*: the states of the r's in which a factor that has begun could go on.
 """
 
 from collections import defaultdict
@@ -14,7 +14,7 @@ from cka.algebra.decide.kat.diagrams import ALL, Atom, Atoms
 from cka.core.fuel import Fuel
 from cka.core.terms import Term
 
-Watch: TypeAlias = frozenset[State]
+Monitor: TypeAlias = frozenset[State]
 
 
 class Exclusions:
@@ -37,12 +37,12 @@ class Exclusions:
         self.atoms = sets.some(atoms) ^ 1  # those that are left
         self._pairs = {action: sets.some(excluded) ^ 1 for action, excluded in pairs.items()}
 
-    def watches(self, watch: Watch, action: str, atoms: Atoms) -> list[tuple[Watch, Atoms]]:
-        """Each watch that the action can lead to, with those of the atoms at which it does."""
+    def monitor_moves(self, monitor: Monitor, action: str, atoms: Atoms) -> list[tuple[Monitor, Atoms]]:
+        """Each monitor that the action can lead to, with those of the atoms at which it does."""
         guards = list(self._beginnings.get(action, ()))
-        for state in watch:
+        for state in monitor:
             guards += self._automaton.behaviour(state)[1].get(action, {}).items()
-        cases: dict[Watch, Atoms] = {frozenset(): atoms}
+        cases: dict[Monitor, Atoms] = {frozenset(): atoms}
         for target, guard in guards:
             self._fuel.burn(len(cases))
             before, cases = cases, {}
@@ -52,12 +52,12 @@ class Exclusions:
                         cases[after] = self._sets.either(cases[after], part) if after in cases else part
         return list(cases.items())
 
-    def after(self, atoms: Atoms, action: str, watch: Watch) -> Atoms:
-        """Where the action can lead from some atoms, when it leads to this watch."""
+    def after(self, atoms: Atoms, action: str, monitor: Monitor) -> Atoms:
+        """Where the action can lead from some atoms, when it leads to this monitor."""
         sets, reached = self._sets, self.atoms
         if action in self._pairs:
             reached = sets.both(reached, sets.seconds(sets.both(atoms, self._pairs[action])))
-        for state in watch:
+        for state in monitor:
             reached = sets.both(reached, self._automaton.behaviour(state)[0] ^ 1)
         return reached
 

@@ -1,6 +1,6 @@
 """A breadth-first search for a guarded string that one state has and another lacks.
 
-A *goal* says that, from some atoms and under a watch, a state has the same strings as another, or only strings of
+A *goal* says that, from some atoms and under a monitor, a state has the same strings as another, or only strings of
 some others. It holds if it does for the strings without an action, and the goals after each action hold.
 
 Equalities are kept as long as both sides are deterministic, and one that follows from earlier ones by symmetry and
@@ -15,11 +15,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from cka.algebra.decide.kat.automaton import Automaton, Guards, State
 from cka.algebra.decide.kat.diagrams import NONE, Atom, Atoms
-from cka.algebra.decide.kat.exclusions import Exclusions, Watch
+from cka.algebra.decide.kat.exclusions import Exclusions, Monitor
 from cka.core.fuel import Fuel
 
 Side: TypeAlias = Literal["left", "right"]
-_Member: TypeAlias = tuple[State, Watch, Atoms]
+_Member: TypeAlias = tuple[State, Monitor, Atoms]
 
 
 class Run(NamedTuple):
@@ -38,7 +38,7 @@ class _Equal(NamedTuple):
     left: State
     right: State
     atoms: Atoms
-    watch: Watch
+    monitor: Monitor
     path: _Step | None
 
 
@@ -46,7 +46,7 @@ class _Within(NamedTuple):
     state: State
     others: frozenset[State]
     atoms: Atoms
-    watch: Watch
+    monitor: Monitor
     path: _Step | None
     side: Side  # of `state`
 
@@ -57,8 +57,8 @@ class Search:
         self._exclusions, self._fuel = exclusions, fuel
         self._goals: deque[_Equal | _Within] = deque()
         self._parents: dict[_Member, _Member] = {}
-        self._equal_at: dict[tuple[State, State, Watch], Atoms] = {}
-        self._within_at: dict[tuple[State, Watch], dict[frozenset[State], Atoms]] = defaultdict(dict)
+        self._equal_at: dict[tuple[State, State, Monitor], Atoms] = {}
+        self._within_at: dict[tuple[State, Monitor], dict[frozenset[State], Atoms]] = defaultdict(dict)
 
     def difference(self, left: State, right: State, exact: bool) -> Run | None:
         """A run that only the left has, or if `exact`, that only one side has."""
@@ -75,14 +75,14 @@ class Search:
         return None
 
     def _check_equal(self, goal: _Equal) -> Run | None:
-        left, right, atoms, watch, path = goal
+        left, right, atoms, monitor, path = goal
         both = self._sets.both
-        if not self._merge((left, watch, atoms), (right, watch, atoms)):
+        if not self._merge((left, monitor, atoms), (right, monitor, atoms)):
             return None
-        done = self._equal_at.get((left, right, watch), NONE)
+        done = self._equal_at.get((left, right, monitor), NONE)
         if not (atoms := both(atoms, done ^ 1)):
             return None
-        self._equal_at[left, right, watch] = self._sets.either(done, atoms)
+        self._equal_at[left, right, monitor] = self._sets.either(done, atoms)
         (left_stops, left_moves), (right_stops, right_moves) = self._behaviour(left), self._behaviour(right)
         if left_stops != right_stops:
             if extra := both(atoms, both(left_stops, right_stops ^ 1)):
@@ -95,12 +95,12 @@ class Search:
                 continue
             pairs = self._paired(lefts, rights)
             if pairs is None:
-                self._include(lefts, rights, _Step(path, atoms, action), watch, "left")
-                self._include(rights, lefts, _Step(path, atoms, action), watch, "right")
+                self._include(lefts, rights, _Step(path, atoms, action), monitor, "left")
+                self._include(rights, lefts, _Step(path, atoms, action), monitor, "right")
                 continue
             for one, other, guard in pairs:
                 if one != other and (start := both(atoms, guard)):
-                    for after, where in self._exclusions.watches(watch, action, start):
+                    for after, where in self._exclusions.monitor_moves(monitor, action, start):
                         reached = self._exclusions.after(where, action, after)
                         self._goals.append(_Equal(one, other, reached, after, _Step(path, where, action)))
         return None
@@ -148,11 +148,11 @@ class Search:
         return member
 
     def _check_within(self, goal: _Within) -> Run | None:
-        state, others, atoms, watch, path, side = goal
+        state, others, atoms, monitor, path, side = goal
         sets = self._sets
         if state in others:
             return None
-        earlier = self._within_at[state, watch]
+        earlier = self._within_at[state, monitor]
         self._fuel.burn(len(others) + len(earlier) // 16)
         for fewer, done in earlier.items():
             if fewer <= others and not (atoms := sets.both(atoms, done ^ 1)):
@@ -167,21 +167,21 @@ class Search:
             for _, their_moves in theirs:
                 for target, guard in their_moves.get(action, {}).items():
                     offered[target] = sets.either(offered.get(target, NONE), guard)
-            self._include(guards, offered, _Step(path, atoms, action), watch, side)
+            self._include(guards, offered, _Step(path, atoms, action), monitor, side)
         return None
 
-    def _include(self, guards: Guards, offered: Guards, step: _Step, watch: Watch, side: Side) -> None:
+    def _include(self, guards: Guards, offered: Guards, step: _Step, monitor: Monitor, side: Side) -> None:
         """Sets the goals that say that, after the step, each target is within those offered."""
         both = self._sets.both
         for target, guard in guards.items():
             if atoms := both(step.atoms, both(guard, offered.get(target, NONE) ^ 1)):
-                for after, start in self._exclusions.watches(watch, step.action, atoms):
+                for after, start in self._exclusions.monitor_moves(monitor, step.action, atoms):
                     for others, where, reached in self._least(offered, start, step.action, after):
                         path = _Step(step.earlier, where, step.action)
                         self._goals.append(_Within(target, others, reached, after, path, side))
 
     def _least(
-        self, offered: Guards, atoms: Atoms, action: str, watch: Watch
+        self, offered: Guards, atoms: Atoms, action: str, monitor: Monitor
     ) -> Iterator[tuple[frozenset[State], Atoms, Atoms]]:
         """Sets of targets, each with atoms at which just those are offered, and the atoms that come next.
 
@@ -197,10 +197,10 @@ class Search:
                 else:
                     targets.append(target)
                     at_least = both(at_least, guard)
-            reached = self._exclusions.after(exactly, action, watch)
+            reached = self._exclusions.after(exactly, action, monitor)
             if reached:
                 yield frozenset(targets), exactly, reached
-            same = at_least == exactly or self._exclusions.after(at_least, action, watch) == reached
+            same = at_least == exactly or self._exclusions.after(at_least, action, monitor) == reached
             atoms = both(atoms, (at_least if same else exactly) ^ 1)
 
     def _run(self, path: _Step | None, last: Atoms, side: Side) -> Run:

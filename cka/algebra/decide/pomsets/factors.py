@@ -17,7 +17,7 @@ from cka.algebra.automata.simplify import choice, loop, product
 from cka.algebra.automata.words import WordAutomaton
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.pomsets import semilinear
-from cka.algebra.decide.pomsets.multisets import BagAutomaton
+from cka.algebra.decide.pomsets.multisets import MultisetAutomaton
 from cka.algebra.semantics.notation import meaningless
 from cka.core.fuel import Fuel
 from cka.core.terms import (
@@ -159,11 +159,11 @@ class _Inclusion:
         if level is SEQUENTIAL:
             yield from self.words(left, rights, letters, 2, self._fuel)
         elif not (left.ops & Op.PSTAR and any(right.ops & Op.PSTAR for right in rights)):
-            yield from self._bags(left, rights, letters, self._fuel)
+            yield from self._multisets(left, rights, letters, self._fuel)
         else:
             # The derivatives may be endless here, but they often are not, and are then far cheaper.
             with self._fuel.share(_BAGS_TRIAL.given(left.size) if self._shortcuts else 0) as trial:
-                yield from self._bags(left, rights, letters, trial)
+                yield from self._multisets(left, rights, letters, trial)
                 return
             yield from self._semilinear(left, rights, letters)
 
@@ -179,11 +179,13 @@ class _Inclusion:
         starts = [automaton.state(right) for right in rights]
         return _search(left, letters, least, starts, after, automaton.finals.__contains__, fuel)
 
-    def _bags(self, left: Term, rights: list[Term], letters: dict[Term, list[Cell]], fuel: Fuel) -> _Found:
+    def _multisets(
+        self, left: Term, rights: list[Term], letters: dict[Term, list[Cell]], fuel: Fuel
+    ) -> _Found:
         """A multiset can be read in any one order, so the left side is read as words."""
         as_words = fold(left, lambda sub, args: node(_AS_WORDS.get(sub.op, sub.op), tuple(args), sub.label))
         return _search(
-            as_words, letters, 2, rights, BagAutomaton(fuel).after, lambda rest: rest.nullable, fuel
+            as_words, letters, 2, rights, MultisetAutomaton(fuel).after, lambda rest: rest.nullable, fuel
         )
 
     def _semilinear(self, left: Term, rights: list[Term], letters: dict[Term, list[Cell]]) -> _Found:

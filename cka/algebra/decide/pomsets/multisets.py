@@ -11,7 +11,7 @@ _Query = tuple[Term, frozenset[Term]]
 _PLAIN_LEAVES = Op.ZERO | Op.ONE | Op.ACTION  # too simple to be worth a memo
 
 
-class BagAutomaton:
+class MultisetAutomaton:
     """For terms whose only product is `||`. A letter is given as the set of actions that it can stand for."""
 
     def __init__(self, fuel: Fuel) -> None:

@@ -2,7 +2,7 @@
 
 All steps that lead to one derivative are one move, so n threads that each choose an action cost n and not 2^n.
 Threads that choose what remains of them still multiply the states. Against that stand a test that ends the search
-below a star, a blurred left side, and two laws that move a star across `||`.
+below a star, an over-approximated left side, and two laws that move a star across `||`.
 """
 
 from collections.abc import Iterator
@@ -39,24 +39,24 @@ def suits(left: Term, right: Term) -> bool:
 
 def missing(left: Term, right: Term, fuel: Fuel) -> Term | None:
     """A word of steps that `left` has and `right` lacks."""
-    return _search(left, right, fuel, blurred=False)
+    return _search(left, right, fuel, approximate=False)
 
 
-def holds_blurred(left: Term, right: Term, fuel: Fuel) -> bool:
+def holds_by_approximation(left: Term, right: Term, fuel: Fuel) -> bool:
     """Whether `right` has every word of `left`, even if each thread of `left` forgets which step it took.
 
     That only adds words, so it proves the claim; and a parallel then has one derivative.
     """
-    return _search(left, right, fuel, blurred=True) is None
+    return _search(left, right, fuel, approximate=True) is None
 
 
-def _search(left: Term, right: Term, fuel: Fuel, blurred: bool) -> Term | None:
+def _search(left: Term, right: Term, fuel: Fuel, approximate: bool) -> Term | None:
     # The actions of one thread stay neighbours in the diagrams, which keeps those small.
     parallels = sorted(
         (sub for sub in subterms(left, right) if sub.op == Op.PAR), key=lambda sub: -len(sub.args)
     )
     sets = StepSets(actions(*parallels, left, right), fuel)
-    mine, theirs = _Derivatives(sets, fuel, blurred), _Derivatives(sets, fuel, blurred=False)
+    mine, theirs = _Derivatives(sets, fuel, approximate), _Derivatives(sets, fuel, approximate=False)
     bounds = _Bounds(sets)
     states = frozenset([chunked(factored(right))])
 
@@ -82,10 +82,10 @@ def _unread(term: Term) -> InternalError:
 
 
 class _Derivatives:
-    def __init__(self, sets: StepSets, fuel: Fuel, blurred: bool) -> None:
+    def __init__(self, sets: StepSets, fuel: Fuel, approximate: bool) -> None:
         self._sets = sets
         self._fuel = fuel
-        self._blurred = blurred
+        self._approximate = approximate
         self._memo: dict[_Query, _Moves] = {}
 
     def moves(self, term: Term, wanted: Steps | None = None) -> _Moves:
@@ -144,7 +144,7 @@ class _Derivatives:
         """One move of each thread. A choice is dropped once no moves of the other threads make a wanted step of it."""
         sets = self._sets
         possible = [sets.union(moves.values()) for moves in threads]
-        if self._blurred or all(len(moves) == 1 for moves in threads):
+        if self._approximate or all(len(moves) == 1 for moves in threads):
             return {product(Op.PAR, [choice(list(moves)) for moves in threads]): sets.together(possible)}
         partial: _Moves = {ONE: IDLE}
         for at in reversed(range(len(threads))):

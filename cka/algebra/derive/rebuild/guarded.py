@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from cka.algebra.derive.boolean import BooleanAlgebra, below_one, clash, either, split_before
+from cka.algebra.derive.boolean import BooleanAlgebra, below_one, contradiction, either, split_before
 from cka.algebra.derive.derivation import Derivation, axiom, chain, flip, grow, method, same
 from cka.algebra.derive.laws import distribute, join_below, skip, times
-from cka.algebra.derive.rebuild.subsets import Leg, Split, States, Subsets
+from cka.algebra.derive.rebuild.subsets import Branch, Split, States, Subsets
 from cka.core.boolean import is_literal, opposite
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
@@ -55,14 +55,17 @@ class GuardedSubsets(Subsets):
         """For reduced sides, of which the left is below the right and is not 0."""
         start = frozenset(operands(right, Op.SUM)) or frozenset([ZERO])
         recurse((left, start), partial(self._read, fuel), self._targets)
-        cover, legs = self._split(left, start)
-        return chain(cover, join_below([self._ended(leg, self._ending(leg.target)) for leg in legs], right))
+        cover, branches = self._split(left, start)
+        return chain(
+            cover,
+            join_below([self._ended(branch, self._ending(branch.target)) for branch in branches], right),
+        )
 
     def _ending(self, states: States) -> Derivation:
         return recurse(states, self._make_ending, self._endings)
 
-    def _ended(self, leg: Leg, ending: Derivation) -> Derivation:
-        return chain(times([leg.term, ending]), leg.proof)
+    def _ended(self, branch: Branch, ending: Derivation) -> Derivation:
+        return chain(times([branch.term, ending]), branch.proof)
 
     def _make_ending(self, states: States) -> Walk[States, Derivation]:
         """`1 <= states`."""
@@ -74,8 +77,8 @@ class GuardedSubsets(Subsets):
             raise InternalError("a search took a false claim about programs for decided")
         cases = []
         for letter in (test, opposite(test)):
-            leg = self._leg(letter, states)
-            cases.append(self._ended(leg, (yield leg.target)))
+            branch = self._branch(letter, states)
+            cases.append(self._ended(branch, (yield branch.target)))
         return chain(flip(either(test)), join_below(cases, top))
 
     def _read(self, fuel: Fuel, reading: _Reading) -> Walk[_Reading, list[States]]:
@@ -92,9 +95,9 @@ class GuardedSubsets(Subsets):
         if term.op != Op.ACTION:
             return (yield from super()._make_split(reading))
         if cases := self._cases(term, states):
-            cover, legs = yield cases.right, states
-            return self._gathered(chain(cases, cover), legs, self._targets[reading])
-        return Split(same(term), [self._leg(term, states)])
+            cover, branches = yield cases.right, states
+            return self._gathered(chain(cases, cover), branches, self._targets[reading])
+        return Split(same(term), [self._branch(term, states)])
 
     def _cases(self, letter: Term, states: States) -> Derivation | None:
         """`a = p.a + !p.a`, if p bears on where the action a leads."""
@@ -115,10 +118,10 @@ class GuardedSubsets(Subsets):
                 pending += cube
         return min(pending, key=sort_key, default=None)
 
-    def _leg(self, letter: Term, states: States) -> Leg:
+    def _branch(self, letter: Term, states: States) -> Branch:
         proofs, top = self._step(letter, states), add(*states)
         bounds = [chain(proof, grow(proof.right, top)) for proof in proofs.values()]
-        return Leg(
+        return Branch(
             letter, frozenset(proofs), chain(distribute(letter, list(proofs), True), join_below(bounds, top))
         )
 
@@ -131,7 +134,7 @@ class GuardedSubsets(Subsets):
             if self._anything in found:
                 found = {self._anything: found[self._anything]}
             elif is_literal(letter):
-                never = times([clash(letter), self._anything])
+                never = times([contradiction(letter), self._anything])
                 found[_product(opposite(letter), self._anything)] = (
                     never if never.right is ZERO else chain(never, axiom("A8", x=self._anything))
                 )

@@ -1,9 +1,9 @@
 """Inclusion by the subset construction, as a derivation. For `.` this is complete for Kleene algebra.
 
 The right side's states are its partial derivatives, and a set S of them stands for their sum. Reading a left
-subterm e from S leads to some sets T. The proof covers e by a sum of *legs*, one for each T, with
-`leg.T <= S`. Sums and products combine legs. A star needs the terms that lead from its first set to each of the
-others, which state elimination gives. Only the minimal sets are kept, and where there is just one the leg is e itself.
+subterm e from S leads to some sets T. The proof covers e by a sum of *branches*, one for each T, with
+`branch.T <= S`. Sums and products combine branches. A star needs the terms that lead from its first set to each of the
+others, which state elimination gives. Only the minimal sets are kept, and where there is just one the branch is e itself.
 
 The sets are found first, without proofs, since that is cheap and may fail.
 """
@@ -37,22 +37,22 @@ _Reading = tuple[Term, States]  # a subterm, and the set that it is read from
 _Targets = Walk[_Reading, list[States]]
 
 
-class _Way(NamedTuple):
+class _PendingProof(NamedTuple):
     """The means to prove something, once the splits that it `needs` are made."""
 
     prove: Callable[[], Derivation]
     needs: Sequence[_Reading] = ()
 
 
-class Leg(NamedTuple):
+class Branch(NamedTuple):
     term: Term
     target: States
     proof: Derivation  # term.target <= the set that it starts from
 
 
 class Split(NamedTuple):
-    cover: Derivation  # the subterm <= the sum of the legs
-    legs: list[Leg]
+    cover: Derivation  # the subterm <= the sum of the branches
+    branches: list[Branch]
 
 
 def _minimal(sets: Iterable[States]) -> list[States]:
@@ -83,7 +83,7 @@ class Subsets:
         self._interleaved = interleaved
         self._largest = largest
         self._derivatives = Derivatives(product, interleaved)
-        self._rests: dict[tuple[Term, Term], dict[Term, _Way]] = {}
+        self._rests: dict[tuple[Term, Term], dict[Term, _PendingProof]] = {}
         self._targets: dict[_Reading, list[States]] = {}
         self._splits: dict[_Reading, Split] = {}
 
@@ -92,8 +92,11 @@ class Subsets:
         targets = recurse((left, start), partial(self._read, fuel), self._targets)
         if not all(any(state.nullable for state in target) for target in targets):
             return None
-        cover, legs = self._split(left, start)
-        ends = [chain(times([leg.term, skip(add(*leg.target))], self._op), leg.proof) for leg in legs]
+        cover, branches = self._split(left, start)
+        ends = [
+            chain(times([branch.term, skip(add(*branch.target))], self._op), branch.proof)
+            for branch in branches
+        ]
         return chain(cover, join_below(ends, right))
 
     def quotient(self, term: Term, right: Term, fuel: Fuel) -> tuple[Term, Callable[[], Derivation]]:
@@ -102,7 +105,7 @@ class Subsets:
         return add(*common), lambda: self._whole(term, common, right)
 
     def _whole(self, term: Term, target: States, state: Term) -> Derivation:
-        return self._gathered(*self._split(term, frozenset([state])), [target]).legs[0].proof
+        return self._gathered(*self._split(term, frozenset([state])), [target]).branches[0].proof
 
     def _read(self, fuel: Fuel, reading: _Reading) -> _Targets:
         term, states = reading
@@ -146,10 +149,12 @@ class Subsets:
                     needed.append(next(other for other in minimal if other <= new))
         return needed
 
-    def _after(self, atom: Term, state: Term, fuel: Fuel) -> Asking[_Reading, list[States], dict[Term, _Way]]:
+    def _after(
+        self, atom: Term, state: Term, fuel: Fuel
+    ) -> Asking[_Reading, list[States], dict[Term, _PendingProof]]:
         """Each rest with `atom.rest <= state`, and the means to prove that."""
         if (atom, state) not in self._rests:
-            found: dict[Term, _Way] = {}
+            found: dict[Term, _PendingProof] = {}
             moves = self._derivatives.moves(state)
             for other in moves if atom.args else moves.keys() & {atom}:
                 fuel.burn(len(moves[other]) * (1 + state.size // 8))
@@ -162,13 +167,13 @@ class Subsets:
 
     def _within(
         self, atom: Term, other: Term, fuel: Fuel
-    ) -> Asking[_Reading, list[States], dict[Term, _Way]]:
+    ) -> Asking[_Reading, list[States], dict[Term, _PendingProof]]:
         """What may be left of the atom `other` after `atom`. By exchange, each thread may take a part of one."""
-        found: dict[Term, _Way] = {}
+        found: dict[Term, _PendingProof] = {}
         if other.args or atom is other:
             proof = same(atom) if atom is other else self._below(atom, other)
             if proof is not None:
-                found[ONE] = _Way(lambda: proof)
+                found[ONE] = _PendingProof(lambda: proof)
         if self._interleaved and atom.op == other.op == Op.PAR:
             mine = atom.args[0], compose(Op.PAR, atom.args[1:])
             for thread in dict.fromkeys(other.args):
@@ -186,12 +191,14 @@ class Subsets:
 
     def _exchanged(
         self, mine: tuple[Term, Term], rests: tuple[Term, Term], theirs: tuple[Term, Term]
-    ) -> _Way:
+    ) -> _PendingProof:
         def prove() -> Derivation:
             targets = [frozenset([rest]) for rest in rests]
             return chain(exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR))
 
-        return _Way(prove, [(term, frozenset([state])) for term, state in zip(mine, theirs, strict=True)])
+        return _PendingProof(
+            prove, [(term, frozenset([state])) for term, state in zip(mine, theirs, strict=True)]
+        )
 
     def _split(self, term: Term, states: States) -> Split:
         return recurse((term, states), self._make_split, self._splits)
@@ -200,11 +207,11 @@ class Subsets:
         term, states = reading
         wanted = self._targets[reading]
         if term is ONE:
-            return Split(same(term), [Leg(term, states, same(add(*states)))])
+            return Split(same(term), [Branch(term, states, same(add(*states)))])
         if term.op == Op.SUM:
             parts: list[Split] = yield from values_of((arg, states) for arg in term.args)
             cover = inside(Op.SUM, [part.cover for part in parts])
-            return self._gathered(cover, [leg for part in parts for leg in part.legs], wanted)
+            return self._gathered(cover, [branch for part in parts for branch in part.branches], wanted)
         if term.op == self._op:
             first, *others = self._factors(term)
             split = yield first, states
@@ -215,7 +222,7 @@ class Subsets:
             return (yield from self._looped(term, states, wanted))
         return Split(same(term), [(yield from self._atom(term, states, wanted[0]))])
 
-    def _atom(self, atom: Term, states: States, target: States) -> Asking[_Reading, Split, Leg]:
+    def _atom(self, atom: Term, states: States, target: States) -> Asking[_Reading, Split, Branch]:
         top, rests = add(*states), _ordered(target)
         sources = {rest: state for state in _ordered(states) for rest in self._rests[atom, state]}
         by_source: dict[Term, list[Derivation]] = {}
@@ -224,90 +231,96 @@ class Subsets:
             yield from values_of(way.needs)
             by_source.setdefault(sources[rest], []).append(way.prove())
         each = inside(Op.SUM, [join_below(proofs, state) for state, proofs in by_source.items()])
-        return Leg(atom, target, chain(distribute(atom, rests, True, self._op), each, grow(each.right, top)))
+        return Branch(
+            atom, target, chain(distribute(atom, rests, True, self._op), each, grow(each.right, top))
+        )
 
-    def _then(self, first: Leg, second: Leg) -> Leg:
+    def _then(self, first: Branch, second: Branch) -> Branch:
         term = compose(self._op, (first.term, second.term))
-        return Leg(term, second.target, chain(times([first.term, second.proof], self._op), first.proof))
+        return Branch(term, second.target, chain(times([first.term, second.proof], self._op), first.proof))
 
-    def _either(self, legs: Sequence[Leg]) -> Leg:
-        terms, target = [leg.term for leg in legs], legs[0].target
-        joined = join_below([leg.proof for leg in legs], legs[0].proof.right)
-        return Leg(add(*terms), target, chain(distribute(add(*target), terms, False, self._op), joined))
+    def _either(self, branches: Sequence[Branch]) -> Branch:
+        terms, target = [branch.term for branch in branches], branches[0].target
+        joined = join_below([branch.proof for branch in branches], branches[0].proof.right)
+        return Branch(add(*terms), target, chain(distribute(add(*target), terms, False, self._op), joined))
 
-    def _gathered(self, cover: Derivation, legs: Sequence[Leg], wanted: Sequence[States]) -> Split:
-        """One leg for each wanted set that is used. A leg to a larger set serves for a smaller one."""
-        groups: dict[States, list[Leg]] = {}
-        for term, target, proof in legs:
+    def _gathered(self, cover: Derivation, branches: Sequence[Branch], wanted: Sequence[States]) -> Split:
+        """One branch for each wanted set that is used. A branch to a larger set serves for a smaller one."""
+        groups: dict[States, list[Branch]] = {}
+        for term, target, proof in branches:
             smaller = next(each for each in wanted if each <= target)
             narrowed = chain(times([term, grow(add(*smaller), add(*target))], self._op), proof)
-            groups.setdefault(smaller, []).append(Leg(term, smaller, narrowed))
+            groups.setdefault(smaller, []).append(Branch(term, smaller, narrowed))
         joined = list(map(self._either, groups.values()))
         if len(joined) > 1:
             return Split(cover, joined)
         ((_, target, proof),) = joined
         return Split(
-            same(cover.left), [Leg(cover.left, target, chain(times([cover, add(*target)], self._op), proof))]
+            same(cover.left),
+            [Branch(cover.left, target, chain(times([cover, add(*target)], self._op), proof))],
         )
 
     def _spread(self, terms: Sequence[Term], splits: Sequence[Split]) -> Derivation:
-        """`(t_1 + ... + t_n).e` is below the sum of each t times each leg of its own split of e."""
+        """`(t_1 + ... + t_n).e` is below the sum of each t times each branch of its own split of e."""
         op = self._op
         parts = [
-            chain(times([term, cover], op), distribute(term, [leg.term for leg in legs], True, op))
-            for term, (cover, legs) in zip(terms, splits, strict=True)
+            chain(times([term, cover], op), distribute(term, [branch.term for branch in branches], True, op))
+            for term, (cover, branches) in zip(terms, splits, strict=True)
         ]
         return chain(distribute(splits[0].cover.left, terms, False, op), inside(Op.SUM, parts))
 
     def _followed(self, split: Split, item: Term) -> Walk[_Reading, Split]:
-        nexts: list[Split] = yield from values_of((item, leg.target) for leg in split.legs)
+        nexts: list[Split] = yield from values_of((item, branch.target) for branch in split.branches)
         cover = chain(
-            times([split.cover, item], self._op), self._spread([leg.term for leg in split.legs], nexts)
+            times([split.cover, item], self._op),
+            self._spread([branch.term for branch in split.branches], nexts),
         )
-        legs = [
-            self._then(leg, later) for leg, each in zip(split.legs, nexts, strict=True) for later in each.legs
+        branches = [
+            self._then(branch, later)
+            for branch, each in zip(split.branches, nexts, strict=True)
+            for later in each.branches
         ]
-        return self._gathered(cover, legs, _minimal(leg.target for leg in legs))
+        return self._gathered(cover, branches, _minimal(branch.target for branch in branches))
 
-    def _repeated(self, loop: Term, body: Leg) -> Leg:
+    def _repeated(self, loop: Term, body: Branch) -> Branch:
         unit = flip(merge(self._op, [loop, body.proof.right]))
-        return Leg(loop, body.target, chain(unit, invariant(loop, body.proof)))
+        return Branch(loop, body.target, chain(unit, invariant(loop, body.proof)))
 
     def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[_Reading, Split]:
-        entry = Leg(ONE, heads[0], grow(add(*heads[0]), add(*start)))
+        entry = Branch(ONE, heads[0], grow(add(*heads[0]), add(*start)))
         bodies: list[Split] = yield from values_of((loop.args[0], head) for head in heads)
         rounds = [self._gathered(*body, [head, *heads]) for body, head in zip(bodies, heads, strict=True)]
         if len(heads) == 1:
-            return Split(same(loop), [self._then(entry, self._repeated(loop, rounds[0].legs[0]))])
-        into: list[dict[int, Leg]] = [{} for _ in heads]
+            return Split(same(loop), [self._then(entry, self._repeated(loop, rounds[0].branches[0]))])
+        into: list[dict[int, Branch]] = [{} for _ in heads]
         into[0][CONSTANT] = entry
-        for source, (_, legs) in enumerate(rounds):
-            for leg in legs:
-                into[heads.index(leg.target)][source] = leg
-        rows = [[(leg.term, source) for source, leg in row.items()] for row in into]
+        for source, (_, branches) in enumerate(rounds):
+            for branch in branches:
+                into[heads.index(branch.target)][source] = branch
+        rows = [[(branch.term, source) for source, branch in row.items()] for row in into]
         elimination = Elimination(rows, True, self._product)
         paths = self._paths(elimination, into)
-        again = inside(Op.SUM, [ONE, self._spread([leg.term for leg in paths], rounds)])
+        again = inside(Op.SUM, [ONE, self._spread([branch.term for branch in paths], rounds)])
         closed = chain(again, inside(Op.SUM, Linear(elimination).fixed()))
         return Split(chain(flip(merge(self._op, [ONE, loop])), induct_right(ONE, loop, closed)), paths)
 
-    def _paths(self, elimination: Elimination, into: list[dict[int, Leg]]) -> list[Leg]:
-        """The elimination again, on legs."""
-        loops: dict[int, Leg] = {}
+    def _paths(self, elimination: Elimination, into: list[dict[int, Branch]]) -> list[Branch]:
+        """The elimination again, on branches."""
+        loops: dict[int, Branch] = {}
         for number, loop, _, users, looped in elimination.pivots:
             if loop is not None:
                 loops[number] = self._repeated(looped, into[number].pop(number))
             for user in users:
                 lead = into[user].pop(number)
                 lead = self._then(loops[number], lead) if loop is not None else lead
-                for source, leg in into[number].items():
-                    path, old = self._then(leg, lead), into[user].get(source)
+                for source, branch in into[number].items():
+                    path, old = self._then(branch, lead), into[user].get(source)
                     into[user][source] = self._either([old, path]) if old else path
-        paths: dict[int, Leg] = {}
+        paths: dict[int, Branch] = {}
         for number, *_ in reversed(elimination.pivots):
             ways = [
-                leg if source == CONSTANT else self._then(paths[source], leg)
-                for source, leg in into[number].items()
+                branch if source == CONSTANT else self._then(paths[source], branch)
+                for source, branch in into[number].items()
             ]
             paths[number] = (
                 self._then(self._either(ways), loops[number]) if number in loops else self._either(ways)
@@ -315,5 +328,5 @@ class Subsets:
         return [paths[number] for number in range(len(into))]
 
 
-def _lifted(way: _Way, rest: Term, proof: Derivation, op: int) -> _Way:
-    return _Way(lambda: chain(times([way.prove(), rest], op), proof), way.needs)
+def _lifted(way: _PendingProof, rest: Term, proof: Derivation, op: int) -> _PendingProof:
+    return _PendingProof(lambda: chain(times([way.prove(), rest], op), proof), way.needs)

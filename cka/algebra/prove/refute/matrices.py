@@ -126,7 +126,7 @@ class MatrixSearch:
             values = self._drawn()
             if values is None or not self._refutes(values):
                 continue
-            for candidate in (self._thinned(values), values):
+            for candidate in (self._with_fewer_entries(values), values):
                 if (generators := frozenset(candidate.values())) not in seen:
                     seen.add(generators)
                     if found := self._as_algebra(candidate):
@@ -163,7 +163,7 @@ class MatrixSearch:
             else:
                 yield self._random.choice([x, x & y, x & y & z, x & y & ~one, x & y | one])
 
-    def _thinned(self, values: Values) -> Values:
+    def _with_fewer_entries(self, values: Values) -> Values:
         """Fewer entries tend to generate a smaller algebra."""
         for name, cell in product(self._names, range(self._matrices.states**2)):
             thinner = {**values, name: values[name] & ~(1 << cell)}

@@ -48,11 +48,9 @@ def refutation(
     confirm(gap, relation, theory, given)
     side = written_side(gap.side, written)
     if theory == "kat":
-        from cka.algebra.prove.refute.guarded_runs import narrated
+        from cka.algebra.prove.refute.guarded_runs import guarded_string_text
 
-        message = (
-            f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{narrated(gap.pomset)}"
-        )
+        message = f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{guarded_string_text(gap.pomset)}"
         return Refuted(GuardedWitness(show(gap.pomset), side), message)
     message = f"the {side} side has {describe(gap.pomset)}, and the {_OTHER[side]} side does not"
     if given:

@@ -81,7 +81,7 @@ class ProofChecker:
             proof = chain(*(link for _, link in links))
         fitted = _fitted(proof, direction == "=", flat_relation(goal))
         if fitted is None:
-            self._reject(Invalid(written.steps[-1].place, self._misfit(written, direction)))
+            self._reject(Invalid(written.steps[-1].place, self._mismatch(written, direction)))
         return fitted
 
     def _step(self, statement: Statement, step: ProofStep) -> Derivation:
@@ -102,7 +102,7 @@ class ProofChecker:
             self._open.append(found)
         return oracle("sorry", job.expand.relation(statement))
 
-    def _misfit(self, written: Chain, direction: Sign) -> str:
+    def _mismatch(self, written: Chain, direction: Sign) -> str:
         expand = self._job.expand
         ends = (written.start, written.steps[-1].term)
         left, sign, right = written.goal

@@ -32,7 +32,7 @@ def _mark(first: Term, second: Term, expand: Expander) -> Walk[tuple[Term, Term]
         return node(Op.MARK, (first,)), node(Op.MARK, (second,))
     sides = [list(first.args), list(second.args)]
     forms = [[flat(expand(arg)) for arg in side] for side in sides]
-    odd = _odd_in_sequence(*forms) if op == Op.SEQ else [_odd_out(*forms), _odd_out(*forms[::-1])]
+    odd = _unmatched_in_sequence(*forms) if op == Op.SEQ else [_unmatched(*forms), _unmatched(*forms[::-1])]
     if len(odd[0]) == len(odd[1]) and (op == Op.SEQ or len(odd[0]) == 1):
         for i, j in zip(*odd, strict=True):
             sides[0][i], sides[1][j] = yield sides[0][i], sides[1][j]
@@ -43,7 +43,7 @@ def _mark(first: Term, second: Term, expand: Expander) -> Walk[tuple[Term, Term]
     return node(op, tuple(sides[0])), node(op, tuple(sides[1]))
 
 
-def _odd_out(mine: list[Term], theirs: list[Term]) -> list[int]:
+def _unmatched(mine: list[Term], theirs: list[Term]) -> list[int]:
     spare = Counter(theirs)
     odd = []
     for place, form in enumerate(mine):
@@ -53,7 +53,7 @@ def _odd_out(mine: list[Term], theirs: list[Term]) -> list[int]:
     return odd
 
 
-def _odd_in_sequence(first: list[Term], second: list[Term]) -> list[list[int]]:
+def _unmatched_in_sequence(first: list[Term], second: list[Term]) -> list[list[int]]:
     start, end = common_ends(first, second)
     return [list(range(start, len(side) - end)) for side in (first, second)]
 

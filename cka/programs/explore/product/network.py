@@ -21,7 +21,7 @@ from cka.core.terms import Op, Term, group, sort_key
 from cka.programs.explore.product.components import Component
 from cka.programs.explore.product.edge_letters import with_edge_letters
 from cka.programs.model.letters import Turn, performed, written
-from cka.search.reachability import reachable
+from cka.search.components import overlapping_groups
 
 State = tuple[bytes, ...]  # the state of each component, packed in blocks
 Move = tuple[Step, State]
@@ -226,18 +226,4 @@ class Network:
 
 def _sharing_actions(threads: Sequence[Part]) -> list[list[Part]]:
     """The threads in groups, of which no two have an action in common."""
-    users: dict[Term, list[int]] = {}
-    for number, thread in enumerate(threads):
-        for action in thread.actions:
-            users.setdefault(action, []).append(number)
-
-    def neighbours(number: int) -> list[int]:
-        return [other for action in threads[number].actions for other in users.pop(action, ())]
-
-    groups, placed = [], set[int]()
-    for first in range(len(threads)):
-        if first not in placed:
-            members = sorted(reachable([first], neighbours))
-            placed.update(members)
-            groups.append([threads[number] for number in members])
-    return groups
+    return [[threads[at] for at in group] for group in overlapping_groups([each.actions for each in threads])]
