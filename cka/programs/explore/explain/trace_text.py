@@ -31,7 +31,7 @@ class TraceText:
         self.performers, self._locals = self._assign_threads()
 
     def _assign_threads(self) -> tuple[list[Performers], _Locals]:
-        """Where threads share actions, a run may be theirs in several ways. This is the first."""
+        """Where threads share actions, a run may be theirs in several ways. Backtracking finds the first."""
         start = (0,) * len(self._threads)
         stack: list[tuple[Performers, _Locals, Iterator[tuple[Performers, _Locals]]]] = [
             ((), start, self._assignments(0, start))
