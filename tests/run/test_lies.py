@@ -9,10 +9,11 @@ import pytest
 from cka import parse
 from cka.algebra.judge.obligations import Rejected
 from cka.algebra.prove import tasks
+from cka.core.boolean import complement_laws, literal
 from cka.core.claims import Options, Request
 from cka.core.errors import InternalError
 from cka.core.outcomes import Proved
-from cka.core.terms import ZERO, Op, action, node
+from cka.core.terms import ZERO, Op, action, flat, node
 from cka.kernel import certificate, rules
 from cka.kernel.axioms import Relation
 from cka.kernel.oracle import oracle
@@ -126,6 +127,23 @@ def test_a_worker_that_proposes_a_wrong_solution(workers):
     entry = read_claim("S[X] = 0", "cka", module)
     workers[entry.task] = backed_by(rules.reflexivity(ZERO), solutions=((system, (ZERO,)),))
     with pytest.raises(InternalError, match="no theorem shows `S_constructed_solves`"):
+        Checker(CERTIFIED).result(entry)
+
+
+def test_a_solution_may_not_rest_on_the_laws_of_tests(workers):
+    """With `p + !p` for `One[X]`, a cited `One[X] = 1` would give `0 = 1`, as its instances know no tests."""
+    module = load("system One { X >= 1 }")
+    ((system, _),) = honest("One[X] = 1", module).solutions
+    either, bound = flat(complement_laws(literal("p"))[0].left), action("X0")
+    law = complement_laws(literal("p"))[0]
+    is_one = rules.transitivity(rules.ac(either, law.left), rules.hypothesis(*law.equation))
+    plus_bound = rules.congruence(Op.SUM, [is_one, rules.reflexivity(bound)])
+    is_least = rules.transitivity(plus_bound, rules.hypothesis(plus_bound.right, bound))
+    entry = read_claim("One[X] = 1", "kat", module)
+    workers[entry.task] = backed_by(
+        is_one, rules.symmetry(is_one), is_least, solutions=((system, (either,)),)
+    )
+    with pytest.raises(InternalError, match="no theorem shows `One_constructed_solves`"):
         Checker(CERTIFIED).result(entry)
 
 

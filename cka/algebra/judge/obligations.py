@@ -114,12 +114,17 @@ class Obligations:
         if not usable(theorem.theory, self._theory):
             raise Rejected(f"the theorem for `{name}` needs the theory {theorem.theory}")
 
-    def meets(self, obligation: Obligation, theorem: Theorem) -> bool:
-        try:
-            self.examine(obligation, theorem)
-        except Rejected:
-            return False
-        return True
+    def holds_outright(self, obligation: Obligation, theorem: Theorem) -> bool:
+        """Without an oracle or a law of tests, as a system's values must.
+
+        They also stand in cited theorems, whose instances may put any term for a test.
+        """
+        return (
+            (theorem.left, theorem.right) == obligation.goal.equation
+            and not theorem.oracles
+            and theorem.hypotheses <= obligation.hypotheses.equations
+            and usable(theorem.theory, self._theory)
+        )
 
 
 def _solution(

@@ -57,10 +57,10 @@ def replay(
     # The citations have been expanded by now, so their systems are among these.
     by_goal: dict[tuple[Term, Term], list[Theorem]] = {}
     for theorem in offered:
-        if not theorem.oracles:
-            by_goal.setdefault((theorem.left, theorem.right), []).append(theorem)
+        by_goal.setdefault((theorem.left, theorem.right), []).append(theorem)
     for obligation in obligations.of_systems():
-        if not any(obligations.meets(obligation, each) for each in by_goal.get(obligation.goal.equation, ())):
+        candidates = by_goal.get(obligation.goal.equation, ())
+        if not any(obligations.holds_outright(obligation, each) for each in candidates):
             raise Rejected(f"no theorem shows `{obligation.name}`")
     return Replayed(task, uses, GIVEN_A_PRODUCT if obligations.expand.trusts_a_product else "")
 
