@@ -6,65 +6,18 @@ symbols that each cell may hold in the runs that are there. A test that this set
 machine whose moves do not depend on its data unrolls into little more than its data flow.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import NamedTuple
 
 from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
+from cka_encodings.tables import SymbolicInput, Table, Transition
+from cka_encodings.tape import BLANK, Cell, Output, Tape
 
-BLANK, ANY = 0, -1
 _MOST_CASES = 200  # to go through in showing that some rule is always enabled
 _UNITS_A_PLACE = 5  # of work, besides its gates
 # A circuit that stays in so few places grows only as its bound does, which is hard to beat. So it keeps its turn longer.
 _NARROW, _PRICE_IF_NARROW = 8, 0.05
-Cell = dict[int, int]  # the literal of each symbol
-Output = list[Cell]  # past the end, none is true
-
-
-class Transition(Protocol):
-    """A rule, as the caller's own description of the machine has it."""
-
-    @property
-    def target(self) -> int: ...
-    @property
-    def kind(self) -> Literal["read", "write", "do"]: ...
-    @property
-    def tests(self) -> Sequence[tuple[int, Sequence[int]]]: ...
-    @property
-    def changes(self) -> Sequence[tuple[int, object]]: ...
-    @property
-    def move(self) -> int: ...
-    @property
-    def moves(self) -> Sequence[int]: ...  # of each row's head, if the heads are independent
-    @property
-    def erases(self) -> bool: ...
-    @property
-    def row(self) -> int: ...
-    @property
-    def inputs(self) -> Sequence[int] | None: ...
-
-
-class Table(NamedTuple):
-    """Only the rules of the states that runs come to are ever looked at."""
-
-    finals: frozenset[int]
-    symbols: int
-    rows: int
-    classical: bool
-    rules: Sequence[Transition]
-    rules_from: Sequence[Sequence[int]]  # by state
-    rivals: Callable[
-        [int], Mapping[int, Sequence[int]]
-    ]  # by state and rule: those that may be enabled with it
-    computed: Callable[
-        [Any, Callable[[int], Cell]], Cell
-    ]  # a value that a rule writes, given each row's cell
-
-
-class SymbolicInput(NamedTuple):
-    lengths: dict[int, int]
-    cells: list[dict[int, int]]  # by the machine's symbols; meaningful below the length
-    allowed: int = TRUE  # the literals say nothing of use about inputs for which this is false
 
 
 class Place(NamedTuple):
@@ -73,9 +26,7 @@ class Place(NamedTuple):
     position: int  # of the input head; once the input's length n is known to be passed, -1 - n
     written: int
     watched: int
-    apart: tuple[
-        int, ...
-    ] = ()  # how far each row's head is right of `head`, unless they are all in that column
+    apart: tuple[int, ...] = ()  # how far right of `head` each row's head is; empty if none is apart
 
     def column(self, row: int) -> int:
         return self.head + self.apart[row] if self.apart else self.head
@@ -118,7 +69,7 @@ class Unrolling:
         self._inputs = inputs
         self._watch = watch
         self._outputs = outputs
-        self._tape: dict[int, dict[int, int]] = {}
+        self._tape = Tape(circuit, table.symbols, table.rows)
         self._written: list[dict[int, list[int]]] = []
         self._accepted_maybe = 0
         self._all_going = True
@@ -127,38 +78,6 @@ class Unrolling:
         self.fired: list[list[tuple[int, int]]] = []
         self.choices: dict[tuple[int, int, int], int] = {}  # by time, rule and place of the input
         self._places = self._start()
-
-    # Cells are numbered 0, 1, 2, ... over the columns 0, -1, 1, -2, ..., so bit sets grow only as needed.
-    def _cell(self, column: int, row: int) -> int:
-        return (2 * column if column >= 0 else -2 * column - 1) * self._table.rows + row
-
-    def _possible(self, maybe: int, cell: int) -> int:
-        """A cell's symbols. The blank's bit is stored inverted, so that an untouched cell is 0."""
-        count = self._table.symbols
-        return (maybe >> cell * count & (1 << count) - 1) ^ 1
-
-    def _narrowed(self, maybe: int, cell: int, symbols: int) -> int:
-        return maybe ^ (self._possible(maybe, cell) ^ symbols) << cell * self._table.symbols
-
-    def _merged(self, one: int, other: int) -> int:
-        count = self._table.symbols
-        cells = max(one.bit_length(), other.bit_length()) // count + 1
-        blanks = ((1 << cells * count) - 1) // ((1 << count) - 1)
-        return (one | other) & ~blanks | one & other & blanks
-
-    def _holds(self, maybe: int, cell: int, symbol: int) -> int:
-        possible = self._possible(maybe, cell)
-        if not possible >> symbol & 1:
-            return FALSE
-        return TRUE if possible == 1 << symbol else self._tape.get(cell, {BLANK: TRUE}).get(symbol, FALSE)
-
-    def _contents(self, maybe: int, place: Place, row: int) -> Cell:
-        cell = self._cell(place.column(row), row)
-        return {symbol: self._holds(maybe, cell, symbol) for symbol in range(self._table.symbols)}
-
-    def _columns(self, maybe: int) -> range:
-        reach = maybe.bit_length() // (self._table.symbols * self._table.rows) // 2 + 1
-        return range(-reach, reach + 1)
 
     def _start(self) -> dict[Place, tuple[int, int]]:
         circuit, (lengths, cells, allowed) = self._circuit, self._inputs
@@ -170,19 +89,19 @@ class Unrolling:
                 places[Place(0, 0, -1 - column, 0, 0)] = (circuit.all((allowed, lengths[column])), maybe)
                 ended = circuit.any((ended, lengths[column]))
             if column < len(cells):
-                cell = self._cell(column, 0)
-                self._tape[cell] = {
+                cell = self._tape.cell(column, 0)
+                self._tape.literals[cell] = {
                     symbol: circuit.all((-ended, held)) for symbol, held in cells[column].items()
                 }
-                self._tape[cell][BLANK] = ended
-                maybe = self._narrowed(maybe, cell, sum(1 << symbol for symbol in cells[column]))
+                self._tape.literals[cell][BLANK] = ended
+                maybe = self._tape.narrowed(maybe, cell, sum(1 << symbol for symbol in cells[column]))
         if not circuit.canonical:
             return places
         # Diagrams tell exactly where runs can be, without help, so all lengths may share their places.
         return {
             Place(0, 0, -1, 0, 0): (
                 allowed,
-                reduce(self._merged, (each for _, each in places.values()), maybe),
+                reduce(self._tape.merged, (each for _, each in places.values()), maybe),
             )
         }
 
@@ -216,7 +135,7 @@ class Unrolling:
             )
             self.visits.append(Visit(time, place, here, stopped))
             if place.state in self._table.finals:
-                self._accepted_maybe = self._merged(self._accepted_maybe, maybe)
+                self._accepted_maybe = self._tape.merged(self._accepted_maybe, maybe)
             for number, chosen in self._choose(time, place, enabled):
                 watched = self._watch(place.watched, number) if self._watch else 0
                 self._all_going &= watched is not None
@@ -234,13 +153,16 @@ class Unrolling:
                         self._table.rules[number].target,
                         head,
                         position,
-                        place.written + (output is not None),
+                        place.written if output is None else place.written + 1,
                         watched,
                         place.apart_after(self._table.rules[number]),
                     )
                     literals, before = arrivals.get(target, ([], after))
                     literals.append(literal)
-                    arrivals[target] = (literals, after if before == after else self._merged(before, after))
+                    arrivals[target] = (
+                        literals,
+                        after if before == after else self._tape.merged(before, after),
+                    )
         # If no run has stopped or been dropped, and all are in one place, that place is certain.
         self._all_going = self._all_going and all(
             visit.stopped == FALSE for visit in self.visits[-len(self._places) :]
@@ -252,17 +174,7 @@ class Unrolling:
         }
         self.fired.append(fired)
         for cell, ways in writes.items():
-            kept, symbols = -circuit.any(literal for literal, _ in ways), dict[int, list[int]]()
-            for literal, contents in ways:
-                for symbol, held in contents.items():
-                    symbols.setdefault(symbol, []).append(
-                        literal if held == TRUE else circuit.all((literal, held))
-                    )
-            old = self._tape.get(cell, {BLANK: TRUE})
-            self._tape[cell] = {
-                symbol: circuit.any((circuit.all((kept, old.get(symbol, FALSE))), *symbols.get(symbol, ())))
-                for symbol in old | symbols
-            }
+            self._tape.write(cell, ways)
 
     def _total(self, options: dict[int, list[_Branch]], place: Place, maybe: int) -> bool:
         """Whether the rules are easily seen to cover every column and input symbol that may be there."""
@@ -281,7 +193,7 @@ class Unrolling:
                 held = [symbol for symbol, _, _ in self._next_input(place.position)]
                 needs = [rules[at].inputs for at in covering]
             else:
-                possible = self._possible(maybe, self._cell(place.column(row), row))
+                possible = self._tape.possible(maybe, self._tape.cell(place.column(row), row))
                 held = [symbol for symbol in symbols if possible >> symbol & 1]
                 needs = [tests[at].get(row) for at in covering]
             groups = {
@@ -338,39 +250,39 @@ class Unrolling:
         circuit, head, position = self._circuit, place.head, place.position
         tests = []
         for row, allowed in rule.tests:
-            cell, symbols = self._cell(place.column(row), row), sum(1 << symbol for symbol in allowed)
-            if (possible := self._possible(maybe, cell)) & ~symbols:
-                tests.append(circuit.any(self._holds(maybe, cell, symbol) for symbol in allowed))
-                maybe = self._narrowed(maybe, cell, possible & symbols)
+            cell, symbols = self._tape.cell(place.column(row), row), sum(1 << symbol for symbol in allowed)
+            if (possible := self._tape.possible(maybe, cell)) & ~symbols:
+                tests.append(circuit.any(self._tape.holds(maybe, cell, symbol) for symbol in allowed))
+                maybe = self._tape.narrowed(maybe, cell, possible & symbols)
         if (guard := circuit.all(tests)) == FALSE:
             return
-        cell = self._cell(head, rule.row)
+        cell = self._tape.cell(head, rule.row)
         if rule.kind == "read":
             for symbol, seen, following in self._next_input(position):
                 if rule.inputs is None or symbol in rule.inputs:
-                    after = self._narrowed(maybe, cell, 1 << symbol)
+                    after = self._tape.narrowed(maybe, cell, 1 << symbol)
                     yield _Branch(
                         circuit.all((guard, seen)), head, following, after, [(cell, {symbol: TRUE})]
                     )
         elif rule.kind == "write":
             for symbol in range(1, self._table.symbols):
-                if (held := circuit.all((guard, self._holds(maybe, cell, symbol)))) != FALSE:
-                    after = self._narrowed(maybe, cell, 1 << symbol)
+                if (held := circuit.all((guard, self._tape.holds(maybe, cell, symbol)))) != FALSE:
+                    after = self._tape.narrowed(maybe, cell, 1 << symbol)
                     yield _Branch(held, head, position, after, (), symbol if self._outputs else None)
         else:
-            changes, before = [], partial(self._contents, maybe, place)
+            changes, before = [], partial(self._tape.contents, maybe, place.column)
             for row, value in rule.changes:
                 contents = {value: TRUE} if isinstance(value, int) else self._table.computed(value, before)
-                cell = self._cell(place.column(row), row)
+                cell = self._tape.cell(place.column(row), row)
                 symbols = sum(1 << symbol for symbol, held in contents.items() if held != FALSE)
-                if symbols.bit_count() > 1 or self._possible(maybe, cell) != symbols:
+                if symbols.bit_count() > 1 or self._tape.possible(maybe, cell) != symbols:
                     changes.append((cell, contents))
-                    maybe = self._narrowed(maybe, cell, symbols)
+                    maybe = self._tape.narrowed(maybe, cell, symbols)
             stays = FALSE
             if rule.erases and rule.move:
-                beyond = [column for column in self._columns(maybe) if (column - head) * rule.move > 0]
-                cells = [self._cell(column, row) for column in beyond for row in range(self._table.rows)]
-                stays = circuit.all(self._holds(maybe, each, BLANK) for each in cells)
+                beyond = [column for column in self._tape.columns(maybe) if (column - head) * rule.move > 0]
+                cells = [self._tape.cell(column, row) for column in beyond for row in range(self._table.rows)]
+                stays = circuit.all(self._tape.holds(maybe, each, BLANK) for each in cells)
             for condition, following in ((-stays, head + rule.move), (stays, head)):
                 if condition != FALSE:
                     yield _Branch(circuit.all((guard, condition)), following, position, maybe, changes)
@@ -380,24 +292,4 @@ class Unrolling:
         circuit = self._circuit
         if not self._table.classical:
             return [{symbol: circuit.any(each) for symbol, each in cell.items()} for cell in self._written]
-        maybe = self._accepted_maybe
-        cells = [self._cell(column, 0) for column in self._columns(maybe)]
-        row = [
-            {symbol: self._holds(maybe, cell, symbol) for symbol in range(self._table.symbols)}
-            for cell in cells
-        ]
-        marks_from = [FALSE]  # whether there is a mark at each column or beyond it, built from the right
-        for cell in reversed(row):
-            marks_from.append(circuit.any((marks_from[-1], -cell[BLANK])))
-        marks_from.reverse()
-        found: list[dict[int, list[int]]] = [{} for _ in row]
-        blank_so_far = accepted if circuit.canonical else TRUE
-        for first, cell in enumerate(row):
-            starts = circuit.all((blank_so_far, -cell[BLANK]))
-            blank_so_far = circuit.all((blank_so_far, cell[BLANK]))
-            for at in range(first, len(row)) if starts != FALSE else ():
-                for symbol, held in row[at].items():
-                    inner = marks_from[at] if symbol == BLANK else TRUE
-                    found[at - first].setdefault(symbol, []).append(circuit.all((starts, held, inner)))
-        output = [{symbol: circuit.any(each) for symbol, each in cell.items()} for cell in found]
-        return [cell for cell in output if any(literal != FALSE for literal in cell.values())]
+        return self._tape.marked_row(self._accepted_maybe, accepted)

@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Proved
-from cka.machines.all_time.abstractions import backward, windows
+from cka.machines.all_time.abstractions import backward
+from cka.machines.all_time.closure import close
 from cka.machines.all_time.loops import Reachable
 from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, Path, Stretch
 from cka.machines.semantics.inputs import only, words_of
 from cka.machines.semantics.invariants.control_graph import ControlGraph
-from cka.machines.semantics.invariants.findings import Loop
+from cka.machines.semantics.invariants.loops import Loop
+from cka.machines.semantics.invariants.n_grams import NGrams
 from cka.machines.semantics.runs import Target, runs
 from cka.run.machine_files import machine_from
 from cka_encodings import unrolling
@@ -113,13 +115,13 @@ def test_each_checker_needs_every_part_of_its_finding():
     def graph(text):
         return ControlGraph(standard(text), Inputs(), Target("halted"), Fuel())
 
-    found = windows(bouncer := graph("0RB---_1LA0LA"), 1, 0, Fuel())
-    assert found.holds(bouncer)
-    assert not any(found._replace(contexts=found.contexts - {each}).holds(bouncer) for each in found.contexts)
-    for side, grams in found.grams.items():
-        assert not any(
-            found._replace(grams={**found.grams, side: grams - {each}}).holds(bouncer) for each in grams
-        )
+    grams = NGrams(graph("0RB---_1LA0LA"), 1, 0)
+    found = close(grams, Fuel(), grams.forbids)
+    assert grams.flaw(found) is None
+    for field, members in found._asdict().items():
+        for member in members:
+            smaller = found._replace(**{field: [each for each in members if each != member]})
+            assert "missing" in grams.flaw(smaller)
     found = backward(barred := graph("1RB0LA_1LA---"), Fuel())
     assert found.holds(barred)
     assert not any(found._replace(patterns=found.patterns - {each}).holds(barred) for each in found.patterns)

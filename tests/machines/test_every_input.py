@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Proved
 from cka.machines.every_input.proofs import for_every_input
+from cka.machines.every_input.word_sets import covering, restricted
 from cka.machines.semantics.inputs import words_of
 from cka.machines.semantics.lengths import by_length
-from cka.machines.semantics.word_sets import covering, restricted
 from cka.run.loader import Loader, read_claim
 from support import CASES, load, settle, settle_entry
-from support.random_machines import block, random_machine
+from support.random_machines import block, has_word, random_machine
 
 ZOO = Loader().load(CASES / "zoo" / "every_input.cka")
 QUERIES = [
@@ -98,12 +98,14 @@ def test_the_covering_set_has_every_input(inputs):
     claim = read_claim(f'M decides "0.*" on {inputs}', "cka", module).task.claim
     words, pattern = covering(claim.inputs, Fuel()), claim.query.language.pattern
     inside, outside = (restricted(words, pattern, each, Fuel()) for each in (True, False))
-    assert all(words.has(word) for piece in islice(by_length(claim.inputs), 4) for word in words_of(piece))
+    assert all(
+        has_word(words, word) for piece in islice(by_length(claim.inputs), 4) for word in words_of(piece)
+    )
     for word in ("".join(each) for length in range(6) for each in product("01#", repeat=length)):
         begins = word.startswith("0")
-        assert (inside.has(word), outside.has(word)) == (
-            words.has(word) and begins,
-            words.has(word) and not begins,
+        assert (has_word(inside, word), has_word(outside, word)) == (
+            has_word(words, word) and begins,
+            has_word(words, word) and not begins,
         )
 
 

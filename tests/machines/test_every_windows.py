@@ -11,16 +11,17 @@ from hypothesis import strategies as st
 from cka.core.fuel import Fuel
 from cka.core.terms import action
 from cka.machines.every_input import weights, windows
+from cka.machines.every_input.word_sets import restricted, word_set
 from cka.machines.read.named import machines_in
-from cka.machines.semantics.invariants.closed_windows import Avoiding, Outputting, why_unsafe
-from cka.machines.semantics.invariants.window_abstraction import RIGHT, View
+from cka.machines.semantics.invariants.closed_windows import RIGHT
+from cka.machines.semantics.invariants.window_abstraction import View
+from cka.machines.semantics.invariants.window_safety import Avoiding, Outputting, why_unsafe
 from cka.machines.semantics.invariants.window_weights import Round
 from cka.machines.semantics.patterns import matches
 from cka.machines.semantics.runs import Monitor, Target, runs
-from cka.machines.semantics.word_sets import restricted, word_set
 from cka.run.loader import Loader
 from support import CASES, load
-from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
+from support.random_machines import block, has_word, machine_of, naive_start, naive_successors, random_machine
 
 ZOO = machines_in(Loader().load(CASES / "zoo" / "machines.cka").scope)
 SHORT = ["".join(chars) for length in range(4) for chars in product("01", repeat=length)]
@@ -53,7 +54,10 @@ def check_on_random_machines(check):
         parts = random_machine(random, random.random() < 0.6, random.random() < 0.5)
         machine = machine_of(block(parts).replace("start:", "alphabet: 0, 1 start:"))
         words = words_of(machine, random.choice([".*", "0*1*", "(01)*", "1.+"]), random.random() < 0.8)
-        counter[check(random, parts, machine, words, list(filter(words.has, SHORT))) is not None] += 1
+        counter[
+            check(random, parts, machine, words, [text for text in SHORT if has_word(words, text)])
+            is not None
+        ] += 1
 
     each()
     assert min(counter[True], counter[False]) >= 10

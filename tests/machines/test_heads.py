@@ -23,7 +23,7 @@ from cka.machines.model.machines import Path as RunPath
 from cka.machines.model.printing import block_text
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.invariants.control_graph import ControlGraph
-from cka.machines.semantics.invariants.findings import Loop
+from cka.machines.semantics.invariants.loops import Loop
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
 from cka.machines.show.spacetime import spacetime_drawing

@@ -13,6 +13,7 @@ from cka.machines.engines.goals import BadRun, Disagreement, MissingRun, WrongOu
 from cka.machines.every_input import exploring, transducers
 from cka.machines.every_input.exploring import explore, transducer_of
 from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+from cka.machines.every_input.word_sets import covering
 from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs
 from cka.machines.semantics.inputs import is_member, laid_out, of_lengths, words_of
 from cka.machines.semantics.one_pass.checking import closed_set_flaw, transducer_flaw
@@ -21,7 +22,6 @@ from cka.machines.semantics.one_pass.questions import Observed, Question
 from cka.machines.semantics.one_pass.sources import Source
 from cka.machines.semantics.outputs import ending, has_output
 from cka.machines.semantics.runs import Target, runs
-from cka.machines.semantics.word_sets import covering
 from cka.run.loader import Loader, read_claim
 from support import CASES, load
 from support.random_machines import block, machine_of, random_machine

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from cka.core.fuel import Fuel
 from cka.machines.every_input.place_values import finding, halts
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
 from cka.machines.semantics.invariants.stack_summaries import Graph, Precision
 from cka.machines.semantics.program import program_of
-from cka.machines.semantics.word_sets import WordSet
 from support import CASES
 from support.budgets import fuel_or_discard
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine

@@ -4,13 +4,16 @@ import pytest
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.machines.all_time.abstractions import backward, windows
+from cka.machines.all_time.abstractions import backward
+from cka.machines.all_time.closure import close
 from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.model.machines import Inputs, Path
 from cka.machines.prove.refutations import Refuter
 from cka.machines.semantics.interpreter import final_run
+from cka.machines.semantics.invariants.backward import Unreachable
 from cka.machines.semantics.invariants.control_graph import ControlGraph
-from cka.machines.semantics.invariants.findings import Loop, Unreachable
+from cka.machines.semantics.invariants.loops import Loop
+from cka.machines.semantics.invariants.n_grams import NGrams
 from cka.machines.semantics.runs import Target
 from cka.run.loader import read_claim
 from cka.run.machine_files import machine_from
@@ -101,8 +104,9 @@ def graph(text, target):
 
 
 def test_windows_must_avoid_the_target():
-    found = windows(graph("0RB---_1LA0LA", Target("halted")), 1, 0, Fuel())
-    assert not found.holds(graph("0RB---_1LA0LA", Target("any time", 1)))
+    grams = NGrams(graph("0RB---_1LA0LA", Target("halted")), 1, 0)
+    found = close(grams, Fuel(), grams.forbids)
+    assert "target" in NGrams(graph("0RB---_1LA0LA", Target("any time", 1)), 1, 0).flaw(found)
 
 
 def test_patterns_must_avoid_the_start():

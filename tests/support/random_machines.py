@@ -85,3 +85,12 @@ def naive_successors(machine, configuration):
 def naive_start(machine, text):
     marks = frozenset(((at, 0), char) for at, char in enumerate(text))
     return ("q0", "", marks, 0, "") if machine[1] else ("q0", text, frozenset(), 0, "")
+
+
+def has_word(words, text):
+    """Whether a `WordSet` has the text."""
+    state = 0
+    for char in text:
+        if (state := words.moves[state].get(char)) is None:
+            return False
+    return state in words.finals

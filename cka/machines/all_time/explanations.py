@@ -13,8 +13,11 @@ from cka.machines.model.witnesses import (
     WordListFinding,
 )
 from cka.machines.semantics.interpreter import final_run
+from cka.machines.semantics.invariants.backward import Unreachable
+from cka.machines.semantics.invariants.closed_windows import LEFT, RIGHT, ClosedWindows
 from cka.machines.semantics.invariants.control_graph import ControlGraph
-from cka.machines.semantics.invariants.findings import Cell, Gram, Loop, Unreachable, Windows
+from cka.machines.semantics.invariants.loops import Loop
+from cka.machines.semantics.invariants.n_grams import Cell, Context, Gram, NGrams
 from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 from cka.machines.semantics.invariants.word_lists import Columns, Repeats, WordLists
 
@@ -34,7 +37,9 @@ def backward_report(found: Unreachable, graph: ControlGraph) -> BackwardFinding:
     return BackwardFinding(_controls(graph), patterns)
 
 
-def n_gram_report(found: Windows, graph: ControlGraph) -> NGramFinding:
+def n_gram_report(found: ClosedWindows[Context], grams: NGrams) -> NGramFinding:
+    graph = grams.graph
+
     def cell(each: Cell) -> str | list[Any]:
         column, visits = each
         if not visits:
@@ -45,11 +50,11 @@ def n_gram_report(found: Windows, graph: ControlGraph) -> NGramFinding:
         return list(map(cell, gram))
 
     return NGramFinding(
-        found.radius,
-        found.history,
+        grams.radius,
+        grams.history,
         _controls(graph),
-        left=[cells(gram) for gram in sorted(found.grams[-1])],
-        right=[cells(gram) for gram in sorted(found.grams[1])],
+        left=[cells(gram) for side, gram in sorted(found.windows) if side == LEFT],
+        right=[cells(gram) for side, gram in sorted(found.windows) if side == RIGHT],
         contexts=[
             [control, cells(before), cell(head), cells(after)]
             for control, before, head, after in sorted(found.contexts)

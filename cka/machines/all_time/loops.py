@@ -4,12 +4,13 @@ from collections.abc import Callable, Hashable, Iterator
 from operator import add
 
 from cka.core.fuel import Fuel
-from cka.core.terms import ONE
-from cka.machines.model.machines import Machine, Path
+from cka.machines.model.machines import Machine, Path, Rule
 from cka.machines.semantics.interpreter import Run, new_run
-from cka.machines.semantics.invariants.findings import ClosedRuns, Loop, outline, recurs
+from cka.machines.semantics.invariants.loops import ClosedRuns, Loop, outline, recurs
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, hits
+from cka.search.components import components
+from cka.search.paths import ShortestPaths
 
 _CELLS_A_UNIT = 16  # of fuel, in comparing rows
 
@@ -32,6 +33,19 @@ class _Snapshot:
         return not self.erased and all(old.column(place) == run.column(place + shift) for place in places)
 
 
+def _rules_fired(
+    run: Run, pick: Callable[[list[int]], int], choices: list[int], fuel: Fuel
+) -> Iterator[Rule]:
+    """Takes the run on a step at a time, and adds what it picks to `choices`."""
+    while enabled := list(run.enabled()):
+        fuel.burn()
+        number = enabled[0] if len(enabled) == 1 else pick(enabled)
+        if len(enabled) > 1:
+            choices.append(number)
+        run.fire(number)
+        yield run.program.machine.rules[number]
+
+
 def repeating_run(
     machine: Machine, text: str, skip: int, pick: Callable[[list[int]], int], fuel: Fuel
 ) -> Loop | None:
@@ -43,13 +57,8 @@ def repeating_run(
     first, choices = run.steps, list[int]()
     low, high = min(run.extent().start, run.head + 1) - 1, max(run.extent().stop - 1, run.head)
     snapshots: dict[int, _Snapshot] = {0: _Snapshot(run)}
-    while enabled := list(run.enabled()):
-        fuel.burn()
-        number = enabled[0] if len(enabled) == 1 else pick(enabled)
-        if len(enabled) > 1:
-            choices.append(number)
-        run.fire(number)
-        head, erased = run.head, machine.rules[number].erases
+    for rule in _rules_fired(run, pick, choices, fuel):
+        head, erased = run.head, rule.erases
         for snapshot in snapshots.values():
             if head < snapshot.low:
                 snapshot.low = head
@@ -72,13 +81,8 @@ def _repeating_rows(run: Run, pick: Callable[[list[int]], int], fuel: Fuel) -> L
     machine, first, choices = run.program.machine, run.steps, list[int]()
     old, rows = run.fork(), range(machine.rows)
     offsets = least = greatest = [0] * machine.rows  # of the heads since `old`
-    while enabled := list(run.enabled()):
-        fuel.burn()
-        number = enabled[0] if len(enabled) == 1 else pick(enabled)
-        if len(enabled) > 1:
-            choices.append(number)
-        run.fire(number)
-        offsets = list(map(add, offsets, machine.rules[number].moves))
+    for rule in _rules_fired(run, pick, choices, fuel):
+        offsets = list(map(add, offsets, rule.moves))
         least, greatest = list(map(min, least, offsets)), list(map(max, greatest, offsets))
         if run.state == old.state and run.column(run.head) == old.column(old.head):
             fuel.burn(len(run.blocks) + (run.steps - old.steps) // _CELLS_A_UNIT)
@@ -100,14 +104,13 @@ class Reachable:
 
     def explore(self, fuel: Fuel) -> None:
         numbers: dict[Hashable, int] = {outline(*self._members[0]): 0}
-        monitor = self._target.monitor
         for run, watched in self._members:
             edges = {}
             for number in run.enabled():
                 label, twin = self._machine.rules[number].label, run.fork()
                 twin.fire(number)
                 fuel.burn(4 + len(twin.extent()) // 2)
-                after = monitor.step(watched, label) if monitor and label is not ONE else watched
+                after = self._target.after(watched, label)
                 if after is not None:
                     edges[number] = numbers.setdefault(outline(twin, after), len(numbers))
                     if edges[number] == len(self._members):
@@ -120,25 +123,20 @@ class Reachable:
         return ClosedRuns(self._text, self._members) if safe else None
 
     def loop(self) -> Loop | None:
-        depth, finished = {0: 0}, set[int]()
-        stack: list[tuple[int, Iterator[tuple[int, int]]]] = (
-            [(0, iter(self._edges[0].items()))] if self._edges else []
-        )
-        taken: list[int] = []
-        while stack:
-            for rule, following in stack[-1][1]:
-                if following in finished or following >= len(self._edges):
-                    continue
-                taken.append(rule)
-                if following in depth:
-                    choices = [
-                        each for each, (at, _) in zip(taken, stack, strict=True) if len(self._edges[at]) > 1
-                    ]
-                    return Loop(Path(self._text, len(taken), choices), depth[following])
-                depth[following] = len(stack)
-                stack.append((following, iter(self._edges[following].items())))
-                break
-            else:
-                finished.add(stack.pop()[0])
-                del taken[-1:]
+        """A shortest way to a configuration on a cycle, and a shortest way round."""
+        edges = self._edges
+
+        def moves(at: int) -> list[tuple[tuple[int, int], int]]:
+            return [((at, rule), to) for rule, to in edges[at].items() if to < len(edges)]
+
+        for component in components([0] if edges else [], lambda at: [to for _, to in moves(at)]):
+            if len(component) > 1 or component[0] in edges[component[0]].values():
+                entry = min(component)
+                stem, cycle = ShortestPaths([0], moves), ShortestPaths([entry], moves)
+                way_in = next(stem.word_to(at) for at in stem if at == entry)
+                way_round = next(
+                    [*cycle.word_to(at), move] for at in cycle for move, to in moves(at) if to == entry
+                )
+                choices = [rule for at, rule in way_in + way_round if len(edges[at]) > 1]
+                return Loop(Path(self._text, len(way_in + way_round), choices), len(way_in))
         return None

@@ -8,8 +8,9 @@ from itertools import islice
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.machines.all_time.abstractions import backward, windows, word_lists
+from cka.machines.all_time.abstractions import backward, word_lists
 from cka.machines.all_time.automata_reduction import reduction
+from cka.machines.all_time.closure import close
 from cka.machines.all_time.explanations import (
     automata_report,
     backward_report,
@@ -23,7 +24,8 @@ from cka.machines.model.machines import Inputs, Machine, Path
 from cka.machines.model.witnesses import ClosedSetFinding, Finding, method_of
 from cka.machines.semantics.inputs import candidates, only, words_of
 from cka.machines.semantics.invariants.control_graph import ControlGraph
-from cka.machines.semantics.invariants.findings import Loop
+from cka.machines.semantics.invariants.loops import Loop
+from cka.machines.semantics.invariants.n_grams import NGrams
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
 
@@ -143,8 +145,9 @@ class AllTimeProver:
                 if shape in failed:
                     continue
                 with fuel.share(self._start(attempts.N_GRAMS, effort)) as share:
-                    if grams := windows(graph, *shape, share):
-                        return _confirmed(grams.holds(graph), n_gram_report(grams, graph))
+                    grams = NGrams(graph, *shape)
+                    if closed := close(grams, share, grams.forbids):
+                        return _flawless(grams.flaw(closed), n_gram_report(closed, grams))
                     failed.add(shape)
         if graph is None or effort < attempts.LATE_EFFORT:
             return None

@@ -61,8 +61,22 @@ PRICE_ON_EVERY_LENGTH, PRICE_ON_A_FINITE_SET = 0.5, 4.0  # of their work, agains
 PRICE_OF_A_PRODUCT = 0.5  # which soon gives up on most machines that make more than one pass
 
 
+# The interpreter alone gets a short try at a small claim, since starting another engine costs more than that.
+SMALL_SET, SMALL_BOUND = 64, 1000
+SHORT_TRY = 2000  # units of work
+
+
+def _log_size(inputs: Inputs) -> float:
+    return sum(length * log2(len(symbols)) for symbols, length in inputs.stretches)
+
+
 def is_huge(inputs: Inputs) -> bool:
-    return sum(length * log2(len(symbols)) for symbols, length in inputs.stretches) > log2(HUGE_SET)
+    return _log_size(inputs) > log2(HUGE_SET)
+
+
+def is_small(inputs: Inputs, within: int | None) -> bool:
+    """A single input does not count, as its first stage is the interpreter anyway."""
+    return not inputs.concrete and _log_size(inputs) <= log2(SMALL_SET) and (within or 0) <= SMALL_BOUND
 
 
 def stages_for(inputs: Inputs, options: Options, independent: bool = False) -> tuple[Stage, ...]:

@@ -11,7 +11,7 @@ from cka.core.expressions import Expression
 from cka.machines.engines.expression_gates import Compiler, Number
 from cka.machines.model.machines import Bit, Copy, row_name
 from cka_encodings.circuit import FALSE, TRUE, Gates
-from cka_encodings.unrolling import Cell
+from cka_encodings.tape import Cell
 
 _UNITS_A_CELL = 1
 

@@ -7,9 +7,7 @@ from cka.machines.engines.unrolled import UnrolledEngine
 from cka.machines.model.machines import Inputs
 from cka.machines.semantics.inputs import bit_places
 from cka_encodings.circuit import Model, Question, Spend
-from cka_encodings.diagrams import Diagrams, is_available
-
-__all__ = ["DiagramEngine", "is_available"]
+from cka_encodings.diagrams import Diagrams
 
 
 def _order(inputs: Inputs) -> list[int]:

@@ -53,9 +53,7 @@ class Goal(NamedTuple):
     machines: tuple[Machine, ...]  # the claim's own is first
     inputs: Inputs
     faults: tuple[Fault, ...]  # in the order in which they are sought
-    must_halt: bool = (
-        False  # a run that does not halt in time is a fault too, unless its machine is only a language
-    )
+    must_halt: bool = False  # in time; a machine that only stands for a language need not
     warns_if_empty: bool = False  # if no run accepts
     warns_if_unfinished: bool = False  # if a run is still going at the bound
 

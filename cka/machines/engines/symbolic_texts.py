@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product, zip_longest
 
 from cka_encodings.circuit import FALSE, TRUE, Gates
-from cka_encodings.unrolling import Output
+from cka_encodings.tape import Output
 
 Text = list[dict[str, int]]  # for each place, the literal of each character; past the end none is true
 

@@ -27,7 +27,8 @@ from cka.machines.semantics.program import Program, program_of
 from cka.machines.semantics.runs import Target
 from cka.machines.simulate.chosen_run import continued
 from cka_encodings.circuit import FALSE, TRUE, Attainable, Gates, Model, Question, TooLarge
-from cka_encodings.unrolling import SymbolicInput, Table, Unrolling
+from cka_encodings.tables import SymbolicInput, Table
+from cka_encodings.unrolling import Unrolling
 
 _ACCEPTED, _HALTED, _RUNNING = Target("accepted"), Target("halted"), Target("running")
 _MOST_LISTED = 10_000  # inputs

@@ -1,14 +1,18 @@
 """The two searches for one-pass machines: for a machine's places, and for the states of a question's product."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import Machine
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.one_pass.checking import transducer_flaw
 from cka.machines.semantics.one_pass.places import Move, Node, OnePassView, OutOfReach, Place, Transducer
 from cka.machines.semantics.one_pass.questions import Question, State
-from cka.machines.semantics.word_sets import WordSet
+from cka.search.components import components
+from cka.search.paths import ShortestPaths
+from cka.search.reachability import Numbering
 
 _REACHES = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128)
 _SHORT_REACH = 4
@@ -45,16 +49,16 @@ def transducer_of(
 
 def _explored(view: OnePassView, fuel: Fuel) -> Transducer:
     """Takes the oldest and the newest place by turns, since going deep soon shows that a reach is too short."""
-    places, numbers, nodes = [view.start], {view.start: 0}, dict[int, Node[int]]()
-    newest, oldest = [0], 0
+    numbering, nodes = Numbering([view.start]), dict[int, Node[int]]()
+    places, newest, oldest = numbering.states, [0], 0
 
     def numbered(moves: tuple[Move[Place], ...]) -> tuple[Move[int], ...]:
-        for move in moves:
-            if move.target not in numbers:
-                numbers[move.target] = len(places)
-                newest.append(len(places))
-                places.append(move.target)
-        return tuple(Move(numbers[move.target], move.output, move.steps, move.label) for move in moves)
+        known = len(places)
+        found = tuple(
+            Move(numbering.number(move.target), move.output, move.steps, move.label) for move in moves
+        )
+        newest.extend(range(known, len(places)))
+        return found
 
     while newest:
         for number in (newest.pop(), oldest):
@@ -70,43 +74,31 @@ def _explored(view: OnePassView, fuel: Fuel) -> Transducer:
 
 def _ranks(nodes: list[Node[int]]) -> dict[int, int]:
     """A node is ranked after all that it moves to, which never happens if it can reach a cycle."""
-    sources: list[list[int]] = [[] for _ in nodes]
-    for number, node in enumerate(nodes):
-        for move in node.moves:
-            sources[move.target].append(number)
-    unranked = [len(node.moves) for node in nodes]
-    order = [number for number, count in enumerate(unranked) if not count]
-    for number in order:
-        for source in sources[number]:
-            unranked[source] -= 1
-            if not unranked[source]:
-                order.append(source)
-    return {number: rank for rank, number in enumerate(order)}
+    targets = [[move.target for move in node.moves] for node in nodes]
+    ranks: dict[int, int] = {}
+    for number, *_ in components(range(len(nodes)), targets.__getitem__):
+        if all(target in ranks for target in targets[number]):
+            ranks[number] = len(ranks)
+    return ranks
 
 
 def explore(question: Question, fuel: Fuel, shorter_than: int | None = None) -> Example | list[State]:
     """Breadth first. Without an example it gives all the states, which are closed unless a length stopped it."""
-    level = question.starts(fuel)
-    parents: dict[State, tuple[State, str] | None] = dict.fromkeys(level)
-    length = 0
-    while level and length != shorter_than:
-        answers = [question.answer(state, fuel) for state in level]
-        for answer in ("yes", "maybe"):
-            if answer in answers:
-                return Example(_text_to(level[answers.index(answer)], parents), answer == "yes")
-        following = []
-        for state in level:
-            for char, target in question.moves(state, fuel):
-                if target not in parents:
-                    parents[target] = state, char
-                    following.append(target)
-        level, length = following, length + 1
-    return list(parents)
+    states, doubtful = list[State](), None
 
+    def moves(state: State) -> Iterable[tuple[str, State]]:
+        """A doubtful example ends the search with its length, at which a sure one may still come."""
+        is_last = doubtful is not None or search.distance(state) + 1 == shorter_than
+        return () if is_last else question.moves(state, fuel)
 
-def _text_to(state: State, parents: dict[State, tuple[State, str] | None]) -> str:
-    chars = []
-    while (parent := parents[state]) is not None:
-        state, char = parent
-        chars.append(char)
-    return "".join(reversed(chars))
+    search: ShortestPaths[State, str] = ShortestPaths(question.starts(fuel), moves)
+    for state in search:
+        if search.distance(state) == (shorter_than if doubtful is None else len(doubtful.text) + 1):
+            break
+        answer = question.answer(state, fuel)
+        if answer == "yes":
+            return Example("".join(search.word_to(state)), is_sure=True)
+        if answer == "maybe" and doubtful is None:
+            doubtful = Example("".join(search.word_to(state)), is_sure=False)
+        states.append(state)
+    return doubtful or states

@@ -5,7 +5,7 @@ in that order, and so does a tape that is being sorted. The base is fixed, so th
 Dropping a move never hurts, so each round takes the first measure that it finds for each part of the graph.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
+from cka.machines.every_input.cyclic_parts import cyclic_parts
 from cka.machines.model.machines import Machine
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.invariants.place_values import Measure, Round, why_not_halting
 from cka.machines.semantics.invariants.stack_summaries import Graph, Move, Precision
 from cka.machines.semantics.program import one_column_program
-from cka.machines.semantics.word_sets import WordSet
-from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
 _FUEL_A_PRECISION = (40_000, 200_000)  # first a little for each, as a higher precision is often the cheaper
@@ -43,7 +43,7 @@ def halts(machine: Machine, words: WordSet, fuel: Fuel) -> str | None:
 
 def _precisions(machine: Machine, words: WordSet) -> list[Precision]:
     """Symbols that no input has are mostly markers, so they are the first landmarks to try."""
-    alphabet = "".join(dict.fromkeys(char for row in words.moves for char in row))
+    alphabet = words.alphabet
     inputs, nothing = frozenset(one_column_program(machine).symbols_of(alphabet)), frozenset[int]()
     separators = alphabet[::-1][:_MOST_SEPARATORS] if machine.classical else ""
     return [
@@ -115,13 +115,7 @@ def _rounds(graph: Graph, base: Fraction, fuel: Fuel) -> list[Round] | None:
     on_input = {number for context, number in graph.contexts.items() if context.cell.zone is not None}
     while moves:
         fuel.burn(len(moves))
-        levels, parts = (
-            levels_of((move.source, move.target) for move in moves),
-            defaultdict[int, list[Move]](list),
-        )
-        for move in moves:
-            if levels[move.source] == levels[move.target]:
-                parts[levels[move.source]].append(move)
+        levels, parts = cyclic_parts(moves)
         moves, measures = [], {}
         for level, part in parts.items():
             found = _using_up(part) or next(_solved(part, on_input, sharings, base, fuel), None)

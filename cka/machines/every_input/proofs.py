@@ -27,6 +27,7 @@ from cka.machines.engines.goals import (
 from cka.machines.every_input import place_values, weights, windows
 from cka.machines.every_input.transducers import FalseOn, settle_one_pass
 from cka.machines.every_input.vacuity import emptiness_warnings
+from cka.machines.every_input.word_sets import covering, restricted
 from cka.machines.model.machines import (
     AgreesWith,
     EveryLength,
@@ -37,8 +38,8 @@ from cka.machines.model.machines import (
     Refines,
 )
 from cka.machines.model.patterns import Pattern
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.runs import Target
-from cka.machines.semantics.word_sets import WordSet, covering, restricted
 from cka.search.portfolio import Spend, answers
 
 T = TypeVar("T")

@@ -30,6 +30,8 @@ from cka.machines.engines.goals import (
 )
 from cka.machines.engines.polynomials import cancelled
 from cka.machines.every_input.exploring import Example, explore, transducer_of
+from cka.machines.every_input.longest_runs import most_steps
+from cka.machines.every_input.word_sets import covering, restricted
 from cka.machines.model.machines import (
     GAP,
     AgreesWith,
@@ -46,13 +48,11 @@ from cka.machines.semantics.lengths import bound_at
 from cka.machines.semantics.one_pass import observers
 from cka.machines.semantics.one_pass.checking import closed_set_flaw
 from cka.machines.semantics.one_pass.linear import Case, Condition, Form, cases_of, condition_of
-from cka.machines.semantics.one_pass.longest_runs import most_steps
 from cka.machines.semantics.one_pass.places import Transducer
 from cka.machines.semantics.one_pass.questions import Disagreeing, Observed, Paths, Question
 from cka.machines.semantics.one_pass.sources import Extent, Layout, Source
 from cka.machines.semantics.outputs import Expected
 from cka.machines.semantics.runs import Target
-from cka.machines.semantics.word_sets import covering, restricted
 
 _BUDGET = 10_000_000  # for a whole claim, which also bounds the memory
 _FINITE_BUDGET = 2_000_000  # as it shares the memory with engines that can settle the claim too

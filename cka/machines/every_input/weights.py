@@ -4,17 +4,17 @@ Each round splits the moves that are left into strongly connected parts, and ask
 part gains and some lose. Those that lose, and those between parts, are dropped.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
+from cka.machines.every_input.cyclic_parts import cyclic_parts
 from cka.machines.every_input.windows import close, described
 from cka.machines.model.machines import Machine
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.invariants.closed_windows import Move, Window
 from cka.machines.semantics.invariants.window_abstraction import Context, View
 from cka.machines.semantics.invariants.window_weights import Descent, Round, Weights
-from cka.machines.semantics.word_sets import WordSet
-from cka.search.components import levels_of
 from cka_encodings.linear import decreasing
 
 # Each radius, with the number of visits that a cell remembers.
@@ -24,7 +24,7 @@ _UNITS_A_CLOSURE = 100_000
 _MOST_SUMS = 8000  # that Z3 is given at once
 
 
-def _weigh(part: list[Move], view: View, fuel: Fuel) -> tuple[Weights, list[Move]] | None:
+def _weigh(part: list[Move[Context]], view: View, fuel: Fuel) -> tuple[Weights, list[Move[Context]]] | None:
     """Weights for the part, and the moves that keep their weight."""
     pushed = {move.pushed for move in part}
     used_up: Weights = {
@@ -61,15 +61,8 @@ def descent(view: View, fuel: Fuel) -> Descent | None:
     moves, rounds = [move for move in closed.moves(view, fuel) if not move.consumes], []
     while moves:
         fuel.burn(2 * len(moves))
-        levels, parts, weights = (
-            levels_of((move.source, move.target) for move in moves),
-            defaultdict(list),
-            {},
-        )
-        for move in moves:
-            if levels[move.source] == levels[move.target]:
-                parts[levels[move.source]].append(move)
-        moves = []
+        levels, parts = cyclic_parts(moves)
+        moves, weights = [], {}
         for level, part in sorted(parts.items(), key=lambda each: len(each[1])):
             if (weighed := _weigh(part, view, fuel)) is None:
                 return None

@@ -12,6 +12,7 @@ from cka.machines.measure.prefixes import Prefixes, Rest
 from cka.machines.model.deadlines import Deadline
 from cka.machines.model.machines import BLANK, Machine, Rule
 from cka.machines.semantics.program import one_column_program
+from cka.search.reachability import coreachable
 
 P = TypeVar("P")
 _UNSEEN = -1
@@ -52,15 +53,8 @@ def actions_of(rule: Rule) -> int:
 
 
 def _states_that_may_move(machine: Machine, move: int) -> set[int]:
-    sources: dict[int, list[int]] = {}
-    for rule in machine.rules:
-        sources.setdefault(rule.target, []).append(rule.source)
-    found, waiting = set[int](), [rule.source for rule in machine.rules if rule.move == move]
-    while waiting:
-        if (state := waiting.pop()) not in found:
-            found.add(state)
-            waiting += sources.get(state, ())
-    return found
+    moving = [rule.source for rule in machine.rules if rule.move == move]
+    return set(coreachable(moving, ((rule.source, rule.target) for rule in machine.rules)))
 
 
 class Segments:

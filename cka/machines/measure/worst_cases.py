@@ -17,6 +17,7 @@ from cka.machines.measure.segments import Configuration, Segment, Segments
 from cka.machines.model.deadlines import Deadline, OutOfTime
 from cka.machines.model.machines import Machine, Path
 from cka.machines.model.patterns import Pattern
+from cka.search.paths import Trail, word_of
 
 _MOST_KEPT_BYTES = 300 << 20  # past this, what was kept is dropped, and worked out again when it is needed
 _MOST_STACK_BYTES = 300 << 20
@@ -27,9 +28,6 @@ _STEPS_A_SYMBOL = 8
 _SUSPICION_GROWTH = 4
 _EFFORT_A_STEP = 16
 _MOST_EFFORT = 1 << 18  # a search for a proof does not look at the clock, so each must be short
-
-_Chars = tuple[str, "_Chars"] | None  # a linked list, whose tail is shared
-
 
 P = TypeVar("P", Configuration, Point)
 
@@ -46,7 +44,7 @@ class _Worst(NamedTuple):
     space: int = 0
     work: int = 0
     depth: int = 0
-    chars: _Chars = None
+    chars: Trail = None  # from the last of them to the first
 
 
 @dataclass(slots=True)
@@ -71,14 +69,6 @@ class _Frame(Generic[P]):
             max(old.depth, segment.depth + after.depth),
             chars,
         )
-
-
-def _spelt(chars: _Chars) -> str:
-    text = []
-    while chars:
-        char, chars = chars
-        text.append(char)
-    return "".join(text)
 
 
 class _Search(Generic[P]):
@@ -130,7 +120,9 @@ class _Search(Generic[P]):
     def _measured(self, length: int, worst: _Worst) -> Measured:
         self._longest = max(self._longest, worst.steps)
         figures = Figures(worst.steps, 1 + worst.space, worst.work, worst.depth)  # with the first column
-        return Measured(length, figures, self._prefixes.completed(_spelt(worst.chars), length))
+        return Measured(
+            length, figures, self._prefixes.completed("".join(reversed(word_of(worst.chars))), length)
+        )
 
     def _endless(self, length: int, stack: list[_Frame[P]]) -> Endless | None:
         segments, time = [frame.arrival for frame in stack], stack[-1].time

@@ -18,9 +18,6 @@ from cka.core.terms import Term
 from cka.kernel.axioms import Theory
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import goal_of
-from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.every_input.proofs import for_every_input
-from cka.machines.every_input.transducers import FalseOn
 from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
 from cka.machines.model.witnesses import input_of
 from cka.machines.prove.finite import settle_finite
@@ -45,7 +42,7 @@ def settle_machine(
     try:
         if may_lack_a_value(claim):
             _check_conditions_first(claim)
-        return _settle(claim, theory, options, notify, expand)
+        return _settle(claim, options, partial(_Checking, theory, options, notify, expand))
     except NoValue as error:
         return BadInput(str(error))
     except TooBig as why:
@@ -68,12 +65,10 @@ def _check_conditions_first(claim: MachineClaim) -> None:
             check_conditions(subclaim, fuel.burn)
 
 
-def _settle(
-    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand
-) -> Outcome:
-    searches = [partial(_by_engines, claim, theory, options, notify, expand)]
+def _settle(claim: MachineClaim, options: Options, checking: Callable[[Spend], "_Checking"]) -> Outcome:
+    searches: list[Callable[[Spend], Outcome | None]] = [lambda spend: checking(spend).by_engines(claim)]
     if isinstance(claim.inputs, EveryLength) or (options.engine == "auto" and _is_worth_a_proof(claim)):
-        searches.insert(0, partial(_by_a_proof, claim, theory, options, notify, expand))
+        searches.insert(0, lambda spend: checking(spend).by_a_proof(claim))
     unknown: Outcome = Unknown("incomplete", "nothing was tried")
     with closing(answers(searches, attempts.TURN, attempts.TURN)) as outcomes:
         for _, outcome in outcomes:
@@ -93,32 +88,6 @@ def _is_worth_a_proof(claim: MachineClaim) -> bool:
     return claim.within is None and inputs.where is None and not isinstance(claim.query, Refines | AgreesWith)
 
 
-def _by_engines(
-    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
-) -> Outcome | None:
-    checking, finite = _Checking(theory, options, notify, expand, spend), whole(claim)
-    return checking.in_subclaims(claim) if finite is None else checking.with_short_witness(finite, notify)
-
-
-def _by_a_proof(
-    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
-) -> Outcome | None:
-    price = (
-        attempts.PRICE_ON_EVERY_LENGTH
-        if isinstance(claim.inputs, EveryLength)
-        else attempts.PRICE_ON_A_FINITE_SET
-    )
-    found = for_every_input(claim, theory, expand, Metered(lambda units: spend(int(units * price))))
-    if not isinstance(found, FalseOn):
-        return found
-    if whole(claim) is not None:
-        return None
-    outcome = _Checking(theory, options, notify, expand, spend).on_subclaim(around(claim, found.text))
-    if isinstance(outcome, Proved):
-        raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
-    return outcome if isinstance(outcome, Refuted) else None
-
-
 class _Checking:
     def __init__(
         self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
@@ -130,9 +99,28 @@ class _Checking:
         self._spend = spend
         self._winners: list[attempts.Attempt] = []
 
-    def on_subclaim(self, subclaim: FiniteClaim) -> Outcome:
+    def by_engines(self, claim: MachineClaim) -> Outcome:
+        finite = whole(claim)
+        return self._in_subclaims(claim) if finite is None else self._with_short_witness(finite, self._notify)
+
+    def by_a_proof(self, claim: MachineClaim) -> Outcome | None:
+        from cka.machines.every_input.proofs import for_every_input
+        from cka.machines.every_input.transducers import FalseOn
+
+        is_endless = isinstance(claim.inputs, EveryLength)
+        price = attempts.PRICE_ON_EVERY_LENGTH if is_endless else attempts.PRICE_ON_A_FINITE_SET
+        fuel = Metered(lambda units: self._spend(int(units * price)))
+        found = for_every_input(claim, self._theory, self._expand, fuel)
+        if not isinstance(found, FalseOn):
+            return found
+        if whole(claim) is not None:
+            return None
+        subclaim = around(claim, found.text)
         check_conditions(subclaim, self._spend)
-        return _of_a_subclaim(self._settle(subclaim, lambda _: None))
+        outcome = _of_a_subclaim(self._settle(subclaim, lambda _: None))
+        if isinstance(outcome, Proved):
+            raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
+        return outcome if isinstance(outcome, Refuted) else None
 
     def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         try:
@@ -142,7 +130,7 @@ class _Checking:
         except TooBig as why:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 
-    def in_subclaims(self, claim: MachineClaim) -> Outcome:
+    def _in_subclaims(self, claim: MachineClaim) -> Outcome:
         """What is proved of a subclaim is never passed on, since it says nothing of the rest."""
         self._winners.append(attempts.LazyInterpreter())  # the first subclaims are small
         proved: list[Proved] = []
@@ -159,7 +147,7 @@ class _Checking:
             for subclaim in subclaims(claim):
                 if isinstance(claim.inputs, EveryLength):
                     check_conditions(subclaim, self._spend)
-                outcome = self.with_short_witness(subclaim, lambda each: self._notify(for_the_whole(each)))
+                outcome = self._with_short_witness(subclaim, lambda each: self._notify(for_the_whole(each)))
                 if not isinstance(outcome, Proved):
                     return for_the_whole(outcome)
                 proved.append(outcome)
@@ -168,7 +156,7 @@ class _Checking:
             return Unknown("incomplete", f"{so_far}for n = {missing.length}, {NO_BOUND}")
         return joined(proved)
 
-    def with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+    def _with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
         """Halves the lengths below that of the witness. If some cannot be settled, the best so far stands."""
         best, shortest = self._settle(claim, notify), claim.inputs.lengths.start
         doubtful = False
@@ -204,6 +192,8 @@ def may_lack_warnings(claim: MachineClaim, provisional: Outcome) -> bool:
 
 def machine_script(claim: MachineClaim, theory: Theory, expand: Callable[[Term], Term]) -> str:
     """SMT-LIB that is `unsat` exactly if the claim holds. The claim must be finite, and have a bound."""
+    from cka.machines.engines.smt import SymbolicEngine
+
     finite = whole(claim)
     if finite is None or finite.within is None:
         raise ValueError("only a finite claim with a bound has an unrolling")

@@ -1,4 +1,7 @@
-"""A claim on finitely many inputs: its query becomes a goal, and engines take turns at that."""
+"""A claim on finitely many inputs: its query becomes a goal, and engines take turns at that.
+
+Each engine is imported when it is first used, which for a small claim is never.
+"""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -7,20 +10,15 @@ from typing import assert_never
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
-from cka.core.fuel import Metered
+from cka.core.fuel import Fuel, Metered
 from cka.core.outcomes import Outcome, Proved, Refuted
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
 from cka.machines.all_time.proofs import AllTimeProver
 from cka.machines.engines import attempts
-from cka.machines.engines.diagrams import DiagramEngine
-from cka.machines.engines.diagrams import is_available as has_diagrams
 from cka.machines.engines.engine import Engine
 from cka.machines.engines.goals import Goal, WrongWord, goal_of
-from cka.machines.engines.lazy.engine import LazyEngine
 from cka.machines.engines.native import NativeEngine
-from cka.machines.engines.smt import SymbolicEngine
-from cka.machines.every_input.transducers import FalseOn, settle_one_pass
 from cka.machines.model.machines import FiniteClaim, MachineClaim
 from cka.machines.model.patterns import literal
 from cka.machines.model.vacuity import NO_INPUTS
@@ -33,6 +31,7 @@ from cka.machines.semantics.runs import TooWide
 from cka.machines.simulate.traces import shortened
 from cka.search.portfolio import Spend, answers
 from cka_encodings.circuit import TooLarge
+from cka_encodings.diagrams import is_available as has_diagrams
 from cka_encodings.satisfy import NoAnswer
 
 
@@ -49,6 +48,9 @@ def settle_finite(
     goal, progress = goal_of(claim, theory, expand), Progress(notify)
     provers = [AllTimeProver(machine, progress.trying) for machine in goal.machines]
     shared = SharedState(goal, claim.within, Refuter(claim, theory, expand), progress, provers)
+    is_small = options.engine == "auto" and attempts.is_small(claim.inputs, claim.within)
+    if is_small and (outcome := _short_try(shared, spend)):
+        return outcome
     independent = any(machine.independent for machine in goal.machines)
     for stage in attempts.stages_for(claim.inputs, options, independent):
         if attempts.OnePass() in stage and attempts.OnePass() not in winners:
@@ -68,10 +70,18 @@ def settle_finite(
     return progress.standing("memory" if progress.has_tried else "incomplete")
 
 
+def _short_try(shared: SharedState, spend: Spend) -> Outcome | None:
+    with Fuel(attempts.SHORT_TRY, Metered(spend)) as fuel:
+        return _try(shared, attempts.Interpreter(), False, fuel.burn)
+    return None
+
+
 def _by_a_product(
     claim: FiniteClaim, theory: Theory, expand: Callable[[Term], Term], shared: SharedState, spend: Spend
 ) -> Outcome | None:
     """The product only names an input at fault. The lazy interpreter finds the runs on it."""
+    from cka.machines.every_input.transducers import FalseOn, settle_one_pass
+
     fuel = Metered(lambda units: spend(int(units * attempts.PRICE_OF_A_PRODUCT)))
     found = settle_one_pass(MachineClaim(*claim), theory, expand, fuel, quick=True)
     if not isinstance(found, FalseOn):
@@ -118,10 +128,16 @@ def _engine(attempt: attempts.EngineAttempt, goal: Goal, spend: Spend, alone: bo
         case attempts.Interpreter():
             return NativeEngine(goal, attempt.widest, None if alone else Metered(spend))
         case attempts.Z3():
+            from cka.machines.engines.smt import SymbolicEngine
+
             return SymbolicEngine(goal, spend, all_memory=alone)
         case attempts.LazyInterpreter():
+            from cka.machines.engines.lazy.engine import LazyEngine
+
             return LazyEngine(goal, spend, all_memory=alone)
         case attempts.Diagrams():
+            from cka.machines.engines.diagrams import DiagramEngine
+
             return DiagramEngine(goal, spend, all_memory=alone)
         case _:
             assert_never(attempt)

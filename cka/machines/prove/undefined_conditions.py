@@ -11,7 +11,6 @@ from cka.core.errors import InternalError
 from cka.core.expressions import OMITTED, OPERANDS, Expression, Kind, kind_of, take_operands, text_in
 from cka.machines.engines.engine import Member
 from cka.machines.engines.goals import Goal
-from cka.machines.engines.smt import SymbolicEngine
 from cka.machines.model.machines import (
     Decides,
     EveryLength,
@@ -61,6 +60,8 @@ def check_conditions(claim: FiniteClaim, spend: Callable[[int], None]) -> None:
 
 
 def _ask_z3(claim: FiniteClaim, language: Matching | None, spend: Callable[[int], None]) -> str | None:
+    from cka.machines.engines.smt import SymbolicEngine
+
     inputs = claim.inputs
     searches = [(inputs._replace(where=None), Matching(inputs.pattern or _ANY_WORD, inputs.where))]
     if language:

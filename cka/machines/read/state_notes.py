@@ -5,6 +5,7 @@ import re
 from cka.language.spelling import Lexicon, listed, nearest
 from cka.machines.model.machines import Machine
 from cka.machines.model.per_machine import per_machine
+from cka.search.reachability import reachable
 
 _MOST_NAMED = 5
 _MOST_COMPARED = 200
@@ -31,11 +32,7 @@ def _notes(machine: Machine) -> list[str]:
             )
         )
     ][:_MOST_NAMED]
-    reached, pending = {0}, [0]
-    while pending:
-        new = targets[pending.pop()] - reached
-        reached |= new
-        pending += new
+    reached = reachable([0], targets.__getitem__)
     if lost := [name for state, name in enumerate(names) if state not in reached]:
         states = f"the state{'s' if lost[1:] else ''} {listed(lost, _MOST_NAMED)}"
         notes.append(f"{states} of `{machine.name}` cannot be reached from the start")

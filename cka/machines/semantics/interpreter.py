@@ -157,7 +157,7 @@ class Run:
 
     @property
     def end(self) -> End:
-        return "running" if self.enabled() else "accepted" if self.state in self.program.finals else "stuck"
+        return self.program.end(self.state, self.enabled())
 
     def row(self, row: int, places: Sequence[int]) -> list[int]:
         bits, shift = self.program.column_bits, row * self.program.cell_bits
@@ -192,9 +192,7 @@ class IndependentRun(Run):
 
     def __init__(self, program: Program, text: str, head: int = 0) -> None:
         self.heads = (head,) * program.machine.rows
-        self._under_heads: int | None = (
-            None  # kept until the next change, as each step asks for it several times
-        )
+        self._under_heads: int | None = None  # cached, as each step asks for it several times
         super().__init__(program, text, head)
 
     def key(self) -> Hashable:

@@ -7,6 +7,7 @@ from cka.core.expressions.evaluation import value_of
 from cka.core.terms import Term
 from cka.machines.model.machines import ANY, BLANK, GAP, Bit, Copy, Machine, Rule, Value, Word, row_name
 from cka.machines.model.per_machine import per_machine
+from cka.machines.model.witnesses import End
 from cka.machines.semantics.overlaps import overlapping
 
 _MOST_REMEMBERED_BITS = 1 << 28  # in the columns whose options are kept
@@ -49,9 +50,7 @@ class Program:
         return self._rivals[state]
 
     def unpack(self, column: int) -> Word:
-        return tuple(
-            column >> row * self.cell_bits & (1 << self.cell_bits) - 1 for row in range(self.machine.rows)
-        )
+        return tuple(self.cell(column, row) for row in range(self.machine.rows))
 
     def cell(self, column: int, row: int) -> int:
         return column >> row * self.cell_bits & (1 << self.cell_bits) - 1
@@ -69,6 +68,9 @@ class Program:
                 if self._is_enabled(rules[number], column, next_input)
             }
         return self._options[key]
+
+    def end(self, state: int, options: dict[int, int]) -> End:
+        return "running" if options else "accepted" if state in self.finals else "stuck"
 
     def _is_enabled(self, rule: Rule, column: int, next_input: int) -> bool:
         if rule.inputs is not None and next_input not in rule.inputs:

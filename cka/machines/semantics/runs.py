@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, Term
 from cka.machines.model.machines import Machine, Path
+from cka.machines.model.witnesses import End
 from cka.machines.semantics.interpreter import Run, new_run
 from cka.machines.semantics.program import program_of
 
@@ -27,22 +28,23 @@ class Target(NamedTuple):
     state: int | None = None
     monitor: Monitor | None = None
 
+    def after(self, watched: int, label: Term) -> int | None:
+        """The monitor's state after a step with this label. None drops the run."""
+        return self.monitor.step(watched, label) if self.monitor and label is not ONE else watched
+
+    def is_hit(self, end: End | None, state: int, watched: int) -> bool:
+        """For `running`, the caller must also see that the run is at the bound."""
+        when, wanted, monitor = self
+        timely = when in ("any time", end) or (when == "halted" and end in ("accepted", "stuck"))
+        return timely and wanted in (None, state) and (monitor is None or monitor.alert(watched))
+
 
 class TooWide(Exception):
     """The runs are in more configurations at one time than the caller allows."""
 
 
-def _timely(when: Moment, run: Run, bound: int) -> bool:
-    if when == "running":
-        return run.steps == bound and run.end == "running"
-    return when == "any time" or (run.end != "running" if when == "halted" else run.end == when)
-
-
 def hits(target: Target, run: Run, watched: int, bound: int = -1) -> bool:
-    when, state, monitor = target
-    return (
-        _timely(when, run, bound) and state in (None, run.state) and (not monitor or monitor.alert(watched))
-    )
+    return (target.when != "running" or run.steps == bound) and target.is_hit(run.end, run.state, watched)
 
 
 def runs(
@@ -79,8 +81,7 @@ def runs(
                 yield Path(text, run.steps, _unwind(trail)), run
             enabled = run.enabled() if run.steps < bound else {}
             for number in enabled:
-                label = machine.rules[number].label
-                after = monitor.step(watched, label) if monitor and label is not ONE else watched
+                after = target.after(watched, machine.rules[number].label)
                 twin = run.fork()
                 twin.fire(number)
                 key = (twin.key(), after, tuple(twin.written) if outputs else ())
@@ -99,13 +100,11 @@ def still_going(target: Target) -> Target:
     return Target("running", monitor=target.monitor._replace(alert=lambda _: True))
 
 
-def all_runs_miss(
-    machine: Machine, text: str, target: Target, bound: int, ever: bool, widest: float = inf
-) -> bool:
+def all_runs_miss(machine: Machine, text: str, target: Target, bound: int, ever: bool) -> bool:
     """Whether no run hits the target within the bound; if `ever`, nor is any still going then."""
-    if any(runs(machine, text, bound, target, widest=widest)):
+    if any(runs(machine, text, bound, target)):
         return False
-    return not (ever and any(runs(machine, text, bound, still_going(target), widest=widest)))
+    return not (ever and any(runs(machine, text, bound, still_going(target))))
 
 
 def _unwind(trail: Any) -> list[int]:

@@ -4,7 +4,6 @@ The search for an accepting run holds many configurations, so each is only four 
 of columns, which meet at the head. The interpreter replays the run that is found.
 """
 
-from array import array
 from collections.abc import Iterable, Iterator
 
 from cka.core.errors import InputError
@@ -15,6 +14,7 @@ from cka.machines.semantics.interpreter import Run, final_run
 from cka.machines.semantics.program import program_of
 from cka.machines.semantics.runs import Target, runs
 from cka.machines.simulate.stack_runs import endings, is_stack_machine
+from cka.search.paths import ShortestPaths
 
 _MOST_CONFIGURATIONS = 500_000
 _MOST_WHOLE_RUNS = 200_000  # with independent heads, whose configurations are larger
@@ -104,56 +104,40 @@ def _shortest_with_independent_heads(
 def _shortest_accepting(
     machine: Machine, start: Path, limit: int, fuel: Fuel, deadline: Deadline
 ) -> Path | None:
-    """Breadth first. Configurations are numbered as they are found, which is also the order of their visits."""
     run = final_run(machine, start)
     program, bits, word = run.program, run.program.column_bits, (*run.input, BLANK)
     mask = (1 << bits) - 1
 
-    def successors(here: _Configuration, options: dict[int, int]) -> Iterator[tuple[int, _Configuration]]:
+    def options_at(here: _Configuration) -> dict[int, int]:
+        state, position, _, right = here
+        return program.options(state, right & mask, word[position])
+
+    def moves(here: _Configuration) -> Iterator[tuple[int | None, _Configuration]]:
+        """Each has the rule that is chosen, or None if there is no choice."""
+        if search.distance(here) == limit:
+            return
         _, position, left, right = here
-        beyond = right >> bits
+        options, beyond = options_at(here), right >> bits
+        deadline.check()
+        fuel.burn(len(options) * (1 + (left.bit_length() + right.bit_length()) // _TAPE_BITS))
         for number, column in options.items():
             rule = machine.rules[number]
             after = position + 1 if rule.kind == "read" and position < len(run.input) else position
             if rule.move > 0 and (beyond or not rule.erases):
-                yield number, (rule.target, after, left << bits | column, beyond)
+                tape = left << bits | column, beyond
             elif rule.move < 0 and (left or not rule.erases):
-                yield (
-                    number,
-                    (rule.target, after, left >> bits, (beyond << bits | column) << bits | left & mask),
-                )
+                tape = left >> bits, (beyond << bits | column) << bits | left & mask
             else:
-                yield number, (rule.target, after, left, beyond << bits | column)
+                tape = left, beyond << bits | column
+            yield number if len(options) > 1 else None, (rule.target, after, *tape)
 
     def stack(places: range) -> int:
         return int("".join(f"{run.column(place):0{bits}b}" for place in reversed(places)) or "0", 2)
 
-    found = [(0, 0, stack(range(run.head - 1, -1, -1)), stack(range(run.head, run.extent().stop)))]
-    seen = set(found)
-    parents, picks, depths = array("i", [0]), array("i", [-1]), array("i", [0])  # a pick is -1 if forced
-    for at, here in enumerate(found):
-        state, position, left, right = here
-        options = program.options(state, right & mask, word[position])
-        if not options and state in program.finals:
-            return start._replace(steps=depths[at], choices=_choices(at, parents, picks))
-        if depths[at] == limit:
-            continue
-        deadline.check()
-        fuel.burn(len(options) * (1 + (left.bit_length() + right.bit_length()) // _TAPE_BITS))
-        for number, following in successors(here, options):
-            if following not in seen:
-                seen.add(following)
-                found.append(following)
-                parents.append(at)
-                picks.append(number if len(options) > 1 else -1)
-                depths.append(depths[at] + 1)
+    first = (0, 0, stack(range(run.head - 1, -1, -1)), stack(range(run.head, run.extent().stop)))
+    search: ShortestPaths[_Configuration, int | None] = ShortestPaths([first], moves)
+    for here in search:
+        if here[0] in program.finals and not options_at(here):
+            picks = search.word_to(here)
+            return start._replace(steps=len(picks), choices=[each for each in picks if each is not None])
     return None
-
-
-def _choices(at: int, parents: "array[int]", picks: "array[int]") -> list[int]:
-    choices = []
-    while at:
-        if picks[at] >= 0:
-            choices.append(picks[at])
-        at = parents[at]
-    return choices[::-1]

@@ -123,7 +123,7 @@ class _Search:
         for number, column in options.items():
             rule = self._program.machine.rules[number]
             way = _Way(before.steps + 1, (before, number) if len(options) > 1 else (before,))
-            position = min(fact.position + (rule.kind == "read"), len(self._word) - 1)
+            position = min(fact.position + 1, len(self._word) - 1) if rule.kind == "read" else fact.position
             if rule.move > 0:
                 inner = (rule.target, position)
                 self._callers[inner].append((fact.frame, column, way))

@@ -19,6 +19,7 @@ from cka.machines.model.machines import BLANK, Machine, Path
 from cka.machines.semantics.interpreter import Run
 from cka.machines.semantics.program import one_column_program
 from cka.machines.semantics.runs import Target, TooWide
+from cka.search.paths import Trail, word_of
 from cka.search.portfolio import Spend
 
 END: Final = ""  # in place of a character, after the last of the input
@@ -32,8 +33,6 @@ _FAST_STEPS_A_UNIT: Final = 50
 _FAST_STEPS_A_PAYMENT: Final = 1 << 16
 _MOST_REMEMBERED: Final = 20_000  # stretches, each from a configuration with a short tape
 _SHORT_TAPE: Final = 8
-
-Choices = tuple[int, "Choices"] | None  # the last is first
 
 
 class Budget(NamedTuple):
@@ -50,7 +49,7 @@ class Thread(NamedTuple):
 
     configuration: Configuration = Configuration()
     steps: int = 0
-    choices: Choices = None
+    choices: Trail = None
 
     @property
     def has_hit(self) -> bool:
@@ -63,11 +62,7 @@ class Thread(NamedTuple):
         return 1 + (len(here.tape) + len(here.output) // 8) // _COLUMNS_A_CONFIGURATION
 
     def path(self, text: str) -> Path:
-        numbers, rest = [], self.choices
-        while rest is not None:
-            number, rest = rest
-            numbers.append(number)
-        return Path(text, self.steps, numbers[::-1])
+        return Path(text, self.steps, word_of(self.choices))
 
 
 class _Fork(NamedTuple):
@@ -186,7 +181,7 @@ class Reader:
         paid = steps
         spend(2 + len(tape) // _COLUMNS_A_UNIT)
         while True:
-            if at_any_time and self._is_wanted(state, watched):
+            if at_any_time and self._target.is_hit(None, state, watched):
                 return Thread(Configuration(HIT), steps, choices)
             if head == len(tape) and not tape_is_open:
                 tape.append(BLANK)
@@ -265,18 +260,14 @@ class Reader:
         self._budget.spend(len(tape) // _COLUMNS_A_UNIT)
         return any(tape[head + 1 :] if move > 0 else tape[:head])
 
-    def _is_wanted(self, state: int, watched: int) -> bool:
-        _, wanted, monitor = self._target
-        return wanted in (None, state) and (monitor is None or monitor.alert(watched))
-
     def _at_bound(self, here: Configuration) -> Configuration | None:
         self.met_bound = True
-        is_hit = self._target.when == "running" and self._is_wanted(here.state, here.watched)
+        is_hit = self._target.when == "running" and self._target.is_hit("running", here.state, here.watched)
         return Configuration(HIT) if is_hit else None
 
     def _at_halt(self, here: Configuration) -> Configuration | None:
-        end = "accepted" if here.state in self._program.finals else "stuck"
-        if self._target.when not in ("halted", end) or not self._is_wanted(here.state, here.watched):
+        end = self._program.end(here.state, {})
+        if not self._target.is_hit(end, here.state, here.watched):
             return None
         if not self._outputs:
             return Configuration(HIT)

@@ -11,6 +11,7 @@ from operator import attrgetter, le
 from typing import Final, NamedTuple, Protocol
 
 from cka.machines.engines.lazy.reader import END, Budget, Thread
+from cka.search.paths import Trail, word_of
 
 _PROBE_WIDTH: Final = 2
 _WORK_A_PROBE: Final = 4  # how many times a probe's work is done by the full search before each
@@ -39,11 +40,8 @@ class Observer(Protocol):
     def after(self, view: ObserverState, char: str) -> Sequence[ObserverState]: ...
 
 
-_Text = tuple[str, "_Text"] | None  # the last character is first
-
-
 class _Prefix(NamedTuple):
-    text: _Text
+    text: Trail
     views: tuple[ObserverState, ...]
     costs: tuple[int, ...]
 
@@ -96,7 +94,7 @@ class Search:
         if place in self._lengths:
             for prefix in layer:
                 for views in self._after(prefix, END):
-                    return Found(_spelt(prefix.text), views)
+                    return Found("".join(word_of(prefix.text)), views)
         return None
 
     def _after(self, prefix: _Prefix, char: str) -> Iterator[tuple[ObserverState, ...]]:
@@ -137,11 +135,3 @@ def _makes_room(rivals: dict[tuple[int, ...], _Prefix], costs: tuple[int, ...]) 
         if all(map(le, costs, rival)):
             del rivals[rival]
     return True
-
-
-def _spelt(text: _Text) -> str:
-    chars = []
-    while text is not None:
-        char, text = text
-        chars.append(char)
-    return "".join(reversed(chars))

@@ -8,6 +8,7 @@ A pushdown automaton without final states reads the end, and accepts if it then 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Literal, NamedTuple, assert_never
 
 from cka.core.fuel import Fuel
@@ -15,6 +16,8 @@ from cka.core.terms import ONE
 from cka.language.source import SourceError
 from cka.machines.model.machines import ANY, BLANK, TICK, Machine, Rule, column_rule
 from cka.machines.read.formats.imported import ImportedMachine
+from cka.search.reachability import Numbering, breadth_first, explore
+from cka.search.subsets import subset_moves
 
 _MOST_RULES = 200_000
 _MOST_EMPTY_MOVES_FOLLOWED = 2_000_000
@@ -140,23 +143,22 @@ def acceptor(automaton: Automaton, remarks: ImportedMachine) -> Acceptor:
 
 def determinized(choosing: Acceptor) -> Acceptor | None:
     """The subset construction, for a machine that only reads. None if it is too much work."""
-    reads = defaultdict[str, list[Link]](list)
-    for link in choosing.links:
-        reads[link.source].append(link)
-    subsets = [frozenset([choosing.start])]
-    names = {subsets[0]: "q0", frozenset(choosing.finals): choosing.finals[0]}
-    links = []
+    reads = defaultdict[str, list[tuple[Operation, str]]](list)
+    for source, operation, target in choosing.links:
+        reads[source].append((operation, target))
+
+    def moves(subset: frozenset[str]) -> list[tuple[Operation, frozenset[str]]]:
+        fuel.burn(sum(len(reads[state]) for state in subset))
+        targets = subset_moves(subset, reads.__getitem__)
+        return [(operation, frozenset(targets[operation])) for operation in sorted(targets)]
+
     with Fuel(_MOST_SUBSET_WORK) as fuel:
-        for subset in subsets:
-            targets = defaultdict[Operation, set[str]](set)
-            for link in (link for state in subset for link in reads[state]):
-                fuel.burn()
-                targets[link.operation].add(link.target)
-            for operation in sorted(targets):
-                if (following := frozenset(targets[operation])) not in names:
-                    names[following] = f"q{len(subsets)}"
-                    subsets.append(following)
-                links.append(Link(names[subset], operation, names[following]))
+        subsets, edges = explore(frozenset([choosing.start]), moves)
+        fresh = (f"q{number}" for number in count())
+        names = [choosing.finals[0] if subset == set(choosing.finals) else next(fresh) for subset in subsets]
+        links = [
+            Link(names[at], operation, names[to]) for at, row in enumerate(edges) for operation, to in row
+        ]
         return replace(choosing, start="q0", links=links, passed_over=frozenset())
     return None
 
@@ -208,26 +210,17 @@ def _without_waiting(links: list[Link], start: str, place: int) -> list[Link]:
         else:
             reads[link.source].append(link)
     kept: dict[Link, None] = {}
-    entered, known, followed = [start], {start}, 0
-    for state in entered:
-        closure, seen = [state], {state}
-        for near in closure:
+    entered, followed = Numbering([start]), 0
+    for state in entered.states:
+        for near in breadth_first([state], waits.__getitem__):
             followed += len(waits[near]) + len(reads[near])
             if followed > _MOST_EMPTY_MOVES_FOLLOWED:
                 message = (
                     f"removing the empty moves is over the limit of {_MOST_EMPTY_MOVES_FOLLOWED:,} steps"
                 )
                 raise SourceError(place, message)
-            _append_new(waits[near], closure, seen)
-            _append_new((link.target for link in reads[near]), entered, known)
             for link in reads[near]:
+                entered.number(link.target)
                 _require_room(len(kept), place)
                 kept[Link(state, link.operation, link.target)] = None
     return list(kept)
-
-
-def _append_new(states: Iterable[str], queue: list[str], seen: set[str]) -> None:
-    for state in states:
-        if state not in seen:
-            seen.add(state)
-            queue.append(state)

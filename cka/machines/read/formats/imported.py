@@ -53,15 +53,10 @@ class ImportedMachine:
     input: str = ""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # remarks that do not fail --strict
-    passed_over: frozenset[str] = (
-        frozenset()
-    )  # states that the source enters by moves which the machine lacks
+    passed_over: frozenset[str] = frozenset()  # states that the source's empty moves enter
     head_mark: str = ""  # the character that, in an input, puts the head on the next symbol
     tapes: int = 1  # each with its own head
-    also_read: set[str] = field(
-        default_factory=set
-    )  # symbols that the file reads, even if no move is left to
-
+    also_read: set[str] = field(default_factory=set)  # symbols that the file reads, even if no move does
     is_standard: bool = False  # in the busy beaver format, whose machines are meant for the blank tape
     unclear_finals: str = ""  # why the file does not tell which states accept. It then has no final state
 

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cka.core.fuel import Fuel
-from cka.core.terms import ONE
 from cka.machines.model.machines import BLANK, Inputs, Machine
 from cka.machines.semantics.inputs import classes_of
 from cka.machines.semantics.program import one_column_program
@@ -74,17 +73,14 @@ class ControlGraph:
         return self._symbols(place) if self.length else (BLANK,)
 
     def _edges(self, number: int, column: int) -> Iterator[Edge]:
-        (state, position, watched), (when, wanted, monitor) = self.controls[number], self._target
+        state, position, watched = self.controls[number]
         for symbol in self._symbols(position):
             options = self.program.options(state, column, symbol)
-            end = "running" if options else "accepted" if state in self.program.finals else "stuck"
-            timely = when in ("any time", end) or (when == "halted" and not options)
-            if timely and wanted in (None, state) and (monitor is None or monitor.alert(watched)):
+            if self._target.is_hit(self.program.end(state, options), state, watched):
                 self.bad.add((number, column))
             for at, after in options.items():
                 rule = self.program.machine.rules[at]
-                seen = monitor.step(watched, rule.label) if monitor and rule.label is not ONE else watched
-                if seen is None:
+                if (seen := self._target.after(watched, rule.label)) is None:
                     continue
                 following = position if rule.kind != "read" else _ENDED if symbol == BLANK else position + 1
                 control = Control(rule.target, following, seen)

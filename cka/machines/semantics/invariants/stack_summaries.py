@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import BLANK
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.program import Program
-from cka.machines.semantics.word_sets import WordSet
 
 LEFT, RIGHT = -1, 1
 

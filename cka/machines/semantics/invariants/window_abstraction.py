@@ -1,18 +1,18 @@
 """A machine on a regular set of inputs, seen through a few cells around its head.
 
-The tape is a stack of cells on each side of the head. A *window* is r + 1 cells in a row of one stack, and a *context*
-is the control, the head's cell and the top r cells of each stack. Cells bear notes, which no rule reads.
+A window is r + 1 cells, and a context is the control, the head's cell and the top r cells of each stack. Cells bear
+notes, which no rule reads.
 """
 
 from collections.abc import Callable, Iterator
 from typing import Final, NamedTuple
 
 from cka.machines.model.machines import BLANK, Machine, Rule
+from cka.machines.model.witnesses import End
+from cka.machines.model.word_sets import WordSet
+from cka.machines.semantics.invariants.closed_windows import LEFT, RIGHT
 from cka.machines.semantics.program import one_column_program
-from cka.machines.semantics.word_sets import WordSet
 
-LEFT: Final = -1
-RIGHT: Final = 1
 _BEYOND, _VISITED = -1, -2
 # Its state after a rule that left this column. None drops the run.
 Observer = Callable[[int, Rule, int], int | None]
@@ -39,14 +39,6 @@ class Context(NamedTuple):
 
     def top(self, side: int) -> Cells:
         return self.left if side == LEFT else self.right
-
-
-class Action(NamedTuple):
-    """What a rule does before the head moves. It `consumes` if it leaves less of a step machine's input."""
-
-    after: Context
-    side: int  # 0 if the head stays
-    consumes: bool
 
 
 class View:
@@ -94,7 +86,7 @@ class View:
     def options(self, context: Context) -> dict[int, int]:
         return self.program.options(context.state, context.head.column, context.unread.column)
 
-    def actions(self, context: Context) -> Iterator[Action]:
+    def actions(self, context: Context) -> Iterator[tuple[Context, int, bool]]:
         state, unread, observed, left, head, right, edit = context
         mark = _VISITED if head.mark == _BEYOND else head.mark
         visits = ((state, head.column, edit), *head.visits)[: self.history]
@@ -108,7 +100,20 @@ class View:
             for following in self._next_cells[unread.mark] if consumes else [unread]:
                 after = Context(rule.target, following, seen, left, Cell(column, mark, visits), right, edited)
                 for side in _sides(rule, context):
-                    yield Action(after, side, consumes)
+                    yield after, side, consumes
+
+    def leave(self, after: Context, side: int) -> tuple[Cells, Cells]:
+        return (after.head, *after.top(-side)), after.top(side)
+
+    def enter(self, after: Context, side: int, pushed: Cells, popped: Cells) -> Context:
+        left, right = (pushed[:-1], popped[1:]) if side == RIGHT else (popped[1:], pushed[:-1])
+        return Context(after.state, after.unread, after.observed, left, popped[0], right, after.edit)
+
+    def state_name(self, context: Context) -> str:
+        return self.machine.states[context.state]
+
+    def end(self, context: Context) -> End:
+        return self.program.end(context.state, self.options(context))
 
 
 def _sides(rule: Rule, context: Context) -> tuple[int, ...]:

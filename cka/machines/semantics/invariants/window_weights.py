@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cka.core.fuel import Fuel
-from cka.machines.semantics.invariants.closed_windows import ClosedWindows, Move, Window
-from cka.machines.semantics.invariants.window_abstraction import LEFT, RIGHT, Context, View
+from cka.machines.semantics.invariants.closed_windows import LEFT, RIGHT, ClosedWindows, Move, Window
+from cka.machines.semantics.invariants.window_abstraction import Context, View
 
 Weights = Mapping[Context | Window | None, int]  # 0 for those that it lacks
 
@@ -22,7 +22,7 @@ class Round(NamedTuple):
 
 
 class Descent(NamedTuple):
-    closed: ClosedWindows
+    closed: ClosedWindows[Context]
     rounds: Sequence[Round]
 
     def why_endless(self, view: View, fuel: Fuel) -> str | None:
@@ -52,6 +52,6 @@ class Descent(NamedTuple):
         return f"a move from state {names[moves[0].source.state]} never loses weight" if moves else None
 
 
-def _gain(move: Move, weights: Weights) -> int:
+def _gain(move: Move[Context], weights: Weights) -> int:
     weight = weights.get
     return weight(move.target, 0) + weight(move.pushed, 0) - weight(move.source, 0) - weight(move.popped, 0)

@@ -19,6 +19,10 @@ class _NotLinear(Exception):
     pass
 
 
+def _sign(number: int) -> int:
+    return max(-1, min(1, number))
+
+
 class Form(NamedTuple):
     factors: tuple[int, ...]  # one for each name
     constant: int
@@ -71,7 +75,7 @@ class FormAutomaton(NamedTuple):
 
     def result(self, reading: Reading, highest_first: bool) -> int:
         value, extra = (reading[0] + self.form.constant, 0) if highest_first else reading
-        return value % self.modulus if self.modulus else (value > 0) - (value < 0) or extra
+        return value % self.modulus if self.modulus else _sign(value) or extra
 
 
 Tests = tuple[tuple[FormAutomaton, frozenset[int]], ...]  # each automaton must give one of these results
@@ -113,7 +117,7 @@ def _split(case: Case, signs: frozenset[int]) -> list[tuple[Tests, bool]]:
     """By whether the value has one of these signs."""
     tests, form = case
     if form.is_constant:
-        return [(tests, (form.constant > 0) - (form.constant < 0) in signs)]
+        return [(tests, _sign(form.constant) in signs)]
     return [
         ((*tests, (FormAutomaton(form), signs)), True),
         ((*tests, (FormAutomaton(form), _SIGNS - signs)), False),

@@ -6,7 +6,6 @@ An observer with a limit on what it remembers answers `maybe` beyond it, which i
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple
 
-from cka.core.terms import ONE
 from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.one_pass.linear import Form
 from cka.machines.semantics.one_pass.places import END, Move, Transducer
@@ -55,21 +54,16 @@ class Hits(Observer):
         self._bound = bound
 
     def moved(self, memory: tuple[int, int], move: Move[int]) -> tuple[int, int] | None:
-        (watched, time), monitor = memory, self._target.monitor
+        watched, time = memory
         if self._bound is not None and (time := time + move.steps) > self._bound:
             return None
-        following = monitor.step(watched, move.label) if monitor and move.label is not ONE else watched
+        following = self._target.after(watched, move.label)
         return None if following is None else (following, time)
 
     def has_found(self, node: int, memory: tuple[int, int]) -> bool:
-        (watched, time), (when, state, monitor), here = memory, self._target, self.transducer.nodes[node]
-        if when == "running":
-            timely = here.end == "running" and time == self._bound
-        else:
-            timely = when in ("any time", here.end) or (
-                when == "halted" and here.end in ("accepted", "stuck")
-            )
-        return timely and state in (None, here.state) and (not monitor or monitor.alert(watched))
+        (watched, time), here = memory, self.transducer.nodes[node]
+        is_early = self._target.when == "running" and time != self._bound
+        return not is_early and self._target.is_hit(here.end, here.state, watched)
 
 
 class Endless(Observer):

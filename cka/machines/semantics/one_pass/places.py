@@ -14,8 +14,8 @@ from typing import Final, Generic, Literal, NamedTuple, TypeVar
 from cka.core.terms import ONE, Term
 from cka.machines.model.machines import BLANK, Machine
 from cka.machines.model.witnesses import End
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.program import one_column_program
-from cka.machines.semantics.word_sets import WordSet
 
 END: Final = ""  # is handed over after the last character
 P = TypeVar("P")
@@ -157,16 +157,15 @@ class OnePassView:
         for column in columns:
             symbol = self._program.unpack(column)[0]
             ways = [
-                (following, text + self.machine.symbols[symbol] * is_written)
+                (following, text + self.machine.symbols[symbol] if is_written else text)
                 for phase, text in ways
                 for following, is_written in (_ON_A_BLANK if symbol == BLANK else _ON_A_MARK)[phase]
             ]
         return tuple(Move(place._replace(phase=phase), text) for phase, text in ways)
 
 
-_Guesses = dict[
-    _Phase, list[tuple[_Phase, bool]]
-]  # the next phase, and whether the cell is part of the output
+# For each phase: the next one, and whether the cell is part of the output.
+_Guesses = dict[_Phase, list[tuple[_Phase, bool]]]
 _ON_A_BLANK: _Guesses = {
     "not begun": [("not begun", False)],
     "after a mark": [("owes a mark", True), ("over", False)],

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.one_pass.linear import Condition, Reading
-from cka.machines.semantics.word_sets import WordSet
 
 
 class Layout(NamedTuple):

@@ -16,6 +16,7 @@ from cka.machines.read.formats.jflap.elements import place_of, text_of
 from cka.machines.read.formats.jflap.rules import Transition
 from cka.machines.read.formats.jflap.transitions import BLANK_SIGN, TAPE_PARTS, note_overlaps, read_transition
 from cka.machines.read.formats.jflap.variables import without_variables
+from cka.search.reachability import depth_first
 
 _TAPE_COUNTS = ("1", "2", "3", "4", "5")
 _STATE_PARTS = ("x", "y", "label", "tag", "initial", "final")
@@ -99,11 +100,9 @@ class _Reader:
         if self.top is not self.root:
             self._require_known(self.root, has_states=False)
         found = {TOP: self._body(self.top)}
-        pending = list(found[TOP].blocks.values())
-        while pending:
-            if (tag := pending.pop()) not in found:
+        for tag in depth_first(found[TOP].blocks.values(), lambda tag: found[tag].blocks.values()):
+            if tag not in found:
                 found[tag] = self._body(self.first[tag])
-                pending += found[tag].blocks.values()
         return found
 
     def _require_known(self, parent: Element, has_states: bool) -> None:

@@ -1,4 +1,4 @@
-"""Regular sets of inputs, as explicit deterministic automata. A proof for every input is about one of these."""
+"""Builds the regular sets that cover the inputs of a claim."""
 
 from collections.abc import Callable, Hashable
 from typing import NamedTuple, TypeVar
@@ -6,39 +6,24 @@ from typing import NamedTuple, TypeVar
 from cka.core.fuel import Fuel
 from cka.machines.model.machines import EveryLength, Inputs
 from cka.machines.model.patterns import Pattern
+from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.patterns import matcher_of
+from cka.search.reachability import explore
 
 S = TypeVar("S", bound=Hashable)
-
-
-class WordSet(NamedTuple):
-    """The start is state 0. Every state can reach a final one, but for the start of the empty set."""
-
-    moves: tuple[dict[str, int], ...]
-    finals: frozenset[int]
-
-    def has(self, text: str) -> bool:
-        state: int | None = 0
-        for char in text:
-            state = None if state is None else self.moves[state].get(char)
-        return state in self.finals
 
 
 def word_set(
     start: S, after: Callable[[S, str], S | None], accepts: Callable[[S], bool], alphabet: str, fuel: Fuel
 ) -> WordSet:
     """That of any deterministic automaton with finitely many states, made as small as can be."""
-    states, numbers, moves = [start], {start: 0}, list[dict[str, int]]()
-    for state in states:
+
+    def moves(state: S) -> list[tuple[str, S]]:
         fuel.burn(1 + len(alphabet))
-        moves.append({})
-        for char in alphabet:
-            if (target := after(state, char)) is not None:
-                if target not in numbers:
-                    numbers[target] = len(states)
-                    states.append(target)
-                moves[-1][char] = numbers[target]
-    return _minimal(moves, [accepts(state) for state in states], alphabet, fuel)
+        return [(char, target) for char in alphabet if (target := after(state, char)) is not None]
+
+    states, edges = explore(start, moves)
+    return _minimal(list(map(dict, edges)), list(map(accepts, states)), alphabet, fuel)
 
 
 def _minimal(moves: list[dict[str, int]], finals: list[bool], alphabet: str, fuel: Fuel) -> WordSet:
@@ -75,8 +60,7 @@ def restricted(words: WordSet, pattern: Pattern, inside: bool, fuel: Fuel) -> Wo
     def accepts(state: tuple[int, int]) -> bool:
         return state[0] in words.finals and matcher.accepts(state[1]) == inside
 
-    alphabet = "".join(dict.fromkeys(char for row in words.moves for char in row))
-    return word_set((0, 0), after, accepts, alphabet, fuel)
+    return word_set((0, 0), after, accepts, words.alphabet, fuel)
 
 
 class _Part(NamedTuple):
