@@ -65,7 +65,11 @@ def test_the_next_engine_takes_over(monkeypatch, gates, evidence):
     assert settled("Fan never accepts within 8")[1] == Proved(evidence, complete=False)
 
 
-def test_a_foreseen_verdict_stands_while_complete_is_sought():
+def test_a_small_claim_with_many_runs_goes_on_to_the_other_engines():
+    assert settled("Fan never accepts on length 1 within 40")[1] == Proved("solver", complete=False)
+
+
+def test_an_early_verdict_stands_while_complete_is_sought():
     said, _ = settled(f"Maybe accepts within {10**15}")
     assert [type(outcome) for outcome in said] == [Unknown, Proved]
 

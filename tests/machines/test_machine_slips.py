@@ -284,7 +284,7 @@ def circuit(name, inputs, outputs, names=str):
 @pytest.mark.parametrize("outputs", list(permutations("xy")))
 def test_ports_are_paired_by_name_or_else_by_position(inputs, outputs):
     same_order = "".join(inputs + outputs) == "abxy"
-    for names, agrees in ((str, True), (str.upper, same_order), (lambda _: "", same_order)):
+    for names, agrees in ((str, True), ("port_{}".format, same_order), (lambda _: "", same_order)):
         module = load(circuit("A", "ab", "xy") + circuit("B", inputs, outputs, names))
         assert settle("A agrees with B", module=module).verdict == ("proved" if agrees else "refuted")
 
@@ -292,6 +292,8 @@ def test_ports_are_paired_by_name_or_else_by_position(inputs, outputs):
 def test_ports_that_cannot_be_paired_are_an_error():
     text = circuit("A", "ab", "xy") + circuit("B", "ab", "xy", lambda port: port.replace("b", "c"))
     assert "share only some names of ports, and not `b`, `c`" in error_of("A agrees with B", text)
+    text = circuit("A", "ab", "xy") + circuit("B", "ab", "xy", str.upper)
+    assert "share only some names of ports" in error_of("A agrees with B", text)
     twice = {"a": "p", "b": "p", "x": "x", "y": "y"}.get
     text = circuit("A", "ab", "xy", twice) + circuit("B", "ab", "yx", twice)
     assert "several ports named `p`" in error_of("A agrees with B", text)

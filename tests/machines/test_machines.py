@@ -20,7 +20,8 @@ from cka.run.runner import check_paths
 from cka.run.tasks import smt_script
 from cka_encodings import circuit
 from cka_encodings.algebra import Problem
-from support import CASES, cli, load, settle
+from support import CASES, load, settle
+from support.machine_commands import machine_command
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
 from support.smtlib import strict_answer
 
@@ -183,12 +184,10 @@ def test_outputs_are_compared_as_text(engine):
     assert verdicts == ["proved", "refuted"]
 
 
-def test_auto_uses_z3_only_for_symbolic_inputs():
+def test_auto_uses_z3_only_for_many_inputs():
     module = load(NOT)
-    assert [settle(f'Not halts on "{text}"', module=module).evidence for text in ("10", "1?")] == [
-        "decision",
-        "solver",
-    ]
+    outcomes = [settle(f'Not halts on "{text}"', module=module) for text in ("10", "?" * 6, "?" * 7)]
+    assert [outcome.evidence for outcome in outcomes] == ["decision", "decision", "solver"]
 
 
 def test_a_counterexample_has_its_numbers_and_its_trace():
@@ -307,7 +306,7 @@ def test_a_drawing_shortens_long_names():
     Path("m.cka").write_text(
         f"machine M {{ start: {name} symbols: {name}  {name} -> z : do a [_] / [{name}] R }}"
     )
-    assert cli("run", "m.cka", "--draw", "run.svg").returncode == 0
+    assert machine_command("run", "m.cka", "--draw", "run.svg").returncode == 0
     assert "xxx..." in Path("run.svg").read_text()
 
 
@@ -316,7 +315,7 @@ def test_run_shows_a_shortest_accepting_run():
         """machine Guess { start: "<p>" final: end  symbols: "&"
         "<p>" -> "<p>" : do <a,b> [_] / ["&"] R   "<p>" -> q : do c [_] / [_] L   q -> end : write * from 1 }"""
     )
-    facts = json.loads(cli("run", "m.cka", "--json", "--draw", "run.svg").stdout)
+    facts = json.loads(machine_command("run", "m.cka", "--json", "--draw", "run.svg").stdout)
     expected = {
         "steps": 3,
         "word": "<a,b>.c",
@@ -328,4 +327,4 @@ def test_run_shows_a_shortest_accepting_run():
     }
     assert facts.items() >= expected.items()
     assert "&lt;p&gt;" in Path("run.svg").read_text()
-    assert "write * from 1" in cli("run", "m.cka", "--trace").stdout
+    assert "write * from 1" in machine_command("run", "m.cka", "--trace").stdout

@@ -23,7 +23,8 @@ from cka.machines.show.plots import write_plot
 from cka.machines.simulate.chosen_run import chosen_run
 from cka.machines.simulate.traces import run_cost
 from cka.run.machine_files import machine_from
-from support import ROOT, cli
+from support import ROOT
+from support.machine_commands import machine_command
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 PALINDROME = ROOT / "proofs" / "machines" / "palindrome.cka"
@@ -153,7 +154,9 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
     Path("m.cka").write_text(
         "machine M { start: q  q -> q : read 0 into 1  q -> r : read 1 into 1  r -> r : do a [*] / [*] R }"
     )
-    empty, endless = json.loads(cli("measure", "m.cka", "--lengths", "0..1", "--json").stdout)["rows"]
+    empty, endless = json.loads(machine_command("measure", "m.cka", "--lengths", "0..1", "--json").stdout)[
+        "rows"
+    ]
     assert empty == {
         "length": 0,
         "steps": 0,
@@ -164,9 +167,9 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
         "unknown": False,
     }
     assert (endless["steps"], endless["input"], endless["unknown"]) == (None, "1", False)
-    (late,) = json.loads(cli("measure", PALINDROME, "--lengths", "90", "--timeout", "0.01", "--json").stdout)[
-        "rows"
-    ]
+    (late,) = json.loads(
+        machine_command("measure", PALINDROME, "--lengths", "90", "--timeout", "0.01", "--json").stdout
+    )["rows"]
     assert (late["steps"], late["input"], late["unknown"]) == (None, None, True)
 
 
@@ -181,7 +184,7 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
     ],
 )
 def test_bad_options_are_explained(flags, reason):
-    run = cli("measure", PALINDROME, *flags)
+    run = machine_command("measure", PALINDROME, *flags)
     assert run.returncode == 2
     assert reason in run.stderr
 
@@ -198,5 +201,7 @@ def test_a_run_stops_when_its_time_is_out():
     machine = machine_of("machine M { start: q  q -> q : do a [*] / [0] R  q -> q : do a [*] / [1] L }")
     _, run, note = chosen_run(machine, "", 10**9, deadline=Looks(100))
     assert (run.end, note.split(";")[0]) == ("running", "no accepting run was found in time")
-    printed = json.loads(cli("run", "1RA1RA", "--max-steps", 10**15, "--timeout", "0.01", "--json").stdout)
+    printed = json.loads(
+        machine_command("run", "1RA1RA", "--max-steps", 10**15, "--timeout", "0.01", "--json").stdout
+    )
     assert (printed["end"], printed["timed_out"], printed["depth"]) == ("running", True, printed["steps"])

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.machines.engines import smt as symbolic
-from cka.machines.engines.diagrams import DiagramEngine, is_available
+from cka.machines.engines.diagrams import DiagramEngine
 from cka.machines.engines.engine import Member, No, OtherThan, Some
 from cka.machines.engines.goals import goal_of
 from cka.machines.engines.native import NativeEngine
@@ -21,6 +21,7 @@ from cka.machines.semantics.outputs import ending, has_output
 from cka.machines.semantics.runs import Target, hits
 from cka_encodings import diagrams, satisfy
 from cka_encodings.circuit import TooLarge
+from cka_encodings.diagrams import is_available
 from support import load, read_claim, settle
 from support.random_machines import block, random_machine
 from support.smtlib import strict_answer
