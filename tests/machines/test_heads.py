@@ -197,14 +197,14 @@ def test_claims_about_all_time():
     def result(rules, claim):
         return settle(claim, module=load(f"machine M {{ {HEADERS} {rules} }}"))
 
-    drifting = result("q0 -> q0 : do t [*,*] / [1,1] [L,R]", "M halts")
+    drifting = result("q0 -> q0 : do t [*,*] / [1,1] [L,R]", 'M halts on ""')
     assert (drifting.verdict, drifting.witness["method"]) == ("refuted", "translated cycle")
     # With its heads in one column, this would never see the mark in row 2.
     apart = "q0 -> q0 : do t [1,*] / [*,1] [R,S]  q0 -> end : do t [_,1] / [*,*] [S,S]"
     for inputs in ('"1"', 'matching "11*"', "every input"):
         assert result(apart, f"M never accepts on {inputs}").verdict == "refuted"
     choosing = "q0 -> q0 : do t [*,_] / [*,*] [S,R]  q0 -> q0 : do t [*,_] / [*,*] [S,L]"
-    assert result(choosing, "M never accepts").verdict == "proved"
+    assert result(choosing, 'M never accepts on ""').verdict == "proved"
 
 
 def test_what_follows_one_column_of_heads_refuses_them():
