@@ -1,6 +1,5 @@
 """Files as text, however they were saved, and errors that point into that text."""
 
-import codecs
 import re
 import unicodedata
 from bisect import bisect_right
@@ -8,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
+
+import webencodings
 
 from cka.core.errors import InputError
 
@@ -119,14 +120,13 @@ def decode_source(data: bytes, name: str) -> Source:
             if data.startswith(b"aig")
             else Source(data.decode(errors="replace"), name)
         )
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
     advice = "save the file as UTF-8, or as UTF-16 with a byte order mark"
     try:
-        source = Source(data.decode(encoding), name)
+        source = Source(webencodings.decode(data, "utf-8", "strict")[0], name)
     except UnicodeDecodeError as error:
-        offset = len(Source(data[: error.start].decode(encoding, "replace")).text)
-        damaged = Source(data.decode(encoding, "replace"), name)
-        raise damaged.error(offset, f"this is not {encoding.upper()} text; {advice}") from None
+        damaged = Source(webencodings.decode(data, "utf-8", "replace")[0], name)
+        message = f"this is not {error.encoding.upper()} text; {advice}"
+        raise damaged.error(damaged.text.index("\ufffd"), message) from None
     if "\0" in source.text:
         raise source.error(source.text.index("\0"), f"this is not UTF-8 text: it has a zero byte; {advice}")
     return source

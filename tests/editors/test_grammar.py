@@ -77,7 +77,7 @@ let α’ = (a ∥ b ‖ c; d · e ⋅ 𝑥′)∗ + a⟨*⟩ + a⟨∗⟩ + a<�
 theorem 名: on == on, on ≤ on, on ≦ on, on ≥ on ⇒ on ≧\u00a0on by\u200b A1
 theorem proof': by_ + qed1 + haveα = <a,b>  theorem t: <a,b>= on
 automaton A { “a # b” → „c“ : on  "d\\"e" → "\\\\" : on  ”g” -> "f” : a }
-system Loop_{ X >= on }
+system Loop_ { X >= on }
 """
 HALF_TYPED = [
     "theorem", "theorem t", "theorem t: a +", "theorem t: (a.(b", "theorem t: {p", "theorem t: a = a by",

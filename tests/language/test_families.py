@@ -343,12 +343,6 @@ def test_no_new_word_is_reserved(word):
         assert repr(meaning(text.replace("W", word))) == renamed, text
 
 
-def test_a_brace_after_an_underscore_may_still_open_a_block():
-    assert meaning("system Loop_{ X >= a } theorem t: Loop_[X] = a") == meaning(
-        "system Loop_ { X >= a } theorem t: Loop_[X] = a"
-    )
-
-
 def test_a_family_that_takes_too_long_to_expand_is_refused(monkeypatch):
     seconds = iter(range(10**9))
     monkeypatch.setattr(

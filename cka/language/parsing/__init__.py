@@ -1,1 +1,1 @@
-"""From text to the syntax tree. Nothing here knows what a name means."""
+"""From text to the syntax tree, by `grammar.lark`. Nothing here knows what a name means."""

@@ -4,11 +4,18 @@ import unicodedata
 from collections.abc import Sequence
 
 from cka.core.names import RESERVED
-from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens
+from cka.language.parsing.cursor import SIGNS, Cursor
+from cka.language.parsing.lookahead import has_indices
+from cka.language.parsing.queries import VERBS
+from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens, vocabulary
 from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
 
 TERM = "a term"
+_FORMULA = "a whole number, or a formula such as `n - 1`"
+_INPUTS = (
+    'inputs are written `"101"`, `length 8`, `length <= 8`, `every input`, `matching "1*#1*"` or `x: 8 bits`'
+)
 _NOT_EQUAL = "write the claim with `=`; in a file, `refute` states that it is false"
 _STRAY_MENDS = {
     "|": "parallel is written `||`, and choice `+`",
@@ -24,13 +31,62 @@ _STRAY_MENDS = {
 _CLOSING = ("then", "else", "fi", "do", "od", "for")
 
 
-def explain(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> SourceError:
-    """The error for token number `at`, which is none of the `wanted` kinds and keywords."""
-    if tokens.kinds[at] == STRAY:
-        return _stray(tokens.texts[at], tokens.starts[at])
-    shown = "the end of the text" if tokens.kinds[at] == END else f"`{tokens.texts[at][:40]}`"
+def explain(cursor: Cursor, terminals: set[str], in_file: bool) -> SourceError:
+    """The error for the next token, where the grammar allows only these terminals."""
+    tokens, at = cursor.tokens, cursor.at
+    if in_file and (brace := _brace_after_a_block_name(cursor)):
+        name = tokens.texts[brace - 1][:40]
+        return SourceError(
+            tokens.starts[brace], f"`{name}{{` begins an index; to open the block, write `{name} {{`"
+        )
+    if "EVERY" in terminals:
+        return SourceError(cursor.start, _INPUTS)
+    before = tokens.texts[at - 2], tokens.texts[at - 1]
+    bad_length = (
+        before[1] == "length" and terminals == {"AT_MOST", "NUMBER", "LBRACE"} and cursor.peek() in SIGNS
+    )
+    if bad_length or (before[0] == "on" and terminals == {"COLON"}):
+        return SourceError(tokens.starts[at - 1], _INPUTS)
+    if cursor.peek() in (STRAY, "|"):
+        return _stray(tokens.texts[at], cursor.start)
+    after_term = "PARALLEL_STAR" in terminals and "DOT" in terminals
+    wanted = _wanted(terminals, cursor.peek(), after_term, in_file)
+    shown = "the end of the text" if cursor.peek() == END else f"`{tokens.texts[at][:40]}`"
     slip = _slip(tokens, at, wanted, after_term)
-    return SourceError(tokens.starts[at], slip or f"expected {_choices(wanted, after_term)}, found {shown}")
+    return SourceError(cursor.start, slip or f"expected {_choices(wanted, after_term)}, found {shown}")
+
+
+def _brace_after_a_block_name(cursor: Cursor) -> int | None:
+    """The brace of `system Loop_{ X >= a }`, if the fault lies in what was taken for its index, or just after."""
+    kinds, at = cursor.kinds, cursor.at - 1
+    while at > 0 and kinds[at] != "{" and (kinds[at] != "}" or at == cursor.at - 1):
+        at -= 1
+    is_block = at >= 2 and cursor.texts[at - 2] in ("system", "automaton", "machine")
+    is_item = at + 1 == cursor.at or not {":", "->", "=", ">="}.isdisjoint(kinds[at : cursor.at + 1])
+    return at if is_block and is_item and has_indices(cursor, at - 1) else None
+
+
+def _wanted(terminals: set[str], found: str, after_term: bool, in_file: bool) -> list[str]:
+    """What is worth naming among them. All that can start a term is "a term", and operators go unlisted."""
+    kinds = vocabulary().kinds
+    wanted = {kinds[each] for each in terminals if each in kinds} - {"each", "|"}
+    if NAME in wanted or END in wanted:
+        wanted -= {"for"}
+    if STRAY in wanted:
+        return sorted(wanted & {")", "}", "]", ",", "..", "{"}) or [_FORMULA]
+    if "while" in wanted:
+        wanted = wanted - {NAME, NUMBER, "(", "<", "!", "if", "while", "sum", "par", "seq", "{"} | {TERM}
+    if after_term:
+        wanted -= {"+", "||", ".", "*", "<*>", "^", "[", "("}
+    if "has" in wanted:  # after a claim's first name, only a word can be meant for a query
+        wanted = wanted & {"has", *VERBS} if found == NAME else wanted & {*SIGNS}
+    if "COLUMN" in terminals:
+        wanted.add("[")
+    if NUMBER in wanted:  # it may be computed in braces
+        wanted -= {"{"}
+    if END in wanted and in_file:
+        wanted = wanted - {END} | {"the next declaration"}
+    return sorted(wanted)
 
 
 def _stray(text: str, start: int) -> SourceError:
@@ -49,6 +105,10 @@ def _stray(text: str, start: int) -> SourceError:
 def _slip(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> str | None:
     kind, text = tokens.kinds[at], tokens.texts[at][:40]
     kind_before, text_before = tokens.kinds[at - 1], tokens.texts[at - 1]
+    if kind == "<=" and list(wanted) == ["=", ">="]:
+        return "a constraint bounds its variable from below; write `>=` or `=`"
+    if kind in ("<=", ">=") and "=" in wanted and ">=" not in wanted:
+        return f"write `=` here, not `{kind}`"
     if kind in RESERVED and (NAME in wanted or TERM in wanted) and "have" not in wanted:
         return f"expected a name or term, but `{text}` is a reserved word; complete or rename it"
     if kind_before == kind == NAME and text_before in ("theorem", "refute", "let"):

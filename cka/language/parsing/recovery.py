@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from cka.core.theories import CLAIM_THEORIES
 from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
-from cka.language.parsing.families import has_indices
+from cka.language.parsing.lookahead import has_indices
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRING, Tokens
 from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
@@ -52,7 +52,15 @@ def apparent_keyword(tokens: Tokens, at: int) -> str | None:
     return intended_keyword(text, fitting)
 
 
-def starts_a_foreign_comment(cursor: Cursor, at: int) -> bool:
+def may_start_a_declaration(cursor: Cursor) -> bool:
+    """Or end the file or the block. A faulty declaration counts, since it does not spoil the one before it."""
+    kind, at = cursor.peek(), cursor.at
+    if kind == END or (kind == "}" and cursor.blocks > 0) or (kind == NAME and cursor.texts[at] in _OPENINGS):
+        return True
+    return apparent_keyword(cursor.tokens, at) is not None or _starts_a_foreign_comment(cursor, at)
+
+
+def _starts_a_foreign_comment(cursor: Cursor, at: int) -> bool:
     return _indentation(cursor, at) is not None and bool(
         _FOREIGN_COMMENT.match(cursor.text, cursor.starts[at])
     )
@@ -64,7 +72,6 @@ def skip_declaration(cursor: Cursor, first: int, error: SourceError) -> syntax.U
     That may lie before the fault, since an unfinished term takes the next keyword for a name.
     """
     skipped = _skipped(cursor, first)
-    cursor.brackets = 0
     intent = syntax.Intent([], [])
     for piece in _pieces(cursor, skipped):
         _guess_intent(cursor, piece, intent)
@@ -93,7 +100,7 @@ def _skipped(cursor: Cursor, first: int) -> list[int]:
         at = cursor.at
         if at > first and _resumes(cursor, at, depth > 0, has_body):
             break
-        if starts_a_foreign_comment(cursor, at) and (
+        if _starts_a_foreign_comment(cursor, at) and (
             comment := _FOREIGN_COMMENT.match(cursor.text, cursor.start)
         ):
             while cursor.peek() != END and cursor.start < comment.end():
@@ -170,7 +177,7 @@ def _guess_without_keyword(cursor: Cursor, piece: Sequence[int], intent: syntax.
 
 
 def _names(cursor: Cursor, places: Sequence[int]) -> Iterator[syntax.Name]:
-    """In `system Loop_{`, the brace may open an index or the block."""
+    """A brace after `_` may have been meant to open an index or a block."""
     for at in places:
         yield syntax.Name(cursor.starts[at], cursor.ends[at], cursor.texts[at])
         if has_indices(cursor, at):

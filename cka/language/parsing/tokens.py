@@ -1,4 +1,4 @@
-"""Text to tokens. Every alternative spelling is turned into its ASCII one here.
+"""Text to tokens, by the terminals of `grammar.lark`. Every alternative spelling becomes its ASCII one.
 
 A token's kind is NAME, NUMBER or STRING; or its own text, for punctuation and the four reserved words; or STRAY,
 for what has no place in the language. So this never fails, and the parser can go on after a fault.
@@ -12,32 +12,13 @@ from operator import itemgetter, sub
 from typing import Final, NamedTuple
 
 from cka.core.names import RESERVED, is_name
+from cka.language.parsing.tables import grammar, parser
 
 NAME: Final = "a name"
 NUMBER: Final = "a number"
 STRING: Final = "a quoted string"
 STRAY: Final = "a stray character"
 END: Final = "the end"
-
-_SPELLINGS = {
-    "∥": "||", "‖": "||", ";": ".", "·": ".", "⋅": ".", "∗": "*", "⟨*⟩": "<*>", "⟨∗⟩": "<*>", "<∗>": "<*>",
-    "†": "<*>", "⟨": "<", "⟩": ">", "==": "=", "≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "⇒": "=>",
-    "→": "->", "¬": "!",
-}  # fmt: skip
-_MARKS = [*_SPELLINGS, "||", "<=", ">=", "<*>", "=>", ":=", "->", "..", *"+.=()[]{}<>*^,:/!"]
-_GAP = r"[\s\u200b\ufeff]*+(?:\#[^\n]*+[\s\u200b\ufeff]*+)*+"
-_PATTERNS = {
-    "number": r"[0-9]+",
-    "name": r"[^\W\d](?:[^\W\d]+|[0-9'’′]+)*+",
-    "mark": "|".join(map(re.escape, sorted(_MARKS, key=len, reverse=True))),
-    "string": r""""(?:[^"\\\n]|\\.)*+"|[“„”](?:[^"“”\\\n]|\\.)*+["“”]|"[^"”\n]*+”""",
-    "stray": r"""["“„”].*|.""",
-    "end": r"\Z",
-}
-# A piece is a token with the gap before it. The last pieces have no token.
-_PIECE = re.compile(f"{_GAP}(?:{'|'.join(_PATTERNS.values())})")
-_KINDS = "|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items())
-_KIND_OF_PIECE = re.compile(f"{_GAP}(?:{_KINDS})")
 _LOOKAHEAD = 4
 
 
@@ -50,48 +31,53 @@ class Tokens(NamedTuple):
     ends: "array[int]"
 
 
-def _read(piece: str) -> tuple[str, str, int]:
-    """The kind and the text of its token, and how long that is as written."""
-    if (digits := piece.lstrip()).isdigit() and digits.isascii():  # a large automaton has thousands of these
-        return NUMBER, digits, len(digits)
-    found = _KIND_OF_PIECE.match(piece)
-    if not found or not found.lastgroup or found.lastgroup == "end":
-        return END, "", 0
-    written = piece[found.start(found.lastgroup) :]
-    return *_kind_and_text(found.lastgroup, written), len(written)
+class Vocabulary:
+    """The grammar's terminals, as patterns that cut a whole text at once."""
 
+    def __init__(self) -> None:
+        self.kinds = {"NAME": NAME, "NUMBER": NUMBER, "STRING": STRING, "STRAY": STRAY, "$END": END}
+        self.kinds |= re.findall(r'(?m)^([A-Z_]+)[.\d]*: +"(.+?)"', grammar())
+        patterns = {}
+        for each in sorted(parser().terminals, key=lambda each: (-each.priority, -each.pattern.max_width)):
+            if each.pattern.type == "str":
+                self.kinds[each.name] = each.pattern.value
+            if not each.pattern.value.isalpha():  # a keyword is cut as a name
+                patterns[each.name] = each.pattern.to_regexp()
+        self.terminals = {kind: terminal for terminal, kind in self.kinds.items()}
+        self.keywords = {kind: terminal for kind, terminal in self.terminals.items() if kind.isalpha()}
+        gap = f"(?:{patterns.pop('GAP')})?+"
+        # A piece is a token with the gap before it. The last pieces have no token.
+        self.piece = re.compile(rf"{gap}(?:{'|'.join(patterns.values())}|\Z)")
+        self._named = re.compile(f"{gap}(?:{'|'.join(f'(?P<{n}>{p})' for n, p in patterns.items())})")
 
-def _kind_and_text(pattern: str, written: str) -> tuple[str, str]:
-    match pattern:
-        case "name" if written in RESERVED:
-            return written, written
-        case "name":
+    def read(self, piece: str) -> tuple[str, str, int]:
+        """The kind and the text of its token, and how long that is as written."""
+        found = self._named.match(piece)
+        if not found or not found.lastgroup:
+            return END, "", 0
+        kind, written = self.kinds[found.lastgroup], found[found.lastgroup]
+        if kind == NAME:
             text = written.replace("’", "'").replace("′", "'")
-            return NAME if is_name(text) else STRAY, text
-        case "mark":
-            mark = _SPELLINGS.get(written, written)
-            return mark, mark
-        case "number":
-            return NUMBER, written
-        case "string":
-            return STRING, written[1:-1]
-    return STRAY, written
+            kind = text if text in RESERVED else NAME if text.isascii() or is_name(text) else STRAY
+            return kind, text, len(written)
+        return (
+            kind,
+            written[1:-1] if kind == STRING else written if kind in (NUMBER, STRAY) else kind,
+            len(written),
+        )
+
+
+vocabulary = cache(Vocabulary)
 
 
 def tokenize(text: str) -> Tokens:
-    pieces = _PIECE.findall(text)
-    read = list(map(cache(_read), pieces))
+    pieces = vocabulary().piece.findall(text)
+    read = list(map(cache(vocabulary().read), pieces))
     while read and read[-1][0] == END:
         del read[-1], pieces[-1]
     ends = list(accumulate(map(len, pieces)))
     starts = list(map(sub, ends, map(itemgetter(2), read)))
-    tokens = Tokens(
-        list(map(itemgetter(0), read)), list(map(itemgetter(1), read)), array("Q", starts), array("Q", ends)
-    )
-    last = tokens.ends[-1] if tokens.ends else 0
-    for _ in range(_LOOKAHEAD + 1):
-        tokens.kinds.append(END)
-        tokens.texts.append("")
-        tokens.starts.append(last)
-        tokens.ends.append(last)
-    return tokens
+    read += [(END, "", 0)] * (_LOOKAHEAD + 1)
+    last = (ends[-1:] or [0]) * (_LOOKAHEAD + 1)
+    kinds, texts = list(map(itemgetter(0), read)), list(map(itemgetter(1), read))
+    return Tokens(kinds, texts, array("Q", starts + last), array("Q", ends + last))
