@@ -13,6 +13,7 @@ from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.files import Link, real_path
 from cka.language.parsing.declarations import parse_file
+from cka.language.parsing.edits import parse_edited
 from cka.language.source import Source, decode_source
 from cka.lsp.pages import Page
 from cka.lsp.positions import BYTE_ORDER_MARK, EditorText, Positions
@@ -88,7 +89,7 @@ class OpenFiles(WatchedFiles):
 
 class Reading:
     def __init__(self, path: Path, files: OpenFiles, earlier: Trees) -> None:
-        """A text that has an `earlier` tree is not parsed again. Raises `Abandoned` once the files are."""
+        """Only what differs from the `earlier` texts is parsed. Raises `Abandoned` once the files are."""
         self.files = files
         self.trees: dict[str, Sequence[syntax.Declaration]] = {}
         self._earlier = earlier
@@ -106,11 +107,18 @@ class Reading:
 
     def _parse(self, text: str) -> Iterator[syntax.Declaration]:
         tree = []
-        for declaration in self._earlier.get(text) or parse_file(text):
+        for declaration in self._earlier.get(text) or self._parse_changes(text):
             self.files.checkpoint()
             tree.append(declaration)
             yield declaration
         self.trees[text] = tree
+
+    def _parse_changes(self, text: str) -> Iterator[syntax.Declaration]:
+        """Any earlier text gives the right tree. The one nearest in length is likely the text that was edited."""
+        if not self._earlier:
+            return parse_file(text)
+        before = min(self._earlier, key=lambda each: abs(len(each) - len(text)))
+        return parse_edited(text, before, self._earlier[before])
 
     def _link(self, page: Page, pages: Mapping[str, Page]) -> None:
         for written in page.declarations:

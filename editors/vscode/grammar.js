@@ -15,10 +15,7 @@ const SPACE = re`\s\x{200b}\x{feff}`;
 const word = (words) => re`(?<!${LETTER})(?:${words.replaceAll(" ", "|")})(?!${LETTER})`;
 const RESERVED = word("by have proof qed");
 const PLAIN_NAME = re`(?!${RESERVED})[\p{L}_]${LETTER}*+`;
-const indexed = (formula) => re`${PLAIN_NAME}(?:(?<=_)\{${formula}*+\}(?:_${LETTER}*+)?)*+`;
-const NAME = indexed(re`[^{}#"]`);
-// In `system Loop_{ X >= a }` the brace opens the block.
-const BLOCK_NAME = indexed(re`[^{}#":=]`);
+const NAME = re`${PLAIN_NAME}(?:(?<=_)\{[^{}#"]*+\}(?:_${LETTER}*+)?)*+`;
 const LINE_END = re`\s*(?:#|$)`;
 const OPENING_QUOTE = re`["“„”]`;
 const STRING = re`"(?:[^"\\\n]|\\.)*+"|[“„”](?:[^"“”\\\n]|\\.)*+["“”]|"[^"”\n]*+”`;
@@ -31,7 +28,7 @@ const DECLARATION = word(
 const NEW_DECLARATION = re`^(?!\G)(?=\s*(?:${[
   re`${word("theorem lemma refute")}\s+${NAME}\s*:`,
   re`${word("let")}\s+${NAME}\s*[=(]`,
-  re`${word("system automaton machine")}\s+${BLOCK_NAME}\s*[{=]`,
+  re`${word("system automaton machine")}\s+${NAME}\s*[{=]`,
   re`${word("import")}\s*${OPENING_QUOTE}`,
   re`${word("theory actions tests")}\s+${NAME}(?:\s*,|${LINE_END})`,
   re`${word("assume")}\s+${NAME}(?:${TERM_GOES_ON}|\s*[:=<>≤≥])`,
@@ -134,7 +131,7 @@ function block(opening, heading, items) {
 }
 
 function namedBlock(keywords, items) {
-  const name = { then: named("entity.name.type"), pattern: BLOCK_NAME };
+  const name = { then: named("entity.name.type"), pattern: NAME };
   return block(word(keywords), [expecting(re`\G${word(keywords)}`, "storage.type", name)], items);
 }
 

@@ -29,8 +29,17 @@ def part_of_a_name(cursor: Cursor, at: int, fits: Fits) -> str:
 
 
 def has_plain_ends(cursor: Cursor, at: int) -> bool:
-    """For a token before an arrow."""
-    return cursor.kinds[at] in _PLAIN and cursor.kinds[at + 2] in _PLAIN and cursor.kinds[at + 3] == ":"
+    """Whether `s -> t :` starts here, with one token for each state."""
+    kinds = cursor.kinds
+    return kinds[at + 1] == "->" and kinds[at] in _PLAIN and kinds[at + 2] in _PLAIN and kinds[at + 3] == ":"
+
+
+def is_a_plain_edge(cursor: Cursor, at: int) -> bool:
+    """Whether `s -> t : a` starts here, and its label is no more than that name."""
+    kinds = cursor.kinds
+    if kinds[at + 4] != NAME or cursor.texts[at + 4] in ("if", "while"):
+        return False
+    return has_plain_ends(cursor, at) and kinds[at + 5] in _PLAIN
 
 
 def opens_a_column(cursor: Cursor, at: int) -> bool:
@@ -51,6 +60,13 @@ def opens_a_row_formula(cursor: Cursor, at: int) -> bool:
         if cursor.texts[at] == "row" and cursor.kinds[at + 1] == "(":
             return True
     return False
+
+
+def depends_on_tests(cursor: Cursor, at: int) -> bool:
+    """A claim may be about a machine called `if`, and a test may be called `halts`."""
+    kinds, texts, _, _ = cursor.tokens
+    starts_a_claim = at == 0 or (kinds[at - 1] == ":" and texts[at - 3] in ("theorem", "lemma", "refute"))
+    return starts_a_claim and texts[at] in ("if", "while") and texts[at + 1] in ("has", *VERBS)
 
 
 def _opens_a_range(cursor: Cursor, at: int, fits: Fits) -> bool:
@@ -75,9 +91,7 @@ def _opens_a_statement(cursor: Cursor, at: int, fits: Fits) -> bool:
     kinds, texts, _, _ = cursor.tokens
     if kinds[at + 1] not in _PLAIN:
         return kinds[at + 1] in ("(", "!")
-    # A claim may be about a machine called `if`, and a test may be called `halts`.
-    starts_a_claim = at == 0 or (kinds[at - 1] == ":" and texts[at - 3] in ("theorem", "lemma", "refute"))
-    if starts_a_claim and texts[at + 1] in ("has", *VERBS) and not cursor.has_tests and fits("LBRACE"):
+    if depends_on_tests(cursor, at) and not cursor.has_tests and fits("LBRACE"):
         return False
     if kinds[at + 2] in _GOES_ON or has_indices(cursor, at + 1):
         return True

@@ -70,7 +70,7 @@ def _wanted(terminals: set[str], found: str, after_term: bool, in_file: bool) ->
     """What is worth naming among them. All that can start a term is "a term", and operators go unlisted."""
     kinds = vocabulary().kinds
     wanted = {kinds[each] for each in terminals if each in kinds} - {"each", "|"}
-    if NAME in wanted or END in wanted:
+    if wanted & {NAME, END, "]"}:
         wanted -= {"for"}
     if STRAY in wanted:
         return sorted(wanted & {")", "}", "]", ",", "..", "{"}) or [_FORMULA]

@@ -62,8 +62,7 @@ class Parse:
         while (terminal := terminals[kinds[at]]) != "$END":
             token = Token(terminal, starts[at], ends[at], texts[at])
             if kinds[at + 1] == "->" and lookahead.has_plain_ends(cursor, at) and fits("PLAIN_ENDS"):
-                token.type, token.value = "PLAIN_ENDS", (self._word(at), self._word(at + 2))
-                at += 3
+                at = self._take_plain_edges(token, at, fits)
             elif terminal == "NAME":
                 if token.text in keywords:
                     token.type = self._keyword_or_name(at, fits)
@@ -86,7 +85,8 @@ class Parse:
 
     def _fits(self, stack: list[int], terminal: str) -> bool:
         """Whether the terminal may come next. A state's own row may list too many, so its reductions are tried."""
-        table, kept, pushed = self._table, len(stack), []
+        table, kept = self._table, len(stack)
+        pushed: list[int] = []
         state, end_state = stack[-1], self._state.parse_conf.end_state
         while entry := table[state].get(terminal):
             rule = entry[1]
@@ -102,6 +102,22 @@ class Parse:
                 return True
             pushed.append(state)
         return False
+
+    def _take_plain_edges(self, token: Token, at: int, fits: lookahead.Fits) -> int:
+        """Makes the token a run of plain edges, or else the ends of one. Gives the number of its last part."""
+        cursor, word = self._cursor, self._word
+        if not (lookahead.is_a_plain_edge(cursor, at) and fits("PLAIN_EDGES")):
+            token.type, token.value = "PLAIN_ENDS", (word(at), word(at + 2))
+            return at + 3
+        token.type, token.value = "PLAIN_EDGES", []
+        while lookahead.is_a_plain_edge(cursor, at):
+            source, label = (
+                word(at),
+                syntax.Name(cursor.starts[at + 4], cursor.ends[at + 4], cursor.texts[at + 4]),
+            )
+            token.value.append(syntax.Edge(source.start, label.end, source, word(at + 2), label))
+            at += 5
+        return at - 1
 
     def _word(self, at: int) -> syntax.Word:
         kinds, texts, starts, ends = self._cursor.tokens
@@ -159,6 +175,6 @@ class Parse:
             if "DECLARATION" in following and self._read_body:
                 self._cursor.at = at
                 for declaration in self._read_body(self._cursor):
-                    self._state.feed_token(Token("DECLARATION", 0, 0, "", declaration))
+                    self._state.feed_token(Token("DECLARATION", 0, 0, "", [declaration]))
                 return self._cursor.at
         return at

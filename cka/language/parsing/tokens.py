@@ -19,7 +19,7 @@ NUMBER: Final = "a number"
 STRING: Final = "a quoted string"
 STRAY: Final = "a stray character"
 END: Final = "the end"
-_LOOKAHEAD = 4
+LOOKAHEAD: Final = 5  # the most tokens that the parser looks ahead
 
 
 class Tokens(NamedTuple):
@@ -77,7 +77,7 @@ def tokenize(text: str) -> Tokens:
         del read[-1], pieces[-1]
     ends = list(accumulate(map(len, pieces)))
     starts = list(map(sub, ends, map(itemgetter(2), read)))
-    read += [(END, "", 0)] * (_LOOKAHEAD + 1)
-    last = (ends[-1:] or [0]) * (_LOOKAHEAD + 1)
+    read += [(END, "", 0)] * (LOOKAHEAD + 1)
+    last = (ends[-1:] or [0]) * (LOOKAHEAD + 1)
     kinds, texts = list(map(itemgetter(0), read)), list(map(itemgetter(1), read))
     return Tokens(kinds, texts, array("Q", starts + last), array("Q", ends + last))

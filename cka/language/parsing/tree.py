@@ -37,7 +37,7 @@ class TreeBuilder:
         return parts[1]
 
     def inside(self, parts: Parts) -> Parts:
-        return [each.value if isinstance(each, Token) else each for each in parts[1:-1]]
+        return [item for part in parts[1:-1] for item in (part.value if isinstance(part, Token) else [part])]
 
     def commas(self, parts: Parts) -> Parts:
         return parts[::2]
