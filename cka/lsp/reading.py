@@ -16,7 +16,7 @@ from cka.language.parsing.declarations import parse_file
 from cka.language.parsing.edits import parse_edited
 from cka.language.source import Source, decode_source
 from cka.lsp.pages import Page
-from cka.lsp.positions import BYTE_ORDER_MARK, EditorText, Positions
+from cka.lsp.positions import EditorText, Positions
 from cka.run.cache import digest
 from cka.run.loader import Loader
 from cka.run.watching import WatchedFiles
@@ -70,7 +70,9 @@ class OpenFiles(WatchedFiles):
     def read(self, path: Path) -> Source:
         """A buffer is refused whenever the file that it would be saved as is."""
         if buffer := self._buffer(path):
-            return decode_source(buffer.written.text.encode(errors="surrogatepass"), str(path))
+            source = decode_source(buffer.written.text.encode(errors="surrogatepass"), str(path))
+            source.written = buffer.written.text  # with its byte order mark, which the editor counts
+            return source
         return super().read(path)
 
     def afresh(self) -> "OpenFiles":
@@ -81,10 +83,9 @@ class OpenFiles(WatchedFiles):
         buffer = self._buffer(path)
         return buffer.uri if buffer else path.absolute().as_uri()
 
-    def positions(self, path: Path, source: Source) -> Positions:
+    def positions(self, source: Source) -> Positions:
         """In the file as the editor has it, or would open it."""
-        text = source.written if self._buffer(path) else source.written.removeprefix(BYTE_ORDER_MARK)
-        return Positions(EditorText(text, self.encoding), source)
+        return Positions(EditorText(source.written, self.encoding), source)
 
 
 class Reading:
@@ -100,7 +101,7 @@ class Reading:
         for identity, module in loader.modules.items():
             source = module.scope.source
             where, tree = Path(source.name or identity), self.trees[source.text]
-            pages[identity] = Page(where, files.uri(where), module, tree, files.positions(where, source))
+            pages[identity] = Page(where, files.uri(where), module, tree, files.positions(source))
         for page in pages.values():
             self._link(page, pages)
         self.page = pages[files.identity(path)]
