@@ -1,5 +1,7 @@
 """The judge is offered wrong theorems, and searches are made faulty. Neither may give `proved`."""
 
+import json
+
 import pytest
 
 from cka import parse
@@ -11,7 +13,7 @@ from cka.core.errors import InternalError
 from cka.core.outcomes import Proved, Unknown
 from cka.core.systems import System
 from cka.core.terms import ZERO, action, add
-from cka.kernel import rules
+from cka.kernel import certificate, rules
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import KernelError
 from cka.run.loader import read_claim
@@ -122,3 +124,11 @@ def test_a_search_that_solves_another_system_proves_nothing(monkeypatch, row, cl
     monkeypatch.setattr(facts, "LeastSolution", faulty)
     with pytest.raises((KernelError, InternalError)):
         settle(claim, module=load(SYSTEM), certified=True)
+
+
+@pytest.mark.parametrize("theory", ["lockstep", "interleaving"])
+@pytest.mark.parametrize("claim", ["S has least solution X = a*.b", "S[X] = a*.b"])
+def test_a_certificate_about_a_system_verifies_in_a_theory_of_one_model(claim, theory):
+    result = settle(claim, theory, load(SYSTEM), certificate=True)
+    theorems = certificate.replay(json.loads(result.certificate))
+    assert (result.evidence, theorems[0].theory) == ("kernel", theory)

@@ -1,6 +1,7 @@
 """From the derivations that a search offers to the outcome: the kernel replays them, and they are written out."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from cka.algebra.derive.replay import Replay
 from cka.algebra.prove.contradiction import is_contradictory
@@ -10,7 +11,7 @@ from cka.algebra.prove.vacuity import vacuity_warnings
 from cka.core.boolean import laws_of_tests
 from cka.core.outcomes import CUT_SHORT, ClaimWarning, Outcome, Proved, Unknown
 from cka.kernel import certificate
-from cka.kernel.axioms import Relation
+from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
 
 
@@ -47,14 +48,17 @@ def _outcome(
     if not isinstance(outcome, Proved) or not (outcome.evidence == "certificate" or always_certificate):
         return outcome
     everything = [*offers.claimed, *offers.corollaries, *about_systems]
-    theorems = _replayed(everything, replay)
-    claims = [
-        certificate.Certified(name, job.theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem)
-        for ((name, goal, hypotheses), _, _), theorem in zip(everything, theorems, strict=True)
-    ]
+    claims = list(map(partial(_certified, job), everything, _replayed(everything, replay)))
     return outcome._replace(
         certificate=certificate.write(claims), solutions=tuple(job.expand.proposed.items())
     )
+
+
+def _certified(job: Job, offer: Offer, theorem: Theorem) -> certificate.Certified:
+    """A theory of one model takes no hypotheses, so leastness is stated in the theory that its proof needs."""
+    name, goal, hypotheses = offer.obligation
+    theory = theorem.theory if hypotheses.relations and is_one_model(job.theory) else job.theory
+    return certificate.Certified(name, theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem)
 
 
 def _laws_used(theorem: Theorem) -> list[Relation]:
