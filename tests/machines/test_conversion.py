@@ -9,9 +9,8 @@ from cka.machines.convert import converted
 from cka.machines.model.printing import block_text
 from cka.machines.semantics.outputs import ending
 from cka.machines.semantics.runs import Target, runs
-from support import ROOT, cli
+from support import ROOT, cli, commands
 from support.budgets import at_deepest_bound
-from support.machine_commands import machine_command
 from support.random_machines import block, machine_of, random_machine
 
 
@@ -55,7 +54,7 @@ def test_a_conversion_ends_as_its_source_does_within_its_bound(kind, random, tex
 )
 def test_a_result_agrees_with_its_source(source, kind, inputs):
     blocks = [
-        machine_command("convert", *source, *more).stdout
+        commands.cli("convert", *source, *more).stdout
         for more in (["--name", "A"], ["--name", "B", "--to", kind])
     ]
     Path("both.cka").write_text("".join(blocks) + f"theorem t: A agrees with B on {inputs}")

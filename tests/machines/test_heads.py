@@ -29,8 +29,7 @@ from cka.machines.semantics.runs import Target, runs
 from cka.machines.show.spacetime import spacetime_drawing
 from cka.machines.simulate.chosen_run import chosen_run
 from cka.machines.simulate.traces import run_cost, trace
-from support import load, settle
-from support.machine_commands import machine_command
+from support import commands, load, settle
 from support.random_machines import machine_of
 
 HEADERS = "kind: classical heads: independent rows: 2 start: q0 final: end"
@@ -242,7 +241,7 @@ def test_each_head_is_shown_where_it_is():
     first, second = (line[: line.index("#c00000")].count("<td") for line in last)
     assert second == first + 1
     Path("m.cka").write_text(PALINDROME)
-    found = json.loads(machine_command("run", "m.cka", "--input", "0110", "--json").stdout)
+    found = json.loads(commands.cli("run", "m.cka", "--input", "0110", "--json").stdout)
     assert (found["end"], found["steps"], found["output"]) == ("accepted", 15, "0110")
 
 

@@ -20,8 +20,7 @@ from cka.run.runner import check_paths
 from cka.run.tasks import smt_script
 from cka_encodings import circuit
 from cka_encodings.algebra import Problem
-from support import CASES, load, settle
-from support.machine_commands import machine_command
+from support import CASES, commands, load, settle
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
 from support.smtlib import strict_answer
 
@@ -306,7 +305,7 @@ def test_a_drawing_shortens_long_names():
     Path("m.cka").write_text(
         f"machine M {{ start: {name} symbols: {name}  {name} -> z : do a [_] / [{name}] R }}"
     )
-    assert machine_command("run", "m.cka", "--draw", "run.svg").returncode == 0
+    assert commands.cli("run", "m.cka", "--draw", "run.svg").returncode == 0
     assert "xxx..." in Path("run.svg").read_text()
 
 
@@ -315,7 +314,7 @@ def test_run_shows_a_shortest_accepting_run():
         """machine Guess { start: "<p>" final: end  symbols: "&"
         "<p>" -> "<p>" : do <a,b> [_] / ["&"] R   "<p>" -> q : do c [_] / [_] L   q -> end : write * from 1 }"""
     )
-    facts = json.loads(machine_command("run", "m.cka", "--json", "--draw", "run.svg").stdout)
+    facts = json.loads(commands.cli("run", "m.cka", "--json", "--draw", "run.svg").stdout)
     expected = {
         "steps": 3,
         "word": "<a,b>.c",
@@ -327,4 +326,4 @@ def test_run_shows_a_shortest_accepting_run():
     }
     assert facts.items() >= expected.items()
     assert "&lt;p&gt;" in Path("run.svg").read_text()
-    assert "write * from 1" in machine_command("run", "m.cka", "--trace").stdout
+    assert "write * from 1" in commands.cli("run", "m.cka", "--trace").stdout

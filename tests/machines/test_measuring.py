@@ -23,8 +23,7 @@ from cka.machines.show.plots import write_plot
 from cka.machines.simulate.chosen_run import chosen_run
 from cka.machines.simulate.traces import run_cost
 from cka.run.machine_files import machine_from
-from support import ROOT
-from support.machine_commands import machine_command
+from support import ROOT, commands
 from support.random_machines import block, machine_of, naive_start, naive_successors, random_machine
 
 PALINDROME = ROOT / "proofs" / "machines" / "palindrome.cka"
@@ -154,7 +153,7 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
     Path("m.cka").write_text(
         "machine M { start: q  q -> q : read 0 into 1  q -> r : read 1 into 1  r -> r : do a [*] / [*] R }"
     )
-    empty, endless = json.loads(machine_command("measure", "m.cka", "--lengths", "0..1", "--json").stdout)[
+    empty, endless = json.loads(commands.cli("measure", "m.cka", "--lengths", "0..1", "--json").stdout)[
         "rows"
     ]
     assert empty == {
@@ -168,7 +167,7 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
     }
     assert (endless["steps"], endless["input"], endless["unknown"]) == (None, "1", False)
     (late,) = json.loads(
-        machine_command("measure", PALINDROME, "--lengths", "90", "--timeout", "0.01", "--json").stdout
+        commands.cli("measure", PALINDROME, "--lengths", "90", "--timeout", "0.01", "--json").stdout
     )["rows"]
     assert (late["steps"], late["input"], late["unknown"]) == (None, None, True)
 
@@ -184,7 +183,7 @@ def test_json_tells_an_endless_run_from_an_unknown_one():
     ],
 )
 def test_bad_options_are_explained(flags, reason):
-    run = machine_command("measure", PALINDROME, *flags)
+    run = commands.cli("measure", PALINDROME, *flags)
     assert run.returncode == 2
     assert reason in run.stderr
 
@@ -202,6 +201,6 @@ def test_a_run_stops_when_its_time_is_out():
     _, run, note = chosen_run(machine, "", 10**9, deadline=Looks(100))
     assert (run.end, note.split(";")[0]) == ("running", "no accepting run was found in time")
     printed = json.loads(
-        machine_command("run", "1RA1RA", "--max-steps", 10**15, "--timeout", "0.01", "--json").stdout
+        commands.cli("run", "1RA1RA", "--max-steps", 10**15, "--timeout", "0.01", "--json").stdout
     )
     assert (printed["end"], printed["timed_out"], printed["depth"]) == ("running", True, printed["steps"])

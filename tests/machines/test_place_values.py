@@ -38,7 +38,7 @@ def named(file, name):
         ("zoo/machines.cka", "Countdown", "01", "depend on place"),
         ("sweeping.cka", "HighFirst", "01", "depend on place"),
         ("sweeping.cka", "Overflow", "012", "depend on place"),
-        ("sweeping.cka", "StateCounter", "01", "depend on place"),
+        ("sweeping.cka", "Tally", "01", "depend on place"),
         ("sweeping.cka", "TallyLow", "01", "depend on place"),
         ("sweeping.cka", "Gnome", "abc", "depend on place"),
         ("sweeping.cka", "SlowAdd", "01p", "depend on place"),

@@ -11,8 +11,7 @@ import cka
 from cka.cli import cka as group
 from cka.machines.model.machines import Path as RunPath
 from cka.machines.simulate.traces import trace
-from support import cli, load, settle
-from support.machine_commands import machine_command
+from support import cli, commands, load, settle
 from support.random_machines import machine_of
 
 MACHINES = """
@@ -117,7 +116,7 @@ def test_a_cached_outcome_gets_the_path_of_its_own_file():
 )
 def test_bad_choices_are_explained(choices, reason):
     load(MACHINES)
-    run = machine_command("run", "machines.cka", "--machine", "Guess", "--choices", choices)
+    run = commands.cli("run", "machines.cka", "--machine", "Guess", "--choices", choices)
     assert run.returncode == 2
     assert reason in run.stderr
 

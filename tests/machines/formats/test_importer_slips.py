@@ -9,7 +9,7 @@ import cka
 from cka.language.source import Source
 from cka.machines.read.formats import import_machine
 from cka.run.machine_files import machine_from
-from support.machine_commands import machine_command
+from support import commands
 from support.random_machines import machine_of
 
 MORPHETT = "0 _ _ * halt\n0 0 0 r spin\n"
@@ -58,7 +58,7 @@ def test_convert_escapes_control_characters_and_they_read_back():
     Path("m").write_text(
         f"blank: ' '\nstart state: \"a\\e[2J\"\ntable:\n{table}  accept:\n", encoding="utf-8"
     )
-    source, text = machine_from("m", None).machine, machine_command("convert", "m").stdout
+    source, text = machine_from("m", None).machine, commands.cli("convert", "m").stdout
     assert set(names) <= set(source.states)
     assert text.replace("\n", "").isprintable()
     assert machine_of(text) == source
