@@ -15,7 +15,7 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostic
 from cka.lsp.found_proofs import Gap, NoProof, found_proof, gaps
 from cka.lsp.outline import span_of
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span
 from cka.lsp.quick_fixes import Fix, fixes
 from cka.lsp.workspace import Workspace
@@ -68,11 +68,11 @@ def _text(kind: types.CodeActionKind | str) -> str:
     return kind.value if isinstance(kind, types.CodeActionKind) else kind
 
 
-def workspace_edit(page: Page, edits: list[Edit]) -> types.WorkspaceEdit:
+def workspace_edit(page: ParsedFile, edits: list[Edit]) -> types.WorkspaceEdit:
     return types.WorkspaceEdit({page.uri: list(map(page.positions.text_edit, edits))})
 
 
-def _command(page: Page, title: str, edits: list[Edit]) -> types.Command:
+def _command(page: ParsedFile, title: str, edits: list[Edit]) -> types.Command:
     listed = [[span.start, span.end, text] for span, text in edits]
     return types.Command(title, APPLY_EDITS, arguments=[page.uri, page.source.fingerprint, listed])
 
@@ -87,7 +87,7 @@ async def offered_edit(
     return workspace_edit(analysis.page, [Edit(Span(start, end), text) for start, end, text in edits])
 
 
-def _quick_fix(page: Page, fix: Fix, literals: bool) -> Action:
+def _quick_fix(page: ParsedFile, fix: Fix, literals: bool) -> Action:
     if not literals:
         return _command(page, fix.title, fix.edits)
     resolved = [diagnostic(page, each) for each in fix.findings]

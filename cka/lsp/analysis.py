@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from cka.core.claims import Blocked, Entry, Options
 from cka.core.outcomes import Outcome, Proved
 from cka.core.results import Result
-from cka.lsp.reading import Reading
+from cka.lsp.reading import LoadedDocument
 from cka.run.answers import Answer
 from cka.run.verdicts import Verdicts, blocked_result
 
 
 class Analysis:
-    def __init__(self, reading: Reading, options: Options) -> None:
+    def __init__(self, reading: LoadedDocument, options: Options) -> None:
         self.reading = reading
         self.page = reading.page
         self.requests = reading.requests(options)

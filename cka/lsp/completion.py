@@ -20,7 +20,7 @@ from cka.language.parsing.tokens import NAME, STRAY, STRING
 from cka.lsp.hover import statement
 from cka.lsp.names import METHODS, Meaning, Method, visible_symbols
 from cka.lsp.outline import span_of
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span
 from cka.lsp.token_context import is_citing
 
@@ -34,7 +34,7 @@ _KEYWORDS = (
 _DETAIL_WIDTH = 200
 
 
-def completions(page: Page, offset: int) -> list[types.CompletionItem]:
+def completions(page: ParsedFile, offset: int) -> list[types.CompletionItem]:
     kinds, texts, _, _ = page.tokens
     last = page.token_from(offset) - 1  # the token that the cursor is in or after
     token = page.token_span(last) if last >= 0 else Span(0, 0)
@@ -58,7 +58,7 @@ def completions(page: Page, offset: int) -> list[types.CompletionItem]:
     return [*_items(terms), *keywords]
 
 
-def _label(page: Page, name: str, symbol: Symbol) -> str:
+def _label(page: ParsedFile, name: str, symbol: Symbol) -> str:
     """A family is offered as its definition writes it."""
     return name if is_name(name) else page.defining(symbol).cut(span_of(symbol.name))
 
@@ -73,7 +73,7 @@ def _items(meanings: dict[str, Meaning]) -> list[types.CompletionItem]:
     return items
 
 
-def facts(page: Page, offset: int) -> dict[str, Meaning]:
+def facts(page: ParsedFile, offset: int) -> dict[str, Meaning]:
     """All that a step here may cite, the nearest first."""
     theories = _theories(page, offset)
     found: dict[str, Meaning] = {}
@@ -91,7 +91,7 @@ def facts(page: Page, offset: int) -> dict[str, Meaning]:
     return found
 
 
-def _theorem(page: Page, name: str, symbol: Symbol) -> Entry | None:
+def _theorem(page: ParsedFile, name: str, symbol: Symbol) -> Entry | None:
     return page.defining(symbol).module.scope.facts.peek(name) if symbol.kind in THEOREM_KINDS else None
 
 
@@ -100,7 +100,7 @@ def _is_citable(entry: Entry, theory: ClaimTheory) -> bool:
     return is_law and may_cite(entry.task.theory, theory)
 
 
-def _theories(page: Page, offset: int) -> list[ClaimTheory]:
+def _theories(page: ParsedFile, offset: int) -> list[ClaimTheory]:
     """Those that the theorem in hand may be in. Until it can be read, it is not known whether it has a test."""
     written = page.declaration_at(offset)
     for entry in page.entries.get(written.start, []) if written else ():
@@ -115,7 +115,7 @@ def _theories(page: Page, offset: int) -> list[ClaimTheory]:
     ]
 
 
-def _files(page: Page, typed: Span) -> Iterator[types.CompletionItem]:
+def _files(page: ParsedFile, typed: Span) -> Iterator[types.CompletionItem]:
     folder, slash, _ = page.cut(typed).rpartition("/")
     beside = (f"{folder}{slash}{name}" for name in names_in(page.path.parent / folder))
     for name in (*standard_files(), *beside):

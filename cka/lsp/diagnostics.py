@@ -15,7 +15,7 @@ from cka.core.results import status
 from cka.language import syntax
 from cka.lsp.analysis import Analysis
 from cka.lsp.outline import span_of
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Span
 from cka.report.terminal import details, verdict_text
 
@@ -41,7 +41,7 @@ def diagnostics(analysis: Analysis) -> list[types.Diagnostic]:
     return [diagnostic(page, each) for each in sorted(dict.fromkeys(found), key=lambda each: each.span)]
 
 
-def diagnostic(page: Page, finding: Finding) -> types.Diagnostic:
+def diagnostic(page: ParsedFile, finding: Finding) -> types.Diagnostic:
     return types.Diagnostic(
         page.positions.range(finding.span),
         printable(finding.message),
@@ -78,7 +78,7 @@ def _elsewhere(span: Span, error: InputError) -> Finding:
     return Finding(span, _Severity.Error, f"{place_of(error)}: {error.message}", "input")
 
 
-def _token_at(page: Page, error: InputError) -> Span:
+def _token_at(page: ParsedFile, error: InputError) -> Span:
     offset = page.source.offset(error.line or 1, error.column or 1)
     number = page.token_from(offset)
     token = page.token_span(number)

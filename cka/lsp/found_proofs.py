@@ -28,7 +28,7 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.outline import Step, span_of
 from cka.lsp.positions import Edit, EditorText, Span, edited
 from cka.lsp.proof_edits import placements
-from cka.lsp.reading import Buffer, Reading
+from cka.lsp.reading import Buffer, LoadedDocument
 from cka.lsp.workspace import Workspace
 from cka.report.terminal import verdict_text
 from cka.run.verdicts import result_of
@@ -128,12 +128,12 @@ async def found_proof(workspace: Workspace, analysis: Analysis, gap: Gap) -> lis
     )
 
 
-def _reread(reading: Reading, gap: Gap, edits: list[Edit]) -> Entry | None:
+def _reread(reading: LoadedDocument, gap: Gap, edits: list[Edit]) -> Entry | None:
     """The theorem after the edits, unless they change its claim or bring a new error."""
     page, files = reading.page, reading.files.afresh()
     changed = Buffer(page.uri, EditorText(edited(page.text, edits), files.encoding))
     files.buffers = {**files.buffers, files.identity(page.path): changed}
-    module = Reading(page.path, files, reading.trees).page.module
+    module = LoadedDocument(page.path, files, reading.trees).page.module
     entry = next((each for each in module.entries if each.name == gap.entry.name), None)
     if not isinstance(entry, Entry) or entry.task.claim != gap.entry.task.claim:
         return None

@@ -15,7 +15,7 @@ from cka.language.elaboration.families.patterns import HOLE
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.symbols import Symbol
 from cka.language.parsing.tokens import NAME
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.token_context import is_citing, local_facts
 
 METHODS = {
@@ -36,7 +36,7 @@ class Method(NamedTuple):
 Meaning = Symbol | Axiom | Method
 
 
-def word_at(page: Page, offset: int) -> syntax.Name | None:
+def word_at(page: ParsedFile, offset: int) -> syntax.Name | None:
     """The name that the offset is in or just after. Its text has a hole for each index."""
     kinds, texts, starts, ends = page.tokens
     number = page.token_from(offset + 1) - 1
@@ -49,26 +49,26 @@ def word_at(page: Page, offset: int) -> syntax.Name | None:
     return None
 
 
-def _scope_at(page: Page, offset: int) -> Scope:
+def _scope_at(page: ParsedFile, offset: int) -> Scope:
     """A declaration cannot use itself, but the cursor may be past its end."""
     written = page.declaration_at(offset)
     is_inside = written and (offset <= written.end or is_citing(page, offset))
     return page.module.scope_before(written.start if written and is_inside else offset)
 
 
-def _is_fully_read(page: Page, offset: int) -> bool:
+def _is_fully_read(page: ParsedFile, offset: int) -> bool:
     written = page.declaration_at(offset)
     return written is not None and written.start in page.module.fully_read
 
 
-def visible_symbols(page: Page, offset: int) -> Iterator[tuple[str, Symbol]]:
+def visible_symbols(page: ParsedFile, offset: int) -> Iterator[tuple[str, Symbol]]:
     """Facts and terms, each with the name to type for it. The nearest come first."""
     if not _is_fully_read(page, offset):
         yield from ((each.name.text, each) for each in local_facts(page, offset))
     yield from _scope_at(page, offset).visible_symbols(offset)
 
 
-def meaning_of(page: Page, word: syntax.Name) -> Meaning | None:
+def meaning_of(page: ParsedFile, word: syntax.Name) -> Meaning | None:
     table, is_reason = page.symbols, is_citing(page, word.start)
     if is_reason and word.text in AXIOM_NAMES:
         return AXIOM_NAMES[word.text]
@@ -81,7 +81,7 @@ def meaning_of(page: Page, word: syntax.Name) -> Meaning | None:
     return Method(word.text) if is_reason and word.text in METHODS else None
 
 
-def _look_up(page: Page, word: syntax.Name, is_reason: bool) -> Symbol | None:
+def _look_up(page: ParsedFile, word: syntax.Name, is_reason: bool) -> Symbol | None:
     scope = _scope_at(page, word.start)
     if not is_reason:
         return scope.symbol(word)

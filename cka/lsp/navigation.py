@@ -7,8 +7,8 @@ from lsprotocol import types
 from cka.language.elaboration.symbols import Symbol
 from cka.lsp.names import meaning_of, word_at
 from cka.lsp.outline import span_of
-from cka.lsp.pages import Page
-from cka.lsp.reading import Reading
+from cka.lsp.pages import ParsedFile
+from cka.lsp.reading import LoadedDocument
 
 _SYMBOL_KINDS: dict[str, types.SymbolKind] = {
     "theorem": types.SymbolKind.Function,
@@ -25,7 +25,7 @@ _SYMBOL_KINDS: dict[str, types.SymbolKind] = {
 }
 
 
-def definition(reading: Reading, offset: int) -> types.Location | None:
+def definition(reading: LoadedDocument, offset: int) -> types.Location | None:
     page = reading.page
     for link, path in page.links.items():
         if link.start <= offset <= link.end:
@@ -36,7 +36,7 @@ def definition(reading: Reading, offset: int) -> types.Location | None:
     return page.defining(meaning).location(span_of(meaning.name)) if isinstance(meaning, Symbol) else None
 
 
-def document_symbols(page: Page) -> list[types.DocumentSymbol]:
+def document_symbols(page: ParsedFile) -> list[types.DocumentSymbol]:
     children: dict[int, list[types.DocumentSymbol]] = {}
     for start, local in sorted(page.symbols.local_definitions.items()):
         if (written := page.declaration_at(start)) and start < written.end:
@@ -52,7 +52,7 @@ def _kind(symbol: Symbol) -> types.SymbolKind:
 
 
 def _document_symbol(
-    page: Page, symbol: Symbol, children: list[types.DocumentSymbol]
+    page: ParsedFile, symbol: Symbol, children: list[types.DocumentSymbol]
 ) -> types.DocumentSymbol:
     whole, word = map(page.positions.range, map(span_of, (symbol.declaration, symbol.name)))
     return types.DocumentSymbol(
@@ -60,7 +60,7 @@ def _document_symbol(
     )
 
 
-def listed_symbols(pages: Iterable[Page], query: str = "") -> Iterator[types.SymbolInformation]:
+def listed_symbols(pages: Iterable[ParsedFile], query: str = "") -> Iterator[types.SymbolInformation]:
     """Those whose names have the query's letters in its order."""
     for page in {page.uri: page for page in pages}.values():
         for symbol in page.symbols.definitions.values():

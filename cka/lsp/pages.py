@@ -19,7 +19,7 @@ from cka.lsp.outline import Single, Step, singles, steps_of
 from cka.lsp.positions import Edit, Positions, Span
 
 
-class Page:
+class ParsedFile:
     def __init__(
         self, path: Path, uri: str, module: Module, tree: Sequence[syntax.Declaration], positions: Positions
     ) -> None:
@@ -33,7 +33,7 @@ class Page:
         self.positions = positions
         self.declarations = list(singles(tree))
         self.links: dict[syntax.String, Path] = {}  # where each import, and each machine's file, leads
-        self.imports: dict[syntax.Import, Page] = {}
+        self.imports: dict[syntax.Import, ParsedFile] = {}
         self._steps: dict[int, list[Step]] = {}
 
     @cached_property
@@ -57,14 +57,14 @@ class Page:
             if isinstance(written, syntax.TheoremDeclaration) and written.start in self.entries:
                 yield written, self.entries[written.start]
 
-    def with_imports(self) -> list["Page"]:
+    def with_imports(self) -> list["ParsedFile"]:
         return list(postorder([self], lambda page: page.imports.values()))
 
     @cached_property
-    def _by_source(self) -> dict[Source, "Page"]:
+    def _by_source(self) -> dict[Source, "ParsedFile"]:
         return {page.source: page for page in self.with_imports()}
 
-    def defining(self, symbol: Symbol) -> "Page":
+    def defining(self, symbol: Symbol) -> "ParsedFile":
         """This file, or one that it imports."""
         return self._by_source[symbol.source]
 

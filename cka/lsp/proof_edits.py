@@ -15,7 +15,7 @@ from cka.language import syntax
 from cka.language.parsing.declarations import parse_file
 from cka.language.printing import term_text
 from cka.lsp.outline import Step, inside, span_of
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span, edited
 
 _GAP = "    "  # before `by`
@@ -47,7 +47,7 @@ def _parsed(text: str, have: str = "") -> _Found:
     return _Found(text, lets, theorem.claim.conclusion, theorem.proof, have)
 
 
-def _renamed(page: Page, text: str) -> _Found:
+def _renamed(page: ParsedFile, text: str) -> _Found:
     found, scope = _parsed(text), page.module.scope
     nodes = [node for root in (*found.lets, found.goal, found.proof) for node in inside(root)]
     of_facts = {node.name for node in nodes if isinstance(node, syntax.Have | syntax.Reason)}
@@ -71,7 +71,7 @@ def _renamed(page: Page, text: str) -> _Found:
 
 
 def placements(
-    page: Page, theorem: syntax.TheoremDeclaration, step: Step | None, text: str
+    page: ParsedFile, theorem: syntax.TheoremDeclaration, step: Step | None, text: str
 ) -> Iterator[list[Edit]]:
     """The ways to put the proof in, the plainest first. Without a step, it is of the theorem."""
     found = _renamed(page, text)
@@ -87,12 +87,12 @@ def placements(
         yield [*lets, *_as_a_have(page, found, chain, step.written)]
 
 
-def _margin(page: Page, offset: int) -> str:
+def _margin(page: ParsedFile, offset: int) -> str:
     line = page.cut(page.whole_lines(Span(offset, offset)))
     return line[: len(line) - len(line.lstrip())]
 
 
-def _lines_after(page: Page, replaced: Span, lines: str, margin: str) -> Edit:
+def _lines_after(page: ParsedFile, replaced: Span, lines: str, margin: str) -> Edit:
     """The comments in what is replaced, and one that ends its line, stay above the new lines."""
     rest = Span(replaced.end, page.whole_lines(replaced).end)
     comments = page.comments(replaced)
@@ -101,7 +101,7 @@ def _lines_after(page: Page, replaced: Span, lines: str, margin: str) -> Edit:
     return Edit(replaced, f"{comments.rstrip()}\n{textwrap.indent(lines, margin)}")
 
 
-def _as_whole_proof(page: Page, found: _Found, owner: syntax.Node, replaced: Span) -> Edit:
+def _as_whole_proof(page: ParsedFile, found: _Found, owner: syntax.Node, replaced: Span) -> Edit:
     if isinstance(found.proof, syntax.Chain):
         return _lines_after(page, replaced, found.cut(found.proof), _margin(page, owner.start))
     if replaced.start == replaced.end:
@@ -110,12 +110,12 @@ def _as_whole_proof(page: Page, found: _Found, owner: syntax.Node, replaced: Spa
     return page.replacing(Span(by.start, replaced.end), found.cut(found.proof))
 
 
-def _with_haves(page: Page, chain: syntax.Chain, haves: str) -> Edit:
+def _with_haves(page: ParsedFile, chain: syntax.Chain, haves: str) -> Edit:
     end = chain.haves[-1].end if chain.haves else page.token_span(page.token_from(chain.start)).end
     return _lines_after(page, Span(end, end), haves, _margin(page, chain.start) + "  ")
 
 
-def _with_reasons(page: Page, step: syntax.ChainStep, reasons: str) -> Edit:
+def _with_reasons(page: ParsedFile, step: syntax.ChainStep, reasons: str) -> Edit:
     if not step.reasons:
         return Edit(Span(step.end, step.end), reasons)
     by = page.token_from(step.reasons[0].start) - 1
@@ -123,7 +123,7 @@ def _with_reasons(page: Page, step: syntax.ChainStep, reasons: str) -> Edit:
     return page.replacing(Span(start, step.end), reasons.lstrip())
 
 
-def _as_steps(page: Page, found: _Found, chain: syntax.Chain, step: syntax.ChainStep) -> Iterator[Edit]:
+def _as_steps(page: ParsedFile, found: _Found, chain: syntax.Chain, step: syntax.ChainStep) -> Iterator[Edit]:
     """The user's own term ends them. A worker writes `x >= y` as `y <= x`, so those steps are turned round."""
     proof = found.proof
     if isinstance(proof, syntax.By):
@@ -149,7 +149,9 @@ def _as_steps(page: Page, found: _Found, chain: syntax.Chain, step: syntax.Chain
     yield _with_reasons(page, step, found.reasons(steps[-1]))
 
 
-def _as_a_have(page: Page, found: _Found, chain: syntax.Chain, step: syntax.ChainStep) -> Iterator[Edit]:
+def _as_a_have(
+    page: ParsedFile, found: _Found, chain: syntax.Chain, step: syntax.ChainStep
+) -> Iterator[Edit]:
     between = "\n" if isinstance(found.proof, syntax.Chain) else _GAP
     yield _with_haves(
         page, chain, f"have {found.have}: {found.cut(found.goal)}{between}{found.cut(found.proof)}"

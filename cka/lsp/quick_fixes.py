@@ -19,9 +19,9 @@ from cka.lsp.completion import facts, names_in
 from cka.lsp.diagnostics import Finding, findings
 from cka.lsp.names import meaning_of
 from cka.lsp.outline import Step, span_of, steps_of
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span
-from cka.lsp.reading import Reading
+from cka.lsp.reading import LoadedDocument
 
 _MOST_NEIGHBOURS = 200  # files of a folder that are searched for a missing theorem
 _MOST_THEOREMS = 20  # of a selection, that fixes are sought for
@@ -68,7 +68,7 @@ def _has_alike(others: list[Finding], one: Finding) -> bool:
     return any((each.span, each.fix) == (one.span, one.fix) for each in others)
 
 
-def _edits_for(page: Page, step: Step, fix: QuickFix) -> Fix | None:
+def _edits_for(page: ParsedFile, step: Step, fix: QuickFix) -> Fix | None:
     reasons = step.written.reasons
     match fix:
         case Cite(name, instead=True) if reasons:
@@ -90,7 +90,7 @@ def _edits_for(page: Page, step: Step, fix: QuickFix) -> Fix | None:
             assert_never(fix)
 
 
-def _dropping(page: Page, step: Step, name: str) -> list[Edit]:
+def _dropping(page: ParsedFile, step: Step, name: str) -> list[Edit]:
     reasons = step.written.reasons
     kept = [each for each in reasons if not _is_plainly(each, name)]
     if not kept:
@@ -108,7 +108,7 @@ def _is_plainly(reason: syntax.Node, name: str) -> bool:
     return isinstance(reason, syntax.Reason) and type(reason.name) is syntax.Name and reason.name.text == name
 
 
-def _without_reasons(page: Page, step: Step) -> list[Edit]:
+def _without_reasons(page: ParsedFile, step: Step) -> list[Edit]:
     by = page.token_from(step.written.reasons[0].start) - 1
     clause = Span(page.token_span(by - 1).end, step.written.end)
     if isinstance(step.written, syntax.ChainStep) or isinstance(step.owner, syntax.TheoremDeclaration):
@@ -119,7 +119,9 @@ def _without_reasons(page: Page, step: Step) -> list[Edit]:
     return [page.replacing(clause, f" proof {goal} qed")]  # a `have` needs a proof
 
 
-def _unknown_name_fixes(reading: Reading, step: Step, entries: Sequence[Entry | Blocked]) -> Iterator[Fix]:
+def _unknown_name_fixes(
+    reading: LoadedDocument, step: Step, entries: Sequence[Entry | Blocked]
+) -> Iterator[Fix]:
     """For each reason that names nothing: an import that brings it, or else the names that it is close to."""
     page, library = reading.page, standard_theorems()
     for reason in step.written.reasons if isinstance(entries[0], Entry) else ():
@@ -133,7 +135,7 @@ def _unknown_name_fixes(reading: Reading, step: Step, entries: Sequence[Entry | 
             yield from _spelling_fixes(page, word)
 
 
-def _spelling_fixes(page: Page, word: syntax.Name) -> Iterator[Fix]:
+def _spelling_fixes(page: ParsedFile, word: syntax.Name) -> Iterator[Fix]:
     in_scope, library = facts(page, word.start), standard_theorems()
     close = nearest(word.text, in_scope, 3, cutoff=0.85) or nearest(word.text, library, 1, cutoff=0.8)
     for name in close or nearest(word.text, in_scope, 1):
@@ -144,7 +146,7 @@ def _spelling_fixes(page: Page, word: syntax.Name) -> Iterator[Fix]:
             yield Fix(f"Cite {name} in place of {word.text}", [edit])
 
 
-def _importing(page: Page, target: str) -> Edit:
+def _importing(page: ParsedFile, target: str) -> Edit:
     """After the imports that open the file, or else above its first declaration and that one's comment."""
     first = next(each for each in page.tree if not isinstance(each, syntax.Import))
     line = page.whole_lines(span_of(first)).start
@@ -156,7 +158,7 @@ def _importing(page: Page, target: str) -> Edit:
     return Edit(Span(at, at), f"import {quote(target)}\n")
 
 
-def _neighbours_with(reading: Reading, name: str) -> list[str]:
+def _neighbours_with(reading: LoadedDocument, name: str) -> list[str]:
     """The files of its folder, and the open ones, that have this theorem and could be imported without a cycle."""
     page, found = reading.page, []
     folder = page.path.parent
@@ -171,7 +173,7 @@ def _neighbours_with(reading: Reading, name: str) -> list[str]:
                 continue
         except InputError:
             continue
-        other = Reading(path, files, reading.trees).page
+        other = LoadedDocument(path, files, reading.trees).page
         has_it = any(each.name == name and each.expected == "proved" for each in other.module.entries)
         if has_it and all(each.uri != page.uri for each in other.with_imports()):
             found.append(Path(os.path.relpath(path, folder)).as_posix())

@@ -15,7 +15,7 @@ from cka.language.files import Link, real_path
 from cka.language.parsing.declarations import parse_file
 from cka.language.parsing.edits import parse_edited
 from cka.language.source import Source, decode_source
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import EditorText, Positions
 from cka.run.cache import digest
 from cka.run.loader import Loader
@@ -88,7 +88,7 @@ class OpenFiles(WatchedFiles):
         return Positions(EditorText(source.written, self.encoding), source)
 
 
-class Reading:
+class LoadedDocument:
     def __init__(self, path: Path, files: OpenFiles, earlier: Trees) -> None:
         """Only what differs from the `earlier` texts is parsed. Raises `Abandoned` once the files are."""
         self.files = files
@@ -101,7 +101,7 @@ class Reading:
         for identity, module in loader.modules.items():
             source = module.scope.source
             where, tree = Path(source.name or identity), self.trees[source.text]
-            pages[identity] = Page(where, files.uri(where), module, tree, files.positions(source))
+            pages[identity] = ParsedFile(where, files.uri(where), module, tree, files.positions(source))
         for page in pages.values():
             self._link(page, pages)
         self.page = pages[files.identity(path)]
@@ -121,7 +121,7 @@ class Reading:
         before = min(self._earlier, key=lambda each: abs(len(each) - len(text)))
         return parse_edited(text, before, self._earlier[before])
 
-    def _link(self, page: Page, pages: Mapping[str, Page]) -> None:
+    def _link(self, page: ParsedFile, pages: Mapping[str, ParsedFile]) -> None:
         for written in page.declarations:
             with suppress(InputError):  # the module has reported it
                 if isinstance(written, syntax.Import):

@@ -6,20 +6,20 @@ from cka.core.names import RESERVED
 from cka.language import syntax
 from cka.language.elaboration.symbols import Symbol
 from cka.language.parsing.tokens import NAME
-from cka.lsp.pages import Page
+from cka.lsp.pages import ParsedFile
 
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _SIGNS = ("=", "<=", ">=")
 
 
-def _tokens_before(page: Page, offset: int) -> range:
+def _tokens_before(page: ParsedFile, offset: int) -> range:
     """Those of the declaration in hand."""
     written = page.declaration_at(offset)
     end = page.token_from(offset)
     return range(page.token_from(written.start) if written else end, end)
 
 
-def is_citing(page: Page, offset: int) -> bool:
+def is_citing(page: ParsedFile, offset: int) -> bool:
     """Whether a name that starts here is a reason."""
     kinds, before = page.tokens.kinds, _tokens_before(page, offset)
     while len(before) > 1 and page.tokens.texts[before[-2] : before[-1] + 1] == ["each", "("]:
@@ -34,7 +34,7 @@ def is_citing(page: Page, offset: int) -> bool:
     return False
 
 
-def local_facts(page: Page, offset: int) -> Iterator[Symbol]:
+def local_facts(page: ParsedFile, offset: int) -> Iterator[Symbol]:
     """The `have`s and hypotheses in scope, the nearest first. Each statement is taken to end with its line."""
     for kind, tokens in (("have", _haves(page, offset)), ("hypothesis", _hypotheses(page, offset))):
         for token in tokens:
@@ -43,7 +43,7 @@ def local_facts(page: Page, offset: int) -> Iterator[Symbol]:
             yield Symbol(kind, syntax.Name(*span, page.tokens.texts[token]), statement, page.source)
 
 
-def _haves(page: Page, offset: int) -> Iterator[int]:
+def _haves(page: ParsedFile, offset: int) -> Iterator[int]:
     """Read backwards, a `qed` opens a proof whose `have`s are hidden."""
     kinds, hidden, unfinished = page.tokens.kinds, 0, False
     in_own_reasons, seen_by = is_citing(page, offset), 0
@@ -62,7 +62,7 @@ def _haves(page: Page, offset: int) -> Iterator[int]:
             unfinished = in_own_reasons = False
 
 
-def _hypotheses(page: Page, offset: int) -> Iterator[int]:
+def _hypotheses(page: ParsedFile, offset: int) -> Iterator[int]:
     kinds = page.tokens.kinds
     for at in _tokens_before(page, offset)[2:]:
         if kinds[at] in RESERVED:

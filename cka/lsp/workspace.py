@@ -1,6 +1,6 @@
 """The open documents, each followed from its latest edit to its last verdict.
 
-All of this runs on the event loop. Reading runs in threads, and checking in worker processes, so neither holds up a
+All of this runs on the event loop. LoadedDocument runs in threads, and checking in worker processes, so neither holds up a
 reply. An edit cancels the following of its document, and of each that has read it, and starts them anew.
 """
 
@@ -20,7 +20,7 @@ from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.editor import Editor
 from cka.lsp.positions import EditorText
-from cka.lsp.reading import Buffer, Keyed, OpenFiles, Reading, Trees, keyed
+from cka.lsp.reading import Buffer, Keyed, LoadedDocument, OpenFiles, Trees, keyed
 from cka.run.live import LiveChecker
 
 _PUBLISH_SECONDS = 0.1  # between two lists of diagnostics while claims are still running
@@ -208,7 +208,8 @@ class Workspace:
         earlier: Trees = document.analysis.reading.trees if document.analysis else {}
         try:
             return await asyncio.get_running_loop().run_in_executor(
-                document.reader, lambda: Analysis(Reading(document.path, files, earlier), self._options)
+                document.reader,
+                lambda: Analysis(LoadedDocument(document.path, files, earlier), self._options),
             )
         finally:
             files.abandoned.set()

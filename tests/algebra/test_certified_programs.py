@@ -41,9 +41,9 @@ def test_what_is_decided_with_tests_is_derived(choose, count):
         goal, hypotheses = random_claim(choose), [random_hypothesis(choose) for _ in range(count)]
         if goal.left.size + goal.right.size > LARGEST:
             continue
-        if not all(map(kat.takes, hypotheses)) or kat.find_gap(goal, hypotheses, Fuel()):
+        if not all(map(kat.takes, hypotheses)) or kat.find_difference(goal, hypotheses, Fuel()):
             continue
-        if not hypotheses or kat.find_gap(goal, (), Fuel()):
+        if not hypotheses or kat.find_difference(goal, (), Fuel()):
             break
     assert_derives(with_tests, goal, hypotheses, "pomset")
 
@@ -55,7 +55,7 @@ def test_what_is_decided_under_zeros_is_derived(choose, theory):
         left, right, *zeros = (random_term(choose, size, REGULAR) for size in (8, 8, 3, 5))
         goal = Relation(left, right, choose.random() < 0.5)
         hypotheses = [Relation(zeros[0], ZERO, False), Relation(ZERO, zeros[1], True)]
-        if not zero_hypotheses.find_gap(goal, hypotheses, theory, Fuel()):
+        if not zero_hypotheses.find_difference(goal, hypotheses, theory, Fuel()):
             break
     assert_derives(lambda *question: under_zeros(*question, theory), goal, hypotheses, theory)
 

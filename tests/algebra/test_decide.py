@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import cka
 from cka.algebra.automata.simplify import factored, simplify
 from cka.algebra.automata.step_derivatives import StepDerivatives
-from cka.algebra.decide import Undecided, find_gap, holds
+from cka.algebra.decide import Undecided, find_difference, holds
 from cka.algebra.decide.pomsets import semilinear
 from cka.algebra.decide.reductions import merge_equivalent_actions, sufficient, trimmed
 from cka.algebra.semantics.enumeration import pomsets
@@ -74,22 +74,22 @@ def test_each_procedure_agrees_with_enumeration(theory, ops, shortcuts, random):
     may_be_open = theory != "pomset" and Op.PSTAR in ops
     with fuel_or_discard(100_000 if may_be_open else float("inf")) as fuel:
         try:
-            gap = find_gap(relation, theory, fuel, shortcuts)
+            difference = find_difference(relation, theory, fuel, shortcuts)
         except Undecided:
             assume(not may_be_open)
             raise
-        if gap is None:
+        if difference is None:
             assert naive.holds(relation, theory), relation
         else:
-            assert is_member(gap.pomset, left, theory), relation
-            assert not is_member(gap.pomset, right, theory), relation
+            assert is_member(difference.pomset, left, theory), relation
+            assert not is_member(difference.pomset, right, theory), relation
 
 
 @pytest.mark.parametrize("theory", THEORIES)
 @given(terms(STAR_FREE, "ab", 4), terms(letters="ab"))
 def test_a_finite_left_side_is_always_decided(theory, left, right):
     expected = all(is_member(pomset, right, theory) for pomset in pomsets(left, theory, 9))
-    assert (find_gap(Relation(left, right, False), theory) is None) == expected
+    assert (find_difference(Relation(left, right, False), theory) is None) == expected
 
 
 @given(terms(letters="ab", leaves=8))
@@ -161,7 +161,7 @@ def test_automata_lib_agrees_on_regular_terms(random):
     left = random_term(random, 30, REGULAR)
     right = equal_to(random, left, 6, sum(REGULAR) | Op.ACTION | Op.ONE)
     right = cka.parse(str(right).replace("a", random.choice("ab"), 1))
-    assert (find_gap(Relation(left, right, True), "cka") is None) == (
+    assert (find_difference(Relation(left, right, True), "cka") is None) == (
         nfa_of_regex(regex(left)) == nfa_of_regex(regex(right))
     )
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import prove
-from cka.algebra.decide.kat import find_gap, takes
-from cka.algebra.prove.refute.guarded_runs import narrated
+from cka.algebra.decide.kat import find_difference, takes
+from cka.algebra.prove.refute.guarded_runs import run_text
 from cka.algebra.semantics.guarded import parts, read
 from cka.core.boolean import complement, is_literal, is_positive, literal, name_of
 from cka.core.fuel import Fuel
@@ -129,12 +129,14 @@ def excess(relation, meaning):
 
 
 def checked_gap(claim, hypotheses=()):
-    gap = find_gap(claim, hypotheses, Fuel())
-    if gap is not None:
-        inside, outside = (claim.left, claim.right) if gap.side == "left" else (claim.right, claim.left)
-        assert claim.exact or gap.side == "left"
-        assert parts(gap.pomset, inside, outside, hypotheses)
-    return gap
+    difference = find_difference(claim, hypotheses, Fuel())
+    if difference is not None:
+        inside, outside = (
+            (claim.left, claim.right) if difference.side == "left" else (claim.right, claim.left)
+        )
+        assert claim.exact or difference.side == "left"
+        assert parts(difference.pomset, inside, outside, hypotheses)
+    return difference
 
 
 @settings(max_examples=3 * settings.default.max_examples)
@@ -149,11 +151,11 @@ def test_agrees_with_listed_strings(choose):
         for string in excess(claim, strings)
         if not any(string[i : j + 1] in excluded for i, j in product(range(0, len(string), 2), repeat=2))
     }
-    gap = checked_gap(claim, hypotheses)
-    if gap is None:
+    difference = checked_gap(claim, hypotheses)
+    if difference is None:
         assert not differing
         return
-    atoms, actions = read(gap.pomset)
+    atoms, actions = read(difference.pomset)
     true = [frozenset(name_of(letter) for letter in atom if is_positive(letter)) for atom in atoms]
     string = (true[0], *(item for step in zip(actions, true[1:], strict=True) for item in step))
     assert len(actions) > LONGEST or string in differing
@@ -232,14 +234,14 @@ def test_deep_terms_and_long_runs():
     nested = A
     for _ in range(2000):
         nested = seq(B, add(seq(P, nested), seq(NOT_P, ZERO)))
-    gap = checked_gap(within(nested, star(B)))
-    assert len(read(gap.pomset)[1]) == 2001
-    assert "(1,961 more actions), then p\n" in narrated(gap.pomset)
+    difference = checked_gap(within(nested, star(B)))
+    assert len(read(difference.pomset)[1]) == 2001
+    assert "(1,961 more actions), then p\n" in run_text(difference.pomset)
 
 
 def test_fuel_runs_out():
     with Fuel(5) as fuel:
-        find_gap(equal(star(add(A, B)), star(seq(star(A), star(B)))), (), fuel)
+        find_difference(equal(star(add(A, B)), star(seq(star(A), star(B)))), (), fuel)
         pytest.fail("five steps were enough")
 
 
@@ -266,12 +268,14 @@ def test_the_checker(string, inside, outside, hypotheses, accepted):
 
 
 def test_a_run_in_words():
-    gap = checked_gap(within(seq(P, NOT_Q, A, NOT_P, Q), ZERO))
-    assert show(gap.pomset) == "p.!q.a.!p.q"
-    assert narrated(gap.pomset) == "  start with p, !q\n  do a, then !p, q\n  stop"
+    difference = checked_gap(within(seq(P, NOT_Q, A, NOT_P, Q), ZERO))
+    assert show(difference.pomset) == "p.!q.a.!p.q"
+    assert run_text(difference.pomset) == "  start with p, !q\n  do a, then !p, q\n  stop"
     many = [literal(f"t{i}") for i in (1, 2, 10)]
-    gap = checked_gap(within(seq(*many, A, B, complement(many[2])), seq(*(literal(name) for name in "pqrs"))))
-    assert narrated(gap.pomset).splitlines() == [
+    difference = checked_gap(
+        within(seq(*many, A, B, complement(many[2])), seq(*(literal(name) for name in "pqrs")))
+    )
+    assert run_text(difference.pomset).splitlines() == [
         "  start with t1, t2, t10 true and every other test false",
         "  do a, then !t1, !t2, !t10 and the rest as before",
         "  do b, which changes no test",

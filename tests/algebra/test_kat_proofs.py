@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka import check
-from cka.algebra.decide.kat import find_gap
+from cka.algebra.decide.kat import find_difference
 from cka.algebra.derive.boolean import BooleanAlgebra
 from cka.algebra.derive.replay import Replay
 from cka.algebra.judge.obligations import Rejected
@@ -100,7 +100,7 @@ def test_bool_rewrites_tests_at_any_subterms(choose):
 def test_no_step_is_accepted_that_the_decider_refutes(choose, reasons):
     left, right = random_pair(choose, 3, lambda _: random_test(choose, 2))
     goal = Relation(left, right, choose.random() < 0.5)
-    if find_gap(goal, (), Fuel()):
+    if find_difference(goal, (), Fuel()):
         result = settle(f"{goal} by {reasons}")
         assert result.verdict == "invalid"
         assert "this step is false" in result.message

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import cka
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide import Undecided, find_gap, silent_moves
+from cka.algebra.decide import Undecided, find_difference, silent_moves
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.small_counterexamples import probe
 from cka.algebra.prove.facts import plain_expander
@@ -80,17 +80,17 @@ def both_readings(random, theory, contexts=CONTEXTS):
 
 def answer(relation, theory, shortcuts=True):
     with Fuel(4000) as fuel, suppress(Undecided):
-        return find_gap(relation, theory, fuel, shortcuts)
+        return find_difference(relation, theory, fuel, shortcuts)
     return reject()
 
 
 def compare(leaves, eliminated, theory, shortcuts=True):
-    gap = answer(leaves, theory, shortcuts)
-    if gap is None:
+    difference = answer(leaves, theory, shortcuts)
+    if difference is None:
         assert answer(eliminated, theory) is None
     else:
-        confirm(gap, eliminated, theory)
-        confirm(gap, leaves, theory)
+        confirm(difference, eliminated, theory)
+        confirm(difference, leaves, theory)
 
 
 @settings(max_examples=400)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import cka
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide import find_gap
+from cka.algebra.decide import find_difference
 from cka.algebra.decide.exchange import closure as exchange
 from cka.algebra.prove.facts import plain_expander
 from cka.algebra.semantics.membership import Language
@@ -54,7 +54,7 @@ def test_long_words_against_repeating_threads(repeated, data):
     right, expected = par(*map(word, threads)), is_shuffle(text, threads)
     assert Language(right, "cka").has(word(text)) == expected
     for theory in ("cka", "interleaving"):
-        assert (find_gap(Relation(word(text), right, False), theory) is None) == expected
+        assert (find_difference(Relation(word(text), right, False), theory) is None) == expected
 
 
 @pytest.mark.parametrize(
@@ -70,6 +70,6 @@ def test_long_words_against_repeating_threads(repeated, data):
 )
 def test_threads_of_many_lengths_need_little_fuel(left, verdict):
     sides = [plain_expander()(cka.parse(side)) for side in (left, STAIRS)]
-    gap = find_gap(Relation(*sides, False), "cka", Fuel(200_000))
-    assert (gap is None) == (verdict == "proved")
+    difference = find_difference(Relation(*sides, False), "cka", Fuel(200_000))
+    assert (difference is None) == (verdict == "proved")
     assert settle(f"{left} <= {STAIRS}").verdict == verdict

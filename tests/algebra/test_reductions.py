@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import cka
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide import find_gap
+from cka.algebra.decide import find_difference
 from cka.algebra.decide.exchange.identical_threads import packed, sequentialised
 from cka.algebra.decide.few_actions import small_cases
 from cka.algebra.decide.nested_stars import aligned, without_redundant_stars
@@ -30,7 +30,7 @@ seeds = st.randoms(use_true_random=True)
 
 
 def holds(left, right, theory):
-    return find_gap(Relation(left, right, False), theory, shortcuts=False) is None
+    return find_difference(Relation(left, right, False), theory, shortcuts=False) is None
 
 
 def small(random, ops=NO_PSTAR, letters="ab", most=4):
@@ -142,13 +142,13 @@ def test_a_small_case_has_only_counterexamples_of_the_claim(random, theory):
         ]
         return simplify(node(random.choice([Op.SEQ, Op.PAR, Op.SUM]), tuple(parts)))
 
-    def gaps(left, right):
+    def differences(left, right):
         return naive.language(left, theory, 2) - naive.language(right, theory, 2)
 
     claim = side(), side()
     cases = list(small_cases(*claim, Fuel()))
     assert cases
-    assert all(gaps(*case) <= gaps(*claim) for case in cases)
+    assert all(differences(*case) <= differences(*claim) for case in cases)
 
 
 step_lists = st.sets(st.lists(st.sampled_from("abc"), max_size=3).map(lambda step: "".join(sorted(step))))

@@ -5,7 +5,7 @@ from itertools import product
 from hypothesis import given, settings
 from test_kat import NOT_P, NOT_Q, RANDOMS, A, B, P, Q, random_program
 
-from cka.algebra.decide.kat import find_gap
+from cka.algebra.decide.kat import find_difference
 from cka.algebra.semantics.short_runs import short_runs
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, group, seq
@@ -16,7 +16,7 @@ STRINGS = [*ATOMS, *(seq(*parts) for parts in product(ATOMS, (A, B), ATOMS))]
 
 
 def is_below(left, right):
-    return find_gap(Relation(left, right, False), (), Fuel()) is None
+    return find_difference(Relation(left, right, False), (), Fuel()) is None
 
 
 @settings(max_examples=40)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cka
-from cka.algebra.decide import find_gap
+from cka.algebra.decide import find_difference
 from cka.algebra.derive.derivation import axiom_fact
 from cka.algebra.derive.pairing import likely_pairs
 from cka.algebra.derive.replay import Replay
@@ -30,7 +30,7 @@ def search_by(name):
 @pytest.mark.parametrize("stray", [cka.parse("a^2"), node(Op.VARIABLE, (), "0"), node(Op.WILDCARD, (), "?x")])
 def test_notation_is_no_term_to_decide(theory, stray):
     with pytest.raises(InternalError, match="should have been expanded"):
-        find_gap(Relation(stray, action("a"), False), theory)
+        find_difference(Relation(stray, action("a"), False), theory)
     with pytest.raises(InternalError, match="should have been expanded"):
         is_member(action("a"), stray, theory)
 
@@ -39,7 +39,7 @@ def test_notation_is_no_term_to_decide(theory, stray):
 def test_shared_threads_change_no_verdict(theory, x, y, z):
     shared = [action("wide")] * 16
     wide = Relation(par(*shared, x), add(par(*shared, y), par(*shared, z)), False)
-    assert (find_gap(wide, theory) is None) == (find_gap(wide, theory, shortcuts=False) is None)
+    assert (find_difference(wide, theory) is None) == (find_difference(wide, theory, shortcuts=False) is None)
 
 
 @given(st.lists(st.tuples(terms(leaves=3), terms(leaves=3)), min_size=1, max_size=6))

@@ -89,7 +89,7 @@ def test_emptiness_agrees_with_the_decision_procedure(term, zeros, with_idle_act
     given = [Relation(seq(*each), ZERO, True) for each in zeros]
     if with_idle_action:
         given.append(Relation(seq(LITERALS[0], action("a")), LITERALS[0], True))
-    is_zero = kat.find_gap(Relation(term, ZERO, False), given, Fuel()) is None
+    is_zero = kat.find_difference(Relation(term, ZERO, False), given, Fuel()) is None
     assert (term in empty_among([term], given)) == is_zero
 
 

@@ -50,15 +50,15 @@ def test_zero_hypotheses_agree_with_listed_words(theory, random, exact):
     zeros = [seq(*(random_term(random, random.randint(1, 3), REGULAR) for _ in range(2))) for _ in range(2)]
     hypotheses = [Relation(zeros[0], ZERO, False), Relation(ZERO, zeros[1], True)]
     differing = words(left) ^ words(right) if exact else words(left) - words(right)
-    gaps = {word for word in differing if not any(is_ruled_out(word, zero, theory) for zero in zeros)}
-    gap = zero_hypotheses.find_gap(Relation(left, right, exact), hypotheses, theory, Fuel())
-    if gap is None:
-        assert not gaps
+    differences = {word for word in differing if not any(is_ruled_out(word, zero, theory) for zero in zeros)}
+    difference = zero_hypotheses.find_difference(Relation(left, right, exact), hypotheses, theory, Fuel())
+    if difference is None:
+        assert not differences
     else:
-        sides = (left, right) if gap.side == "left" else (right, left)
-        word = naive.parts(naive.of_term(gap.pomset), ".")
-        assert word in gaps or len(word) > 4
-        assert ruled_out.parts(gap.pomset, *sides, hypotheses, theory)
+        sides = (left, right) if difference.side == "left" else (right, left)
+        word = naive.parts(naive.of_term(difference.pomset), ".")
+        assert word in differences or len(word) > 4
+        assert ruled_out.parts(difference.pomset, *sides, hypotheses, theory)
 
 
 @BOTH

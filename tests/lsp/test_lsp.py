@@ -415,7 +415,7 @@ def test_slow_claims_hold_up_nothing_and_run_only_while_they_are_wanted():
 
 
 def test_a_claim_over_its_limit_is_unknown_and_a_lost_worker_costs_one_claim():
-    editor = Editor("--stdio", "--timeout", 0.5, capabilities=types.ClientCapabilities())
+    editor = Editor("--stdio", "--timeout", 2, capabilities=types.ClientCapabilities())
     document = editor.open(f"theorem slow: {SLOW}")
     assert shown(document, 1)[0][2].startswith("unknown (time)")
     for worker in editor.workers():

@@ -27,7 +27,7 @@ from cka.lsp.hover import hover
 from cka.lsp.names import meaning_of, word_at
 from cka.lsp.positions import EditorText, Positions, Span
 from cka.lsp.quick_fixes import fixes
-from cka.lsp.reading import Abandoned, Buffer, OpenFiles, Reading
+from cka.lsp.reading import Abandoned, Buffer, LoadedDocument, OpenFiles
 from cka.lsp.workspace import Workspace
 from cka.run.answers import Answer
 from support import ROOT, cli, mutated, settle
@@ -58,7 +58,7 @@ texts = st.builds(
 def read(text, path=Path("main.cka")):
     files = OpenFiles({}, "utf-16")
     files.buffers = {files.identity(path): Buffer("file:///main.cka", EditorText(text, "utf-16"))}
-    return Reading(path, files, {})
+    return LoadedDocument(path, files, {})
 
 
 @given(texts)
@@ -238,11 +238,11 @@ def test_a_stale_reading_ends_inside_a_long_expansion():
     }
     files.checkpoint = Mock(side_effect=[None] * 10 + [Abandoned])
     with pytest.raises(Abandoned):
-        Reading(Path("main.cka"), files, {})
+        LoadedDocument(Path("main.cka"), files, {})
 
 
 def test_a_document_does_not_look_clean_after_an_internal_error(monkeypatch):
-    monkeypatch.setattr("cka.lsp.workspace.Reading", Mock(side_effect=KeyError))
+    monkeypatch.setattr("cka.lsp.workspace.LoadedDocument", Mock(side_effect=KeyError))
 
     async def published():
         workspace = Workspace(Options(), editor := Mock())

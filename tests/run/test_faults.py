@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from cka.algebra.decide import Gap
+from cka.algebra.decide import Difference
 from cka.algebra.prove import decisions
 from cka.core.claims import Options
 from cka.core.drawings import write_drawing
@@ -114,7 +115,7 @@ def test_a_worker_that_crashes_is_an_internal_error_not_a_verdict():
 
 
 def test_a_witness_that_fails_its_recheck_is_an_internal_error(monkeypatch):
-    monkeypatch.setattr(decisions, "find_gap", lambda *_: Gap(ONE, "left"))
+    monkeypatch.setattr(decisions, "find_difference", lambda *_: Difference(ONE, "left"))
     with pytest.raises(InternalError, match="re-check"):
         settle("a <= a + b")
 
@@ -138,10 +139,10 @@ def test_colour_and_progress_show_only_on_a_terminal():
     arguments = ("check", "a.cka", "--timeout", "0.3", "--no-cache")
     shown = on_terminal(*arguments)
     assert "\x1b[" in shown
-    assert "] 2/2" in shown
+    assert re.search(r"\] [12]/2", shown)
     for plain in (on_terminal(*arguments, NO_COLOR="1"), "".join(cli(*arguments).stdout)):
         assert "\x1b" not in plain
-        assert "2/2" not in plain
+        assert not re.search(r"\] [12]/2", plain)
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,20 @@
 """Decision procedures. They give answers, but no theorems."""
 
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide.answers import Gap, Undecided
-from cka.algebra.decide.explicit import gap_in_equation, has_bare_leaves, tables_of
+from cka.algebra.decide.answers import Difference, Undecided
+from cka.algebra.decide.explicit import difference_in_equation, has_bare_leaves, tables_of
 from cka.algebra.decide.inclusion import Inclusion
 from cka.algebra.decide.reductions import merge_equivalent_actions
 from cka.core.fuel import Fuel
 from cka.core.terms import Op
 from cka.kernel.axioms import Relation, Theory
 
-__all__ = ["Gap", "Undecided", "find_gap", "holds"]
+__all__ = ["Difference", "Undecided", "find_difference", "holds"]
 
 
-def find_gap(
+def find_difference(
     relation: Relation, theory: Theory, fuel: Fuel | None = None, shortcuts: bool = True
-) -> Gap | None:
+) -> Difference | None:
     """None if the relation holds in the theory. Raises `Undecided` if that is not known."""
     left, right = simplify(relation.left), simplify(relation.right)
     if shortcuts and left is not right and (left.ops | right.ops) & Op.PARALLEL:
@@ -24,22 +24,22 @@ def find_gap(
     fuel = fuel or Fuel()
     if shortcuts and has_bare_leaves(left, right) and (forward := tables_of(left, right, theory, fuel)):
         if not relation.exact:
-            return Gap(found, "left") if (found := forward.missing(fuel)) else None
+            return Difference(found, "left") if (found := forward.missing(fuel)) else None
         if backward := tables_of(right, left, theory, fuel):
-            return gap_in_equation(forward, backward, fuel)
+            return difference_in_equation(forward, backward, fuel)
     inclusion = Inclusion(theory, fuel, shortcuts)
     if relation.exact and shortcuts and (found := inclusion.quick_counterexample(right, left)):
         # One direction may be hard to prove while the other is easy to refute.
         other = inclusion.quick_counterexample(left, right)
-        return Gap(other, "left") if other and other.size <= found.size else Gap(found, "right")
+        return Difference(other, "left") if other and other.size <= found.size else Difference(found, "right")
     undecided = None
     try:
         if found := inclusion.missing(left, right):
-            return Gap(found, "left")
+            return Difference(found, "left")
     except Undecided as why:
         undecided = why
     if relation.exact and (found := inclusion.missing(right, left)):
-        return Gap(found, "right")
+        return Difference(found, "right")
     if undecided:
         raise undecided
     return None
@@ -49,7 +49,7 @@ def holds(relation: Relation, theory: Theory, effort: int) -> bool:
     """Whether the relation is proved within a budget."""
     with Fuel(effort) as fuel:
         try:
-            return find_gap(relation, theory, fuel) is None
+            return find_difference(relation, theory, fuel) is None
         except Undecided:
             pass
     return False

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from cka.core.terms import Term
 
 
-class Gap(NamedTuple):
+class Difference(NamedTuple):
     """A pomset that one side of a claim has and the other lacks."""
 
     pomset: Term

@@ -3,7 +3,7 @@
 from cka.algebra.automata.automaton import StepAutomaton
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.automata.step_derivatives import Step, StepDerivatives, step_term
-from cka.algebra.decide import find_gap
+from cka.algebra.decide import find_difference
 from cka.algebra.semantics.theories import has_only_words
 from cka.core.fuel import Fuel
 from cka.core.terms import Op, Term, actions, add, compose, star
@@ -16,8 +16,8 @@ def lost_pomset(term: Term, theory: Theory) -> Term | None:
     """The automaton has those of the term's pomsets that are words of the theory's steps, and loses the others."""
     letters = add(*actions(term))
     steps = letters if has_only_words(theory) else star(letters, Op.PSTAR)
-    gap = find_gap(Relation(term, star(steps), False), "pomset")
-    return gap.pomset if gap else None
+    difference = find_difference(Relation(term, star(steps), False), "pomset")
+    return difference.pomset if difference else None
 
 
 def gained_pomset(automaton: StepAutomaton, term: Term) -> Term | None:

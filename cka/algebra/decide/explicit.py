@@ -9,7 +9,7 @@ of both sides are cut into actions.
 from collections.abc import Sequence
 
 from cka.algebra.automata.words import WordAutomaton
-from cka.algebra.decide.answers import Gap
+from cka.algebra.decide.answers import Difference
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.decide.finite import Nfa
 from cka.algebra.decide.finite.nfa import SILENT
@@ -140,18 +140,18 @@ def tables_of(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Tables | N
     return None
 
 
-def gap_in_equation(forward: Tables, backward: Tables, fuel: Fuel) -> Gap | None:
+def difference_in_equation(forward: Tables, backward: Tables, fuel: Fuel) -> Difference | None:
     """One half may be hard to prove while the other is easy to refute, so both get a quick try first."""
     halves: dict[Side, Tables] = {"left": forward, "right": backward}
-    gaps = []
+    differences = []
     for side, tables in list(halves.items()):
         with fuel.share(_QUICK_TRY) as share:
             if found := tables.missing(share):
-                gaps.append(Gap(found, side))
+                differences.append(Difference(found, side))
             del halves[side]
-    if gaps:
-        return min(gaps, key=lambda gap: gap.pomset.size)
+    if differences:
+        return min(differences, key=lambda difference: difference.pomset.size)
     for side, tables in halves.items():
         if found := tables.missing(fuel):
-            return Gap(found, side)
+            return Difference(found, side)
     return None

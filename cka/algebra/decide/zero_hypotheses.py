@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from cka.algebra import decide
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide.answers import Gap
+from cka.algebra.decide.answers import Difference
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
@@ -31,7 +31,9 @@ def takes(hypothesis: Relation, goal: Relation, theory: Theory) -> bool:
     return not is_one_model(theory) and not ops & Op.PARALLEL and _zero_side(hypothesis) is not None
 
 
-def find_gap(relation: Relation, given: Sequence[Relation], theory: Theory, fuel: Fuel) -> Gap | None:
+def find_difference(
+    relation: Relation, given: Sequence[Relation], theory: Theory, fuel: Fuel
+) -> Difference | None:
     """None if the relation follows from those given. Otherwise a word that parts its sides and is not ruled out."""
     if not all(takes(hypothesis, relation, theory) for hypothesis in given):
         raise InternalError(f"{relation} is not decided under its hypotheses")
@@ -41,4 +43,4 @@ def find_gap(relation: Relation, given: Sequence[Relation], theory: Theory, fuel
         zero = substitute(zero, {letter: seq(letter, anything) for letter in actions(zero)})
     ruled_out = seq(anything, zero, anything)
     widened = Relation(add(relation.left, ruled_out), add(relation.right, ruled_out), relation.exact)
-    return decide.find_gap(widened, theory, fuel)
+    return decide.find_difference(widened, theory, fuel)

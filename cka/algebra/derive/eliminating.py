@@ -50,7 +50,7 @@ def with_tests(goal: Relation, given: Sequence[Derivation]) -> Derivation:
 
 def _holds(goal: Relation, given: Sequence[Relation]) -> bool:
     with Fuel(_GUIDANCE) as fuel:
-        return kat.find_gap(goal, given, fuel) is None
+        return kat.find_difference(goal, given, fuel) is None
     return False
 
 

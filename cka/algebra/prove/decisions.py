@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from cka.algebra.decide import Gap, Undecided, find_gap
+from cka.algebra.decide import Difference, Undecided, find_difference
 from cka.algebra.derive.derivation import flat_relation
 from cka.core.fuel import Fuel
 from cka.core.theories import ClaimTheory
@@ -17,7 +17,7 @@ class Decider:
     def __init__(self, theory: ClaimTheory) -> None:
         self._theory = theory
         self._true: set[_Question] = set()
-        self._gaps: dict[tuple[Relation, ...], Gap] = {}
+        self._gaps: dict[tuple[Relation, ...], Difference] = {}
         self._tried: dict[Relation, int] = {}
 
     def takes(self, hypothesis: Relation, goal: Relation) -> bool:
@@ -30,7 +30,9 @@ class Decider:
 
         return zero_hypotheses.takes(hypothesis, goal, self._theory)
 
-    def gap(self, relation: Relation, given: Sequence[Relation] = (), fuel: Fuel | None = None) -> Gap | None:
+    def difference(
+        self, relation: Relation, given: Sequence[Relation] = (), fuel: Fuel | None = None
+    ) -> Difference | None:
         """None if the relation follows from those given, which the procedure takes. Raises `Undecided`."""
         question = flat_relation(relation), frozenset(map(flat_relation, given))
         if question in self._true:
@@ -42,26 +44,26 @@ class Decider:
             self._gaps[relation, *given] = found
         return found
 
-    def _find(self, relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Gap | None:
+    def _find(self, relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Difference | None:
         if self._theory == "kat":
             from cka.algebra.decide import kat
 
-            return kat.find_gap(relation, given, fuel)
+            return kat.find_difference(relation, given, fuel)
         if given:
             from cka.algebra.decide import zero_hypotheses
 
-            return zero_hypotheses.find_gap(relation, given, self._theory, fuel)
-        return find_gap(relation, self._theory, fuel)
+            return zero_hypotheses.find_difference(relation, given, self._theory, fuel)
+        return find_difference(relation, self._theory, fuel)
 
-    def cheap_gap(self, relation: Relation, effort: int) -> Gap | None:
-        """A gap, if one is found with so much fuel."""
+    def cheap_difference(self, relation: Relation, effort: int) -> Difference | None:
+        """A difference, if one is found with so much fuel."""
         with Fuel(effort) as fuel, suppress(Undecided):
-            return self.gap(relation, (), fuel)
+            return self.difference(relation, (), fuel)
         return None
 
     def holds(self, relation: Relation, effort: int = _SMALL_QUESTION) -> bool:
         """Whether the relation is proved with so much fuel."""
         if self._tried.get(relation, 0) < effort:
             self._tried[relation] = effort
-            self.cheap_gap(relation, effort)
+            self.cheap_difference(relation, effort)
         return (flat_relation(relation), frozenset()) in self._true

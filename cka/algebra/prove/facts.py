@@ -103,6 +103,8 @@ class Facts:
         return law(Fact(fact.name, Relation(token.left, token.right, True), token))
 
     def vouch(self, step: Derivation, given: Sequence[Theorem]) -> Theorem:
-        if step.name == "decide" and self._decider.gap(step.relation, [part.relation for part in step.parts]):
+        if step.name == "decide" and self._decider.difference(
+            step.relation, [part.relation for part in step.parts]
+        ):
             raise InternalError(f"a search took the false {step.relation} for decided")
         return self.judge.vouch(_VOUCHERS[step.name], step.relation, given)

@@ -1,6 +1,6 @@
 """Laws that have no written proof."""
 
-from cka.algebra.decide import Gap, holds
+from cka.algebra.decide import Difference, holds
 from cka.algebra.derive.derivation import Derivation
 from cka.algebra.model.claims import Law
 from cka.algebra.prove.attempts import PLAIN, WITH_HYPOTHESES, WITH_TESTS, Z3_ALONE, first_answer, refuting
@@ -30,32 +30,34 @@ def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
     if isinstance(answer, Derivation):
         return Offers([Offer(job.judge.of_law(claim), answer, job.hypotheses)])
     if isinstance(answer, Refuted):
-        gap = job.decider.gap(question.goal) if attempts is PLAIN else None  # the decider remembers it
-        return with_hint(job, question.goal, gap, answer) if gap else answer
+        difference = (
+            job.decider.difference(question.goal) if attempts is PLAIN else None
+        )  # the decider remembers it
+        return with_hint(job, question.goal, difference, answer) if difference else answer
     return Unknown("incomplete", "\n".join([headline, *answer]))
 
 
-def with_hint(job: Job, goal: Relation, gap: Gap, refuted: Refuted) -> Refuted:
+def with_hint(job: Job, goal: Relation, difference: Difference, refuted: Refuted) -> Refuted:
     """Names the other theories in which the claim holds. Without `||` they all agree."""
     if not (goal.left.ops | goal.right.ops) & Op.PARALLEL:
         return refuted
     job.notify(refuted)
-    others = _other_theories(goal, gap, job.theory)
+    others = _other_theories(goal, difference, job.theory)
     if not others:
         return refuted
     listed = f"{', '.join(others[:-1])} and {others[-1]}" if len(others) > 1 else others[0]
     return refuted._replace(message=f"{refuted.message}; the claim holds in {listed}")
 
 
-def _other_theories(goal: Relation, gap: Gap, theory: Theory) -> list[Theory]:
+def _other_theories(goal: Relation, difference: Difference, theory: Theory) -> list[Theory]:
     """What holds in `pomset` holds everywhere, and what holds in `cka` holds in `interleaving`."""
-    lacking = goal.right if gap.side == "left" else goal.left
+    lacking = goal.right if difference.side == "left" else goal.left
 
     def holds_in(other: Theory) -> bool:
         # The side that has the witness is above it in the other theory too, unless it needed exchange for that.
         # So the claim can hold there only if the other side is as well, which is much the cheaper question.
         carries_over = has_exchange(other) or not has_exchange(theory)
-        if carries_over and not holds(Relation(gap.pomset, lacking, False), other, _HINT_FUEL):
+        if carries_over and not holds(Relation(difference.pomset, lacking, False), other, _HINT_FUEL):
             return False
         return holds(goal, other, _HINT_FUEL)
 

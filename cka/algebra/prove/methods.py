@@ -79,20 +79,20 @@ class Decide:
         relations, partial = [fact.conclusion for fact in taken], len(taken) < len(given)
         with Fuel(self.fuel_if_partial if partial else inf) as fuel:
             try:
-                gap = job.decider.gap(goal, relations, fuel)
+                difference = job.decider.difference(goal, relations, fuel)
             except Undecided as why:
                 return Stopped(str(why))
-            if gap is None:
+            if difference is None:
                 return oracle("decide", goal, list(map(law, taken)))
             if not set(job.hypotheses) <= set(taken):
                 return Stopped("it does not follow from the hypotheses that the procedure takes")
-            return refutation(gap, goal, statement, job.task.theory, relations)
+            return refutation(difference, goal, statement, job.task.theory, relations)
         return Stopped(f"used up its {self.fuel_if_partial:,} steps")
 
 
 @dataclass(frozen=True)
 class Truth:
-    """The decision procedure, only to prove: a gap does not count under hypotheses."""
+    """The decision procedure, only to prove: a difference does not count under hypotheses."""
 
     fuel: int | None = None
 
@@ -104,7 +104,7 @@ class Truth:
         try:
             return (
                 Stopped("it is false without the hypotheses")
-                if job.decider.gap(goal)
+                if job.decider.difference(goal)
                 else oracle("decide", goal)
             )
         except Undecided as why:
@@ -124,12 +124,12 @@ class Counterexample:
         if not all(job.decider.takes(each, goal) for each in given):
             return Stopped("the procedure does not take these hypotheses")
         amount = self.fuel + self.fuel_per_node * min(goal.left.size + goal.right.size, _MOST_NODES)
-        gap = None
+        difference = None
         with Fuel(amount) as fuel, suppress(Undecided):
-            gap = job.decider.gap(goal, given, fuel)
-        if gap is None:
+            difference = job.decider.difference(goal, given, fuel)
+        if difference is None:
             return Stopped(f"none within {amount:,} steps")
-        return refutation(gap, goal, question.statement, job.task.theory, given)
+        return refutation(difference, goal, question.statement, job.task.theory, given)
 
 
 @dataclass(frozen=True)

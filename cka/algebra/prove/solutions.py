@@ -5,7 +5,7 @@ one that elimination constructs, which is below any by induction.
 """
 
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide import Gap, Undecided
+from cka.algebra.decide import Difference, Undecided
 from cka.algebra.derive.derivation import Derivation, both, chain, flat_relation, flip, inside, oracle, same
 from cka.algebra.derive.least import LeastSolution
 from cka.algebra.judge.obligations import Obligation
@@ -99,26 +99,26 @@ class SolutionCheck:
         unknown = None
         for number, relation, refute in parts:
             try:
-                if gap := self._job.decider.gap(relation):
-                    return refute(number, gap)
+                if difference := self._job.decider.difference(relation):
+                    return refute(number, difference)
             except Undecided as why:
                 name = self._solution.system.variables[number]
                 unknown = Unknown("incomplete", f"tried the decision procedure at {name}: {why}")
         return unknown
 
-    def _not_a_solution(self, number: int, gap: Gap) -> Refuted:
-        confirm(gap, self._solves[number].goal, self._job.task.theory)
-        return not_a_solution(self._solution.system.variables[number], gap)
+    def _not_a_solution(self, number: int, difference: Difference) -> Refuted:
+        confirm(difference, self._solves[number].goal, self._job.task.theory)
+        return not_a_solution(self._solution.system.variables[number], difference)
 
-    def _not_least(self, number: int, gap: Gap) -> Refuted:
+    def _not_least(self, number: int, difference: Difference) -> Refuted:
         theory, system = self._job.theory, self._solution.system
         if self._job.has_tests:
-            confirm(gap, Relation(self._values[number], self._solution.values[number], False), "kat")
-        elif not is_member(gap.pomset, self._values[number], theory) or in_least_solution(
-            gap.pomset, system, number, theory
+            confirm(difference, Relation(self._values[number], self._solution.values[number], False), "kat")
+        elif not is_member(difference.pomset, self._values[number], theory) or in_least_solution(
+            difference.pomset, system, number, theory
         ):
-            raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
-        return not_least(system.variables[number], gap)
+            raise InternalError(f"the witness {show(difference.pomset, 200)} failed its re-check")
+        return not_least(system.variables[number], difference)
 
 
 def _decided(relation: Relation) -> Derivation:

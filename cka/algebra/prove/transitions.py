@@ -7,7 +7,7 @@ settles the claim in this form, states are eliminated instead: induction needs t
 from collections.abc import Sequence
 from contextlib import suppress
 
-from cka.algebra.decide import Gap, Undecided
+from cka.algebra.decide import Difference, Undecided
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.model.claims import Law, SolutionClaim
 from cka.algebra.prove.job import Job
@@ -53,8 +53,8 @@ def _law(job: Job, claim: Law) -> Proved | Refuted | None:
     written = [part for part in parts if not part.ops & Op.AUTOMATON]
     if _outweigh(written, sum(part.size for part in parts if part.op == Op.AUTOMATON)):
         return None
-    if gap := job.decider.gap(goal):
-        return with_hint(job, goal, gap, refutation(gap, goal, claim.conclusion, job.theory))
+    if difference := job.decider.difference(goal):
+        return with_hint(job, goal, difference, refutation(difference, goal, claim.conclusion, job.theory))
     return job.judge.decided()
 
 
@@ -67,9 +67,9 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     filled = {variable(number): value for number, value in enumerate(values)}
     for name, row, value, exact in zip(system.variables, system.rows, values, system.exact, strict=True):
         constraint = Relation(fold(expand(row), rebuild, filled), value, exact)
-        if gap := job.decider.gap(constraint):
-            confirm(gap, constraint, job.theory)
-            return not_a_solution(name, gap)
+        if difference := job.decider.difference(constraint):
+            confirm(difference, constraint, job.theory)
+            return not_a_solution(name, difference)
     if not claim.least:
         return job.judge.decided()
     # One question for all variables, so that they share one search. A first action, which no user's can be, says which.
@@ -78,9 +78,9 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     entry = group(Op.SUM, [node(Op.SEQ, (tag, variable(number))) for number, tag in enumerate(tags)])
     entered = system._replace(rows=(*system.rows, entry))
     below = Relation(claimed, expand(solution_at(entered.term, len(tags), system.name)), False)
-    gap = job.decider.gap(below)
-    if gap is None:
+    difference = job.decider.difference(below)
+    if difference is None:
         return job.judge.decided()
-    confirm(gap, below, job.theory)
-    tag, *rest = factors(gap.pomset, Op.SEQ)
-    return not_least(system.variables[tags.index(tag)], Gap(compose(Op.SEQ, rest), "left"))
+    confirm(difference, below, job.theory)
+    tag, *rest = factors(difference.pomset, Op.SEQ)
+    return not_least(system.variables[tags.index(tag)], Difference(compose(Op.SEQ, rest), "left"))

@@ -7,21 +7,21 @@ that have a factor in r.
 
 from collections.abc import Sequence
 
-from cka.algebra.decide.answers import Gap, Undecided
+from cka.algebra.decide.answers import Difference, Undecided
 from cka.algebra.decide.kat.hypotheses import eliminated, meaning
 from cka.algebra.decide.kat.strings import compare
 from cka.core.fuel import Fuel
 from cka.core.terms import Op
 from cka.kernel.axioms import Relation
 
-__all__ = ["find_gap", "takes"]
+__all__ = ["find_difference", "takes"]
 
 
 def takes(hypothesis: Relation) -> bool:
     return meaning(hypothesis) is not None
 
 
-def find_gap(relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Gap | None:
+def find_difference(relation: Relation, given: Sequence[Relation], fuel: Fuel) -> Difference | None:
     """None if the relation follows from those given, and otherwise a guarded string that parts its sides."""
     left, right, exact = relation
     if left is right:

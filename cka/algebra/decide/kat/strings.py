@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from cka.algebra.decide.answers import Gap
+from cka.algebra.decide.answers import Difference
 from cka.algebra.decide.kat.automaton import Automaton
 from cka.algebra.decide.kat.exclusions import Exclusions
 from cka.algebra.decide.kat.ordering import ordered_tests
@@ -16,13 +16,13 @@ from cka.kernel.axioms import Relation
 
 def compare(
     relation: Relation, zeros: Sequence[Term], fuel: Fuel, mentioned: Sequence[Term] = ()
-) -> Gap | None:
-    """None if the relation follows from all the `zeros` being 0. A gap's atoms have the tests `mentioned` too."""
+) -> Difference | None:
+    """None if the relation follows from all the `zeros` being 0. A difference's atoms have the tests `mentioned` too."""
     left, right, exact = relation
     automaton = Automaton(ordered_tests([left, right, *zeros, *mentioned], zeros), fuel)
     search = Search(automaton, Exclusions(automaton, zeros, fuel), fuel)
     run = search.difference(automaton.start(left), automaton.start(right), exact)
-    return None if run is None else Gap(_string(run, automaton.levels), run.side)
+    return None if run is None else Difference(_string(run, automaton.levels), run.side)
 
 
 def _string(run: Run, levels: dict[str, int]) -> Term:

@@ -5,7 +5,6 @@ from itertools import takewhile
 from operator import add, sub
 from typing import Any
 
-from cka.algebra.decide.answers import Undecided
 from cka.algebra.semantics.notation import meaningless
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
@@ -124,12 +123,8 @@ def cells(
     Every minimal set of numbers is among them. What lies outside a right set is searched first, so the rest of
     a region need not be cut down to that set: any point outside it has already given a smaller answer.
     """
-    try:
-        import islpy as isl
-    except ImportError:
-        raise Undecided(
-            "this claim needs islpy, which is not installed; it has no build for Windows"
-        ) from None
+    import islpy as isl
+
     sets = [[_isl_set(isl, linear, weights) for linear in right] for right in rights]
     found: list[frozenset[int]] = []
     for linear in left:

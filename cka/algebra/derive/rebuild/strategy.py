@@ -12,7 +12,7 @@ from functools import cache
 from math import inf
 from typing import assert_never
 
-from cka.algebra.decide import Undecided, find_gap
+from cka.algebra.decide import Undecided, find_difference
 from cka.algebra.decide.budgets import Budget
 from cka.algebra.derive.derivation import Derivation, axiom_fact, both, chain, flip, grow, grows, same
 from cka.algebra.derive.laws import skip
@@ -110,7 +110,7 @@ class Rebuilder:
         if not self._true.get(relation) and (relation not in self._true or patience > 1):
             self._true[relation] = False
             with Fuel(_GUIDANCE * patience // (1 if self._spare > 0 else 10)) as fuel, suppress(Undecided):
-                self._true[relation] = find_gap(relation, self._theory, fuel) is None
+                self._true[relation] = find_difference(relation, self._theory, fuel) is None
             self._spare -= 30 + fuel.burnt
         return self._true[relation]
 

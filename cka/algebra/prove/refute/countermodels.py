@@ -17,7 +17,7 @@ from cka.core.outcomes import Refuted
 from cka.core.terms import ONE, ZERO, Op, Term, actions, add, show, star, substitute
 from cka.kernel.axioms import Relation
 
-_GAP_FUEL = 10_000  # for the conclusion under one substitution
+_DIFFERENCE_FUEL = 10_000  # for the conclusion under one substitution
 _MOST_SHOWN = 10  # elements of an algebra whose tables a message has
 _MOST_OTHERS, _MOST_SIDES = 3, 4  # names, and sides of hypotheses, that a name's values are made from
 
@@ -59,16 +59,18 @@ def by_substitution(job: Job, statement: Statement, values: dict[Term, Term]) ->
     if not all(job.decider.holds(instance(fact.conclusion)) for fact in job.hypotheses):
         return None
     goal = job.expand.relation(statement)
-    gap = job.decider.cheap_gap(conclusion := instance(goal), _GAP_FUEL)
-    if gap is None:
+    difference = job.decider.cheap_difference(conclusion := instance(goal), _DIFFERENCE_FUEL)
+    if difference is None:
         return None
-    message = refutation(gap, conclusion, statement, job.task.theory).message
+    message = refutation(difference, conclusion, statement, job.task.theory).message
     assignment = {
         str(name): str(values.get(name, name)) for name in _names(job, goal) if not is_literal(name)
     }
     changes = ", ".join(f"{name} := {value}" for name, value in values.items())
     lead = f"with {changes} the hypotheses hold" if values else "the hypotheses hold as they stand"
-    witness = SubstitutionWitness(show(gap.pomset), written_side(gap.side, statement), assignment)
+    witness = SubstitutionWitness(
+        show(difference.pomset), written_side(difference.side, statement), assignment
+    )
     return Refuted(witness, f"{lead}, but {message}")
 
 

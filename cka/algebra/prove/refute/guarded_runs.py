@@ -8,7 +8,7 @@ _FEW_TESTS = 6  # with more, only what changes is told
 _MOST_ACTIONS = 40  # of a longer run, only the two ends are told
 
 
-def guarded_string_text(string: Term) -> str:
+def run_text(string: Term) -> str:
     atoms, actions = read(string)
     steps = [
         f"do {show(action)}{_outcome(before, after)}"

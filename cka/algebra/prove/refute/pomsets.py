@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cka.algebra.decide import Gap
+from cka.algebra.decide import Difference
 from cka.algebra.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
 from cka.algebra.semantics.membership import is_member
 from cka.core.claims import Statement
@@ -15,22 +15,26 @@ from cka.kernel.axioms import Relation
 _OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
 
 
-def confirm(gap: Gap, relation: Relation, theory: ClaimTheory, given: Sequence[Relation] = ()) -> None:
+def confirm(
+    difference: Difference, relation: Relation, theory: ClaimTheory, given: Sequence[Relation] = ()
+) -> None:
     """That one side has the pomset and the other lacks it, although the given hypotheses hold."""
     left, right, exact = relation
-    inside, outside = (left, right) if gap.side == "left" else (right, left)
+    inside, outside = (left, right) if difference.side == "left" else (right, left)
     if theory == "kat":
         from cka.algebra.semantics import guarded
 
-        parts = guarded.parts(gap.pomset, inside, outside, given)
+        parts = guarded.parts(difference.pomset, inside, outside, given)
     elif given:
         from cka.algebra.semantics import ruled_out
 
-        parts = ruled_out.parts(gap.pomset, inside, outside, given, theory)
+        parts = ruled_out.parts(difference.pomset, inside, outside, given, theory)
     else:
-        parts = is_member(gap.pomset, inside, theory) and not is_member(gap.pomset, outside, theory)
-    if not (parts and (exact or gap.side == "left")):
-        raise InternalError(f"the witness {show(gap.pomset, 200)} failed its re-check")
+        parts = is_member(difference.pomset, inside, theory) and not is_member(
+            difference.pomset, outside, theory
+        )
+    if not (parts and (exact or difference.side == "left")):
+        raise InternalError(f"the witness {show(difference.pomset, 200)} failed its re-check")
 
 
 def describe(pomset: Term) -> str:
@@ -43,33 +47,38 @@ def written_side(side: Side, written: Statement) -> Side:
 
 
 def refutation(
-    gap: Gap, relation: Relation, written: Statement, theory: ClaimTheory, given: Sequence[Relation] = ()
+    difference: Difference,
+    relation: Relation,
+    written: Statement,
+    theory: ClaimTheory,
+    given: Sequence[Relation] = (),
 ) -> Refuted:
-    confirm(gap, relation, theory, given)
-    side = written_side(gap.side, written)
+    confirm(difference, relation, theory, given)
+    side = written_side(difference.side, written)
     if theory == "kat":
-        from cka.algebra.prove.refute.guarded_runs import guarded_string_text
+        from cka.algebra.prove.refute.guarded_runs import run_text
 
-        message = f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{guarded_string_text(gap.pomset)}"
-        return Refuted(GuardedWitness(show(gap.pomset), side), message)
-    message = f"the {side} side has {describe(gap.pomset)}, and the {_OTHER[side]} side does not"
+        run = run_text(difference.pomset)
+        message = f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{run}"
+        return Refuted(GuardedWitness(show(difference.pomset), side), message)
+    message = f"the {side} side has {describe(difference.pomset)}, and the {_OTHER[side]} side does not"
     if given:
         message += "; no hypothesis rules it out"
-    return Refuted(PomsetWitness(show(gap.pomset), side), message)
+    return Refuted(PomsetWitness(show(difference.pomset), side), message)
 
 
-def not_a_solution(name: str, gap: Gap) -> Refuted:
-    """For a confirmed gap between the row of this variable and its value."""
-    pomset = describe(gap.pomset)
-    witness = SolutionWitness(show(gap.pomset), _OTHER[gap.side], name, "not a solution")
-    if gap.side == "left":
+def not_a_solution(name: str, difference: Difference) -> Refuted:
+    """For a confirmed difference between the row of this variable and its value."""
+    pomset = describe(difference.pomset)
+    witness = SolutionWitness(show(difference.pomset), _OTHER[difference.side], name, "not a solution")
+    if difference.side == "left":
         return Refuted(
             witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
         )
     return Refuted(witness, f"not a solution at {name}: its value has {pomset}, which its equation lacks")
 
 
-def not_least(name: str, gap: Gap) -> Refuted:
-    """For a confirmed gap between the value of this variable and the least solution."""
-    message = f"not least at {name}: its value has {describe(gap.pomset)}, which the constraints do not force"
-    return Refuted(SolutionWitness(show(gap.pomset), "left", name, "not least"), message)
+def not_least(name: str, difference: Difference) -> Refuted:
+    """For a confirmed difference between the value of this variable and the least solution."""
+    message = f"not least at {name}: its value has {describe(difference.pomset)}, which the constraints do not force"
+    return Refuted(SolutionWitness(show(difference.pomset), "left", name, "not least"), message)

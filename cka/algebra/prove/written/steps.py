@@ -64,11 +64,11 @@ class StepChecker:
         """On the step alone, and then from the other facts. None if it fails, but may follow from the hypotheses."""
         job, undecided = self._job, None
         try:
-            gap = job.decider.gap(self._goal)
+            difference = job.decider.difference(self._goal)
         except Undecided as why:
             undecided = Unknown("incomplete", str(why), self._place)
         else:
-            if gap is None:
+            if difference is None:
                 return oracle("decide", self._goal)
         if given := reasons.instances():
             if job.wants_derivation and (proof := reasons.thorough(self._goal)):
@@ -78,9 +78,9 @@ class StepChecker:
             if isinstance(answer, Derivation):
                 reasons.count_as_needed()
                 return answer
-        if undecided or gap is None or job.hypotheses:
+        if undecided or difference is None or job.hypotheses:
             return undecided
-        return refutation(gap, self._goal, self._step, job.task.theory)
+        return refutation(difference, self._goal, self._step, job.task.theory)
 
     def _by_rewriting(
         self, reasons: Reasons, decided: Refuted | Unknown | None
