@@ -12,7 +12,6 @@ LanguageVerb = Literal["recognizes", "decides"]
 TransferVerb = Literal["read", "write"]
 TERM_VERBS: tuple[TermVerb, ...] = get_args(TermVerb)
 LANGUAGE_VERBS: tuple[LanguageVerb, ...] = get_args(LanguageVerb)
-TRANSFER_VERBS: tuple[TransferVerb, ...] = get_args(TransferVerb)
 
 
 @dataclass(slots=True, eq=False)

@@ -15,8 +15,8 @@ from cka.language import syntax
 from cka.language.elaboration.fact_names import AXIOM_NAMES
 from cka.language.elaboration.symbols import THEOREM_KINDS, Symbol
 from cka.language.files import standard_files
-from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import NAME, STRAY, STRING
+from cka.language.parsing.verbs import VERBS
 from cka.lsp.hover import statement
 from cka.lsp.names import METHODS, Meaning, Method, visible_symbols
 from cka.lsp.outline import span_of

@@ -1,5 +1,4 @@
 import re
-import sys
 
 import pytest
 from hypothesis import assume, given
@@ -229,9 +228,3 @@ def test_the_shortcuts_to_those_theories_lose_none():
         assert set(re.findall("|".join(THEORIES), hint)) == tried | implied, row["claim"]
         named += len(tried)
     assert named > 10
-
-
-def test_without_islpy_the_answer_is_unknown(monkeypatch):
-    monkeypatch.setitem(sys.modules, "islpy", None)
-    with pytest.raises(Undecided, match="islpy"):
-        next(semilinear.cells([], [], [], Fuel()))

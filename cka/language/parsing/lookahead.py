@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from cka.language.parsing.cursor import Cursor
-from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import END, NAME, NUMBER
+from cka.language.parsing.verbs import VERBS
 
 Fits: TypeAlias = Callable[[str], bool]  # whether the grammar allows a terminal next
 _GOES_ON = frozenset({"*", "<*>", "^", "[", "(", "+", "||", "."})

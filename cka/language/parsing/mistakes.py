@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from cka.core.names import RESERVED
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.lookahead import has_indices
-from cka.language.parsing.queries import VERBS
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens, vocabulary
+from cka.language.parsing.verbs import VERBS
 from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
 
