@@ -17,7 +17,7 @@ from cka.programs.model.claims import AutomatonClaim
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
 
-_NO_SCRIPT = "this query is settled by trying runs; leave out --smt2"
+_NO_SCRIPT = "this query is checked by exploring runs, so it has no formula; leave out --smt2"
 
 
 class Programs:

@@ -209,6 +209,7 @@ def test_the_cells_of_a_semilinear_set_are_exact_and_cover_it(left, rights):
 def test_an_open_claim_is_unknown():
     outcome = settle("a<*> <= (1 + a)^<500>", "lockstep")
     assert (outcome.verdict, outcome.reason) == ("unknown", "incomplete")
+    assert "std:parallel_star" in outcome.message
 
 
 def test_a_refutation_names_a_theory_in_which_the_claim_holds():

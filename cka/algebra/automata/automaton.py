@@ -1,4 +1,8 @@
-"""Finite step automata: from a term by derivatives, minimised, and measured as the paper defines."""
+"""Finite step automata: from a term by derivatives, minimised, and measured as the paper defines.
+
+A state's *support* is the set of states that it reaches. A state is *recursive* if none of its successors leads back to
+it, and an automaton is *well-nested* if all its states are.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,10 @@
-"""Decision procedures. They give answers, but no theorems."""
+"""Decision procedures. They give answers, but no theorems.
+
+Each turns `x <= y` into inclusion of automata that are built on demand. The search follows one state of x beside the
+set of states that y can be in. A smaller set accepts less, so only the minimal sets are kept for each state of x.
+Small words come first, which keeps counterexamples short. A written automaton stays a graph wherever it stands in a
+term: hiding and renaming change only its labels.
+"""
 
 from cka.algebra.automata.simplify import simplify
 from cka.algebra.decide.answers import Difference, Undecided

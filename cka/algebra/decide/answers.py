@@ -13,4 +13,4 @@ class Difference(NamedTuple):
 
 
 class Undecided(Exception):
-    """No procedure settled the claim. The message says why."""
+    """No procedure decided the claim. The message says why."""

@@ -1,8 +1,13 @@
-"""Chooses how to settle `left <= right`.
+"""Chooses how to decide `left <= right`.
 
-The theory's own procedure gets a small budget first, which finds most counterexamples and settles most
+The theory's own procedure gets a small budget first, which finds most counterexamples and decides most
 small claims. Then the claim is split, which can prove but never refute. The two alternate with growing
 budgets, so neither costs much more than the one that succeeds.
+
+No procedure is known for exchange with `<*>` on the right, nor for `<*>` in `lockstep` and `interleaving`. There the
+search runs for a few rounds, and is exact if it ends. Three attempts beside it can only prove: the claim in `pomset`,
+or for `interleaving` in `cka`; a smaller right side, with up to six threads `z*` for each `z<*>`, or `1 + z` in
+`lockstep`; and the induction axioms.
 """
 
 from collections.abc import Callable, Iterator
@@ -32,7 +37,7 @@ from cka.core.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, st
 from cka.core.terms.recursion import Walk, recurse
 from cka.kernel.axioms import Theory
 
-_FIRST_BUDGET = 1500  # a few milliseconds, which settles most claims that people write
+_FIRST_BUDGET = 1500  # a few milliseconds, which decides most claims that people write
 _GROWTH = 8  # so that all earlier rounds together cost little beside the last
 _OPEN_ROUNDS = 3  # for claims that no procedure is known to decide
 _MOST_COPIES = 6  # threads put for a `<*>`; each multiplies the states

@@ -1,4 +1,9 @@
-"""Ways to split `left <= right` into smaller claims. Both sides are simplified."""
+"""Ways to split `left <= right` into smaller claims. Both sides are simplified.
+
+An equivalent claim can prove or refute: if y is a star, `x* <= y` becomes `x <= y`. So can independent threads: under
+exchange, threads of y over disjoint actions are each compared with x restricted to their actions. A stronger claim,
+such as comparing sums, sequences or parallels piece by piece, can only prove.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache

@@ -1,4 +1,7 @@
-"""Terms without `||` mean the same in all theories: sets of words."""
+"""Terms without `||` mean the same in all theories: sets of words.
+
+A state is a partial derivative: a term that may remain after some actions. The problem is PSPACE-complete.
+"""
 
 from cka.algebra.automata.words import WordAutomaton
 from cka.core.fuel import Fuel

@@ -2,6 +2,8 @@
 
 Decision diagrams say what is true. A proof splits both sides on one test, `t = t1.p + t0.!p`, and goes on with
 the two pairs of cases. Each pair is proved once, so atoms are never listed.
+
+The evidence is `kernel`: it takes `!p` as one more action, with those laws as hypotheses.
 """
 
 from collections.abc import Sequence

@@ -4,6 +4,9 @@ The main moves are rewriting with a hypothesis, induction with the goal's right 
 hypothesis elimination: if `l <= r`, the right side may be widened by `l` wherever it has `r`, without
 changing its value. Each move is a derivation, so none can be unsound. A long chain of rewrites alone is sought
 from both of its ends.
+
+Likewise `l <= 1` puts `l*` everywhere in the right side, or `l<*>` beside it, and `l <= 0` adds all that contains l,
+in sequence or in parallel.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -25,7 +25,7 @@ class SolutionWitness(NamedTuple):
 
 
 class SubstitutionWitness(NamedTuple):
-    """Terms for the names, under which the hypotheses hold and the pomset parts the sides."""
+    """Terms for the names, under which the hypotheses hold and only one side has the pomset."""
 
     pomset: str
     side: Side

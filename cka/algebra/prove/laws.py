@@ -12,6 +12,11 @@ from cka.core.terms import Op
 from cka.kernel.axioms import Relation, Theory
 
 _HINT_FUEL = 3000  # to see whether a refuted claim holds in another theory
+_HYPOTHESES_ADVICE = "write a proof in small steps that cite the hypotheses, or raise --timeout"
+_PARALLEL_STAR_ADVICE = (
+    "write a proof with the lemmas of `std:parallel_star`, "
+    "or check a bounded version with `(1 + x)^<3>` in place of `x<*>`"
+)
 
 
 def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
@@ -21,10 +26,10 @@ def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
         headline = "Z3 found no proof from the axioms; --engine auto also uses the decision procedures"
     elif job.hypotheses:
         attempts = WITH_TESTS if job.has_tests else WITH_HYPOTHESES
-        fix = "--engine auto also looks for an algebra" if engine == "native" else "write a proof"
+        fix = "--engine auto also looks for an algebra" if engine == "native" else _HYPOTHESES_ADVICE
         headline = f"neither a proof from the hypotheses nor a counterexample was found; {fix}"
     else:
-        attempts, headline = PLAIN, "no procedure settled this; write a proof"
+        attempts, headline = PLAIN, f"neither a proof nor a counterexample was found; {_PARALLEL_STAR_ADVICE}"
     question = Question(job, statement, job.hypotheses)
     answer = first_answer(attempts, question, lambda account: job.notify(Unknown("incomplete", account)))
     if isinstance(answer, Derivation):

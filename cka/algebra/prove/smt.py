@@ -1,4 +1,9 @@
-"""Claims as problems for Z3. The axioms come from a fold of the kernel's own table."""
+"""Claims as problems for Z3. The axioms come from a fold of the kernel's own table.
+
+Axioms about operators that do not occur are left out. The order laws and the small exchange laws are added, each derived
+in the kernel first. Cited theorems are quantified like the axioms, while hypotheses and `have`s are ground, since they
+speak of particular elements. Three instantiation strategies share the time, and only `unsat` proves.
+"""
 
 from collections.abc import Sequence
 from functools import cache, partial

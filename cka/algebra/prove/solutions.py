@@ -58,7 +58,8 @@ class SolutionCheck:
                 proof = by_z3(job, each.goal, given, job.seconds_left * _Z3_SHARE)
                 if proof is None:
                     goal = f"{show(each.goal.left, 80)} <= {show(each.goal.right, 80)}"
-                    return Unknown("incomplete", f"Z3 found no proof from the axioms for {goal}")
+                    fix = "--engine auto also uses the decision procedures"
+                    return Unknown("incomplete", f"Z3 found no proof from the axioms for {goal}; {fix}")
                 proofs.append(proof)
         return self._offers(proofs[: len(below)], proofs[len(below) :], below)
 
@@ -103,7 +104,8 @@ class SolutionCheck:
                     return refute(number, difference)
             except Undecided as why:
                 name = self._solution.system.variables[number]
-                unknown = Unknown("incomplete", f"tried the decision procedure at {name}: {why}")
+                fix = "state this constraint as a theorem of its own, and write its proof"
+                unknown = Unknown("incomplete", f"tried the decision procedure at {name}: {why}\n{fix}")
         return unknown
 
     def _not_a_solution(self, number: int, difference: Difference) -> Refuted:
@@ -117,7 +119,7 @@ class SolutionCheck:
         elif not is_member(difference.pomset, self._values[number], theory) or in_least_solution(
             difference.pomset, system, number, theory
         ):
-            raise InternalError(f"the witness {show(difference.pomset, 200)} failed its re-check")
+            raise InternalError(f"the counterexample {show(difference.pomset, 200)} failed its re-check")
         return not_least(system.variables[number], difference)
 
 

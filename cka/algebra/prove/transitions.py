@@ -1,7 +1,7 @@
 """Claims about systems and automata, decided on their transitions.
 
 The kernel knows nothing of leaves, so the evidence is `decision`. Where a derivation is wanted, or no procedure
-settles the claim in this form, states are eliminated instead: induction needs the stars that this gives.
+decides the claim in this form, states are eliminated instead: induction needs the stars that this gives.
 """
 
 from collections.abc import Sequence

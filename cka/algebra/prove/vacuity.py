@@ -1,7 +1,7 @@
 """Warnings for a true claim that says nothing, because what it speaks of has no run.
 
 A triple holds of any postcondition if its program has no run from its precondition, and `x <= y` holds of any y if
-x is 0. A conclusion that is written with a `0` is about having no run, so it draws no warning.
+x is 0. A conclusion that is written with a `0` is about having no run, so it gets no warning.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The public `Pomset`, and the passage between pomsets and labelled partial orders."""
+"""The public `Pomset`, and the passage between pomsets and labelled partial orders.
+
+The pomsets that `.` and `||` build are those with no N-shape: no four events of which only p < q, r < s and p < s hold.
+Each factors uniquely into a sequence or a parallel of smaller ones.
+"""
 
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence

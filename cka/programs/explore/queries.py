@@ -1,4 +1,8 @@
-"""The way in for `follows` and `never blocks`. A run that a search finds counts once `semantics` has confirmed it."""
+"""The way in for `follows` and `never blocks`. A run that a search finds counts once `semantics` has confirmed it.
+
+That check replays the run against the parts, and an inner product as the automaton that was built for it. Showing that no
+blocked run is shorter may take every state, so that search has a budget.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

@@ -11,7 +11,7 @@ _MOST_STATES = 100_000
 def small_product(product: Product) -> Term:
     def refuse_if_large(states: int) -> None:
         if states >= _MOST_STATES:
-            fix = "`cka check` can still settle claims about it"
+            fix = "`cka check` can still check claims about it"
             raise InputError(f"`{product.name}` has over {_MOST_STATES:,} states, too many to print; {fix}")
 
     return language_of(product, refuse_if_large)

@@ -3,6 +3,10 @@
 The left side becomes a regular expression for its pomsets written as words (see `threads`), and the
 right side reads those words. Without `<*>` on the right there are finitely many states, so this ends.
 With it, the answer is still exact if the search ends, as it must when the left side is finite.
+
+Distinct threads over the same actions multiply the states, and the worst case takes exponential space. For a single
+pomset on the left, one way to perform it is enough, so that search goes depth first. A long pomset is first tried
+against a larger right side, whose threads have a star for each repeated block, which refutes most false claims quickly.
 """
 
 from collections.abc import Container

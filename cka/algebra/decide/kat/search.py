@@ -7,6 +7,8 @@ Equalities are kept as long as both sides are deterministic, and one that follow
 transitivity is dropped. Where a side has a choice, an equality becomes two inclusions. An inclusion is dropped for
 the atoms at which an earlier one said the same of fewer states. So every goal that is dropped follows from goals
 that are checked, and if none of those fails, a shortest counterexample cannot exist.
+
+On deterministic sides, such as `if` and `while` programs, this takes about linear time.
 """
 
 from collections import defaultdict, deque

@@ -8,6 +8,9 @@ words, or of multisets, over actions and the tokens of smaller subterms.
 To the right side, a factor matters only through the set of its tokens that hold it, and fewer is worse.
 So each left token is split, from the inside out, into *cells*: the minimal such sets, each with a pomset.
 Cells are the letters of the level above. At the top, the question is inclusion of words.
+
+Multisets are compared by commutative derivatives. Where both sides have `<*>` those may not end, and the level falls
+back on semilinear sets. Each level can cost an exponential.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -1,6 +1,6 @@
 """The subset construction for Kleene algebra with tests, which splits on one test at a time.
 
-Literals are read like actions. LoadedDocument l settles l in the tests that the states begin with, and adds the state
+Literals are read like actions. Reading l fixes the value of l in the tests that the states begin with, and adds the state
 `!l.u`, where u is the star of all actions. That is sound since `l.!l = 0`, and it remembers l until the next action:
 reading `!l` then leads to u, from which everything can be read. An action that some state allows only behind an
 unsettled test p is read as `p.a + !p.a`. So only the tests that matter at a place are ever split on.

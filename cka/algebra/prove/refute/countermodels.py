@@ -1,4 +1,9 @@
-"""Counterexamples under hypotheses, where only a substitution or an algebra is one."""
+"""Counterexamples under hypotheses, where only a substitution or an algebra is one.
+
+A substitution puts small terms, such as `0`, `x*` and `x<*>`, for the names, so that the hypotheses are proved and the
+conclusion is refuted. An algebra comes from `matrices`, or from Z3 with 2 to 6 elements, and counts only once every
+axiom has been evaluated in it.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product

@@ -3,6 +3,8 @@
 Matrices form a Kleene algebra, and need only a `||`. Without exchange, `x || y` is `D(x).y + D(y).x`, where D keeps
 the diagonal. No `||` satisfies exchange on all matrices, so there it is `x.y + y.x`, which does on some subalgebras.
 The search draws seeded values, and proposes the tables of the subalgebra that they generate.
+
+The matrices are 2x2 or 3x3. A subalgebra may have 32 elements, or 16 under exchange.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""A pomset that parts two sides becomes a refutation only after `semantics` has confirmed it."""
+"""A pomset that only one side has becomes a refutation only after `semantics` has confirmed it."""
 
 from collections.abc import Sequence
 
@@ -34,7 +34,7 @@ def confirm(
             difference.pomset, outside, theory
         )
     if not (parts and (exact or difference.side == "left")):
-        raise InternalError(f"the witness {show(difference.pomset, 200)} failed its re-check")
+        raise InternalError(f"the counterexample {show(difference.pomset, 200)} failed its re-check")
 
 
 def describe(pomset: Term) -> str:

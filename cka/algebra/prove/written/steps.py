@@ -66,7 +66,7 @@ class StepChecker:
         try:
             difference = job.decider.difference(self._goal)
         except Undecided as why:
-            undecided = Unknown("incomplete", str(why), self._place)
+            undecided = Unknown("incomplete", f"{why}; split the step, or cite a lemma", self._place)
         else:
             if difference is None:
                 return oracle("decide", self._goal)

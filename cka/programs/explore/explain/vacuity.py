@@ -1,7 +1,7 @@
 """Warnings on a query that holds only because something never happens.
 
 `allowed` has the actions that the term of `follows` names, and is None for `never blocks`. That a forbidden action
-never happens is the point of a claim, so it draws no warning.
+never happens is the point of a claim, so it gets no warning.
 """
 
 from collections.abc import Collection, Iterator, Sequence

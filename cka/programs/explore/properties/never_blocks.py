@@ -1,4 +1,8 @@
-"""`never blocks`: the search for a run that cannot be extended to a complete one. Such a run is *blocked*."""
+"""`never blocks`: the search for a run that cannot be extended to a complete one. Such a run is *blocked*.
+
+If threads share an action and a word leaves open which of them did it, partial-order reduction can only refute, and a
+proof tries every step.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from functools import cache, partial
