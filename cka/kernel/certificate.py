@@ -1,4 +1,4 @@
-"""Theorems as flat data that stands alone, with their statements. docs/certificates.md describes the format."""
+"""Theorems as flat data that stands alone, with their statements. docs/trust.md describes the format."""
 
 import json
 import re

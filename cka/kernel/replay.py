@@ -1,4 +1,4 @@
-"""Makes the steps of a certificate again, by the kernel's rules. docs/certificates.md describes the rows."""
+"""Makes the steps of a certificate again, by the kernel's rules. docs/trust.md describes the rows."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence

@@ -137,7 +137,7 @@ def test_no_two_names_become_one(names):
 
 
 def test_the_manual_s_development_compiles(coq):
-    page = (ROOT / "docs/coq.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/trust.md").read_text(encoding="utf-8")
     source, shown, own = re.findall(r"^```(?:cka|coq)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     text, _ = export(source)
     assert shown in text

@@ -42,7 +42,7 @@ def test_the_trusted_base_is_small():
 
 
 def test_the_manual_lists_the_trusted_base():
-    manual = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "trust.md").read_text(encoding="utf-8")
     table = manual.partition("| trusted for | files |")[2].partition("\n\n")[0]
     found = {each.relative_to(ROOT / "cka").as_posix() for each in trusted_files() if each.stem != "__init__"}
     assert set(re.findall(r"`([\w/]+\.py)`", table)) == found
