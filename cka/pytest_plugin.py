@@ -27,7 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("cka")
     group.addoption("--cka-timeout", type=float, default=60, metavar="SECONDS", help="time for each claim")
     group.addoption("--cka-memory", type=float, default=4096, metavar="MB", help="memory for each claim")
-    group.addoption("--cka-strict", action="store_true", help="fail a claim that draws a warning")
+    group.addoption("--cka-strict", action="store_true", help="fail a claim that has a warning")
     group.addoption(
         "--cka-certified", action="store_true", help="accept only kernel evidence for algebraic claims"
     )

@@ -81,7 +81,7 @@ class ProofFile:
         entry = entry_of(claim, chosen, given, tests, self._module, checker.options.timeout)
         if proof and not domain_of(entry.task.claim).has_derivations:
             raise InputError(
-                "this claim is settled by trying runs, and has no derivation; leave out proof=True"
+                "this claim is checked by exploring runs, so it has no derivation; leave out proof=True"
             )
         result = checker.result(entry)
         if not proof:

@@ -82,7 +82,7 @@ def claim_options(command: F) -> F:
         click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
         limit_options,
-        click.option("--strict", is_flag=True, help="Fail a claim that draws a warning."),
+        click.option("--strict", is_flag=True, help="Fail a claim that has a warning."),
     ):
         command = option(command)
     return json_option(command)

@@ -84,7 +84,7 @@ def prove(
         domain = domain_of(entry.task.claim)
         if (show_proof or certificate) and not domain.has_derivations:
             raise InputError(
-                "this claim is settled by trying runs, so it has no derivation; leave out --show-proof and --certificate"
+                "this claim is checked by exploring runs, so it has no derivation; leave out --show-proof and --certificate"
             )
         if smt2:
             if why := domain.why_no_script(entry.task.claim):

@@ -1,6 +1,6 @@
 """The open documents, each followed from its latest edit to its last verdict.
 
-All of this runs on the event loop. LoadedDocument runs in threads, and checking in worker processes, so neither holds up a
+All of this runs on the event loop. Reading runs in threads, and checking in worker processes, so neither holds up a
 reply. An edit cancels the following of its document, and of each that has read it, and starts them anew.
 """
 

@@ -4,6 +4,10 @@ A cell is read as a file that imports the names of the cells before it, so its l
 its latest definition. When that changes, whatever was read with the old one is *stale*: it stands for an error, which
 says to run its cell again. A theorem is kept as its statement and proof, never as a verdict, so the checker settles it
 before anything that cites it. A cell's errors are kept too, since they may hide a claim.
+
+Where the front end says which cell is running, as JupyterLab does, rerunning a cell forgets its errors and the
+names that were deleted from it, unless another cell defines them too. Elsewhere, a cell counts as rerun when a
+later one defines one of the same names.
 """
 
 from collections.abc import Iterable, Iterator, Mapping

@@ -103,7 +103,7 @@ def _require_kernel(entry: Entry, result: Result) -> None:
     if entry.expected == "refuted":
         raise _Unfit("it is a `refute`")
     if not domain_of(entry.task.claim).has_derivations:
-        raise _Unfit("it is settled by trying runs, so it has no derivation")
+        raise _Unfit("it is checked by exploring runs, so it has no derivation")
     if not result:
         raise _Unfit(f"it is unknown ({result.reason}){detail}")
     if result.evidence != "kernel":

@@ -1,6 +1,8 @@
 """A report as JUnit XML: a suite for each file, and a case for each claim or input error.
 
 It keeps to Jenkins' junit-10.xsd, in which a case has no file or line, so the place goes in its text.
+
+A class name is the file's path with `_` for each dot.
 """
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring

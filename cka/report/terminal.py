@@ -31,7 +31,7 @@ def details(result: Result) -> list[str]:
     lines = [result.message] if result.message else []
     lines += [step["message"] for step in result.bad_steps[1:]]
     if result.verdict == "proved" and result.expected == "refuted":
-        lines.append("this `refute` is true; state it as a `theorem`, or mend it")
+        lines.append("this `refute` is true; state it as a `theorem`, or fix it")
     return [*map(printable, lines), *remarks(result)]
 
 

@@ -3,6 +3,10 @@
 A key includes the versions of cka and the solvers that made the value. Each value is kept with a digest of
 itself and its key, so a damaged or misplaced one reads as absent. SQLite makes writes atomic and lets runs
 share the store. If it fails, the run goes on without it.
+
+A verdict from a cluster is stored under the versions on the worker that made it, so only a run that has those
+versions, locally or on a worker, reuses it. The digest is not a signature: whoever can write here can forge a
+verdict.
 """
 
 import json

@@ -2,6 +2,9 @@
 
 Most replays take a moment. `judged_quickly` gives up on any other, so that its caller can put it off to where it
 keeps nothing waiting.
+
+A replay gets its own --timeout and --memory, and the claim is `unknown` if it exceeds them. A worker's certificate
+that fails is an internal error; a cached one that fails is a cache miss.
 """
 
 import time

@@ -1,4 +1,7 @@
-"""Reusable worker processes, and the deadlines and memory limits that the parent holds over them."""
+"""Reusable worker processes, and the deadlines and memory limits that the parent holds over them.
+
+A worker ends when its parent does. It sends provisional outcomes as it goes, so killing it loses no verdict.
+"""
 
 import atexit
 import fcntl
@@ -277,11 +280,15 @@ def _ended(worker: Worker, options: Options) -> Answer:
             return _starved(worker)
         raise WorkerFault(worker.number, f"a worker process ended with code {code}")
     if name == "SIGKILL":
-        return _stopped(worker, "memory", "the system killed the worker, most likely for lack of memory")
+        return _stopped(
+            worker, "memory", "the system killed the worker, most likely for lack of memory; try fewer --jobs"
+        )
     if name == "SIGALRM":
-        return _stopped(worker, "time", f"no answer within {options.timeout:g} s")
+        return _stopped(worker, "time", f"no answer within {options.timeout:g} s; --timeout allows more")
     if name == "SIGXCPU":
-        return _stopped(worker, "time", "the worker reached the system's limit on processor time")
+        return _stopped(
+            worker, "time", "the worker reached the system's limit on processor time; raise `ulimit -t`"
+        )
     return _stopped(worker, "incomplete", f"the worker was ended from outside, by {name}; check this again")
 
 

@@ -1,4 +1,10 @@
-"""The whole file: the axioms, the rules, each theorem after those that it cites, and what was left out."""
+"""The whole file: the axioms, the rules, each theorem after those that it cites, and what was left out.
+
+The axioms come with a model in which 0 and 1 differ, which shows that they are consistent. A cited theorem is
+proved once, even if it is imported or `-k` does not select it. A solution claim becomes a theorem for each
+constraint and for leastness, and their conjunction under the claim's name. A `lockstep` or `interleaving` theorem
+is stated for every algebra of `pomset` or `cka`, which is what its derivation shows.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

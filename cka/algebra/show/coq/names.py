@@ -1,4 +1,8 @@
-"""Users' names as Coq's identifiers, and their text as Coq's comments."""
+"""Users' names as Coq's identifiers, and their text as Coq's comments.
+
+A keyword gets an underscore, a letter that Coq does not know is spelled by its number, and a name that is taken
+gets a number.
+"""
 
 import re
 import unicodedata
