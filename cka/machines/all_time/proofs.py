@@ -1,6 +1,10 @@
 """Proofs about all time: that some run never halts, or that no run ever hits a target.
 
 Each search has its budget in `attempts`, and what it finds is confirmed by its checker in `semantics`.
+
+A repeating run refutes `halts`, and proves a `never` claim only if it makes no choice. A translated cycle
+must not read input or erase, unless the whole tape repeats. Word lists take one starting tape and words of up
+to 12 cells. Automata reduction tries up to 5 states, on at most 64 pairs of a control and a column.
 """
 
 from collections.abc import Callable, Sequence

@@ -2,6 +2,9 @@
 
 A result has one run for each run of its source, which accepts, gets stuck or goes on for ever as that one does,
 and has the same output. Bookkeeping that changes the tape performs the action `t`.
+
+The slowdown is linear for `--to step` without `eps`, quadratic for independent heads, and otherwise
+polynomial. A step machine cannot output a blank, so one inside the output becomes the symbol `"_"`.
 """
 
 from cka.machines.convert.final_states import with_halting_finals

@@ -2,6 +2,10 @@
 
 Engines take turns. Each raises the bound round by round, and between rounds the proofs for all time get a growing
 *effort*. Budgets count steps and never seconds, so where a search stops does not depend on the clock.
+
+Z3 has a longer first turn. On over a million inputs the product of automata goes before it, and the other
+proofs for every input get a fifth of the work, unless the claim has `within`, `where`, `refines` or `agrees
+with`. An engine that outgrows about 300 MB drops out; if all do, each is tried alone with all the memory.
 """
 
 from math import inf, log2

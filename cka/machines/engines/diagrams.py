@@ -1,4 +1,12 @@
-"""The engine that takes all inputs at once in decision diagrams. It suits a head that goes where the data sends it."""
+"""The engine that takes all inputs at once in decision diagrams. It suits a head that goes where the data sends it.
+
+Diagrams are canonical, so a place that no run reaches is false at once, and a question needs no search: the
+choices are quantified away. Variables follow the input from left to right, with bits of equal weight together
+and each choice beside the input position where it is made. Palindromes and products have no small diagrams in
+that order.
+
+The engine takes 20,000 variables, and 2^23 nodes in turns or 2^25 alone.
+"""
 
 from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts

@@ -1,4 +1,10 @@
-"""The engine that asks Z3 about all inputs at once. Its literals are the gates of one circuit."""
+"""The engine that asks Z3 about all inputs at once. Its literals are the gates of one circuit.
+
+The logic is `QF_FD`. Between turns Z3 pauses after a number of conflicts and keeps its learnt clauses. It
+drops out at 300,000 gates or 200 MB; alone, it may have 2,000,000 gates or places. A query such as `accepts`
+alternates between finding an input and finding choices that answer it, which is slow if each input needs its
+own choices.
+"""
 
 from typing import assert_never
 

@@ -1,6 +1,12 @@
 """What the engines that take all inputs at once have in common: each fault of a goal is a question about literals.
 
 The literals are those of the machines' unrollings, and may be gates of a circuit or decision diagrams.
+
+An unrolling has a literal for each *place* that can occur at each time, and for each symbol that a cell can
+hold. A place is a state, a column and an input position, with the output's length or the term's state if
+needed. It carries the symbols that each cell may hold there, so a test that these decide needs no gate. An
+expression that does not compile, such as a slice of a split or a number of over 20,000 bits, is tabulated on
+up to 10,000 inputs.
 """
 
 from abc import ABC, abstractmethod

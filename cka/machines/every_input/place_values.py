@@ -3,6 +3,10 @@
 With a large base, such weights order tapes as a dictionary does, read from one end or the other: a counter falls
 in that order, and so does a tape that is being sorted. The base is fixed, so the conditions on weights are linear.
 Dropping a move never hurts, so each round takes the first measure that it finds for each part of the graph.
+
+This proves sorters that swap neighbours, counters, and unary multiplication and division. It cannot prove a
+machine that halts only because distant parts of the tape have equal lengths, or for a reason of arithmetic. A
+large alphabet may give too many summaries.
 """
 
 from collections import Counter

@@ -5,6 +5,10 @@ either has a shortest input with that fault, or a closed set of states without o
 
 On a finite set of inputs, a question is first asked of every length. Only if its example is not an input does the
 product count the length too.
+
+A `within` of up to 2,000 steps is counted. A larger one, or one linear in `n`, is proved by showing that
+every run halts in that time. The method gives up on counters, on outputs that drift ever further apart, and
+on automata of more than some tens of thousands of states.
 """
 
 from collections.abc import Callable, Iterator
@@ -319,5 +323,5 @@ class _Deciding:
                 "some run has not halted, so a longer one may still leave the term; raise `within`"
             )
         if goal.warns_if_empty and not self._happens(self._asking(self._hits(_ACCEPTED))):
-            warnings.append(f"{NO_RUN_ACCEPTS}, so this passes emptily")
+            warnings.append(f"{NO_RUN_ACCEPTS}, so this holds vacuously")
         return Proved("decision", message, complete=complete, warnings=tuple(map(ClaimWarning, warnings)))

@@ -32,7 +32,7 @@ def emptiness_warnings(
             if any(runs(claim.machine, text, _STEPS, Target("accepted"), fuel=share)):
                 return ()
     what = f"{NO_RUN_ACCEPTS} on the short inputs that were tried" if has_input else "no input was found"
-    return (ClaimWarning(f"{what}, so this may pass emptily"),)
+    return (ClaimWarning(f"{what}, so this may hold vacuously"),)
 
 
 def _examples(claim: MachineClaim, fuel: Fuel) -> Iterator[str]:

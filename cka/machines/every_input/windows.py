@@ -1,4 +1,8 @@
-"""The search for a closed set of windows: the least one, for views that see more and more of the tape."""
+"""The search for a closed set of windows: the least one, for views that see more and more of the tape.
+
+Each input cell is marked with the state of the inputs' automaton, and keeps the mark when rewritten. Later
+views have a larger radius, and let cells record the head's last visits and where the tape last changed.
+"""
 
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel

@@ -1,4 +1,8 @@
-"""A polynomial through the measured steps. Any k + 1 points lie on one of degree k, so more must bear it out."""
+"""A polynomial through the measured steps. Any k + 1 points lie on one of degree k, so more must bear it out.
+
+The degree d is at most 6, and needs d + 3 rows. Up to two of the shortest lengths may be left out, each at
+the price of one more row.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction

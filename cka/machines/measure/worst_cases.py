@@ -3,6 +3,9 @@
 Every figure is a sum along a run, so the worst from a configuration is the greatest over its segments. It is kept for
 all the inputs and lengths that come there. If some run never halts, the search goes down one such run for ever. So
 whenever it is far deeper than before, it asks for a proof that a run on the input in hand never halts.
+
+Time grows with the number of different tapes: linearly for a finite automaton, and exponentially for a
+machine that walks over its whole input before changing it.
 """
 
 from collections.abc import Iterator

@@ -3,4 +3,4 @@
 from cka.core.outcomes import ClaimWarning
 
 NO_RUN_ACCEPTS = "no run accepts"  # how each warning of an empty pass begins
-NO_INPUTS = ClaimWarning("the set of inputs is empty, so this passes emptily")
+NO_INPUTS = ClaimWarning("the set of inputs is empty, so this holds vacuously")

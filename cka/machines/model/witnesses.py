@@ -1,4 +1,8 @@
-"""What shows that a claim about a machine is false: a type for each kind, and its JSON."""
+"""What shows that a claim about a machine is false: a type for each kind, and its JSON.
+
+The tables of a finding are nested lists of names and numbers. A *control* is a state, the input position (-1
+past the end), and for `refines` and `follows` a state of the term's automaton.
+"""
 
 from typing import Any, Literal, NamedTuple, assert_never
 
@@ -20,14 +24,17 @@ class ClosedSetFinding(NamedTuple):
 
 
 class BackwardFinding(NamedTuple):
-    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+    """No start leads to a bad configuration. Each pattern is `[control, [[offset, column], ...]]`."""
 
     controls: list[Any]
     patterns: list[Any]
 
 
 class NGramFinding(NamedTuple):
-    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+    """The windows of `radius` cells beside the head stay in the closed sets `left` and `right`.
+
+    With `history`, a cell also records its last visits. Each context is `[control, left, head, right]`.
+    """
 
     radius: int
     history: int
@@ -38,7 +45,10 @@ class NGramFinding(NamedTuple):
 
 
 class WordListFinding(NamedTuple):
-    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+    """The tape, cut into words of `width` cells, always fits a layout `[control, left, word, head, right]`.
+
+    Each side lists `[word, count]`, nearest the head first. A count of `many` means that many or more.
+    """
 
     width: int
     many: int
@@ -47,7 +57,12 @@ class WordListFinding(NamedTuple):
 
 
 class AutomataFinding(NamedTuple):
-    """The tables are nested lists of names and numbers, as docs/classical.md describes them."""
+    """Two automata accept every configuration that leads to a bad one, and not the start.
+
+    `before` has rows `[state, column, state]`, and reads one `side` of the tape from the far end to the head.
+    From the node `[state, control]`, `after` reads the rest by rows `[node, column, [node, ...]]`, and accepts
+    at `"met"`.
+    """
 
     side: Literal["left", "right"]
     states: int

@@ -2,6 +2,8 @@
 
 A bad run is bad within every larger bound, a run that is sought stays found, and once all runs have halted a larger
 bound adds nothing. So what a small bound settles never waits for a large one.
+
+Proofs for all time are also tried under a bound of over 65,536 steps, or 65 million for a single run.
 """
 
 from collections.abc import Iterator
@@ -182,7 +184,7 @@ class Deepening:
             goal.inputs, accepted, now.effort, now.bound
         ):
             return None  # a longer run may still accept, and lift the warning
-        warning = ClaimWarning(f"{NO_RUN_ACCEPTS} within {steps_text(now.bound)}, so this may pass emptily")
+        warning = ClaimWarning(f"{NO_RUN_ACCEPTS} within {steps_text(now.bound)}, so this may hold vacuously")
         return proved._replace(warnings=(warning,))
 
     def _proved(self, bound: int, complete: bool) -> Proved:
@@ -192,7 +194,7 @@ class Deepening:
                 "some run has not halted, so a longer one may still leave the term; raise `within`"
             )
         if self._goal.warns_if_empty and not self._engine.run(Target("accepted"), bound):
-            warnings.append(f"{NO_RUN_ACCEPTS}, so this passes emptily")
+            warnings.append(f"{NO_RUN_ACCEPTS}, so this holds vacuously")
         return Proved(self._engine.evidence, warnings=tuple(map(ClaimWarning, warnings)))
 
     def _endless(self, going: _Unfinished, now: Round) -> Finding | None:

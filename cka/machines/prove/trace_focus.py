@@ -1,4 +1,8 @@
-"""The step at which a run goes wrong. It only chooses the lines that a long trace shows."""
+"""The step at which a run goes wrong. It only chooses the lines that a long trace shows.
+
+That is the move that writes the first wrong output symbol, or takes the word out of the term (sought in the
+first 50,000 steps). For a classical output it is the last move to change the wrong cell, in the last 50,000.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable

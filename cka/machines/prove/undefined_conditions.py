@@ -1,6 +1,10 @@
 """Looks for an input on which a `where` has no value, which is an input error.
 
 The engines take such a `where` as false, so they would leave that input out of the claim. This search runs before them.
+
+The `where` of a language needs a value only on inputs that match its pattern. Of infinitely many inputs, the
+short ones and each checked length are searched. A proof for every input holds however the `where` is read on
+the rest.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Notes on the states of a machine block that look like slips."""
+"""Notes on the states of a machine block that look like mistakes."""
 
 import re
 

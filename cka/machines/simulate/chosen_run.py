@@ -2,6 +2,9 @@
 
 The search for an accepting run holds many configurations, so each is only four integers. The tape is two stacks
 of columns, which meet at the head. The interpreter replays the run that is found.
+
+A long tape counts as several configurations, and with independent heads the limit is 200,000. For a stack
+machine whose first rules do not halt in 10,000 steps, a halting run is shown if there is one.
 """
 
 from collections.abc import Iterable, Iterator

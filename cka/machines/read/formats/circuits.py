@@ -4,6 +4,8 @@ It reads the inputs into rows, works out each level of gates in one step, and wr
 part of the expression of the gate that it feeds, and an inverted output has a row of its own, filled in the same
 step as its gate. So there is one action for each gate, and one step for each level. A step reads before it writes,
 so a row is free again in the step that last reads it.
+
+A circuit without gates but with a constant or inverted output takes one `wire` action to set its outputs.
 """
 
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""The text format of Anthony Morphett's simulator: `state read write l|r|* next`."""
+"""The text format of Anthony Morphett's simulator: `state read write l|r|* next`.
+
+A malformed line counts as a mistyped rule if it has four or more fields and begins with one of the machine's
+states, or with `*` and a symbol.
+"""
 
 import re
 from collections.abc import Iterator

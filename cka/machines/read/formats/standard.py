@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from cka.language.source import SourceError
 from cka.machines.read.formats.imported import ImportedMachine, ImportedRule
 
-_FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` parts the states"
+_FORM = "a transition is a digit, L or R, and a state, as in `1RB`, or else `---`; `_` separates the states"
 
 
 def looks_standard(text: str) -> bool:

@@ -4,6 +4,9 @@ Each use of a block gets its own copy of the body, so a flat state is a plain st
 It has its own rules, and those of each block around it, cut down to what no rule further in reads. Entering a
 block is entering its body's initial state: the two are one flat state, which has the block's name. So a run
 reaches that name exactly if it enters the block, and takes one step for each of the file's transitions.
+
+A block's body is the file's first element named as its `tag`. A transition marked `block="true"` reads, but
+neither writes nor moves.
 """
 
 from dataclasses import dataclass
