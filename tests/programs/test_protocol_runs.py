@@ -113,7 +113,7 @@ def test_a_pass_warns_of_just_the_threads_that_never_move(choose):
         Runs(group(Op.PAR, threads), resources).possible(),
     )
     idle = [
-        result.verdict == "proved" and bool(names_in(thread)) and possible.isdisjoint(own)
+        result.verdict == "proved" and bool(names_in(thread, {})) and possible.isdisjoint(own)
         for thread, own in zip(threads, ("ab", "cd", "ef"), strict=True)
     ]
     assert [f"`t{at}`" in " ".join(result.warnings) for at in range(3)] == idle
