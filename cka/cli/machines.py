@@ -68,7 +68,7 @@ def _lengths(_context: click.Context, _parameter: click.Parameter, text: str) ->
     default=RUN_STEPS,
     show_default=True,
     metavar="N",
-    help="Stop here.",
+    help="Stop the run after this many steps.",
 )
 @timeout_option(None, "Stop after this long.")
 @click.option(

@@ -232,8 +232,8 @@ def test_a_verdict_stands_if_the_formula_for_complete_is_too_large(monkeypatch):
     assert (outcome.verdict, outcome.complete) == ("refuted", None)
 
 
-def test_a_machine_that_never_accepts_refines_emptily():
-    assert "emptily" in settle("Server refines 0", module=load(MACHINES)).warnings[0]
+def test_a_machine_that_never_accepts_refines_vacuously():
+    assert "vacuously" in settle("Server refines 0", module=load(MACHINES)).warnings[0]
 
 
 def test_a_loop_witness_is_json():

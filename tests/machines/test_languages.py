@@ -214,7 +214,7 @@ def test_a_set_that_turns_out_empty_draws_a_warning():
     result = settle('Even rejects on x: 20 bits where "x < 0"', module=load(MACHINES))
     assert (result.verdict, result.warnings) == (
         "proved",
-        ["the set of inputs is empty, so this passes emptily"],
+        ["the set of inputs is empty, so this holds vacuously"],
     )
 
 

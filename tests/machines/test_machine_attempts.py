@@ -41,10 +41,11 @@ def settled(text, **options):
 def test_an_unknown_names_the_bound_and_all_that_was_tried(monkeypatch):
     monkeypatch.setattr(attempts, "LAST_BOUND", 256)
     said, outcome = settled("Champion halts")
-    tried = "not settled within 256 steps; tried the interpreter, cycles, backward reasoning, n-grams"
+    tried = "undecided after 256 steps; tried the interpreter, cycles, backward reasoning, n-grams"
     assert said[0] == Unknown("incomplete", "tried the interpreter")
     assert Unknown("incomplete", tried) in said
     assert outcome.message.startswith(f"{tried}; no proof for all time was found")
+    assert outcome.message.endswith("\ntry shorter inputs or a small `within`")
 
 
 def test_an_unknown_names_what_stopped_each_engine(monkeypatch):

@@ -25,7 +25,7 @@ def halts(text, rounds=7):
     bounds = set()
 
     def notify(provisional):
-        bounds.update(re.findall(r"not settled within (\S+)", provisional.message))
+        bounds.update(re.findall(r"undecided after (\S+)", provisional.message))
         if len(bounds) >= rounds:
             raise _Enough
 

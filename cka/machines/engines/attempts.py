@@ -117,7 +117,7 @@ SINGLE_RUN = Pace(growth=16, reach=1000, direct=True)
 FIRST_BOUND = 16
 LAST_BOUND = 1 << 28  # for a claim without `within`
 HUGE_BOUND = 1 << 16  # on the way to a larger `within`, proofs for all time are tried too
-EMPTY_BOUND = 256  # how long to look for an accepting run before warning that a claim may pass emptily
+EMPTY_BOUND = 256  # how long to look for an accepting run before warning that a claim may be vacuous
 
 FIRST_EFFORT = 1 << 10
 EFFORT_GROWTH = 4

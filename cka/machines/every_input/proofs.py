@@ -57,7 +57,7 @@ def for_every_input(
     if any(machine.independent for machine in claim.machines):  # these proofs follow one column of heads
         return None
     if not isinstance(claim.inputs, EveryLength) and isinstance(claim.within, tuple):
-        # Only this proof can tell whether a finite claim passes emptily.
+        # Only this proof can tell whether a finite claim is vacuous.
         return settle_one_pass(claim, theory, expand, fuel, quick=True)
     if isinstance(claim.within, tuple) and not _is_always_a_bound(claim.within):
         return None

@@ -1,4 +1,4 @@
-"""Whether a claim that was proved on a covering set may pass emptily. Only examples can show that it does not."""
+"""Whether a claim that was proved on a covering set may be vacuous. Only examples can show that it does not."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The warnings on a claim about a machine that passes emptily."""
+"""The warnings on a claim about a machine that is vacuous."""
 
 from cka.core.outcomes import ClaimWarning
 

@@ -42,11 +42,15 @@ def settle_machine(
     try:
         if may_lack_a_value(claim):
             _check_conditions_first(claim)
-        return _settle(claim, options, partial(_Checking, theory, options, notify, expand))
+        outcome = _settle(claim, options, partial(_Checking, theory, options, notify, expand))
     except NoValue as error:
         return BadInput(str(error))
     except TooBig as why:
-        return Unknown("memory", f"an expression has a value that is too large: {why}")
+        outcome = Unknown("memory", f"an expression has a value that is too large: {why}")
+    if not isinstance(outcome, Unknown):
+        return outcome
+    engine = "" if options.engine == "auto" else ", or --engine auto"
+    return outcome._replace(message=f"{outcome.message}\ntry shorter inputs or a small `within`{engine}")
 
 
 def _check_conditions_first(claim: MachineClaim) -> None:
@@ -79,7 +83,7 @@ def _settle(claim: MachineClaim, options: Options, checking: Callable[[Spend], "
 
 
 def _is_worth_a_proof(claim: MachineClaim) -> bool:
-    """A proof about more inputs cannot tell whether a finite claim passes emptily, so those that may are left out."""
+    """A proof about more inputs cannot tell whether a finite claim is vacuous, so those that may are left out."""
     inputs = claim.inputs
     if isinstance(inputs, EveryLength) or not attempts.is_huge(inputs):
         return False
@@ -141,7 +145,7 @@ class _Checking:
                 return _of_a_subclaim(outcome)
             if isinstance(outcome, Unknown):
                 return outcome._replace(message=f"{so_far}{outcome.message}")
-            return Unknown("incomplete", f"{so_far}the next were being checked")
+            return Unknown("incomplete", f"{so_far}the next length was still being checked")
 
         try:
             for subclaim in subclaims(claim):
@@ -179,7 +183,7 @@ def _of_a_subclaim(outcome: Outcome) -> Outcome:
 
 def _maybe_longer(refuted: Refuted) -> Refuted:
     return refuted._replace(
-        message=f"{refuted.message}\nsome shorter inputs were not settled, and may refute it too"
+        message=f"{refuted.message}\nsome shorter inputs were not decided, and may refute it too"
     )
 
 

@@ -42,7 +42,7 @@ class Progress:
             return self._announced
         parts = [f"tried {', '.join(self._tried) or 'nothing'}", *dict.fromkeys(self._stops)]
         if self._bound:
-            parts.insert(0, f"not settled within {steps_text(self._bound)}")
+            parts.insert(0, f"undecided after {steps_text(self._bound)}")
         return Unknown(reason, "; ".join(parts))
 
     def _report(self) -> None:
