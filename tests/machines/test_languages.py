@@ -198,7 +198,7 @@ def test_running_out_of_length_is_no_proof():
         ('Even halts on x: 3 bits where "x > 7"', "true of no input"),
         ('Even halts on x: 1 bit, "#", y: 1 bit', "`#` is not in the alphabet"),
         ('Copy halts on x: 1 bit, "#", y: 1 bit interleaved', "no place between them"),
-        ('Even halts on length <= 3 within "n - 1"', "for n = 0, the bound is no whole number"),
+        ('Even halts on length <= 3 within "n - 1"', "for n = 0, the bound is not an integer"),
         ('Even halts on length 3 within "w"', "`w`"),
         ("Even decides Copy on length 1", "different alphabets"),
         ("Even decides Odd", "`Odd` is not a machine"),

@@ -45,7 +45,7 @@ def test_an_unknown_names_the_bound_and_all_that_was_tried(monkeypatch):
     assert said[0] == Unknown("incomplete", "tried the interpreter")
     assert Unknown("incomplete", tried) in said
     assert outcome.message.startswith(f"{tried}; no proof for all time was found")
-    assert outcome.message.endswith("\ntry shorter inputs or a small `within`")
+    assert outcome.message.endswith("\ntry fewer inputs or a small constant `within`")
 
 
 def test_an_unknown_names_what_stopped_each_engine(monkeypatch):

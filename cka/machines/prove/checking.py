@@ -50,7 +50,9 @@ def settle_machine(
     if not isinstance(outcome, Unknown):
         return outcome
     engine = "" if options.engine == "auto" else ", or --engine auto"
-    return outcome._replace(message=f"{outcome.message}\ntry shorter inputs or a small `within`{engine}")
+    return outcome._replace(
+        message=f"{outcome.message}\ntry fewer inputs or a small constant `within`{engine}"
+    )
 
 
 def _check_conditions_first(claim: MachineClaim) -> None:

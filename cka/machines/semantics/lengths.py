@@ -11,7 +11,7 @@ from cka.machines.semantics.inputs import laid_out, of_lengths
 from cka.machines.semantics.patterns import matcher_of
 
 LONGEST_BOUND = 10**18
-NO_BOUND = f"the bound is no whole number from 0 to {LONGEST_BOUND:,}"
+NO_BOUND = f"the bound is not an integer from 0 to {LONGEST_BOUND:,}"
 _MOST_STATES = 2000  # at one length
 
 
