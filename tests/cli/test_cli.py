@@ -160,7 +160,7 @@ def test_inspect_lists_and_draws_the_runs_of_a_program():
 @pytest.mark.parametrize(
     ("args", "said"),
     [
-        (["inspect", "a || p", "--tests", "p"], "have no place in `kat`"),
+        (["inspect", "a || p", "--tests", "p"], "are not allowed in `kat`"),
         (["automaton", "a", "--theory", "kat"], "cka inspect --tests"),
         (["automaton", "!p.a", "--tests", "p"], "cka inspect --tests"),
     ],

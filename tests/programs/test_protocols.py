@@ -248,7 +248,7 @@ def test_solve_and_automaton_take_a_product():
 
 
 def test_a_query_cannot_be_cited():
-    with pytest.raises(InputError, match="settled automatically"):
+    with pytest.raises(InputError, match="checked automatically"):
         read_claim("A never blocks by A1", "cka", load("automaton A = a"))
     result = settle("a = a.1 by t", module=load("automaton A = a theorem t: A never blocks"))
     assert "a claim about runs" in result.message

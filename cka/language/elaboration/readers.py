@@ -12,7 +12,7 @@ from cka.language.elaboration.terms import TermReader
 from cka.language.source import Source, SourceError
 
 NO_PARALLEL = (
-    "`||` and `<*>` have no place in `kat`, the theory of claims with tests: with the exchange law, every action "
+    "`||` and `<*>` are not allowed in `kat`, the theory of claims with tests: with the exchange law, every action "
     "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
 )
 OpenFile = Callable[[syntax.String], Source]  # the file that a string names. Raises `SourceError`
@@ -40,7 +40,7 @@ class Theorem(NamedTuple):
         if self.assumed:
             raise SourceError(place, "a claim of this kind takes no hypotheses; move it out of the `assume`")
         if self.written.proof is not None:
-            raise SourceError(place, "a claim of this kind is settled automatically; remove its proof")
+            raise SourceError(place, "a claim of this kind is checked automatically; remove its proof")
 
     def require_no_tests(self) -> None:
         """For a claim about runs, once its terms are read."""

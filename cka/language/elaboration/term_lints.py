@@ -65,7 +65,7 @@ class TermLints:
     def _without_effect(self, body: Term, values: Mapping[Term, Term]) -> Iterator[str]:
         names = [name for name in values if not is_literal(name) or is_positive(name)]
         if names and all(values[name] is name for name in names):
-            yield f"the substitution for `{names[0]}` changes nothing, since it puts each name for itself"
+            yield f"the substitution for `{names[0]}` changes nothing, since it replaces each name by itself"
             return
         absent, seen, pending = set(names), {body}, deque([body])
         present = []

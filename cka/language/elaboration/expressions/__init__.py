@@ -66,7 +66,7 @@ _TAKES: dict[int | str, list[_Kinds]] = {
 _PICK_ONE = "pick one with an index, as in `w.split('#')[0]`"
 _TO_MAKE = {
     _NUMBER: "`int(text, 2)` and `len(text)` are numbers",
-    _TEXT: "text is `w`, or stands in single quotes, as in `'1'`",
+    _TEXT: "text is `w`, or is written in single quotes, as in `'1'`",
 }
 
 
@@ -212,7 +212,7 @@ class _Reader:
                 return self._call(node, function, None if keywords else arguments)
             case ast.Attribute():
                 return self._call(node, node, None)
-        raise self._error(node, f"expressions lack anything like `{self._text.of(node)}`; {ALLOWED}")
+        raise self._error(node, f"expressions do not support `{self._text.of(node)}`; {ALLOWED}")
 
     def _name(self, node: ast.Name) -> str:
         name = self._text.of(node)
@@ -227,7 +227,7 @@ class _Reader:
 
     def _sign(self, op: ast.operator | ast.cmpop, left: ast.expr) -> str:
         if type(op) in _LACKING:
-            raise self._text.error(self._text.after(left), f"expressions lack {_LACKING[type(op)]}")
+            raise self._text.error(self._text.after(left), f"expressions do not support {_LACKING[type(op)]}")
         return _OPERATORS[type(op)]
 
     def _call(self, node: ast.expr, function: ast.expr, arguments: list[ast.expr] | None) -> list[_Task]:
@@ -246,4 +246,6 @@ class _Reader:
                 return [number, _Emit(name, node)]
         if name in _CALLS:
             raise self._text.error(at, f"`{name}` is used only as in `{_CALLS[name]}`")
-        raise self._text.error(at, f"expressions lack `{name}`; the functions are {', '.join(_CALLS)}")
+        raise self._text.error(
+            at, f"expressions do not support `{name}`; the functions are {', '.join(_CALLS)}"
+        )

@@ -56,11 +56,9 @@ class ExpressionText:
             return _parsed(masked)
         except SyntaxError as error:
             at = min(error.offset - 1, len(masked)) if error.offset else len(masked)
-            raise self.error(
-                at, f"this is not an expression that can be read; {_suggested_fix(masked, at)}"
-            ) from None
+            raise self.error(at, f"cannot read this expression; {_suggested_fix(masked, at)}") from None
         except (ValueError, RecursionError, MemoryError):
-            raise self.error(0, "this is not an expression that can be read; it is nested too deep") from None
+            raise self.error(0, "cannot read this expression; it is nested too deep") from None
 
     def _mask(self, at: int) -> str:
         """What Python is shown for the name, text or other character that starts here."""
@@ -73,11 +71,11 @@ class ExpressionText:
         if char == "'":
             raise self.error(at, "this text is never closed; add `'`")
         if char in _QUOTES or text.startswith('\\"', at):
-            raise self.error(at, "in an expression, text stands in plain single quotes, as in `'01'`")
+            raise self.error(at, "in an expression, write text in plain single quotes, as in `'01'`")
         if char.isspace():
             return " "
         if not (char.isascii() and char.isprintable()):
-            raise self.error(at, f"this is not an expression that can be read; {ALLOWED}")
+            raise self.error(at, f"cannot read this expression; {ALLOWED}")
         return char
 
 

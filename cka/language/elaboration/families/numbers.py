@@ -32,7 +32,7 @@ def _value(text: str, numbers: Numbers) -> int:
     for name in names:
         if name not in numbers:
             hint = suggestion(name, numbers) or f"; give it values with `for {name} in 1..3`"
-            raise SourceError(0, f"`{name}` stands for no number here{hint}")
+            raise SourceError(0, f"`{name}` has no numeric value here{hint}")
     try:
         value = value_of(expression, numbers, _MOST_BITS)
     except TooBig:
@@ -47,7 +47,7 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
     value = evaluate(formula, numbers)
     if value < 0:
         message = (
-            f"`{formula.text}` is {value}, and an index or count cannot be negative; `% n` wraps one round"
+            f"`{formula.text}` is {value}, and an index or count cannot be negative; use `% n` to wrap around"
         )
         raise SourceError(ExpandedOffset(formula.start, numbers), message)
     return str(value)

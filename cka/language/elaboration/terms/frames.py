@@ -1,4 +1,8 @@
-"""Where a term is being read: in the declaration itself, or inside the definitions that it uses."""
+"""Where a term is being read: in the declaration itself, or inside the definitions that it uses.
+
+The names in a definition, other than its parameters, mean what they meant where it was written. An error inside one
+also says where it was used.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -21,7 +21,7 @@ def one_step(term: Term, written: syntax.Node) -> Term:
         in_turn = sum(map(bool, widths)) * (int(sub.label) if sub.op == Op.POWER else 1)
         if sub.ops & ~_IN_A_STEP or (sub.op & (Op.SEQ | Op.POWER) and in_turn > 1):
             raise SourceError(
-                written.start, f"`{show(term, 40)}` is no label; write an action, a step `<a,b>` or `1`"
+                written.start, f"`{show(term, 40)}` is not a label; write an action, a step `<a,b>` or `1`"
             )
         total = (
             sum(widths) * int(sub.label)

@@ -1,4 +1,7 @@
-"""Which substitutions are allowed, and which are carried out while the file is read."""
+"""Which substitutions are allowed, and which are carried out while the file is read.
+
+A term that may be large is expanded only when its claim is checked, where `--timeout` and `--memory` apply.
+"""
 
 from collections.abc import Sequence
 
