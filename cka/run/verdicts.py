@@ -75,7 +75,9 @@ class Verdicts:
 def _uncertified(outcome: Proved, evidence: VerdictEvidence, cut_short: bool) -> Unknown:
     message = f"true on `{evidence}` evidence, but --certified asks for `kernel`"
     why = "the time or memory ran out before a derivation was found" if cut_short else outcome.message
-    return Unknown("uncertified", f"{message}: {why}" if why else message, warnings=outcome.warnings)
+    advice = "allow more --timeout or --memory" if cut_short else "write a proof, or leave out --certified"
+    message = f"{message}: {why}" if why else message
+    return Unknown("uncertified", f"{message}; {advice}", warnings=outcome.warnings)
 
 
 def _trouble(root: Result) -> str:
