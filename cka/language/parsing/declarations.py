@@ -54,7 +54,7 @@ def _body(cursor: Cursor) -> list[syntax.Local]:
     while cursor.peek() not in ("}", END):
         written = next_declaration(cursor)
         if isinstance(written, syntax.Import):
-            message = "an import cannot stand in a block; move it to the top of the file"
+            message = "an import cannot be inside a block; move it to the top of the file"
             intent = syntax.Intent([], [], any_name=True)
             written = syntax.Unreadable(written.start, written.end, written.start, message, intent)
         body.append(written)

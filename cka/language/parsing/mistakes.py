@@ -1,4 +1,4 @@
-"""The words for a syntax error: what was expected, or the likely slip and its mend."""
+"""The words for a syntax error: what was expected, or the likely mistake and its fix."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -52,8 +52,8 @@ def explain(cursor: Cursor, terminals: set[str], in_file: bool) -> SourceError:
     after_term = "PARALLEL_STAR" in terminals and "DOT" in terminals
     wanted = _wanted(terminals, cursor.peek(), after_term, in_file)
     shown = "the end of the text" if cursor.peek() == END else f"`{tokens.texts[at][:40]}`"
-    slip = _slip(tokens, at, wanted, after_term)
-    return SourceError(cursor.start, slip or f"expected {_choices(wanted, after_term)}, found {shown}")
+    mistake = _likely_mistake(tokens, at, wanted, after_term)
+    return SourceError(cursor.start, mistake or f"expected {_choices(wanted, after_term)}, found {shown}")
 
 
 def _brace_after_a_block_name(cursor: Cursor) -> int | None:
@@ -102,7 +102,7 @@ def _stray(text: str, start: int) -> SourceError:
     return SourceError(start + at, f"unexpected {shown}; {fix}")
 
 
-def _slip(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> str | None:
+def _likely_mistake(tokens: Tokens, at: int, wanted: Sequence[str], after_term: bool) -> str | None:
     kind, text = tokens.kinds[at], tokens.texts[at][:40]
     kind_before, text_before = tokens.kinds[at - 1], tokens.texts[at - 1]
     if kind == "<=" and list(wanted) == ["=", ">="]:

@@ -157,7 +157,7 @@ def _guess_intent(cursor: Cursor, piece: Sequence[int], intent: syntax.Intent) -
         intent.any_name = True
     elif keyword is None:
         _guess_without_keyword(cursor, piece, intent)
-    # `theorem pomset` is a slip of one kind as much as of the other.
+    # `theorem pomset` is a mistake of one kind as much as of the other.
     if keyword == "theory" or (len(piece) <= 3 and texts[piece[-1]].endswith(CLAIM_THEORIES)):
         intent.theory = True
 
