@@ -28,8 +28,7 @@ class Certified(NamedTuple):
     theorem: Theorem
 
 
-def _compact(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"))
+_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def _digest(data: dict[str, Any]) -> str:

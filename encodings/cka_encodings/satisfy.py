@@ -31,7 +31,7 @@ class _Search:
             return None
         gates = self._circuit.cone(literal, self._sent)
         self._sent += gates
-        # LoadedDocument and simplifying cannot be interrupted, so they are paid for beforehand.
+        # Reading and simplifying cannot be interrupted, so they are paid for beforehand.
         deposit = _DEPOSIT_A_GATE * max(0, len(gates) - _FEW_GATES)
         self._paid += deposit
         self._circuit.work(_UNITS_A_GATE * len(gates) + deposit)

@@ -1,7 +1,7 @@
 """The letters in which the runs of a part are spelt.
 
 A plain action is its own letter. Each edge of an automaton has letters of its own, so a word of letters says which
-edges were taken. LoadedDocument a part as its words of letters therefore leaves the choices of plain terms open, and makes
+edges were taken. Reading a part as its words of letters therefore leaves the choices of plain terms open, and makes
 those of automata final.
 """
 

@@ -1,6 +1,6 @@
 """Inclusion by the subset construction, as a derivation. For `.` this is complete for Kleene algebra.
 
-The right side's states are its partial derivatives, and a set S of them stands for their sum. LoadedDocument a left
+The right side's states are its partial derivatives, and a set S of them stands for their sum. Reading a left
 subterm e from S leads to some sets T. The proof covers e by a sum of *branches*, one for each T, with
 `branch.T <= S`. Sums and products combine branches. A star needs the terms that lead from its first set to each of the
 others, which state elimination gives. Only the minimal sets are kept, and where there is just one the branch is e itself.

@@ -46,7 +46,7 @@ class Form(NamedTuple):
         return sum(factor * bit for factor, bit in zip(self.factors, bits, strict=True))
 
 
-LoadedDocument = tuple[int, int]
+Reading = tuple[int, int]
 
 
 class FormAutomaton(NamedTuple):
@@ -59,10 +59,10 @@ class FormAutomaton(NamedTuple):
     form: Form
     modulus: int = 0
 
-    def start(self, highest_first: bool) -> LoadedDocument:
+    def start(self, highest_first: bool) -> Reading:
         return (0, 0) if highest_first else (self.form.constant, 1 if self.modulus else 0)
 
-    def after(self, reading: LoadedDocument, bits: Sequence[int], highest_first: bool) -> LoadedDocument:
+    def after(self, reading: Reading, bits: Sequence[int], highest_first: bool) -> LoadedDocument:
         (value, extra), added = reading, self.form.of_bits(bits)
         if highest_first and self.modulus:
             return (2 * value + added) % self.modulus, 0
@@ -73,7 +73,7 @@ class FormAutomaton(NamedTuple):
             return (value + extra * added) % self.modulus, 2 * extra % self.modulus
         return (value + added) >> 1, extra | (value + added) & 1
 
-    def result(self, reading: LoadedDocument, highest_first: bool) -> int:
+    def result(self, reading: Reading, highest_first: bool) -> int:
         value, extra = (reading[0] + self.form.constant, 0) if highest_first else reading
         return value % self.modulus if self.modulus else _sign(value) or extra
 

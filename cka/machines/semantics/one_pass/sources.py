@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cka.machines.model.word_sets import WordSet
-from cka.machines.semantics.one_pass.linear import Condition, LoadedDocument
+from cka.machines.semantics.one_pass.linear import Condition, Reading
 
 
 class Layout(NamedTuple):
@@ -30,7 +30,7 @@ class Letter(NamedTuple):
 
 class Cursor(NamedTuple):
     word: int  # the state of the set of words
-    readings: tuple[LoadedDocument, ...]
+    readings: tuple[Reading, ...]
     fixed: int = 0  # how many characters of fixed text are past
     bits: tuple[int, ...] = ()  # of a group that has begun
     length: int = 0  # is counted only with an extent
