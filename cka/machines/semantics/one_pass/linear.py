@@ -62,7 +62,7 @@ class FormAutomaton(NamedTuple):
     def start(self, highest_first: bool) -> Reading:
         return (0, 0) if highest_first else (self.form.constant, 1 if self.modulus else 0)
 
-    def after(self, reading: Reading, bits: Sequence[int], highest_first: bool) -> LoadedDocument:
+    def after(self, reading: Reading, bits: Sequence[int], highest_first: bool) -> Reading:
         (value, extra), added = reading, self.form.of_bits(bits)
         if highest_first and self.modulus:
             return (2 * value + added) % self.modulus, 0
