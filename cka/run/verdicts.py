@@ -91,7 +91,7 @@ def _unknown(entry: Entry | Blocked, theory: str) -> Result:
 
 
 def blocked_result(entry: Blocked) -> Result:
-    message = f"not checked, since it rests on the error at {place_of(entry.cause)}"
+    message = f"not checked, because it depends on the error at {place_of(entry.cause)}"
     return replace(_unknown(entry, entry.theory), reason="dependency", message=message)
 
 

@@ -272,6 +272,8 @@ def with_rule(rule, headers=""):
         (NOT + 'theorem t: Not computes "x ** 2" on x: 2 bits', "expressions do not support `**`"),
         (NOT + "theorem t: Not = a", "is a machine"),
         ("theorem t: Not halts", "not a machine"),
+        ("automaton Bus = a*  theorem t: Buss follows a*", "or an automaton; did you mean `Bus`?"),
+        ("theorem t: Bus follows a", "`automaton Bus = THREADS`"),
     ],
 )
 def test_input_errors(check, text, said):

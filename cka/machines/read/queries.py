@@ -27,6 +27,7 @@ _LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is rea
 
 
 def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> MachineClaim:
+    _require_subject(written, scope)
     machines = [_machine(name, scope) for name in machine_names(written)]
     machine = machines[0].machine
     if written.inputs is None:
@@ -172,6 +173,17 @@ def _language(
     pattern = read_pattern(query.language, machines[0].machine)
     where = read_about_inputs(query.where, inputs, is_condition=True) if query.where else None
     return model.Matching(pattern, where)
+
+
+def _require_subject(written: syntax.QueryClaim, scope: Scope) -> None:
+    """Automata also take `follows`, so the error must not ask only for a machine."""
+    name, query = written.subject, written.query
+    follows = isinstance(query, syntax.TermQuery) and query.verb == "follows"
+    if follows and not isinstance(scope.lookup(name), NamedMachine):
+        others = [each for each in scope.terms.similar(name.text) if each != name.text]
+        fix = f"; define it above, as in `automaton {name.text} = THREADS`, or give its file with --load"
+        hint = suggestion(name.text, others) or fix
+        raise SourceError(name.start, f"`{name.text}` is not a machine or an automaton{hint}")
 
 
 def _machine(name: syntax.Name, scope: Scope) -> NamedMachine:
