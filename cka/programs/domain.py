@@ -11,7 +11,7 @@ from cka.core.errors import InternalError
 from cka.core.notation import Builder, Expander
 from cka.core.outcomes import Notify, Outcome
 from cka.core.theories import base_of
-from cka.programs.model import claims, witnesses
+from cka.programs.model import claims, commands, expressions, formulas, runs, witnesses
 from cka.programs.model.claims import AutomatonClaim
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _NO_SCRIPT = "this query is checked by exploring runs, so it has no formula; lea
 
 
 class Programs:
-    records: Sequence[ModuleType] = (claims, witnesses)
+    records: Sequence[ModuleType] = (claims, commands, expressions, formulas, runs, witnesses)
     large_records: tuple[type, ...] = ()
     claims: tuple[type[AutomatonClaim], ...] = (AutomatonClaim,)
     has_derivations = False
