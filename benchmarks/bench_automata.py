@@ -1,4 +1,19 @@
-"""Inclusion of written automata, against libmata and automata-lib."""
+"""Inclusion of written automata, against libmata and automata-lib.
+
+"Deciding" starts with both automata in memory. "From text" is `cka.check` on the file with a worker already
+running, against the peer reading its own format and deciding. Neither side's start-up counts. libmata, a C++
+library, uses its default antichain algorithm.
+
+The published pairs are in the folder `automata` of CKA_MACHINE_FILES: nine from regular model checking
+(VeriFIT/nfa-bench) and three random ones. Without them, the generated pairs take their place. Those follow
+Tabakov and Vardi's model.
+
+libmata comes only as source, and is left out unless it is installed. Given a C++ compiler, it builds in about
+three minutes:
+
+    .venv/bin/pip install "cython<3.1" setuptools wheel cmake
+    PATH=$PWD/.venv/bin:$PATH pip install --no-build-isolation libmata==1.15.1
+"""
 
 import os
 import random
@@ -89,7 +104,7 @@ def main() -> None:
     if find_spec("libmata"):
         compare("libmata", paths, timings(libmata, "libmata.parser", paths), most_where_answered=2)
     else:
-        note("libmata is not installed; docs/benchmarks.md says how to build it")
+        note("libmata is not installed; benchmarks/bench_automata.py says how to build it")
     runs = [passing("check", "--no-cache", path) for path in paths]
     note(f"the slowest pair takes {max(run.seconds for run in runs):.2f} s as a whole process")
     target("the most memory for a pair", max(run.megabytes for run in runs), "MB", most=1024)

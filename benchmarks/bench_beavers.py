@@ -1,6 +1,10 @@
 """Classical machines: proofs that they never halt, and the interpreter against automata-lib.
 
-With CKA_ALL_BEAVERS=1 it settles every 4-state machine, and otherwise a sample.
+The machines have two symbols and are in tree normal form. Each is run in the interpreter, in turns with the proofs
+for all time at a rising effort, and every proof is confirmed by its checker.
+
+With CKA_ALL_BEAVERS=1 it decides every 4-state machine. Otherwise it takes a sample, which keeps each branch with
+probability one half once four transitions are defined.
 """
 
 import os

@@ -1,4 +1,7 @@
-"""Automatic answers rebuilt as derivations."""
+"""Automatic answers rebuilt as derivations.
+
+The generated claims are over two actions, and are mostly easy ones.
+"""
 
 import random
 from pathlib import Path

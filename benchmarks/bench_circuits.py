@@ -1,4 +1,9 @@
-"""Wide steps and imported circuits, against Z3 on the bare formula."""
+"""Wide steps and imported circuits, against Z3 on the bare formula.
+
+The pairs are in the folder `circuits` of CKA_MACHINE_FILES. They are the adder, `ctrl`, `int2float` and `router`
+of the EPFL benchmarks, each against a form that ABC optimised, and against that form with one gate changed.
+The bare formula says that some output differs, and only Z3's search on it is timed.
+"""
 
 import os
 import random

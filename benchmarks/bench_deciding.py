@@ -1,4 +1,8 @@
-"""The families of growing claims, and regular terms against automata-lib and Z3."""
+"""The families of growing claims, and regular terms against automata-lib and Z3.
+
+A family has a true and a false claim at each size, and the slower of the two counts, by its time in the worker.
+The families of harder.tsv are threads of one action, nested stars, and wide optional steps.
+"""
 
 import random
 import time

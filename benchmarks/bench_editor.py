@@ -1,4 +1,8 @@
-"""The language server: from an edit to its diagnostic, a hover beside a hard claim, and memory over many edits."""
+"""The language server: from an edit to its diagnostic, a hover beside a hard claim, and memory over many edits.
+
+The times are those that a client sees over the pipes. No edit cites the wrong law for a true step. Such an edit
+takes longer, since the search must end before the step is called invalid.
+"""
 
 import random
 import time
@@ -28,7 +32,7 @@ def generated() -> str:
 
 
 def edit_seconds(document: Document, number: int) -> float:
-    """A theorem is broken in a way that no earlier edit had, and mended again."""
+    """A theorem is broken in a way that no earlier edit had, and fixed again."""
     n = number % THEOREMS
     if n % 2:
         old, new = f"= (a{n}.b)*.a{n} ", f"= (a{n}.b)*.wrong{number} "

@@ -1,4 +1,7 @@
-"""Bounded model checking, against a plain encoding with integers and arrays."""
+"""Bounded model checking, against a plain encoding with integers and arrays.
+
+The palindrome checker's moves depend little on its data, so its circuit grows about as the bound does.
+"""
 
 import time
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""Dining philosophers of whom one takes the forks the other way, with and without partial-order reduction."""
+"""Dining philosophers of whom one takes the forks the other way, with and without partial-order reduction.
+
+Nearly all the time that it takes to report the deadlock goes on the search for a shorter run.
+"""
 
 import tempfile
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""A generated suite of mixed claims: jobs, the cache, and growth."""
+"""A generated suite of mixed claims: jobs, the cache, and growth.
+
+Files are parsed in one process before any claim runs, which limits the gain from more jobs.
+"""
 
 import random
 import re

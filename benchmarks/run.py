@@ -15,7 +15,7 @@ if __name__ == "__main__":
         sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(known)}")
     for name in sys.argv[1:] or known:
         module = importlib.import_module(f"bench_{name}")
-        print(f"{name}: {module.__doc__}", flush=True)
+        print(f"{name}: {module.__doc__.splitlines()[0]}", flush=True)
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
             module.main()
