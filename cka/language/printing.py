@@ -4,6 +4,7 @@ from typing import assert_never
 
 from cka.core.names import state_text
 from cka.language import syntax
+from cka.language.command_printing import command_text, temporal_text
 
 _INFIX = {"+": " + ", "||": " || ", ".": "."}
 _BINDING = {"+": 1, "||": 2, ".": 3}
@@ -82,6 +83,10 @@ def _query(query: syntax.Query) -> str:
             return f"{query.verb} {language}" + (f" where {_string(query.where)}" if query.where else "")
         case syntax.BlockingQuery():
             return "never blocks"
+        case syntax.DeadlockQuery():
+            return "never deadlocks"
+        case syntax.TemporalQuery():
+            return f"satisfies {temporal_text(query.formula)}" + (" fairly" if query.fairly else "")
         case _:
             assert_never(query)
 
@@ -149,11 +154,15 @@ def _pieces(term: syntax.Term) -> list[_Piece]:
         case syntax.Substitution():
             for each in term.bindings:
                 pieces += [", ", f"{each.name.text} := ", each.value]
+            if isinstance(term.body, syntax.Name) and term.body.text in ("if", "while"):
+                return [f"({term.body.text})[", *pieces[1:], "]"]
             return [*_operand(term.body), "[", *pieces[1:], "]"]
         case syntax.Call():
             for argument in term.arguments:
                 pieces += [", ", argument]
             return [f"{term.name.text}(", *pieces[1:], ")"]
+        case syntax.Command():
+            return [command_text(term)]
         case syntax.SolutionAt():
             return [f"{term.system.text}[{state_text(term.variable.text)}]"]
         case _:

@@ -39,5 +39,5 @@ def scope_for(
 
 def read_term(text: str, module: Module | None = None, tests: Iterable[str] = ()) -> Term:
     with scope_for(text, module, tests) as scope:
-        written = scope.templates.plain(parse_term(scope.source.text), {})
+        written = scope.templates.plain(parse_term(scope.source.text), scope.numbers())
         return TermReader(scope).substituted(cast(syntax.Term, written))

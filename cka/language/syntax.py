@@ -12,6 +12,11 @@ LanguageVerb = Literal["recognizes", "decides"]
 TransferVerb = Literal["read", "write"]
 TERM_VERBS: tuple[TermVerb, ...] = get_args(TermVerb)
 LANGUAGE_VERBS: tuple[LanguageVerb, ...] = get_args(LanguageVerb)
+MAX_DEPTH = 100  # the parser refuses a deeper expression or temporal formula, so a walk of one may recurse
+EXPRESSION_WORDS = (
+    "abs", "all", "and", "any", "assert", "else", "false", "if", "len", "max", "min", "not", "or", "sum", "true",
+)  # fmt: skip
+TEMPORAL_WORDS = ("always", "and", "eventually", "fairly", "not", "or", "until")
 
 
 @dataclass(slots=True, eq=False)
@@ -41,7 +46,7 @@ class String(Word):
     __slots__ = ()
 
 
-# Templates. `elaboration/splicing.py` replaces these nodes, so the rest of elaboration never meets one.
+# Templates. `elaboration/families/templates.py` replaces these nodes, so the rest of elaboration never meets one.
 
 
 @dataclass(slots=True, eq=False)
@@ -63,6 +68,12 @@ class Computed(Number):
     value: Formula
 
 
+class Signed(Computed):
+    """A formula without braces, such as a type's bound. It becomes a `Number` that may be negative."""
+
+    __slots__ = ()
+
+
 @dataclass(slots=True, eq=False)
 class Interpolated(String):
     """A string with formulas in braces. In a pattern they are counts, which keep their braces."""
@@ -72,11 +83,12 @@ class Interpolated(String):
 
 @dataclass(slots=True, eq=False)
 class Range(Node):
-    """`for i in 1..n`."""
+    """`for i in 1..n`, or `for j in 1..n if j != i`."""
 
     variable: str
     low: Formula
     high: Formula
+    filter: Formula | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -100,6 +112,163 @@ class Template(Node, Generic[N]):
     """Marks a declaration, claim or term that has any of those nodes in it."""
 
     inner: N
+
+
+# Expressions, as in commands. Brackets leave no node.
+#
+# Expansion puts a `Number`, whose text may be negative, for a family's index that stands bare. It writes out each
+# `Quantified`, as a `Logical`, an `Arithmetic` or something simpler. A constant that stands bare stays a `Reference`,
+# like an enum's value: `Scope.lookup` gives a `Constant` for its name.
+
+
+class Truth(Word):
+    """`true` or `false`."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Reference(Node):
+    """`x`, or `a[i]`."""
+
+    name: Name
+    position: "Expression | None"
+
+
+@dataclass(slots=True, eq=False)
+class InState(Node):
+    """`P.s`."""
+
+    automaton: Name
+    state: Word
+
+
+@dataclass(slots=True, eq=False)
+class QueueLength(Node):
+    """`len(q)`."""
+
+    channel: Name
+
+
+@dataclass(slots=True, eq=False)
+class Unary(Node):
+    operator: Literal["-", "+", "~", "not"]
+    operand: "Expression"
+
+
+ArithmeticOperator = Literal["+", "-", "*", "//", "%", "&", "|", "^", "<<", ">>"]
+ComparisonOperator = Literal["==", "!=", "<", "<=", ">", ">="]
+
+
+@dataclass(slots=True, eq=False)
+class Arithmetic(Node):
+    """`a - b + c`: operators of one precedence, from left to right. There is one between each two operands."""
+
+    operands: list["Expression"]
+    operators: tuple[ArithmeticOperator, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Comparison(Node):
+    """`a < b <= c`."""
+
+    operands: list["Expression"]
+    operators: tuple[ComparisonOperator, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Logical(Node):
+    """Two or more operands."""
+
+    operator: Literal["and", "or"]
+    operands: list["Expression"]
+
+
+@dataclass(slots=True, eq=False)
+class Conditional(Node):
+    """`then if test else otherwise`."""
+
+    then: "Expression"
+    test: "Expression"
+    otherwise: "Expression"
+
+
+@dataclass(slots=True, eq=False)
+class Function(Node):
+    """`abs` has one argument, and the others two or more."""
+
+    function: Literal["min", "max", "abs"]
+    arguments: list["Expression"]
+
+
+@dataclass(slots=True, eq=False)
+class Quantified(Node):
+    """`all(x for i in 1..n)`. Its operands are one `Family`. Only a template has this node."""
+
+    function: Literal["all", "any", "sum"]
+    operands: list[Node]
+
+
+Expression = (
+    Number
+    | Truth
+    | Reference
+    | InState
+    | QueueLength
+    | Unary
+    | Arithmetic
+    | Comparison
+    | Logical
+    | Conditional
+    | Function
+)
+
+
+# Commands
+
+
+@dataclass(slots=True, eq=False)
+class Condition(Node):
+    test: Expression
+
+
+@dataclass(slots=True, eq=False)
+class Assertion(Node):
+    test: Expression
+
+
+@dataclass(slots=True, eq=False)
+class Assignment(Node):
+    """`x := any` has no value."""
+
+    target: Reference
+    value: Expression | None
+
+
+@dataclass(slots=True, eq=False)
+class Send(Node):
+    """`c!e1, e2`, or `c!`."""
+
+    channel: Name
+    values: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Receive(Node):
+    """`c?x, a[i]`, or `c?`."""
+
+    channel: Name
+    targets: list[Reference]
+
+
+Item = Condition | Assertion | Assignment | Send | Receive
+
+
+@dataclass(slots=True, eq=False)
+class Command(Node):
+    """`[x < 3; x := x + 1]`, a term of one item or more. `printing.term_text` gives its text."""
+
+    items: list[Item]
 
 
 # Terms
@@ -175,7 +344,9 @@ class While(Node):
     body: "Term"
 
 
-Term = Name | Number | Operation | Star | Power | Substitution | SolutionAt | Call | Not | If | While
+Term = (
+    Name | Number | Operation | Star | Power | Substitution | SolutionAt | Call | Not | If | While | Command
+)
 
 
 # Claims
@@ -291,7 +462,43 @@ class BlockingQuery(Node):
     """`never blocks`."""
 
 
-Query = PlainQuery | StateQuery | TermQuery | OutputQuery | AgreementQuery | LanguageQuery | BlockingQuery
+@dataclass(slots=True, eq=False)
+class DeadlockQuery(Node):
+    """`never deadlocks`."""
+
+
+@dataclass(slots=True, eq=False)
+class Connective(Node):
+    """`not`, `always` and `eventually` have one operand, and the others two."""
+
+    operator: Literal["not", "always", "eventually", "until", "and", "or", "->"]
+    operands: list["Temporal"]
+
+
+Temporal = (
+    Name | Command | Connective
+)  # the parser lets any command and any name but `TEMPORAL_WORDS` be an atom
+
+
+@dataclass(slots=True, eq=False)
+class TemporalQuery(Node):
+    """`satisfies FORMULA`, perhaps `fairly`."""
+
+    formula: Temporal
+    fairly: bool
+
+
+Query = (
+    PlainQuery
+    | StateQuery
+    | TermQuery
+    | OutputQuery
+    | AgreementQuery
+    | LanguageQuery
+    | BlockingQuery
+    | DeadlockQuery
+    | TemporalQuery
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -446,6 +653,50 @@ class Tests(Node):
 
 
 @dataclass(slots=True, eq=False)
+class ConstDeclaration(Node):
+    """Here and in the next declarations, each `Number` is written as a formula, which expansion works out."""
+
+    name: Name
+    value: Number
+
+
+@dataclass(slots=True, eq=False)
+class EnumDeclaration(Node):
+    name: Name
+    values: list[Name]
+
+
+@dataclass(slots=True, eq=False)
+class Bounds(Node):
+    """The type `0..n - 1`. Either bound may be negative, and nothing has checked their order."""
+
+    low: Number
+    high: Number
+
+
+Type = Bounds | Name  # `bool`, or an enum
+
+
+@dataclass(slots=True, eq=False)
+class VarDeclaration(Node):
+    """`var a[SIZE]: TYPE = INITIAL`. The size may be negative, and `[1, 2]` is a `Listed`."""
+
+    name: Name
+    size: Number | None
+    type: Type
+    initial: Expression | Listed[Expression] | None
+
+
+@dataclass(slots=True, eq=False)
+class ChannelDeclaration(Node):
+    """`channel q: FIELDS holding CAPACITY`. The capacity may be negative."""
+
+    name: Name
+    fields: list[Type]
+    capacity: Number | None
+
+
+@dataclass(slots=True, eq=False)
 class Body(Node):
     """What a `let` with parameters has after its name."""
 
@@ -546,7 +797,8 @@ class AssumeBlock(Node):
 
 
 Definition = Let | SystemBlock | AutomatonBlock | ProductDeclaration | MachineBlock | MachineImport
-Plain = TheoryLine | Actions | Tests | Definition | TheoremDeclaration
+DataDeclaration = EnumDeclaration | VarDeclaration | ChannelDeclaration
+Plain = TheoryLine | Actions | Tests | ConstDeclaration | DataDeclaration | Definition | TheoremDeclaration
 Local = Plain | Template[Plain] | ParametricLet | ForBlock | AssumeBlock | Unreadable
 Declaration = Import | Local
 

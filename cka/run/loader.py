@@ -128,4 +128,4 @@ def read_claim(
 ) -> Entry:
     with scope_for(text, module, tests, timeout) as scope:
         written = parse_claim(scope.source.text, scope.has_tests)
-        return read_theorem(scope.templates.plain(written, {}), scope, theory, _READERS)
+        return read_theorem(scope.templates.plain(written, scope.numbers()), scope, theory, _READERS)

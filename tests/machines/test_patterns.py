@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cka.language import syntax
+from cka.language.elaboration.families.numbers import Numbers
 from cka.language.elaboration.families.templates import TemplateExpander
 from cka.language.source import SourceError
 from cka.machines.engines import gates
@@ -128,12 +129,21 @@ def test_a_bad_pattern_is_refused_at_its_fault(text, fault, reason):
     ],
 )
 def test_formulas_in_braces(text, is_pattern, spliced):
-    assert TemplateExpander().expand(syntax.Interpolated(0, 0, text, is_pattern), {"n": 3}).text == spliced
+    assert (
+        TemplateExpander()
+        .expand(syntax.Interpolated(0, 0, text, is_pattern), Numbers({"n": 3}, lambda name: None))
+        .text
+        == spliced
+    )
 
 
 @pytest.mark.parametrize("n", [1, 10_000])
 def test_a_fault_after_formulas_keeps_its_column(n):
     text = "a{n,2*n}b{n}$c{n}"
     with pytest.raises(SourceError, match="an anchor") as caught:
-        read_pattern(TemplateExpander().expand(syntax.Interpolated(0, 0, text, True), {"n": n}))
+        read_pattern(
+            TemplateExpander().expand(
+                syntax.Interpolated(0, 0, text, True), Numbers({"n": n}, lambda name: None)
+            )
+        )
     assert text[caught.value.offset - 1] == "$"

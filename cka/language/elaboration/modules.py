@@ -21,7 +21,7 @@ from cka.language.elaboration.families.templates import ExpansionTooLarge
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.parametric import define_parametric
 from cka.language.elaboration.readers import Assumed, Reader
-from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.scope import Constant, Scope
 from cka.language.elaboration.term_lints import Lint
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.theorems import read_theorem, with_assumed
@@ -85,7 +85,7 @@ class ModuleReader:
             raise SourceError(target.start, error.message) from None
 
     def include(self, written: syntax.Import, other: Module) -> None:
-        self._begin(written, _Context({}))
+        self._begin(written, _Context(self._scope.numbers()))
         self._module.first_error = self._module.first_error or other.first_error
         for name in self._scope.redefined_actions(other.scope):
             message = f"this import defines `{name}` after its use as an action; move the import up"
@@ -109,7 +109,7 @@ class ModuleReader:
         self._scope.templates.begin_declaration()
         checked = len(self._module.entries)
         try:
-            self._declare(written, _Context({}))
+            self._declare(written, _Context(self._scope.numbers()))
         except ExpansionTooLarge as error:
             del self._module.entries[checked:]
             self._mark_broken(
@@ -194,6 +194,15 @@ class ModuleReader:
             case syntax.Tests():
                 for name in written.names:
                     scope.declare_test(name)
+            case syntax.ConstDeclaration():
+                if written.name.text in syntax.EXPRESSION_WORDS:
+                    message = (
+                        f"`{written.name.text}` is a word of expressions; give the constant another name"
+                    )
+                    raise SourceError(written.name.start, message)
+                scope.define(written.name, Constant(int(written.value.text)))
+            case syntax.EnumDeclaration() | syntax.VarDeclaration() | syntax.ChannelDeclaration():
+                raise SourceError(written.start, "this declaration cannot be read yet")
             case syntax.TheoryLine():
                 try:
                     self._module.theory, self._theory_error = as_theory(written.name.text), None

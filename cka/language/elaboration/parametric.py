@@ -38,7 +38,7 @@ def _pattern(name: syntax.Name, numbers: Numbers) -> tuple[str, list[syntax.Name
     for segment in name.segments if isinstance(name, syntax.Indexed) else [name.text]:
         if isinstance(segment, str):
             segments.append(segment)
-        elif is_name(segment.text) and segment.text not in numbers:
+        elif is_name(segment.text) and not _has_value(segment, numbers):
             segments.append(HOLE)
             indices.append(syntax.Name(segment.start, segment.end, segment.text))
         else:
@@ -46,11 +46,17 @@ def _pattern(name: syntax.Name, numbers: Numbers) -> tuple[str, list[syntax.Name
     return "_".join(segments), indices
 
 
+def _has_value(index: syntax.Formula, numbers: Numbers) -> bool:
+    return (
+        index.text in numbers or numbers.constant(syntax.Name(index.start, index.end, index.text)) is not None
+    )
+
+
 def _free_names(written: syntax.ParametricLet) -> Iterator[syntax.Name]:
     """The plain names of the body, which can be checked before any use."""
 
     def below(node: syntax.Node) -> list[syntax.Node]:
-        return [] if isinstance(node, syntax.SolutionAt) else syntax.parts(node)
+        return [] if isinstance(node, syntax.SolutionAt | syntax.Command) else syntax.parts(node)
 
     parameters = {each.text for each in written.body.parameters}
     roots: list[syntax.Node] = [written.body.term]

@@ -12,6 +12,7 @@ from cka.core.errors import InputError
 from cka.core.limits import DEFAULT_TIMEOUT
 from cka.core.terms import Op, Term, action
 from cka.language import syntax
+from cka.language.elaboration.families.numbers import Numbers
 from cka.language.elaboration.families.patterns import (
     HOLE,
     Patterns,
@@ -48,9 +49,11 @@ class Member(NamedTuple):
     indices: tuple[int, ...]
 
     @property
-    def numbers(self) -> Mapping[str, int]:
+    def numbers(self) -> Numbers:
         """Those in force in the definition's body."""
-        return {**self.definition.numbers, **dict(zip(self.definition.indices, self.indices, strict=True))}
+        definition = self.definition
+        indices = dict(zip(definition.indices, self.indices, strict=True))
+        return definition.scope.numbers({**definition.numbers, **indices})
 
 
 class Subject(ABC):
@@ -59,6 +62,16 @@ class Subject(ABC):
     @abstractmethod
     def not_a_term(self, name: str) -> str:
         """The error for its use in a term."""
+
+
+@dataclass(eq=False)
+class Constant(Subject):
+    """`const n = 3`."""
+
+    value: int
+
+    def not_a_term(self, name: str) -> str:
+        return f"`{name}` is a constant, not a term; a count is written in braces, as in `a^{{{name}}}`"
 
 
 Meaning = Term | Subject | Member
@@ -193,6 +206,14 @@ class Scope:
         if isinstance(found, Term):
             self.lints.recall(name.text, found)
         return Member(found.definition, numbers_in(name.text, key)) if isinstance(found, Member) else found
+
+    def numbers(self, indices: Mapping[str, int] | None = None) -> Numbers:
+        """What a formula can use here: these indices, and the constants."""
+        return Numbers(indices or {}, self._constant)
+
+    def _constant(self, name: syntax.Name) -> int | None:
+        found = self.lookup(name)
+        return found.value if isinstance(found, Constant) else None
 
     def fact(self, name: syntax.Name) -> Entry | None:
         return _find(self.facts, name, [name.text])[1]

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from cka.core.terms import postorder
 from cka.core.terms.recursion import Walk, recurse
 from cka.language import syntax
-from cka.language.elaboration.expressions.masking import NAME_PATTERN
-from cka.language.elaboration.families.numbers import Numbers, evaluate
+from cka.language.elaboration.families.numbers import Numbers, evaluate, names_in
 from cka.language.source import SourceError
 
 Repeated = syntax.Family | syntax.ForBlock
@@ -58,9 +57,11 @@ class SizeEstimate:
                 return 0
             if high - low >= most:
                 return high - low + 1
+            if over.filter:  # each round costs at least its test
+                return max(high - low + 1, 0)
             alike = over.variable not in rounds[family].bounds_use
             for value in range(low, high + 1):
-                size = max((yield family, at + 1, {**numbers, over.variable: value}), 1)
+                size = max((yield family, at + 1, numbers.with_index(over.variable, value)), 1)
                 if alike:
                     return size * (high - low + 1)
                 total += size
@@ -85,8 +86,8 @@ def _round(family: Repeated) -> Walk[Repeated, _Round]:
         node for node in postorder(items, _below) if not isinstance(node, syntax.Template | syntax.Listed)
     ]
     inner = [node for node in nodes if isinstance(node, Repeated)]
-    bounds = " ".join(f"{each.low.text} {each.high.text}" for each in family.ranges)
-    names = frozenset(NAME_PATTERN.findall(bounds.replace("’", "'").replace("′", "'")))
+    bounds = [bound for each in family.ranges for bound in (each.low, each.high)]
+    names = frozenset(name for bound in bounds for name, _ in names_in(bound.text))
     for each in inner:
         names |= (yield each).bounds_use
     repeats = len(family.body) if isinstance(family, syntax.ForBlock) else 0

@@ -16,7 +16,8 @@ from cka.core.terms.recursion import Asking, Walk, recurse
 from cka.language import syntax
 from cka.language.elaboration.expressions.masking import NAME_PATTERN, TEXT_PATTERN
 from cka.language.elaboration.families.expansion_size import Repeated, SizeEstimate
-from cka.language.elaboration.families.numbers import Numbers, evaluate, natural, refuse_empty_ranges
+from cka.language.elaboration.families.numbers import Numbers, evaluate, natural, passes, refuse_empty_ranges
+from cka.language.elaboration.families.written_out import simplified
 from cka.language.source import ExpandedOffset, SourceError
 
 T = TypeVar("T")
@@ -115,7 +116,8 @@ class TemplateExpander:
         place = ExpandedOffset(over.start, numbers)
         for value in self.paced(range(low, high + 1), place):
             made = self._made
-            yield {**numbers, over.variable: value}
+            if passes(over, inner := numbers.with_index(over.variable, value)):
+                yield inner
             if self._made == made:
                 self.charge(1, place)
 
@@ -145,7 +147,7 @@ class TemplateExpander:
         start = ExpandedOffset(written.start, numbers)
         if not isinstance(written, syntax.Listed):
             self.charge(1, start)
-        return _simplified(kind(start, written.end, *parts))
+        return simplified(kind(start, written.end, *parts), numbers)
 
     def _items(self, items: Sequence[syntax.Node], numbers: Numbers) -> Asking[_Task, Any, list[syntax.Node]]:
         found: list[syntax.Node] = []
@@ -165,6 +167,8 @@ class TemplateExpander:
         if isinstance(word, syntax.Indexed):
             segments = (each if isinstance(each, str) else natural(each, numbers) for each in word.segments)
             return syntax.Name(start, word.end, "_".join(segments))
+        if isinstance(word, syntax.Signed):
+            return syntax.Number(start, word.end, str(evaluate(word.value, numbers)))
         if isinstance(word, syntax.Computed):
             return syntax.Number(start, word.end, natural(word.value, numbers))
         if isinstance(word, syntax.Interpolated):
@@ -180,19 +184,6 @@ class ExpansionTooLarge(SourceError):
 @cache
 def _parts_of(kind: type) -> list[str]:
     return [field.name for field in fields(kind)][2:]
-
-
-def _simplified(node: syntax.Node) -> syntax.Node:
-    """A family may leave an operator with one operand or none, and a substitution with nothing to replace."""
-    if isinstance(node, syntax.Substitution) and not node.bindings:
-        return node.body
-    if not isinstance(node, syntax.Operation) or len(node.operands) > 1:
-        return node
-    return (
-        node.operands[0]
-        if node.operands
-        else syntax.Number(node.start, node.end, "0" if node.operator == "+" else "1")
-    )
 
 
 def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> tuple[str, list[tuple[int, int]]]:

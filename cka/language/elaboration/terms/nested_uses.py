@@ -15,7 +15,7 @@ from cka.core.terms import ONE, ZERO, Op, Term, action, group, node
 from cka.core.terms.recursion import Walk, answer
 from cka.language import syntax
 from cka.language.elaboration.families.expansion_size import nodes_outside_families
-from cka.language.elaboration.families.numbers import Numbers, evaluate
+from cka.language.elaboration.families.numbers import Numbers, evaluate, passes
 from cka.language.elaboration.families.patterns import HOLE
 from cka.language.elaboration.scope import Meaning, Member, Parametric, Scope
 from cka.language.source import SourceError
@@ -89,7 +89,7 @@ class _Count:
     def _body(self, instance: _Instance, is_wanted: bool) -> _Task:
         definition, indices, arguments = instance
         body = definition.written.body
-        numbers = Member(definition, indices).numbers if indices else definition.numbers
+        numbers = Member(definition, indices).numbers
         given = {name.text: term for name, term in zip(body.parameters, arguments, strict=False)}
         frame = _Frame(definition.scope, numbers, given, instance not in self._walked)
         self._walked.add(instance)
@@ -103,7 +103,7 @@ class _Count:
             found = self._meaning(written, (), frame)
         elif isinstance(written, syntax.Number):
             found = _CONSTANTS.get(written.text)
-        else:
+        elif not isinstance(written, syntax.Command):
             wants_parts = is_wanted or isinstance(written, syntax.Call)
             terms, are_known = [], wants_parts
             for part, inner in self._parts(written, frame):
@@ -156,7 +156,8 @@ class _Count:
                 low, high = evaluate(over.low, numbers), evaluate(over.high, numbers)
                 if frame.is_first_walk and len(rounds) + high - low > self._room:
                     raise _NoRoom
-                rounds += [{**numbers, over.variable: value} for value in range(low, high + 1)]
+                inner = (numbers.with_index(over.variable, value) for value in range(low, high + 1))
+                rounds += [each for each in inner if passes(over, each)]
         if frame.is_first_walk:
             self._spend(len(rounds) * sum(map(self._size, family.items)))
         return [_Frame(frame.scope, each, frame.arguments, frame.is_first_walk) for each in rounds]
