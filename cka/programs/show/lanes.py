@@ -1,43 +1,115 @@
-"""A trace as a drawing, with a lane for each thread and time running down. Hidden actions are grey."""
+"""A trace as a drawing, with a lane for each thread and time running down.
 
+Commands and hidden actions are grey, with what they changed. A message is an arrow from its send to its receive. A
+margin on the left marks the part that repeats for ever, and a fault is written in red at the foot.
+"""
+
+import json
+import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 from cka.core.drawings import label
 from cka.core.errors import InputError
 
 _MOST_CELLS = 20_000
+_LINE_WIDTH, _CAPTION_WIDTH = 44, 80
+_MESSAGE, _LOOP, _FAULT = '"#1f66a8"', '"#a85f00"', '"#c00000"'
+_POINT = "shape=point, width=0, height=0"
+_Json = dict[str, Any]
 
 
-def lanes_drawing(witness: dict[str, Any]) -> str:
-    """The lanes are the columns of a grid, whose empty cells are points on the lanes' lines."""
+def lanes_drawing(witness: _Json) -> str:
+    """The lanes are the columns of a grid, whose empty cells are points on the lanes' lines. Row 0 has their names."""
     threads, events = witness["threads"], witness["events"]
     steps = events[-1]["step"] + 1 if events else 0
     if steps * len(threads) > _MOST_CELLS:
         raise InputError(f"{steps:,} steps of {len(threads):,} threads are too many to draw")
-    cells: dict[tuple[int, str], list[dict[str, Any]]] = {}
+    loop = witness.get("loop")
+    repeats = loop is not None and loop < len(events)
+    columns = ["margin"] if repeats else []
+    columns += [f"n{lane}" for lane in range(len(threads))]
+    lines = [
+        "graph [ranksep=0.15, nodesep=0.4, splines=line, outputorder=edgesfirst, fontname=Helvetica]",
+        'node [fontname=Helvetica, shape=box, style="rounded,filled", fillcolor=white, height=0.3]',
+        "edge [arrowhead=none, color=gray]",
+        *(_margin(events[loop]["step"] + 1, steps) if repeats else ()),
+        *_lanes(threads, events, steps),
+        *_messages(threads, events),
+        *_captions(witness),
+    ]
+    for row in range(steps + 1) if len(columns) > 1 else ():
+        across = " -> ".join(f"{column}_{row}" for column in columns)
+        lines.append(f"{{ rank=same; {across} [style=invis] }}")
+    return "\n".join(["digraph trace {", *(f"  {line}" for line in lines), "}", ""])
+
+
+def _lanes(threads: list[str], events: list[_Json], steps: int) -> Iterator[str]:
+    cells: dict[tuple[int, str], list[_Json]] = {}
     for event in events:
         cells.setdefault((event["step"], event["thread"]), []).append(event)
-    lines = ["digraph trace {", "  graph [ranksep=0.15, nodesep=0.4]"]
-    lines += [
-        "  node [fontname=Helvetica, shape=box, style=rounded, height=0.3]",
-        "  edge [arrowhead=none, color=gray]",
-    ]
     for lane, thread in enumerate(threads):
-        lines.append(
-            f'  n{lane}_0 [label={label(thread)}, shape=plain, fontname="Helvetica-Bold", group={lane}]'
-        )
+        yield f'n{lane}_0 [label={label(thread)}, shape=plain, fontname="Helvetica-Bold", group={lane}]'
         for step in range(steps):
-            lines.append(f"  n{lane}_{step + 1} [{_look(cells.get((step, thread), []))}, group={lane}]")
-            lines.append(f"  n{lane}_{step} -> n{lane}_{step + 1}")
-    for row in range(steps + 1) if len(threads) > 1 else ():
-        across = " -> ".join(f"n{lane}_{row}" for lane in range(len(threads)))
-        lines.append(f"  {{ rank=same; {across} [style=invis] }}")
-    return "\n".join([*lines, "}", ""])
+            yield f"n{lane}_{step + 1} [{_look(cells.get((step, thread), []))}, group={lane}]"
+            yield f"n{lane}_{step} -> n{lane}_{step + 1} [weight=100]"
 
 
-def _look(events: list[dict[str, Any]]) -> str:
+def _look(events: list[_Json]) -> str:
     if not events:
-        return "shape=point, width=0, height=0, color=gray"
-    text = label(", ".join(event["action"] for event in events))
+        return f"{_POINT}, color=gray"
+    lines = textwrap.wrap(", ".join(event["action"] for event in events), _LINE_WIDTH, break_long_words=False)
+    for event in events:
+        if event.get("changes"):
+            lines += textwrap.wrap(f"→ {_store(event['changes'])}", _LINE_WIDTH, break_long_words=False)
+    text = label("\n".join(lines))
     hidden = not any(event["shown"] for event in events)
-    return f"label={text}, color=gray60, fontcolor=gray40" if hidden else f"label={text}, penwidth=2"
+    return f"label={text}, color=gray60, fontcolor=gray30" if hidden else f"label={text}, penwidth=2"
+
+
+def _store(values: _Json) -> str:
+    """Values as a file writes them. The only strings among them are the names of enums' values."""
+    return ", ".join(
+        f"{name} = " + json.dumps(value, ensure_ascii=False).replace('"', "")
+        for name, value in values.items()
+    )
+
+
+def _messages(threads: list[str], events: list[_Json]) -> Iterator[str]:
+    def node(event: _Json) -> str:
+        return f"n{threads.index(event['thread'])}_{event['step'] + 1}"
+
+    for event in events:
+        if (sender := event.get("sent_by")) is not None:
+            yield f"{node(events[sender])} -> {node(event)} [arrowhead=normal, color={_MESSAGE}, constraint=false]"
+
+
+def _margin(first: int, last: int) -> Iterator[str]:
+    """An arrow from the last row back up to the first one that repeats."""
+    for row in range(last + 1):
+        if row == first:
+            text = "repeats for ever" if first == last else "repeats for ever\nfrom here"
+            look = f"label={label(text)}, color={_LOOP}, fontcolor={_LOOP}"
+        else:
+            look = f"{_POINT}, color={_LOOP}" if row > first else f"{_POINT}, style=invis"
+        yield f"margin_{row} [{look}, group=margin]"
+    for row in range(last):
+        arrow = ", dir=back" if row == first else ""
+        look = f"color={_LOOP}, penwidth=2{arrow}" if row >= first else "style=invis"
+        yield f"margin_{row} -> margin_{row + 1} [{look}, weight=100]"
+
+
+def _captions(witness: _Json) -> Iterator[str]:
+    """The start store stands above the lanes, and how the run ends below them."""
+    if fault := witness.get("fault"):
+        text = f"fault at line {fault['line']}: {fault['message']}"
+        yield f"graph [{_caption(text)}, fontcolor={_FAULT}]"
+    elif witness.get("loop") == len(witness["events"]):
+        yield f"graph [{_caption('nothing can move, so the last state repeats for ever')}, fontcolor={_LOOP}]"
+    if start := witness.get("start"):
+        yield f"start [{_caption(f'start: {_store(start)}')}, shape=plain, fontcolor=gray30]"
+        yield from (f"start -> n{lane}_0 [style=invis]" for lane in range(len(witness["threads"])))
+
+
+def _caption(text: str) -> str:
+    return f"label={label(textwrap.fill(text, _CAPTION_WIDTH))}"
