@@ -8,6 +8,7 @@ from typing import get_args
 
 from cka.core.claims import Engine, Options
 from cka.core.errors import InputError
+from cka.core.limits import MAX_MEASURED_LENGTH, MAX_MEASURED_ROWS
 from cka.core.names import is_name, listed_names
 
 
@@ -47,6 +48,23 @@ def count(value: object, name: str) -> int:
     if int(value) < 0:
         raise InputError(f"{name} must be at least 0")
     return int(value)
+
+
+def lengths(value: object) -> range:
+    """From a range, or from one length."""
+    if isinstance(value, Integral):
+        value = range(length := count(value, "lengths"), length + 1)
+    if not isinstance(value, range):
+        raise wrong_type(
+            "lengths", "a range or a whole number", value, "; `range(13)` is the lengths 0 to 12"
+        )
+    if not value or value.start < 0 or value.step != 1:
+        raise InputError("lengths must count up by 1 from 0 or more, and not be empty, as `range(13)` does")
+    if value[-1] > MAX_MEASURED_LENGTH or len(value) > MAX_MEASURED_ROWS:
+        raise InputError(
+            f"give at most {MAX_MEASURED_ROWS:,} lengths, and none above {MAX_MEASURED_LENGTH:,}"
+        )
+    return value
 
 
 def items(value: object, name: str) -> list[object]:

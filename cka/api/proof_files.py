@@ -7,7 +7,7 @@ from cka.algebra.model.claims import Law
 from cka.algebra.show.proofs import proof_file
 from cka.api import arguments
 from cka.api.claims import Given, Tests, entry_of
-from cka.api.results import Report, Result, Run, report_of, result_of
+from cka.api.results import Measurement, Report, Result, Run, report_of, result_of
 from cka.core.claims import Engine, Entry
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
@@ -21,6 +21,7 @@ from cka.language.files import Files
 from cka.language.source import Source
 from cka.machines.read import given as given_machine
 from cka.machines.read.named import machines_in
+from cka.machines.show import measurements
 from cka.machines.show.runs import run_of
 from cka.run.checker import Checker, all_cores
 
@@ -128,6 +129,21 @@ class ProofFile:
         if choices is not None:
             script = [(arguments.count(each, "a choice"), 1) for each in arguments.items(choices, "choices")]
         return Run.of(run_of(self._machine(name), text, steps, seconds, script))
+
+    def measure(
+        self,
+        machine: str,
+        lengths: range | int | None = None,
+        *,
+        matching: str | None = None,
+        timeout: float = 60,
+    ) -> Measurement:
+        """The machine's worst case for each length of input, as `cka measure` gives it. By default, 0 to 12."""
+        name = arguments.text(machine, "machine")
+        wanted = None if lengths is None else arguments.lengths(lengths)
+        pattern = None if matching is None else arguments.text(matching, "matching")
+        seconds = arguments.limit(timeout, "timeout")
+        return Measurement.of(measurements.measure(self._machine(name), wanted, pattern, seconds))
 
     def _machine(self, name: str) -> given_machine.Given:
         machines = machines_in(self._module.scope)

@@ -10,6 +10,8 @@ from cka.core import results
 from cka.core.claims import Entry, Task
 from cka.core.names import printable
 from cka.machines.model.witnesses import End
+from cka.machines.show.costs import cost_json, cost_table
+from cka.machines.show.measurements import WorstCases
 from cka.machines.show.runs import RunReport
 from cka.report import html, terminal
 
@@ -118,3 +120,31 @@ class Run:
 
     def _repr_html_(self) -> str:
         return html.of_run(self._report)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A machine's worst case for each length of input, with the fields of `cka measure --json`."""
+
+    machine: str
+    rows: list[dict[str, Any]]
+    guess: dict[str, Any] | None
+    _cases: ClassVar[WorstCases]  # each measurement has its own, but not as a field
+
+    @classmethod
+    def of(cls, cases: WorstCases) -> "Measurement":
+        measurement = cls(**cost_json(*cases))
+        object.__setattr__(measurement, "_cases", cases)
+        return measurement
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return cost_json(*self._cases)
+
+    def __str__(self) -> str:
+        return printable("\n".join(cost_table(self._cases.rows, self._cases.guess)))
+
+    _repr_pretty_ = _printed
+
+    def _repr_html_(self) -> str:
+        return html.of_worst_cases(self._cases)

@@ -8,16 +8,13 @@ import click
 from click.core import ParameterSource
 
 from cka.cli.options import draw_option, echo_json, json_option, timeout_option
-from cka.core.limits import RUN_STEPS
+from cka.core.limits import MAX_MEASURED_LENGTH, MAX_MEASURED_ROWS, RUN_STEPS
 from cka.core.names import printable
 from cka.core.terms import action, actions
 from cka.report.terminal import echo
 
 if TYPE_CHECKING:
     from cka.machines.read.given import Given
-
-_LONGEST_INPUT = 1_000_000
-_MOST_LENGTHS = 10_000
 
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
@@ -53,8 +50,10 @@ def _lengths(_context: click.Context, _parameter: click.Parameter, text: str) ->
     first, last = int(found[1]), int(found[2] or found[1])
     if first > last:
         raise click.BadParameter(f"this range is empty; did you mean `{last}..{first}`?")
-    if last > _LONGEST_INPUT or last - first >= _MOST_LENGTHS:
-        raise click.BadParameter(f"give at most {_MOST_LENGTHS:,} lengths, and none above {_LONGEST_INPUT:,}")
+    if last > MAX_MEASURED_LENGTH or last - first >= MAX_MEASURED_ROWS:
+        raise click.BadParameter(
+            f"give at most {MAX_MEASURED_ROWS:,} lengths, and none above {MAX_MEASURED_LENGTH:,}"
+        )
     return range(first, last + 1)
 
 
@@ -149,11 +148,7 @@ def measure(
     Example:
       cka measure proofs/machines/palindrome.cka --lengths 0..12
     """
-    from cka.core.errors import InputError
-    from cka.machines.measure.fitting import guess_for
-    from cka.machines.measure.worst_cases import worst_cases
-    from cka.machines.model.deadlines import Deadline
-    from cka.machines.read.given import pattern_from
+    from cka.machines.show import measurements
     from cka.machines.show.costs import cost_json, cost_table
     from cka.machines.show.plots import write_plot
     from cka.run.machine_files import machine_from
@@ -161,20 +156,13 @@ def measure(
     given = machine_from(source, which)
     _remark(given)
     is_default = click.get_current_context().get_parameter_source("lengths") is ParameterSource.DEFAULT
-    machine, lengths = given.machine, given.lengths(lengths, is_default)
-    pattern = None if matching is None else pattern_from(matching, machine)
-    rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
-    if not rows:
-        alphabet = ", ".join(machine.spell(machine.alphabet)) or "empty"
-        problem = "has one of these lengths" + (" and matches the pattern" if pattern else "")
-        raise InputError(f"no input {problem}; the alphabet of `{machine.name}` is {alphabet}")
-    guess = guess_for(rows)
+    name, rows, guess = measurements.measure(given, None if is_default else lengths, matching, timeout)
     if as_json:
-        echo_json(cost_json(machine.name, rows, guess))
+        echo_json(cost_json(name, rows, guess))
     else:
         echo(printable("\n".join(cost_table(rows, guess))))
     if draw:
-        write_plot(draw, machine.name, rows, guess)
+        write_plot(draw, name, rows, guess)
 
 
 @click.command()

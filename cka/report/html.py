@@ -18,6 +18,9 @@ from cka.core.names import printable
 from cka.core.results import Report, Result, status
 from cka.core.terms import Term
 from cka.domains import witness_drawing
+from cka.machines.show.costs import cost_table
+from cka.machines.show.measurements import WorstCases
+from cka.machines.show.plots import plot_svg
 from cka.machines.show.runs import RunReport
 from cka.machines.show.spacetime import spacetime_drawing
 from cka.machines.simulate.traces import trace
@@ -123,6 +126,10 @@ def of_run(run: RunReport) -> str:
     picture = _figure(_svg(lambda: spacetime_drawing(run.machine, run.path)))
     moves = trace(run.machine, run.path, _TRACE_ENDS)
     return f"<div>{_pre([str(run)])}{picture}{_folded('moves', moves) if picture else _pre(moves)}</div>"
+
+
+def of_worst_cases(cases: WorstCases) -> str:
+    return f"<div>{_pre(cost_table(cases.rows, cases.guess))}{_figure(plot_svg(*cases))}</div>"
 
 
 def svg_of_pomset(pomset: Pomset) -> str | None:

@@ -135,23 +135,27 @@ def _dot_statement(number: int, shape: _Shape) -> str:
             assert_never(shape)
 
 
+def plot_svg(name: str, rows: Sequence[Row], guess: Guess | None) -> str:
+    size = f'width="{_WIDTH}" height="{_HEIGHT}"'
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif">',
+        f'<rect {size} fill="white"/>',
+        *map(_svg_element, _shapes(name, rows, guess)),
+    ]
+    return "\n".join([*lines, "</svg>", ""])
+
+
+def _plot_dot(name: str, rows: Sequence[Row], guess: Guess | None) -> str:
+    lines = [
+        "digraph plot {",
+        "  graph [layout=neato, inputscale=72, pad=0.2]",
+        '  node [shape=plain, label="", fontname=Helvetica]',
+        "  edge [dir=none, headclip=false, tailclip=false]",
+        *(f"  {_dot_statement(number, shape)}" for number, shape in enumerate(_shapes(name, rows, guess))),
+    ]
+    return "\n".join([*lines, "}", ""])
+
+
 def write_plot(path: Path, name: str, rows: Sequence[Row], guess: Guess | None) -> None:
-    shapes = list(_shapes(name, rows, guess))
-    if path.suffix.lower() == ".svg":
-        size = f'width="{_WIDTH}" height="{_HEIGHT}"'
-        lines = [
-            f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif">',
-            f'<rect {size} fill="white"/>',
-            *map(_svg_element, shapes),
-            "</svg>",
-        ]
-    else:
-        lines = [
-            "digraph plot {",
-            "  graph [layout=neato, inputscale=72, pad=0.2]",
-            '  node [shape=plain, label="", fontname=Helvetica]',
-            "  edge [dir=none, headclip=false, tailclip=false]",
-            *(f"  {_dot_statement(number, shape)}" for number, shape in enumerate(shapes)),
-            "}",
-        ]
-    write_file(path, "\n".join([*lines, ""]))
+    plot = plot_svg if path.suffix.lower() == ".svg" else _plot_dot
+    write_file(path, plot(name, rows, guess))

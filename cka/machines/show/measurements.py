@@ -1,0 +1,27 @@
+"""A machine's worst cases, as `cka measure` and Python's `measure` give them."""
+
+from typing import NamedTuple
+
+from cka.core.errors import InputError
+from cka.machines.measure.fitting import Guess, guess_for
+from cka.machines.measure.rows import Row
+from cka.machines.measure.worst_cases import worst_cases
+from cka.machines.model.deadlines import Deadline
+from cka.machines.read.given import Given, pattern_from
+
+
+class WorstCases(NamedTuple):
+    machine: str
+    rows: list[Row]
+    guess: Guess | None
+
+
+def measure(given: Given, lengths: range | None, matching: str | None, timeout: float) -> WorstCases:
+    machine, lengths = given.machine, given.lengths(lengths or range(13), is_default=lengths is None)
+    pattern = None if matching is None else pattern_from(matching, machine)
+    rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
+    if not rows:
+        alphabet = ", ".join(machine.spell(machine.alphabet)) or "empty"
+        problem = "has one of these lengths" + (" and matches the pattern" if pattern else "")
+        raise InputError(f"no input {problem}; the alphabet of `{machine.name}` is {alphabet}")
+    return WorstCases(machine.name, rows, guess_for(rows))
