@@ -48,6 +48,53 @@ def components(starts: Iterable[S], successors: Callable[[S], Iterable[S]]) -> I
                     lowest[parent] = min(lowest[parent], lowest[state])
 
 
+def accepting_part(
+    starts: Iterable[S], edges: Callable[[S], Iterable[tuple[int, S]]], all_sets: int
+) -> list[S] | None:
+    """Reachable states that are strongly connected by edges that meet every acceptance set, if there are any.
+
+    An edge has a bit mask of its sets. The search stops at the edge that closes such a part, which may be less than a
+    whole component (Couvreur, 1999).
+    """
+    stack: list[S] = []  # the states whose components are not complete
+    places: dict[S, int | None] = {}  # on the stack, until the component is complete
+    # For each part on the stack: its first place, the sets of the edge into it, and those of the edges within it.
+    parts: list[tuple[int, int, int]] = []
+    path: list[tuple[int, Iterator[tuple[int, S]]]] = []  # places, and their untried edges
+
+    def enter(state: S, sets: int) -> None:
+        places[state] = len(stack)
+        parts.append((len(stack), sets, 0))
+        path.append((len(stack), iter(edges(state))))
+        stack.append(state)
+
+    for start in starts:
+        if start not in places:
+            enter(start, 0)
+        while path:
+            place, untried = path[-1]
+            for sets, target in untried:
+                if target not in places:
+                    enter(target, sets)
+                    break
+                if (reached := places[target]) is not None:
+                    first, entering, within = parts.pop()
+                    while first > reached:
+                        met = entering | within
+                        first, entering, within = parts.pop()
+                        within |= met
+                    if within | sets == all_sets:
+                        return stack[first:]
+                    parts.append((first, entering, within | sets))
+            else:
+                path.pop()
+                if parts[-1][0] == place:
+                    parts.pop()
+                    places.update(dict.fromkeys(stack[place:]))
+                    del stack[place:]
+    return None
+
+
 def levels_of(edges: Iterable[tuple[S, S]]) -> dict[S, int]:
     """The number of each state's component. No edge leads to a higher one."""
     targets = defaultdict[S, list[S]](list)

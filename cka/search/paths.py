@@ -63,6 +63,12 @@ class ShortestPaths(Generic[S, A]):
             state, arrival = source, self._arrivals[source]
         return path[::-1]
 
+    def start_of(self, state: S) -> S:
+        """Where `path_to` that state begins."""
+        while len(arrival := self._arrivals[state]) == 3:
+            state = arrival[1]
+        return state
+
     def word_to(self, state: S) -> list[A]:
         return [label for label, _ in self.path_to(state)]
 
