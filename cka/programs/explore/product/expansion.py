@@ -26,9 +26,9 @@ class Expansion:
         )
 
     def product(self, row: Term) -> Product:
-        return product_of(row, self._expand)
+        return product_of(row, self.expand)
 
-    def _expand(self, term: Term) -> Term:
+    def expand(self, term: Term) -> Term:
         if not term.ops & ~Op.CORE:
             return term
         memo = self._memo
