@@ -33,6 +33,10 @@ def thread_graphs(written: WrittenProgram, with_steps: bool) -> list[Thread]:
     return _Compiler(written, with_steps).threads()
 
 
+def _is_step(label: Term) -> bool:
+    return label.op == Op.PAR and all(arg.op == Op.ACTION and not is_command(arg) for arg in label.args)
+
+
 class _Compiler:
     def __init__(self, written: WrittenProgram, with_steps: bool) -> None:
         self._with_steps = with_steps
@@ -118,10 +122,10 @@ class _Compiler:
         for at, row in enumerate(graph.rows):
             for number, target in row:
                 label, after, owner = labels[number], states[target], object()
-                if label.nullable:  # passing it is a move too
+                if label.nullable or label.ops & ~Op.CORE:  # it may be empty, and passing it is a move too
                     after = Node(edge=Edge(None, (owner, None), self._source(task).definition, after))
                 entry = after if label is ONE else (yield _Task(label, after, task.definition, owner, None))
-                if entry.fork and label.op == Op.PAR and all(arg.op == Op.ACTION for arg in label.args):
+                if entry.fork and _is_step(label):
                     entry.fork.is_step = True
                 states[at].links.append(entry)
             if at in graph.finals:

@@ -90,7 +90,9 @@ class _Points:
         while pending:
             if (node := pending.pop()) not in found:
                 found[node] = None
-                pending += [node.fork.after] if node.fork and node.fork in self._passable else node.links[::-1]
+                pending += (
+                    [node.fork.after] if node.fork and node.fork in self._passable else node.links[::-1]
+                )
         return found
 
 

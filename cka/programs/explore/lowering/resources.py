@@ -23,7 +23,7 @@ class Seen(NamedTuple):
 
 
 def seen_from(scope: Scope | None, action: Term) -> Seen:
-    tables = []
+    tables: list[Table] = []
     while scope is not None:
         tables += scope.tables.get(action, ())
         if action not in scope.shown:

@@ -41,7 +41,9 @@ class Layout:
             self._number_places(thread)
 
     def _number_places(self, thread: Thread) -> None:
-        may_end: dict[Point | Fork, bool] = {each: each.may_end for each in thread.stops if not each.only_fork}
+        may_end: dict[Point | Fork, bool] = {
+            each: each.may_end for each in thread.stops if not each.only_fork
+        }
         may_end |= {fork: after.may_end for fork, after in thread.joins.items()}
         self.place |= {each: at for at, each in enumerate(may_end, IDLE + 1)}
         self._finals[thread] = frozenset([IDLE, *(self.place[each] for each in may_end if may_end[each])])

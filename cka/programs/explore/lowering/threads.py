@@ -7,7 +7,9 @@ from typing import NamedTuple
 from cka.core.terms import Term
 from cka.programs.model.claims import Definition
 
-Letter = tuple[Hashable, Term | None]  # edges with one letter are one edge of a thread that is read as its words
+Letter = tuple[
+    Hashable, Term | None
+]  # edges with one letter are one edge of a thread that is read as its words
 
 
 @dataclass(eq=False)
@@ -62,7 +64,9 @@ class Fork:
     tables: list[Table]
     after: Node
     is_composed: bool = False  # whether it is an automaton, which keeps its own choices
-    is_step: bool = False  # whether it is an edge `<a,b>`, whose last action leads straight to the edge's target
+    is_step: bool = (
+        False  # whether it is an edge `<a,b>`, whose last action leads straight to the edge's target
+    )
 
 
 @dataclass(eq=False)
@@ -87,6 +91,8 @@ class Thread:
     has_command: bool = False
     # The rest is filled in by `find_points`.
     start: Point = field(default_factory=Point)
-    stops: list[Point] = field(default_factory=list)  # where it can stand: its start, its states, and after a move
+    stops: list[Point] = field(
+        default_factory=list
+    )  # where it can stand: its start, its states, and after a move
     state_points: dict[str, Point] = field(default_factory=dict)
     joins: dict[Fork, Point] = field(default_factory=dict)  # each of its forks, with what follows
