@@ -16,7 +16,6 @@ from cka.programs.model.runs import Counterexample, Fault, Run
 from cka.programs.semantics import moves
 from cka.programs.semantics.evaluation import truth_of
 from cka.programs.semantics.formulas import FALSE, TRUE, UNKNOWN, truth_values
-from cka.search.reachability import breadth_first
 
 
 def confirm(
@@ -133,11 +132,14 @@ def _can_complete(program: Program, start: State, has_steps: bool) -> bool:
     """A step can be taken one action at a time, unless a resource insists on it, so wider ones need no trying."""
     widths = [len(step) for resource in program.resources for edges in resource.edges for step in edges]
     widest = max(widths, default=1) if has_steps else 1
-
-    def successors(state: State) -> list[State]:
-        return [each.target for each in moves.transitions_from(program, state, widest)]
-
-    return any(moves.is_complete(program, state) for state in breadth_first([start], successors))
+    pending, seen = [start], {start}
+    for state in pending:
+        if moves.is_complete(program, state):
+            return True
+        new = {each.target for each in moves.transitions_from(program, state, widest)} - seen
+        seen |= new
+        pending += new
+    return False
 
 
 def neglected_threads(program: Program, run: Run, loop: int) -> list[int]:
