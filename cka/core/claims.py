@@ -133,11 +133,11 @@ class Options(NamedTuple):
 
 
 class Request(NamedTuple):
-    """What a worker is asked for: the task's outcome, or its `Script`."""
+    """What a worker is asked for: the task's outcome, its `Script`, or the census of its program."""
 
     task: Task
     options: Options
-    wanted: Literal["outcome", "smt2"] = "outcome"
+    wanted: Literal["outcome", "smt2", "census"] = "outcome"
 
 
 @dataclass(eq=False, slots=True)

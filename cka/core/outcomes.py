@@ -68,6 +68,7 @@ class Refuted(NamedTuple):
     message: str
     complete: bool | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[ClaimWarning, ...] = ()
 
 
 class Invalid(NamedTuple):

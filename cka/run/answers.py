@@ -5,10 +5,13 @@ from typing import NamedTuple
 from cka.algebra.judge.verdicts import Replayed
 from cka.core.errors import InternalError
 from cka.core.outcomes import Outcome, Script, Unknown
+from cka.programs.model.runs import Census
+
+Reply = Outcome | Script | Census
 
 
 class Answer(NamedTuple):
-    reply: Outcome | Script
+    reply: Reply
     seconds: float
     cut_short: bool = False
     cached: bool = False
@@ -17,8 +20,8 @@ class Answer(NamedTuple):
 
     @property
     def outcome(self) -> Outcome:
-        if isinstance(self.reply, Script):
-            raise InternalError("a worker sent a script where an outcome was asked for")
+        if isinstance(self.reply, Script | Census):
+            raise InternalError("a worker sent something other than the outcome that was asked for")
         return self.reply
 
     @property

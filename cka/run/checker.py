@@ -20,7 +20,7 @@ from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.cache import Cache, digest
 from cka.run.judging import judged, judged_quickly, needs_judging
-from cka.run.pool import run_requests
+from cka.run.pool import ask_worker, run_requests
 from cka.run.verdicts import Verdicts, blocked_result
 from cka.run.watching import Watch
 from cka.run.wire import Packer, Packet
@@ -208,8 +208,7 @@ class Checker:
 
 def document(request: Request) -> str:
     """The text that a worker writes about a task, under the usual limits."""
-    with closing(run_requests([(0, Packer().pack(request))], request.options, 1)) as answered:
-        reply = dict(answered)[0].reply
-    if not isinstance(reply, Script):
-        raise InputError(f"the file was not written: {reply.message}")
-    return reply.text
+    answer = ask_worker(request)
+    if not isinstance(answer.reply, Script):
+        raise InputError(f"the file was not written: {answer.outcome.message}")
+    return answer.reply.text

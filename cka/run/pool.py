@@ -20,13 +20,13 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from cka.core.claims import Options
+from cka.core.claims import Options, Request
 from cka.core.errors import InternalError
 from cka.core.outcomes import Outcome, Unknown, UnknownReason
 from cka.run import wire
 from cka.run.answers import Answer, WorkerFault
 from cka.run.process_tree import ProcessTree
-from cka.run.wire import Packet
+from cka.run.wire import Packer, Packet
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 60
@@ -246,6 +246,11 @@ def run_requests(
                 return
             checkpoint()
             finished = list(pool.wait())
+
+
+def ask_worker(request: Request, say: Callable[[str], None] = lambda _: None) -> Answer:
+    with closing(run_requests([(0, Packer().pack(request))], request.options, 1, say)) as answered:
+        return dict(answered)[0]
 
 
 def _is_reusable(worker: Worker, answer: Answer, options: Options) -> bool:

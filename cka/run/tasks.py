@@ -1,9 +1,28 @@
-"""A worker's entry points: a task to its outcome, or to SMT-LIB."""
+"""A worker's entry points: a task to its outcome, to SMT-LIB, or to the census of its program."""
 
-from cka.core.claims import Options, Task
-from cka.core.outcomes import Notify, Outcome
+from typing import assert_never
+
+from cka.core.claims import Options, Request, Task
+from cka.core.outcomes import Notify, Outcome, Script
 from cka.domains import domain_of
 from cka.programs.explore.building import builder
+from cka.programs.model.claims import ProgramClaim
+from cka.run.answers import Reply
+
+
+def reply_to(request: Request, notify: Notify) -> Reply:
+    task, options, wanted = request
+    match wanted:
+        case "outcome":
+            return run_task(task, options, notify)
+        case "smt2":
+            return Script(smt_script(task, options))
+        case "census":
+            from cka.programs.explore.checking import explore_program
+
+            return explore_program(ProgramClaim(*task.claim).program, notify)
+        case _:
+            assert_never(wanted)
 
 
 def run_task(task: Task, options: Options, notify: Notify = lambda _: None) -> Outcome:

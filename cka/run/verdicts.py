@@ -106,9 +106,8 @@ def _result(entry: Entry, outcome: Outcome, cut_short: bool, evidence: VerdictEv
 
     domain = domain_of(entry.task.claim)
     outcome = domain.explain(entry.task.claim, entry, outcome, cut_short)
-    warnings = () if isinstance(outcome, Refuted) else outcome.warnings
     result = _unknown(entry, entry.task.theory)
-    result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in warnings)])
+    result.warnings.extend([*entry.warnings, *(placed(each.text, each.place) for each in outcome.warnings)])
     result.notes.extend(entry.notes)
     match outcome:
         case Proved(message=message, complete=complete):

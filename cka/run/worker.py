@@ -15,9 +15,9 @@ import time
 import traceback
 from typing import TextIO
 
-from cka.core.outcomes import Outcome, Script, Unknown
+from cka.core.outcomes import Outcome, Unknown
 from cka.run import wire
-from cka.run.tasks import run_task, smt_script
+from cka.run.tasks import reply_to
 from cka_encodings.circuit import TooLarge
 
 _BACKSTOP_SECONDS = 30
@@ -64,16 +64,15 @@ def _serve(channel: TextIO) -> None:
     attached: dict[str, object] = {}
     for line in sys.stdin:
         started = time.perf_counter()
-        reply: Outcome | Script
         try:
             text, *attachments = line.rstrip("\n").split("\t")
             attached = {
                 digest: wire.decode(body) if body else attached[digest]
                 for digest, body in zip(attachments[::2], attachments[1::2], strict=True)
             }
-            task, options, wanted = wire.decode(text, attached)
-            _set_backstop(options.timeout + _BACKSTOP_SECONDS)
-            reply = Script(smt_script(task, options)) if wanted == "smt2" else run_task(task, options, notify)
+            request = wire.decode(text, attached)
+            _set_backstop(request.options.timeout + _BACKSTOP_SECONDS)
+            reply = reply_to(request, notify)
         except MemoryError:
             reply = Unknown("memory", "ran out of memory")
         except RecursionError:
