@@ -7,6 +7,7 @@ from cka.programs.model.commands import Place
 from cka.programs.model.expressions import Expression
 
 MAX_OPERATORS = 100
+TEMPORAL = ("always", "eventually", "until")
 
 
 class Holds(NamedTuple):

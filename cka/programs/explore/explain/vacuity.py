@@ -28,12 +28,7 @@ def product_warnings(row: Term, network: Network, allowed: frozenset[Term] | Non
         excused = possible | network.possible_hidden_actions() | forbidden
         idle = [name for name, actions in _inner_threads(row) if actions and excused.isdisjoint(actions)]
     if idle:
-        who = (
-            f"the threads {_listed(idle)} never move"
-            if idle[1:]
-            else f"the thread {_listed(idle)} never moves"
-        )
-        yield f"in `{product.name}`, {who}; check that the resources allow a first action"
+        yield f"in `{product.name}`, {never_moving(idle)}; check that the resources allow a first action"
     owned = frozenset().union(*(each.actions for each in product.threads))
     yield from _never_happening(product.name, owned.intersection(allowed or ()) - possible)
 
@@ -81,10 +76,15 @@ def _inner_threads(row: Term) -> Iterator[tuple[str, frozenset[Term]]]:
 
 def _never_happening(name: str, actions: Collection[Term]) -> Iterator[str]:
     if actions:
-        listed = _listed(sorted(each.label for each in actions))
-        yield f"no run of `{name}` has {listed}, which the claim allows; check what should lead there"
+        names = listed(sorted(each.label for each in actions))
+        yield f"no run of `{name}` has {names}, which the claim allows; check what should lead there"
 
 
-def _listed(names: Sequence[str]) -> str:
+def never_moving(threads: Sequence[str]) -> str:
+    names = listed(threads)
+    return f"the threads {names} never move" if threads[1:] else f"the thread {names} never moves"
+
+
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     return ", ".join(f"`{name}`" for name in names[:_MOST_NAMED]) + more

@@ -54,7 +54,7 @@ def _shift_left(left: int, right: int) -> int:
     if right < 0:
         raise Faulted
     if left and right > LONGEST_SHIFT:
-        raise NumberTooLarge
+        raise NumberTooLarge(f"a `<<` gives a number of over {LONGEST_SHIFT:,} bits; keep its shift smaller")
     return left << right
 
 
