@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cka.core.claims import Entry, Options, Task
 from cka.core.errors import InternalError
 from cka.core.notation import Builder, Expander
-from cka.core.outcomes import Notify, Outcome
+from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
 from cka.core.theories import base_of
 from cka.programs.model import claims, commands, expressions, formulas, runs, witnesses
 from cka.programs.model.claims import AutomatonClaim, ProgramClaim
@@ -32,9 +32,7 @@ class Programs:
 
         return declarations
 
-    def settle(
-        self, claim: _Claim, task: Task, options: Options, notify: Notify, build: Builder
-    ) -> Outcome:
+    def settle(self, claim: _Claim, task: Task, options: Options, notify: Notify, build: Builder) -> Outcome:
         if isinstance(claim, ProgramClaim):
             from cka.programs.explore.checking import settle_program
 
@@ -50,6 +48,11 @@ class Programs:
         raise InternalError(_NO_SCRIPT)
 
     def explain(self, claim: _Claim, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
+        if isinstance(outcome, Refuted) and entry.expected == "refuted":
+            fault = witnesses.TraceWitness(*outcome.witness).fault
+            if fault and fault.kind != "assert":
+                text = f"this is refuted by a fault, which would refute any claim: {fault.message}"
+                return outcome._replace(warnings=(*outcome.warnings, ClaimWarning(text)))
         return outcome
 
     def witness_json(self, witness: witnesses.TraceWitness) -> dict[str, Any]:

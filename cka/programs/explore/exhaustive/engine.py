@@ -23,7 +23,9 @@ FIRST_CELLS = 500_000  # in all the starts of the first search
 _GROWTH = 8
 
 
-def search(program: Program, query: Property, theory: Theory, progress: Progress) -> Counterexample | Coverage:
+def search(
+    program: Program, query: Property, theory: Theory, progress: Progress
+) -> Counterexample | Coverage:
     interpreter = Interpreter(program)
     if isinstance(query, HoareTriple):
         untried = stores_meeting(program, query.before.expression)

@@ -7,7 +7,7 @@ from cka.programs.explore import temporal
 from cka.programs.explore.engines import Coverage, Progress
 from cka.programs.explore.exhaustive.safety import Invariant
 from cka.programs.explore.exhaustive.valuations import invariant_of
-from cka.programs.explore.exhaustive.walk import Walk, length_measure
+from cka.programs.explore.exhaustive.walk import Walk
 from cka.programs.explore.interpreter import Interpreter
 from cka.programs.explore.runs import StateCounter
 from cka.programs.model.claims import Satisfies
@@ -26,16 +26,15 @@ def failing_run(
     if isinstance(found, Coverage):
         return temporal.violation(_Part(interpreter.program, starts), query, counter) or found
     # Where the part is cut off, runs seem to end, so only a finite counterexample is a real one.
-    nearer = _Part(interpreter.program, starts, within=_length(interpreter.program, found))
+    nearer = _Part(interpreter.program, starts, within=_length(found))
     shorter = temporal.violation(nearer, query._replace(fairly=False), counter)
     if shorter and shorter.loop is None:
-        return min(found, shorter, key=lambda each: _length(interpreter.program, each))
+        return min(found, shorter, key=_length)
     return found
 
 
-def _length(program: Program, found: Counterexample) -> int:
-    moves = [move for transition in found.run.transitions for move in transition.moves]
-    return length_measure(program)(moves if found.faulty_move is None else [*moves, found.faulty_move])
+def _length(found: Counterexample) -> int:
+    return len(found.run.transitions) + (0 if found.faulty_move is None else 1)
 
 
 class _Part(Interpreter):
@@ -46,8 +45,7 @@ class _Part(Interpreter):
         self._starts = starts
         self._states: set[State] | None = None
         if within is not None:
-            length = length_measure(program)
-            paths = ShortestPaths(starts, self.successors, lambda move: length([move]))
+            paths = ShortestPaths(starts, self.successors)
             self._states = set(takewhile(lambda state: paths.distance(state) < within, paths))
 
     def starts(self) -> Iterator[State]:

@@ -28,7 +28,9 @@ class Postcondition(Observer):
         self._interpreter, self._holds = interpreter, interpreter.test(after.expression)
 
     def problem_at(self, node: Node, is_stuck: bool) -> Problem | None:
-        return "postcondition" if self._interpreter.is_complete(node[0]) and not self._holds(node[0]) else None
+        return (
+            "postcondition" if self._interpreter.is_complete(node[0]) and not self._holds(node[0]) else None
+        )
 
 
 class Invariant(Observer):

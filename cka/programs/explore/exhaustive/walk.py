@@ -1,29 +1,20 @@
 """A breadth-first search of a program beside an observer, for the nearest fault or violation.
 
-A node is a state and the observer's memory of the run to it. A run's length is its number of moves, without the silent
-ones, which no witness shows. A move that faults counts too, so a fault gives way to a violation in any state as near.
+A node is a state and the observer's memory of the run to it. A run's length is its number of moves. A move that
+faults counts too, so a fault gives way to a violation in any state as near.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from cka.programs.explore.engines import Coverage, Progress
 from cka.programs.explore.interpreter import Faulted, Interpreter
-from cka.programs.model.program import Program, State
+from cka.programs.model.program import State
 from cka.programs.model.runs import Counterexample, Problem, Run, Transition
 from cka.search.paths import ShortestPaths
 
 Moves = tuple[int, ...]
 Node = tuple[State, int]
 Edge = tuple[Moves, Node]
-
-
-def length_measure(program: Program) -> Callable[[Iterable[int]], int]:
-    silent = {
-        number
-        for number, move in enumerate(program.moves)
-        if all(party.command is None and party.action is None for party in move.parties)
-    }
-    return lambda moves: len([each for each in moves if each not in silent])
 
 
 class Observer:
@@ -48,8 +39,7 @@ class Walk:
     ) -> None:
         self._interpreter, self._observer, self._progress = interpreter, observer, progress
         self._edges: list[Edge] = []
-        length = length_measure(interpreter.program)
-        self._paths = ShortestPaths(((state, 0) for state in starts), lambda _: self._edges, length)
+        self._paths = ShortestPaths(((state, 0) for state in starts), lambda _: self._edges, len)
         self._ran: set[int] = set()
         self._has_complete_run = False
 

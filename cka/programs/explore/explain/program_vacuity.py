@@ -49,7 +49,9 @@ def premise_warnings(formula: Formula, holds: Callable[[Formula], bool]) -> Iter
 def _named_actions(program: Program, query: Property) -> tuple[set[str], set[str]]:
     """Those that the claim expects to happen, and those that it forbids."""
     if isinstance(query, Follows):
-        shown = {party.action for move in program.moves if move.shown for party in move.parties if party.action}
+        shown = {
+            party.action for move in program.moves if move.shown for party in move.parties if party.action
+        }
         allowed = {each.label for each in alphabet(simplify(query.term))}
         return shown & allowed, shown - allowed
     if isinstance(query, Satisfies):
