@@ -27,10 +27,8 @@ def search(
     program: Program, query: Property, theory: Theory, progress: Progress
 ) -> Counterexample | Coverage:
     interpreter = Interpreter(program)
-    if isinstance(query, HoareTriple):
-        untried = stores_meeting(program, query.before.expression)
-    else:
-        untried = interpreter.starts()
+    before = query.before if isinstance(query, HoareTriple) else None
+    untried = stores_meeting(program, before.expression) if before else interpreter.starts()
     starts: list[State] = []
     wanted = FIRST_CELLS // program.width + 2
     while True:
