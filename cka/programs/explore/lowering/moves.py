@@ -116,12 +116,11 @@ class MoveLister:
 
     def _step_moves(self, branch: Thread, parent: Thread, fork: Fork) -> Iterator[tuple[Guards, _Offer]]:
         """One action of an edge `<a,b>`: a move for each other action that may be the first still to do, and
-        one for being the last.
+        one for being the last. The branch's own guard comes first, since the actions may be one step.
         """
         layout = self._layout
         (offer,) = self._offers_at(branch, branch.start)
-        guards = _at(layout.slot[parent], layout.place[fork])
-        guards += _at(layout.slot[branch], layout.place[branch.start])
+        guards = _at(layout.slot[branch], layout.place[branch.start])
         for other in fork.branches:
             if other is not branch:
                 yield guards + _at(layout.slot[other], layout.place[other.start]), offer
