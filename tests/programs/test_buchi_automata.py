@@ -91,6 +91,7 @@ def test_the_search_stops_at_the_first_accepting_cycle():
         (prefixed("not always", apply("->", P, prefixed("eventually", Q))), 2),
         (joined("and", [prefixed("always eventually", atom) for atom in ATOMS]), 1),
         (joined("and", [prefixed("eventually always", atom) for atom in ATOMS]), 2),
+        (joined("or", [prefixed("always eventually", atom) for atom in ATOMS]), 1),
         (joined("or", [prefixed("eventually", atom) for atom in ATOMS]), 1),
     ],
 )
@@ -112,6 +113,13 @@ LARGE = {
         [
             apply("->", prefixed("always eventually", p), prefixed("always eventually", q))
             for p, q in PAIRS[:5]
+        ],
+    ),
+    "weak fairness": joined(
+        "and",
+        [
+            apply("->", prefixed("eventually always", p), prefixed("always eventually", q))
+            for p, q in PAIRS[:16]
         ],
     ),
     "goals": joined("and", [prefixed("eventually", atom) for atom in MANY]),

@@ -1,5 +1,7 @@
 """The search for runs that fail a formula, on random graphs of states, against the closure tableau."""
 
+from itertools import pairwise
+
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -79,9 +81,7 @@ def check_counterexample(graph, formula, fairly, found):
     run, loop = found.run, found.loop
     positions = [(None, run.start), *((move, target) for (move,), target in run.transitions)]
     assert run.start in graph.starts()
-    assert all(
-        after in graph.successors(before[1]) for before, after in zip(positions, positions[1:], strict=False)
-    )
+    assert all(after in graph.successors(before[1]) for before, after in pairwise(positions))
     if loop is None:
         assert value_on(formula, [graph.atoms_at(position) for position in positions]) == 0
         assert not has_bad_prefix(graph, formula, min(len(run.transitions) - 1, 3))

@@ -85,16 +85,20 @@ class NormalForm:
         return right if is_redundant or left == right else self._number(Temporal(operator, left, right))
 
     def _any_of(self, operands: Iterable[int]) -> int:
-        """`eventually p or eventually q` becomes `eventually (p or q)`."""
-        goals, others = [], []
+        """Operands under `eventually` share one, and so do those under `always eventually`."""
+        goals, recurring, others = [], [], []
         for operand in self._flattened("or", operands):
             match self.nodes[operand]:
                 case Temporal("until", None, goal):
                     goals.append(goal)
+                case Temporal("release", None, inner) if self.traits[inner].is_eventual:
+                    recurring.append(inner)
                 case _:
                     others.append(operand)
         if goals:
             others.append(self._temporal("until", None, self._any_of(goals)))
+        if recurring:
+            others.append(self._temporal("release", None, self._any_of(recurring)))
         return self._junction("or", others)
 
     def _all_of(self, operands: Iterable[int]) -> int:
