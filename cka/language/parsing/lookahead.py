@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from cka.language.parsing.cursor import Cursor
+from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.tokens import END, NAME, NUMBER
 from cka.language.parsing.verbs import VERBS
 
@@ -11,6 +11,7 @@ Fits: TypeAlias = Callable[[str], bool]  # whether the grammar allows a terminal
 _GOES_ON = frozenset({"*", "<*>", "^", "[", "(", "+", "||", "."})
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _PLAIN = (NAME, NUMBER)
+_AFTER_A_SUBJECT = {"has", *VERBS} - {"satisfies"}  # `if satisfies then` is always a conditional
 
 
 def has_indices(cursor: Cursor, at: int) -> bool:
@@ -55,6 +56,27 @@ def opens_a_column(cursor: Cursor, at: int) -> bool:
     return True
 
 
+def opens_a_command(cursor: Cursor, at: int, fits: Fits) -> bool:
+    """A chain's first term may follow a reason's name, where a `[` may also open its pins."""
+    return not fits("LSQB") or cursor.kinds[after_brackets(cursor, at)] in (
+        "*",
+        "<*>",
+        "^",
+        "+",
+        "||",
+        ".",
+        *SIGNS,
+    )
+
+
+def after_brackets(cursor: Cursor, at: int) -> int:
+    """The number of the token after the bracket that closes this one."""
+    depth = 1
+    while depth and (kind := cursor.kinds[at := at + 1]) != END:
+        depth += _BRACKETS.get(kind, 0)
+    return at + 1
+
+
 def opens_a_row_formula(cursor: Cursor, at: int) -> bool:
     while cursor.kinds[at := at + 1] not in ("{", "}", "->", END):
         if cursor.texts[at] == "row" and cursor.kinds[at + 1] == "(":
@@ -66,7 +88,7 @@ def depends_on_tests(cursor: Cursor, at: int) -> bool:
     """A claim may be about a machine called `if`, and a test may be called `halts`."""
     kinds, texts, _, _ = cursor.tokens
     starts_a_claim = at == 0 or (kinds[at - 1] == ":" and texts[at - 3] in ("theorem", "lemma", "refute"))
-    return starts_a_claim and texts[at] in ("if", "while") and texts[at + 1] in ("has", *VERBS)
+    return starts_a_claim and texts[at] in ("if", "while") and texts[at + 1] in _AFTER_A_SUBJECT
 
 
 def _opens_a_range(cursor: Cursor, at: int, fits: Fits) -> bool:
@@ -89,6 +111,8 @@ def _opens_a_family(cursor: Cursor, at: int, fits: Fits) -> bool:
 def _opens_a_statement(cursor: Cursor, at: int, fits: Fits) -> bool:
     """A test must follow `if` or `while`, and none can follow a name."""
     kinds, texts, _, _ = cursor.tokens
+    if kinds[at + 1] == "[":  # unless the name is a rule's label, before its column
+        return kinds[after_brackets(cursor, at + 1)] != "/"
     if kinds[at + 1] not in _PLAIN:
         return kinds[at + 1] in ("(", "!")
     if depends_on_tests(cursor, at) and not cursor.has_tests and fits("LBRACE"):
@@ -104,9 +128,27 @@ def _names_no_field(cursor: Cursor, at: int, fits: Fits) -> bool:
     return cursor.kinds[at + 1] != ":"
 
 
+def _negates(cursor: Cursor, at: int, fits: Fits) -> bool:
+    """A family's formula may have an index called `not`."""
+    follows = cursor.kinds[at + 1] in _PLAIN and cursor.texts[at + 1] not in (
+        "for",
+        "if",
+        "else",
+        "and",
+        "or",
+    )
+    return follows or not fits("STRAY")
+
+
+def _never(cursor: Cursor, at: int, fits: Fits) -> bool:
+    return False
+
+
 # For each keyword that may stand where a name may: whether it is the keyword there.
 IS_KEYWORD: dict[str, Callable[[Cursor, int, Fits], bool]] = {
     "for": _opens_a_range,
+    "not": _negates,
+    **dict.fromkeys(("and", "or"), _never),
     **dict.fromkeys(("each", "sum", "par", "seq"), _opens_a_family),
     **dict.fromkeys(("if", "while"), _opens_a_statement),
     **dict.fromkeys(("every", "matching", "length"), _names_no_field),

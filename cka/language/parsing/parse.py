@@ -7,20 +7,24 @@ from typing import Any
 
 from cka.language import syntax
 from cka.language.parsing import lookahead
+from cka.language.parsing.building import Token
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.mistakes import explain
+from cka.language.parsing.operators import LOOK_ALIKES, settle_operator
 from cka.language.parsing.tables import parser
 from cka.language.parsing.tokens import NUMBER, vocabulary
-from cka.language.parsing.tree import BUILDER, Token
+from cka.language.parsing.tree import BUILDER
 from cka.language.source import SourceError
 
 MAX_NESTING = 1000
 MAX_BLOCK_NESTING = 50
 _BRACKETS = {
-    **dict.fromkeys(("LPAR", "LSQB", "COLUMN", "IF", "WHILE"), 1),
+    **dict.fromkeys(("LPAR", "LSQB", "COLUMN", "COMMAND", "IF", "WHILE"), 1),
     **dict.fromkeys(("RPAR", "RSQB", "FI", "OD"), -1),
 }
 _NESTS = frozenset({*_BRACKETS, "PROOF", "QED", "LBRACE", "ROW_BRACE", "RBRACE"})
+_BEFORE_EXPRESSIONS = frozenset({"COMMAND", "CONST", "VAR", "CHANNEL"})
+_NOTED = _NESTS | _BEFORE_EXPRESSIONS
 _AMBIGUOUS = frozenset({"LSQB", "LBRACE", "AT_LEAST"})
 _BUILDING = RLock()  # there is one builder, and an editor reads in several threads
 
@@ -59,6 +63,7 @@ class Parse:
         terminals, keywords = words.terminals, words.keywords
         stack, feed = self._state.state_stack, self._state.feed_token
         fits, at = partial(self._fits, stack), cursor.at
+        has_expressions = False  # until then, no time is spent on their marks
         while (terminal := terminals[kinds[at]]) != "$END":
             token = Token(terminal, starts[at], ends[at], texts[at])
             if kinds[at + 1] == "->" and lookahead.has_plain_ends(cursor, at) and fits("PLAIN_ENDS"):
@@ -70,6 +75,8 @@ class Parse:
                     token.type = lookahead.part_of_a_name(cursor, at, fits)
             elif terminal in _AMBIGUOUS:
                 at = self._settle_mark(token, at, fits)
+            elif has_expressions and terminal in LOOK_ALIKES:
+                at = settle_operator(cursor, token, at, fits)
             before = stack[:]
             try:
                 feed(token)
@@ -78,8 +85,10 @@ class Parse:
                 return before  # type: ignore[no-any-return]
             BUILDER.end = ends[at]
             at += 1
-            if token.type in _NESTS:
-                at = self._nest(token, at)
+            if token.type in _NOTED:
+                has_expressions |= token.type in _BEFORE_EXPRESSIONS
+                if token.type in _NESTS:
+                    at = self._nest(token, at)
         cursor.at = at
         return stack[:]  # type: ignore[no-any-return]
 
@@ -127,7 +136,7 @@ class Parse:
         text = self._cursor.texts[at]
         keyword, is_keyword = vocabulary().keywords[text], lookahead.IS_KEYWORD.get(text)
         if not fits(keyword):
-            return "NAME"
+            return "INFIX_IF" if text == "if" and fits("INFIX_IF") and not fits("NAME") else "NAME"
         return keyword if not is_keyword or not fits("NAME") or is_keyword(self._cursor, at, fits) else "NAME"
 
     def _settle_mark(self, token: Token, at: int, fits: lookahead.Fits) -> int:
@@ -135,6 +144,8 @@ class Parse:
         cursor = self._cursor
         if token.type == "LSQB" and fits("COLUMN") and lookahead.opens_a_column(cursor, at):
             token.type = "COLUMN"
+        elif token.type == "LSQB" and fits("COMMAND") and lookahead.opens_a_command(cursor, at, fits):
+            token.type = "COMMAND"
         elif token.type == "LBRACE" and fits("ROW_BRACE") and lookahead.opens_a_row_formula(cursor, at):
             token.type = "ROW_BRACE"
         elif (

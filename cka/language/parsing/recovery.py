@@ -6,6 +6,7 @@ and everything that the skipped text might have declared is broken.
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from cka.core.theories import CLAIM_THEORIES
 from cka.language import syntax
@@ -21,17 +22,22 @@ _OPENINGS = {
     "theory": [[NAME]],
     "actions": [[NAME]],
     "tests": [[NAME]],
+    "const": [[NAME, "="], [NAME, "{"], [NAME, ":"], [NAME, ":="]],
+    "enum": [[NAME, "="], [NAME, "{"], [NAME, ":"]],
+    "var": [[NAME, ":"], [NAME, "["], [NAME, "{"], [NAME, "="], [NAME, ":="], [NAME, ","]],
+    "channel": [[NAME]],
     "let": [[NAME, "="], [NAME, "("], [NAME, "{"]],
     "lemma": [[NAME, ":"], [NAME, "{"]],
     "for": [[NAME, NAME]],
-    "assume": [[NAME], [NUMBER], ["{"], ["("], ["!"]],
+    "assume": [[NAME], [NUMBER], ["{"], ["("], ["!"], ["["]],
     "system": [[NAME, "{"]],
     "automaton": [[NAME, "{"], [NAME, "="]],
     "machine": [[NAME, "{"], [NAME, "="]],
     "theorem": [[NAME, ":"]],
     "refute": [[NAME, ":"]],
 }
-_COMMON_NAMES = ("lemma", "for", "assume")  # these count only before what must follow them
+# These count only before what must follow them.
+_COMMON_NAMES = ("lemma", "for", "assume", "const", "enum", "var", "channel")
 _THEOREMS = ("theorem", "lemma", "refute")
 _FOREIGN_COMMENT = re.compile(r"(?://|--|%)[^\n]*|/\*.*?(?:\*/|\Z)|\(\*.*?(?:\*\)|\Z)", re.DOTALL)
 _BRACKETS = {"(": 1, "{": 1, ")": -1, "}": -1}
@@ -147,8 +153,12 @@ def _guess_intent(cursor: Cursor, piece: Sequence[int], intent: syntax.Intent) -
     named = [at for at in piece[1:] if kinds[at] == NAME]
     if keyword in _THEOREMS:
         intent.facts += _names(cursor, named[:1])
-    elif keyword in ("actions", "tests"):
+    elif keyword in ("actions", "tests", "enum"):
         intent.terms += _names(cursor, named)
+    elif keyword in ("const", "var", "channel"):
+        intent.terms += _names(
+            cursor, named[:1] + list(takewhile(lambda at: kinds[at - 1] == ",", named[1:]))
+        )
     elif keyword in ("system", "automaton", "machine"):
         intent.terms += _names(cursor, named[:1])
     elif keyword == "let":

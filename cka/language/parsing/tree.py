@@ -3,45 +3,18 @@
 An optional part that is absent is None. A rule is built as soon as its last token is taken, so it ends at `self.end`.
 """
 
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 from cka.core.names import unescape
 from cka.language import syntax
+from cka.language.parsing.building import Parts, Token
+from cka.language.parsing.program_tree import ProgramBuilder
 from cka.language.source import SourceError
 
-Parts: TypeAlias = list[Any]
 _BIG_OPERATORS: dict[str, Literal["+", "||", "."]] = {"sum": "+", "par": "||", "seq": "."}
 
 
-@dataclass(slots=True)
-class Token:
-    type: str  # its terminal
-    start: int
-    end: int
-    text: str
-    value: Any = None  # the nodes of a token that stands for several
-
-
-class TreeBuilder:
-    def begin(self, text: str) -> None:
-        self.text = text
-        self.end = 0
-        self.templated = False  # whether a node has been built that must be spliced
-        self._opened: dict[syntax.Node, int] = {}  # where the brackets around a term open
-
-    def _start(self, term: syntax.Node) -> int:
-        return self._opened.get(term, term.start)
-
-    def second(self, parts: Parts) -> Any:
-        return parts[1]
-
-    def inside(self, parts: Parts) -> Parts:
-        return [item for part in parts[1:-1] for item in (part.value if isinstance(part, Token) else [part])]
-
-    def commas(self, parts: Parts) -> Parts:
-        return parts[::2]
-
+class TreeBuilder(ProgramBuilder):
     # Declarations
 
     def import_(self, parts: Parts) -> syntax.Node:
@@ -134,6 +107,7 @@ class TreeBuilder:
     def row_formula(self, parts: Parts) -> syntax.Node:
         start, end = parts[1].start, parts[-2].end
         formula = syntax.RowFormula(start, end, self.text[start:end])
+        self.templated |= any(each.type == "NAME" and each.text != "row" for each in parts)
         self._opened[formula] = parts[0].start
         return formula
 
@@ -315,8 +289,8 @@ class TreeBuilder:
         return parts
 
     def range(self, parts: Parts) -> syntax.Node:
-        keyword, variable, _, low, _, high = parts
-        return syntax.Range(keyword.start, self.end, variable.text, low, high)
+        keyword, variable, _, low, _, high, _, test = parts
+        return syntax.Range(keyword.start, self.end, variable.text, low, high, test)
 
     def each(self, parts: Parts) -> Any:
         keyword, _, item, ranges, _ = parts

@@ -3,6 +3,6 @@
 from cka.language import syntax
 
 VERBS = (
-    "always", "never", "halts", "accepts", "rejects", "reaches", "agrees", "outputs", "computes",
+    "always", "never", "halts", "accepts", "rejects", "reaches", "agrees", "outputs", "computes", "satisfies",
     *syntax.TERM_VERBS, *syntax.LANGUAGE_VERBS,
 )  # fmt: skip

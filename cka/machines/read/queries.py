@@ -99,7 +99,7 @@ def _query(
         case syntax.LanguageQuery():
             language = _language(query, machines, inputs)
             return model.Decides(language) if query.verb == "decides" else model.Recognizes(language)
-        case syntax.BlockingQuery():
+        case syntax.BlockingQuery() | syntax.DeadlockQuery() | syntax.TemporalQuery():
             raise SourceError(
                 query.start, "only an automaton takes this; for a machine, write `always accepts`"
             )

@@ -7,8 +7,8 @@ from itertools import pairwise
 from cka.core.expressions import Expression
 from cka.language import syntax
 from cka.language.elaboration.expressions import read_formula
-from cka.language.elaboration.families.numbers import evaluate
-from cka.language.source import ExpandedOffset, SourceError
+from cka.language.elaboration.families.numbers import evaluate, in_force
+from cka.language.source import SourceError
 from cka.machines.model.machines import Bit, Copy, row_name
 
 _WORD = re.compile(r"(?P<row>\brow\s*\()|(?<![\w.])[^\W\d][\w']*|'")
@@ -38,7 +38,7 @@ def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
 
 def _pieces(written: syntax.RowFormula) -> list[str | int]:
     """The text, with the index of its row for each `row(…)`, and its value for each number of a family."""
-    numbers = written.start.numbers if isinstance(written.start, ExpandedOffset) else {}
+    numbers = in_force(written)
     text, at = " ".join(re.sub("#.*", "", written.text).split()), 0
     pieces: list[str | int] = []
     while word := _WORD.search(text, at):

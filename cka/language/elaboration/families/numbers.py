@@ -34,6 +34,9 @@ class Numbers(dict[str, int]):
         return inner
 
 
+NO_NUMBERS = Numbers({}, lambda name: None)
+
+
 def evaluate(formula: syntax.Formula, numbers: Numbers) -> int:
     if formula.text in numbers:
         return numbers[formula.text]
@@ -41,6 +44,12 @@ def evaluate(formula: syntax.Formula, numbers: Numbers) -> int:
         return _value(formula, numbers)
     except SourceError as error:
         raise SourceError(ExpandedOffset(formula.start, numbers), error.message) from None
+
+
+def in_force(node: syntax.Node) -> Numbers:
+    """Those that the node was expanded with."""
+    numbers = node.start.numbers if isinstance(node.start, ExpandedOffset) else None
+    return numbers if isinstance(numbers, Numbers) else NO_NUMBERS
 
 
 def passes(over: syntax.Range, numbers: Numbers) -> bool:
@@ -88,12 +97,11 @@ def natural(formula: syntax.Formula, numbers: Numbers) -> str:
 
 def refuse_empty_ranges(written: Iterable[syntax.Node]) -> None:
     """A range such as `8..2` is a mistake wherever it stands, while `1..n` may well be empty for some n."""
-    none = Numbers({}, lambda name: None)
     for over in postorder(written, syntax.parts):
         if isinstance(over, syntax.Range):
             low, high = over.low, over.high
             are_plain = _PLAIN_NUMBER.fullmatch(low.text) and _PLAIN_NUMBER.fullmatch(high.text)
-            if are_plain and evaluate(low, none) > evaluate(high, none):
+            if are_plain and evaluate(low, NO_NUMBERS) > evaluate(high, NO_NUMBERS):
                 fix = f"a range counts upwards, so write `{high.text}..{low.text}`, or remove it"
                 raise SourceError(low.start, f"the range `{low.text}..{high.text}` is empty; {fix}")
 
