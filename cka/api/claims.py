@@ -12,6 +12,7 @@ from cka.algebra.read.declarations import mentions_tests
 from cka.api import arguments
 from cka.core.boolean import literal
 from cka.core.claims import Entry, Statement, Task
+from cka.core.commands import ONLY_PLAIN_ACTIONS, has_command
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS
 from cka.core.terms import Op, Term, action, actions, show, substitute, subterms
@@ -117,6 +118,8 @@ def _theory_of(law: Law, theory: ClaimTheory) -> ClaimTheory:
     """The theory that the law is in, once it has passed the checks that a written one gets."""
     if is_larger(law.terms, MAX_SUBTERMS):
         raise InputError(f"this claim is over the limit of {MAX_SUBTERMS:,} distinct subterms")
+    if has_command(*law.terms):
+        raise InputError(f"this claim has a command, and {ONLY_PLAIN_ACTIONS}")
     try:
         theory = "kat" if mentions_tests(law.terms, 0) else theory
     except SourceError as error:

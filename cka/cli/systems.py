@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
+from cka.core.commands import has_command
 from cka.core.errors import InputError
 from cka.core.names import printable
 from cka.core.terms import Op, Term
@@ -32,6 +33,7 @@ def solve(file: Path, name: str) -> None:
     if name not in systems:
         known = f"it has {', '.join(systems)}" if systems else "it has none"
         raise InputError(f"there is no system or automaton `{name}` here; {known}", str(file))
+    _require_plain(systems[name], name, file)
     echo(printable("\n".join(solution_lines(systems[name], definitions, small_product))))
 
 
@@ -92,4 +94,11 @@ def _defined(file: Path, name: str) -> Term:
         raise InputError(f"`{name}` is a system; `cka solve` prints its least solution", str(file))
     if tests_in(term):
         raise InputError(f"`{name}` has tests, and a step automaton has none", str(file))
+    _require_plain(term, name, file)
     return term
+
+
+def _require_plain(term: Term, name: str, file: Path) -> None:
+    if has_command(term):
+        fix = "`cka explore` visits the states of a program with commands"
+        raise InputError(f"`{name}` has a command, and this takes only plain actions; {fix}", str(file))

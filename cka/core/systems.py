@@ -76,6 +76,10 @@ def numbering(system: Term) -> dict[str, int]:
     return {name: number for number, name in enumerate(json.loads(system.label)[1])}
 
 
+def name_of_system(system: Term) -> str:
+    return str(json.loads(system.label)[0])
+
+
 def outside_solutions(term: Term) -> tuple[Term, ...]:
     """The operands of a term, for a walk that stays out of the systems that it mentions."""
     return () if term.op == Op.SOLUTION else term.args

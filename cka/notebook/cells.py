@@ -22,7 +22,8 @@ from cka.language import syntax
 from cka.language.elaboration.families.patterns import HOLE, error_key, overlap
 from cka.language.elaboration.modules import Module
 from cka.language.elaboration.namespaces import Ambiguous, RestsOnError
-from cka.language.elaboration.scope import Meaning, Member, Scope
+from cka.language.elaboration.records import Records
+from cka.language.elaboration.scope import Meaning, Member, Scope, Subject
 from cka.language.parsing.declarations import parse_file
 from cka.language.parsing.tokens import NAME, tokenize
 from cka.language.source import Source
@@ -92,22 +93,23 @@ class Cells:
     def __init__(self) -> None:
         self._bindings: _Bindings = {}
         self._versions: list[_Version] = []
+        self._records = Records()
 
     def read(self, source: Source, cell: str | None) -> ReadCell:
         """Take in a cell, in the place of its earlier version and of other definitions of its names."""
         others = {
             key: each for key, each in self._bindings.items() if cell is None or each.origin.cell != cell
         }
-        module, made, errors = _read(source, cell, others)
+        module, made, errors = _read(source, cell, others, self._records)
         redefined, uncovered = _redefined(others, made), self._uncovered(cell, made)
         if redefined or uncovered:
             others = {key: each for key, each in others.items() if key not in redefined} | uncovered
-            module, made, errors = _read(source, cell, others)
+            module, made, errors = _read(source, cell, others, self._records)
         stale = {key: each for key, each in uncovered.items() if isinstance(each.meaning, InputError)}
         replaced = {key: each for key, each in self._bindings.items() if key not in others or key in stale}
         while more := _stale(others, replaced, made):  # the cell itself may use what it has made stale
             others, stale = others | more, stale | more
-            module, made, errors = _read(source, cell, others)
+            module, made, errors = _read(source, cell, others, self._records)
         if errors:  # what the cell seems to have dropped may only be unreadable
             lost = replaced.keys() - made.keys() - _redefined(replaced, made) - stale.keys()
             others |= {key: each._replace(meaning=errors[0]) for key, each in replaced.items() if key in lost}
@@ -144,11 +146,12 @@ class Cells:
                 name, file = key.name, origin.source.name
                 entries.append(Blocked(name, file, line, name, "proved", "cka", meaning, origin.start))
         errors = _distinct(error for version in self._versions for error in version.errors)
-        return Module(_scope_of(self._bindings), entries, errors=errors)
+        return Module(_scope_of(self._bindings, self._records), entries, errors=errors)
 
 
-def _scope_of(bindings: _Bindings) -> Scope:
+def _scope_of(bindings: _Bindings, records: Records) -> Scope:
     scope = Scope(Source("", "<cells>"))
+    scope.records = records
     for key, (meaning, origin) in bindings.items():
         scope.has_tests |= origin.imports_tests
         if isinstance(meaning, Entry) or (isinstance(meaning, InputError) and key.is_fact):
@@ -158,7 +161,9 @@ def _scope_of(bindings: _Bindings) -> Scope:
     return scope
 
 
-def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, _Bindings, list[InputError]]:
+def _read(
+    source: Source, cell: str | None, around: _Bindings, records: Records
+) -> tuple[Module, _Bindings, list[InputError]]:
     """The cell's module, the names that it defines or imports, and the errors that it has or rests on."""
     files = TextFiles(source)
     own: _Bindings = {}
@@ -180,7 +185,7 @@ def _read(source: Source, cell: str | None, around: _Bindings) -> tuple[Module, 
                     own[_Key(name, is_fact)] = _Binding(names[name], origin)
                 counts[is_fact] = len(names)
 
-    loader = Loader(files, parse, _scope_of(around))
+    loader = Loader(files, parse, _scope_of(around, records))
     module = loader.read(files.path)
     imports = [each for each in loader.modules.values() if each is not module]
     texts = {each.scope.source.name: each.scope.source.fingerprint for each in imports}
@@ -241,6 +246,8 @@ def _is_unchanged(old: _Binding, new: _Binding | None) -> bool:
             return (before.task, before.expected) == (after.task, after.expected)
         case NamedMachine() as before, NamedMachine() as after:
             return before.machine == after.machine
+        case Subject() as before, Subject() as after:
+            return before == after
         case Member() as before, Member() as after:
             if old.origin.text or new.origin.text:
                 return old.origin.text == new.origin.text

@@ -16,21 +16,27 @@ from cka.language import syntax
 from cka.language.elaboration.fact_names import require_free_name
 from cka.language.elaboration.readers import NO_PARALLEL, OpenFile, ReadClaim, Theorem
 from cka.language.elaboration.scope import Scope
-from cka.language.elaboration.terms import CONCURRENT, TermReader, require_small
+from cka.language.elaboration.terms import CONCURRENT, CommandRefused, TermReader, require_small
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import SourceError
 
 
-def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFile) -> Term | None:
+def read_definition(
+    written: syntax.Definition | syntax.DataDeclaration, scope: Scope, open_file: OpenFile
+) -> Term | None:
     match written:
         case syntax.Let():
-            return TermReader(scope).term(written.term)
+            return TermReader(scope, takes_commands=True).term(written.term)
         case syntax.SystemBlock():
             return read_system(written, scope)
         case syntax.AutomatonBlock():
             return read_automaton(written, scope)
         case _:
             return None
+
+
+def read_command(written: syntax.Command, scope: Scope) -> None:
+    return None
 
 
 def read_claim(theorem: Theorem) -> ReadClaim | None:
@@ -46,13 +52,20 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     return ReadClaim(Task(claim, theory))
 
 
-def _read_law(written: syntax.Law, theorem: Theorem) -> ReadClaim:
+def _read_law(written: syntax.Law, theorem: Theorem) -> ReadClaim | None:
+    """None for a triple with a command in it, which is a claim about a program."""
     name, terms = theorem.written.name, theorem.terms
     for hypothesis in written.hypotheses:
         if hypothesis.name:
             theorem.scope.record_local("hypothesis", hypothesis.name, hypothesis)
     own = [terms.statement(each.statement) for each in written.hypotheses]
-    law = Law((*(each.statement for each in theorem.assumed), *own), terms.statement(written.conclusion))
+    try:
+        conclusion = terms.statement(written.conclusion)
+    except CommandRefused:
+        if isinstance(written.conclusion, syntax.Triple):
+            return None
+        raise
+    law = Law((*(each.statement for each in theorem.assumed), *own), conclusion)
     require_small(law.terms, name)
     theory = _theory_of(law, theorem)
     stated = replace(written, hypotheses=[*(each.written for each in theorem.assumed), *written.hypotheses])

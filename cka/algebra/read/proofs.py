@@ -24,6 +24,7 @@ from cka.core.claims import (
     Sign,
     Statement,
 )
+from cka.core.commands import ONLY_PLAIN_ACTIONS
 from cka.core.terms import Term
 from cka.core.terms.recursion import Walk, recurse
 from cka.core.theories import ClaimTheory, base_of, may_cite
@@ -128,6 +129,8 @@ class ProofReader:
                 return Refused(why)
             return ByTheorem(self.cites.setdefault(cited, len(self.cites)), self._shared(cited))
         if system := system_behind(self._scope.lookup(written)):
+            if self._scope.records.has_command(system):
+                raise SourceError(written.start, f"`{name}` has a command, and {ONLY_PLAIN_ACTIONS}")
             return BySystem(system)
         if name == "bool":
             return ByMethod("bool") if self._theory == "kat" else Refused(_NOT_KAT)

@@ -3,6 +3,7 @@
 import re
 
 from cka.algebra.model.claims import SolutionClaim
+from cka.core.commands import ONLY_PLAIN_ACTIONS
 from cka.core.systems import (
     System,
     numbering,
@@ -65,7 +66,7 @@ def read_automaton(block: syntax.AutomatonBlock, scope: Scope) -> Term:
     states = number_states(headers, edges)
     if edges:
         _require_no_misspelt_state(headers, edges)
-    reader = TermReader(scope)
+    reader = TermReader(scope, takes_commands=True)
     rows: list[Row] = [[] for _ in states]
     labels: dict[Term, int] = {}
     named: dict[str, int] = {}  # the numbers of the labels so far that are one name
@@ -108,6 +109,8 @@ def read_solution_claim(written: syntax.SolutionClaim, scope: Scope, reader: Ter
     if system is None:
         hint = suggestion(name.text, scope.terms.similar(name.text))
         raise SourceError(name.start, f"`{name.text}` is not a system or automaton{hint}")
+    if scope.records.has_command(system):
+        raise SourceError(name.start, f"`{name.text}` has a command, and {ONLY_PLAIN_ACTIONS}")
     require_distinct((binding.name for binding in written.values), "is given two values; keep one")
     title, variables = system_of(system).name, numbering(system)
     forbidden = set(map(action, variables)) - set(subterms(system))

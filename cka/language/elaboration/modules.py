@@ -71,6 +71,7 @@ class ModuleReader:
         self._readers = readers
         self._module = module
         self._scope = module.scope
+        self._scope.command_readers = [reader.read_command for reader in readers]
         self._path = path
         self._files = files
         self._theory_error: InputError | None = None
@@ -201,8 +202,6 @@ class ModuleReader:
                     )
                     raise SourceError(written.name.start, message)
                 scope.define(written.name, Constant(int(written.value.text)))
-            case syntax.EnumDeclaration() | syntax.VarDeclaration() | syntax.ChannelDeclaration():
-                raise SourceError(written.start, "this declaration cannot be read yet")
             case syntax.TheoryLine():
                 try:
                     self._module.theory, self._theory_error = as_theory(written.name.text), None
@@ -243,6 +242,10 @@ def _intent(written: syntax.Local) -> syntax.Intent:
         case syntax.Actions() | syntax.Tests():
             listed = all(isinstance(each, syntax.Name) for each in written.names)
             return syntax.Intent(written.names, []) if listed else syntax.Intent([], [], any_name=True)
+        case syntax.EnumDeclaration():
+            if not all(isinstance(each, syntax.Name) for each in written.values):
+                return syntax.Intent([], [], any_name=True)
+            return syntax.Intent([written.name, *written.values], [])
         case syntax.TheoryLine():
             return syntax.Intent([], [], theory=True)
         case syntax.TheoremDeclaration():

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from cka.core.claims import Entry, Statement, Task
 from cka.core.theories import ClaimTheory
 from cka.language import syntax
+from cka.language.elaboration.records import CommandMeaning
 from cka.language.elaboration.scope import Meaning, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.source import Source, SourceError
@@ -68,7 +69,9 @@ class Reader(Protocol):
     """Each function gives None for what is another domain's, and raises `SourceError` for an error."""
 
     def read_definition(
-        self, written: syntax.Definition, scope: Scope, open_file: OpenFile
+        self, written: syntax.Definition | syntax.DataDeclaration, scope: Scope, open_file: OpenFile
     ) -> Meaning | None: ...
+
+    def read_command(self, written: syntax.Command, scope: Scope) -> CommandMeaning | None: ...
 
     def read_claim(self, theorem: Theorem) -> ReadClaim | None: ...

@@ -1,7 +1,7 @@
 """What one file can see at the declaration in hand: its terms and its facts, which have separate names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
@@ -22,6 +22,7 @@ from cka.language.elaboration.families.patterns import (
 )
 from cka.language.elaboration.families.templates import TemplateExpander
 from cka.language.elaboration.namespaces import Ambiguous, Index, Namespace
+from cka.language.elaboration.records import CommandMeaning, Origin, Records, Uses
 from cka.language.elaboration.symbols import LocalSymbol, Symbol, SymbolTable, keyword_of
 from cka.language.elaboration.term_lints import TermLints
 from cka.language.source import Source, SourceError
@@ -63,8 +64,12 @@ class Subject(ABC):
     def not_a_term(self, name: str) -> str:
         """The error for its use in a term."""
 
+    def not_in_brackets(self, name: str) -> str | None:
+        """The error for `x [name := ...]` or `x [name]`, if that looks like a command with no `.` before it."""
+        return None
 
-@dataclass(eq=False)
+
+@dataclass(frozen=True)
 class Constant(Subject):
     """`const n = 3`."""
 
@@ -75,6 +80,7 @@ class Constant(Subject):
 
 
 Meaning = Term | Subject | Member
+ReadCommand = Callable[[syntax.Command, "Scope"], CommandMeaning | None]
 
 
 def system_behind(meaning: Meaning | None) -> Term | None:
@@ -94,6 +100,9 @@ class Scope:
         self.facts: Namespace[Entry] = Namespace(sibling.facts.index if sibling else Index())
         self.templates = TemplateExpander(timeout)
         self.lints: TermLints = TermLints(sibling.lints if sibling else None)
+        self.records: Records = sibling.records if sibling else Records()
+        self.command_readers: Sequence[ReadCommand] = ()
+        self.uses: Uses = {}  # in the terms of the declaration in hand
         self.symbols: SymbolTable | None = None  # nothing is recorded without one
         self._declaration = syntax.Node(0, 0)
         self._locals: dict[str, list[LocalSymbol]] = {}  # of that declaration
@@ -136,6 +145,7 @@ class Scope:
         self._define_term(name, meaning)
         if isinstance(meaning, Term):
             self.lints.keep(name.text, meaning)
+            self.records.origins[name.text, meaning] = Origin(self.source, name.start, self.uses)
 
     def adopt(self, name: str, meaning: Meaning | InputError) -> None:
         """Take over, as it is, what another scope defined."""
@@ -230,6 +240,10 @@ class Scope:
             raise SourceError(name.start, f"`{name.text}` is neither a declared action nor defined{hint}")
         return self._used_actions.setdefault(name.text, action(name.text))
 
+    def command(self, written: syntax.Command) -> Term:
+        meanings = (read(written, self) for read in self.command_readers)
+        return self.records.action_for(next(filter(None, meanings)))
+
     def definitions(self) -> dict[str, Term]:
         return {
             name: meaning
@@ -238,7 +252,7 @@ class Scope:
         }
 
     def begin_declaration(self, written: syntax.Node) -> None:
-        self._declaration, self._locals = written, {}
+        self._declaration, self._locals, self.uses = written, {}, {}
 
     def _record_definition(self, namespace: Namespace[T], key: str, name: syntax.Name) -> None:
         if self.symbols and key:

@@ -1,6 +1,6 @@
 """A theorem as written becomes an entry: the task for a worker, and where it stands in its file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,9 +18,10 @@ def read_theorem(
     written: syntax.TheoremDeclaration,
     scope: Scope,
     theory: ClaimTheory,
-    readers: Iterable[Reader],
+    readers: Sequence[Reader],
     assumed: Sequence[Assumed] = (),
 ) -> Entry:
+    scope.command_readers = [reader.read_command for reader in readers]
     theorem = Theorem(written, scope, TermReader(scope), theory, assumed)
     read = next(filter(None, (reader.read_claim(theorem) for reader in readers)))
     lints = scope.lints.current

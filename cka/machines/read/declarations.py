@@ -13,7 +13,9 @@ from cka.machines.read.queries import read_machine_claim
 from cka.machines.read.remarks import MachineRemarks
 
 
-def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFile) -> NamedMachine | None:
+def read_definition(
+    written: syntax.Definition | syntax.DataDeclaration, scope: Scope, open_file: OpenFile
+) -> NamedMachine | None:
     match written:
         case syntax.MachineBlock():
             named = NamedMachine(read_machine(written, scope))
@@ -24,6 +26,10 @@ def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFil
         case _:
             return None
     return replace(named, file=scope.source.name) if scope.source.is_file else named
+
+
+def read_command(written: syntax.Command, scope: Scope) -> None:
+    return None
 
 
 def read_claim(theorem: Theorem) -> ReadClaim | None:

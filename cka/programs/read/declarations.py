@@ -1,20 +1,43 @@
-"""The `Reader` of programs: products, and the queries about automata."""
+"""The `Reader` of programs: variables, commands, products, and the claims about their runs."""
 
 from cka.core.claims import Task
-from cka.core.terms import Term
 from cka.language import syntax
 from cka.language.elaboration.readers import OpenFile, ReadClaim, Theorem
-from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.scope import Meaning, Scope
+from cka.programs.read.claims import is_about_a_program, read_program_query, read_program_triple
+from cka.programs.read.commands import read_command
 from cka.programs.read.products import is_about_an_automaton, read_automaton_claim, read_product
+from cka.programs.read.variables import read_channel, read_enum, read_variable
+
+__all__ = ["read_claim", "read_command", "read_definition"]
 
 
-def read_definition(written: syntax.Definition, scope: Scope, open_file: OpenFile) -> Term | None:
-    return read_product(written, scope) if isinstance(written, syntax.ProductDeclaration) else None
+def read_definition(
+    written: syntax.Definition | syntax.DataDeclaration, scope: Scope, open_file: OpenFile
+) -> Meaning | None:
+    match written:
+        case syntax.ProductDeclaration():
+            return read_product(written, scope)
+        case syntax.EnumDeclaration():
+            return read_enum(written, scope)
+        case syntax.VarDeclaration():
+            return read_variable(written, scope)
+        case syntax.ChannelDeclaration():
+            return read_channel(written, scope)
+        case _:
+            return None
 
 
 def read_claim(theorem: Theorem) -> ReadClaim | None:
+    """The algebra has taken every triple that has no command."""
     written = theorem.written.claim
-    if not (isinstance(written, syntax.QueryClaim) and is_about_an_automaton(written, theorem.scope)):
+    if isinstance(written, syntax.Law) and isinstance(written.conclusion, syntax.Triple):
+        return read_program_triple(written, written.conclusion, theorem)
+    if not isinstance(written, syntax.QueryClaim):
+        return None
+    if is_about_a_program(written, theorem.scope):
+        return read_program_query(written, theorem)
+    if not is_about_an_automaton(written, theorem.scope):
         return None
     theorem.require_automatic()
     claim = read_automaton_claim(written, theorem.scope, theorem.terms)

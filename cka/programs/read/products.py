@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from cka.core.commands import is_command
 from cka.core.products import Named, Product, mentioned, product_in, product_of, product_term
 from cka.core.step_graphs import step_graph_of
 from cka.core.terms import Op, Term, postorder
@@ -9,7 +10,7 @@ from cka.language import syntax
 from cka.language.elaboration.lints.misspellings import require_no_misspelt_part
 from cka.language.elaboration.scope import Scope, Subject
 from cka.language.elaboration.term_lints import Lint
-from cka.language.elaboration.terms import TermReader, require_small
+from cka.language.elaboration.terms import TermReader, require_small, tests_beside_commands
 from cka.language.printing import term_text
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
@@ -20,7 +21,7 @@ _MOST_NAMED = 5
 
 
 def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
-    reader = TermReader(scope)
+    reader = TermReader(scope, takes_commands=True)
     threads = [
         _part(each, f"thread {number}", reader, scope)
         for number, each in enumerate(_threads(written.threads), 1)
@@ -28,12 +29,21 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
     resources = [
         _part(each, f"resource {number}", reader, scope) for number, each in enumerate(written.resources, 1)
     ]
+    for each, (name, term) in zip(written.resources, resources, strict=True):
+        if scope.records.has_command(term):
+            fix = "make it a thread, with `||`"
+            raise SourceError(
+                each.start,
+                f"the resource `{name}` has a command, and a resource has only plain actions; {fix}",
+            )
     if reader.tested:
+        if any(scope.records.has_command(term) for _, term in threads):
+            raise tests_beside_commands(reader.tested)
         fix = "make reading it an action, and the variable a resource"
         raise SourceError(reader.tested.start, f"threads and resources cannot have a test; {fix}")
     terms = [term for _, term in (*threads, *resources)]
     require_small(terms, written.name)
-    known = frozenset().union(*map(mentioned, terms))
+    known = frozenset(each for term in terms for each in mentioned(term) if not is_command(each))
     shown = known if written.shown is None else [_shown(each, known, reader) for each in written.shown]
     product = product_term(written.name.text, threads, resources, shown)
     if resources and (row := product_in(product.args[0])):
@@ -63,7 +73,7 @@ def _part(written: syntax.Term, otherwise: str, reader: TermReader, scope: Scope
 
 def _shown(name: syntax.Name, known: frozenset[Term], reader: TermReader) -> Term:
     term = reader.term(name)
-    if term.op != Op.ACTION:
+    if term.op != Op.ACTION or is_command(term):
         raise SourceError(name.start, f"`{name.text}` is a definition, and only an action can be shown")
     if term not in known:
         hint = suggestion(name.text, sorted(each.label for each in known)) or "; leave it out"
@@ -90,22 +100,26 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
         raise SourceError(
             name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}"
         )
-    if extra := written.inputs or written.within:
-        raise SourceError(
-            extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`"
-        )
+    require_all_runs(written)
     if isinstance(query, syntax.BlockingQuery):
         return AutomatonClaim(reader.term(name), NeverBlocks())
     if isinstance(query, syntax.TermQuery) and query.verb == "follows":
         claim = AutomatonClaim(reader.term(name), Follows(term := reader.term(query.term)))
         require_small([term], query)
-        _require_shown(term, query.term, meaning)
+        require_shown(term, query.term, meaning)
         return claim
     fix = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
     raise SourceError(query.start, f"`{name.text}` is not a machine; {fix}")
 
 
-def _require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
+def require_all_runs(written: syntax.QueryClaim) -> None:
+    if extra := written.inputs or written.within:
+        raise SourceError(
+            extra.start, "a claim about an automaton is about all its runs; drop `on` and `within`"
+        )
+
+
+def require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
     """A claim cannot see a hidden action, so it would say nothing of it."""
     named = mentioned(term) - mentioned(automaton)
     for row in _products_in([automaton]) if named else ():

@@ -1,10 +1,11 @@
 """Names in an automaton that are so near to others that they cannot be what was meant."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 from operator import eq
 
+from cka.core.commands import is_command
 from cka.core.terms import Op, Term, action, postorder
 from cka.language import syntax
 from cka.language.elaboration.families.patterns import HOLE, shape_of
@@ -20,18 +21,23 @@ _FEWEST_LETTERS = 3  # so that `a_10` is not taken for `b_10`
 def require_no_misspelt_part(term: Term, place: syntax.Node, scope: Scope) -> None:
     """A misspelt thread or resource would otherwise be read as one new action."""
     for sub in postorder([term], lambda each: each.args if each.op & (Op.PAR | Op.PPOWER) else ()):
-        if sub.op == Op.ACTION and not scope.terms.has(name := sub.label) and (hint := _hint(name, scope)):
+        if sub.op != Op.ACTION or is_command(sub) or scope.terms.has(name := sub.label):
+            continue
+        if hint := definition_hint(
+            name, scope, lambda each: scope.terms.peek(each) not in (None, action(each))
+        ):
             fix = f"If it is an action, write `{name}.1`"
             raise SourceError(place.start, f"`{name}` is not defined; {hint} {fix}")
 
 
-def _hint(name: str, scope: Scope) -> str | None:
+def definition_hint(name: str, scope: Scope, may_be_meant: Callable[[str], bool]) -> str | None:
+    """A sentence on the definition that the name nearly is."""
     # A file may have very many names, so only those that could be near are looked up.
     own, is_long = letters(name), _is_long(name)
     alike = scope.terms.index.lexicon.with_letters(
         lambda other: other.issuperset(HOLE) or (is_long and len(own - other) <= _MOST_EDITS)
     )
-    defined = [each for each in alike if scope.terms.peek(each) not in (None, action(each))]
+    defined = list(filter(may_be_meant, alike))
     stem, indices = _stem_and_indices(name)
     for pattern in defined:
         if HOLE in pattern and (family := _stem_and_indices(pattern))[0] == stem and family[1] != indices:

@@ -13,6 +13,7 @@ from cka.core.terms import (
 )
 from cka.language import syntax
 from cka.language.elaboration.families.templates import ExpansionTooLarge
+from cka.language.elaboration.records import Uses
 from cka.language.elaboration.scope import Scope
 from cka.language.source import SourceError
 
@@ -23,6 +24,7 @@ class Frame(NamedTuple):
     scope: Scope
     local: Mapping[str, Term]  # a system's variables, or a definition's parameters
     known: dict[str, Term]  # each other name so far, with its meaning
+    uses: Uses
     use: "tuple[syntax.Word, Frame] | None" = None
 
 

@@ -8,6 +8,7 @@ from cka.core.terms import (
 )
 from cka.core.terms.recursion import Walk
 from cka.language import syntax
+from cka.language.elaboration.records import Origin
 from cka.language.elaboration.scope import Member, Scope
 from cka.language.elaboration.terms.frames import Frame, Task, inside_definition
 from cka.language.elaboration.terms.nested_uses import COST_OF_A_USE, exceeds
@@ -35,7 +36,7 @@ class InstanceReader:
             if self._nested_uses == _MANY_USES and self._has_no_room():
                 raise templates.too_large(use.start)
             templates.charge(COST_OF_A_USE, use.start)
-            inner = Frame(definition.scope, {}, {}, (use, frame))
+            inner = Frame(definition.scope, {}, {}, {}, (use, frame))
             try:
                 written = templates.expand(definition.written.body, member.numbers)
                 require_distinct(written.parameters, "names two parameters; rename one")
@@ -52,6 +53,8 @@ class InstanceReader:
             definition.instances[key] = yield written.term, inner
             self._scope.lints.keep(use.text, definition.instances[key])
             self._scope.lints.add(earlier)
+            origin = Origin(definition.scope.source, definition.written.name.start, inner.uses)
+            self._scope.records.origins[use.text, definition.instances[key]] = origin
         self._scope.lints.recall(use.text, definition.instances[key])
         return definition.instances[key]
 

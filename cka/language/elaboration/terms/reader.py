@@ -5,6 +5,7 @@ from typing import assert_never
 
 from cka.core.boolean import is_literal, opposite
 from cka.core.claims import Statement
+from cka.core.commands import ONLY_PLAIN_ACTIONS, is_command
 from cka.core.limits import MAX_POWER
 from cka.core.names import state_text
 from cka.core.systems import mentions_variable, numbering, solution_at, system_of
@@ -35,14 +36,21 @@ from cka.language.spelling import suggestion
 CONCURRENT = Op.PARALLEL | Op.PPOWER | Op.PRODUCT  # what `kat` has no place for
 
 
+class CommandRefused(SourceError):
+    """A command, or a name that has one, where it would pass for a plain action."""
+
+
 class TermReader:
     """Reads the terms of one declaration. `variables` are those of the system that it declares."""
 
-    def __init__(self, scope: Scope, variables: Mapping[str, Term] | None = None) -> None:
+    def __init__(
+        self, scope: Scope, variables: Mapping[str, Term] | None = None, takes_commands: bool = False
+    ) -> None:
+        self._takes_commands = takes_commands
         self._scope = scope
         self.mentions: dict[str, Term] = {}
-        self._top = Frame(scope, variables or {}, self.mentions)
-        self._booleans = Booleans()
+        self._top = Frame(scope, variables or {}, self.mentions, scope.uses)
+        self._booleans = Booleans(scope.records)
         self._instances = InstanceReader(scope)
         self.without_actions: list[Term] = []  # the parts so far that were written with no action in them
         self.parallel: syntax.Node | None = None  # the first whole term so far with `||` or `<*>` in it
@@ -54,16 +62,19 @@ class TermReader:
         term = recurse((written, self._top), self._read)
         if term.ops & CONCURRENT:
             self.parallel = self.parallel or written
+        if self.tested and self._takes_commands and self._scope.records.has_command(term):
+            raise tests_beside_commands(self.tested)
         return term
 
     def statement(self, written: syntax.Statement | syntax.Triple) -> Statement:
         if isinstance(written, syntax.Statement):
             return Statement(self.term(written.left), written.sign, self.term(written.right))
-        before, program = (
-            self._booleans.require(self.term(written.before), written.before),
-            self.term(written.program),
+        before, program, after = map(self.term, (written.before, written.program, written.after))
+        return triple(
+            self._booleans.require(before, written.before),
+            program,
+            self._booleans.negated(after, written.after),
         )
-        return triple(before, program, self._booleans.negated(self.term(written.after), written.after))
 
     def substituted(self, written: syntax.Term) -> Term:
         """The term with its substitutions carried out, for a caller that must see its shape."""
@@ -71,6 +82,9 @@ class TermReader:
 
     def label(self, written: syntax.Term) -> Term:
         label = self.substituted(written)
+        if not is_command(label) and self._scope.records.has_command(label):
+            fix = "join the items with `;` in one pair of brackets, or add a state between them"
+            raise SourceError(written.start, f"a label with a command is that one command; {fix}")
         return label if label is ONE or not label.ops & ~(Op.ACTION | Op.PAR) else one_step(label, written)
 
     def pins(self, written: list[syntax.Binding]) -> dict[Term, Term]:
@@ -131,7 +145,11 @@ class TermReader:
             case syntax.Substitution():
                 return (yield from self._substitution(written, frame))
             case syntax.SolutionAt():
-                return _solution_at(written, frame)
+                return self._used(_solution_at(written, frame), written.system, frame)
+            case syntax.Command():
+                if not self._takes_commands and frame.use is None:
+                    raise CommandRefused(written.start, f"this is a command, and {ONLY_PLAIN_ACTIONS}")
+                return frame.scope.command(written)
             case _:
                 assert_never(written)
 
@@ -164,12 +182,16 @@ class TermReader:
         ):
             self._scope.lints.check_action(name)
         frame.known[name.text] = meaning
-        return self._watched_for_tests(meaning, name, frame)
+        return self._used(meaning, name, frame)
 
-    def _watched_for_tests(self, meaning: Term, name: syntax.Word, frame: Frame) -> Term:
+    def _used(self, meaning: Term, name: syntax.Word, frame: Frame) -> Term:
         """A test counts as mentioned even if a definition or a substitution then drops it."""
         if self._scope.has_tests and frame.use is None and not self.tested and has_test(meaning):
             self.tested = name
+        if not self._takes_commands and frame.use is None and self._scope.records.has_command(meaning):
+            raise CommandRefused(name.start, f"`{name.text}` has a command, and {ONLY_PLAIN_ACTIONS}")
+        if name.text not in frame.local:
+            frame.uses.setdefault((name.text, meaning), name.start)
         return meaning
 
     def _call(self, written: syntax.Call, frame: Frame) -> Walk[Task, Term]:
@@ -184,13 +206,14 @@ class TermReader:
         for each in written.arguments:
             arguments.append((yield each, frame))
         instance = yield from self._instances.read(meaning, tuple(arguments), name, frame)
-        return self._watched_for_tests(instance, name, frame)
+        return self._used(instance, name, frame)
 
     def _substitution(self, written: syntax.Substitution, frame: Frame) -> Walk[Task, Term]:
         require_distinct((binding.name for binding in written.bindings), "is given two values; keep one")
         body = yield written.body, frame
         values: dict[Term, Term] = {}
         for binding in written.bindings:
+            _require_no_missing_dot(binding.name, frame)
             replaced = yield from self._name(binding.name, frame)
             if not may_be_replaced(replaced, binding.name.text, frame):
                 message = f"`{binding.name.text}` is a definition; only an action can be replaced"
@@ -215,6 +238,19 @@ class TermReader:
         return substitute(body, values)
 
 
+def tests_beside_commands(place: syntax.Node) -> SourceError:
+    fix = "declare it with `var p: bool`, and test it with `[p]`"
+    return SourceError(
+        place.start, f"a name from `tests` cannot stand beside a command, or in a claim about runs; {fix}"
+    )
+
+
+def _require_no_missing_dot(name: syntax.Word, frame: Frame) -> None:
+    meaning = None if name.text in frame.local else frame.scope.terms.peek(name.text)
+    if isinstance(meaning, Subject) and (message := meaning.not_in_brackets(name.text)):
+        raise SourceError(name.start, message)
+
+
 def _constant(written: syntax.Number) -> Term:
     if written.text not in ("0", "1"):
         raise SourceError(written.start, "the only numbers that are terms are 0 and 1; a power is `x^3`")
@@ -225,10 +261,12 @@ def _solution_at(written: syntax.SolutionAt, frame: Frame) -> Term:
     name, variable = written.system.text, written.variable.text
     system = system_behind(frame.local.get(name) or frame.scope.lookup(written.system))
     if system is None:
+        _require_no_missing_dot(written.variable, frame)
         message = f"`{name}` is not a system or automaton; a substitution is written `[a := b]`"
         raise SourceError(written.system.start, message)
     numbers = numbering(system)
     if variable not in numbers:
+        _require_no_missing_dot(written.variable, frame)
         message = f"`{name}` has no variable or state `{variable}`{suggestion(variable, numbers)}"
         raise SourceError(written.variable.start, message)
     return solution_at(system, numbers[variable], f"{name}[{state_text(variable)}]")

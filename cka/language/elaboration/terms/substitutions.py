@@ -6,6 +6,7 @@ A term that may be large is expanded only when its claim is checked, where `--ti
 from collections.abc import Sequence
 
 from cka.core.boolean import is_literal, is_positive
+from cka.core.commands import is_command
 from cka.core.limits import MAX_SUBTERMS
 from cka.core.terms import (
     Op,
@@ -47,6 +48,6 @@ def substituted_now(term: Term, written: syntax.Node) -> Term:
 
 def may_be_replaced(meaning: Term, name: str, frame: Frame) -> bool:
     """An action or a test, by its own name or as the value of a parameter."""
-    if meaning.op != Op.ACTION or (is_literal(meaning) and not is_positive(meaning)):
+    if meaning.op != Op.ACTION or is_command(meaning) or (is_literal(meaning) and not is_positive(meaning)):
         return False
     return name in frame.local or str(meaning) == name
