@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -104,7 +105,12 @@ def test_the_search_agrees_with_the_closure_tableau(graph, formula):
     ]
     steps = [(at, graph.fair_to(at, to), to) for at in positions for to in graph.following(at)]
     starts = positions[: graph.start_count]
-    for each in (formula, apply("not", formula)):
+    for each in (
+        formula,
+        apply("not", formula),
+        prefixed("always eventually", A),
+        prefixed("eventually always", P),
+    ):
         for fairly in (False, True):
             found = graph.violation(each, fairly)
             assert (found is not None) == can_fail(
@@ -160,3 +166,27 @@ def test_a_bad_prefix_has_no_loop():
         prefixed("always", apply("->", A, apply("until", apply("not", B), P))), fairly=True
     )
     assert (moves_of(found), found.loop, found.is_shortest) == ([0, 1], None, True)
+
+
+def test_a_prefix_does_not_include_the_repeat_of_a_last_state():
+    found = Graph([(0, (0,), "a", True, 1)], [(P,), ()]).violation(prefixed("always", apply("or", P, A)))
+    assert (moves_of(found), found.loop) == ([0], 1)
+
+
+def test_a_hidden_action_is_not_seen():
+    assert Graph([(0, (0,), "a", False, 0)], [()]).violation(prefixed("always not", A)) is None
+
+
+@pytest.mark.parametrize(
+    ("looping", "waiting", "may_starve"),
+    [
+        ((0,), (1,), False),
+        ((0,), (0, 1), False),
+        ((0, 1), (1,), True),
+        ((0,), (0,), True),
+        ((0,), (RESOURCE,), True),
+    ],
+)
+def test_fairness_is_to_each_party_that_is_a_thread(looping, waiting, may_starve):
+    graph = Graph([(0, looping, "a", True, 0), (0, waiting, "b", True, 1)], [(), ()])
+    assert (graph.violation(prefixed("eventually", B), fairly=True) is not None) == may_starve
