@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from cka.programs.explore.interpreter.expressions import Faulted, Value, constant_of, evaluator, fixed_cell
 from cka.programs.model.expressions import (
+    FALSE,
     Aggregate,
     Arithmetic,
     Comparison,
     Expression,
     Read,
+    Unary,
     subexpressions,
 )
 from cka.programs.model.program import Program, State, cell_count
@@ -123,6 +125,8 @@ def _conjuncts(expression: Expression) -> Iterator[Expression]:
         case Comparison(first, rest):
             yield Comparison(first, rest[:1])
             yield from (Comparison(left, (right,)) for (_, left), right in pairwise(rest))
+        case Unary("not", Read() as read):
+            yield Comparison(read, (("==", FALSE),))
         case _:
             yield expression
 
