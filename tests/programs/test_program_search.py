@@ -1,13 +1,13 @@
 """The exhaustive search: which counterexample it gives, its warnings, its limits and its census."""
 
 import pytest
-from support import settle_entry
 
 from cka.core.claims import Options
 from cka.programs.explore.exhaustive import blocking, engine
 from cka.run.explore import census
 from cka.run.loader import Loader
 from cka.run.tasks import run_task
+from support import settle_entry
 
 DECLARED = """
 var x: 0..3 = 0
@@ -68,7 +68,11 @@ def test_an_action_is_false_once_the_last_state_repeats(check):
         ("[x := 1].a || b", "a.b + b.a", "refuted"),
         ("[x := 1].a || b", "a || b", "proved"),
         ("[x := 1].a || b under (a + b)*", "a.b + b.a", "proved"),
-        ("[x := 1].(a || b || c)", "(a || b).c + (a || c).b + (b || c).a + a.(b || c) + b.(a || c) + c.(a || b)", "refuted"),
+        (
+            "[x := 1].(a || b || c)",
+            "(a || b).c + (a || c).b + (b || c).a + a.(b || c) + b.(a || c) + c.(a || b)",
+            "refuted",
+        ),
         ("[x := 1].(a + b).c", "(a + b).c", "proved"),
     ],
 )
@@ -131,7 +135,9 @@ def test_only_a_refute_that_passes_by_an_unmeant_fault_warns(check):
     ],
 )
 def test_a_precondition_narrows_wide_variables(check, before, states):
-    assert check("a", f"{{[{before}]}} [wide[1] := 1] {{[wide[1] == 1]}}").message == f"visited {states} states"
+    assert (
+        check("a", f"{{[{before}]}} [wide[1] := 1] {{[wide[1] == 1]}}").message == f"visited {states} states"
+    )
 
 
 def test_starts_are_taken_a_few_at_a_time_until_all_are_covered(check, monkeypatch):
@@ -156,12 +162,16 @@ def test_a_number_that_is_too_large_to_work_out_is_unknown(check):
 
 def test_a_long_search_says_how_far_it_has_got(entry):
     said = []
-    run_task(entry("([wide[0] < 2500; wide[0] := wide[0] + 1])*", "A never blocks").task, Options(), said.append)
+    run_task(
+        entry("([wide[0] < 2500; wide[0] := wide[0] + 1])*", "A never blocks").task, Options(), said.append
+    )
     assert said[-1].message == "visited 2,000 states of A, to depth 1,999"
 
 
 def test_a_worker_takes_a_census(entry):
-    program = entry("[x := any; x < 3].([x == 0] + [x == 1; y := 4]) || [y == 2]", "A never deadlocks").task.claim.program
+    program = entry(
+        "[x := any; x < 3].([x == 0] + [x == 1; y := 4]) || [y == 2]", "A never deadlocks"
+    ).task.claim.program
     counted = census(program, Options())
     assert counted[:5] == (5, 4, 2, 2, 1)
     assert [text for text, _ in counted.never_ran] == ["[y == 2]"]

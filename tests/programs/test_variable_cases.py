@@ -5,10 +5,10 @@ import os
 from pathlib import Path
 
 import pytest
-from support import CASES, settle_entry
 
 from cka.programs.explore.checking import explore_program
 from cka.run.loader import Loader
+from support import CASES, settle_entry
 
 
 def wrong_verdicts(entries):
