@@ -154,8 +154,8 @@ def _pieces(term: syntax.Term) -> list[_Piece]:
         case syntax.Substitution():
             for each in term.bindings:
                 pieces += [", ", f"{each.name.text} := ", each.value]
-            if isinstance(term.body, syntax.Name) and term.body.text in ("if", "while"):
-                return [f"({term.body.text})[", *pieces[1:], "]"]
+            if isinstance(term.body, syntax.Name):
+                return [_before_a_bracket(term.body), "[", *pieces[1:], "]"]
             return [*_operand(term.body), "[", *pieces[1:], "]"]
         case syntax.Call():
             for argument in term.arguments:
@@ -164,9 +164,13 @@ def _pieces(term: syntax.Term) -> list[_Piece]:
         case syntax.Command():
             return [command_text(term)]
         case syntax.SolutionAt():
-            return [f"{term.system.text}[{state_text(term.variable.text)}]"]
+            return [f"{_before_a_bracket(term.system)}[{state_text(term.variable.text)}]"]
         case _:
             assert_never(term)
+
+
+def _before_a_bracket(name: syntax.Name) -> str:
+    return f"({name.text})" if name.text in ("if", "while") else name.text
 
 
 def _operand(term: syntax.Term, context: int = _BINDING["."]) -> list[_Piece]:

@@ -16,7 +16,7 @@ from cka.language.elaboration.fact_names import AXIOM_NAMES
 from cka.language.elaboration.symbols import THEOREM_KINDS, Symbol
 from cka.language.files import standard_files
 from cka.language.parsing.tokens import NAME, STRAY, STRING
-from cka.language.parsing.verbs import VERBS
+from cka.language.parsing.verbs import PROGRAM_WORDS, VERBS
 from cka.lsp.hover import statement
 from cka.lsp.names import METHODS, Meaning, Method, visible_symbols
 from cka.lsp.outline import span_of
@@ -30,6 +30,7 @@ _KEYWORDS = (
     "theorem", "lemma", "refute", "let", "import", "theory", "actions", "tests", "system", "automaton", "machine",
     "assume", "for", *sorted(RESERVED), "if", "then", "else", "fi", "while", "do", "od", "under", "showing",
     "has", "least", "solution", *VERBS, "blocks", "on", "length", "every", "input", "matching", "where", "within",
+    *PROGRAM_WORDS,
 )  # fmt: skip
 _DETAIL_WIDTH = 200
 

@@ -22,12 +22,13 @@ const STRING = re`"(?:[^"\\\n]|\\.)*+"|[“„”](?:[^"“”\\\n]|\\.)*+["“�
 const TERM_GOES_ON = re`\s*(?:[+.;·⋅∥‖*∗†^\[(]|\|\||[<⟨][*∗])`;
 const RANGE = re`${word("for")}\s+${PLAIN_NAME}\s+${word("in")}`;
 const DECLARATION = word(
-  "import theory actions tests let system automaton machine for assume theorem lemma refute",
+  "import theory actions tests const enum var channel let system automaton machine for assume theorem lemma refute",
 );
 // `(?!\G)` keeps a rule from ending where it has just begun.
 const NEW_DECLARATION = re`^(?!\G)(?=\s*(?:${[
   re`${word("theorem lemma refute")}\s+${NAME}\s*:`,
   re`${word("let")}\s+${NAME}\s*[=(]`,
+  re`${word("const enum var channel")}\s+${NAME}\s*[:=\[]`,
   re`${word("system automaton machine")}\s+${NAME}\s*[{=]`,
   re`${word("import")}\s*${OPENING_QUOTE}`,
   re`${word("theory actions tests")}\s+${NAME}(?:\s*,|${LINE_END})`,
@@ -36,7 +37,7 @@ const NEW_DECLARATION = re`^(?!\G)(?=\s*(?:${[
 
 // `if` and `while` are keywords before a test, and `sum` and its like if their brackets hold a `for` or stay open.
 const beforeTest = (first, second) =>
-  re`${word(first)}(?=\s*[(!¬]|\s+(?:${NAME}|[0-9]+)(?:${TERM_GOES_ON}|${LINE_END}|\s+${word(second)}))`;
+  re`${word(first)}(?=\s*[(!¬\[]|\s+(?:${NAME}|[0-9]+)(?:${TERM_GOES_ON}|${LINE_END}|\s+${word(second)}))`;
 const IF = beforeTest("if", "then");
 const WHILE = beforeTest("while", "do");
 const IN_BRACKETS = re`(?>[^()#]|(?<inner>\((?:[^()#]|\g<inner>)*+\)))*?`;
@@ -66,16 +67,17 @@ function region(begin, end, patterns, name) {
   };
 }
 
-/** A token, and the next word as a name, whatever it spells. `unless` is left to the rule around this one. */
+/** A token, and the next word as a name, whatever it spells. `unless` is left to the rule around this one.
+ * The rule also ends just `after` a whole operand that one of its `patterns` has read. */
 function expecting(
   begin,
   name,
-  { then = ACTION, pattern = NAME, unless = "(?!)", skipping = "(?!)", patterns = [] },
+  { then = ACTION, pattern = NAME, unless = "(?!)", skipping = "(?!)", after = "(?!)", patterns = [] },
 ) {
   return {
     begin,
     beginCaptures: { 0: scope(name) },
-    end: re`${NEW_DECLARATION}|(?!${skipping})(?:(?!${unless})(${pattern})|(?=[^#${SPACE}]))`,
+    end: re`${NEW_DECLARATION}|${after}|(?!${skipping})(?:(?!${unless})(${pattern})|(?=[^#${SPACE}]))`,
     endCaptures: { 1: then },
     patterns: [...include("comment"), ...patterns],
   };
@@ -85,12 +87,19 @@ function expecting(
 const OPERAND = {
   unless: [IF, WHILE, RANGE, ANY_BITS, FILE, re`${word("sum seq par each")}\s*\(`].join("|"),
 };
-const beforeOperand = (begin, name) => expecting(begin, name, OPERAND);
+const TERM = { ...OPERAND, skipping: re`\[`, after: re`(?<=\])`, patterns: include("command") };
+const beforeOperand = (begin, name) => expecting(begin, name, TERM);
+
+const MODALITY = word("not always eventually");
+function beforeFormula(begin, name) {
+  const patterns = include("command", "temporalBrackets");
+  return expecting(begin, name, { unless: MODALITY, skipping: re`[\[(]`, after: re`(?<=[\])])`, patterns });
+}
 
 /** A statement may be a triple, whose program follows `{p}` as it would an operator. */
 function beforeStatement(begin, name) {
-  const skipping = re`(?!${COUNTED_BITS})\{`;
-  return expecting(begin, name, { ...OPERAND, skipping, patterns: include("braces") });
+  const skipping = re`(?:\[|(?!${COUNTED_BITS})\{)`;
+  return expecting(begin, name, { ...TERM, skipping, patterns: include("braces", "command") });
 }
 
 /** A keyword and names with commas between them. */
@@ -135,8 +144,13 @@ function namedBlock(keywords, items) {
   return block(word(keywords), [expecting(re`\G${word(keywords)}`, "storage.type", name)], items);
 }
 
+const commandFrom = (begin) =>
+  region(begin, re`\]|(?=${RESERVED}|\})`, include("expression"), "punctuation.section.command");
+// No operator stands before a command that comes first in its brackets, its proof or its line.
+const FIRST_COMMAND = commandFrom(re`(?:^|\G)\s*\[`);
+
 function brackets(open, close, name) {
-  const patterns = [token(BITS_AFTER_A_WIDTH, "keyword.other"), ...include("range", "term")];
+  const patterns = [FIRST_COMMAND, token(BITS_AFTER_A_WIDTH, "keyword.other"), ...include("range", "term")];
   return region(open, re`${close}|(?=${RESERVED}|\})`, patterns, `punctuation.section.${name}`);
 }
 
@@ -174,8 +188,9 @@ const repository = {
   formula: {
     patterns: [
       region(re`\(`, re`\)|(?=[{}]|${RESERVED})`, include("formula"), "punctuation.section.parens"),
+      token(re`(?<=[\s()])${word("and or not if else")}(?=\s+[\p{L}0-9_(])`, "keyword.operator.logical"),
       token(PLAIN_NAME, "variable.parameter"),
-      token(re`\.\.|[-+*/%&|^<>=!]`, "keyword.operator.arithmetic"),
+      token(re`\.\.|[-+*/%&|^<>=!~]`, "keyword.operator.arithmetic"),
       ...include("number"),
     ],
   },
@@ -183,7 +198,7 @@ const repository = {
     ...region(
       re`(${word("for")})\s+(${PLAIN_NAME})\s+(${word("in")})`,
       re`(?=[{}),\]]|${RANGE}|${RESERVED})`,
-      include("formula"),
+      [token(re`(?<=(?:${LETTER}|\))\s)${word("if")}(?!\s*\.\.)`, "keyword.control"), ...include("formula")],
     ),
     beginCaptures: {
       1: scope("keyword.control.loop"),
@@ -191,6 +206,32 @@ const repository = {
       3: scope("keyword.control.loop"),
     },
   },
+  command: commandFrom(re`\[`),
+  expression: {
+    patterns: [
+      region(re`\(`, re`\)|(?=\])`, include("expression"), "punctuation.section.parens"),
+      ...include("command", "index", "range", "string", "number"),
+      token(word("true false"), "constant.language"),
+      token(word("assert and or not if else all any sum min max abs len"), "keyword.other"),
+      ...include("name"),
+      expecting(re`\.`, "punctuation.accessor", { then: STATE }),
+      token(":=", "keyword.operator.assignment"),
+      token("[;,]", "punctuation.separator"),
+      token("[-+*/%&|^~<>=!?≤≥≠]", "keyword.operator"),
+    ],
+  },
+  temporal: {
+    patterns: [
+      beforeFormula(re`(?!always\s+accepts)${word("satisfies not always eventually until and or")}`, "keyword.other"),
+      beforeFormula("->|→", "keyword.operator.logical"),
+    ],
+  },
+  temporalBrackets: region(
+    re`\(`,
+    re`\)`,
+    include("temporal", "temporalBrackets", "command", "name"),
+    "punctuation.section.parens",
+  ),
   square: brackets(re`\[`, re`\]`, "brackets"),
   braces: brackets(re`\{`, re`\}`, "braces"),
   term: {
@@ -205,7 +246,8 @@ const repository = {
       token(re`<[*∗]>|⟨[*∗]⟩|[*∗†]`, "keyword.operator.star"),
       beforeOperand(re`:=`, "keyword.operator.assignment"),
       beforeOperand(re`<=|>=|==?|[≤≦≥≧]`, "keyword.operator.comparison"),
-      beforeOperand(re`\|\||[+.;·⋅∥‖^!¬|/%&-]`, "keyword.operator"),
+      beforeOperand(re`\|\||[+.;·⋅∥‖^!¬|%&~-]`, "keyword.operator"),
+      expecting("/", "keyword.operator", OPERAND), // a column follows, not a command
       beforeOperand("[<⟨]", "punctuation.section.step"),
       token("[>⟩]", "punctuation.section.step"),
       beforeOperand("[,:]", "punctuation.separator"),
@@ -222,7 +264,12 @@ const repository = {
   proof: {
     patterns: [
       listing(word("by"), "keyword.control.proof", REASON),
-      region(word("proof"), word("qed"), include("proof", "term"), "keyword.control.proof"),
+      region(
+        word("proof"),
+        word("qed"),
+        [FIRST_COMMAND, ...include("proof", "term")],
+        "keyword.control.proof",
+      ),
       expecting(word("have"), "keyword.control.proof", { then: named("entity.name.function") }),
     ],
   },
@@ -245,6 +292,7 @@ const repository = {
       expecting(word("theory"), "storage.type", { then: scope("support.type.theory") }),
       listing(word("actions tests"), "storage.type", named("variable.other.declared")),
       expecting(word("let theorem lemma refute"), "storage.type", { then: named("entity.name.function") }),
+      expecting(word("const enum var channel"), "storage.type", { then: named("variable.other.declared") }),
       namedBlock("system automaton", "automaton"),
       namedBlock("machine", "machine"),
       beforeStatement(word("assume"), "keyword.control"),
@@ -255,6 +303,9 @@ const repository = {
   },
   claim: {
     patterns: [
+      ...include("temporal"),
+      beforeOperand(word("holding"), "keyword.other"),
+      token(word("deadlocks fairly"), "keyword.other"),
       beforeStatement("=>|⇒", "keyword.operator.logical"),
       beforeStatement("[,:]", "punctuation.separator"),
       beforeOperand(

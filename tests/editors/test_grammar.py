@@ -69,8 +69,22 @@ theorem q: @ never reaches @ on @: 8 bits, @: {2} bits, @: any bits interleaved 
 theorem q: @ agrees with @ on length <= 8  theorem q: @ always accepts on every input
 theorem q: @ outputs matching "1*#" on matching "0*" length {2} within "n"
 theorem q: @ refines @ on each(@_{i}: 1 bit for i in 1..2)
+const @ = 1  enum @ = @, @  var @[2]: 0..n = 1  channel @: bool, 0..1 holding 2  theorem q: @ never deadlocks
 theorem q: @ performs @  theorem q: @ follows @  theorem q: @ never blocks  theorem q: @ rejects on ""
 theorem q: @ recognizes "0*" where "n"  theorem q: @ decides @  theorem q: @ computes "x"  theorem q: @ halts
+"""
+PROGRAMS = """
+const n = 2 * (1 + 1) - 1  enum Phase = idle, each(busy_{i} for i in 0..n if i != 1 and not i > 2)
+var a[n]: -1..n - 1 = [1, 2]  var held: bool = false  var p: Phase
+for i in 0..1 { channel c_{i}: bool, 0..3 holding n  channel d }
+let t_{i} = ([not held; held := true].enter.[assert a[i] != ~1 << 2; a[(i + 1) % n] := any] + [c_{i}!1, n // 2])*
+let u = if [P.all or len(q) >= min(1, abs(x))] then [d?] else while ![x if y else z] do [c_0?held, a[0]] od fi
+let v = seq([all(a[k] < sum(j for j in 0..k) for k in 0..n if k != i)] for i in 0..1).[x := 1 # why
+  ; x == 1]
+automaton P { start: s  s -> s : [x := max(x, 1)]  s -> t : a }
+theorem q: A never deadlocks  theorem q: {[not x]} [x := any] {[true and x]}
+theorem q: A satisfies always (want -> eventually (not [x and y] until let) or on) and not in fairly
+theorem q: [not x] <= 1 proof [not x] <= 1 qed
 """
 SPELLINGS = """
 let α’ = (a ∥ b ‖ c; d · e ⋅ 𝑥′)∗ + a⟨*⟩ + a⟨∗⟩ + a<∗> + a† + ⟨on, let⟩ + ¬on + a^* + a^<*>
@@ -85,6 +99,7 @@ HALF_TYPED = [
     "let x_{", "let x = if p then", "let x = while p do (", "let x = sum(a for i in 1..", 'import "std:',
     "import “std", "machine", "machine M {\n  a -> b : do x [0,", "automaton A {\n for i in 1..2 {\n a ->",
     "actions a,", "for i in", "assume a =", "qed } ) ] fi", "theorem t: M halts on x:", "$ ? @ \\",
+    "var x:", "let x = [y := (", "theorem t: A satisfies always (", "theorem t: A satisfies [x",
 ]  # fmt: skip
 
 
@@ -186,7 +201,7 @@ def test_every_proof_file_is_coloured_as_it_is_parsed():
 
 
 def test_every_construct_and_spelling():
-    assert_coloured_as_parsed([EVERYTHING.replace("@", "x"), SPELLINGS])
+    assert_coloured_as_parsed([EVERYTHING.replace("@", "x"), SPELLINGS, PROGRAMS])
 
 
 def test_any_keyword_may_be_a_name():
@@ -195,7 +210,7 @@ def test_any_keyword_may_be_a_name():
     users, _ = roles(text, read)
     words = zip(read.kinds, read.texts, read.starts, strict=True)
     keywords = {word for kind, word, start in words if kind == tokens.NAME and start not in users}
-    assert {"theorem", "fi", "into", "within", "each"} < keywords
+    assert {"var", "theorem", "fi", "into", "within", "each"} < keywords
     texts = [
         EVERYTHING.replace("@", word) for word in sorted(keywords - {"if", "while"} | {"R", "simp", "A1"})
     ]

@@ -339,6 +339,8 @@ def test_no_new_word_is_reserved(word):
     ]
     plain = f"{word}z"  # which sorts among the other names as the word does
     for text in files:
+        if word in ("if", "while"):  # before `[`, these begin a statement
+            text = text.replace("W[", "(W)[")
         renamed = repr(meaning(text.replace("W", plain))).replace(plain, word)
         assert repr(meaning(text.replace("W", word))) == renamed, text
 

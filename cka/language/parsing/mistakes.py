@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from cka.core.names import RESERVED
 from cka.language.parsing.cursor import SIGNS, Cursor
 from cka.language.parsing.lookahead import has_indices
+from cka.language.parsing.program_mistakes import explain_in_a_program
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens, vocabulary
 from cka.language.parsing.verbs import VERBS
 from cka.language.source import SourceError
@@ -47,6 +48,8 @@ def explain(cursor: Cursor, terminals: set[str], in_file: bool) -> SourceError:
     )
     if bad_length or (before[0] == "on" and terminals == {"COLON"}):
         return SourceError(tokens.starts[at - 1], _INPUTS)
+    if error := explain_in_a_program(cursor, terminals):
+        return error
     if cursor.peek() in (STRAY, "|"):
         return _stray(tokens.texts[at], cursor.start)
     after_term = "PARALLEL_STAR" in terminals and "DOT" in terminals
