@@ -1,0 +1,31 @@
+"""Claims about random programs get the verdicts of a naive oracle, with shortest counterexamples."""
+
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+
+from support import load, settle
+from support.naive_programs import TooLarge, shortest_refutation
+from support.random_programs import random_claims, random_program
+
+
+def check_against_the_oracle(sample, claims):
+    module = load(sample.text)
+    for claim in claims:
+        expected, result = shortest_refutation(sample, claim), settle(claim.text, module=module)
+        context = f"{sample.text}theorem t: {claim.text}\n{expected}\n{result.message}"
+        assert result.verdict == ("refuted" if expected else "proved"), context
+        if expected:
+            length = len({event["step"] for event in result.witness["events"]})
+            assert length == (expected.fault if "fault" in result.witness else expected.failure), context
+            if claim.kind != "blocks":  # a state is not known to be blocked while a fault may follow it
+                assert length == min(each for each in expected if each is not None), context
+
+
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_random_claims_agree_with_the_oracle(choose):
+    sample = random_program(choose)
+    try:
+        check_against_the_oracle(sample, random_claims(choose, sample))
+    except TooLarge:
+        reject()
