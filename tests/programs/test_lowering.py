@@ -38,31 +38,36 @@ def test_a_program_starts_inside_its_top_fork():
 
 
 def test_written_automata_have_one_state_for_each_choice_of_theirs():
-    cycle = "automaton C {{ start: s0  final: s0  {} }}".format(" ".join(f"s{at} -> s{(at + 1) % 5} : a" for at in range(5)))
+    cycle = "automaton C {{ start: s0  final: s0  {} }}".format(
+        " ".join(f"s{at} -> s{(at + 1) % 5} : a" for at in range(5))
+    )
     assert state_count(lowered("C || C || Gambles", cycle)) == 5 * 5 * 3
 
 
 def test_a_step_ends_in_the_state_that_its_edge_names():
     assert state_count(lowered("Both")) == 4
-    assert settle("Main satisfies eventually [Both.t]", module=module_of("Both || [x := 1]")).verdict == "proved"
+    assert (
+        settle("Main satisfies eventually [Both.t]", module=module_of("Both || [x := 1]")).verdict == "proved"
+    )
 
 
 def test_threads_have_names_and_moves_have_lines():
     program = lowered("worker || worker || g.h || [x := 1]", "let worker =\n  a\n  .b")
     assert [slot.name for slot in program.slots] == ["Main", "worker (1)", "worker (2)", "g.h", "[x := 1]"]
     lines = {party.action: party.place.line for move in program.moves for party in move.parties}
-    assert lines["b"] == lines["a"] + 1 == lines["g"] - 2
+    assert lines["b"] == lines["a"] + 1 == lines["g"] - 1
 
 
 @pytest.mark.parametrize(
     ("term", "claim", "verdict"),
     [
-        ("a.b + a.g || [x := 1] under a.b + g.0", "never deadlocks", "proved"),
+        ("(a.b + a.g) || [x := 1] under a.b + g.0", "never deadlocks", "proved"),
         ("a.b + a.g.[x := 1] under a.b + g.0", "never deadlocks", "refuted"),
-        ("(a || b).g + a.h || [x := 1] under h + g.0 + b.0", "satisfies always not g", "refuted"),
-        ("(a || b).g + a.h || [x := 1] under h + 0.g + 0.b", "never deadlocks", "proved"),
-        ("(a || b).g + a.h || [x := 1]", "follows a.b.g + b.a.g + a.h", "refuted"),
+        ("((a || b).g + a.h) || [x := 1]", "satisfies always not g", "refuted"),
+        ("((a || b).g + a.h) || [x := 1] under h + 0.g + 0.b", "never deadlocks", "proved"),
+        ("((a || b).g + a.h) || [x := 1]", "follows a.b.g + b.a.g + a.h", "refuted"),
         ("h.((a.b)* || g) || [x := 1]", "satisfies eventually g fairly", "proved"),
+        ("((a || b).g + a.h) || [x := 1]", "follows (a || b).g + a.h", "proved"),
         ("Gambles.[x := 1]", "never deadlocks", "refuted"),
         ("Both.[x := 1]", "follows a.b + b.a", "refuted"),
         ("Both.[x := 1]", "follows a || b", "proved"),
@@ -88,7 +93,9 @@ def test_verdicts(term, claim, verdict):
 
 
 def test_a_system_is_read_as_its_words():
-    module = module_of("Loop[X] || [x := 1] under (a.b)* + 0.g", "system Loop { X >= a.Y + a.g + 1  Y >= b.X }")
+    module = module_of(
+        "Loop[X] || [x := 1] under (a.b)* + 0.g", "system Loop { X >= a.Y + a.g + 1  Y >= b.X }"
+    )
     assert settle("Main never blocks", module=module).verdict == "proved"
     assert settle("Main follows a.b.a", module=module).verdict == "refuted"
 

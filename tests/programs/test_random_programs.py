@@ -8,6 +8,11 @@ from support.naive_programs import TooLarge, shortest_refutation
 from support.random_programs import random_claims, random_program
 
 
+def moves_in(events):
+    """A rendezvous is one move, and a step has one for each action."""
+    return len({(event["step"], at if event["shown"] else None) for at, event in enumerate(events)})
+
+
 def check_against_the_oracle(sample, claims):
     module = load(sample.text)
     for claim in claims:
@@ -15,7 +20,7 @@ def check_against_the_oracle(sample, claims):
         context = f"{sample.text}theorem t: {claim.text}\n{expected}\n{result.message}"
         assert result.verdict == ("refuted" if expected else "proved"), context
         if expected:
-            length = len({event["step"] for event in result.witness["events"]})
+            length = moves_in(result.witness["events"])
             assert length == (expected.fault if "fault" in result.witness else expected.failure), context
             if claim.kind != "blocks":  # a state is not known to be blocked while a fault may follow it
                 assert length == min(each for each in expected if each is not None), context

@@ -201,7 +201,7 @@ class Refutation(NamedTuple):
 
 
 def shortest_refutation(sample, claim):
-    """Raises `TooLarge` for a program with many states. A step counts as one move, and only `follows` takes steps."""
+    """Raises `TooLarge` for a program with many states. Only `follows` takes steps, and none meets it."""
     stores = [Store(0, b, (0, 1)) for b in TYPES["b"]]
     faults, failures, edges = [], [], []
     if claim.kind == "triple":
@@ -233,7 +233,7 @@ def shortest_refutation(sample, claim):
                 target = (rest, after, allowed and _taking(allowed, actions, actions))
                 edges.append((state, target))
                 if allowed and not target[2][1]:
-                    failures.append(depths[state] + 1)
+                    failures.append(depths[state] + len(actions))
                 elif target not in depths:
                     depths[target] = depths[state] + 1
                     queue.append(target)

@@ -27,10 +27,26 @@ CAPACITY = 2
 ACTIONS = "aef"
 ZERO, ONE = ("zero",), ("one",)
 
-_TESTS = ["x == 0", "x != 1", "x < 0", "b == 1", "b == 0", "v[b] == 1", "-1 < x <= v[0]", "len(q) < 2", "x < 1 or b == 1"]
+_TESTS = [
+    "x == 0",
+    "x != 1",
+    "x < 0",
+    "b == 1",
+    "b == 0",
+    "v[b] == 1",
+    "-1 < x <= v[0]",
+    "len(q) < 2",
+    "x < 1 or b == 1",
+]
 _SAFE = [("x", "1"), ("x", "-1"), ("x", "0"), ("x", "-x"), ("x", "(x + 2) % 3 - 1"), ("x", "(x - 1) // 2"), ("x", "any"),
          ("b", "1 - b"), ("b", "x < 0"), ("b", "any"), ("v[b]", "abs(x)"), ("v[0]", "v[1]")]  # fmt: skip
-_RISKY = [("set", "x", "x + 1"), ("set", "b", "v[x]"), ("set", "x", "1 // x"), ("assert", "x != 1"), ("send", "q", "x - 1")]
+_RISKY = [
+    ("set", "x", "x + 1"),
+    ("set", "b", "v[x]"),
+    ("set", "x", "1 // x"),
+    ("assert", "x != 1"),
+    ("send", "q", "x - 1"),
+]
 
 
 class Sample(NamedTuple):
@@ -91,7 +107,11 @@ def _item_text(item):
 
 def _joined(kind, left, right):
     sign = {"seq": ".", "sum": " + ", "par": " || "}[kind]
-    return f"({left[0]}{sign}{right[0]})", (kind, (left[1], right[1])) if kind == "par" else (kind, left[1], right[1])
+    return f"({left[0]}{sign}{right[0]})", (kind, (left[1], right[1])) if kind == "par" else (
+        kind,
+        left[1],
+        right[1],
+    )
 
 
 def _words(tree):
@@ -124,7 +144,10 @@ class _Maker:
         choose = self.choose
         items = [self.item() for _ in range(choose.choice([1, 1, 2]))]
         if choose.random() < self.talk:
-            halves = [("send", "c", "x"), ("receive", "c", "x")] * 3 + [("send", "d", "b"), ("receive", "d", "v[b]")]
+            halves = [("send", "c", "x"), ("receive", "c", "x")] * 3 + [
+                ("send", "d", "b"),
+                ("receive", "d", "v[b]"),
+            ]
             items.pop()
             items.insert(choose.randint(0, len(items)), choose.choice(halves))
         return f"[{'; '.join(map(_item_text, items))}]", ("command", tuple(items))
@@ -153,13 +176,19 @@ class _Maker:
         if roll < 0.3:
             return self.automaton()
         term = self.term(self.choose.randint(1, size))
-        return term if _has_command(term[1]) else _joined(self.choose.choice(["seq", "sum"]), term, self.command())
+        return (
+            term
+            if _has_command(term[1])
+            else _joined(self.choose.choice(["seq", "sum"]), term, self.command())
+        )
 
     def term(self, size):
         choose = self.choose
         if size <= 1:
             constants = [lambda: ("1", ONE), lambda: ("0", ZERO)]
-            return choose.choices([self.command, self.action, self.automaton, *constants], [20, 8, 2, 2, 1])[0]()
+            return choose.choices([self.command, self.action, self.automaton, *constants], [20, 8, 2, 2, 1])[
+                0
+            ]()
         kind = choose.choices(["seq", "sum", "star", "par", "under", "power"], [6, 4, 4, 4, 1, 1])[0]
         if kind in ("star", "power"):
             text, tree = self.term(size - 1 if kind == "star" else size // 2)
@@ -188,7 +217,9 @@ class _Maker:
         choose, trees = self.choose, tuple(tree for _, tree in threads)
         body = "= " + " || ".join(text for text, _ in threads)
         shown = known = "".join(sorted(mentioned(("par", trees))))
-        resources = [self.plain(3, known, forks=False) for _ in range(choose.choice([0, 0, 1, 2]) if known else 0)]
+        resources = [
+            self.plain(3, known, forks=False) for _ in range(choose.choice([0, 0, 1, 2]) if known else 0)
+        ]
         if resources:
             body += " under " + ", ".join(f"({text})*" for text, _ in resources)
         if known and choose.random() < 0.3:
