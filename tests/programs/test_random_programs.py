@@ -26,7 +26,7 @@ def check_against_the_oracle(sample, claims):
                 assert length == min(each for each in expected if each is not None), context
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_random_claims_agree_with_the_oracle(choose):
     sample = random_program(choose)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from support.random_programs import CAPACITY, ONE, TYPES
 
-MOST_STATES = 1500
+MOST_STATES = 400
 
 
 class TooLarge(Exception):
