@@ -142,10 +142,15 @@ def _can_complete(program: Program, start: State, has_steps: bool) -> bool:
     return False
 
 
+def idle_threads(program: Program, run: Run, loop: int) -> set[int]:
+    """The threads that never move in the loop."""
+    taken = [program.moves[number] for transition in run.transitions[loop:] for number in transition.moves]
+    return set(moves.threads_of(program)) - {party.thread for move in taken for party in move.parties}
+
+
 def neglected_threads(program: Program, run: Run, loop: int) -> list[int]:
     """The threads that are enabled throughout the loop, and never move in it."""
-    taken = [program.moves[number] for transition in run.transitions[loop:] for number in transition.moves]
-    neglected = set(moves.threads_of(program)) - {party.thread for move in taken for party in move.parties}
+    neglected = idle_threads(program, run, loop)
     for state in states_of(run)[loop:]:
         if neglected:
             neglected &= moves.enabled_threads(program, state)

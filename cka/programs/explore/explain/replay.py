@@ -14,7 +14,7 @@ from cka.programs.semantics.counterexamples import cells_of, states_of
 from cka.programs.semantics.evaluation import variable_named
 from cka.programs.semantics.moves import execution_of, threads_of
 
-_SILENT = "1"
+SILENT = "1"
 
 
 class Received(NamedTuple):
@@ -24,18 +24,7 @@ class Received(NamedTuple):
 
 
 def action_text(party: Party) -> str:
-    return party.command.text if party.command else party.action or _SILENT
-
-
-def thread_names(program: Program) -> list[str]:
-    """By slot. Those that share a name are numbered, so that each has a lane of its own."""
-    sharing = defaultdict(list)
-    for number, slot in enumerate(program.slots):
-        sharing[slot.name].append(number)
-    return [
-        f"{slot.name} #{sharing[slot.name].index(number) + 1}" if sharing[slot.name][1:] else slot.name
-        for number, slot in enumerate(program.slots)
-    ]
+    return party.command.text if party.command else party.action or SILENT
 
 
 def _value(value: int, of: Type) -> Value:
@@ -63,7 +52,6 @@ class Replay:
     def __init__(self, program: Program, found: Counterexample) -> None:
         self._program = program
         self._found = found
-        self.names = thread_names(program)
         self.events: list[Event] = []
         self.received: dict[int, Received] = {}  # by event. Of several messages, it is the first
         self._senders: defaultdict[str, deque[int]] = defaultdict(deque)
@@ -72,6 +60,10 @@ class Replay:
             self._add_step(moves, state, execution_of(program, state, transition) or Execution(state))
         if found.faulty_move is not None:
             self._add_step([program.moves[found.faulty_move]], found.run.end, Execution(found.run.end))
+        acting = {party.thread for move in (*program.moves, *program.rendezvous) for party in move.parties}
+        lanes = [program.slots[slot].name for slot in threads_of(program) if slot in acting]
+        # A resource has a lane only if it takes a silent edge of its own.
+        self.threads = list(dict.fromkeys([*lanes, *(event.thread for event in self.events)]))
 
     def _add_step(self, moves: Sequence[Move], before: State, execution: Execution) -> None:
         first, step = len(self.events), self.events[-1].step + 1 if self.events else 0
@@ -90,7 +82,7 @@ class Replay:
         parties = [(party, move.shown) for move in moves for party in move.parties]
         for number, (party, shown) in enumerate(parties):
             own = {name: value for name, (writer, value) in changes.items() if writer == number}
-            thread = self.names[party.thread]
+            thread = self._program.slots[party.thread].name
             self.events.append(
                 Event(step, action_text(party), thread, shown, party.place, own, sent_by.get(number))
             )
@@ -114,14 +106,12 @@ class Replay:
         return changes
 
     def witness(self, fault: Fault | None) -> TraceWitness:
-        program, found, events = self._program, self._found, self.events
-        acting = {party.thread for move in (*program.moves, *program.rendezvous) for party in move.parties}
-        lanes = [self.names[slot] for slot in threads_of(program) if slot in acting]
-        threads = list(dict.fromkeys([*lanes, *(event.thread for event in events)]))
+        found, events = self._found, self.events
+        start = store_of(self._program, found.run.start)
         loop = None if found.loop is None else len([each for each in events if each.step < found.loop])
-        return TraceWitness(self._word(), threads, events, store_of(program, found.run.start), loop, fault)
+        return TraceWitness(self._word(), self.threads, events, start, loop, fault)
 
     def _word(self) -> str:
-        spoken = (event for event in self.events if event.action != _SILENT)
+        spoken = (event for event in self.events if event.action != SILENT)
         steps = [[each.action for each in step] for _, step in groupby(spoken, lambda event: event.step)]
-        return ".".join(f"({' || '.join(step)})" if step[1:] else step[0] for step in steps) or _SILENT
+        return ".".join(f"({' || '.join(step)})" if step[1:] else step[0] for step in steps) or SILENT

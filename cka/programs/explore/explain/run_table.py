@@ -1,22 +1,22 @@
 """A run as a table, with a row for each thread's move. What is too long to read is abbreviated, but not the end."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import PurePath
-from textwrap import wrap
 
-from cka.programs.explore.explain.replay import Replay
+from cka.programs.explore.explain.replay import SILENT, Replay
 from cka.programs.model.commands import Place
 from cka.programs.model.program import Program
 from cka.programs.model.witnesses import Value
 
-_FIRST_STEPS, _LOOP_STEPS, _LAST_STEPS = 10, 10, 30  # that a long run keeps
+# The steps that a long run keeps: at its start, on each side of a mark, and at its end.
+_FIRST_STEPS, _MARKED_STEPS, _LAST_STEPS = 10, 10, 30
 _FEWEST_SKIPPED = 5
 _MOST_ELEMENTS = 12
 _MOST_VARIABLES = 40
-_WIDEST_COLUMN = 48
+_WIDEST_MOVE = 60
 _WIDEST_LINE = 100
-_GLUE = "\0"  # a space at which a line is not broken
 
 _Row = tuple[str, str, str, str, str]
 _HEADINGS: _Row = ("", "thread", "line", "move", "changes")
@@ -43,18 +43,31 @@ def _equations(values: Mapping[str, Value]) -> list[str]:
     return equations
 
 
-def store_lines(title: str, store: Mapping[str, Value]) -> list[str]:
+def _filled(parts: Iterable[str], width: int, indent: str) -> list[str]:
+    """Lines that break only between the parts."""
+    lines: list[str] = []
+    for part in parts:
+        if lines and len(lines[-1]) + 1 + len(part) <= width:
+            lines[-1] += f" {part}"
+        else:
+            lines.append(indent + part if lines else part)
+    return lines
+
+
+def start_lines(store: Mapping[str, Value]) -> list[str]:
     if not store:
         return []
-    text = ", ".join(each.replace(" ", _GLUE) for each in _equations(store))
-    lines = wrap(
-        f"{title}: {text}",
-        _WIDEST_LINE,
-        subsequent_indent="  ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [line.replace(_GLUE, " ") for line in lines]
+    *others, last = _equations(store)
+    return _filled(["start:", *(f"{each}," for each in others), last], _WIDEST_LINE, "  ")
+
+
+def mention(thread: str) -> str:
+    """A thread in a sentence. One that has no name goes by its term."""
+    return thread if re.fullmatch(r"\w+( \(?\d+\)?)?", thread) else f"`{thread}`"
+
+
+def move_text(action: str) -> str:
+    return "a silent move" if action == SILENT else action
 
 
 class Places:
@@ -75,16 +88,18 @@ class Places:
         return self.brief(place) if self._needs_files and place.file else f"line {place.line}"
 
 
-def table_lines(replay: Replay, places: Places, loop: int | None, faulty_step: int | None) -> list[str]:
-    """`loop` is the step from which the run repeats."""
+def table_lines(
+    replay: Replay, places: Places, marks: Mapping[int, str], faulty_step: int | None
+) -> list[str]:
+    """`marks` has what to say before some of the steps."""
     events = replay.events
     if not events:
         return []
     steps = [list(numbers) for _, numbers in groupby(range(len(events)), lambda number: events[number].step)]
 
     def is_kept(step: int) -> bool:
-        starts_loop = loop is not None and loop - _FEWEST_SKIPPED <= step < loop + _LOOP_STEPS
-        return step < _FIRST_STEPS or starts_loop or step >= len(steps) - _LAST_STEPS
+        is_near_mark = any(mark - _MARKED_STEPS <= step < mark + _MARKED_STEPS for mark in marks)
+        return step < _FIRST_STEPS or is_near_mark or step >= len(steps) - _LAST_STEPS
 
     rows: list[_Row | str] = [_HEADINGS]
     for kept, group in groupby(range(len(steps)), is_kept):
@@ -93,10 +108,10 @@ def table_lines(replay: Replay, places: Places, loop: int | None, faulty_step: i
             rows.append(f"... {len(stretch):,} more moves, which --json shows")
             continue
         for step in stretch:
-            if step == loop:
-                rows.append("-- the loop starts here --")
+            if step in marks:
+                rows.append(f"-- {marks[step]} --")
             rows += [_row(replay, places, number, step == faulty_step) for number in steps[step]]
-    return _aligned(rows)
+    return _aligned(rows, has_threads=len(replay.threads) > 1)
 
 
 def _row(replay: Replay, places: Places, number: int, faults: bool) -> _Row:
@@ -107,20 +122,29 @@ def _row(replay: Replay, places: Places, number: int, faults: bool) -> _Row:
         sender = replay.events[event.sent_by]
         message = "a signal" if received.message == [] else value_text(received.message)
         when = "" if received.is_rendezvous else f", sent in move {sender.step + 1}"
-        notes.append(f"(gets {message} from {sender.thread}{when})")
+        notes.append(f"(gets {message} from {mention(sender.thread)}{when})")
     return (
         str(event.step + 1) if is_first else "&",
         event.thread,
         places.brief(event.place) if event.place else "",
-        event.action,
+        move_text(event.action),
         "(fault)" if faults else " ".join(notes),
     )
 
 
-def _aligned(rows: Sequence[_Row | str]) -> list[str]:
-    """A string is a line across the table. A move that is too wide for its column goes on in the next lines."""
+def _move_lines(move: str) -> list[str]:
+    """A long command breaks between its items, and a long item before `and` or `or`."""
+    parts = []
+    for item in re.split(r"(?<=;) ", move):
+        parts += re.split(r" (?=and |or )", item) if len(item) > _WIDEST_MOVE else [item]
+    return _filled(parts, _WIDEST_MOVE, " ")
+
+
+def _aligned(rows: Sequence[_Row | str], has_threads: bool) -> list[str]:
+    """A string is a line across the table."""
     cells = [row for row in rows if not isinstance(row, str)]
-    widths = [min(_WIDEST_COLUMN, max(map(len, column))) for column in zip(*cells, strict=True)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    move_width = min(_WIDEST_MOVE, max(len(line) for row in cells for line in _move_lines(row[3])))
     if not any(row[-1] for row in cells[1:]):
         rows = [(*_HEADINGS[:-1], ""), *rows[1:]]
     lines = []
@@ -129,10 +153,9 @@ def _aligned(rows: Sequence[_Row | str]) -> list[str]:
             lines.append(f"  {'':{widths[0]}}  {row}")
             continue
         number, thread, line, move, changes = row
-        lead = f"  {number:>{widths[0]}}  {thread:{widths[1]}}  {line:>{widths[2]}}  "
-        first, *rest = wrap(
-            move, widths[3], subsequent_indent=" ", break_long_words=False, break_on_hyphens=False
-        )
-        lines.append(f"{lead}{first:{widths[3]}}  {changes}".rstrip())
+        who = f"{thread:{widths[1]}}  " if has_threads else ""
+        lead = f"  {number:>{widths[0]}}  {who}{line:>{widths[2]}}  "
+        first, *rest = _move_lines(move)
+        lines.append(f"{lead}{first:{move_width}}  {changes}".rstrip())
         lines += [" " * len(lead) + part for part in rest]
     return lines
