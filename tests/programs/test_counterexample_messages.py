@@ -58,3 +58,15 @@ def test_a_blocked_run_is_followed_to_where_it_stops_but_its_witness_is_not():
     assert "-- it can go on, as follows --" in result.message
     assert result.message.endswith("cannot end here: it waits for put")
     assert result.witness["events"] == []
+
+
+def test_a_written_automaton_is_shown_with_its_states():
+    program = "automaton P { start: s  s -> t : go  t -> u : [x := 1] }  automaton A = P || [P.u; held]"
+    assert "x = 1 (now in u)" in message(program, "A never deadlocks")
+    assert "`[P.s]` is false, with P in t" in message(program, "A satisfies always [P.s]")
+
+
+def test_a_command_of_many_lines_is_spelt_out_once():
+    command = f"[{'held := not held; ' * 9}x := x + 1]"
+    text = message(f"automaton A = {command}*", "A satisfies always [x < 3]")
+    assert (text.count("x := x + 1"), text.count("... as above]")) == (1, 2)

@@ -67,6 +67,12 @@ def channel_named(program: Program, name: str) -> Channel:
     return cast("Channel", program.declarations[name])
 
 
+def state_name(program: Program, slot: int, place: int) -> str | None:
+    """If the slot is a written automaton's, and the place is one of its states."""
+    own = (each.places for each in program.automata.values() if each.slot == slot)
+    return next((name for places in own for name, at in places.items() if at == place), None)
+
+
 def check_range(name: str, value: int, allowed: Type) -> None:
     if not allowed.low <= value <= allowed.high:
         names = f" ({allowed.names[0]} to {allowed.names[-1]})" if allowed.names else ""
@@ -86,7 +92,7 @@ class Evaluator:
     def __init__(self, program: Program, state: Sequence[int]) -> None:
         self._program = program
         self._state = state
-        self._read: dict[str, str] = {}
+        self._read: dict[str, None] = {}  # phrases such as `x = 1`, in order
 
     def value(self, expression: Expression) -> int:
         match expression:
@@ -94,17 +100,18 @@ class Evaluator:
                 return value
             case Read(variable):
                 cell, name = self.cell(expression)
-                self._read[name] = variable_named(self._program, variable).type.text(self._state[cell])
+                text = variable_named(self._program, variable).type.text(self._state[cell])
+                self._read[f"{name} = {text}"] = None
                 return self._state[cell]
             case QueueLength(channel):
                 length = self._state[self._program.offsets[channel]]
-                self._read[f"len({channel})"] = str(length)
+                self._read[f"len({channel}) = {length}"] = None
                 return length
             case InState(automaton, state):
                 slot, places = self._program.automata[automaton]
-                is_there = self._state[slot] == places.get(state)
-                self._read[f"{automaton}.{state}"] = "true" if is_there else "false"
-                return int(is_there)
+                where = state_name(self._program, slot, self._state[slot]) or "none of its states"
+                self._read[f"{automaton} in {where}"] = None
+                return int(self._state[slot] == places.get(state))
             case Unary(symbol, operand):
                 return _UNARY[symbol](self.value(operand))
             case Arithmetic(first, rest):
@@ -147,7 +154,7 @@ class Evaluator:
 
     def with_values(self) -> str:
         """The end of a sentence, such as `, with x = 1, y = 2`. The values that were read last decide, so they stay."""
-        values = [f"{name} = {value}" for name, value in self._read.items()]
+        values = list(self._read)
         if len(values) > _MOST_VALUES:
             values[:-_MOST_VALUES] = ["..."]
         return f", with {', '.join(values)}" if values else ""

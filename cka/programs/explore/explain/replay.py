@@ -11,7 +11,7 @@ from cka.programs.model.runs import Counterexample, Fault
 from cka.programs.model.witnesses import Event, TraceWitness, Value
 from cka.programs.semantics.commands import Execution, Message, Transfer, queue_content
 from cka.programs.semantics.counterexamples import cells_of, states_of
-from cka.programs.semantics.evaluation import variable_named
+from cka.programs.semantics.evaluation import state_name, variable_named
 from cka.programs.semantics.moves import execution_of, threads_of
 
 SILENT = "1"
@@ -54,6 +54,7 @@ class Replay:
         self._found = found
         self.events: list[Event] = []
         self.received: dict[int, Received] = {}  # by event. Of several messages, it is the first
+        self.entered: dict[int, str] = {}  # by event, the state that it takes a written automaton to
         self._senders: defaultdict[str, deque[int]] = defaultdict(deque)
         for state, transition in zip(states_of(found.run), found.run.transitions, strict=False):
             moves = [program.moves[number] for number in transition.moves]
@@ -82,6 +83,9 @@ class Replay:
         parties = [(party, move.shown) for move in moves for party in move.parties]
         for number, (party, shown) in enumerate(parties):
             own = {name: value for name, (writer, value) in changes.items() if writer == number}
+            place = execution.state[party.thread]
+            if place != before[party.thread] and (name := state_name(self._program, party.thread, place)):
+                self.entered[first + number] = name
             thread = self._program.slots[party.thread].name
             self.events.append(
                 Event(step, action_text(party), thread, shown, party.place, own, sent_by.get(number))

@@ -123,6 +123,8 @@ def _row(replay: Replay, places: Places, number: int, faults: bool) -> _Row:
         message = "a signal" if received.message == [] else value_text(received.message)
         when = "" if received.is_rendezvous else f", sent in move {sender.step + 1}"
         notes.append(f"(gets {message} from {mention(sender.thread)}{when})")
+    if number in replay.entered:
+        notes.append(f"(now in {replay.entered[number]})")
     return (
         str(event.step + 1) if is_first else "&",
         event.thread,
@@ -141,13 +143,13 @@ def _move_lines(move: str) -> list[str]:
 
 
 def _aligned(rows: Sequence[_Row | str], has_threads: bool) -> list[str]:
-    """A string is a line across the table."""
+    """A string is a line across the table. A command of several lines is spelt out only the first time."""
     cells = [row for row in rows if not isinstance(row, str)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     move_width = min(_WIDEST_MOVE, max(len(line) for row in cells for line in _move_lines(row[3])))
     if not any(row[-1] for row in cells[1:]):
         rows = [(*_HEADINGS[:-1], ""), *rows[1:]]
-    lines = []
+    lines, spelt_out = [], set()
     for row in rows:
         if isinstance(row, str):
             lines.append(f"  {'':{widths[0]}}  {row}")
@@ -156,6 +158,9 @@ def _aligned(rows: Sequence[_Row | str], has_threads: bool) -> list[str]:
         who = f"{thread:{widths[1]}}  " if has_threads else ""
         lead = f"  {number:>{widths[0]}}  {who}{line:>{widths[2]}}  "
         first, *rest = _move_lines(move)
+        if rest[1:] and move in spelt_out:
+            rest = [" ... as above]"]
+        spelt_out.add(move)
         lines.append(f"{lead}{first:{move_width}}  {changes}".rstrip())
         lines += [" " * len(lead) + part for part in rest]
     return lines
