@@ -208,7 +208,7 @@ def test_arguments_and_lists(short, long):
         ("for n in 1..2 { theorem t: a = a }", ["twice", "n = 2"]),
         ("machine M { start: q  for i in 1..2 { q -> q : read 0 into {i} } }", ["no row 2", "i = 2"]),
         ("system S { for i in 1..2 { X_{i} >= X_2.a } }", ["right-linear", "i = 1"]),
-        ("automaton A { start: q  for i in 3..4 { q -> q : a.b } }", ["no label", "i = 3"]),
+        ("automaton A { start: q  for i in 3..4 { q -> q : a.b } }", ["not a label", "i = 3"]),
         ("tests p_1 let x = seq(!p_{i} for i in 1..2)", ["`p_2` is not a test", "i = 2"]),
         ("let x = a_{n}", ["`n`"]),
         ("for n in 8..2 { theorem t_{n}: a = b }", ["`8..2` is empty", "`2..8`"]),

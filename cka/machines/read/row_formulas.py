@@ -39,24 +39,28 @@ def read_row_formula(written: syntax.RowFormula) -> Copy | Bit:
 def _pieces(written: syntax.RowFormula) -> list[str | int]:
     """The text, with the index of its row for each `row(…)`, and its value for each number of a family."""
     numbers = in_force(written)
-    text, at = " ".join(re.sub("#.*", "", written.text).split()), 0
+    text, at = re.sub("#.*", lambda comment: " " * len(comment[0]), written.text), 0
     pieces: list[str | int] = []
+
+    def value(start: int, end: int) -> int:
+        formula = text[start:end].lstrip()
+        end += written.start
+        return evaluate(syntax.Formula(end - len(formula), end, formula.rstrip()), numbers)
+
     while word := _WORD.search(text, at):
         pieces.append(text[at : word.start()])
         at = word.end()
         if word["row"]:
             close = _closing(text, at, written)
-            pieces.append(
-                evaluate(syntax.Formula(written.start, written.end, text[at:close].strip()), numbers) - 1
-            )
+            pieces.append(value(at, close) - 1)
             at = close + 1
         elif word[0] in _KEYWORDS:
             pieces.append(word[0])
         elif word[0] == "'":
             raise SourceError(written.start, "an expression over rows is about bits, and has no text")
         else:
-            pieces.append(f"({evaluate(syntax.Formula(written.start, written.end, word[0]), numbers)})")
-    return [*pieces, text[at:]]
+            pieces.append(f"({value(*word.span())})")
+    return [re.sub(r"\s+", " ", each) if isinstance(each, str) else each for each in [*pieces, text[at:]]]
 
 
 def _closing(text: str, start: int, written: syntax.Node) -> int:

@@ -192,8 +192,8 @@ def _interpolated(word: syntax.Interpolated, numbers: Numbers) -> tuple[str, lis
     shrunk = 0
 
     def digits(formula: str, at: int) -> str:
-        start = word.start + 1 + at
-        return natural(syntax.Formula(start, start + len(formula), formula.strip()), numbers)
+        start, text = word.start + 1 + at + len(formula) - len(formula.lstrip()), formula.strip()
+        return natural(syntax.Formula(start, start + len(text), text), numbers)
 
     def number(match: re.Match[str]) -> str:
         return match[0] if match[1] is None else digits(match[1], match.start(1))
