@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import cka
 from cka.core.drawings import svg_of
 from cka.programs.show.lanes import lanes_drawing
 
@@ -61,3 +62,12 @@ def test_the_loop_is_marked_at_its_first_event():
 def test_a_fault_is_written_as_text():
     message = '"]; <b>&lt; \\N'
     assert f"fault at line 7: {message}" in places(trace(fault={"line": 7, "message": message}))
+
+
+def test_a_refuted_program_is_drawn_in_a_notebook():
+    program = "channel c: 0..3\nvar x: 0..1 = 0\nlet source = [c!1].[c!2]\nlet sink = [c?x]*\nlet P = source || sink"
+    page = cka.loads(program).prove("P satisfies always [true]")._repr_html_()
+    picture = ElementTree.fromstring(page[page.index("<svg") : page.index("</svg>")] + "</svg>")
+    texts = [each.text for each in picture.iterfind(".//{*}text")]
+    assert {"source", "sink", "start: x = 0", "[c!2]", "→ x = 1"} <= set(texts)
+    assert any(text.startswith("fault at line 4: ") for text in texts)

@@ -5,6 +5,7 @@ margin on the left marks the part that repeats for ever, and a fault is written 
 """
 
 import json
+import re
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -14,6 +15,7 @@ from cka.core.errors import InputError
 
 _MOST_CELLS = 20_000
 _LINE_WIDTH, _CAPTION_WIDTH = 44, 80
+_CHARACTER_INCHES = 0.11
 _MESSAGE, _LOOP, _FAULT = '"#1f66a8"', '"#a85f00"', '"#c00000"'
 _POINT = "shape=point, width=0, height=0"
 _Json = dict[str, Any]
@@ -49,22 +51,40 @@ def _lanes(threads: list[str], events: list[_Json], steps: int) -> Iterator[str]
     for event in events:
         cells.setdefault((event["step"], event["thread"]), []).append(event)
     for lane, thread in enumerate(threads):
-        yield f'n{lane}_0 [label={label(thread)}, shape=plain, fontname="Helvetica-Bold", group={lane}]'
-        for step in range(steps):
-            yield f"n{lane}_{step + 1} [{_look(cells.get((step, thread), []))}, group={lane}]"
+        column = [cells.get((step, thread), []) for step in range(steps)]
+        # A name as wide as its lane's widest box keeps the lanes apart.
+        widest = max((len(line) for cell in column for line in _lines(cell)), default=0)
+        width = min(widest, _LINE_WIDTH) * _CHARACTER_INCHES
+        look = f'shape=box, peripheries=0, margin=0, width={width:.1f}, fontname="Helvetica-Bold"'
+        yield f"n{lane}_0 [label={label(thread)}, {look}, group={lane}]"
+        for step, cell in enumerate(column):
+            yield f"n{lane}_{step + 1} [{_look(cell)}, group={lane}]"
             yield f"n{lane}_{step} -> n{lane}_{step + 1} [weight=100]"
 
 
 def _look(events: list[_Json]) -> str:
     if not events:
         return f"{_POINT}, color=gray"
-    lines = textwrap.wrap(", ".join(event["action"] for event in events), _LINE_WIDTH, break_long_words=False)
-    for event in events:
-        if event.get("changes"):
-            lines += textwrap.wrap(f"→ {_store(event['changes'])}", _LINE_WIDTH, break_long_words=False)
-    text = label("\n".join(lines))
+    text = label("\n".join(_lines(events)))
     hidden = not any(event["shown"] for event in events)
     return f"label={text}, color=gray60, fontcolor=gray30" if hidden else f"label={text}, penwidth=2"
+
+
+def _lines(events: list[_Json]) -> list[str]:
+    texts = [", ".join(event["action"] for event in events)]
+    texts += [f"→ {_store(event['changes'])}" for event in events if event.get("changes")]
+    return [line for text in texts for line in _wrapped(text, _LINE_WIDTH)]
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """A line ends after a comma or a semicolon, unless what lies between two is too long."""
+    lines: list[str] = []
+    for part in re.split(r"(?<=[,;]) ", text):
+        if lines and len(lines[-1]) + len(part) < width:
+            lines[-1] += f" {part}"
+        else:
+            lines += textwrap.wrap(part, width, break_long_words=False)
+    return lines
 
 
 def _store(values: _Json) -> str:
@@ -112,4 +132,4 @@ def _captions(witness: _Json) -> Iterator[str]:
 
 
 def _caption(text: str) -> str:
-    return f"label={label(textwrap.fill(text, _CAPTION_WIDTH))}"
+    return "label=" + label("\n".join(_wrapped(text, _CAPTION_WIDTH)))
