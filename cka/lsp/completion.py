@@ -1,7 +1,10 @@
-"""What could be typed at a place: facts after `by`, files after `import`, and otherwise names and keywords."""
+"""What could be typed at a place: facts after `by`, files after `import`, and otherwise names and keywords.
+
+A command and a temporal formula have names and keywords of their own.
+"""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from lsprotocol import types
@@ -18,11 +21,11 @@ from cka.language.files import standard_files
 from cka.language.parsing.tokens import NAME, STRAY, STRING
 from cka.language.parsing.verbs import PROGRAM_WORDS, VERBS
 from cka.lsp.hover import statement
-from cka.lsp.names import METHODS, Meaning, Method, visible_symbols
+from cka.lsp.names import METHODS, Meaning, Method, is_enum_value, visible_symbols
 from cka.lsp.outline import span_of
 from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span
-from cka.lsp.token_context import is_citing
+from cka.lsp.token_context import is_citing, is_in_command, is_in_formula
 
 _Kind = types.CompletionItemKind
 _QUOTES = '"“„”'
@@ -30,8 +33,10 @@ _KEYWORDS = (
     "theorem", "lemma", "refute", "let", "import", "theory", "actions", "tests", "system", "automaton", "machine",
     "assume", "for", *sorted(RESERVED), "if", "then", "else", "fi", "while", "do", "od", "under", "showing",
     "has", "least", "solution", *VERBS, "blocks", "on", "length", "every", "input", "matching", "where", "within",
-    *PROGRAM_WORDS,
+    *(word for word in PROGRAM_WORDS if word not in (*syntax.EXPRESSION_WORDS, *syntax.TEMPORAL_WORDS)),
+    "true", "false",
 )  # fmt: skip
+_STATE_KINDS = ("var", "channel")  # of the symbols that only a command can use
 _DETAIL_WIDTH = 200
 
 
@@ -51,12 +56,29 @@ def completions(page: ParsedFile, offset: int) -> list[types.CompletionItem]:
         return _items(facts(page, start))
     if last >= 0 and texts[last] == "theory" and kinds[last] == NAME:
         return [types.CompletionItem(each, kind=_Kind.EnumMember) for each in CLAIM_THEORIES]
+    fits, words = _vocabulary(page, start)
     terms: dict[str, Meaning] = {}
     for name, symbol in visible_symbols(page, start):
-        if not symbol.is_fact:
+        if fits(symbol):
             terms.setdefault(_label(page, name, symbol), symbol)
-    keywords = [types.CompletionItem(each, kind=_Kind.Keyword) for each in _KEYWORDS if each not in terms]
+    keywords = [types.CompletionItem(each, kind=_Kind.Keyword) for each in words if each not in terms]
     return [*_items(terms), *keywords]
+
+
+def _vocabulary(page: ParsedFile, offset: int) -> tuple[Callable[[Symbol], bool], Iterable[str]]:
+    """Which symbols may stand here, and which keywords."""
+    if is_in_command(page, offset):
+        return _is_in_expressions, (*syntax.EXPRESSION_WORDS, "for", "in")
+    starts_line = not page.text[page.whole_lines(Span(offset, offset)).start : offset]
+    if is_in_formula(page, offset) and not starts_line:  # where the next declaration is as likely
+        return lambda symbol: symbol.kind == "actions", syntax.TEMPORAL_WORDS
+    return lambda symbol: not symbol.is_fact and symbol.kind not in _STATE_KINDS, _KEYWORDS
+
+
+def _is_in_expressions(symbol: Symbol) -> bool:
+    """A written automaton is, as in `P.s`."""
+    is_written = isinstance(symbol.declaration, syntax.AutomatonBlock)
+    return symbol.kind in (*_STATE_KINDS, "const") or is_enum_value(symbol) or is_written
 
 
 def _label(page: ParsedFile, name: str, symbol: Symbol) -> str:

@@ -36,6 +36,11 @@ class Method(NamedTuple):
 Meaning = Symbol | Axiom | Method
 
 
+def is_enum_value(symbol: Symbol) -> bool:
+    written = symbol.declaration
+    return isinstance(written, syntax.EnumDeclaration) and symbol.name.start != written.name.start
+
+
 def word_at(page: ParsedFile, offset: int) -> syntax.Name | None:
     """The name that the offset is in or just after. Its text has a hole for each index."""
     kinds, texts, starts, ends = page.tokens

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from lsprotocol import types
 
 from cka.language.elaboration.symbols import Symbol
-from cka.lsp.names import meaning_of, word_at
+from cka.lsp.names import is_enum_value, meaning_of, word_at
 from cka.lsp.outline import span_of
 from cka.lsp.pages import ParsedFile
 from cka.lsp.reading import LoadedDocument
@@ -22,6 +22,9 @@ _SYMBOL_KINDS: dict[str, types.SymbolKind] = {
     "actions": types.SymbolKind.Event,
     "tests": types.SymbolKind.Boolean,
     "variable": types.SymbolKind.Field,
+    "const": types.SymbolKind.Constant,
+    "enum": types.SymbolKind.Enum,
+    "channel": types.SymbolKind.Interface,
 }
 
 
@@ -48,6 +51,8 @@ def document_symbols(page: ParsedFile) -> list[types.DocumentSymbol]:
 
 
 def _kind(symbol: Symbol) -> types.SymbolKind:
+    if is_enum_value(symbol):
+        return types.SymbolKind.EnumMember
     return _SYMBOL_KINDS.get(symbol.kind, types.SymbolKind.Variable)
 
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from cka.core.names import RESERVED
 from cka.language import syntax
 from cka.language.elaboration.symbols import Symbol
-from cka.language.parsing.tokens import NAME
+from cka.language.parsing.tokens import NAME, NUMBER
 from cka.lsp.pages import ParsedFile
 
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _SIGNS = ("=", "<=", ">=")
+_WORDS_BEFORE_A_COMMAND = ("if", "then", "else", "while", "do", "satisfies", *syntax.TEMPORAL_WORDS)
 
 
 def _tokens_before(page: ParsedFile, offset: int) -> range:
@@ -32,6 +33,31 @@ def is_citing(page: ParsedFile, offset: int) -> bool:
         if depth > 0 or kinds[at] in RESERVED or kinds[at] in _SIGNS:
             return kinds[at] == "by"
     return False
+
+
+def is_in_command(page: ParsedFile, offset: int) -> bool:
+    """Whether the outermost open `[` begins a command, and not a substitution, an array's size or a machine's symbol."""
+    kinds, texts, _, _ = page.tokens
+    before, opened = _tokens_before(page, offset), []
+    for at in before:
+        if kinds[at] == "[":
+            opened.append(at)
+        elif kinds[at] == "]" and opened:
+            opened.pop()
+    if not opened or texts[before[0]] in ("machine", "var"):
+        return False
+    previous = opened[0] - 1
+    if kinds[previous] == NAME:
+        return texts[previous] in _WORDS_BEFORE_A_COMMAND
+    if kinds[previous] == "}":  # it ends a precondition, `{[p]}` or `{1}`, or else an index or a count
+        return kinds[previous - 1] == "]" or texts[previous - 3 : previous - 1] == [":", "{"]
+    return kinds[previous] not in (")", "]", "*", ">", "<*>", NUMBER)
+
+
+def is_in_formula(page: ParsedFile, offset: int) -> bool:
+    """Whether the place is after the `satisfies` of a claim."""
+    texts = page.tokens.texts
+    return any(texts[at] == "satisfies" and texts[at - 1] != ":" for at in _tokens_before(page, offset)[3:])
 
 
 def local_facts(page: ParsedFile, offset: int) -> Iterator[Symbol]:

@@ -19,6 +19,7 @@ from cka.language.files import real_path
 from cka.lsp.analysis import Analysis
 from cka.lsp.diagnostics import diagnostics, fault_diagnostic
 from cka.lsp.editor import Editor
+from cka.lsp.faults import Marks, fault_marks
 from cka.lsp.positions import EditorText
 from cka.lsp.reading import Buffer, Keyed, LoadedDocument, OpenFiles, Trees, keyed
 from cka.run.live import LiveChecker
@@ -37,6 +38,8 @@ class Document:
     is_read: bool = False
     following: "asyncio.Task[None] | None" = None
     published: list[types.Diagnostic] = field(default_factory=list)
+    published_version: int | None = None
+    marks: Marks = field(default_factory=dict)  # the faults that its claims have met, here and in its imports
     # One thread, so that quick edits to a text that is slow to read do not pile up readings.
     reader: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1))
 
@@ -73,7 +76,8 @@ class Workspace:
             return
         if document.following:
             document.following.cancel()
-        self._editor.publish(uri, None, [])
+        for each in dict.fromkeys([uri, *document.marks]):
+            self._send(each)
         self._changed(document)
         self._want()
 
@@ -199,7 +203,7 @@ class Workspace:
             self._notify()
             self._want()
             self._editor.fault(error)
-            self._publish(document, [fault_diagnostic()])
+            self._publish(document, [fault_diagnostic()], {})
 
     async def _read(self, document: Document) -> Analysis:
         buffers = {each.identity: each.buffer for each in self.documents.values()}
@@ -214,9 +218,19 @@ class Workspace:
         finally:
             files.abandoned.set()
 
-    def _publish(self, document: Document, found: list[types.Diagnostic]) -> None:
-        document.published = found
-        self._editor.publish(document.buffer.uri, document.version, found)
+    def _publish(self, document: Document, found: list[types.Diagnostic], marks: Marks) -> None:
+        changed = [uri for uri in document.marks | marks if document.marks.get(uri) != marks.get(uri)]
+        document.published, document.published_version, document.marks = found, document.version, marks
+        for uri in dict.fromkeys([document.buffer.uri, *changed]):
+            self._send(uri)
+
+    def _send(self, uri: str) -> None:
+        """A file has one list: its own diagnostics, if it is open, and the faults that any document has met in it."""
+        marks = [mark for each in self.documents.values() for mark in each.marks.get(uri, ())]
+        if (document := self.documents.get(uri)) is None:
+            self._editor.publish(uri, None, marks)
+        elif document.published_version == document.version:  # or else the marks go with its next list
+            self._editor.publish(uri, document.version, [*document.published, *marks])
 
     async def _publish_as_claims_finish(self, document: Document, analysis: Analysis) -> None:
         """An empty list is not sent early unless it takes something back, as it would look like success."""
@@ -224,10 +238,10 @@ class Workspace:
         while True:
             finished = self.absorbed(analysis)
             if settled != len(analysis.outcomes):
-                found, is_first = diagnostics(analysis), settled < 0
+                found, marks, is_first = diagnostics(analysis), fault_marks(analysis), settled < 0
                 settled = len(analysis.outcomes)
-                if finished or found != document.published or (found and is_first):
-                    self._publish(document, found)
+                if finished or (found, marks) != (document.published, document.marks) or (found and is_first):
+                    self._publish(document, found, marks)
             self._show_progress()
             if finished:
                 return
