@@ -144,8 +144,8 @@ def test_a_wrong_type_is_a_type_error(call, said):
         (lambda: cka.actions("p¹"), "cannot be the name"),
         (lambda: cka.prove(a <= b, engine="fast"), "no engine"),
         (lambda: cka.prove(a <= b, "lockstep", given=[b <= a]), "takes no hypotheses"),
-        (lambda: cka.prove(a | p <= a, tests="p"), "no place in `kat`"),
-        (lambda: cka.prove("a || b <= a", given=[p <= 1], tests="p"), "no place in `kat`"),
+        (lambda: cka.prove(a | p <= a, tests="p"), "not allowed in `kat`"),
+        (lambda: cka.prove("a || b <= a", given=[p <= 1], tests="p"), "not allowed in `kat`"),
         (lambda: cka.prove(a <= b, given=["a = c => b = c"]), "one equation or inequality"),
         (
             lambda: cka.load(PALINDROME).prove('Palindrome halts on "0"', given=[a <= b]),
