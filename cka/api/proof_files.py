@@ -1,4 +1,4 @@
-"""A loaded file: its definitions, its claims and its machines."""
+"""A loaded file: its definitions, its claims, its programs and its machines."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,7 +7,7 @@ from cka.algebra.model.claims import Law
 from cka.algebra.show.proofs import proof_file
 from cka.api import arguments
 from cka.api.claims import Given, Tests, entry_of
-from cka.api.results import Measurement, Report, Result, Run, report_of, result_of
+from cka.api.results import Exploration, Measurement, Report, Result, Run, report_of, result_of
 from cka.core.claims import Engine, Entry
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
@@ -23,7 +23,9 @@ from cka.machines.read import given as given_machine
 from cka.machines.read.named import machines_in
 from cka.machines.show import measurements
 from cka.machines.show.runs import run_of
+from cka.programs.show.census import census_json
 from cka.run.checker import Checker, all_cores
+from cka.run.named_programs import explore_named
 
 
 class TextFiles(Files):
@@ -110,6 +112,12 @@ class ProofFile:
         if not entries and not errors:
             errors.append(InputError("nothing was checked: there is no `theorem` or `refute`"))
         return report_of(checker.report(entries, errors, strict), checker.checked)
+
+    def explore(self, name: str, *, timeout: float = 60, memory: float = 4096) -> Exploration:
+        """Visit every state of the automaton or `let` of this name, as `cka explore` does."""
+        options = arguments.options(timeout, memory, certified=False)
+        found = explore_named(self._module, arguments.text(name, "name"), options)
+        return Exploration(**census_json(name, found))
 
     def run(
         self,

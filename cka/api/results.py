@@ -1,7 +1,7 @@
 """Results, reports and runs as Python's users get them: they print as the commands print, and show in Jupyter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
 from click import unstyle
@@ -13,6 +13,7 @@ from cka.machines.model.witnesses import End
 from cka.machines.show.costs import cost_json, cost_table
 from cka.machines.show.measurements import WorstCases
 from cka.machines.show.runs import RunReport
+from cka.programs.show.census import census_lines
 from cka.report import html, terminal
 
 
@@ -148,3 +149,31 @@ class Measurement:
 
     def _repr_html_(self) -> str:
         return html.of_worst_cases(self._cases)
+
+
+@dataclass(frozen=True)
+class Exploration:
+    """A program's states, with the fields of `cka explore --json`. True only if it finished and met no fault."""
+
+    name: str
+    finished: bool
+    states: int | None
+    transitions: int | None
+    deadlocks: int | None
+    depth: int | None
+    faults: int | None
+    never_ran: list[dict[str, Any]] | None
+    reason: str | None
+    message: str
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return asdict(self)
+
+    def __bool__(self) -> bool:
+        return self.finished and not self.faults
+
+    def __str__(self) -> str:
+        return printable("\n".join(census_lines(self.to_json())))
+
+    _repr_pretty_ = _printed

@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 from cka import __version__
-from cka.cli import check, export, lsp, machines, prove, systems, terms, verify
+from cka.cli import check, explore, export, lsp, machines, prove, systems, terms, verify
 from cka.core.errors import InputError, InternalError, fault_report
 from cka.core.names import printable
 from cka.report.terminal import echo
@@ -39,6 +39,7 @@ for command in (
     prove.prove,
     verify.verify,
     export.export,
+    explore.explore,
     systems.solve,
     systems.automaton,
     machines.run,

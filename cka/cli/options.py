@@ -69,11 +69,14 @@ def timeout_option(default: float | None, text: str) -> Callable[[F], F]:
     )
 
 
+def memory_option(text: str) -> Callable[[F], F]:
+    return click.option(
+        "--memory", type=float, default=4096, show_default=True, metavar="MB", callback=_positive, help=text
+    )
+
+
 def limit_options(command: F) -> F:
-    limit: dict[str, Any] = {"type": float, "show_default": True, "callback": _positive}
-    memory = click.option("--memory", default=4096, metavar="MB", help="Memory for each claim.", **limit)
-    timeout = click.option("--timeout", default=60, metavar="SECONDS", help="Time for each claim.", **limit)
-    return timeout(memory(command))
+    return timeout_option(60, "Time for each claim.")(memory_option("Memory for each claim.")(command))
 
 
 def claim_options(command: F) -> F:
