@@ -171,6 +171,8 @@ ERRORS = [
     ("theorem t: {§go} worker {1}", "not a test on variables"),
     ("theorem t: {1} §worker || workr {[b]}", "did you mean `worker`?"),
     ("let A = worker || workr\ntheorem t: §A never deadlocks", "did you mean `worker`?"),
+    ("let t_{i} = [b]\nautomaton A = t_0 || t1\ntheorem t: §A never deadlocks", "did you mean `t_1`?"),
+    ("let t1 = [b]\nlet A = go.(t1 || t_1)\ntheorem t: §A never deadlocks", "did you mean `t1`?"),
     ("theorem t: §[b] <= 1", PLAIN),
     ("theorem t: go <= §worker", PLAIN),
     ("let f(y) = y.[b]\ntheorem t: §f(go) = 0", PLAIN),
@@ -203,6 +205,7 @@ def test_what_rests_on_a_broken_declaration_is_blocked():
         ("let A = (go.workr)*\ntheorem t: A never deadlocks", "did you mean `worker`?"),
         ("let t_{i} = [b]\nlet A = go.t_0_1\ntheorem t: A never deadlocks", "takes 1 index"),
         ("let w1 = [b]\ntheorem t: {1} w1 || w11 {[b]}", "did you mean `w1`?"),
+        ("automaton A = worker || zz\ntheorem t: A never deadlocks", "`zz` is not defined"),
         ("theorem t: {[b]} inc {[b]}", "`inc` is not defined"),
     ],
 )
@@ -221,6 +224,15 @@ def test_two_variables_of_one_name_do_not_meet(tmp_path):
         'import "other.cka"\nvar x: bool = false\ntheorem t: set satisfies always [not x]'
     )
     with pytest.raises(InputError, match="two declarations of `x`"):
+        Loader().load(main)
+
+
+def test_a_state_is_not_taken_from_another_automaton_of_that_name(tmp_path):
+    (tmp_path / "other.cka").write_text("automaton P { start: s\n s -> s : a }\nlet wait = [P.s]")
+    (main := tmp_path / "main.cka").write_text(
+        'import "other.cka"\nautomaton P { start: s\n s -> t : b }\ntheorem t: {1} P || wait {1}'
+    )
+    with pytest.raises(InputError, match="is not the `P` that is defined above"):
         Loader().load(main)
 
 

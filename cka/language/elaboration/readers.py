@@ -14,7 +14,7 @@ from cka.language.source import Source, SourceError
 
 NO_PARALLEL = (
     "`||` and `<*>` are not allowed in `kat`, the theory of claims with tests: with the exchange law, every action "
-    "would preserve every test. For threads that share a variable, write it as a resource: `automaton A = ... under ...`"
+    "would preserve every test. For threads that share a variable, declare it with `var`, and use commands: `[x := 1]`"
 )
 OpenFile = Callable[[syntax.String], Source]  # the file that a string names. Raises `SourceError`
 

@@ -145,7 +145,7 @@ class Scope:
         self._define_term(name, meaning)
         if isinstance(meaning, Term):
             self.lints.keep(name.text, meaning)
-            self.records.origins[name.text, meaning] = Origin(self.source, name.start, self.uses)
+            self.records.origins[name.text, meaning] = Origin(self.source, int(name.start), self.uses)
 
     def adopt(self, name: str, meaning: Meaning | InputError) -> None:
         """Take over, as it is, what another scope defined."""

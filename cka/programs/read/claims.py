@@ -13,7 +13,7 @@ from cka.programs.model.expressions import FALSE, TRUE
 from cka.programs.model.formulas import Holds
 from cka.programs.read.commands import ReadCommand, command_behind, place_of
 from cka.programs.read.formulas import FormulaReader
-from cka.programs.read.misspelt_threads import misspelt_threads
+from cka.programs.read.misspelt_threads import misspelling_warnings
 from cka.programs.read.products import require_all_runs, require_shown
 from cka.programs.read.programs import program_of, read_subject
 
@@ -51,7 +51,7 @@ def read_program_query(written: syntax.QueryClaim, theorem: Theorem) -> ReadClai
             fix = "a program takes `satisfies`, `never deadlocks`, `never blocks` and `follows`"
             raise SourceError(written.query.start, f"`{name.text}` is not a machine; {fix}")
     claim = model.ProgramClaim(program_of(term, name, scope, tests), query)
-    return ReadClaim(Task(claim, theorem.theory), list(misspelt_threads(term, scope, in_triple=False)))
+    return ReadClaim(Task(claim, theorem.theory), list(misspelling_warnings(term, scope, in_triple=False)))
 
 
 def read_program_triple(law: syntax.Law, written: syntax.Triple, theorem: Theorem) -> ReadClaim:
@@ -69,7 +69,7 @@ def read_program_triple(law: syntax.Law, written: syntax.Triple, theorem: Theore
     )
     tests = [command_behind(each, scope) for each in (before, after) if is_command(each)]
     claim = model.ProgramClaim(program_of(term, written.program, scope, tests), query)
-    return ReadClaim(Task(claim, theorem.theory), list(misspelt_threads(term, scope, in_triple=True)))
+    return ReadClaim(Task(claim, theorem.theory), list(misspelling_warnings(term, scope, in_triple=True)))
 
 
 def _condition(term: Term, written: syntax.Term, scope: Scope) -> Holds:

@@ -24,6 +24,7 @@ class StateUse(NamedTuple):
 
     written: syntax.InState
     source: Source
+    meaning: Meaning | None  # of P where it is used, if it had one
 
 
 class Typed(NamedTuple):
@@ -75,7 +76,9 @@ class ExpressionReader:
                 return self._reference(written)
             case syntax.InState():
                 self._scope.record_use(written.automaton)
-                self.states.append(StateUse(written, self._scope.source))
+                self.states.append(
+                    StateUse(written, self._scope.source, self._scope.terms.peek(written.automaton.text))
+                )
                 return Typed(model.InState(written.automaton.text, written.state.text))
             case syntax.QueueLength():
                 return Typed(self._length(written.channel))

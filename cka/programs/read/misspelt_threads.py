@@ -1,55 +1,67 @@
-"""Warnings on plain actions that were probably meant to be definitions with commands.
+"""Plain actions that were probably meant to be definitions with commands.
 
 Such an action changes nothing, so the claim would be about a program that does less than its author thinks.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 from cka.core.commands import is_command
-from cka.core.products import product_in, product_of
-from cka.core.terms import Op, Term, actions, alphabet, postorder
+from cka.core.products import product_of
+from cka.core.terms import Op, Term, actions, alphabet, subterms
+from cka.language import syntax
 from cka.language.elaboration.families.patterns import HOLE
-from cka.language.elaboration.lints.misspellings import definition_hint
-from cka.language.elaboration.scope import Member, Scope
+from cka.language.elaboration.lints.misspellings import definition_hint, require_no_misspelt_part
+from cka.language.elaboration.scope import Meaning, Member, Scope
+from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 
 _MOST_CHECKED = 1000  # distinct actions
+_BEFORE_AN_INDEX = re.compile("(?<=[^_0-9])(?=[0-9])")
 
 
-def misspelt_threads(program: Term, scope: Scope, in_triple: bool) -> Iterator[str]:
-    if not in_triple and not scope.records.commands:
+def require_no_misspelt_thread(program: Term, place: syntax.Node, scope: Scope) -> None:
+    require_no_misspelt_part(program, place, scope)
+    for each in _undefined_threads(program, scope) if scope.records.commands else ():
+        name = each.label
+        for meant in (_BEFORE_AN_INDEX.sub("_", name), name.replace("_", "")):
+            if _may_be_meant(scope.peek_member(meant) or scope.terms.peek(meant), each, scope):
+                fix = f"did you mean `{meant}`? If it is an action, write `{name}.1`"
+                raise SourceError(place.start, f"`{name}` is not defined; {fix}")
+
+
+def misspelling_warnings(program: Term, scope: Scope, in_triple: bool) -> Iterator[str]:
+    """Beside commands, one action is an unlikely thread. And a triple cannot see an action at all."""
+    if not scope.records.commands:
         return
-    undefined = [
-        each for each in actions(program) if not is_command(each) and not scope.terms.has(each.label)
-    ]
-    threads = set(postorder([program], _branches))
-    for each in sorted(undefined, key=lambda each: each not in threads)[:_MOST_CHECKED]:
-        hint = _hint(each, scope)
-        if not hint and (in_triple or each in threads):
-            hint = _loose_hint(each, scope)
-        if hint or (in_triple and each in threads):
-            name = each.label
-            fix = hint.removesuffix(".") if hint else "define it with `let`, or leave it out"
-            yield f"`{name}` is not defined, so it is a plain action, which changes nothing; {fix}"
+    has_commands = in_triple or scope.records.has_command(program)
+    unlikely = dict.fromkeys(_undefined_threads(program, scope) if has_commands else ())
+    others = [each for each in actions(program) if _is_undefined(each, scope) and each not in unlikely]
+    for each in [*unlikely, *others][:_MOST_CHECKED]:
+        hint = _hint(each, scope, loosely=in_triple or each in unlikely)
+        if hint or each in unlikely:
+            fix = hint or "define it with `let`, or leave it out"
+            yield f"`{each.label}` is not defined, so it is a plain action, which changes nothing; {fix}"
 
 
-def _hint(letter: Term, scope: Scope) -> str | None:
-    return definition_hint(letter.label, scope, lambda name: _may_be_meant(name, letter, scope))
+def _hint(letter: Term, scope: Scope, loosely: bool) -> str:
+    """`loosely`, even a short name is compared."""
+
+    def may_be_meant(name: str) -> bool:
+        return _may_be_meant(scope.terms.peek(name), letter, scope)
+
+    if hint := definition_hint(letter.label, scope, may_be_meant):
+        return hint.removesuffix(".")
+    near = filter(may_be_meant, scope.terms.similar(letter.label) if loosely else ())
+    return suggestion(letter.label, (each.replace(HOLE, "0") for each in near)).removeprefix("; ")
 
 
-def _loose_hint(letter: Term, scope: Scope) -> str | None:
-    """Where a plain action is unusual, even a short name is compared."""
-    near = (each for each in scope.terms.similar(letter.label) if _may_be_meant(each, letter, scope))
-    return suggestion(letter.label, (each.replace(HOLE, "0") for each in near)).removeprefix("; ") or None
-
-
-def _may_be_meant(name: str, letter: Term, scope: Scope) -> bool:
+def _may_be_meant(meaning: Meaning | None, letter: Term, scope: Scope) -> bool:
     """A definition with commands, unless it uses the action itself, as `let deliver = [...].delivered` does."""
-    meaning = scope.terms.peek(name)
     if isinstance(meaning, Member):
         terms = list(meaning.definition.instances.values())
-        if not terms:
-            return bool(scope.records.commands)
+        if not terms:  # nothing has used the family, so it has not been read
+            return True
     elif isinstance(meaning, Term):
         terms = [meaning]
     else:
@@ -57,7 +69,17 @@ def _may_be_meant(name: str, letter: Term, scope: Scope) -> bool:
     return scope.records.has_command(terms[0]) and all(letter not in alphabet(each) for each in terms)
 
 
-def _branches(term: Term) -> list[Term]:
-    if term.op == Op.SOLUTION and (row := product_in(term.args[0])):
-        return [thread.term for thread in product_of(row).threads]
-    return list(term.args) if term.op & (Op.PAR | Op.PPOWER) else []
+def _undefined_threads(program: Term, scope: Scope) -> list[Term]:
+    """The whole program, or the branches of any `||` in it, where they are one undefined name."""
+    branches = (branch for sub in subterms(program) for branch in _branches(sub))
+    return [each for each in dict.fromkeys([program, *branches]) if _is_undefined(each, scope)]
+
+
+def _branches(term: Term) -> Sequence[Term]:
+    if term.op == Op.PRODUCT:
+        return [thread.term for thread in product_of(term).threads]
+    return term.args if term.op & (Op.PAR | Op.PPOWER) else ()
+
+
+def _is_undefined(term: Term, scope: Scope) -> bool:
+    return term.op == Op.ACTION and not is_command(term) and not scope.terms.has(term.label)

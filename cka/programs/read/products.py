@@ -10,7 +10,7 @@ from cka.language import syntax
 from cka.language.elaboration.lints.misspellings import require_no_misspelt_part
 from cka.language.elaboration.scope import Scope, Subject
 from cka.language.elaboration.term_lints import Lint
-from cka.language.elaboration.terms import TermReader, require_small, tests_beside_commands
+from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
@@ -37,10 +37,10 @@ def read_product(written: syntax.ProductDeclaration, scope: Scope) -> Term:
                 f"the resource `{name}` has a command, and a resource has only plain actions; {fix}",
             )
     if reader.tested:
-        if any(scope.records.has_command(term) for _, term in threads):
-            raise tests_beside_commands(reader.tested)
-        fix = "make reading it an action, and the variable a resource"
-        raise SourceError(reader.tested.start, f"threads and resources cannot have a test; {fix}")
+        fix = "declare it with `var p: bool`, and test it with `[p]`"
+        raise SourceError(
+            reader.tested.start, f"threads and resources cannot have a test from `tests`; {fix}"
+        )
     terms = [term for _, term in (*threads, *resources)]
     require_small(terms, written.name)
     known = frozenset(each for term in terms for each in mentioned(term) if not is_command(each))
@@ -108,7 +108,8 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
         require_small([term], query)
         require_shown(term, query.term, meaning)
         return claim
-    fix = f"an automaton takes `follows` and `never blocks`, and is a term, as in `{name.text} <= TERM`"
+    queries = "`follows`, `never blocks`, `never deadlocks` and `satisfies`"
+    fix = f"an automaton takes {queries}, and is a term, as in `{name.text} <= TERM`"
     raise SourceError(query.start, f"`{name.text}` is not a machine; {fix}")
 
 

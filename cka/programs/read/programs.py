@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from cka.core.commands import is_command
 from cka.core.terms import Op, Term, action, actions
 from cka.language import syntax
-from cka.language.elaboration.lints.misspellings import require_no_misspelt_part
 from cka.language.elaboration.scope import Member, Scope
 from cka.language.elaboration.terms import TermReader, require_small, tests_beside_commands
 from cka.language.source import SourceError
@@ -13,6 +12,7 @@ from cka.language.spelling import suggestion
 from cka.programs.model.claims import Definition, WrittenProgram
 from cka.programs.model.commands import Channel, Place, Variable
 from cka.programs.read.commands import ReadCommand, command_behind, place_of
+from cka.programs.read.misspelt_threads import require_no_misspelt_thread
 from cka.programs.read.names import Declared
 from cka.programs.read.thread_states import require_thread_states
 
@@ -47,7 +47,7 @@ def program_of(
     if term.ops & Op.PSTAR:
         fix = "bound it, as in `(p.v)*^<3>`"
         raise SourceError(written.start, f"{title} has `<*>`, which would need endlessly many states; {fix}")
-    require_no_misspelt_part(term, written, scope)
+    require_no_misspelt_thread(term, written, scope)
     commands = {each.label: command_behind(each, scope) for each in actions(term) if is_command(each)}
     everything = [*commands.values(), *tests]
     require_thread_states([use for each in everything for use in each.states], term, title)

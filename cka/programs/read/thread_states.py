@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cka.core.products import product_in, product_of
 from cka.core.systems import is_tabled, name_of_system, numbering
 from cka.core.terms import Op, Term, postorder
+from cka.language.elaboration.scope import system_behind
 from cka.language.spelling import listed, suggestion
 from cka.programs.read.expressions import StateUse
 
@@ -22,7 +23,7 @@ def require_thread_states(uses: Sequence[StateUse], program: Term, title: str) -
     if not uses:
         return
     counts, threads = _written_automata(program)
-    for written, source in uses:
+    for written, source, meaning in uses:
         name, state = written.automaton.text, written.state.text
         if name not in threads:
             fix = f"; write it as `automaton {name} {{ ... }}`, and make it a whole branch of `||`"
@@ -35,6 +36,9 @@ def require_thread_states(uses: Sequence[StateUse], program: Term, title: str) -
             raise source.error(
                 written.start, f"`{name}` is in {title} more than once, so its state is unclear; {fix}"
             )
+        if isinstance(meaning, Term) and system_behind(meaning) not in (None, threads[name]):
+            problem = f"the thread `{name}` of {title} is not the `{name}` that is defined above this use"
+            raise source.error(written.start, f"{problem}; rename one")
         if state not in (states := numbering(threads[name])):
             hint = suggestion(state, states) or f"; its states are {listed(list(states))}"
             raise source.error(written.state.start, f"`{name}` has no state `{state}`{hint}")

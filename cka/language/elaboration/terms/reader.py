@@ -191,7 +191,7 @@ class TermReader:
         if not self._takes_commands and frame.use is None and self._scope.records.has_command(meaning):
             raise CommandRefused(name.start, f"`{name.text}` has a command, and {ONLY_PLAIN_ACTIONS}")
         if name.text not in frame.local:
-            frame.uses.setdefault((name.text, meaning), name.start)
+            frame.uses.setdefault((name.text, meaning), int(name.start))
         return meaning
 
     def _call(self, written: syntax.Call, frame: Frame) -> Walk[Task, Term]:
