@@ -206,6 +206,7 @@ def test_what_rests_on_a_broken_declaration_is_blocked():
         ("let t_{i} = [b]\nlet A = go.t_0_1\ntheorem t: A never deadlocks", "takes 1 index"),
         ("let w1 = [b]\ntheorem t: {1} w1 || w11 {[b]}", "did you mean `w1`?"),
         ("automaton A = worker || zz\ntheorem t: A never deadlocks", "`zz` is not defined"),
+        ("let inc = [b]\nlet A = inc.inx\ntheorem t: A never deadlocks", "did you mean `inc`?"),
         ("theorem t: {[b]} inc {[b]}", "`inc` is not defined"),
     ],
 )

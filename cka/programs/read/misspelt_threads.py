@@ -11,12 +11,17 @@ from cka.core.products import product_of
 from cka.core.terms import Op, Term, actions, alphabet, subterms
 from cka.language import syntax
 from cka.language.elaboration.families.patterns import HOLE
-from cka.language.elaboration.lints.misspellings import definition_hint, require_no_misspelt_part
+from cka.language.elaboration.lints.misspellings import (
+    definition_hint,
+    require_no_misspelt_part,
+    within_edits,
+)
 from cka.language.elaboration.scope import Meaning, Member, Scope
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 
 _MOST_CHECKED = 1000  # distinct actions
+_FEWEST_LETTERS = 3
 _BEFORE_AN_INDEX = re.compile("(?<=[^_0-9])(?=[0-9])")
 
 
@@ -45,15 +50,20 @@ def misspelling_warnings(program: Term, scope: Scope, in_triple: bool) -> Iterat
 
 
 def _hint(letter: Term, scope: Scope, loosely: bool) -> str:
-    """`loosely`, even a short name is compared."""
+    """Unless `loosely`, a short name must be within one edit, and one of a letter or two is near to too many."""
 
     def may_be_meant(name: str) -> bool:
         return _may_be_meant(scope.terms.peek(name), letter, scope)
 
     if hint := definition_hint(letter.label, scope, may_be_meant):
         return hint.removesuffix(".")
-    near = filter(may_be_meant, scope.terms.similar(letter.label) if loosely else ())
-    return suggestion(letter.label, (each.replace(HOLE, "0") for each in near)).removeprefix("; ")
+    name = letter.label
+    if not loosely and sum(map(str.isalpha, name)) < _FEWEST_LETTERS:
+        return ""
+    near = (each for each in scope.terms.similar(name) if loosely or within_edits(name, each, 1))
+    return suggestion(name, (each.replace(HOLE, "0") for each in near if may_be_meant(each))).removeprefix(
+        "; "
+    )
 
 
 def _may_be_meant(meaning: Meaning | None, letter: Term, scope: Scope) -> bool:

@@ -67,15 +67,15 @@ def near_miss(name: str, known: Iterable[str]) -> str | None:
     """The nearest name within two edits. A short name is near to too many."""
     if not _is_long(name):
         return None
-    close = [each for each in known if each != name and _within(name, each, _MOST_EDITS)]
-    return min(close, key=lambda each: not _within(name, each, 1), default=None)
+    close = [each for each in known if each != name and within_edits(name, each, _MOST_EDITS)]
+    return min(close, key=lambda each: not within_edits(name, each, 1), default=None)
 
 
 def _is_long(name: str) -> bool:
     return len(name) >= _SHORTEST and sum(map(str.isalpha, name)) >= _FEWEST_LETTERS
 
 
-def _within(one: str, other: str, edits: int) -> bool:
+def within_edits(one: str, other: str, edits: int) -> bool:
     """An edit adds, drops or changes a character, or swaps two neighbours."""
     if one == other:
         return True
@@ -86,4 +86,4 @@ def _within(one: str, other: str, edits: int) -> bool:
     rests = [(one[1:], other[1:]), (one[1:], other), (one, other[1:])]
     if one[:2] == other[:2][::-1]:
         rests.append((one[2:], other[2:]))
-    return any(_within(*pair, edits - 1) for pair in rests)
+    return any(within_edits(*pair, edits - 1) for pair in rests)
