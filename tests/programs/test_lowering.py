@@ -51,6 +51,22 @@ def test_a_step_ends_in_the_state_that_its_edge_names():
     )
 
 
+@pytest.mark.parametrize(
+    ("term", "verdict"),
+    [
+        ("Both[a := g] || h", "refuted"),
+        ("Both[a := g.h*] || h", "refuted"),
+        ("Both[a := (g || h) + g.b] || h", "refuted"),
+        ("Both[t] || h", "refuted"),
+        ("(Both || h) + h", "refuted"),
+        ("(Both || h*)*", "refuted"),
+        ("0.(Both || h)", "proved"),
+    ],
+)
+def test_the_state_of_an_automaton_is_known_wherever_it_is_a_thread(term, verdict):
+    assert settle("Main satisfies always not [Both.t]", module=module_of(term)).verdict == verdict
+
+
 def test_threads_have_names_and_moves_have_lines():
     program = lowered("worker || worker || g.h || [x := 1]", "let worker =\n  a\n  .b")
     assert [slot.name for slot in program.slots] == ["Main", "worker (1)", "worker (2)", "g.h", "[x := 1]"]
@@ -105,7 +121,6 @@ def test_a_system_is_read_as_its_words():
     [
         ("Ordered[a := g.h]", "can only rename it"),
         ("Ordered[a := b]", "one name to two actions"),
-        ("((a || b) + a.g).Ordered", "does not clearly start or end"),
     ],
 )
 def test_what_has_no_meaning_is_refused(term, reason):

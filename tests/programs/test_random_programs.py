@@ -13,13 +13,20 @@ def moves_in(events):
     return len({(event["step"], at if event["shown"] else None) for at, event in enumerate(events)})
 
 
+def has_known_length(sample, claim, expected, witness):
+    """A protocol's witness leaves out silent moves, and the oracle does not look beyond a fault for an end."""
+    if claim.kind == "blocks" and expected.fault is not None:
+        return "fault" in witness
+    return "start" in witness or ": 1\n" not in sample.text
+
+
 def check_against_the_oracle(sample, claims):
     module = load(sample.text)
     for claim in claims:
         expected, result = shortest_refutation(sample, claim), settle(claim.text, module=module)
         context = f"{sample.text}theorem t: {claim.text}\n{expected}\n{result.message}"
         assert result.verdict == ("refuted" if expected else "proved"), context
-        if expected:
+        if expected and has_known_length(sample, claim, expected, result.witness):
             length = moves_in(result.witness["events"])
             assert length == (expected.fault if "fault" in result.witness else expected.failure), context
             if claim.kind != "blocks":  # a state is not known to be blocked while a fault may follow it

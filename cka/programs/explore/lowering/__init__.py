@@ -31,5 +31,5 @@ def lower(written: WrittenProgram, with_steps: bool = False) -> Program:
         halves,
         written.variables,
         written.channels,
-        layout.automata(),
+        layout.automata(threads),
     )

@@ -10,7 +10,7 @@ from cka.core.commands import is_command
 from cka.core.errors import InternalError
 from cka.core.limits import MAX_SUBTERMS
 from cka.core.linear_forms import graph_of
-from cka.core.systems import is_tabled, numbering
+from cka.core.systems import is_tabled, name_of_system, numbering
 from cka.core.terms import ONE, Op, Term
 from cka.core.terms.recursion import Asking, Walk, recurse
 from cka.programs.explore.lowering.refusals import Refusal
@@ -35,6 +35,10 @@ def thread_graphs(written: WrittenProgram, with_steps: bool) -> list[Thread]:
 
 def _is_step(label: Term) -> bool:
     return label.op == Op.PAR and all(arg.op == Op.ACTION and not is_command(arg) for arg in label.args)
+
+
+def _ends_with_a_move(label: Term) -> bool:
+    return _is_step(label) or not label.ops & ~(Op.ACTION | Op.SEQ)
 
 
 class _Compiler:
@@ -122,7 +126,7 @@ class _Compiler:
         for at, row in enumerate(graph.rows):
             for number, target in row:
                 label, after, owner = labels[number], states[target], object()
-                if label.nullable or label.ops & ~Op.CORE:  # it may be empty, and passing it is a move too
+                if not _ends_with_a_move(label):  # then reaching the target is a move of its own
                     after = Node(edge=Edge(None, (owner, None), self._source(task).definition, after))
                 entry = after if label is ONE else (yield _Task(label, after, task.definition, owner, None))
                 if entry.fork and _is_step(label):
@@ -130,9 +134,14 @@ class _Compiler:
                 states[at].links.append(entry)
             if at in graph.finals:
                 states[at].links.append(task.after)
-        if task.term is self._thread.term:
+        if task.term is self._whole_term():
+            self._thread.automaton = name_of_system(system)
             self._thread.states = {name: states[at] for name, at in numbering(system).items()}
         return states
+
+    def _whole_term(self) -> Term:
+        term = self._thread.term
+        return self._substitutions.carried_out(term) if term.op == Op.SUBST else term
 
     def _composed(self, composed: Composed, task: _Task) -> Node:
         scope = Scope(self._thread.scope, composed.shown, {})

@@ -2,14 +2,13 @@
 
 A thread without a command is read as its words, by the subset construction. That takes a fork as one edge, which is
 right if the next action always says whether the fork starts, and whether it has ended. Otherwise the thread is
-determinised as a whole, and its branches are no longer threads of their own.
+determinised as a whole, and its branches are no longer threads of their own. That is never done to a thread that is or
+forks an automaton, whose state a claim may ask for.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from cka.core.terms import Op
-from cka.programs.explore.lowering.refusals import Refusal
 from cka.programs.explore.lowering.resources import component_of
 from cka.programs.explore.lowering.threads import Edge, Fork, Letter, Node, Point, Thread
 from cka.programs.model.letters import performed
@@ -28,7 +27,7 @@ def find_points(threads: Sequence[Thread], keeping_forks: bool) -> None:
     letters: dict[Thread, _Letters] = {}
     for thread in reversed(threads):
         _Points(thread).fill_in()
-        if thread.has_command or keeping_forks:
+        if keeping_forks or not _is_plain(thread, letters):
             continue
         found = _unambiguous_letters(thread, letters)
         if found is None:
@@ -37,6 +36,13 @@ def find_points(threads: Sequence[Thread], keeping_forks: bool) -> None:
             found = _unambiguous_letters(thread, letters)
         if found is not None:
             letters[thread] = found
+
+
+def _is_plain(thread: Thread, plain: Container[Thread]) -> bool:
+    """Whether it has no command, and neither it nor a thread below it is an automaton."""
+    if thread.has_command or thread.automaton or any(fork.is_composed for fork in thread.joins):
+        return False
+    return all(branch in plain for fork in thread.joins for branch in fork.branches)
 
 
 def _may_pass(fork: Fork) -> bool:
@@ -100,7 +106,7 @@ def _unambiguous_letters(thread: Thread, branches: dict[Thread, _Letters]) -> _L
     """None if some letter could both belong to a fork and stand outside it."""
     forks = {}
     for fork in thread.joins:
-        own = [] if fork.is_composed else [branches[each] for each in fork.branches]
+        own = [branches[each] for each in fork.branches]
         forks[fork] = _Letters(
             set().union(*(each.first for each in own)), set().union(*(each.further for each in own))
         )
@@ -124,11 +130,6 @@ def _unambiguous_letters(thread: Thread, branches: dict[Thread, _Letters]) -> _L
 
 def _make_sequential(thread: Thread) -> None:
     """Replaces its graph by a deterministic one without forks."""
-    if thread.term.ops & (Op.PRODUCT | Op.MARK):
-        raise Refusal(
-            "has a thread with both a composed automaton and a `||` that an action does not clearly start or end; "
-            "make that `||` an `automaton` of its own"
-        )
     component = component_of(thread.term, with_steps=False)
     states, rows = explore(0, lambda state: component.letters(state).items())
     nodes = [Node([thread.end] if component.may_end(state) else []) for state in states]
@@ -138,4 +139,4 @@ def _make_sequential(thread: Thread) -> None:
             action = next(iter(performed(letter)), None)
             name = (owner if action is letter else thread, letter)
             node.links.append(Node(edge=Edge(action, name, definition, nodes[target])))
-    thread.entry, thread.states = nodes[0], {}
+    thread.entry = nodes[0]

@@ -1,7 +1,7 @@
 """Gives each thread and resource a slot and a name, and numbers their places."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cka.core.terms import Op, Term, actions, show
 from cka.programs.explore.lowering.threads import Fork, Point, Table, Thread
@@ -101,12 +101,16 @@ class Layout:
             found.append(Resource(self.slot[table], ({}, *rows)))
         return tuple(found)
 
-    def automata(self) -> dict[str, NamedAutomaton]:
+    def automata(self, threads: Iterable[Thread]) -> dict[str, NamedAutomaton]:
+        """A thread that no run can start has no slot, and is in none of its states, since slot 0 is never idle."""
         found: dict[str, list[NamedAutomaton]] = {}
-        for thread in self.threads:
-            if places := {name: self.place[point] for name, point in thread.state_points.items()}:
-                for name in dict.fromkeys([thread.term.label, *self._names.get(thread.term, ())]):
-                    found.setdefault(name, []).append(NamedAutomaton(self.slot[thread], places))
+        for thread in threads:
+            if thread.automaton:
+                named = NamedAutomaton(0, dict.fromkeys(thread.states, IDLE))
+                if thread in self.slot:
+                    places = {name: self.place[point] for name, point in thread.state_points.items()}
+                    named = NamedAutomaton(self.slot[thread], places)
+                found.setdefault(thread.automaton, []).append(named)
         return {name: each[0] for name, each in found.items() if len(each) == 1}
 
     def _distinct_names(self) -> Iterator[str]:

@@ -63,7 +63,7 @@ class Fork:
     branches: "list[Thread]"
     tables: list[Table]
     after: Node
-    is_composed: bool = False  # whether it is an automaton, which keeps its own choices
+    is_composed: bool = False  # whether it is a composed automaton
     is_step: bool = (
         False  # whether it is an edge `<a,b>`, whose last action leads straight to the edge's target
     )
@@ -87,7 +87,8 @@ class Thread:
     scope: Scope | None
     entry: Node = field(default_factory=Node)
     end: Node = field(default_factory=Node)
-    states: dict[str, Node] = field(default_factory=dict)  # if the whole thread is a written automaton
+    automaton: str | None = None  # its name, if the whole thread is a written automaton
+    states: dict[str, Node] = field(default_factory=dict)  # of that automaton
     has_command: bool = False
     # The rest is filled in by `find_points`.
     start: Point = field(default_factory=Point)
