@@ -11,7 +11,7 @@ from cka.programs.explore.temporal.tableau import FINISHED, Tableau
 from cka.programs.model.formulas import Happened
 from cka.search.components import accepting_part
 from cka.search.reachability import reachable
-from tests.support.naive_temporal import apply, formulas, has_cycle, prefixed, value_on
+from support.naive_temporal import apply, formulas, has_cycle, prefixed, value_on
 
 ATOMS = P, Q, R = [Happened(name) for name in "pqr"]
 WORDS = st.lists(st.frozensets(st.sampled_from(ATOMS)), min_size=1, max_size=5)

@@ -13,7 +13,7 @@ from cka.programs.model.commands import Place
 from cka.programs.model.expressions import Read
 from cka.programs.model.formulas import Happened, Holds
 from cka.programs.model.program import Move, Party, Program, Resource, Slot
-from tests.support.naive_temporal import apply, can_fail, formulas, prefixed, temporal_subformulas, value_on
+from support.naive_temporal import apply, can_fail, formulas, prefixed, temporal_subformulas, value_on
 
 HERE = Place(None, 1)
 TESTS = P, Q = [Holds(Read(name), name, HERE) for name in "pq"]
