@@ -15,6 +15,7 @@ from cka.language.parsing.declarations import parse_claim, parse_file, parse_ter
 from cka.language.printing import claim_text, term_text
 from cka.language.source import SourceError
 from cka.run import wire
+from cka.run.loader import Loader
 from support import load
 
 INFIX = [
@@ -275,3 +276,13 @@ def test_filters_and_logic_in_formulas(short, written_out):
 def test_a_misused_constant_or_index_is_refused(text, said):
     with pytest.raises(InputError, match=said):
         load(text)
+
+
+@pytest.mark.parametrize("broken", ["const n = 1 // 0", "const n = = 1", 'import "absent.cka"'])
+def test_a_broken_constant_blocks_the_theorems_that_use_it(broken):
+    Path("bad.cka").write_text(
+        f"{broken}\nlet x = a^{{n}}\ntheorem t_{{n}}: sum(a for i in 1..n) = a\ntheorem u: x = a"
+    )
+    module = Loader().read(Path("bad.cka"))
+    [error] = module.errors
+    assert [(each.name, each.cause) for each in module.entries] == [("t_{n}", error), ("u", error)]

@@ -155,7 +155,8 @@ class ModuleReader:
         except RestsOnError as rests:
             self._mark_broken(attempted, rests.cause)
             if isinstance(attempted, syntax.TheoremDeclaration):
-                self._block(attempted, context, rests.cause)
+                is_template = isinstance(written, syntax.Template) and attempted is written.inner
+                self._block(attempted, context, rests.cause, is_template)
 
     def _repeat(self, written: syntax.ForBlock, context: _Context) -> None:
         templates = self._scope.templates
@@ -214,9 +215,17 @@ class ModuleReader:
     def _open(self, target: syntax.String) -> Source:
         return self._files.source(self.follow(target, imports=False))
 
-    def _block(self, written: syntax.TheoremDeclaration, context: _Context, cause: InputError) -> None:
-        source, text = self._scope.source, claim_text(with_assumed(written.claim, context.assumed))
-        name, line, offset = written.name.text, source.line(written.start), int(written.start)
+    def _block(
+        self, written: syntax.TheoremDeclaration, context: _Context, cause: InputError, is_template: bool
+    ) -> None:
+        """A template could not be expanded, for want of a constant, so it is shown as it is written."""
+        source, name, claim = self._scope.source, written.name.text, written.claim
+        if is_template:
+            name = source.text[written.name.start : written.name.end] or name
+            text = " ".join(source.text[claim.start : claim.end].split())
+        else:
+            text = claim_text(with_assumed(claim, context.assumed))
+        line, offset = source.line(written.start), int(written.start)
         self._module.entries.append(
             Blocked(name, source.name, line, text, written.expected, self._module.theory, cause, offset)
         )
