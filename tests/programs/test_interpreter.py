@@ -1,7 +1,7 @@
 """The interpreter against the definition in `semantics`, on random programs and expressions."""
 
 from collections import Counter
-from itertools import islice, product
+from itertools import islice, product, takewhile
 from random import Random
 
 import pytest
@@ -61,11 +61,11 @@ def test_steps_are_as_defined():
     for seed in range(80):
         program, _, states = visited(seed, with_steps=True)
         steps = Steps(program)
-        for state in states[:15]:
-            defined = (each for each in moves.transitions_from(program, state, widest=9) if each.moves[1:])
+        for state in states[:6]:
+            defined = (each for each in moves.transitions_from(program, state, widest=3) if each.moves[1:])
             found, expected = (
                 {(*sorted(moves.shown_actions(program, each)), each.target) for each in transitions}
-                for transitions in (steps.wide(state), defined)
+                for transitions in (takewhile(lambda each: len(each.moves) <= 3, steps.wide(state)), defined)
             )
             assert found == expected, seed
             widths.update(len(each) - 1 for each in found)

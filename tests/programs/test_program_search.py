@@ -7,7 +7,7 @@ from cka.programs.explore.exhaustive import blocking, engine
 from cka.run.explore import census
 from cka.run.loader import Loader
 from cka.run.tasks import run_task
-from support import settle_entry
+from support import load, settle, settle_entry
 
 DECLARED = """
 var x: 0..3 = 0
@@ -20,12 +20,12 @@ var cells[2]: 0..3 = 0
 
 @pytest.fixture
 def entry(tmp_path):
-    def load(program, claim, keyword="theorem"):
+    def written(program, claim, keyword="theorem"):
         path = tmp_path / "a.cka"
         path.write_text(f"{DECLARED}automaton A = {program}\n{keyword} t: {claim}\n", encoding="utf-8")
         return Loader().load(path).entries[-1]
 
-    return load
+    return written
 
 
 @pytest.fixture
@@ -175,3 +175,12 @@ def test_a_worker_takes_a_census(entry):
     counted = census(program, Options())
     assert counted[:5] == (5, 4, 2, 2, 1)
     assert [text for text, _ in counted.never_ran] == ["[y == 2]"]
+
+
+@pytest.mark.parametrize("program", ["P || Q", "(P || Q) + [x == 1]"])
+def test_a_command_sees_the_states_that_its_move_leaves(program):
+    module = load(f"""{DECLARED}channel c
+        automaton P {{ start: s  s -> t : [P.s and Q.s; c!; x := P.s + Q.t] }}
+        automaton Q {{ start: s  s -> t : [c?; not P.t; y := 1] }}
+        automaton A = {program}""")
+    assert settle("A satisfies eventually [x == 1 and y == 1 and P.t]", module=module).verdict == "proved"

@@ -45,6 +45,7 @@ class Party(NamedTuple):
     command: Command | None
     action: str | None
     place: Place
+    source: int | None = None  # for a command, the place that its thread leaves, if that has a number
 
 
 class Move(NamedTuple):

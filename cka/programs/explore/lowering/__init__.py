@@ -4,12 +4,15 @@
 threads of plain actions. `slots` numbers and names the threads and their places, and `moves` lists what they can do.
 """
 
+from dataclasses import replace
+
 from cka.core.terms import Op
 from cka.programs.explore.lowering.graphs import thread_graphs
 from cka.programs.explore.lowering.moves import MoveLister
 from cka.programs.explore.lowering.points import find_points
 from cka.programs.explore.lowering.refusals import Refusal, refused_at
 from cka.programs.explore.lowering.slots import Layout
+from cka.programs.explore.lowering.source_states import with_source_states
 from cka.programs.model.claims import WrittenProgram
 from cka.programs.model.program import Program
 
@@ -23,7 +26,7 @@ def lower(written: WrittenProgram, with_steps: bool = False) -> Program:
         find_points(threads, with_steps)
     layout = Layout(threads[0], written)
     moves, halves = MoveLister(layout, written).moves_and_halves()
-    return Program(
+    program = Program(
         written.name,
         layout.slots(),
         layout.resources(),
@@ -33,3 +36,4 @@ def lower(written: WrittenProgram, with_steps: bool = False) -> Program:
         written.channels,
         layout.automata(threads),
     )
+    return replace(program, moves=tuple(with_source_states(move, program.automata) for move in moves))

@@ -136,7 +136,7 @@ class MoveLister:
         thread, where = start
         if isinstance(where, Fork):
             return (yield from self._entering(thread, where))
-        offers = [self._edge_offer(thread, edge, target) for edge, target in where.edges]
+        offers = [self._edge_offer(thread, where, edge, target) for edge, target in where.edges]
         for fork in where.forks:
             offers += yield thread, fork
         return offers
@@ -170,7 +170,7 @@ class MoveLister:
         party = Party(slot, None, None, self._written.place)
         return [_Offer({slot: table_place(to)}, (party,)) for to in table.edges[state].get((), ())]
 
-    def _edge_offer(self, thread: Thread, edge: Edge, target: Point) -> _Offer:
+    def _edge_offer(self, thread: Thread, source: Point, edge: Edge, target: Point) -> _Offer:
         slot, updates = self._layout.slot[thread], self._layout.arrival(thread, target)
         if edge.action is None:
             return _Offer(updates, (Party(slot, None, None, self._place(edge)),))
@@ -180,7 +180,8 @@ class MoveLister:
                 for effect, _, _ in command.items
                 if isinstance(effect, Send | Receive) and effect.channel in self._rendezvous
             )
-            return _Offer(updates, (Party(slot, command, None, command.place),), next(halves, None))
+            party = Party(slot, command, None, command.place, self._layout.place.get(source))
+            return _Offer(updates, (party,), next(halves, None))
         name, tables, shown = seen_from(thread.scope, edge.action)
         resources = tuple(self._resource[table] for table in tables)
         return _Offer(updates, (Party(slot, None, name, self._place(edge)),), None, resources, shown)
