@@ -247,7 +247,7 @@ def test_a_claim_that_mentions_a_test_is_in_kat_even_if_the_test_drops_out(ruled
     [
         ("theorem t: a.1 = a proof a.1 = a.(p + !p) by decide = a by decide qed", "write `theory kat`"),
         ("let f(x) = p.x machine M { start: s } theorem t: M refines f(a)", "cannot have a test"),
-        ("theory kat machine M { start: s } theorem t: M refines a || a", "no place in `kat`"),
+        ("theory kat machine M { start: s } theorem t: M refines a || a", "not allowed in `kat`"),
     ],
 )
 def test_tests_stay_out_of_other_claims(text, reason):
