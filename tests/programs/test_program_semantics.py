@@ -341,3 +341,17 @@ def test_a_long_run_is_abbreviated_in_the_message_alone():
     assert [line.split()[-1] for line in lines[14:]] == [*map(str, range(172, 201)), "(fault)"]
     assert witness["fault"] == {"kind": "range", "message": reason, "file": "a.cka", "line": 7}
     assert (len(witness["events"]), witness["start"]) == (201, {"x": 0, "a": [False] * 50})
+
+
+def test_a_command_sees_the_states_before_its_move(check):
+    report = check("""
+        var was: bool = false
+        channel c
+        automaton P { start: a  a -> b : [P.a and Q.a; c!; was := Q.a] }
+        automaton Q { start: a  a -> b : [c?; assert P.a] }
+        automaton Both = P || Q
+        theorem moves: Both satisfies eventually [P.b and Q.b and was]
+        refute stays: Both satisfies always [P.a]
+    """)
+    assert report.exit_code == 0
+    assert "fault" not in report.results[1].witness

@@ -49,8 +49,9 @@ class Party(NamedTuple):
 
 
 class Move(NamedTuple):
-    """If each guarded slot is at one of its places, the updates are made, the resources take the action from their
-    updated places, and the commands run. Any of these may disable the move, and then nothing of it happens.
+    """If each guarded slot is at one of its places, the commands run, the updates are made, and the resources take the
+    action from their updated places. Any of these may disable the move, and then nothing of it happens. So in a
+    command, `P.s` sees the places before the move.
     """
 
     guards: tuple[tuple[int, frozenset[int]], ...]  # the first is on the outermost slot, above all the others

@@ -17,6 +17,7 @@ def results(
     program: Program, state: State, moves: Sequence[Move], goal: State | None = None
 ) -> Iterator[Result]:
     """All that may come of one move, or of a step of several. Nothing does if a thread is not at its place."""
+    before, slots = state, len(program.slots)
     for move in moves:
         if not is_at(state, move):
             return
@@ -34,7 +35,10 @@ def results(
     for places in product(*answers.values()):
         for slot, place in zip(answers, places, strict=True):
             state = replaced(state, slot, [place])
-        yield from run_commands(program, state, parties, goal)
+        for result in run_commands(program, before, parties, goal):
+            if isinstance(result, Execution):
+                result = result._replace(state=state[:slots] + result.state[slots:])
+            yield result
 
 
 def outcomes(program: Program, state: State, move: Move) -> Iterator[State | Fault]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from cka.programs.explore.interpreter.commands import Choice, Exchange, Operation, effects_of, operation
+from cka.programs.explore.interpreter.commands import Choice, Operation, effects_of, operation
 from cka.programs.explore.interpreter.expressions import Faulted, Value, evaluator
 from cka.programs.explore.interpreter.stores import declared_starts
-from cka.programs.model.commands import Condition, Effect
-from cka.programs.model.expressions import Expression, InState, subexpressions
+from cka.programs.model.commands import Condition
+from cka.programs.model.expressions import Expression
 from cka.programs.model.program import Move, Program, Resource, State
 
 _Guards = tuple[tuple[int, frozenset[int]], ...]
@@ -42,7 +42,6 @@ class MoveIndex:
 
 class _Code(NamedTuple):
     conditions: list[Value]  # those that come first, which can be tested before the state is copied
-    updates: tuple[tuple[int, int], ...]
     operations: list[Operation]
 
 
@@ -76,16 +75,13 @@ class Interpreter:
         found: list[tuple[int, State]] = []
         faulty: list[int] = []
         for number in self._index.ready(state):
-            conditions, updates, operations = self._code[number] or self._compile(number)
+            conditions, operations = self._code[number] or self._compile(number)
             try:
                 for condition in conditions:
                     if not condition(state):
                         break
                 else:
-                    cells = list(state)
-                    for slot, place in updates:
-                        cells[slot] = place
-                    targets, faults = _run(operations, cells)
+                    targets, faults = _run(operations, list(state))
                     for target in targets:
                         found.append((number, target))
                     if faults:
@@ -106,27 +102,29 @@ class Interpreter:
     def _compile(self, number: int) -> _Code:
         program, move = self.program, self.program.moves[number]
         effects = effects_of(program, move)
-        early = [each for each in takewhile(_ignores_places, effects) if isinstance(each, Condition)]
+        leading = takewhile(lambda each: isinstance(each, Condition), effects)
+        early = [evaluator(program, each.expression) for each in leading if isinstance(each, Condition)]
         step = tuple(party.action for party in move.parties if party.action is not None)
-        operations: list[Operation] = [
-            resource_step(program.resources[each], step) for each in move.resources
-        ]
-        operations += [operation(program, each) for each in effects[len(early) :]]
-        code = _Code([evaluator(program, each.expression) for each in early], move.updates, operations)
+        operations: list[Operation] = [operation(program, each) for each in effects[len(early) :]]
+        operations.append(_updating(move.updates))
+        operations += [resource_step(program.resources[each], step) for each in move.resources]
+        code = _Code(early, operations)
         self._code[number] = code
         return code
+
+
+def _updating(updates: Sequence[tuple[int, int]]) -> Operation:
+    def update(cells: list[int]) -> int:
+        for slot, place in updates:
+            cells[slot] = place
+        return True
+
+    return update
 
 
 def resource_step(resource: Resource, step: tuple[str, ...]) -> Choice:
     slot, edges = resource
     return Choice(lambda _: slot, lambda cells: edges[cells[slot]].get(step, ()))
-
-
-def _ignores_places(effect: Effect | Exchange) -> bool:
-    """Whether it is a condition that gives the same before and after a move's updates."""
-    return isinstance(effect, Condition) and not any(
-        isinstance(each, InState) for each in subexpressions(effect.expression)
-    )
 
 
 def _run(operations: Sequence[Operation], cells: list[int]) -> tuple[Iterable[State], bool]:
