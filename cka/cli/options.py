@@ -80,7 +80,7 @@ def limit_options(command: F) -> F:
 
 
 def claim_options(command: F) -> F:
-    engines = click.Choice(["auto", "z3", "native", "diagrams"])
+    engines = click.Choice(["auto", "z3", "native", "diagrams", "compiled"])
     for option in (
         click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),

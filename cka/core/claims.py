@@ -15,7 +15,7 @@ from cka.core.theories import ClaimTheory
 from cka.kernel.axioms import Relation
 
 Sign = Literal["=", "<=", ">="]
-Engine = Literal["auto", "z3", "native", "diagrams"]
+Engine = Literal["auto", "z3", "native", "diagrams", "compiled"]
 Method = Literal["simp", "decide", "smt", "sorry", "bool"]
 METHODS: dict[str, Method] = {method: method for method in get_args(Method)}
 

@@ -65,8 +65,10 @@ class ShortestPaths(Generic[S, A]):
 
     def start_of(self, state: S) -> S:
         """Where `path_to` that state begins."""
-        while len(arrival := self._arrivals[state]) == 3:
+        arrival = self._arrivals[state]
+        while len(arrival) == 3:
             state = arrival[1]
+            arrival = self._arrivals[state]
         return state
 
     def word_to(self, state: S) -> list[A]:

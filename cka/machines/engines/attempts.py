@@ -92,7 +92,7 @@ def stages_for(inputs: Inputs, options: Options, independent: bool = False) -> t
             return (
                 _ON_ONE_INPUT if inputs.concrete else _ON_A_HUGE_SET if is_huge(inputs) else _ON_MANY_INPUTS
             )
-        case "native":
+        case "native" | "compiled":  # only programs are compiled
             return ((Interpreter() if inputs.concrete or independent else LazyInterpreter(),),)
         case "z3":
             return ((Z3(),),)
