@@ -17,16 +17,16 @@ TIME_OUT = "signal.raise_signal(signal.SIGALRM)"
 
 _HOOK = """
 import os, pathlib, signal, time
-from cka.run import worker
+from cka.run import tasks
 from cka.core.terms import Op
 
-def run_task(task, *rest, usual=worker.run_task):
+def run_task(task, *rest, usual=tasks.run_task):
     if task.claim.conclusion.right.ops & Op.STAR:
         pathlib.Path("busy").write_text(str(os.getpid()))
         {statement}
     return usual(task, *rest)
 
-worker.run_task = run_task
+tasks.run_task = run_task
 main()
 """
 
