@@ -273,7 +273,7 @@ def test_a_damaged_counterexample_is_rejected(subject, query, found, reason):
 @pytest.mark.parametrize(
     ("subject", "query", "found", "said"),
     [
-        (PAIR, A_THEN_B, ("follows", TOGETHER), "this run shows a || b, which begins no word"),
+        (PAIR, A_THEN_B, ("follows", TOGETHER), "this run shows a || b, which the term does not allow"),
         (BUSY, NeverBlocks(), ("blocked", EMPTY), "p can do tick (line 7)"),
         (
             BUSY,

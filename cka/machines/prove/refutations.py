@@ -252,7 +252,7 @@ class Refuter:
             case model.Follows(term):
                 if self._language(term).begins_word(_word(run)):
                     return None
-                return f"performs {shortened(record.word)}, which begins no word of the term,"
+                return f"performs {shortened(record.word)}, which the term does not allow,"
             case model.Accepts() | model.Reaches() | model.Performs() | model.Recognizes():
                 return None  # another run may do what this one does not
             case _:

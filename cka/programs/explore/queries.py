@@ -35,7 +35,7 @@ _LONGEST_WORD = 400  # characters, in a message
 _SHORTENING = 2_000_000  # states times their components, to look for a shorter blocked run than the first
 _MAYBE_LONGER = "the product is too large to show that no such run is shorter"
 _NO_WORD = (
-    "the term has no word of steps, so not even the empty run begins one; "
+    "the term has no word of steps, so it does not allow even the empty run; "
     "an automaton in it has words only if it can reach a final state"
 )
 
@@ -105,7 +105,7 @@ class _ProductChecker:
             traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
         )
         text = TraceText(product, run)
-        headline = f"this run shows {show(seen, _LONGEST_WORD)}, which begins no word of the term:"
+        headline = f"this run shows {show(seen, _LONGEST_WORD)}, which the term does not allow:"
         lines = [headline, *text.lines(0, len(run))] if run else [_NO_WORD]
         return Refuted(self._witness(run, text), "\n".join(lines))
 
@@ -190,7 +190,7 @@ class _GraphChecker:
         run = steps_of(path)
         begins = Language(term, self._theory).begins_word(traces.restricted(run))
         _confirm(bool(traces.ends_of_paths(run, graph)) and not begins, run)
-        message = f"the run {word_text(run, _LONGEST_WORD)} begins no word of the term" if run else _NO_WORD
+        message = f"the term does not allow the run {word_text(run, _LONGEST_WORD)}" if run else _NO_WORD
         return Refuted(self._witness(run), message)
 
     def check_never_blocks(self) -> Refuted | None:

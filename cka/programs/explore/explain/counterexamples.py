@@ -18,7 +18,7 @@ from cka.programs.semantics.moves import can_move, is_deadlock, shown_actions, t
 from cka.search.paths import shortest_path
 
 _LONGEST_WORD = 200  # characters
-_NO_WORD = "the term has no word of steps, so not even the empty run begins one"
+_NO_WORD = "the term has no word of steps, so it does not allow even the empty run"
 _MAYBE_LONGER = "this run may not be a shortest one"
 
 
@@ -86,7 +86,7 @@ def _headline(program: Program, query: Query, found: Counterexample) -> str:
         return f"the formula fails {_when(run)}, whatever happens next"
     if not any(shown_actions(program, transition) for transition in run.transitions):
         return _NO_WORD
-    return f"this run shows {show(shown_word(program, run), _LONGEST_WORD)}, which begins no word of the term"
+    return f"this run shows {show(shown_word(program, run), _LONGEST_WORD)}, which the term does not allow"
 
 
 def _broken_invariant(program: Program, formula: Formula, state: State) -> Holds | None:
