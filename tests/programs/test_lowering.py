@@ -67,6 +67,22 @@ def test_the_state_of_an_automaton_is_known_wherever_it_is_a_thread(term, verdic
     assert settle("Main satisfies always not [Both.t]", module=module_of(term)).verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("term", "verdict"),
+    [
+        ("(Gambles || [Gambles.s; x := 1]) + h", "refuted"),
+        ("(g || h).(Gambles || [Gambles.s; x := 1])", "refuted"),
+        ("((Gambles || g).h || [Gambles.s; x := 1])*", "refuted"),
+        ("(Gambles || [Gambles.s; c!] || [c?; x := 1]) + h", "refuted"),
+        ("(((Gambles || [c!]) + g) || [c?; Gambles.s; x := 1]) + h", "refuted"),
+        ("(Gambles || [not (Gambles.s or Gambles.ok or Gambles.stuck); x := 1]) + h", "proved"),
+        ("([Gambles.s; x := 1].(Gambles || g) || h)*", "proved"),
+    ],
+)
+def test_the_first_move_of_a_fork_sees_its_automata_at_their_starts(term, verdict):
+    assert settle("Main satisfies always [x == 0]", module=module_of(term)).verdict == verdict
+
+
 def test_threads_have_names_and_moves_have_lines():
     program = lowered("worker || worker || g.h || [x := 1]", "let worker =\n  a\n  .b")
     assert [slot.name for slot in program.slots] == ["Main", "worker (1)", "worker (2)", "g.h", "[x := 1]"]

@@ -45,7 +45,7 @@ class Party(NamedTuple):
     command: Command | None
     action: str | None
     place: Place
-    source: int | None = None  # for a command, the place that its thread leaves, if that has a number
+    forked: tuple[tuple[int, int], ...] = ()  # where the automata start, in the forks that this enters
 
 
 class Move(NamedTuple):

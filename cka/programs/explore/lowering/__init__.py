@@ -36,4 +36,8 @@ def lower(written: WrittenProgram, with_steps: bool = False) -> Program:
         written.channels,
         layout.automata(threads),
     )
-    return replace(program, moves=tuple(with_source_states(move, program.automata) for move in moves))
+    return replace(
+        program,
+        moves=tuple(with_source_states(move, program.automata) for move in moves),
+        rendezvous=tuple(with_source_states(move, program.automata) for move in halves),
+    )

@@ -35,6 +35,14 @@ class _Offer(NamedTuple):
     def move(self, guards: Guards) -> Move:
         return Move(guards, tuple(self.updates.items()), self.parties, self.resources, self.shown)
 
+    def entering(self, places: Updates) -> "_Offer":
+        """As the first move of a fork whose automata start at these places. An inner fork knows better."""
+        parties = (
+            each._replace(forked=tuple((places | dict(each.forked)).items())) if each.command else each
+            for each in self.parties
+        )
+        return self._replace(parties=tuple(parties))
+
 
 _Start = tuple[Thread, Point | Fork]
 
@@ -136,7 +144,7 @@ class MoveLister:
         thread, where = start
         if isinstance(where, Fork):
             return (yield from self._entering(thread, where))
-        offers = [self._edge_offer(thread, where, edge, target) for edge, target in where.edges]
+        offers = [self._edge_offer(thread, edge, target) for edge, target in where.edges]
         for fork in where.forks:
             offers += yield thread, fork
         return offers
@@ -163,14 +171,19 @@ class MoveLister:
         for (sender, send), (receiver, receive) in _pairs(halves):
             updates = entered(sender, receiver) | send.updates | receive.updates
             offers.append(_Offer(updates, send.parties + receive.parties))
-        return offers
+        started = entered()
+        automata = [
+            layout.slot[each] for each in layout.below(fork) if isinstance(each, Thread) and each.automaton
+        ]
+        places = {slot: started.get(slot, IDLE) for slot in automata}
+        return [offer.entering(places) for offer in offers] if places else offers
 
     def _silent_edges(self, table: Table, state: int) -> list[_Offer]:
         slot = self._layout.slot[table]
         party = Party(slot, None, None, self._written.place)
         return [_Offer({slot: table_place(to)}, (party,)) for to in table.edges[state].get((), ())]
 
-    def _edge_offer(self, thread: Thread, source: Point, edge: Edge, target: Point) -> _Offer:
+    def _edge_offer(self, thread: Thread, edge: Edge, target: Point) -> _Offer:
         slot, updates = self._layout.slot[thread], self._layout.arrival(thread, target)
         if edge.action is None:
             return _Offer(updates, (Party(slot, None, None, self._place(edge)),))
@@ -180,8 +193,7 @@ class MoveLister:
                 for effect, _, _ in command.items
                 if isinstance(effect, Send | Receive) and effect.channel in self._rendezvous
             )
-            party = Party(slot, command, None, command.place, self._layout.place.get(source))
-            return _Offer(updates, (party,), next(halves, None))
+            return _Offer(updates, (Party(slot, command, None, command.place),), next(halves, None))
         name, tables, shown = seen_from(thread.scope, edge.action)
         resources = tuple(self._resource[table] for table in tables)
         return _Offer(updates, (Party(slot, None, name, self._place(edge)),), None, resources, shown)

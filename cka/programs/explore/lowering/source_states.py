@@ -1,7 +1,7 @@
-"""In a command, `P.s` speaks of the state before the move, also if P itself moves.
+"""In a command, `P.s` speaks of the state before the move.
 
-A move's commands run after its updates, when P is already at its target. But its source is known, so there `P.s` is
-replaced by its value.
+A fork that has an alternative starts only with the first move of a branch, so before that move P's slot is idle, or
+holds what an earlier round left there. To the branch, P has started. So there `P.s` is replaced by its value.
 """
 
 from collections.abc import Mapping
@@ -12,7 +12,8 @@ from cka.programs.model.program import Move, NamedAutomaton
 
 
 def with_source_states(move: Move, automata: Mapping[str, NamedAutomaton]) -> Move:
-    sources = {party.thread: party.source for party in move.parties if party.source is not None}
+    # Sorted, so that a slot is idle only if neither party starts it.
+    sources = dict(sorted(each for party in move.parties for each in party.forked))
 
     def replaced(record: Any) -> Any:
         """A command and all its parts are tuples."""
@@ -23,6 +24,4 @@ def with_source_states(move: Move, automata: Mapping[str, NamedAutomaton]) -> Mo
         parts = tuple(map(replaced, record))
         return parts if type(record) is tuple else type(record)(*parts)
 
-    if not any(each.slot in sources for each in automata.values()):
-        return move
-    return move._replace(parties=replaced(move.parties))
+    return move._replace(parties=replaced(move.parties)) if sources else move
