@@ -115,6 +115,10 @@ def test_an_enums_value_does_not_capture_a_familys_index():
 PLAIN = "only plain actions can stand here"
 # `§` marks the place of the error.
 ERRORS = [
+    ("theorem t: worker §always [b]", "a formula follows `satisfies`"),
+    ("theorem t: worker §eventually done", "a formula follows `satisfies`"),
+    ("theorem t: worker never deadlocks §fairly", "only at the end of a claim with `satisfies`"),
+    ("let A = par(worker for i in 0..1 if §x == 0)", "`x` is a variable, and this number is needed before"),
     ("let A = [§phaze == idle]", "`phaze` is not declared; did you mean `phase`?"),
     ("let A = [§zzz!1]", "`zzz` is not declared; declare it above, as in `channel zzz`"),
     ("let A = [b == §True]", "did you mean `true`?"),
@@ -208,11 +212,44 @@ def test_what_rests_on_a_broken_declaration_is_blocked():
         ("automaton A = worker || zz\ntheorem t: A never deadlocks", "`zz` is not defined"),
         ("let inc = [b]\nlet A = inc.inx\ntheorem t: A never deadlocks", "did you mean `inc`?"),
         ("theorem t: {[b]} inc {[b]}", "`inc` is not defined"),
+        ("let t_{n} = [x := n]\nlet A = t_0*||t_1\ntheorem t: A satisfies always [x == 0]", "`t_1` is not"),
+        ("let A = go [phaze := 1].worker\ntheorem t: A never deadlocks", "`phase`? A command needs a `.`"),
     ],
 )
 def test_a_misspelt_definition_draws_a_warning(text, warning):
     (found,) = entry(text).warnings
     assert warning in found
+
+
+@pytest.mark.parametrize(
+    ("formula", "atoms"),
+    [
+        ("[x == 0]", ["`[x == 0]`"]),
+        ("not done", ["`done`"]),
+        ("always [b] or [x == 0]", ["`[x == 0]`"]),
+        ("[b] -> always [x == 0]", []),
+        ("not done until [b]", []),
+    ],
+)
+def test_an_atom_that_speaks_only_of_the_start_draws_a_warning(formula, atoms):
+    warnings = entry(f"theorem t: worker satisfies {formula}").warnings
+    assert [each.partition(" is outside every `always`")[0] for each in warnings] == atoms
+
+
+@pytest.mark.parametrize("kind", ["let", "automaton"])
+def test_an_empty_program_draws_a_warning(kind):
+    text = f"{kind} A = par(worker for i in n..1)\ntheorem t: A satisfies always [x == 0]"
+    assert entry(text).warnings == [
+        "`A` has no action or command, so it does nothing; check for an empty range"
+    ]
+
+
+@pytest.mark.parametrize("program", ["worker", "go.done"])
+def test_an_allowed_action_that_no_part_has_draws_a_note(program):
+    text = f"automaton A = go.{program}\ntheorem t: A follows (go + done"
+    assert entry(text + ")*").notes == []
+    (note,) = entry(text + " + doen)*").notes
+    assert note == "`A` has no action `doen`, so allowing it changes nothing; did you mean `done`?"
 
 
 def test_an_action_named_after_its_definition_draws_no_warning():

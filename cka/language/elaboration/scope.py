@@ -68,6 +68,10 @@ class Subject(ABC):
         """The error for `x [name := ...]` or `x [name]`, if that looks like a command with no `.` before it."""
         return None
 
+    def not_a_number(self, name: str) -> str | None:
+        """The error for its use in an index, a size or a range, if it looks like a number."""
+        return None
+
 
 @dataclass(frozen=True)
 class Constant(Subject):
@@ -223,6 +227,8 @@ class Scope:
 
     def _constant(self, name: syntax.Name) -> int | None:
         found = self.lookup(name)
+        if isinstance(found, Subject) and (message := found.not_a_number(name.text)):
+            raise SourceError(0, message)
         return found.value if isinstance(found, Constant) else None
 
     def fact(self, name: syntax.Name) -> Entry | None:

@@ -4,7 +4,7 @@ A lint on a definition is kept with its name, so that every claim which uses the
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cka.core.boolean import is_literal, is_positive, opposite
@@ -15,6 +15,7 @@ from cka.language.spelling import suggestion
 
 _MOST = 5  # for one declaration, since a family repeats its mistake in every round
 _SEARCH_WORK = 1_000_000  # subterms that a file's substitutions may be searched for their names
+VariablesNear = Callable[[str], Iterable[str]]  # those whose names are like this one
 
 
 class Lint(NamedTuple):
@@ -59,13 +60,16 @@ class TermLints:
             text = f"`{name.text}` is the same action for every index; for one action each, write `{indexed}`"
             self.add([Lint(text, is_warning=True)])
 
-    def check_substitution(self, body: Term, values: Mapping[Term, Term]) -> None:
-        self.add(Lint(text, is_warning=False) for text in self._without_effect(body, values))
+    def check_substitution(self, body: Term, values: Mapping[Term, Term], variables: VariablesNear) -> None:
+        self.add(self._without_effect(body, values, variables))
 
-    def _without_effect(self, body: Term, values: Mapping[Term, Term]) -> Iterator[str]:
+    def _without_effect(
+        self, body: Term, values: Mapping[Term, Term], variables: VariablesNear
+    ) -> Iterator[Lint]:
         names = [name for name in values if not is_literal(name) or is_positive(name)]
         if names and all(values[name] is name for name in names):
-            yield f"the substitution for `{names[0]}` changes nothing, since it replaces each name by itself"
+            text = f"the substitution for `{names[0]}` changes nothing, since it replaces each name by itself"
+            yield Lint(text, is_warning=False)
             return
         absent, seen, pending = set(names), {body}, deque([body])
         present = []
@@ -82,5 +86,9 @@ class TermLints:
             pending += [arg for arg in dict.fromkeys(term.args) if arg not in seen]
             seen.update(term.args)
         for name in [name for name in names if name in absent][:_MOST]:
-            hint = suggestion(str(name), (each.label for each in present if not is_literal(each)))
-            yield f"the substitution for `{name}` changes nothing, since its term has no `{name}`{hint}"
+            text = f"the substitution for `{name}` changes nothing, since its term has no `{name}`"
+            if hint := suggestion(str(name), variables(str(name))):
+                yield Lint(f"{text}{hint} A command needs a `.` before its `[`", is_warning=True)
+            else:
+                hint = suggestion(str(name), (each.label for each in present if not is_literal(each)))
+                yield Lint(text + hint, is_warning=False)

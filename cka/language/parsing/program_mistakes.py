@@ -32,7 +32,7 @@ def explain_in_a_program(cursor: Cursor, terminals: set[str]) -> SourceError | N
     """The error for the next token, or None if it has nothing to do with these."""
     if "EVENTUALLY" in terminals or "UNTIL" in terminals or _is_a_box(cursor):
         return _in_a_formula(cursor, terminals)
-    if error := _in_a_declaration(cursor, terminals):
+    if error := _in_a_declaration(cursor, terminals) or _in_a_query(cursor, terminals):
         return error
     if "TILDE" in terminals or "PERCENT" in terminals or "SEMICOLON" in terminals:
         return _in_an_expression(cursor, terminals)
@@ -109,6 +109,18 @@ def _in_a_declaration(cursor: Cursor, terminals: set[str]) -> SourceError | None
         return SourceError(cursor.starts[at - 1], "to start with any value, leave out `= any`")
     if cursor.kinds[at - 1] == ":" and "TILDE" in terminals:
         return SourceError(cursor.start, f"a type is missing; {TYPES}")
+    return None
+
+
+def _in_a_query(cursor: Cursor, terminals: set[str]) -> SourceError | None:
+    at, texts = cursor.at, cursor.texts
+    fix = "a formula follows `satisfies`, as in `A satisfies always [x <= 1]`"
+    if terminals == {"ACCEPTS"} and texts[at - 1] == "always" and cursor.peek() in ("[", "("):
+        return SourceError(cursor.starts[at - 1], fix)
+    if "SATISFIES" in terminals and texts[at] == "eventually":
+        return SourceError(cursor.start, fix)
+    if texts[at] == "fairly" and ("SATISFIES" in terminals or "PROOF" in terminals):
+        return SourceError(cursor.start, "`fairly` stands only at the end of a claim with `satisfies`")
     return None
 
 

@@ -1,8 +1,10 @@
 """Claims about a whole program: a query on its name, or a triple with a command in it."""
 
+from collections.abc import Iterator
+
 from cka.core.claims import Task
 from cka.core.commands import is_command
-from cka.core.terms import ONE, ZERO, Term
+from cka.core.terms import ONE, ZERO, Term, alphabet
 from cka.language import syntax
 from cka.language.elaboration.readers import ReadClaim, Theorem
 from cka.language.elaboration.scope import Member, Scope
@@ -12,9 +14,9 @@ from cka.programs.model import claims as model
 from cka.programs.model.expressions import FALSE, TRUE
 from cka.programs.model.formulas import Holds
 from cka.programs.read.commands import ReadCommand, command_behind, place_of
-from cka.programs.read.formulas import FormulaReader
+from cka.programs.read.formulas import FormulaReader, start_only_warnings
 from cka.programs.read.misspelt_threads import misspelling_warnings
-from cka.programs.read.products import require_all_runs, require_shown
+from cka.programs.read.products import require_all_runs, require_shown, stray_action_notes
 from cka.programs.read.programs import program_of, read_subject
 
 
@@ -51,7 +53,18 @@ def read_program_query(written: syntax.QueryClaim, theorem: Theorem) -> ReadClai
             fix = "a program takes `satisfies`, `never deadlocks`, `never blocks` and `follows`"
             raise SourceError(written.query.start, f"`{name.text}` is not a machine; {fix}")
     claim = model.ProgramClaim(program_of(term, name, scope, tests), query)
-    return ReadClaim(Task(claim, theorem.theory), list(misspelling_warnings(term, scope, in_triple=False)))
+    warnings = [
+        *misspelling_warnings(claim.program, scope, in_triple=False),
+        *_empty_warnings(term, name.text),
+    ]
+    if isinstance(query, model.Satisfies):
+        warnings += start_only_warnings(query.formula)
+    return ReadClaim(Task(claim, theorem.theory), warnings, stray_action_notes(query, term, name.text))
+
+
+def _empty_warnings(term: Term, name: str) -> Iterator[str]:
+    if not alphabet(term):
+        yield f"`{name}` has no action or command, so it does nothing; check for an empty range"
 
 
 def read_program_triple(law: syntax.Law, written: syntax.Triple, theorem: Theorem) -> ReadClaim:
@@ -69,7 +82,9 @@ def read_program_triple(law: syntax.Law, written: syntax.Triple, theorem: Theore
     )
     tests = [command_behind(each, scope) for each in (before, after) if is_command(each)]
     claim = model.ProgramClaim(program_of(term, written.program, scope, tests), query)
-    return ReadClaim(Task(claim, theorem.theory), list(misspelling_warnings(term, scope, in_triple=True)))
+    return ReadClaim(
+        Task(claim, theorem.theory), list(misspelling_warnings(claim.program, scope, in_triple=True))
+    )
 
 
 def _condition(term: Term, written: syntax.Term, scope: Scope) -> Holds:

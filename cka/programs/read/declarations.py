@@ -6,7 +6,12 @@ from cka.language.elaboration.readers import OpenFile, ReadClaim, Theorem
 from cka.language.elaboration.scope import Meaning, Scope
 from cka.programs.read.claims import is_about_a_program, read_program_query, read_program_triple
 from cka.programs.read.commands import read_command
-from cka.programs.read.products import is_about_an_automaton, read_automaton_claim, read_product
+from cka.programs.read.products import (
+    is_about_an_automaton,
+    read_automaton_claim,
+    read_product,
+    stray_action_notes,
+)
 from cka.programs.read.variables import read_channel, read_enum, read_variable
 
 __all__ = ["read_claim", "read_command", "read_definition"]
@@ -42,4 +47,5 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     theorem.require_automatic()
     claim = read_automaton_claim(written, theorem.scope, theorem.terms)
     theorem.require_no_tests()
-    return ReadClaim(Task(claim, theorem.theory))
+    notes = stray_action_notes(claim.query, claim.automaton, written.subject.text)
+    return ReadClaim(Task(claim, theorem.theory), notes=notes)

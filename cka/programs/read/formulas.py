@@ -1,5 +1,7 @@
 """The formula of `satisfies`."""
 
+from collections.abc import Iterator
+
 from cka.core.commands import command_text, is_command
 from cka.core.products import mentioned
 from cka.core.terms import Op, Term, action, alphabet, postorder
@@ -9,7 +11,7 @@ from cka.language.elaboration.terms import TermReader
 from cka.language.printing import term_text
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
-from cka.programs.model.formulas import MAX_OPERATORS, Connective, Formula, Happened
+from cka.programs.model.formulas import MAX_OPERATORS, TEMPORAL, Connective, Formula, Happened, Holds
 from cka.programs.read.commands import ReadCommand, command_behind
 
 
@@ -61,3 +63,24 @@ class FormulaReader:
             fix = "; a formula takes shown actions, and tests such as `[x == 1]`"
             problem = f"`{self._name}` has no action `{name}`{hint or fix}"
         raise SourceError(written.start, problem)
+
+
+def start_only_warnings(formula: Formula) -> list[str]:
+    """For a forgotten `always`, or one that covers less than was meant, as in `always [p] or [q]`."""
+    atom = next(_atoms_at_start(formula), None)
+    if atom is None:
+        return []
+    text = atom.text if isinstance(atom, Holds) else atom.action
+    return [
+        f"`{text}` is outside every `always`, `eventually` and `until`, so it speaks only of the start; "
+        "`always (…)` looks at every point"
+    ]
+
+
+def _atoms_at_start(formula: Formula) -> Iterator[Happened | Holds]:
+    """But for those in a premise, which is a fair way to choose among the starts."""
+    if not isinstance(formula, Connective):
+        yield formula
+    elif formula.operator not in TEMPORAL:
+        for operand in formula.operands[1:] if formula.operator == "->" else formula.operands:
+            yield from _atoms_at_start(operand)

@@ -19,6 +19,7 @@ from cka.language.elaboration.lints.misspellings import (
 from cka.language.elaboration.scope import Meaning, Member, Scope
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
+from cka.programs.model.claims import WrittenProgram
 
 _MOST_CHECKED = 1000  # distinct actions
 _FEWEST_LETTERS = 3
@@ -35,12 +36,13 @@ def require_no_misspelt_thread(program: Term, place: syntax.Node, scope: Scope) 
                 raise SourceError(place.start, f"`{name}` is not defined; {fix}")
 
 
-def misspelling_warnings(program: Term, scope: Scope, in_triple: bool) -> Iterator[str]:
-    """Beside commands, one action is an unlikely thread. And a triple cannot see an action at all."""
+def misspelling_warnings(written: WrittenProgram, scope: Scope, in_triple: bool) -> Iterator[str]:
+    """In a claim about variables, one action is an unlikely thread. And a triple cannot see an action at all."""
     if not scope.records.commands:
         return
-    has_commands = in_triple or scope.records.has_command(program)
-    unlikely = dict.fromkeys(_undefined_threads(program, scope) if has_commands else ())
+    program = written.term
+    uses_store = in_triple or written.commands or written.variables
+    unlikely = dict.fromkeys(_undefined_threads(program, scope) if uses_store else ())
     others = [each for each in actions(program) if _is_undefined(each, scope) and each not in unlikely]
     for each in [*unlikely, *others][:_MOST_CHECKED]:
         hint = _hint(each, scope, loosely=in_triple or each in unlikely)

@@ -53,3 +53,9 @@ class Declared(Subject):
         if isinstance(self.model, Channel):
             return None
         return f"`{name}` is a variable, so these brackets are a command; a `.` is missing before the `[`"
+
+    def not_a_number(self, name: str) -> str | None:
+        if isinstance(self.model, Channel):
+            return None
+        fix = "use a `const` or a family's index, or test the variable in a command"
+        return f"`{name}` is a variable, and this number is needed before the program runs; {fix}"

@@ -14,7 +14,7 @@ from cka.language.elaboration.terms import TermReader, require_small
 from cka.language.printing import term_text
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
-from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
+from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks, Query
 
 _LONGEST_NAME = 60  # characters of a part that is known by its text
 _MOST_NAMED = 5
@@ -128,6 +128,18 @@ def require_shown(term: Term, place: syntax.Node, automaton: Term) -> None:
             first, owner = min(each.label for each in hidden), product_of(row).name
             fix = "add it to `showing`, or take it out of the claim"
             raise SourceError(place.start, f"`{owner}` hides `{first}`, so this claim cannot see it; {fix}")
+
+
+def stray_action_notes(query: Query, automaton: Term, name: str) -> list[str]:
+    """An action that the claim allows and no part has may be misspelt."""
+    if not isinstance(query, Follows):
+        return []
+    own = {each.label for each in mentioned(automaton) if not is_command(each)}
+    stray = sorted({each.label for each in mentioned(query.term)} - own)
+    return [
+        f"`{name}` has no action `{each}`, so allowing it changes nothing{suggestion(each, sorted(own))}"
+        for each in stray[:_MOST_NAMED]
+    ]
 
 
 def _products_in(terms: Iterable[Term]) -> Iterator[Term]:

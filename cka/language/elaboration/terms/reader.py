@@ -1,6 +1,7 @@
 """The walk over a term's syntax, with a case for each kind of node."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import assert_never
 
 from cka.core.boolean import is_literal, opposite
@@ -228,7 +229,7 @@ class TermReader:
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise SourceError(written.start, message)
-        self._scope.lints.check_substitution(body, values)
+        self._scope.lints.check_substitution(body, values, partial(_variables_near, frame))
         # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
         with_tests = self._scope.has_tests and any(map(has_test, (*values, *values.values())))
         if values and (
@@ -249,6 +250,12 @@ def _require_no_missing_dot(name: syntax.Word, frame: Frame) -> None:
     meaning = None if name.text in frame.local else frame.scope.terms.peek(name.text)
     if isinstance(meaning, Subject) and (message := meaning.not_in_brackets(name.text)):
         raise SourceError(name.start, message)
+
+
+def _variables_near(frame: Frame, name: str) -> Iterator[str]:
+    for each in frame.scope.terms.similar(name):
+        if isinstance(meaning := frame.scope.terms.peek(each), Subject) and meaning.not_in_brackets(each):
+            yield each
 
 
 def _constant(written: syntax.Number) -> Term:
