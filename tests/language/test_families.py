@@ -354,3 +354,13 @@ def test_a_family_that_takes_too_long_to_expand_is_refused(monkeypatch):
     module = Loader(timeout=20).read(Path("slow.cka"))
     assert [(error.line, "allow more --timeout" in error.message) for error in module.errors] == [(1, True)]
     assert [entry.name for entry in module.entries] == ["small"]
+
+
+def test_a_constant_does_not_turn_a_family_into_one_name(check):
+    report = check("""
+        const n = 3
+        let work_{n} = a^{n}
+        theorem own: work_{n} = a.a.a
+        theorem other: work_2 = a.a
+    """)
+    assert report.exit_code == 0

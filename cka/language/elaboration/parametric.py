@@ -7,15 +7,15 @@ from cka.core.terms import postorder
 from cka.language import syntax
 from cka.language.elaboration.families.numbers import Numbers, natural, refuse_empty_ranges
 from cka.language.elaboration.families.patterns import HOLE
-from cka.language.elaboration.scope import Constant, Member, Parametric, Scope
+from cka.language.elaboration.scope import Member, Parametric, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.elaboration.words import require_distinct
 from cka.language.source import ExpandedOffset
 
 
 def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numbers) -> None:
-    """An index that is a name with no value is a parameter. Inside a `for`, there may be none of either kind."""
-    pattern, indices = _pattern(written.name, numbers, scope)
+    """An index that is a name is a parameter, which hides a constant, unless a `for` around it gives it a value."""
+    pattern, indices = _pattern(written.name, numbers)
     name = syntax.Name(ExpandedOffset(written.name.start, numbers), written.name.end, pattern)
     if not indices and not written.body.parameters:
         body = scope.templates.expand(written.body.term, numbers)
@@ -34,22 +34,17 @@ def define_parametric(written: syntax.ParametricLet, scope: Scope, numbers: Numb
     scope.define(name, Member(definition, ()))
 
 
-def _pattern(name: syntax.Name, numbers: Numbers, scope: Scope) -> tuple[str, list[syntax.Name]]:
+def _pattern(name: syntax.Name, numbers: Numbers) -> tuple[str, list[syntax.Name]]:
     segments, indices = [], []
     for segment in name.segments if isinstance(name, syntax.Indexed) else [name.text]:
         if isinstance(segment, str):
             segments.append(segment)
-        elif is_name(segment.text) and not _has_value(segment, numbers, scope):
+        elif is_name(segment.text) and segment.text not in numbers:
             segments.append(HOLE)
             indices.append(syntax.Name(segment.start, segment.end, segment.text))
         else:
             segments.append(natural(segment, numbers))
     return "_".join(segments), indices
-
-
-def _has_value(index: syntax.Formula, numbers: Numbers, scope: Scope) -> bool:
-    """An enum's value does not count, so `let cache_{i}` is a family even after `enum State = m, e, s, i`."""
-    return index.text in numbers or type(scope.lookup(index)) is Constant
 
 
 def _free_names(written: syntax.ParametricLet) -> Iterator[syntax.Name]:

@@ -67,7 +67,7 @@ class _StepCheck:
         """Steps grow by one action at a time. Each is kept with the states after its orders, if none of those fails."""
         subsets = self._subsets
         singles = {each: subsets.after(subset, (each,)) for each in sorted(self._performers, key=sort_key)}
-        level = {(each,): {target} for each, target in singles.items() if self._is_live(target)}
+        level: dict[_Step, set[int]] = {(each,): {to} for each, to in singles.items() if self._is_live(to)}
         allowed = [each for (each,) in level]
         while level:
             wider = {}
