@@ -13,6 +13,10 @@ from cka.programs.model.runs import Counterexample
 Property = Follows | NeverBlocks | NeverDeadlocks | Satisfies | HoareTriple
 
 
+class Unsupported(Exception):
+    """An engine cannot settle this claim. The message tells the user why."""
+
+
 class Coverage(NamedTuple):
     """What a search that found no counterexample has seen. The warnings on a vacuous pass come from this."""
 
