@@ -28,7 +28,7 @@ def settle_program(
     if isinstance(query, Explore):
         raise InternalError("a census has no verdict")
     engine: Engine = search
-    progress = Progress(written.name, notify)
+    progress = Progress(written.name, notify, options)
     try:
         program = lower(written, with_steps=isinstance(query, Follows) and not has_only_words(theory))
     except InputError as error:

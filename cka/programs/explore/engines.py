@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cka.core.outcomes import Notify, Unknown
+from cka.core.claims import Options
+from cka.core.outcomes import Evidence, Notify, Unknown
 from cka.kernel.axioms import Theory
 from cka.programs.explore.runs import StateCounter
 from cka.programs.model.claims import Follows, HoareTriple, NeverBlocks, NeverDeadlocks, Satisfies
@@ -14,7 +15,7 @@ Property = Follows | NeverBlocks | NeverDeadlocks | Satisfies | HoareTriple
 
 
 class Unsupported(Exception):
-    """An engine cannot settle this claim. The message tells the user why."""
+    """The engine cannot settle this claim. Its argument says why, in words for the user."""
 
 
 class Coverage(NamedTuple):
@@ -23,14 +24,20 @@ class Coverage(NamedTuple):
     states: int
     moves: frozenset[int]  # those that some run has
     has_complete_run: bool
+    evidence: Evidence = "decision"
+    method: str = ""  # as in "by induction", to follow the count of states, or to stand alone if that is 0
 
 
 class Progress(StateCounter):
-    """Says how far a search has got, which is what the user is told if it is stopped."""
+    """Says how far a search has got, which is what the user is told if it is stopped.
 
-    def __init__(self, name: str, notify: Notify) -> None:
+    An engine finds the limits on its time and memory in `options`.
+    """
+
+    def __init__(self, name: str, notify: Notify, options: Options | None = None) -> None:
         super().__init__(lambda _: self.report())
         self.depth = 0
+        self.options = options or Options()
         self._name, self._notify = name, notify
 
     def __str__(self) -> str:
@@ -38,6 +45,11 @@ class Progress(StateCounter):
 
     def report(self, then: str = "") -> None:
         self._notify(Unknown("incomplete", f"{self}{then}"))
+
+    def advance(self, states: int, depth: int) -> None:
+        """For an engine that visits many states between reports. Rate and memory are measured for it."""
+        self.states, self.depth = states, depth
+        self.report()
 
     def restart(self) -> None:
         self.states = self.depth = 0
