@@ -237,7 +237,7 @@ def meaning(text):
     [
         "theorem t: sum(a_{i + @} for i in 0..@ - 1).b^{@} = 0",
         "let f_{i} = a_{i * @}  let g(x) = x^{@}  theorem t: f_1.g(b) = 0",
-        "let f_{@} = a  theorem t: f_2.f_3 = 0",
+        "let f_{@ + 0} = a  theorem t: f_2.f_3 = 0",
         "for i in 1..@ if i != @ - 1 { theorem t_{i}: a = a }",
         "machine M { rows: {@}  start: s  s -> t : do a [*, *] / [{row(@) ^ row(@ - 1)}, 0] R } "
         'theorem t: M computes "x + {@}" on x: {@} bits within {@}',

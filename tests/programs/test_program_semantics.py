@@ -355,3 +355,14 @@ def test_a_command_sees_the_states_before_its_move(check):
     """)
     assert report.exit_code == 0
     assert "fault" not in report.results[1].witness
+
+
+def test_fairness_does_not_force_a_thread_to_choose_a_fork(check):
+    report = check("""
+        let Optional = (idle + (a || b))*
+        let Forced = (a || b)* || idle*
+        refute stays_away: Optional satisfies eventually a fairly
+        theorem joins: Optional satisfies always (b -> eventually (a or idle or b)) fairly
+        theorem starts: Forced satisfies always eventually a fairly
+    """)
+    assert [result.verdict for result in report.results] == ["refuted", "proved", "proved"]

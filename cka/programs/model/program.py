@@ -46,6 +46,7 @@ class Party(NamedTuple):
     action: str | None
     place: Place
     forked: tuple[tuple[int, int], ...] = ()  # where the automata start, in the forks that this enters
+    forker: int | None = None  # the thread that starts the outermost of those forks
 
 
 class Move(NamedTuple):
@@ -59,6 +60,16 @@ class Move(NamedTuple):
     parties: tuple[Party, ...]  # one, or the sender and the receiver of a rendezvous
     resources: tuple[int, ...] = ()  # those that mention its action, as positions in `Program.resources`
     shown: bool = False  # whether it has an action that claims can see
+
+    @property
+    def enabled_threads(self) -> set[int]:
+        """For fairness, where this move is enabled. Whether to start a fork is the choice of the thread that has it."""
+        return {party.thread if party.forker is None else party.forker for party in self.parties}
+
+    @property
+    def moving_threads(self) -> set[int]:
+        """For fairness, when this move is made."""
+        return self.enabled_threads | {party.thread for party in self.parties}
 
 
 class NamedAutomaton(NamedTuple):

@@ -145,7 +145,7 @@ def _can_complete(program: Program, start: State, has_steps: bool) -> bool:
 def idle_threads(program: Program, run: Run, loop: int) -> set[int]:
     """The threads that never move in the loop."""
     taken = [program.moves[number] for transition in run.transitions[loop:] for number in transition.moves]
-    return set(moves.threads_of(program)) - {party.thread for move in taken for party in move.parties}
+    return set(moves.threads_of(program)) - {thread for move in taken for thread in move.moving_threads}
 
 
 def neglected_threads(program: Program, run: Run, loop: int) -> list[int]:

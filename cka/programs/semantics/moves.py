@@ -92,7 +92,7 @@ def threads_of(program: Program) -> list[int]:
 
 def enabled_threads(program: Program, state: State) -> set[int]:
     moves = (move for move in program.moves if is_enabled(program, state, move))
-    return {party.thread for move in moves for party in move.parties}.intersection(threads_of(program))
+    return {thread for move in moves for thread in move.enabled_threads}.intersection(threads_of(program))
 
 
 def can_move(program: Program, state: State) -> bool:

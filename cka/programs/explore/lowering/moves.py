@@ -35,10 +35,12 @@ class _Offer(NamedTuple):
     def move(self, guards: Guards) -> Move:
         return Move(guards, tuple(self.updates.items()), self.parties, self.resources, self.shown)
 
-    def entering(self, places: Updates) -> "_Offer":
+    def entering(self, forker: int, places: Updates) -> "_Offer":
         """As the first move of a fork whose automata start at these places. An inner fork knows better."""
         parties = (
-            each._replace(forked=tuple((places | dict(each.forked)).items())) if each.command else each
+            each._replace(
+                forker=forker, forked=tuple((places | dict(each.forked)).items()) if each.command else ()
+            )
             for each in self.parties
         )
         return self._replace(parties=tuple(parties))
@@ -176,7 +178,7 @@ class MoveLister:
             layout.slot[each] for each in layout.below(fork) if isinstance(each, Thread) and each.automaton
         ]
         places = {slot: started.get(slot, IDLE) for slot in automata}
-        return [offer.entering(places) for offer in offers] if places else offers
+        return [offer.entering(layout.slot[thread], places) for offer in offers]
 
     def _silent_edges(self, table: Table, state: int) -> list[_Offer]:
         slot = self._layout.slot[table]

@@ -60,11 +60,12 @@ class Product:
 
         threads = set(range(len(program.slots))) - {resource.slot for resource in program.resources}
         self._thread_sets = sum(1 << thread for thread in threads) << automaton.set_count if fairly else 0
-        self._party_sets = [
-            reduce(or_, (1 << party.thread for party in move.parties)) << automaton.set_count
-            & self._thread_sets
-            for move in program.moves
-        ]
+
+        def sets_of(threads: Iterable[int]) -> int:
+            return sum(1 << thread for thread in threads) << automaton.set_count & self._thread_sets
+
+        self._enabled_sets = [sets_of(move.enabled_threads) for move in program.moves]
+        self._moving_sets = [sets_of(move.moving_threads) for move in program.moves]
         self.all_sets = self._thread_sets | (1 << automaton.set_count) - 1
 
         self.states: list[State] = []
@@ -91,13 +92,13 @@ class Product:
         moves = [(move, self._number(state)) for move, state in self._system.successors(self.states[number])]
         if not moves:
             return [(None, number, self._test_letters[number], self._thread_sets)]
-        disabled = self._thread_sets & ~reduce(or_, (self._party_sets[move] for move, _ in moves))
+        disabled = self._thread_sets & ~reduce(or_, (self._enabled_sets[move] for move, _ in moves))
         return [
             (
                 move,
                 target,
                 self._test_letters[target] | self._action_letters[move],
-                disabled | self._party_sets[move],
+                disabled | self._moving_sets[move],
             )
             for move, target in moves
         ]
