@@ -82,16 +82,22 @@ def _cell_of(load, state, locals_):
 
 
 def successors(system, state):
-    """Pairs of a rule and its target. A fault is `(~rule, None)`, after the targets of the rule's earlier choices."""
+    """Pairs of a rule and its target. A fault is one `(~rule, None)`, after the targets of the rule's other choices."""
     found = []
     for number, rule in enumerate(system.rules):
         if all(state[cell] in values for cell, values in rule.guards):
-            try:
-                for target in _run(system.cells, rule.statements, list(state), {}):
-                    found.append((number, target))
-            except Fault:
+            outcomes = list(_outcomes(system.cells, rule.statements, list(state), {}))
+            found += [(number, target) for target in outcomes if target is not None]
+            if None in outcomes:
                 found.append((~number, None))
     return found
+
+
+def _outcomes(cells, statements, state, locals_):
+    try:
+        yield from _run(cells, statements, state, locals_)
+    except Fault:
+        yield None
 
 
 def _run(cells, statements, state, locals_):
@@ -107,7 +113,9 @@ def _run(cells, statements, state, locals_):
                 locals_[local] = evaluate(value, state, locals_)
             case Choose(local, low, high):
                 for chosen in range(evaluate(low, state, locals_), evaluate(high, state, locals_) + 1):
-                    yield from _run(cells, statements[position + 1 :], list(state), locals_ | {local: chosen})
+                    yield from _outcomes(
+                        cells, statements[position + 1 :], list(state), locals_ | {local: chosen}
+                    )
                 return
             case Store(target, value):
                 state[_cell_of(target, state, locals_)] = evaluate(value, state, locals_)

@@ -17,6 +17,7 @@ from cka_encodings.systems import Check, Choose, Let, Load, Require, Shift, Stat
 
 # Machine code cannot be interrupted, so one call must be short.
 MOST_CHOICES = 1 << 24
+_MOST_WORDS_ON_THE_STACK = 1 << 15
 _RULES_IN_A_FUNCTION = 64
 _MOST_SHARED_SWITCHES = 3
 _PARAMETERS = "ptr noalias %state, ptr noalias %targets, ptr noalias %rules, i64 %room"
@@ -76,8 +77,12 @@ class _Part:
         writer = self._writer
         writer.write(f"define internal i64 {name}({_PARAMETERS}, i64 %before) nounwind {{")
         writer.write("%count = alloca i64")
+        writer.write("%some_choice_faulted = alloca i1")
         statements = (self._system.rules[each.rule].statements for each in rules)
-        for depth in range(1 + max(sum(isinstance(one, Choose) for one in each) for each in statements)):
+        copies = 1 + max(sum(isinstance(one, Choose) for one in each) for each in statements)
+        if copies * self._layout.words > _MOST_WORDS_ON_THE_STACK:
+            raise TooWide(f"a state takes {8 * self._layout.words:,} bytes, which is too many")
+        for depth in range(copies):
             writer.write(f"{scratch_name(depth)} = alloca [{self._layout.words} x i64]")
         writer.store("%before", "%count")
         self._dispatch(rules, 0)
@@ -131,8 +136,7 @@ class _Part:
         entry = self._add_entry(guarded.rule)
         state.copy_to(writer.address("%targets", writer.binary("mul", entry, self._layout.words)))
         writer.jump(body.next_choice)
-        if body.may_fault:
-            writer.begin(body.faulted)
+        if body.write_fault_block():
             self._add_entry(~guarded.rule)
             writer.jump(after)
         writer.begin(after)
@@ -147,16 +151,23 @@ class _Part:
 
 
 class _Body:
-    """The statements of one rule. They leave for the block `faulted`, or for `next_choice` if they are disabled."""
+    """The statements of one rule. Where they are disabled they leave for `next_choice`, which at last is `after`."""
 
     def __init__(self, writer: Writer, state: PackedState, after: str) -> None:
         self.next_choice = after
-        self.faulted = writer.name()
-        self.may_fault = False
         self._writer = writer
         self._state = state
         self._evaluator = Evaluator(writer, state)
         self._choices = 1
+        self._after = after
+        self._faulted = self._on_fault = writer.name()
+        self._may_fault = False
+
+    def write_fault_block(self) -> bool:
+        """Begins the block that is reached once if the rule has faulted, unless it cannot."""
+        if self._may_fault:
+            self._writer.begin(self._faulted)
+        return self._may_fault
 
     def run(self, statement: Statement) -> None:
         writer, evaluator = self._writer, self._evaluator
@@ -181,8 +192,8 @@ class _Body:
 
     def _leave_on_fault(self) -> None:
         fault = self._evaluator.take_fault()
-        self.may_fault |= fault != NO
-        self._writer.leave_if(fault, self.faulted)
+        self._may_fault |= fault != NO
+        self._writer.leave_if(fault, self._on_fault)
 
     def _choose(self, low: Value, high: Value) -> Value:
         writer = self._writer
@@ -192,10 +203,15 @@ class _Body:
             raise TooWide(f"a command may choose among more than {MOST_CHOICES:,} values")
         self._leave_on_fault()
         writer.leave_if(writer.compare(">", low, high), self.next_choice)
-        entry, step, again, body, chosen = (writer.name() for _ in range(5))
+        if self.next_choice == self._after:
+            self._remember_faults()
+        entry, step, again, body, chosen, self._on_fault = (writer.name() for _ in range(6))
         writer.jump(entry)
         writer.begin(entry)
         writer.jump(body)
+        writer.begin(self._on_fault)
+        writer.write("store i1 true, ptr %some_choice_faulted")
+        writer.jump(step)
         writer.begin(step)
         # Testing before adding cannot overflow.
         last = writer.assign(f"icmp eq i64 {chosen}, {high.text}")
@@ -208,6 +224,18 @@ class _Body:
         self.next_choice = step
         self._state.enter_loop()
         return bounded(chosen, interval)
+
+    def _remember_faults(self) -> None:
+        """A fault ends only its own choice, and is reported after the last one."""
+        writer = self._writer
+        self.next_choice, onward = writer.name(), writer.name()
+        self._may_fault = True
+        writer.write("store i1 false, ptr %some_choice_faulted")
+        writer.jump(onward)
+        writer.begin(self.next_choice)
+        writer.leave_if(writer.assign("load i1, ptr %some_choice_faulted"), self._faulted)
+        writer.jump(self._after)
+        writer.begin(onward)
 
     def _store(self, target: Load, value: Value) -> None:
         writer, evaluator, state = self._writer, self._evaluator, self._state
