@@ -1,13 +1,38 @@
 """The decorator that has numba compile a function, and keep its machine code in the user's cache folder."""
 
+import inspect
 from collections.abc import Callable
+from hashlib import sha256
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+from llvmlite import binding as llvm
+
+from cka_encodings.compiled.cache_folder import private_folder
 
 F = TypeVar("F", bound=Callable[..., object])
 
 
 def jit(function: F) -> F:
-    """numba renews the code when the function's own file changes, so it should call no other file's."""
-    return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+    """The code is renewed when the function's own file changes, so it should call no other file's functions.
+
+    numba writes its index before the code, and numbers the files of code as it meets them. So that one worker never
+    takes another's file for its own, each version has a folder, and the function should have only one signature.
+    """
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if folder := private_folder():
+        source = Path(inspect.getfile(function)).read_bytes()
+        version = f"{numba.__version__}{llvm.get_host_cpu_name()}{llvm.get_host_cpu_features().flatten()}"
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder / sha256(source + version.encode()).hexdigest()[:16])
+        try:
+            cached = numba.njit(cache=True, **options)(function)
+            # If it cannot write there, numba picks another folder, or else raises RuntimeError.
+            if cached is not function and Path(cached.stats.cache_path).is_relative_to(folder):
+                return cast(F, cached)
+        except RuntimeError:
+            pass
+        finally:
+            numba.config.CACHE_DIR = usual
+    return cast(F, numba.njit(**options)(function))
