@@ -68,7 +68,7 @@ def _compile() -> bytes:
 
     from cka_encodings.compiled.search_loop import loop
 
-    signature = numba.int64(numba.types.CPointer(numba.from_dtype(np.dtype(Registers))), numba.int64)
+    signature = numba.int64(numba.from_dtype(np.dtype(Registers)), numba.int64)
     compiled = numba.cfunc(signature, error_model="numpy", _nrt=False)(loop)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     for each in (*module.functions, *module.global_variables):

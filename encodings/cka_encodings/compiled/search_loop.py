@@ -186,8 +186,7 @@ def _rehash(r: Any) -> None:
             table[slot] = held
 
 
-def loop(registers: Any, task: int) -> int:
-    r = registers[0]
+def loop(r: Any, task: int) -> int:
     if task == REHASH:
         _rehash(r)
         return FINISHED
