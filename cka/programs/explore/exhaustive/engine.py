@@ -3,7 +3,7 @@
 There may be too many starts to list. So a search takes the first few, and if it finds nothing, begins again with more.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import assert_never
 
@@ -14,7 +14,7 @@ from cka.programs.explore.exhaustive.formulas import failing_run
 from cka.programs.explore.exhaustive.safety import Deadlocks, Postcondition, ShownSteps
 from cka.programs.explore.exhaustive.walk import Observer, Walk
 from cka.programs.explore.interpreter import Interpreter
-from cka.programs.explore.interpreter.stores import FaultyStore, stores_meeting
+from cka.programs.explore.interpreter.stores import FaultyStore, declared_starts, stores_meeting
 from cka.programs.model.claims import Follows, HoareTriple, NeverBlocks, NeverDeadlocks, Satisfies
 from cka.programs.model.program import Program, State
 from cka.programs.model.runs import Counterexample, Run
@@ -27,8 +27,19 @@ def search(
     program: Program, query: Property, theory: Theory, progress: Progress
 ) -> Counterexample | Coverage:
     interpreter = Interpreter(program)
+    return search_with_growing_starts(
+        program, query, progress, lambda starts: _search_from(starts, interpreter, query, theory, progress)
+    )
+
+
+def search_with_growing_starts(
+    program: Program,
+    query: Property,
+    progress: Progress,
+    search_from: Callable[[Sequence[State]], Counterexample | Coverage],
+) -> Counterexample | Coverage:
     before = query.before if isinstance(query, HoareTriple) else None
-    untried = stores_meeting(program, before.expression) if before else interpreter.starts()
+    untried = stores_meeting(program, before.expression) if before else declared_starts(program)
     starts: list[State] = []
     wanted = FIRST_CELLS // program.width + 2
     while True:
@@ -37,7 +48,7 @@ def search(
         except FaultyStore as fault:
             return Counterexample("fault", Run(fault.state, ()))
         progress.restart()
-        found = _search_from(starts, interpreter, query, theory, progress)
+        found = search_from(starts)
         if len(starts) < wanted:
             return found
         if isinstance(found, Counterexample):
