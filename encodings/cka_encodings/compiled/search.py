@@ -5,7 +5,7 @@ The machine code returns after each slice of work, so that Python can report pro
 
 import ctypes
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,14 +14,24 @@ from numpy.typing import NDArray
 from cka_encodings.compiled.codegen import Compiled
 from cka_encodings.compiled.search_code import search_loop
 from cka_encodings.compiled.search_registers import BAD, FAULT_IF_STUCK, FAULT_IN_TEST, FINISHED, NEEDS_ROOM, NONE, RUN
-from cka_encodings.compiled.store import Store
+from cka_encodings.compiled.store import MOST_STATES, Store
 
 Ending = Literal["bad", "stuck", "test fault", "rule fault"]
+Goal = Literal[
+    "problem",  # stop at a nearest one
+    "graph",  # the same, and keep the graph
+    "whole graph",  # go on past problems
+    "census",  # go on past faults, and examine only the states that are stuck
+]
 _EXPAND = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
 
 class Graph(NamedTuple):
-    """States are numbered breadth first. The edges of state i are those from `offsets[i]` to `offsets[i + 1]`."""
+    """States are numbered breadth first. The edges of state i are those from `offsets[i]` to `offsets[i + 1]`.
+
+    A rule that faults is an edge `~rule` from the state to itself. If the search stopped early, `offsets` and `tests`
+    cover only the states that it expanded, and `parents` also has their successors.
+    """
 
     starts: int  # how many there are. They come first
     offsets: NDArray[np.int64]
@@ -41,8 +51,9 @@ class Trace(NamedTuple):
 
 
 class Result(NamedTuple):
-    """After a problem that stopped the search, the counts are only of a part."""
+    """If the search stopped early, the counts are only of a part."""
 
+    is_whole: bool
     states: int
     transitions: int
     depth: int
@@ -51,37 +62,36 @@ class Result(NamedTuple):
     ran: frozenset[int]  # the rules that led somewhere or faulted
     tests_seen: int  # bit i is set if test i holds in some state
     problem: Trace | None  # a nearest one
-    graph: Graph | None  # if it was asked for, and there is no problem
+    graph: Graph | None  # if it was asked for
 
 
 def search(
     compiled: Compiled,
-    rules: int,
-    starts: NDArray[np.uint64],
-    goal: Literal["problem", "graph", "census"] = "problem",
+    starts: Iterable[NDArray[np.uint64]],
+    goal: Goal = "problem",
     report: Callable[[int, int], None] = lambda states, depth: None,
     megabytes: float = math.inf,
+    most_states: int = MOST_STATES,
 ) -> Result:
-    """`rules` is their number, and the `starts` are packed. Raises `StoreFull`.
-
-    A census looks for no problem and goes on past faults. It examines only the states that are stuck.
-    """
-    store = Store(compiled.words, rules, goal == "graph", megabytes)
+    """The `starts` are packed, in chunks. It expands at most `most_states` states. Raises `StoreFull`."""
+    store = Store(compiled.words, len(compiled.system.rules), goal in ("graph", "whole graph"), megabytes)
     registers = store.registers
     registers.expand, registers.examine = compiled.expand, compiled.examine
-    registers.examines_all = registers.stops_at_problem = goal != "census"
-    store.add_starts(starts)
+    registers.examines_all, registers.stops_at_problem = goal != "census", goal in ("problem", "graph")
+    registers.most_states = min(most_states, MOST_STATES)
+    for chunk in starts:
+        store.add_starts(chunk)
     start_count = registers.count
     while True:
         store.reserve()
         status = search_loop()(registers, RUN)
         report(registers.head, registers.depth)
-        if status == FINISHED:
+        if status == FINISHED or registers.head == most_states:
             break
         if status == NEEDS_ROOM:
             store.widen_batch(4 * registers.room)
-    problem = None if goal == "census" else _problem(compiled, store)
     return Result(
+        registers.head == registers.count,
         registers.count,
         registers.transitions,
         registers.depth,
@@ -89,33 +99,34 @@ def search(
         registers.faulty_states,
         frozenset(np.flatnonzero(store.arrays["ran"]).tolist()),
         registers.tests_seen,
-        problem,
-        _graph(compiled, store, start_count) if goal == "graph" and not problem else None,
+        None if goal == "census" else _problem(compiled, store),
+        _graph(compiled, store, start_count) if registers.keeps_graph else None,
     )
 
 
 def _graph(compiled: Compiled, store: Store, starts: int) -> Graph:
-    arrays, count, edges = store.arrays, store.registers.count, store.registers.edges
-    states = arrays["states"]
+    arrays, registers = store.arrays, store.registers
+    states, edges = arrays["states"], registers.edges
     return Graph(
         starts,
-        arrays["offsets"][: count + 1],
+        arrays["offsets"][: registers.head + 1],
         arrays["edge_targets"][:edges],
         arrays["edge_rules"][:edges],
-        arrays["parents"][:count],
-        arrays["tests"][:count],
+        arrays["parents"][: registers.count],
+        arrays["tests"][: registers.head],
         lambda number: compiled.unpack(states[number]),
     )
 
 
 def _problem(compiled: Compiled, store: Store) -> Trace | None:
     registers = store.registers
+    found = []
     if registers.problem_state != NONE:
-        return Trace(*_path_to(registers.problem_state, compiled, store), _ending(registers.problem_flags))
+        found.append(Trace(*_path_to(registers.problem_state, compiled, store), _ending(registers.problem_flags)))
     if registers.fault_state != NONE:
         states, rules = _path_to(registers.fault_state, compiled, store)
-        return Trace(states, [*rules, registers.fault_rule], "rule fault")
-    return None
+        found.append(Trace(states, [*rules, registers.fault_rule], "rule fault"))
+    return min(found, key=lambda trace: len(trace.states), default=None)
 
 
 def _ending(flags: int) -> Ending:

@@ -97,7 +97,7 @@ def _hash_batch(r: Any, first: int, end: int) -> None:
 def _expand_batch(r: Any) -> None:
     """It ends early at a state with a problem, and before one whose successors do not fit."""
     size, head, waiting = 8 * r.words, r.head, 0
-    end = min(r.level_end, head + _BATCH)
+    end = min(r.level_end, head + _BATCH, r.most_states)
     rules, sources, ran = _int32s(r.batch_rules), _int32s(r.batch_sources), _bytes(r.ran)
     while head < end and waiting < _BATCH:
         state, room = r.states + size * head, r.room - waiting
@@ -124,7 +124,7 @@ def _expand_batch(r: Any) -> None:
         r.tests_seen |= np.int64(tests)
         if r.keeps_graph:
             _uint64s(r.tests)[head] = tests
-            _int64s(r.offsets)[head + 1] = r.transitions
+            _int64s(r.offsets)[head + 1] = r.edges + waiting
         head += 1
         problems = flags & (BAD | FAULT_IN_TEST if found else BAD | FAULT_IN_TEST | BAD_IF_STUCK | FAULT_IF_STUCK)
         if problems:
@@ -144,10 +144,9 @@ def _insert_batch(r: Any) -> None:
     targets, hashes = _uint64s(r.batch_targets), _uint64s(r.batch_hashes)
     rules, sources = _int32s(r.batch_rules), _int32s(r.batch_sources)
     for entry in range(r.waiting):
-        if rules[entry] < 0:
-            continue
+        number = np.int64(sources[entry])  # where the edge of a faulting rule leads
         tag, slot = hashes[entry] & ~_LOW, np.int64(hashes[entry] >> shift)
-        while True:
+        while rules[entry] >= 0:
             held = table[slot]
             word = 0
             if not held:
@@ -203,7 +202,7 @@ def loop(r: Any, task: int) -> int:
             r.level_end = r.count
             r.depth += 1
         is_full = r.count + r.room > r.capacity or r.edges + r.room > r.edge_capacity
-        if is_full or r.head + r.transitions > pause:
+        if is_full or r.head + r.transitions > pause or r.head == r.most_states:
             return PAUSED
         head = r.head
         _expand_batch(r)

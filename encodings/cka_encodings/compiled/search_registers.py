@@ -27,6 +27,8 @@ _FIELDS = (
     "batch_targets", "batch_rules", "batch_sources", "batch_hashes", "room", "waiting",
     # Of the `count` states, those before `head` have been expanded. Those before `level_end` are within `depth` moves.
     "count", "head", "level_end", "depth",
+    # The loop pauses when `head` is this.
+    "most_states",
     "transitions", "edges", "bad_stuck_states", "faulty_states", "tests_seen",
     # The first state with a problem of its own, and the first in which a rule faults, or NONE.
     "problem_state", "problem_flags", "fault_state", "fault_rule",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cka.programs.explore.engines import Progress
 from cka.programs.explore.interpreter import Interpreter
-from cka.programs.model.commands import Command
+from cka.programs.model.commands import Command, Place
 from cka.programs.model.program import Program
 from cka.programs.model.runs import Census
 
@@ -36,7 +36,11 @@ def take_census(program: Program, commands: Iterable[Command], progress: Progres
             break
         level = following
         progress.depth += 1
+    return Census(len(seen), transitions, deadlocks, progress.depth, faults, never_ran(program, commands, ran))
+
+
+def never_ran(program: Program, commands: Iterable[Command], ran: Iterable[int]) -> tuple[tuple[str, Place], ...]:
+    """The text and place of each command that is in none of the moves that ran."""
     used = (party.command for move in ran for party in program.moves[move].parties)
     idle = {(each.text, each.place) for each in commands} - {(each.text, each.place) for each in used if each}
-    never_ran = sorted(idle, key=lambda each: (each[1].file or "", each[1].line, each[0]))
-    return Census(len(seen), transitions, deadlocks, progress.depth, faults, tuple(never_ran))
+    return tuple(sorted(idle, key=lambda each: (each[1].file or "", each[1].line, each[0])))
