@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 
 from cka_encodings.compiled.codegen import Compiled
 from cka_encodings.compiled.search_code import search_loop
-from cka_encodings.compiled.search_registers import BAD, FAULT_IF_STUCK, FAULT_IN_TEST, FINISHED, NEEDS_ROOM, NONE, RUN
+from cka_encodings.compiled.search_registers import (
+    BAD,
+    FAULT_IF_STUCK,
+    FAULT_IN_TEST,
+    FINISHED,
+    NEEDS_ROOM,
+    NONE,
+    RUN,
+)
 from cka_encodings.compiled.store import MOST_STATES, Store
 
 Ending = Literal["bad", "stuck", "test fault", "rule fault"]
@@ -122,7 +130,9 @@ def _problem(compiled: Compiled, store: Store) -> Trace | None:
     registers = store.registers
     found = []
     if registers.problem_state != NONE:
-        found.append(Trace(*_path_to(registers.problem_state, compiled, store), _ending(registers.problem_flags)))
+        found.append(
+            Trace(*_path_to(registers.problem_state, compiled, store), _ending(registers.problem_flags))
+        )
     if registers.fault_state != NONE:
         states, rules = _path_to(registers.fault_state, compiled, store)
         found.append(Trace(states, [*rules, registers.fault_rule], "rule fault"))

@@ -64,7 +64,9 @@ def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -
     function = ir.FunctionType(ir.VoidType(), [_I8.as_pointer(), _I32, _I32, _I32])
     prefetch = builder.module.declare_intrinsic("llvm.prefetch", [_I8.as_pointer()], function)
     for_reading, into_all_caches, as_data = _I32(0), _I32(3), _I32(1)
-    builder.call(prefetch, [builder.inttoptr(arguments[0], _I8.as_pointer()), for_reading, into_all_caches, as_data])
+    builder.call(
+        prefetch, [builder.inttoptr(arguments[0], _I8.as_pointer()), for_reading, into_all_caches, as_data]
+    )
 
 
 _uint64s, _int64s, _int32s, _bytes = map(_pointer_to, (types.uint64, types.int64, types.int32, types.uint8))
@@ -101,7 +103,9 @@ def _expand_batch(r: Any) -> None:
     rules, sources, ran = _int32s(r.batch_rules), _int32s(r.batch_sources), _bytes(r.ran)
     while head < end and waiting < _BATCH:
         state, room = r.states + size * head, r.room - waiting
-        found = _call_expand(r.expand, state, r.batch_targets + size * waiting, r.batch_rules + 4 * waiting, room)
+        found = _call_expand(
+            r.expand, state, r.batch_targets + size * waiting, r.batch_rules + 4 * waiting, room
+        )
         if found > room:
             break
         faults = 0
@@ -126,7 +130,9 @@ def _expand_batch(r: Any) -> None:
             _uint64s(r.tests)[head] = tests
             _int64s(r.offsets)[head + 1] = r.edges + waiting
         head += 1
-        problems = flags & (BAD | FAULT_IN_TEST if found else BAD | FAULT_IN_TEST | BAD_IF_STUCK | FAULT_IF_STUCK)
+        problems = flags & (
+            BAD | FAULT_IN_TEST if found else BAD | FAULT_IN_TEST | BAD_IF_STUCK | FAULT_IF_STUCK
+        )
         if problems:
             if problems & BAD_IF_STUCK:
                 r.bad_stuck_states += 1

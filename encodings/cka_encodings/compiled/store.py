@@ -98,7 +98,9 @@ class Store:
 
     def _grow_table(self) -> None:
         registers, old = self.registers, self.arrays["table"]
-        bits = max(registers.table_bits + (2 if registers.table_bits < _SMALL_TABLE_BITS else 1), _FIRST_TABLE_BITS)
+        bits = max(
+            registers.table_bits + (2 if registers.table_bits < _SMALL_TABLE_BITS else 1), _FIRST_TABLE_BITS
+        )
         self._check_limits(old.nbytes + (8 << bits))
         registers.old_table, registers.old_size, registers.table_bits = registers.table, len(old), bits
         self._place("table", np.zeros(1 << bits, np.uint64))

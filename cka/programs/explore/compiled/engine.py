@@ -20,10 +20,14 @@ def search(
     program: Program, query: Property, theory: Theory, progress: Progress
 ) -> Counterexample | Coverage:
     """Raises `Unsupported` and `StoreFull`."""
-    if isinstance(query, NeverBlocks) or (isinstance(query, Satisfies) and invariant_of(query.formula) is None):
+    if isinstance(query, NeverBlocks) or (
+        isinstance(query, Satisfies) and invariant_of(query.formula) is None
+    ):
         raise Unsupported("it is about endless runs")
     # The one test is whether the run is complete.
-    system = safety_system(program, query, theory)._replace(tests=safety_system(program, NeverBlocks(), theory).tests)
+    system = safety_system(program, query, theory)._replace(
+        tests=safety_system(program, NeverBlocks(), theory).tests
+    )
     compiled = compiled_system(system)
 
     def search_from(starts: Starts) -> Counterexample | Coverage:
@@ -40,6 +44,10 @@ def take_census(program: Program, commands: Iterable[Command], progress: Progres
     compiled = compiled_system(safety_system(program, NeverDeadlocks(), "cka"))
     if compiled.candidate_starts > MOST_STATES:
         raise Unsupported(f"it has more than {MOST_STATES:,} starts")
-    found = breadth_first.search(compiled, compiled.starts(), "census", progress.advance, progress.options.memory)
+    found = breadth_first.search(
+        compiled, compiled.starts(), "census", progress.advance, progress.options.memory
+    )
     idle = never_ran(program, commands, found.ran)
-    return Census(found.states, found.transitions, found.bad_stuck_states, found.depth, found.faulty_states, idle)
+    return Census(
+        found.states, found.transitions, found.bad_stuck_states, found.depth, found.faulty_states, idle
+    )

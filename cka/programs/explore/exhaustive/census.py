@@ -36,10 +36,14 @@ def take_census(program: Program, commands: Iterable[Command], progress: Progres
             break
         level = following
         progress.depth += 1
-    return Census(len(seen), transitions, deadlocks, progress.depth, faults, never_ran(program, commands, ran))
+    return Census(
+        len(seen), transitions, deadlocks, progress.depth, faults, never_ran(program, commands, ran)
+    )
 
 
-def never_ran(program: Program, commands: Iterable[Command], ran: Iterable[int]) -> tuple[tuple[str, Place], ...]:
+def never_ran(
+    program: Program, commands: Iterable[Command], ran: Iterable[int]
+) -> tuple[tuple[str, Place], ...]:
     """The text and place of each command that is in none of the moves that ran."""
     used = (party.command for move in ran for party in program.moves[move].parties)
     idle = {(each.text, each.place) for each in commands} - {(each.text, each.place) for each in used if each}
