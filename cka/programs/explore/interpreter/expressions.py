@@ -213,3 +213,25 @@ _AGGREGATES: dict[str, Callable[[list[Value]], Value]] = {
     "min": lambda operands: lambda cells: min(each(cells) for each in operands),
     "max": lambda operands: lambda cells: max(each(cells) for each in operands),
 }
+
+
+def cells_read(program: Program, expression: Expression) -> list[int]:
+    """The cells of variables that it may read."""
+    cells: set[int] = set()
+    for read in subexpressions(expression):
+        if isinstance(read, Read):
+            cell, offset = fixed_cell(program, read), program.offsets[read.variable]
+            whole = range(offset, offset + cell_count(program.declarations[read.variable]))
+            cells.update(whole if cell is None else [cell])
+    return sorted(cells)
+
+
+def never_faults(program: Program, expression: Expression) -> bool:
+    for each in subexpressions(expression):
+        if isinstance(each, Read) and fixed_cell(program, each) is None:
+            return False
+        if isinstance(each, Arithmetic):
+            risky = (operand for sign, operand in each.rest if sign in ("//", "%", "<<", ">>"))
+            if any((constant_of(program, operand) or 0) <= 0 for operand in risky):
+                return False
+    return True

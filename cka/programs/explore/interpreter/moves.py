@@ -75,20 +75,23 @@ class Interpreter:
         found: list[tuple[int, State]] = []
         faulty: list[int] = []
         for number in self._index.ready(state):
-            conditions, operations = self._code[number] or self._compile(number)
-            try:
-                for condition in conditions:
-                    if not condition(state):
-                        break
-                else:
-                    targets, faults = _run(operations, list(state))
-                    for target in targets:
-                        found.append((number, target))
-                    if faults:
-                        faulty.append(number)
-            except Faulted:
+            targets, faults = self.outcomes(number, state)
+            for target in targets:
+                found.append((number, target))
+            if faults:
                 faulty.append(number)
         return found, faulty
+
+    def outcomes(self, number: int, state: State) -> tuple[Iterable[State], bool]:
+        """The targets of one move whose guards on places are met, and whether it faults."""
+        conditions, operations = self._code[number] or self._compile(number)
+        try:
+            for condition in conditions:
+                if not condition(state):
+                    return (), False
+        except Faulted:
+            return (), True
+        return _run(operations, list(state))
 
     def is_complete(self, state: State) -> bool:
         return all(state[slot] in finals for slot, finals in self._finals)

@@ -9,16 +9,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from cka.programs.explore.interpreter.expressions import Faulted, Value, constant_of, evaluator, fixed_cell
+from cka.programs.explore.interpreter.expressions import (
+    Faulted,
+    Value,
+    cells_read,
+    evaluator,
+    fixed_cell,
+    never_faults,
+)
 from cka.programs.model.expressions import (
     FALSE,
     Aggregate,
-    Arithmetic,
     Comparison,
     Expression,
     Read,
     Unary,
-    subexpressions,
 )
 from cka.programs.model.program import Program, State, cell_count
 
@@ -58,8 +63,8 @@ def stores_meeting(program: Program, precondition: Expression) -> Iterator[State
     """Raises `FaultyStore`."""
     cells, unset = _blank(program)
     stages = []
-    for is_safe, group in groupby(_conjuncts(precondition), lambda each: _never_faults(program, each)):
-        conjuncts = [(each, _cells_read(program, each)) for each in group]
+    for is_safe, group in groupby(_conjuncts(precondition), lambda each: never_faults(program, each)):
+        conjuncts = [(each, cells_read(program, each)) for each in group]
         if is_safe:
             conjuncts.sort(key=lambda each: len(each[1]))
         bounds = _bounds(program, [each for each, _ in conjuncts]) if is_safe else {}
@@ -68,7 +73,7 @@ def stores_meeting(program: Program, precondition: Expression) -> Iterator[State
                 known = [
                     (sign, evaluator(program, limit))
                     for sign, limit in bounds.get(cell, ())
-                    if unset.keys().isdisjoint(_cells_read(program, limit))
+                    if unset.keys().isdisjoint(cells_read(program, limit))
                 ]
                 stages.append(_choosing(cell, unset.pop(cell), known))
             stages.append(_testing(evaluator(program, conjunct)))
@@ -141,24 +146,3 @@ def _bounds(program: Program, conjuncts: Iterable[Expression]) -> dict[int, list
                 if isinstance(side, Read) and (cell := fixed_cell(program, side)) is not None:
                     found.setdefault(cell, []).append((relation, limit))
     return found
-
-
-def _cells_read(program: Program, expression: Expression) -> list[int]:
-    cells: set[int] = set()
-    for read in subexpressions(expression):
-        if isinstance(read, Read):
-            cell, offset = fixed_cell(program, read), program.offsets[read.variable]
-            whole = range(offset, offset + cell_count(program.declarations[read.variable]))
-            cells.update(whole if cell is None else [cell])
-    return sorted(cells)
-
-
-def _never_faults(program: Program, expression: Expression) -> bool:
-    for each in subexpressions(expression):
-        if isinstance(each, Read) and fixed_cell(program, each) is None:
-            return False
-        if isinstance(each, Arithmetic):
-            risky = (operand for sign, operand in each.rest if sign in ("//", "%", "<<", ">>"))
-            if any((constant_of(program, operand) or 0) <= 0 for operand in risky):
-                return False
-    return True

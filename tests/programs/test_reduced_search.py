@@ -1,0 +1,162 @@
+"""Partial-order reduction against the search of every state."""
+
+from collections import Counter
+from itertools import permutations
+from random import Random
+
+import pytest
+
+from cka.programs.explore import reduced
+from cka.programs.explore.engines import Coverage, Progress, Unsupported
+from cka.programs.explore.exhaustive import engine as exhaustive
+from cka.programs.explore.lowering import lower
+from cka.programs.model.claims import AutomatonClaim, Follows, HoareTriple, NeverBlocks
+from cka.programs.semantics.counterexamples import confirm
+from support import load, read_claim
+from support.loose_programs import loose_program
+from support.random_programs import random_claims, random_program
+
+
+def lowered(text, module, theory="cka"):
+    """`never blocks` and `follows` on plain actions are not read as claims about a program, so these borrow one."""
+    claim = read_claim(text, theory, module).task.claim
+    if isinstance(claim, AutomatonClaim):
+        written = read_claim(f"{text.split()[0]} never deadlocks", theory, module).task.claim.program
+    else:
+        written = claim.program
+    with_steps = isinstance(claim.query, Follows) and theory == "cka"
+    return lower(written, with_steps), claim.query, theory
+
+
+def searched(search, program, query, theory, **options):
+    return search(program, query, theory, Progress(program.name, lambda _: None), **options)
+
+
+def compare(source, claims, theory="interleaving"):
+    """Counts how the claims came out."""
+    module, met = load(source), Counter()
+    for text in claims:
+        program, query, _ = lowered(text, module, theory)
+        try:
+            found = searched(reduced.search, program, query, theory)
+        except Unsupported:
+            met["unsupported"] += 1
+            continue
+        if not isinstance(found, Coverage):
+            confirm(program, query, found, theory, lambda term: term)
+            met[found.problem] += 1
+            continue
+        whole, context = searched(exhaustive.search, program, query, theory), f"{source}theorem t: {text}"
+        assert isinstance(whole, Coverage), context
+        assert found.moves == whole.moves, context
+        if isinstance(query, HoareTriple | NeverBlocks):
+            assert found.has_complete_run == whole.has_complete_run, context
+        met["fewer states" if found.states < whole.states else "all states"] += 1
+    return met
+
+
+def test_programs_that_share_little_come_out_as_without_reduction():
+    met = Counter()
+    for seed in range(50):
+        choose = Random(seed)
+        met += compare(*loose_program(choose), choose.choice(["cka", "interleaving"]))
+    assert met.keys() >= {"fault", "deadlock", "blocked", "follows", "postcondition", "formula"}
+    assert met["fewer states"] > met["all states"]
+
+
+def test_programs_with_forks_and_resources_come_out_as_without_reduction():
+    met = Counter()
+    for seed in range(25):
+        sample = random_program(choose := Random(seed))
+        met += compare(sample.text, [claim.text for claim in random_claims(choose, sample)])
+    assert met["fewer states"]
+
+
+VARIABLES = """var x: 0..1 = 0
+var y: 0..1 = 0
+var z: 0..1 = 0
+var v[2]: 0..1 = 0
+channel c: 0..1
+channel q: 0..1 holding 2
+"""
+SPIN = "([z := 1 - z])*"
+# Each claim fails only in some orders of the threads' moves.
+TRAPS = [
+    ([SPIN, "[x := 1].[assert x == 0]"], "Main never deadlocks", "fault"),
+    ([SPIN, "[x := 1]"], "Main satisfies always [x == 0]", "formula"),
+    ([SPIN, "[x := 1]"], "Main satisfies eventually always [x == 0]", "formula"),
+    ([SPIN, "[x := 1]"], "Main satisfies eventually [x == 1]", "formula"),
+    (["[x := 1]", "[y := 1]"], "Main satisfies always [x <= y]", "formula"),
+    (["[x := 1]", "[y := 1]"], "Main satisfies eventually [x > y]", "formula"),
+    (["[x := 1]", "[x := 0]"], "{[x == 0]} Main {[x == 0]}", "postcondition"),
+    (["1 + [z := 1].0", "[x := 1]"], "{[x == 0]} Main {[x == 0]}", "postcondition"),
+    (["1 + [y := 1]", "[x := 1]"], "{[x + y == 0]} Main {[x == y]}", "postcondition"),
+    (["[v[x] := 1]", "[x := 1]", "[v[1] == 1]"], "Main never deadlocks", "deadlock"),
+    (["[v[1 - x] := 1]", "[v[1] == 0]"], "Main never deadlocks", "deadlock"),
+    (["[q!0]", "[q!1]", "[q?x].[x == 0]"], "Main never deadlocks", "deadlock"),
+    (["[q!0]", "[len(q) == 0]"], "Main never deadlocks", "deadlock"),
+    (["[q!0].[y := 1].[q?x]", "[y == 1].[len(q) == 1]"], "Main never deadlocks", "deadlock"),
+    (["[q!0]", "[q?x].0 + [y := 1]"], "Main never deadlocks", "deadlock"),
+    (["[q!0].[q!0].([q!0].0 + [y := 1])", "[q?x]"], "Main never deadlocks", "deadlock"),
+    (["[c!1]", "[c?x]", "[x == 0]"], "Main never deadlocks", "deadlock"),
+    (["[c!y]", "[c?x].[x == 0]", "[y := 1]"], "Main never deadlocks", "deadlock"),
+    (["[v[x + x] == 0 and y == 1] + [z := 1]", "[x := 1]"], "Main never deadlocks", "fault"),
+    (["[assert x == 0; y == 1] + [z := 1]", "[x := 1]"], "Main never deadlocks", "fault"),
+    ([SPIN, "[x := 1]", "[x == 0]"], "Main never blocks", "blocked"),
+    (["a.[x := 1]", "b.[y := 1]"], "Main follows a.b", "follows"),
+    (["a.[x := 1]", "b.[y := 1]"], "Main satisfies always (a -> [y == 0])", "formula"),
+]
+
+
+@pytest.mark.parametrize(("threads", "claim", "problem"), TRAPS)
+def test_an_order_that_matters_is_kept(threads, claim, problem):
+    for order in permutations(threads):
+        source = f"{VARIABLES}automaton Main = {' || '.join(f'({each})' for each in order)}\n"
+        assert compare(source, [claim]) == {problem: 1}, order
+
+
+def test_loops_that_end_together_only_in_some_orders_do_not_block():
+    loop = "automaton {0} {{\n start: s\n final: u\n s -> t : {0}1\n t -> u : {0}2\n u -> s : {0}3\n}}\n"
+    source = "".join(map(loop.format, "ABC")) + "automaton Main = A || B || C\n"
+    assert compare(source, ["Main never blocks"]).keys() <= {"fewer states", "all states"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        ("Main satisfies always (a -> eventually b)", "how long an action"),
+        ("Main satisfies always (a or not [P.t])", "how long an action"),
+        ("Main satisfies eventually [x == 1] fairly", "fair runs"),
+        ("Main follows (a + b)*", "steps of several"),
+    ],
+)
+def test_what_reduction_does_not_keep_is_refused(claim, reason):
+    thread = "automaton P {\n start: s\n s -> t : a\n t -> u : [x := 1]\n u -> w : b\n}\n"
+    module = load(f"{VARIABLES}{thread}automaton Main = P || ([z := 1 - z] + e)*\n")
+    with pytest.raises(Unsupported, match=reason):
+        searched(reduced.search, *lowered(claim, module))
+
+
+def test_philosophers_need_quadratically_many_states_and_no_more_budget():
+    module = load("""const n = 16
+var fork[n]: bool = false
+let dines_{x, y} = ([not fork[x]; fork[x] := true].[not fork[y]; fork[y] := true].[fork[x] := false].[fork[y] := false])*
+automaton Main = par(dines_{i, i + 1} for i in 0..n - 2) || dines_{0, n - 1}
+""")
+    for claim in "Main never deadlocks", "Main never blocks":
+        assert searched(reduced.search, *lowered(claim, module), budget=100).states < 3 * 16**2
+
+
+def test_a_pipeline_needs_one_order_of_its_moves():
+    module = load("""var item[10]: 0..3 = 0
+for i in 0..10 { channel pipe_{i}: 0..3 holding 2 }
+automaton Main = seq([pipe_0!k] for k in 0..1) || par(([pipe_{i}?item[i]].[pipe_{i + 1}!item[i]])* for i in 0..9)
+""")
+    for claim in "Main never blocks", "Main satisfies eventually [item[9] == 1]":
+        assert searched(reduced.search, *lowered(claim, module)).states == 1 + 2 * 21
+
+
+def test_the_budget_ends_a_search_that_skips_nothing():
+    module = load("var n: 0..99 = 0\nautomaton Main = ([n := (n + 1) % 100])* || ([n := 0])*\n")
+    with pytest.raises(Unsupported, match="skipped few moves"):
+        searched(reduced.search, *lowered("Main never deadlocks", module), budget=20)
