@@ -46,7 +46,12 @@ class Spin(NamedTuple):
 def models_in(folder: Path) -> list[Model]:
     with (folder / "expected.tsv").open(encoding="utf-8") as table:
         return [
-            Model(folder / row["file"], int(row["states"]), int(row["deadlocks"]), folder / row["spin"] if row["spin"] else None)
+            Model(
+                folder / row["file"],
+                int(row["states"]),
+                int(row["deadlocks"]),
+                folder / row["spin"] if row["spin"] else None,
+            )
             for row in csv.DictReader(table, delimiter="\t")
         ]
 
@@ -64,7 +69,9 @@ def spin(promela: Path, states: int) -> Spin:
 
         def timed(*command: object) -> tuple[float, str]:
             started = time.perf_counter()
-            done = subprocess.run(list(map(str, command)), cwd=folder, check=True, capture_output=True, text=True)
+            done = subprocess.run(
+                list(map(str, command)), cwd=folder, check=True, capture_output=True, text=True
+            )
             return time.perf_counter() - started, done.stdout
 
         def search(depth: int) -> tuple[float, int, int]:
@@ -122,7 +129,9 @@ def every_claim_and_count(models: list[Model]) -> None:
         seconds |= {f"{each['name']} of {name}": each["seconds"] for each in claims.json["results"]}
         megabytes[f"the claims of {name}"] = claims.megabytes
         unknown += [f"{each} of {name}" for each in unsettled(claims)]
-    note(f"{len(seconds)} claims and counts in {sum(seconds.values()):.0f} s; unknown: {', '.join(unknown) or 'none'}")
+    note(
+        f"{len(seconds)} claims and counts in {sum(seconds.values()):.0f} s; unknown: {', '.join(unknown) or 'none'}"
+    )
     target("BEEM claims left unknown", len(unknown), "claims", most=0)
     slowest, largest = max(seconds, key=seconds.__getitem__), max(megabytes, key=megabytes.__getitem__)
     target(f"the slowest, {slowest}", seconds[slowest], "s", most=60)

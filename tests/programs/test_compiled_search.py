@@ -19,7 +19,19 @@ from cka_encodings.compiled import search_code, store
 from cka_encodings.compiled.cache_folder import private_folder
 from cka_encodings.compiled.codegen import compile_system
 from cka_encodings.compiled.search import search
-from cka_encodings.systems import Apply, Cell, Check, Choose, Constant, Load, Local, Require, Rule, Store, System
+from cka_encodings.systems import (
+    Apply,
+    Cell,
+    Check,
+    Choose,
+    Constant,
+    Load,
+    Local,
+    Require,
+    Rule,
+    Store,
+    System,
+)
 from support import load, read_claim
 from support.random_programs import random_claims, random_program
 
@@ -94,7 +106,9 @@ def step(cell, high):
 
 def grid(side, *more_rules, **questions):
     """Two counters, each in a word of its own."""
-    return System((Cell(0, 2**40),) * 2, (step(0, side - 1), step(1, side - 1), *more_rules), (0, 0), **questions)
+    return System(
+        (Cell(0, 2**40),) * 2, (step(0, side - 1), step(1, side - 1), *more_rules), (0, 0), **questions
+    )
 
 
 def run(system, goal="problem", **limits):
@@ -143,7 +157,12 @@ def test_a_fault_gives_way_to_a_bad_state_as_near(goal, bad, ending, rules):
 
 def test_a_state_where_a_rule_faults_is_not_stuck():
     found = run(grid(3, fault_at(2), bad_if_stuck=Constant(1)), "census")
-    assert (found.faulty_states, found.bad_stuck_states, found.transitions, found.ran) == (3, 0, 12, {0, 1, 2})
+    assert (found.faulty_states, found.bad_stuck_states, found.transitions, found.ran) == (
+        3,
+        0,
+        12,
+        {0, 1, 2},
+    )
 
 
 def test_a_search_that_is_cut_short_says_so():
