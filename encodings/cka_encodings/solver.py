@@ -3,6 +3,7 @@
 Z3's own time limit is only a hint. The caller must be a process that can be killed.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -22,11 +23,12 @@ class Solver:
     def add(self, text: str) -> None:
         self._solver.from_string(text)
 
-    def check(self, seconds: float | None = None) -> Answer:
+    def check(self, seconds: float | None = None, assuming: Iterable[str] = ()) -> Answer:
+        """`assuming` names Boolean constants that are true for this check only."""
         if seconds is not None:
             self._solver.set("timeout", max(1, int(1000 * min(seconds, 1e6))))
         try:
-            result = self._solver.check()
+            result = self._solver.check(*(self._z3.Bool(name, self._context) for name in assuming))
         except self._z3.Z3Exception as error:
             if "memory" in str(error):
                 raise MemoryError from None
@@ -46,6 +48,20 @@ class Solver:
 
     def why_unknown(self) -> str:
         return str(self._solver.reason_unknown())
+
+    def ran_out_of_time(self) -> bool:
+        return any(word in self.why_unknown() for word in ("timeout", "canceled"))
+
+    def definitions(self) -> str:
+        """The last model, as `define-fun` commands."""
+        return str(self._model.sexpr())
+
+    def whole_number(self, name: str, width: int | None = None) -> int:
+        """An integer constant in the last model, or a signed bit-vector of this width."""
+        if width is None:
+            return int(self._model.eval(self._z3.Int(name, self._context), model_completion=True).as_long())
+        vector = self._z3.BitVec(name, width, self._context)
+        return int(self._model.eval(vector, model_completion=True).as_signed_long())
 
     def truth(self, name: str) -> bool:
         """A Boolean constant in the last model. One that the model leaves open is false."""
