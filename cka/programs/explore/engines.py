@@ -26,6 +26,8 @@ class Coverage(NamedTuple):
     has_complete_run: bool
     evidence: Evidence = "decision"
     method: str = ""  # as in "by induction", to follow the count of states, or to stand alone if that is 0
+    has_start: bool = False  # for an engine that counts no states
+    doubts: tuple[str, ...] = ()  # what it could not find out, each to follow "whether"
 
 
 class Progress(StateCounter):

@@ -76,7 +76,8 @@ def _weakened(equations: list[Equation], point: Point) -> list[Equation]:
     for equation, error in broken[1:]:
         pivot, pivot_error = broken[0]
         combined = {
-            cell: equation.get(cell, 0) * pivot_error - pivot.get(cell, 0) * error for cell in equation | pivot
+            cell: equation.get(cell, 0) * pivot_error - pivot.get(cell, 0) * error
+            for cell in equation | pivot
         }
         divisor = gcd(*combined.values())
         kept.append({cell: factor // divisor for cell, factor in combined.items() if factor})

@@ -87,7 +87,9 @@ class Execution(Arithmetic):
                     self._write(cell, stored, is_meant)
             case Shift(base, length, by):
                 for cell in range(base, base + length):
-                    self._write(cell, self._read(cell + by) if cell + by < base + length else self.constant(0))
+                    self._write(
+                        cell, self._read(cell + by) if cell + by < base + length else self.constant(0)
+                    )
             case _:
                 assert_never(statement)
 
@@ -135,7 +137,9 @@ class Execution(Arithmetic):
             case Local(number):
                 return self._locals[number]
             case Load():
-                return self._selected([(self._read(at), when) for at, when in self._addressed(expression, path)])
+                return self._selected(
+                    [(self._read(at), when) for at, when in self._addressed(expression, path)]
+                )
             case Lookup(table, index):
                 positions = self._positions(self._evaluate(index, path), len(table))
                 return self._selected([(self.constant(table[at]), when) for at, when in positions])
@@ -149,7 +153,9 @@ class Execution(Arithmetic):
         if operator == "if":
             test = self.holds(first, path)
             then = self._evaluate(others[0], self.named(all_of([path, test])))
-            return self.chosen(test, then, self._evaluate(others[1], self.named(all_of([path, negated(test)]))))
+            return self.chosen(
+                test, then, self._evaluate(others[1], self.named(all_of([path, negated(test)])))
+            )
         if operator in ("and", "or"):
             truths = []
             for operand in expression.operands:

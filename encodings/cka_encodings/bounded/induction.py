@@ -36,4 +36,4 @@ def by_induction(
 def _base_case(base: StepSearch, moves: int) -> Task[Proof]:
     while base.cleared < moves - 1:
         yield
-    return Proof("by induction" if moves <= 1 else f"by induction over {moves} moves")
+    return Proof("with induction" if moves <= 1 else f"with induction over {moves} moves")

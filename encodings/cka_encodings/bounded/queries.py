@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cka_encodings.bounded.encoding import Encoding, Ending
 from cka_encodings.bounded.text import any_of, asserted, declared, implies, instance
@@ -10,8 +10,9 @@ from cka_encodings.solver import Solver
 
 FIRST_SECONDS = 0.5
 
-# It yields after each call of the solver, and is sent the seconds that are left in all.
-type Task[Result] = Generator[None, float, Result]
+Result = TypeVar("Result")
+# It yields before each call of the solver, and is sent the seconds that are left in all.
+Task = Generator[None, float, Result]
 
 
 class Path(NamedTuple):

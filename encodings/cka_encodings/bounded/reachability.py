@@ -6,7 +6,7 @@ from time import monotonic
 from cka_encodings.bounded.affine import AffineInvariant
 from cka_encodings.bounded.encoding import Encoding, Goal, encodings_of
 from cka_encodings.bounded.induction import by_induction
-from cka_encodings.bounded.queries import Path, Proof, Task, Undecided
+from cka_encodings.bounded.queries import Path, Proof, Result, Task, Undecided
 from cka_encodings.bounded.runs import StepSearch, faulty_start, shortest_problem
 from cka_encodings.bounded.spacer import by_spacer
 from cka_encodings.systems import System
@@ -34,9 +34,13 @@ class Reachability:
     def shortest(self, problem: Path, deadline: float) -> Path | None:
         if not problem.rules and not isinstance(problem.ending, int):
             return problem
-        return _in_turns([shortest_problem(encoding, problem) for encoding, _, _ in self._parts], [], deadline)
+        return _in_turns(
+            [shortest_problem(encoding, problem) for encoding, _, _ in self._parts], [], deadline
+        )
 
-    def reach(self, goal: Goal, deadline: float, report: Callable[[], None] = lambda: None) -> Path | Proof | None:
+    def reach(
+        self, goal: Goal, deadline: float, report: Callable[[], None] = lambda: None
+    ) -> Path | Proof | None:
         searches: list[Task[Path | Proof | None]] = []
         provers: list[Task[Path | Proof | None]] = []
         for encoding, search, known in self._parts:
@@ -45,14 +49,22 @@ class Reachability:
             provers += known.find(), by_induction(encoding, templates, search, known)
             if encoding.is_linear or encoding.sort.width:
                 provers.append(by_spacer(encoding, templates, known))
-        return _in_turns(searches, provers, deadline, report)
+        reported = self.cleared
+
+        def report_if_deeper() -> None:
+            nonlocal reported
+            if self.cleared > reported:
+                reported = self.cleared
+                report()
+
+        return _in_turns(searches, provers, deadline, report_if_deeper)
 
 
-def _in_turns[Result](
+def _in_turns(
     first: Iterable[Task[Result | None]],
     later: Iterable[Task[Result | None]],
     deadline: float,
-    report: Callable[[], None] = lambda: None,
+    after_turn: Callable[[], None] = lambda: None,
 ) -> Result | None:
     """The first result that is not None."""
     used = dict.fromkeys(first, 0.0) | dict.fromkeys(later, _HEAD_START)
@@ -73,5 +85,5 @@ def _in_turns[Result](
             del used[task]
         except Undecided:
             del used[task]
-        report()
+        after_turn()
     return None

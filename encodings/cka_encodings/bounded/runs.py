@@ -27,10 +27,11 @@ class StepSearch:
             if (yield from queries.is_possible(*endings.values())):
                 return _path(queries, steps, endings)
             self.cleared = steps.depth
+            if not self._is_complete:
+                queries.solver.add(steps.extend())
+                self._is_complete = not (yield from queries.is_possible(steps.last_step_fires()))
             if self._is_complete:
-                return Proof("by unrolling every run to its end")
-            queries.solver.add(steps.extend())
-            self._is_complete = not (yield from queries.is_possible(steps.last_step_fires()))
+                return Proof("unrolling every run to its end")
 
 
 def faulty_start(encoding: Encoding) -> Task[Path | Proof]:
@@ -39,7 +40,7 @@ def faulty_start(encoding: Encoding) -> Task[Path | Proof]:
     endings = queries.flags({"fault": encoding.faulty_start}, moves.states[0])
     if (yield from queries.is_possible(*endings.values())):
         return _path(queries, moves, endings)
-    return Proof("by one query")
+    return Proof("in one query")
 
 
 def shortest_problem(encoding: Encoding, known: Path) -> Task[Path]:
@@ -68,4 +69,6 @@ def _path(queries: Queries, unrolling: Unrolling, endings: Mapping[Ending, str])
                 state[cell] = value
             states.append(tuple(state))
             rules.append(firing.rule)
-    return Path(tuple(states), tuple(rules), next(ending for ending, flag in endings.items() if solver.truth(flag)))
+    return Path(
+        tuple(states), tuple(rules), next(ending for ending, flag in endings.items() if solver.truth(flag))
+    )

@@ -24,7 +24,7 @@ def by_spacer(encoding: Encoding, goal: Mapping[Ending, str], known: AffineInvar
         answer = solver.check(min(seconds, left))
         if answer == "sat":
             is_proof = yield from excludes(encoding, solver.definitions(), goal, assumed)
-            return Proof("by an inductive invariant") if is_proof else None
+            return Proof("with an inductive invariant") if is_proof else None
         if answer == "unsat" or not solver.ran_out_of_time():
             return None
         seconds *= 2

@@ -38,7 +38,9 @@ class Unrolling(ABC):
         return len(self.firings)
 
     def begin(self, template: str) -> str:
-        return declared(self.states[0], self.encoding.sort.name) + asserted(instance(template, self.states[0]))
+        return declared(self.states[0], self.encoding.sort.name) + asserted(
+            instance(template, self.states[0])
+        )
 
     @abstractmethod
     def extend(self) -> str:
@@ -87,7 +89,11 @@ class Steps(Unrolling):
             changes = {cell: f"x{cell}_{step}_{number}" for cell in rule.writes}
             updates = [f"(= {changes[at]} (ite {flag} {new.term} s{at}))" for at, new in rule.writes.items()]
             effect = instance(rule.closed(all_of([implies(flag, rule.running), *updates])), state, choices)
-            commands += declared([flag], "Bool"), declared(changes.values(), encoding.sort.name), asserted(effect)
+            commands += (
+                declared([flag], "Bool"),
+                declared(changes.values(), encoding.sort.name),
+                asserted(effect),
+            )
             if step > 1:
                 since = (f"fires{at}_{step if at < number else step - 1}" for at in self._conflicts[number])
                 commands.append(asserted(implies(flag, any_of(since))))

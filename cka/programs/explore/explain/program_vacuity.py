@@ -18,7 +18,7 @@ def coverage_warnings(program: Program, query: Property, coverage: Coverage) -> 
     if isinstance(query, HoareTriple):
         if query.after.expression == FALSE:
             return
-        if not coverage.states:
+        if not coverage.states and not coverage.has_start:
             yield f"no store meets the precondition {query.before.text}, so the triple holds of any program"
             return
         if not coverage.has_complete_run:
@@ -34,6 +34,8 @@ def coverage_warnings(program: Program, query: Property, coverage: Coverage) -> 
             f"no run of `{program.name}` has {listed(missing)}, which the claim {role}; "
             "check what should lead there"
         )
+    for doubt in coverage.doubts:
+        yield f"the claim holds, but perhaps for no good reason: Z3 could not tell in time whether {doubt}"
 
 
 def premise_warnings(formula: Formula, holds: Callable[[Formula], bool]) -> Iterator[str]:
