@@ -5,7 +5,8 @@ acceptance set again and again. If it can reach `FINISHED`, then what it has rea
 evaluation to which all later positions are unknown. The converse holds too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from cka.programs.explore.temporal.tableau import FINISHED, Edge, Tableau, TooManyEdges
@@ -13,6 +14,8 @@ from cka.programs.model.formulas import Atom, Formula
 from cka.search.reachability import Numbering, coreachable
 
 _MAX_EDGES = 4096
+_MAX_LETTERS = 4096
+_MAX_LETTER_EDGES = 32_768
 
 
 class BuchiAutomaton(NamedTuple):
@@ -39,19 +42,35 @@ def automaton_of(formula: Formula) -> BuchiAutomaton | Tableau:
     """
     tableau = Tableau(formula)
     try:
-        return _tabulate(tableau)
+        return _tabulate(tableau, lambda state: tableau.edges_on(state, None), _MAX_EDGES)
     except TooManyEdges:
         return tableau
 
 
-def _tabulate(tableau: Tableau) -> BuchiAutomaton:
+def on_letters(tableau: Tableau, letters: Iterable[int]) -> BuchiAutomaton:
+    """A table for the runs that have only these letters. Raises `TooManyEdges`."""
+    listed, all_atoms = list(islice(letters, _MAX_LETTERS + 1)), (1 << len(tableau.atoms)) - 1
+    if len(listed) > _MAX_LETTERS:
+        raise TooManyEdges
+
+    def edges_of(state: int) -> list[Edge]:
+        return [
+            edge._replace(true_atoms=letter, false_atoms=all_atoms & ~letter)
+            for letter in listed
+            for edge in tableau.edges_on(state, letter)
+        ]
+
+    return _tabulate(tableau, edges_of, _MAX_LETTER_EDGES)
+
+
+def _tabulate(tableau: Tableau, edges_of: Callable[[int], list[Edge]], max_edges: int) -> BuchiAutomaton:
     numbering = Numbering([FINISHED, tableau.start])
     rows, size = [], 0
     for state in numbering.states:
-        edges = tableau.edges_on(state, None)
+        edges = edges_of(state)
         rows.append([edge._replace(target=numbering.number(edge.target)) for edge in edges])
         size += len(edges)
-        if size > _MAX_EDGES:
+        if size > max_edges:
             raise TooManyEdges
     classes = _bisimilar_classes(rows)
     merged = {number: _renamed(row, classes) for number, row in zip(classes, rows, strict=True)}

@@ -18,7 +18,7 @@ from cka.programs.model.expressions import Expression
 from cka.programs.model.formulas import Atom, Happened, Holds
 from cka.programs.model.program import Move, Program, State
 
-Node = tuple[int, int]  # a position in `Product.states`, and a state of the automaton
+Node = tuple[int, int]  # the number of a program state, and a state of the automaton
 _CACHED_STATES = 1 << 15
 
 
@@ -40,6 +40,32 @@ class Label(NamedTuple):
     acceptance: int
 
 
+class MoveLabels(NamedTuple):
+    """What the moves of a program add to the letters and the acceptance sets of a product."""
+
+    letters: list[int]  # for each move, the atoms that its action makes true
+    enabled_sets: list[int]  # for each move, the sets of the threads that are enabled if it is
+    moving_sets: list[int]  # for each move, the sets of the threads that it counts as a move of
+    thread_sets: int  # the sets of all threads, which come after the automaton's; none without fairness
+    all_sets: int
+
+
+def move_labels(program: Program, automaton: BuchiAutomaton | Tableau, fairly: bool) -> MoveLabels:
+    threads = set(range(len(program.slots))) - {resource.slot for resource in program.resources}
+    thread_sets = sum(1 << thread for thread in threads) << automaton.set_count if fairly else 0
+
+    def sets_of(threads: Iterable[int]) -> int:
+        return sum(1 << thread for thread in threads) << automaton.set_count & thread_sets
+
+    return MoveLabels(
+        [_action_letter(move, automaton.atoms) for move in program.moves],
+        [sets_of(move.enabled_threads) for move in program.moves],
+        [sets_of(move.moving_threads) for move in program.moves],
+        thread_sets,
+        thread_sets | (1 << automaton.set_count) - 1,
+    )
+
+
 def _action_letter(move: Move, atoms: tuple[Atom, ...]) -> int:
     shown = [party.action for party in move.parties] if move.shown else []
     return sum(
@@ -56,19 +82,10 @@ class Product:
             for bit, atom in enumerate(atoms)
             if isinstance(atom, Holds)
         ]
-        self._action_letters = [_action_letter(move, atoms) for move in program.moves]
+        self._labels = move_labels(program, automaton, fairly)
+        self.all_sets = self._labels.all_sets
 
-        threads = set(range(len(program.slots))) - {resource.slot for resource in program.resources}
-        self._thread_sets = sum(1 << thread for thread in threads) << automaton.set_count if fairly else 0
-
-        def sets_of(threads: Iterable[int]) -> int:
-            return sum(1 << thread for thread in threads) << automaton.set_count & self._thread_sets
-
-        self._enabled_sets = [sets_of(move.enabled_threads) for move in program.moves]
-        self._moving_sets = [sets_of(move.moving_threads) for move in program.moves]
-        self.all_sets = self._thread_sets | (1 << automaton.set_count) - 1
-
-        self.states: list[State] = []
+        self._states: list[State] = []
         self._numbers: dict[State, int] = {}
         self._test_letters: list[int] = []
         self._automaton_edges = cache(automaton.edges_on)
@@ -87,25 +104,24 @@ class Product:
             for edge in self._automaton_edges(automaton_state, letter)
         ]
 
+    def state(self, node: Node) -> State:
+        return self._states[node[0]]
+
     def _find_program_edges(self, number: int) -> list[tuple[int | None, int, int, int]]:
         """For each, its move, its target, the letter there, and the acceptance sets of threads that it is in."""
-        moves = [(move, self._number(state)) for move, state in self._system.successors(self.states[number])]
+        letters, enabled_sets, moving_sets, thread_sets, _ = self._labels
+        moves = [(move, self._number(state)) for move, state in self._system.successors(self._states[number])]
         if not moves:
-            return [(None, number, self._test_letters[number], self._thread_sets)]
-        disabled = self._thread_sets & ~reduce(or_, (self._enabled_sets[move] for move, _ in moves))
+            return [(None, number, self._test_letters[number], thread_sets)]
+        disabled = thread_sets & ~reduce(or_, (enabled_sets[move] for move, _ in moves))
         return [
-            (
-                move,
-                target,
-                self._test_letters[target] | self._action_letters[move],
-                disabled | self._moving_sets[move],
-            )
+            (move, target, self._test_letters[target] | letters[move], disabled | moving_sets[move])
             for move, target in moves
         ]
 
     def _number(self, state: State) -> int:
-        number = self._numbers.setdefault(state, len(self.states))
-        if number == len(self.states):
-            self.states.append(state)
+        number = self._numbers.setdefault(state, len(self._states))
+        if number == len(self._states):
+            self._states.append(state)
             self._test_letters.append(sum(bit for bit, holds in self._tests if holds(state)))
         return number

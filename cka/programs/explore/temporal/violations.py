@@ -32,7 +32,7 @@ def _bad_prefix(
 ) -> Counterexample | None:
     """Fairness plays no part, since any finite run goes on fairly if the enabled threads take turns."""
 
-    def edges(node: Node) -> Path:
+    def edges(node: Node) -> Path[Node]:
         counter.count()
         return [
             (label, target)
@@ -44,4 +44,4 @@ def _bad_prefix(
     end = next((node for node in search if node[1] == FINISHED), None)
     if end is None:
         return None
-    return Counterexample("formula", run_of(product, search.start_of(end), search.path_to(end)))
+    return Counterexample("formula", run_of(product.state, search.start_of(end), search.path_to(end)))
