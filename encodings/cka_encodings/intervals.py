@@ -1,13 +1,13 @@
-"""Bounds on the values of a system's expressions, from the bounds of its cells.
+"""Bounds on the result of a system's operator, from the bounds of its operands.
 
 An interval holds every value of an evaluation that does not fault. Where every evaluation faults, any interval will do.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
-from cka_encodings.systems import Apply, Cell, Constant, Expression, Load, Local, Lookup, Operator
+from cka_encodings.systems import Cell, Operator
 
 LONGEST_SHIFT = 1 << 16
 
@@ -30,33 +30,11 @@ def signed_bits(interval: Interval | Cell) -> int:
     return 1 + max((~end if end < 0 else end).bit_length() for end in interval)
 
 
-def interval_of(expression: Expression, cells: Sequence[Cell], locals_: Mapping[int, Interval]) -> Interval:
-    """Raises `OverflowError` if a left shift may be by more than `LONGEST_SHIFT`."""
-    order = [expression]
-    for node in order:
-        if isinstance(node, Apply):
-            order.extend(node.operands)
-    found: dict[int, Interval] = {}
-    for node in reversed(order):
-        match node:
-            case Constant(value):
-                interval = Interval(value, value)
-            case Load(base, index, length):
-                interval = hull(*cells[base : base + (1 if index is None else length)])
-            case Local(number):
-                interval = locals_[number]
-            case Lookup(table):
-                interval = Interval(min(table), max(table))
-            case Apply(operator, operands):
-                interval = result_interval(operator, [found[id(operand)] for operand in operands])
-            case _:
-                assert_never(node)
-        found[id(node)] = interval
-    return found[id(expression)]
-
-
 def result_interval(operator: Operator, operands: Sequence[Interval]) -> Interval:
-    """Bounds the result alone: on the way through three operands or more, values may lie outside."""
+    """Bounds the result alone: on the way through three operands or more, values may lie outside.
+
+    Raises `OverflowError` if a left shift may be by more than `LONGEST_SHIFT`.
+    """
     low, high = operands[0]
     match operator:
         case "==" | "!=" | "<" | "<=" | ">" | ">=" | "and" | "or" | "not":

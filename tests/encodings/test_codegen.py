@@ -1,6 +1,7 @@
 """The machine code for a system against the naive evaluator."""
 
 import ctypes
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -8,8 +9,10 @@ import pytest
 
 from cka_encodings.compiled import TooWide, codegen
 from cka_encodings.compiled.codegen import PreconditionFault, compile_system
+from cka_encodings.systems import Apply, Cell, Choose, Constant, Let, Load, Local, Rule, Shift, Store, System
 from tests.support import naive_systems as naive
 
+WHOLE_WORD = Cell(-(2**63), 2**63 - 1)
 POINTER, NUMBER = ctypes.c_void_p, ctypes.c_int64
 
 
@@ -91,3 +94,134 @@ def test_random_systems(monkeypatch, most_lines, seeds):
     monkeypatch.setattr(codegen, "_MOST_LINES_OPTIMISED", most_lines)
     monkeypatch.setattr(codegen, "_WORDS_IN_A_CHUNK", 7)
     assert sum(map(check_random_system, seeds)) > 30
+
+
+def apply(operator, *operands):
+    return Apply(operator, operands)
+
+
+def computing(expression, *cells):
+    """A system with one rule, which stores the expression in a last cell."""
+    cells = (*cells, WHOLE_WORD)
+    return System(
+        cells, (Rule((), (Store(Load(len(cells) - 1), expression),)),), tuple(cell.low for cell in cells)
+    )
+
+
+def edges_of(cell):
+    near = [*cell, cell.low + 1, cell.high - 1, -65, -7, -2, -1, 0, 1, 2, 3, 7, 63, 64, 65]
+    return sorted({value for value in near if cell.low <= value <= cell.high})
+
+
+@pytest.mark.parametrize(
+    ("operator", "left", "right"),
+    [
+        *(
+            (name, WHOLE_WORD, WHOLE_WORD)
+            for name in ["%", ">>", "&", "|", "^", "min", "max", *naive.COMPARISONS]
+        ),
+        ("//", Cell(1 - 2**63, 2**63 - 1), WHOLE_WORD),
+        ("//", WHOLE_WORD, Cell(0, 2**63 - 1)),
+        ("//", WHOLE_WORD, Cell(-9, -2)),
+        ("%", WHOLE_WORD, Cell(-1, 0)),
+        ("%", Cell(0, 2**63 - 1), Cell(0, 2**63 - 1)),
+        ("<<", Cell(-1, 0), Cell(-2, 63)),
+        ("<<", Cell(0, 0), WHOLE_WORD),
+        ("*", Cell(-(2**32), 2**32 - 1), Cell(0, 2**31)),
+    ],
+)
+def test_operators_at_the_edges(operator, left, right):
+    system = computing(apply(operator, Load(0), Load(1)), left, right)
+    assert_agrees(system, product(edges_of(left), edges_of(right), [0]))
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        apply("//", Load(0), Constant(-1)),
+        apply("neg", Load(0)),
+        apply("abs", Load(0)),
+        apply("-", apply("+", Load(0), Constant(1)), Constant(1)),
+        apply("+", Load(0), Constant(1), Constant(-1)),
+        apply("<<", Constant(1), apply("min", Load(0), Constant(63))),
+        apply("<", Load(0), Constant(2**63)),
+    ],
+)
+def test_a_value_that_may_pass_64_bits_is_refused(expression):
+    with pytest.raises(TooWide, match="value may need more than 64 bits"):
+        compile_system(computing(expression, WHOLE_WORD))
+
+
+@pytest.mark.parametrize(
+    ("system", "reason"),
+    [
+        (computing(Load(0), Cell(0, 2**63)), "type needs more than 64 bits"),
+        (computing(apply("<<", Constant(1), Load(0)), WHOLE_WORD), "a shift may be by more than"),
+        (System((), (), (), tests=(Constant(1),) * 60), "more than 59 different tests"),
+        (
+            System((), (Rule((), tuple(Choose(i, Constant(0), Constant(2**12)) for i in (0, 1))),), ()),
+            "may choose",
+        ),
+        (computing(Load(0), *[WHOLE_WORD] * 2**15), "a state takes 262,152 bytes"),
+    ],
+)
+def test_other_limits(system, reason):
+    with pytest.raises(TooWide, match=reason):
+        compile_system(system)
+
+
+def test_the_last_test_has_its_bit():
+    assert_agrees(System((Cell(0, 1),), (), (0,), tests=(Load(0),) * 59), [(0,), (1,)])
+
+
+def test_a_choice_may_end_at_the_largest_number():
+    rule = Rule((), (Choose(0, Constant(2**63 - 2), Constant(2**63 - 1)), Store(Load(0), Local(0))))
+    assert_agrees(System((WHOLE_WORD,), (rule,), (0,)), [(0,)])
+
+
+def test_each_choice_starts_from_the_same_long_array():
+    def increment(index):
+        return Store(Load(0, index, 30), apply("+", Load(0, index, 30), Constant(1)))
+
+    statements = [
+        increment(Load(0)),
+        Choose(0, Constant(-1), Constant(30)),
+        increment(Local(0)),
+        Let(1, Load(29)),
+    ]
+    statements += [
+        Choose(2, Constant(8), Constant(10)),
+        Shift(0, 30, 1),
+        increment(Local(2)),
+        Store(Load(3), Local(1)),
+    ]
+    system = System((Cell(-3, 99),) * 30, (Rule((), tuple(statements)),), (0,) * 30)
+    assert_agrees(system, [tuple(range(first, first + 30)) for first in (-1, 0, 9, 29, 30)])
+
+
+def test_rules_in_several_functions():
+    random = Random(0)
+    rules = [
+        Rule(
+            tuple(
+                (cell, frozenset(random.sample(range(4), random.randint(1, 3))))
+                for cell in random.sample(range(5), 4)
+            ),
+            (Store(Load(5), Constant(number)),),
+        )
+        for number in range(150)
+    ]
+    system = System((Cell(0, 3),) * 5 + (Cell(0, 140),), tuple(rules), (0,) * 6)
+    assert_agrees(system, [naive.random_state(random, system) for _ in range(40)])
+
+
+def test_a_deep_expression_needs_no_recursion():
+    expression = Load(0)
+    for _ in range(3000):
+        expression = apply("+", expression, Constant(1))
+    assert expand(compile_system(computing(expression, Cell(0, 9))), (5, 0), 1) == [(0, (5, 3005))]
+
+
+def test_cells_take_only_the_bits_that_they_need():
+    cells = (Cell(7, 7),) * 100 + (Cell(1000, 1003),) * 32
+    assert compile_system(System(cells, (), (None,) * 132)).words == 1

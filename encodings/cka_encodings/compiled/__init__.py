@@ -2,4 +2,4 @@
 
 
 class TooWide(Exception):
-    """The system has numbers too large for machine code. The message says which."""
+    """The system is past a limit of the code generator, most often 64 bits for a number. The message says which."""

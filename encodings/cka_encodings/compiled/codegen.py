@@ -2,7 +2,8 @@
 
 `int64 expand(const uint64 *state, uint64 *targets, int32 *rules, int64 room)` writes the successors of a state with their
 rules, in a fixed order, and returns their number, or `room + 1` if they do not fit. A faulting rule takes one entry, whose
-rule is `~rule` and whose target is meaningless; its choices that do not fault keep their entries. The buffers must not overlap.
+rule is `~rule` and whose target is meaningless; its choices that do not fault keep their entries. Two choices with one
+target take an entry each. The buffers must not overlap.
 
 `int64 examine(const uint64 *state)` returns the bits below. An expression that faults counts as false.
 """
@@ -28,8 +29,9 @@ BAD, BAD_IF_STUCK, FAULT, FAULT_IF_STUCK, FIRST_TEST = range(5)
 MOST_TESTS = 59
 
 _WORDS_IN_A_CHUNK = 1 << 18
-# Past this many lines of IR, optimising would take several seconds.
-_MOST_LINES_OPTIMISED = 60_000
+# Past these, optimising would take several seconds: its time is linear in the lines, but quadratic in those of a block.
+_MOST_LINES_OPTIMISED = 120_000
+_LONGEST_BLOCK_OPTIMISED = 3_000
 _ADMITTED, _FAULTED = 1, 2
 _Sift = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
@@ -53,6 +55,11 @@ class Compiled:
         self._sift = _Sift(engine.get_function_address("sift"))
         self._fields = layout.fields
         self._engine = engine
+        self._free_cells = [  # those that start with any value, each with how many it has
+            (cell, high - low + 1)
+            for cell, (low, high) in enumerate(system.cells)
+            if system.start[cell] is None
+        ]
 
     def pack(self, states: Sequence[Sequence[int]]) -> NDArray[np.uint64]:
         values = np.array(states, np.int64).reshape(len(states), len(self._fields)).view(np.uint64)
@@ -70,7 +77,7 @@ class Compiled:
     @property
     def candidate_starts(self) -> int:
         """How many starts there are before the precondition is applied."""
-        return math.prod(size for _, size in self._free_cells())
+        return math.prod(size for _, size in self._free_cells)
 
     def starts(self) -> Iterator[NDArray[np.uint64]]:
         """The packed starts that meet the precondition, in lexicographic order. Raises `PreconditionFault`.
@@ -88,7 +95,7 @@ class Compiled:
         for first in range(0, total, chunk):
             numbers = np.arange(first, min(first + chunk, total), dtype=np.uint64)
             rows = np.repeat(lowest, len(numbers), axis=0)
-            for cell, size in reversed(self._free_cells()):
+            for cell, size in reversed(self._free_cells):
                 numbers, digits = np.divmod(numbers, np.uint64(size))
                 rows[:, self._fields[cell].word] += digits << np.uint64(self._fields[cell].shift)
             outcomes = np.empty(len(rows), np.int64)
@@ -97,14 +104,9 @@ class Compiled:
                 raise PreconditionFault(self.unpack(rows[outcomes.argmax()]))
             yield rows[outcomes == _ADMITTED]
 
-    def _free_cells(self) -> list[tuple[int, int]]:
-        """Each cell that starts with any value, and how many it has."""
-        cells = enumerate(self.system.cells)
-        return [(cell, high - low + 1) for cell, (low, high) in cells if self.system.start[cell] is None]
-
 
 def compile_system(system: System) -> Compiled:
-    """Raises `TooWide` if a value may pass 64 bits, or there are too many tests or choices."""
+    """Raises `TooWide` if a value may pass 64 bits, or the system is too large in some other way."""
     if len(system.tests) > MOST_TESTS:
         raise TooWide(f"the claim has more than {MOST_TESTS} different tests")
     layout = layout_of(system)
@@ -113,7 +115,10 @@ def compile_system(system: System) -> Compiled:
     write_expand(writer, system, layout)
     _write_examine(writer, system, layout)
     _write_sift(writer, system, layout)
-    return Compiled(system, layout, _machine_code(writer.text(), len(writer.lines) <= _MOST_LINES_OPTIMISED))
+    optimise = (
+        writer.line_count <= _MOST_LINES_OPTIMISED and writer.longest_block() <= _LONGEST_BLOCK_OPTIMISED
+    )
+    return Compiled(system, layout, _machine_code(writer.text(), optimise))
 
 
 def _write_examine(writer: Writer, system: System, layout: Layout) -> None:
@@ -165,10 +170,10 @@ def _machine_code(text: str, optimise: bool) -> llvm.ExecutionEngine:
     module.triple = machine.triple
     module.data_layout = str(machine.target_data)
     module.verify()
+    # The IR is simple already. The whole of -O2 takes 2.5 times as long, for a search that is a few percent quicker.
     passes = llvm.create_new_module_pass_manager()
     passes.add_sroa_pass()
     passes.add_dead_code_elimination_pass()
-    passes.add_simplify_cfg_pass()
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
     engine = llvm.create_mcjit_compiler(module, machine)
     engine.finalize_object()

@@ -5,12 +5,14 @@ safe to leave out a check. No instruction has a flag such as `nsw`, so none yiel
 text of an `i1`.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from cka_encodings.compiled import TooWide
 from cka_encodings.intervals import Interval, signed_bits
 
 YES, NO = "true", "false"
+_MOST_NAMES = 2_000_000
 _PREDICATES = {"==": "eq", "!=": "ne", "<": "slt", "<=": "sle", ">": "sgt", ">=": "sge"}
 
 
@@ -39,40 +41,50 @@ class Writer:
     """The lines of a module, with fresh names and its constant tables."""
 
     def __init__(self) -> None:
-        self.lines: list[str] = []
+        self._lines: list[str] = []
         self._names = 0
         self._tables: dict[tuple[int, ...], str] = {}
+
+    @property
+    def line_count(self) -> int:
+        return len(self._lines)
+
+    def longest_block(self) -> int:
+        starts = [number for number, line in enumerate(self._lines) if line.endswith((":", "{"))]
+        return max(end - start for start, end in pairwise([*starts, len(self._lines)]))
 
     def text(self) -> str:
         tables = [
             f"{name} = private constant [{len(table)} x i64] [{', '.join(f'i64 {entry:d}' for entry in table)}]"
             for table, name in self._tables.items()
         ]
-        return "\n".join(tables + self.lines)
+        return "\n".join(tables + self._lines)
 
     def write(self, line: str) -> None:
-        self.lines.append(line)
+        self._lines.append(line)
 
     def name(self) -> str:
         """A fresh name for a value or a block."""
         self._names += 1
+        if self._names > _MOST_NAMES:
+            raise TooWide("the program is too long to compile")
         return f"%v{self._names}"
 
     def assign(self, instruction: str) -> str:
         name = self.name()
-        self.lines.append(f"{name} = {instruction}")
+        self._lines.append(f"{name} = {instruction}")
         return name
 
     def begin(self, block: str) -> None:
-        self.lines.append(f"{block[1:]}:")
+        self._lines.append(f"{block[1:]}:")
 
     def jump(self, block: str) -> None:
-        self.lines.append(f"br label {block}")
+        self._lines.append(f"br label {block}")
 
     def leave_if(self, bit: str, block: str) -> None:
         if bit != NO:
             onward = self.name()
-            self.lines.append(f"br i1 {bit}, label {block}, label {onward}")
+            self._lines.append(f"br i1 {bit}, label {block}, label {onward}")
             self.begin(onward)
 
     def binary(self, opcode: str, left: str | int, right: str | int) -> str:
@@ -90,7 +102,7 @@ class Writer:
         return self.assign(f"load i64, ptr {self.address(base, word)}")
 
     def store(self, value: str | int, base: str, word: str | int = 0) -> None:
-        self.lines.append(f"store i64 {value}, ptr {self.address(base, word)}")
+        self._lines.append(f"store i64 {value}, ptr {self.address(base, word)}")
 
     def look_up(self, table: tuple[int, ...], index: Value) -> Value:
         """The index must lie inside the table."""

@@ -94,8 +94,13 @@ def _arrays(system: System) -> Iterator[tuple[int, int]]:
                     yield base, length
                 case _:
                     assert_never(statement)
+    seen = set()
     while pending:
-        match pending.pop():
+        expression = pending.pop()
+        if id(expression) in seen:
+            continue
+        seen.add(id(expression))
+        match expression:
             case Apply(_, operands):
                 pending += operands
             case Lookup(_, entry):

@@ -12,7 +12,7 @@ from cka_encodings.intervals import hull
 from cka_encodings.systems import Cell
 
 _ALL_BITS = (1 << WORD) - 1
-_MOST_WORDS_COPIED_SINGLY = 8
+_MOST_WORDS_COPIED_SINGLY = 2
 DECLARATIONS = "declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)"
 
 
