@@ -89,6 +89,12 @@ def test_both_ways_of_listing_the_starts_agree(monkeypatch, most_sifted, claim, 
     assert getattr(found, "problem", None) == problem
 
 
+def test_claims_about_endless_runs_are_settled_too():
+    module = load("var x: 0..1 = 0\nautomaton A = [x := 1 - x]*\n")
+    assert compare(module, "A never blocks").states == 2
+    assert compare(module, "A satisfies always eventually [x == 1]").states == 2
+
+
 def test_numbers_past_64_bits_are_left_to_another_engine():
     module = load("var x: 0..4000000000 = 2\nautomaton A = [x * x * x > 1]\n")
     with pytest.raises(Unsupported, match="64 bits"):

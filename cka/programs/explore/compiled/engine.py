@@ -23,7 +23,9 @@ def search(
     if isinstance(query, NeverBlocks) or (
         isinstance(query, Satisfies) and invariant_of(query.formula) is None
     ):
-        raise Unsupported("it is about endless runs")
+        from cka.programs.explore.compiled import liveness  # which loads numba
+
+        return liveness.search(program, query, theory, progress)
     # The one test is whether the run is complete.
     system = safety_system(program, query, theory)._replace(
         tests=safety_system(program, NeverBlocks(), theory).tests
