@@ -39,7 +39,7 @@ class Domain(Protocol[C]):
         """Why the claim cannot be written as SMT-LIB, if it cannot."""
 
     def smt_script(self, claim: C, task: Task, options: Options, build: Builder) -> str:
-        """Runs in a worker. `unsat` means that the claim is true."""
+        """Runs in a worker. `unsat` means that the claim is true. Raises `InputError`."""
 
     def explain(self, claim: C, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
         """The outcome with what only the parent can add, such as a command that names a file."""

@@ -113,9 +113,11 @@ class ProofFile:
             errors.append(InputError("nothing was checked: there is no `theorem` or `refute`"))
         return report_of(checker.report(entries, errors, strict), checker.checked)
 
-    def explore(self, name: str, *, timeout: float = 60, memory: float = 4096) -> Exploration:
+    def explore(
+        self, name: str, *, timeout: float = 60, memory: float = 4096, engine: Engine = "auto"
+    ) -> Exploration:
         """Visit every state of the automaton or `let` of this name, as `cka explore` does."""
-        options = arguments.options(timeout, memory, certified=False)
+        options = arguments.options(timeout, memory, certified=False, engine=engine)
         found = explore_named(self._module, arguments.text(name, "name"), options)
         return Exploration(**census_json(name, found))
 

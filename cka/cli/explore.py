@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from cka.cli.options import FILE, echo_json, json_option, memory_option, timeout_option
-from cka.core.claims import Options
+from cka.cli.options import FILE, echo_json, engine_option, json_option, memory_option, timeout_option
+from cka.core.claims import Engine, Options
 from cka.core.limits import DEFAULT_TIMEOUT
 from cka.core.names import printable
 from cka.report.progress import ProgressLine
@@ -19,8 +19,9 @@ from cka.run.pool import warm_up
 @click.argument("name")
 @timeout_option(DEFAULT_TIMEOUT, "Stop after this long.")
 @memory_option("Stop at this much memory.")
+@engine_option
 @json_option
-def explore(file: Path, name: str, timeout: float, memory: float, as_json: bool) -> int:
+def explore(file: Path, name: str, timeout: float, memory: float, engine: Engine, as_json: bool) -> int:
     """Visit every state of a program, and count them.
 
     NAME is an automaton or a `let`. The report also lists the commands that never ran. The exit code is 1 if the
@@ -37,7 +38,7 @@ def explore(file: Path, name: str, timeout: float, memory: float, as_json: bool)
 
     module = Loader(timeout=timeout).load(file)
     with ProgressLine() as progress:
-        found = explore_named(module, name, Options(timeout, memory), partial(progress, 0, 1))
+        found = explore_named(module, name, Options(timeout, memory, engine=engine), partial(progress, 0, 1))
     report = census_json(name, found)
     if as_json:
         echo_json(report)

@@ -79,10 +79,16 @@ def limit_options(command: F) -> F:
     return timeout_option(60, "Time for each claim.")(memory_option("Memory for each claim.")(command))
 
 
-def claim_options(command: F) -> F:
+def engine_option(command: F) -> F:
     engines = click.Choice(["auto", "z3", "native", "diagrams", "compiled"])
+    return click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn.")(
+        command
+    )
+
+
+def claim_options(command: F) -> F:
     for option in (
-        click.option("--engine", type=engines, default="auto", help="Use one engine, not all in turn."),
+        engine_option,
         click.option("--certified", is_flag=True, help="Accept an algebraic claim only on kernel evidence."),
         limit_options,
         click.option("--strict", is_flag=True, help="Fail a claim that has a warning."),

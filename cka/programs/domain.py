@@ -7,18 +7,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from cka.core.claims import Entry, Options, Task
-from cka.core.errors import InternalError
 from cka.core.notation import Builder, Expander
 from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
 from cka.core.theories import base_of
 from cka.programs.model import claims, commands, expressions, formulas, runs, witnesses
-from cka.programs.model.claims import AutomatonClaim, ProgramClaim
+from cka.programs.model.claims import AutomatonClaim, NeverBlocks, ProgramClaim
 
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
 
 _Claim = AutomatonClaim | ProgramClaim
-_NO_SCRIPT = "this query is checked by exploring runs, so it has no formula; leave out --smt2"
+_NO_SCRIPT = "`never blocks` is checked by exploring runs, so it has no formula; leave out --smt2"
 
 
 class Programs:
@@ -37,15 +36,18 @@ class Programs:
             from cka.programs.explore.checking import settle_program
 
             return settle_program(claim, base_of(task.theory), options, notify, Expander(build))
-        from cka.programs.explore.queries import settle_automaton
+        from cka.programs.explore.protocols import settle_protocol
 
-        return settle_automaton(claim, base_of(task.theory), notify, Expander(build))
+        return settle_protocol(claim, base_of(task.theory), options, notify, Expander(build))
 
     def why_no_script(self, claim: _Claim) -> str | None:
-        return _NO_SCRIPT
+        """The other reasons show only once the program has been lowered."""
+        return _NO_SCRIPT if isinstance(claim.query, NeverBlocks) else None
 
     def smt_script(self, claim: _Claim, task: Task, options: Options, build: Builder) -> str:
-        raise InternalError(_NO_SCRIPT)
+        from cka.programs.explore.scripts import script_of
+
+        return script_of(claim, base_of(task.theory), Expander(build))
 
     def explain(self, claim: _Claim, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
         if isinstance(outcome, Refuted) and entry.expected == "refuted":

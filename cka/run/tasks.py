@@ -3,7 +3,8 @@
 from typing import assert_never
 
 from cka.core.claims import Options, Request, Task
-from cka.core.outcomes import Notify, Outcome, Script
+from cka.core.errors import InputError
+from cka.core.outcomes import BadInput, Notify, Outcome, Script
 from cka.domains import domain_of
 from cka.programs.explore.building import builder
 from cka.programs.model.claims import ProgramClaim
@@ -16,11 +17,14 @@ def reply_to(request: Request, notify: Notify) -> Reply:
         case "outcome":
             return run_task(task, options, notify)
         case "smt2":
-            return Script(smt_script(task, options))
+            try:
+                return Script(smt_script(task, options))
+            except InputError as error:
+                return BadInput(error.message)
         case "census":
             from cka.programs.explore.checking import explore_program
 
-            return explore_program(ProgramClaim(*task.claim).program, notify)
+            return explore_program(ProgramClaim(*task.claim).program, notify, options)
         case _:
             assert_never(wanted)
 

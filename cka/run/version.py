@@ -8,7 +8,7 @@ import cka
 import cka_encodings
 
 # PyYAML is here because the verdicts of a whole file are kept under the text of the machines that it imports.
-_LIBRARIES = ("z3-solver", "islpy", "oxidd", "PyYAML")
+_LIBRARIES = ("z3-solver", "islpy", "oxidd", "numba", "llvmlite", "PyYAML")
 
 
 @cache

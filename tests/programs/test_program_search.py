@@ -30,7 +30,7 @@ def entry(tmp_path):
 
 @pytest.fixture
 def check(entry):
-    return lambda *written: settle_entry(entry(*written))
+    return lambda *written: settle_entry(entry(*written), engine="native")
 
 
 @pytest.mark.parametrize(

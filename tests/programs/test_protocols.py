@@ -214,17 +214,20 @@ def test_a_large_product_says_how_far_it_has_got(claim):
     [
         (queries.BlockingSearch, "some_run", "A never blocks", "a"),  # it can be completed
         (queries.BlockingSearch, "some_run", "A never blocks", "ba"),  # the resource refuses it
-        (queries, "violating_run", "A follows a.b", "a"),
-        (queries, "violating_run", "A follows a.b", "b"),
+        (queries, "violating_run", "Twins follows a.b", "a"),
+        (queries, "violating_run", "Twins follows a.b", "b"),
         (queries, "violating_run", "B follows a", "b"),
         (queries, "blocked_path", "B never blocks", "a"),
     ],
 )
 def test_a_wrong_run_fails_its_re_check(monkeypatch, owner, name, claim, run):
-    module = load("automaton A = a || b under a.b automaton B { start: 0 final: 1  0 -> 1 : a }")
+    module = load(
+        "automaton A = a || b under a.b automaton B { start: 0 final: 1  0 -> 1 : a }"
+        "automaton Twins = a || b under a.b.c^<6>"
+    )
     network = Network(product_of(product_in(module.scope.definitions()["A"].args[0])))
     states = (
-        {"a": network.moves(network.start)[0][1], "b": network.start} if claim[0] == "A" else {"a": 1, "b": 1}
+        {"a": network.moves(network.start)[0][1], "b": network.start} if claim[0] != "B" else {"a": 1, "b": 1}
     )
     monkeypatch.setattr(owner, name, lambda *_: [((action(each),), states[each]) for each in run])
     with pytest.raises(InternalError, match="failed its re-check"):

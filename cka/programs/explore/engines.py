@@ -1,6 +1,8 @@
 """What `checking` asks of a search of lowered programs, whatever its method."""
 
+import time
 from collections.abc import Callable
+from math import inf
 from typing import NamedTuple
 
 from cka.core.claims import Options
@@ -12,6 +14,7 @@ from cka.programs.model.program import Program
 from cka.programs.model.runs import Counterexample
 
 Property = Follows | NeverBlocks | NeverDeadlocks | Satisfies | HoareTriple
+_LONG_SECONDS = 1  # after which a search shows its rate and memory
 
 
 class Unsupported(Exception):
@@ -30,31 +33,62 @@ class Coverage(NamedTuple):
     doubts: tuple[str, ...] = ()  # what it could not find out, each to follow "whether"
 
 
+class OverBudget(Exception):
+    """The engine has done the work that it was allowed, and it is another's turn."""
+
+
 class Progress(StateCounter):
     """Says how far a search has got, which is what the user is told if it is stopped.
 
-    An engine finds the limits on its time and memory in `options`.
+    An engine finds the limits on its time and memory in `options`. Each state that it visits costs a unit of `budget`.
     """
 
     def __init__(self, name: str, notify: Notify, options: Options | None = None) -> None:
         super().__init__(lambda _: self.report())
         self.depth = 0
         self.options = options or Options()
-        self._name, self._notify = name, notify
+        self.budget = inf
+        self.earlier = ""  # why another engine gave up
+        self._name, self.notify = name, notify
+        self._started = time.monotonic()
 
     def __str__(self) -> str:
         return f"visited {states_text(self.states)} of {self._name}, to depth {self.depth:,}"
 
     def report(self, then: str = "") -> None:
-        self._notify(Unknown("incomplete", f"{self}{then}"))
+        self.notify(Unknown("incomplete", f"{self}{self._pace()}{then}\n{self.earlier}".rstrip()))
+
+    def _pace(self) -> str:
+        seconds = time.monotonic() - self._started
+        if seconds < _LONG_SECONDS or not self.states:
+            return ""
+        import psutil
+
+        return f" ({self.states / seconds:,.0f} a second, {psutil.Process().memory_info().rss >> 20:,} MB)"
+
+    def spend(self, work: int) -> None:
+        """Raises `OverBudget`, as `count` and `advance` do."""
+        self.budget -= work
+        if self.budget < 0:
+            raise OverBudget
+
+    def count(self) -> None:
+        super().count()
+        self.spend(1)
 
     def advance(self, states: int, depth: int) -> None:
-        """For an engine that visits many states between reports. Rate and memory are measured for it."""
-        self.states, self.depth = states, depth
+        """For an engine that visits many states between reports."""
+        more, self.states, self.depth = states - self.states, states, depth
         self.report()
+        self.spend(max(0, more))
+
+    def quiet(self) -> "Progress":
+        """For a further search, which must not replace a provisional verdict."""
+        return Progress(self._name, lambda _: None, self.options)
 
     def restart(self) -> None:
         self.states = self.depth = 0
+        self._started = time.monotonic()
 
 
 def states_text(count: int) -> str:

@@ -17,9 +17,9 @@ from cka.core.fuel import Fuel
 from cka.core.outcomes import ClaimWarning, Outcome, Proved, Refuted, Unknown
 from cka.core.products import product_in
 from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
-from cka.core.terms import Term, alphabet, show
+from cka.core.terms import Term, alphabet
 from cka.kernel.axioms import Theory
-from cka.programs.explore.explain.trace_text import TraceText, word_text
+from cka.programs.explore.explain.trace_text import NO_WORD, TraceText, follows_message, word_text
 from cka.programs.explore.explain.vacuity import graph_warnings, product_warnings
 from cka.programs.explore.product.expansion import Expansion
 from cka.programs.explore.product.network import Move, Network
@@ -34,27 +34,24 @@ from cka.programs.semantics import traces
 _LONGEST_WORD = 400  # characters, in a message
 _SHORTENING = 2_000_000  # states times their components, to look for a shorter blocked run than the first
 _MAYBE_LONGER = "the product is too large to show that no such run is shorter"
-_NO_WORD = (
-    "the term has no word of steps, so it does not allow even the empty run; "
-    "an automaton in it has words only if it can reach a final state"
-)
 
 
 def settle_automaton(
     claim: AutomatonClaim, theory: Theory, notify: Callable[[Outcome], None], expand: Callable[[Term], Term]
 ) -> Proved | Refuted:
+    automaton = claim.protocol.term
     counter = StateCounter(
-        lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {claim.automaton}"))
+        lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {automaton}"))
     )
     subject: _ProductChecker | _GraphChecker
-    if row := product_in(claim.automaton.args[0]):
+    if row := product_in(automaton.args[0]):
         subject = _ProductChecker(row, theory, counter, notify)
-    elif graph := step_graph_of(claim.automaton):
+    elif graph := step_graph_of(automaton):
         subject = _GraphChecker(
-            str(claim.automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, counter
+            str(automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, counter
         )
     else:
-        raise InternalError(f"{claim.automaton} is not an automaton")
+        raise InternalError(f"{automaton} is not an automaton")
     allowed = None
     match claim.query:
         case Follows(term):
@@ -105,9 +102,7 @@ class _ProductChecker:
             traces.is_run(run, product) and not Language(term, self._theory).begins_word(seen), _word(run)
         )
         text = TraceText(product, run)
-        headline = f"this run shows {show(seen, _LONGEST_WORD)}, which the term does not allow:"
-        lines = [headline, *text.lines(0, len(run))] if run else [_NO_WORD]
-        return Refuted(self._witness(run, text), "\n".join(lines))
+        return Refuted(self._witness(run, text), follows_message(seen, text.lines(0, len(run))))
 
     def check_never_blocks(self) -> Refuted | None:
         search = BlockingSearch(self._network, self._counter)
@@ -190,7 +185,7 @@ class _GraphChecker:
         run = steps_of(path)
         begins = Language(term, self._theory).begins_word(traces.restricted(run))
         _confirm(bool(traces.ends_of_paths(run, graph)) and not begins, run)
-        message = f"the term does not allow the run {word_text(run, _LONGEST_WORD)}" if run else _NO_WORD
+        message = f"the term does not allow the run {word_text(run, _LONGEST_WORD)}" if run else NO_WORD
         return Refuted(self._witness(run), message)
 
     def check_never_blocks(self) -> Refuted | None:

@@ -16,13 +16,6 @@ class NeverBlocks(NamedTuple):
     verb: Literal["never blocks"] = "never blocks"
 
 
-class AutomatonClaim(NamedTuple):
-    """About a protocol of plain actions."""
-
-    automaton: Term  # a `SOLUTION` node
-    query: Follows | NeverBlocks
-
-
 class Definition(NamedTuple):
     """Where a `let`, an instance of a family or an automaton was written. It gives threads their names."""
 
@@ -42,6 +35,13 @@ class WrittenProgram(NamedTuple):
     channels: tuple[Channel, ...]
     definitions: tuple[Definition, ...]  # those of its subterms
     place: Place
+
+
+class AutomatonClaim(NamedTuple):
+    """About a protocol of plain actions."""
+
+    protocol: WrittenProgram  # its term is a `SOLUTION` node
+    query: Follows | NeverBlocks
 
 
 class NeverDeadlocks(NamedTuple):

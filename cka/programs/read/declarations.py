@@ -47,5 +47,5 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     theorem.require_automatic()
     claim = read_automaton_claim(written, theorem.scope, theorem.terms)
     theorem.require_no_tests()
-    notes = stray_action_notes(claim.query, claim.automaton, written.subject.text)
+    notes = stray_action_notes(claim.query, claim.protocol.term, written.subject.text)
     return ReadClaim(Task(claim, theorem.theory), notes=notes)

@@ -15,6 +15,7 @@ from cka.language.printing import term_text
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks, Query
+from cka.programs.read.programs import protocol_of
 
 _LONGEST_NAME = 60  # characters of a part that is known by its text
 _MOST_NAMED = 5
@@ -101,10 +102,11 @@ def read_automaton_claim(written: syntax.QueryClaim, scope: Scope, reader: TermR
             name.start, f"`{name.text}` is not an automaton{_advice(name.text, meaning, scope)}"
         )
     require_all_runs(written)
+    protocol = protocol_of(reader.term(name), name, scope)
     if isinstance(query, syntax.BlockingQuery):
-        return AutomatonClaim(reader.term(name), NeverBlocks())
+        return AutomatonClaim(protocol, NeverBlocks())
     if isinstance(query, syntax.TermQuery) and query.verb == "follows":
-        claim = AutomatonClaim(reader.term(name), Follows(term := reader.term(query.term)))
+        claim = AutomatonClaim(protocol, Follows(term := reader.term(query.term)))
         require_small([term], query)
         require_shown(term, query.term, meaning)
         return claim

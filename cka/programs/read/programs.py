@@ -66,6 +66,13 @@ def program_of(
     )
 
 
+def protocol_of(term: Term, name: syntax.Name, scope: Scope) -> WrittenProgram:
+    """Of plain actions. Its messages give no lines, so it has none, and its verdict is kept when lines move."""
+    nowhere = Place(None, 0)
+    definitions = (each._replace(place=nowhere, action_lines={}) for each in _definitions(scope))
+    return WrittenProgram(name.text, term, {}, (), (), tuple(definitions), nowhere)
+
+
 def _declarations(commands: Iterable[ReadCommand], place: syntax.Node) -> list[Declared]:
     found: dict[str, Declared] = {}
     for command in commands:

@@ -6,6 +6,7 @@ counterexample is certain, the search for a nearer one has a budget, and what li
 
 from collections import defaultdict
 from collections.abc import Iterable
+from math import inf
 
 from cka.programs.explore.engines import Coverage, Progress
 from cka.programs.explore.exhaustive.walk import Node, Observer, Walk
@@ -36,8 +37,10 @@ def blocked_run(
         if faulty or is_complete:
             goals.append(node)
         is_refuted = is_refuted or bool(faulty) or not (edges or is_complete)
-        if is_refuted and (budget := budget - 1) == 0:
-            break
+        if is_refuted:
+            progress.budget = inf  # another engine might not find what is already known
+            if (budget := budget - 1) == 0:
+                break
     unvisited = [node for node in sources if node not in visited]
     live = reachable([*goals, *unvisited], sources.__getitem__)
     blocked = next((node for node in visited if node not in live), None)

@@ -21,6 +21,7 @@ def take_census(program: Program, commands: Iterable[Command], progress: Progres
         for state in level:
             progress.count()
             successors, faulty = interpreter.attempts(state)
+            progress.spend(len(successors))
             transitions += len(successors)
             if faulty:
                 faults += 1

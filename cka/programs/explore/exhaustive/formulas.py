@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
+from math import inf
 
 from cka.programs.explore import temporal
 from cka.programs.explore.engines import Coverage, Progress
@@ -15,6 +16,8 @@ from cka.programs.model.program import Program, State
 from cka.programs.model.runs import Counterexample
 from cka.search.paths import ShortestPaths
 
+_PRODUCT_STATE = 2  # units of the budget
+
 
 def failing_run(
     interpreter: Interpreter, starts: Sequence[State], query: Satisfies, progress: Progress
@@ -22,9 +25,10 @@ def failing_run(
     found = Walk(interpreter, starts, Invariant(interpreter, query.formula), progress).nearest_problem()
     if invariant_of(query.formula) is not None:
         return found
-    counter = StateCounter(lambda count: progress.report(f", and {count:,} in the search for a failing run"))
+    counter = _ProductCounter(progress)
     if isinstance(found, Coverage):
         return temporal.violation(_Part(interpreter.program, starts), query, counter) or found
+    progress.budget = inf  # what follows visits no new state
     # Where the part is cut off, runs seem to end, so only a finite counterexample is a real one.
     nearer = _Part(interpreter.program, starts, within=_length(found))
     shorter = temporal.violation(nearer, query._replace(fairly=False), counter)
@@ -35,6 +39,16 @@ def failing_run(
 
 def _length(found: Counterexample) -> int:
     return len(found.run.transitions) + (0 if found.faulty_move is None else 1)
+
+
+class _ProductCounter(StateCounter):
+    def __init__(self, progress: Progress) -> None:
+        super().__init__(lambda count: progress.report(f", and {count:,} in the search for a failing run"))
+        self._progress = progress
+
+    def count(self) -> None:
+        super().count()
+        self._progress.spend(_PRODUCT_STATE)
 
 
 class _Part(Interpreter):

@@ -4,7 +4,7 @@ A node is a state and the observer's memory of the run to it. A run's length is 
 faults counts too, so a fault gives way to a violation in any state as near.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from cka.programs.explore.engines import Coverage, Progress
 from cka.programs.explore.interpreter import Faulted, Interpreter
@@ -35,11 +35,16 @@ class Walk:
     """Iterating over it, which can be done once, gives each node with its edges and its moves that fault."""
 
     def __init__(
-        self, interpreter: Interpreter, starts: Iterable[State], observer: Observer, progress: Progress
+        self,
+        interpreter: Interpreter,
+        starts: Iterable[State],
+        observer: Observer,
+        progress: Progress,
+        length: Callable[[Moves], int] = len,
     ) -> None:
         self._interpreter, self._observer, self._progress = interpreter, observer, progress
         self._edges: list[Edge] = []
-        self._paths = ShortestPaths(((state, 0) for state in starts), lambda _: self._edges, len)
+        self._paths = ShortestPaths(((state, 0) for state in starts), lambda _: self._edges, length)
         self._ran: set[int] = set()
         self._has_complete_run = False
 
@@ -50,6 +55,7 @@ class Walk:
             progress.count()
             successors, faulty = interpreter.attempts(node[0])
             self._edges = self._observer.edges(node, successors)
+            progress.spend(len(self._edges))
             for moves, _ in self._edges:
                 self._ran.update(moves)
             self._has_complete_run = self._has_complete_run or interpreter.is_complete(node[0])

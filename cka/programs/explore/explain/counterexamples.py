@@ -19,7 +19,7 @@ from cka.search.paths import shortest_path
 
 _LONGEST_WORD = 200  # characters
 _NO_WORD = "the term has no word of steps, so it does not allow even the empty run"
-_MAYBE_LONGER = "this run may not be a shortest one"
+MAYBE_LONGER = "this run may not be a shortest one"
 
 
 def refutation(
@@ -43,7 +43,7 @@ def refutation(
         *_ending(program, query, told, places),
     ]
     if not found.is_shortest and found.loop is None:
-        lines.append(_MAYBE_LONGER)
+        lines.append(MAYBE_LONGER)
     return Refuted(replay.witness(fault), "\n".join(lines))
 
 

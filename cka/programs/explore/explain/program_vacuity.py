@@ -1,7 +1,7 @@
 """Warnings on a claim about a lowered program that holds only because something never happens."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from cka.algebra.automata.simplify import simplify
 from cka.core.terms import alphabet
@@ -14,7 +14,10 @@ from cka.programs.model.formulas import TEMPORAL, Connective, Formula, Happened,
 from cka.programs.model.program import Move, Party, Program
 
 
-def coverage_warnings(program: Program, query: Property, coverage: Coverage) -> Iterator[str]:
+def coverage_warnings(
+    program: Program, query: Property, coverage: Coverage, written: Iterable[str] = ()
+) -> Iterator[str]:
+    """`written` are shown actions of the threads, for which the lowering may have found no move."""
     if isinstance(query, HoareTriple):
         if query.after.expression == FALSE:
             return
@@ -24,7 +27,7 @@ def coverage_warnings(program: Program, query: Property, coverage: Coverage) -> 
         if not coverage.has_complete_run:
             yield "no run is complete, so any postcondition would hold; check what the threads wait for"
             return
-    wanted, forbidden = _named_actions(program, query)
+    wanted, forbidden = _named_actions(program, query, written)
     if idle := _idle_threads(program, coverage, forbidden):
         yield f"in `{program.name}`, {never_moving(idle)}; check what the first move waits for"
     happened = {party.action for move in coverage.moves for party in program.moves[move].parties}
@@ -48,12 +51,12 @@ def premise_warnings(formula: Formula, holds: Callable[[Formula], bool]) -> Iter
             yield f"the premise `{_text(premise)}` {when}, so its `->` says nothing; {advice}"
 
 
-def _named_actions(program: Program, query: Property) -> tuple[set[str], set[str]]:
+def _named_actions(program: Program, query: Property, written: Iterable[str]) -> tuple[set[str], set[str]]:
     """Those that the claim expects to happen, and those that it forbids."""
     if isinstance(query, Follows):
         shown = {
             party.action for move in program.moves if move.shown for party in move.parties if party.action
-        }
+        }.union(written)
         allowed = {each.label for each in alphabet(simplify(query.term))}
         return shown & allowed, shown - allowed
     if isinstance(query, Satisfies):
@@ -98,6 +101,10 @@ def _idle_threads(program: Program, coverage: Coverage, forbidden: set[str]) -> 
     for move in (*program.moves, *program.rendezvous):
         for party in move.parties:
             own[party.thread].append((move, party))
+    parents = {slot.parent for slot in program.slots}
+    for thread, slot in enumerate(program.slots):
+        if thread not in parents and slot.start not in slot.finals:
+            own.setdefault(thread, [])  # it can neither move nor end
     movers = {party.thread for move in coverage.moves for party in program.moves[move].parties}
     excused = {each.slot for each in program.resources}
     excused.update(above for thread in movers for above in program.ancestors(thread))

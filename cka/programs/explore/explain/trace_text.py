@@ -14,10 +14,32 @@ Performers = tuple[int, ...]  # the thread of each letter of a step
 _Locals = tuple[int, ...]
 _MOST_LINES = 40
 _LONGEST_LINE = 400
+NO_WORD = (
+    "the term has no word of steps, so it does not allow even the empty run; "
+    "an automaton in it has words only if it can reach a final state"
+)
 
 
 def word_text(run: Sequence[Step], limit: int | None = None) -> str:
     return show(compose(Op.SEQ, [compose(Op.PAR, step) for step in run]), limit)
+
+
+def turn_lines(names: Sequence[str], performers: Sequence[Sequence[int]], run: Sequence[Step]) -> list[str]:
+    """A line for each turn of a thread. Each step has its performers, as positions in `names`."""
+    steps = [each for each in zip(performers, run, strict=True) if each[1]]
+    lines = []
+    for own, turn in groupby(steps, lambda each: sorted(set(each[0]))):
+        word = word_text([step for _, step in turn], _LONGEST_LINE)
+        lines.append(f"  {' and '.join(names[performer] for performer in own)}: {word}")
+    if len(lines) > _MOST_LINES:
+        half = _MOST_LINES // 2
+        lines[half:-half] = [f"  ... {len(lines) - 2 * half:,} more turns, which --json shows"]
+    return lines
+
+
+def follows_message(shown: Term, lines: Sequence[str]) -> str:
+    headline = f"this run shows {show(shown, _LONGEST_LINE)}, which the term does not allow:"
+    return "\n".join([headline, *lines]) if lines else NO_WORD
 
 
 class TraceText:
@@ -66,17 +88,8 @@ class TraceText:
                 yield performers, tuple(following)
 
     def lines(self, first: int, last: int) -> list[str]:
-        """These steps, with a line for each turn of a thread."""
-        names, lines = [each.name for each in self._protocol.threads], []
-        steps = list(zip(self.performers, map(written, self._run), strict=True))[first:last]
-        steps = [each for each in steps if each[1]]
-        for performers, turn in groupby(steps, lambda each: sorted(set(each[0]))):
-            word = word_text([step for _, step in turn], _LONGEST_LINE)
-            lines.append(f"  {' and '.join(names[performer] for performer in performers)}: {word}")
-        if len(lines) > _MOST_LINES:
-            half = _MOST_LINES // 2
-            lines[half:-half] = [f"  ... {len(lines) - 2 * half:,} more turns, which --json shows"]
-        return lines
+        names = [each.name for each in self._protocol.threads]
+        return turn_lines(names, self.performers[first:last], [*map(written, self._run[first:last])])
 
     def waiting(self) -> list[str]:
         """Where each thread stands at the end of the run."""
