@@ -179,6 +179,21 @@ def test_a_choice_may_end_at_the_largest_number():
     assert_agrees(System((WHOLE_WORD,), (rule,), (0,)), [(0,)])
 
 
+@pytest.mark.parametrize(
+    "statements",
+    [
+        (Store(Load(0), Local(0)), Store(Load(0), Constant(0))),
+        (Store(Load(0), Local(0)), Store(Load(0, Load(2), 2), Constant(0))),
+        (Store(Load(0), Local(0)), Shift(0, 2, 1)),
+        (Store(Load(0, Local(0), 2), Local(0)),),
+    ],
+)
+def test_choices_with_one_target_are_one_transition(statements):
+    rule = Rule((), (Choose(0, Constant(0), Constant(1)), *statements))
+    compiled = compile_system(System((WHOLE_WORD,) * 3, (rule, rule), (0, 1, 0)))
+    assert [rule for rule, _ in expand(compiled, (0, 1, 0), 2)] == [0, 1]
+
+
 def test_each_choice_starts_from_the_same_long_array():
     def increment(index):
         return Store(Load(0, index, 30), apply("+", Load(0, index, 30), Constant(1)))

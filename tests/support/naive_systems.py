@@ -86,7 +86,7 @@ def successors(system, state):
     found = []
     for number, rule in enumerate(system.rules):
         if all(state[cell] in values for cell, values in rule.guards):
-            outcomes = list(_outcomes(system.cells, rule.statements, list(state), {}))
+            outcomes = dict.fromkeys(_outcomes(system.cells, rule.statements, list(state), {}))
             found += [(number, target) for target in outcomes if target is not None]
             if None in outcomes:
                 found.append((~number, None))
@@ -229,6 +229,8 @@ class _Maker:
             elif kind is Choose:
                 low = random.choice([Constant(-1), Constant(0), _modulo(self.expression(1, locals_), 3)])
                 statements.append(Choose(locals_, low, random.choice([Constant(1), _modulo(value, 3)])))
+                if random.random() < 0.5:
+                    statements.append(Store(self.place(1, locals_ + 1), Local(locals_)))
                 locals_ += 1
             elif kind is Let:
                 statements.append(Let(locals_, value))

@@ -3,7 +3,7 @@
 `int64 expand(const uint64 *state, uint64 *targets, int32 *rules, int64 room)` writes the successors of a state with their
 rules, in a fixed order, and returns their number, or `room + 1` if they do not fit. A faulting rule takes one entry, whose
 rule is `~rule` and whose target is meaningless; its choices that do not fault keep their entries. Two choices with one
-target take an entry each. The buffers must not overlap.
+target take one entry. The buffers must not overlap.
 
 `int64 examine(const uint64 *state)` returns the bits below. An expression that faults counts as false.
 """

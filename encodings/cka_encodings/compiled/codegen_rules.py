@@ -8,6 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
 from cka_encodings.compiled import TooWide
+from cka_encodings.compiled.codegen_duplicates import (
+    MOST_CHOICES_COMPARED,
+    choices_may_coincide,
+    definition_of_is_among,
+)
 from cka_encodings.compiled.codegen_expressions import Evaluator
 from cka_encodings.compiled.codegen_ir import NO, Value, Writer, bounded, constant
 from cka_encodings.compiled.codegen_layout import Layout
@@ -40,6 +45,8 @@ def write_expand(writer: Writer, system: System, layout: Layout) -> None:
     parts = [
         rules[first : first + _RULES_IN_A_FUNCTION] for first in range(0, len(rules), _RULES_IN_A_FUNCTION)
     ]
+    if any(choices_may_coincide(rule.statements) for rule in system.rules):
+        writer.write(definition_of_is_among(layout.words))
     for number, part in enumerate(parts):
         _Part(writer, system, layout).write(f"@part{number}", part)
     writer.write(f"define i64 @expand({_PARAMETERS}) nounwind {{")
@@ -130,9 +137,17 @@ class _Part:
             self._switch(cell, dict.fromkeys(values, onward), after)
             writer.begin(onward)
         state = self._new_state()
-        body = _Body(writer, state, after)
-        for statement in self._system.rules[guarded.rule].statements:
+        statements = self._system.rules[guarded.rule].statements
+        may_coincide = choices_may_coincide(statements)
+        first_entry = writer.load("%count")
+        body = _Body(writer, state, after, MOST_CHOICES_COMPARED if may_coincide else MOST_CHOICES)
+        for statement in statements:
             body.run(statement)
+        if may_coincide:
+            arguments = (
+                f"ptr {state.move_to_scratch()}, ptr %targets, i64 {first_entry}, i64 {writer.load('%count')}"
+            )
+            writer.leave_if(writer.assign(f"call i1 @is_among({arguments})"), body.next_choice)
         entry = self._add_entry(guarded.rule)
         state.copy_to(writer.address("%targets", writer.binary("mul", entry, self._layout.words)))
         writer.jump(body.next_choice)
@@ -153,12 +168,13 @@ class _Part:
 class _Body:
     """The statements of one rule. Where they are disabled they leave for `next_choice`, which at last is `after`."""
 
-    def __init__(self, writer: Writer, state: PackedState, after: str) -> None:
+    def __init__(self, writer: Writer, state: PackedState, after: str, most_choices: int) -> None:
         self.next_choice = after
         self._writer = writer
         self._state = state
         self._evaluator = Evaluator(writer, state)
         self._choices = 1
+        self._most_choices = most_choices
         self._after = after
         self._faulted = self._on_fault = writer.name()
         self._may_fault = False
@@ -199,8 +215,8 @@ class _Body:
         writer = self._writer
         interval = Interval(low.low, max(low.low, high.high))
         self._choices *= interval.high - interval.low + 1
-        if self._choices > MOST_CHOICES:
-            raise TooWide(f"a command may choose among more than {MOST_CHOICES:,} values")
+        if self._choices > self._most_choices:
+            raise TooWide(f"a command may choose among more than {self._most_choices:,} values")
         self._leave_on_fault()
         writer.leave_if(writer.compare(">", low, high), self.next_choice)
         if self.next_choice == self._after:

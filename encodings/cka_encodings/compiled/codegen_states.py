@@ -54,7 +54,7 @@ class PackedState:
             word, shift = self._word(first.word), self._shift_in_word(first, index)
         else:
             if any(first.word <= changed <= last.word for changed in self._changed):
-                self._move_to_scratch()
+                self.move_to_scratch()
             position, shift = self._position(first, index)
             word = self._writer.load(self._memory, position)
         return self._value(self._extract(word, shift, first.width), first, reach)
@@ -69,7 +69,7 @@ class PackedState:
             shift = self._shift_in_word(first, index)
             self._set_word(first.word, self._insert(self._word(first.word), shift, first.width, bits))
         else:
-            self._move_to_scratch()
+            self.move_to_scratch()
             position, shift = self._position(first, index)
             word = self._insert(writer.load(self._memory, position), shift, first.width, bits)
             writer.store(word, self._memory, position)
@@ -101,10 +101,12 @@ class PackedState:
         for word in singly:
             writer.store(self._word(word), target, word)
 
-    def _move_to_scratch(self) -> None:
+    def move_to_scratch(self) -> str:
+        """Moves the state to scratch memory, which it may then change, and gives the address."""
         self.copy_to(scratch_name(self._depth))
         self._memory = scratch_name(self._depth)
         self._changed.clear()
+        return self._memory
 
     def _word(self, word: int) -> str:
         if word not in self._words:
