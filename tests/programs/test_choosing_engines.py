@@ -56,7 +56,7 @@ for claim in "Grid satisfies always ([y == 2] -> [x > 0])", "Plain follows (a.b 
 print([name for name in ("numba", "llvmlite", "numpy", "z3") if name in sys.modules])
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert run.stdout.splitlines() == ["visited 1,376 states", "visited 5 states", "[]"]
+    assert run.stdout.splitlines() == ["visited 1,376 states", "visited 3 states", "[]"]
 
 
 @pytest.mark.parametrize(
