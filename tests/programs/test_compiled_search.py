@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from cka.programs.semantics.counterexamples import confirm
 from cka_encodings.compiled import search_code, store
 from cka_encodings.compiled.cache_folder import private_folder
 from cka_encodings.compiled.codegen import compile_system
+from cka_encodings.compiled.jit import jit
 from cka_encodings.compiled.search import search
 from cka_encodings.systems import (
     Apply,
@@ -211,6 +213,15 @@ def test_no_code_is_loaded_from_a_folder_that_others_can_write(compilations):
     search_code.object_code()
     private_folder().chmod(0o777)
     assert (search_code.object_code(), len(compilations)) == (b"code", 2)
+
+
+@pytest.mark.parametrize(("mode", "is_cached"), [(0o700, True), (0o777, False)])
+def test_numba_caches_only_in_the_private_folder(tmp_path, monkeypatch, mode, is_cached):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    folder = private_folder()
+    folder.chmod(mode)
+    kept_in = jit(lambda: 1).stats.cache_path
+    assert Path(kept_in).is_relative_to(folder) if is_cached else kept_in is None
 
 
 def test_a_later_search_does_not_import_numba():

@@ -33,6 +33,7 @@ from cka_encodings.compiled.search_registers import (
 )
 
 _BATCH = 128  # successors
+_USUAL_PROBES = 3
 _SLICE = 1 << 20  # states and successors between two pauses
 _LOW = np.uint64(0xFFFF_FFFF)
 _HALF = np.uint64(32)
@@ -92,7 +93,9 @@ def _hash_batch(r: Any, first: int, end: int) -> None:
             word += 1
         mixed = (mixed ^ (mixed >> _HALF)) * _REMIX
         hashes[entry] = mixed
-        _prefetch(table + 8 * np.int64(mixed >> shift))
+        slot = table + 8 * np.int64(mixed >> shift)
+        _prefetch(slot)
+        _prefetch(slot + 8 * _USUAL_PROBES)  # which may lie in the next cache line
 
 
 @_compiled

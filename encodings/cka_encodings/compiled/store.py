@@ -1,5 +1,6 @@
 """The memory of a search: arrays that grow, whose addresses the machine code finds in its registers."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from cka_encodings.compiled.search_registers import INSERT, NONE, REHASH, Regist
 
 MOST_STATES = 2**31 - 1  # they are numbered in 32 bits
 _FIRST_ROOM = 512
-_FIRST_TABLE_BITS = 12
-_SMALL_TABLE_BITS = 24  # a smaller table grows fourfold, and a larger one twofold
+_FIRST_TABLE_SIZE = 1 << 12
+_LARGE_BYTES = 1 << 26
 _MOST_LOAD = 0.6
+_MEMORY_SHARE = 0.95  # the process needs the rest
 _CHUNK_BYTES = 1 << 24
 
 
@@ -21,7 +23,10 @@ class StoreFull(MemoryError):
 
 
 class Store:
-    """Pages that have not been written take no memory, so spare room in an array is free."""
+    """Pages that have not been written take no memory, so spare room in an array is free.
+
+    An array shrinks as it is copied to a larger one, so that there are never two copies.
+    """
 
     def __init__(self, words: int, rules: int, keeps_graph: bool, megabytes: float) -> None:
         self.registers = Registers(words=words, keeps_graph=keeps_graph, problem_state=NONE, fault_state=NONE)
@@ -82,29 +87,21 @@ class Store:
         setattr(self.registers, name, array.ctypes.data)
 
     def _grow(self, name: str, needed: int, used: int) -> None:
-        """The old array shrinks as it is copied, from its end, so that there are never two."""
         old = self.arrays[name]
-        if needed <= len(old):
-            return
-        row = old.shape[1:]
-        new = np.empty((4 * needed, *row), old.dtype)
-        chunk, end = _CHUNK_BYTES // old.strides[0] + 1, min(used, len(old))
-        while end:
-            start = max(end - chunk, 0)
-            new[start:end] = old[start:end]
-            old.resize((start, *row), refcheck=False)
-            end = start
-        self._place(name, new)
+        if needed > len(old):
+            self._place(name, new := np.empty((_growth(old) * needed, *old.shape[1:]), old.dtype))
+            for start, end in _drain(old, min(used, len(old))):
+                new[start:end] = old[start:end]
 
     def _grow_table(self) -> None:
         registers, old = self.registers, self.arrays["table"]
-        bits = max(
-            registers.table_bits + (2 if registers.table_bits < _SMALL_TABLE_BITS else 1), _FIRST_TABLE_BITS
-        )
-        self._check_limits(old.nbytes + (8 << bits))
-        registers.old_table, registers.old_size, registers.table_bits = registers.table, len(old), bits
-        self._place("table", np.zeros(1 << bits, np.uint64))
-        search_loop()(registers, REHASH)
+        size = max(_growth(old) * len(old), _FIRST_TABLE_SIZE)
+        self._check_limits(size * old.itemsize)
+        self._place("table", np.zeros(size, np.uint64))
+        registers.table_bits = size.bit_length() - 1
+        for start, end in _drain(old, len(old)):
+            registers.old_table, registers.old_size = old[start:].ctypes.data, end - start
+            search_loop()(registers, REHASH)
 
     def _check_limits(self, table_bytes: int) -> None:
         registers = self.registers
@@ -114,5 +111,18 @@ class Store:
         edge_bytes = sum(kind.itemsize for kind in self._by_edge.values())
         batch_bytes = registers.room * (8 * registers.words + 16)
         total = registers.count * state_bytes + registers.edges * edge_bytes + batch_bytes + table_bytes
-        if total > self._megabytes * 2**20:
+        if total > _MEMORY_SHARE * self._megabytes * 2**20:
             raise StoreFull(f"the states do not fit in {self._megabytes:g} MB; --memory allows more")
+
+
+def _growth(array: NDArray[Any]) -> int:
+    return 4 if array.nbytes < _LARGE_BYTES else 2
+
+
+def _drain(array: NDArray[Any], end: int) -> Iterator[tuple[int, int]]:
+    """The bounds of chunks from the end down, each freed once it has been copied. No view may outlive its chunk."""
+    while end:
+        start = max(end - _CHUNK_BYTES // array.strides[0] - 1, 0)
+        yield start, end
+        array.resize((start, *array.shape[1:]), refcheck=False)
+        end = start
