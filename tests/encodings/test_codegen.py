@@ -170,6 +170,29 @@ def test_other_limits(system, reason):
         compile_system(system)
 
 
+def test_a_skipped_operand_does_not_fault():
+    risky = apply("//", Constant(1), Load(1))
+    for expression in (
+        apply("and", Load(0), risky),
+        apply("or", Load(0), risky),
+        apply("if", Load(0), risky, Constant(1)),
+        apply("if", Load(0), Constant(1), apply("and", Load(2), risky)),
+    ):
+        assert_agrees(computing(expression, Cell(0, 1), Cell(0, 1)), product((0, 1), repeat=3))
+
+
+def test_a_shift_checks_each_cell_that_it_fills():
+    cells = (Cell(0, 1), Cell(0, 3), Cell(1, 2))
+    system = System(cells, (Rule((), (Shift(0, 2, 1),)), Rule((), (Shift(1, 2, 1),))), (0, 0, 1))
+    assert_agrees(system, product((0, 1), range(4), (1, 2)))
+
+
+def test_arrays_that_overlap():
+    cells = (Cell(0, 1), Cell(0, 1), Cell(0, 1), Cell(-9, 9), Cell(0, 2))
+    rules = tuple(Rule((), (Store(Load(base, Load(4), 3), Constant(1)),)) for base in (0, 1))
+    assert_agrees(System(cells, rules, (0,) * 5), [(0, 0, 0, -9, index) for index in range(3)])
+
+
 def test_the_last_test_has_its_bit():
     assert_agrees(System((Cell(0, 1),), (), (0,), tests=(Load(0),) * 59), [(0,), (1,)])
 
