@@ -1,7 +1,8 @@
 """Partial-order reduction against the search of every state."""
 
 from collections import Counter
-from itertools import permutations
+from functools import cache
+from itertools import islice, permutations, product
 from random import Random
 
 import pytest
@@ -9,9 +10,13 @@ import pytest
 from cka.programs.explore import reduced
 from cka.programs.explore.engines import Coverage, Progress, Unsupported
 from cka.programs.explore.exhaustive import engine as exhaustive
+from cka.programs.explore.interpreter import Interpreter
 from cka.programs.explore.lowering import lower
+from cka.programs.explore.reduced.dependence import Dependence
+from cka.programs.explore.reduced.stubborn import StubbornSets, Visibility
 from cka.programs.model.claims import AutomatonClaim, Follows, HoareTriple, NeverBlocks
 from cka.programs.semantics.counterexamples import confirm
+from cka.search.reachability import breadth_first
 from support import load, read_claim
 from support.loose_programs import loose_program
 from support.random_programs import random_claims, random_program
@@ -72,6 +77,45 @@ def test_programs_with_forks_and_resources_come_out_as_without_reduction():
     assert met["fewer states"]
 
 
+def check_every_set(program, limit):
+    """Whatever the seed, each move of its set commutes with all that can happen outside the set. Counts the proper sets."""
+    interpreter, proper = Interpreter(program), 0
+    sets, attempts = StubbornSets(Dependence(program), Visibility()), cache(interpreter.attempts)
+
+    def after(states, moves):
+        return {to for state in states for move, to in attempts(state)[0] if move in moves}
+
+    def enabled_at(state):
+        return sorted({move for move, _ in attempts(state)[0]})
+
+    everything = range(len(program.moves))
+    for state in islice(
+        breadth_first(interpreter.starts(), lambda at: sorted(after([at], everything))), limit
+    ):
+        enabled = [] if attempts(state)[1] else enabled_at(state)
+        for chosen in {frozenset(sets.around(state, enabled, [seed])) for seed in enabled} - {
+            frozenset(enabled)
+        }:
+            proper += 1
+            others = set(everything) - chosen
+            for at in islice(
+                breadth_first([state], lambda at, others=others: sorted(after([at], others))), limit
+            ):
+                assert chosen <= set(enabled_at(at)) - set(attempts(at)[1])
+                for move, other in product(chosen, others.intersection(enabled_at(at))):
+                    assert after(after([at], {move}), {other}) == after(after([at], {other}), {move})
+                assert all(set(attempts(at)[1]) <= set(attempts(to)[1]) for to in after([at], chosen))
+    return proper
+
+
+def test_every_stubborn_set_commutes_with_the_moves_outside_it():
+    proper = 0
+    for seed in range(120):
+        source = loose_program(Random(seed))[0] if seed % 3 else random_program(Random(seed)).text
+        proper += check_every_set(lowered("Main never deadlocks", load(source))[0], limit=25)
+    assert proper > 1000
+
+
 VARIABLES = """var x: 0..1 = 0
 var y: 0..1 = 0
 var z: 0..1 = 0
@@ -103,6 +147,13 @@ TRAPS = [
     (["[v[x + x] == 0 and y == 1] + [z := 1]", "[x := 1]"], "Main never deadlocks", "fault"),
     (["[assert x == 0; y == 1] + [z := 1]", "[x := 1]"], "Main never deadlocks", "fault"),
     ([SPIN, "[x := 1]", "[x == 0]"], "Main never blocks", "blocked"),
+    (
+        [f"{SPIN}.[v[0] := 1].[y := 1]", "[x := 1]"],
+        "Main satisfies always ([x == 1] -> eventually [y == 1])",
+        "formula",
+    ),
+    (["1 + [z := 1].0", "1 + [x := 1]"], "{[x == 0]} Main {[x == 0]}", "postcondition"),
+    (["a.[x := 1]", "b.[y := 1]"], "Main satisfies always (a -> eventually b)", "formula"),
     (["a.[x := 1]", "b.[y := 1]"], "Main follows a.b", "follows"),
     (["a.[x := 1]", "b.[y := 1]"], "Main satisfies always (a -> [y == 0])", "formula"),
 ]
@@ -124,7 +175,7 @@ def test_loops_that_end_together_only_in_some_orders_do_not_block():
 @pytest.mark.parametrize(
     ("claim", "reason"),
     [
-        ("Main satisfies always (a -> eventually b)", "how long an action"),
+        ("Main satisfies always (a -> a until b)", "how long an action"),
         ("Main satisfies always (a or not [P.t])", "how long an action"),
         ("Main satisfies eventually [x == 1] fairly", "fair runs"),
         ("Main follows (a + b)*", "steps of several"),

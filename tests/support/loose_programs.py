@@ -12,6 +12,8 @@ _FORMULAS = [
     "{} until {}",
     "always ({} -> always {})",
     "always eventually {} fairly",
+    "eventually ({} and eventually {})",
+    "always ({} -> ({} until {}))",
 ]
 _SHARED = [
     *(
@@ -126,13 +128,13 @@ def loose_program(choose):
         shapes = choose.choices(["({}.{})*", "({}.{} + {})*", "{}.{}*"], k=choose.randint(1, 2))
         body += " under " + ", ".join(shape.format(*choose.choices(names, k=3)) for shape in shapes)
     private = "".join(f"var p{own}: 0..1 = 0\n" for own in range(count))
-    atoms = [*(f"[{test}]" for test in tests), *names, *(f"not {name}" for name in names)]
+    atoms = [*(f"[{test}]" for test in tests), *names * 3, *(f"not {name}" for name in names)]
     claims = [
         "Main never deadlocks",
         "Main never blocks",
         f"{{[g + h + v[0] + v[1] == 0]}} Main {{[{choose.choice(_TESTS)}]}}",
         *(
-            f"Main satisfies {shape.format(*choose.choices(atoms, k=2))}"
+            f"Main satisfies {shape.format(*choose.choices(atoms, k=3))}"
             for shape in choose.sample(_FORMULAS, 4)
         ),
     ]

@@ -17,9 +17,9 @@ them, so it cannot settle an invariant that holds in some state only because an 
 steps, so for those all the shown actions must be in one thread.
 
 Other formulas. A set with a visible move has every move, and so has some set on each cycle. These are Peled's ample sets,
-which keep every maximal run up to repetitions of the tests' values, and no formula can count those. An action is true for
-one move only, so every move would be visible to it. Fair runs are not kept, but what holds of all runs holds of the fair
-ones, and a run that stops, or fails whatever comes next, refutes both.
+which keep the visible moves of every maximal run, in their order. `stuttering` says for which formulas that is enough. Fair
+runs are not kept, but what holds of all runs holds of the fair ones, and a run that stops, or that fails whatever comes
+next, refutes both.
 """
 
 from collections.abc import Iterator
@@ -39,6 +39,7 @@ from cka.programs.explore.reduced.dependence import Dependence, Moves
 from cka.programs.explore.reduced.footprints import reads_of
 from cka.programs.explore.reduced.graph import Bottom, Node, ReducedGraph
 from cka.programs.explore.reduced.stubborn import StubbornSets, Visibility
+from cka.programs.explore.reduced.stuttering import ignores_invisible_moves
 from cka.programs.explore.runs import StateCounter
 from cka.programs.model.claims import Follows, HoareTriple, NeverBlocks, NeverDeadlocks, Satisfies
 from cka.programs.model.formulas import Formula, Happened, Holds, atoms_of
@@ -90,7 +91,7 @@ class _Search:
                     raise Unsupported("partial-order reduction does not keep steps of several shown actions")
                 return Observer(), Visibility(shown, lambda _: shown)
             case Satisfies(formula):
-                if self._is_temporal and self._actions:
+                if self._is_temporal and not ignores_invisible_moves(formula):
                     raise Unsupported(_ACTIONS)
                 tests = [atom.expression for atom in atoms_of(formula) if isinstance(atom, Holds)]
                 cells = {cell for test in tests for cell in reads_of(program, test)}
