@@ -28,6 +28,9 @@ automaton Huge = [huge := 1 << 70]
 automaton Apart = par([own[i] := 1].[own[i] := 2] for i in 0..11)
 automaton Detour = Apart || [own[11] == 1; x := 1].[x == 0]
 automaton Plain = (a.b)* || (c.d)* under (a.b + c.d)*
+automaton Waits = a || b.(c + d) under a.b.d + b.a.c, 1 + c + z.d
+automaton Shares = a.b || a.c under a.b.a.c
+automaton Steps = a || b under a || b
 """
 
 
@@ -127,10 +130,19 @@ def test_a_full_store_leaves_the_claim_to_z3_or_unknown(module, short_budgets, m
     [
         ("Grid never blocks", "native", "proved", "visited 1,376 states"),
         ("Grid never blocks", "diagrams", "proved", "visited 1,376 states"),
-        ("Grid satisfies always [y <= 50]", "compiled", "proved", "visited 1,376 states, by the compiled search"),
+        (
+            "Grid satisfies always [y <= 50]",
+            "compiled",
+            "proved",
+            "visited 1,376 states, by the compiled search",
+        ),
         ("Grid never blocks", "z3", "unknown", "Z3 gave up"),
         ("Huge never deadlocks", "compiled", "unknown", "the compiled search gave up"),
         ("Plain follows (a.b + c.d)*", "compiled", "proved", "by the compiled search"),
+        ("Plain never blocks", "compiled", "proved", "by the compiled search"),
+        ("Waits never blocks", "compiled", "refuted", "this run cannot be completed"),
+        ("Shares never blocks", "compiled", "proved", "visited"),
+        ("Steps never blocks", "compiled", "unknown", "a step may leave fewer futures"),
         ("Plain follows (a.b)*", "compiled", "refuted", "found by the compiled search"),
     ],
 )

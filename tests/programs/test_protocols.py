@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
@@ -13,7 +14,7 @@ from cka.core.claims import Options
 from cka.core.errors import InternalError
 from cka.core.products import product_in, product_of
 from cka.core.terms import Op, action, actions, group, node
-from cka.programs.explore import queries
+from cka.programs.explore import protocols, queries
 from cka.programs.explore.product.network import Network
 from cka.run.loader import Loader, read_claim
 from cka.run.tasks import run_task
@@ -56,7 +57,8 @@ def test_both_queries_and_the_language_agree_with_trying_every_step(choose):
     term = node(Op.STAR, (term,)) if choose.random() < 0.7 else term
     monitor = nfa_of(term)
 
-    blocks = settle("A never blocks", module=module)
+    with patch.object(protocols, "NETWORK_STATES", choose.choice([protocols.NETWORK_STATES, (0, 0)])):
+        blocks = settle("A never blocks", module=module)
     assert actions_in(blocks) == runs.fewest_actions((), monitor, lambda state, _: state not in runs.live)
     follows = settle(f"A follows {term}", module=module)
     assert actions_in(follows) == runs.fewest_actions(shown, monitor, lambda _, watched: not watched)
@@ -201,7 +203,7 @@ def test_a_large_product_says_how_far_it_has_got(claim):
         pass
 
     def stop_at_a_count(outcome):
-        if "states" in outcome.message:
+        if "000 states" in outcome.message:
             raise StoppedError(outcome.message)
 
     module = load("automaton A = par((a_{i}.b_{i})* for i in 1..14) showing a_1")

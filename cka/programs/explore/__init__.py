@@ -1,9 +1,10 @@
-"""Explicit-state search of programs. There are three ways in.
+"""The search of programs. There are three ways in.
 
-`checking` settles a `ProgramClaim`: after `lowering`, one of the `engines` searches the program. The `exhaustive` one runs
-on the `interpreter`, and on `temporal` for loops.
+`checking` settles a `ProgramClaim`. After `lowering`, `choosing` gives the `engines` their turns: `exhaustive`, which runs
+on the `interpreter` and on `temporal` for loops, `reduced`, and by way of `translation`, `compiled` and `symbolic`.
 
-`queries` decides `follows` and `never blocks` on plain actions: it builds the `product`, searches it for a violation
-of one of the `properties`, and has `explain` put the result in words. `building` gives a product's `language` as an
-automaton, for claims of algebra that mention it. `runs` has what the searches share.
+`protocols` settles `follows` and `never blocks` on plain actions, with the same engines where it can. Elsewhere `queries`
+builds the `product`, and searches it for a violation of one of the `properties`. `explain` puts results in words.
+
+`building` gives a product's `language` as an automaton, for claims of algebra that mention it.
 """

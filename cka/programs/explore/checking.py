@@ -79,13 +79,17 @@ def verdict(
         progress.notify(first)
         shorter = choosing.shorter_run(program, query, theory, found, progress.quiet())
         return refuted(*shorter) if shorter else first
-    said = [f"visited {states_text(found.states)}"] if found.states or not method else []
-    message = ", ".join(filter(None, [*said, found.method or method]))
-    proved = Proved(found.evidence, message, warnings=tuple(map(ClaimWarning, warnings(found))))
+    proved = passed(found, method, warnings(found))
     if not isinstance(query, Satisfies):
         return proved
     more = _premise_warnings(program, query, theory, progress, proved)
     return proved._replace(warnings=(*proved.warnings, *more))
+
+
+def passed(coverage: Coverage, method: str, warnings: Iterable[str]) -> Proved:
+    visited = f"visited {states_text(coverage.states)}" if coverage.states or not method else ""
+    message = ", ".join(filter(None, [visited, coverage.method or method]))
+    return Proved(coverage.evidence, message, warnings=tuple(map(ClaimWarning, warnings)))
 
 
 def _premise_warnings(

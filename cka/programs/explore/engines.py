@@ -53,7 +53,8 @@ class Progress(StateCounter):
         self._started = time.monotonic()
 
     def __str__(self) -> str:
-        return f"visited {states_text(self.states)} of {self._name}, to depth {self.depth:,}"
+        depth = f", to depth {self.depth:,}" if self.depth else ""
+        return f"visited {states_text(self.states)} of {self._name}{depth}"
 
     def report(self, then: str = "") -> None:
         self.notify(Unknown("incomplete", f"{self}{self._pace()}{then}\n{self.earlier}".rstrip()))

@@ -1,69 +1,113 @@
-"""`follows` on a composed automaton of plain actions, by way of its lowered form.
+"""The way in for `follows` and `never blocks` on plain actions. It picks the lowered form, or the `Network` of `queries`.
 
-Its run is told as a word, with a line for each turn of a thread. Silent moves are no part of that word.
+The network reads threads as their words, while lowered threads choose which of them does an action. Both have the same
+runs, which is all that `follows` sees. And after any run, a lowered state has no more futures than the network's. So if the
+lowered form never blocks, the network never does, while a run that is blocked there is only a suspect.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from contextlib import suppress
 
 from cka.algebra.semantics.theories import has_only_words
 from cka.core.claims import Options
 from cka.core.errors import InputError
-from cka.core.outcomes import Notify, Outcome, Refuted, Unknown
-from cka.core.products import product_in, product_of
-from cka.core.terms import Op, Term, action, postorder
+from cka.core.outcomes import Notify, Outcome, Unknown
+from cka.core.products import Product, product_in, product_of
+from cka.core.terms import Op, Term, postorder
 from cka.kernel.axioms import Theory
-from cka.programs.explore.checking import verdict
+from cka.programs.explore import choosing
+from cka.programs.explore.checking import passed
 from cka.programs.explore.engines import Coverage, OverBudget, Progress
-from cka.programs.explore.exhaustive.safety import ShownSteps
-from cka.programs.explore.exhaustive.walk import Walk
-from cka.programs.explore.explain.counterexamples import MAYBE_LONGER
 from cka.programs.explore.explain.program_vacuity import coverage_warnings
-from cka.programs.explore.explain.trace_text import follows_message, turn_lines, word_text
-from cka.programs.explore.interpreter import Interpreter
+from cka.programs.explore.lowered_follows import settle_follows
 from cka.programs.explore.lowering import lower
 from cka.programs.explore.queries import settle_automaton
-from cka.programs.model.claims import AutomatonClaim, Follows
+from cka.programs.model.claims import AutomatonClaim, Follows, NeverBlocks
 from cka.programs.model.program import Program
-from cka.programs.model.runs import Counterexample
-from cka.programs.model.witnesses import Event, TraceWitness
-from cka.programs.semantics.counterexamples import confirm, shown_word
 
-_MOST_TWINS = 5  # equal threads. The lowered form tells them apart, so n of them may cost n! times as much
-_SHORTENING = 300_000  # units of work, to look for a run with more silent moves and fewer actions
+# The network's reduction is the quicker one, so it goes first: for so many states, and so many for each subterm.
+NETWORK_STATES = 20_000, 10
+_MOST_TWINS = (
+    5  # equal threads. Only the network takes states that swap them as one, which saves up to n! times
+)
+_FORKS = Op.PAR | Op.PPOWER | Op.PRODUCT
+
+
+class NeedsWords(Exception):
+    """The lowered form cannot settle the claim. The message says why."""
 
 
 def settle_protocol(
     claim: AutomatonClaim, theory: Theory, options: Options, notify: Notify, expand: Callable[[Term], Term]
 ) -> Outcome:
-    is_forced = options.engine in ("compiled", "z3")
+    term, is_forced = claim.protocol.term, options.engine in ("compiled", "z3")
+
+    def progress() -> Progress:
+        return Progress(str(term), notify, options)
+
+    if not is_forced and _has_many_twins(term):
+        return settle_automaton(claim, theory, progress(), expand)
     try:
-        if is_forced or not _has_many_twins(claim.protocol.term):
-            return _settle_follows(*lowered_protocol(claim, theory, expand), claim, theory, options, notify)
+        product = _product_to_lower(claim)
+        if isinstance(claim.query, NeverBlocks) and not is_forced and not _has_inner_forks(product):
+            short = progress()
+            short.budget = NETWORK_STATES[0] + NETWORK_STATES[1] * term.size
+            with suppress(OverBudget):
+                return settle_automaton(claim, theory, short, expand)
+        program, query = lowered_protocol(claim, theory, expand)
     except NeedsWords as why:
         if is_forced:
             return Unknown("incomplete", f"--engine {options.engine} cannot take this claim: {why}")
-    return settle_automaton(claim, theory, notify, expand)
-
-
-class NeedsWords(Exception):
-    """The claim has no lowered form. The message says why."""
+        return settle_automaton(claim, theory, progress(), expand)
+    if isinstance(query, Follows):
+        return settle_follows(program, query, product, theory, progress())
+    answer = choosing.search(program, query, theory, progress())
+    if isinstance(answer, Unknown):
+        return answer if is_forced else settle_automaton(claim, theory, progress(), expand)
+    found, method = answer
+    if isinstance(found, Coverage):
+        return passed(found, method, coverage_warnings(program, query, found))
+    moves = (program.moves[number] for each in found.run.transitions for number in each.moves)
+    suspect = [party.action for move in moves for party in move.parties if party.action]
+    return settle_automaton(claim, theory, progress(), expand, suspect)
 
 
 def lowered_protocol(
     claim: AutomatonClaim, theory: Theory, expand: Callable[[Term], Term]
-) -> tuple[Program, Follows]:
+) -> tuple[Program, Follows | NeverBlocks]:
     """Raises `NeedsWords`."""
+    _product_to_lower(claim)
     written, query = claim
-    if not product_in(written.term.args[0]):
-        raise NeedsWords("a written automaton is searched as it stands")
-    if not isinstance(query, Follows):
-        raise NeedsWords("`never blocks` reads threads of plain actions as their words")
     try:
-        return lower(written, with_steps=not has_only_words(theory)), Follows(expand(query.term))
+        if isinstance(query, Follows):
+            return lower(written, with_steps=not has_only_words(theory)), Follows(expand(query.term))
+        return lower(written, with_steps=True), query
     except InputError as error:
         raise NeedsWords(error.message) from None
+
+
+def _product_to_lower(claim: AutomatonClaim) -> Product:
+    row = product_in(claim.protocol.term.args[0])
+    if row is None:
+        raise NeedsWords("a written automaton is searched as it stands")
+    if isinstance(claim.query, NeverBlocks):
+        products = (product_of(each) for each in _subterms(row) if each.op == Op.PRODUCT)
+        for resource in (resource for each in products for resource in each.resources):
+            if resource.term.ops & _FORKS:
+                raise NeedsWords(
+                    f"in `{resource.name}`, a step may leave fewer futures than its actions do in turn"
+                )
+    return product_of(row)
+
+
+def _subterms(term: Term) -> Iterator[Term]:
+    return postorder([term], lambda each: each.args)
+
+
+def _has_inner_forks(product: Product) -> bool:
+    """The network would build each as one automaton."""
+    return any(thread.term.ops & _FORKS for thread in product.threads)
 
 
 def _has_many_twins(protocol: Term) -> bool:
@@ -73,65 +117,4 @@ def _has_many_twins(protocol: Term) -> bool:
         parts = [each.term for each in product_of(term).threads] if term.op == Op.PRODUCT else term.args
         return max(Counter(parts).values(), default=0) if term.op in (Op.PAR, Op.PRODUCT) else 0
 
-    return any(twins(each) > _MOST_TWINS for each in postorder([protocol], lambda term: term.args))
-
-
-def _settle_follows(
-    program: Program, query: Follows, claim: AutomatonClaim, theory: Theory, options: Options, notify: Notify
-) -> Outcome:
-    product = product_of(claim.protocol.term.args[0].args[0])
-    owned = {each.label for thread in product.threads for each in thread.actions & product.shown}
-
-    def refutation(found: Counterexample) -> Refuted:
-        if options.engine in ("auto", "native", "diagrams"):
-            found = _with_fewest_actions(program, query, theory, found)
-        confirm(program, query, found, theory, lambda term: term)
-        return _told(program, found)
-
-    def warnings(coverage: Coverage) -> Iterator[str]:
-        return coverage_warnings(program, query, coverage, owned)
-
-    return verdict(program, query, theory, Progress(program.name, notify, options), refutation, warnings)
-
-
-def _with_fewest_actions(
-    program: Program, query: Follows, theory: Theory, found: Counterexample
-) -> Counterexample:
-    """The engines count moves."""
-    silent = {number for number, move in enumerate(program.moves) if move.parties[0].action is None}
-    if not silent:
-        return found
-    progress = Progress(program.name, lambda _: None)
-    progress.budget = _SHORTENING
-    interpreter, observer = Interpreter(program), ShownSteps(program, query.term, theory)
-    walk = Walk(interpreter, interpreter.starts(), observer, progress, lambda moves: len(set(moves) - silent))
-    try:
-        nearest = walk.nearest_problem()
-    except OverBudget:
-        return found._replace(is_shortest=False)
-    return nearest if isinstance(nearest, Counterexample) else found
-
-
-def _told(program: Program, found: Counterexample) -> Refuted:
-    """What a fork does is told of the outermost thread that has it."""
-    resources = {each.slot for each in program.resources}
-    outermost = (at for at, slot in enumerate(program.slots) if slot.parent == 0 and at not in resources)
-    threads = {at: program.slots[at].name for at in outermost}
-    steps = ([program.moves[number] for number in each.moves] for each in found.run.transitions)
-    spoken = (step for step in steps if step[0].parties[0].action)
-    events = [
-        Event(number, name, threads[[*program.ancestors(thread)][-2]], shown)
-        for number, step in enumerate(spoken)
-        for name, thread, shown in sorted(
-            (party.action or "", party.thread, move.shown) for move in step for party in move.parties
-        )
-    ]
-    by_step = [list(step) for _, step in groupby(events, lambda event: event.step)]
-    word = [tuple(action(each.action) for each in step) for step in by_step]
-    names = list(threads.values())
-    performers = [[names.index(each.thread) for each in step] for step in by_step]
-    message = follows_message(shown_word(program, found.run), turn_lines(names, performers, word))
-    return Refuted(
-        TraceWitness(word_text(word), names, events),
-        message if found.is_shortest else f"{message}\n{MAYBE_LONGER}",
-    )
+    return any(twins(each) > _MOST_TWINS for each in _subterms(protocol))

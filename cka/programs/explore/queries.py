@@ -1,11 +1,12 @@
-"""The way in for `follows` and `never blocks`. A run that a search finds counts once `semantics` has confirmed it.
+"""`follows` and `never blocks` on a written automaton, or on a `Network`, whose threads are read as their words.
 
-That check replays the run against the parts, and an inner product as the automaton that was built for it. Showing that no
-blocked run is shorter may take every state, so that search has a budget.
+A run that a search finds counts once `semantics` has replayed it against the parts, with an inner product as the automaton
+that was built for it. Showing that no blocked run is shorter may take every state, so that search has a budget.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from math import inf
 from typing import assert_never
 
 from cka.algebra.automata.simplify import simplify
@@ -14,11 +15,12 @@ from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.theories import has_only_words
 from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
-from cka.core.outcomes import ClaimWarning, Outcome, Proved, Refuted, Unknown
+from cka.core.outcomes import ClaimWarning, Proved, Refuted
 from cka.core.products import product_in
 from cka.core.step_graphs import Step, StepGraph, one_at_a_time, step_graph_of
 from cka.core.terms import Term, alphabet
 from cka.kernel.axioms import Theory
+from cka.programs.explore.engines import Progress, states_text
 from cka.programs.explore.explain.trace_text import NO_WORD, TraceText, follows_message, word_text
 from cka.programs.explore.explain.vacuity import graph_warnings, product_warnings
 from cka.programs.explore.product.expansion import Expansion
@@ -37,15 +39,17 @@ _MAYBE_LONGER = "the product is too large to show that no such run is shorter"
 
 
 def settle_automaton(
-    claim: AutomatonClaim, theory: Theory, notify: Callable[[Outcome], None], expand: Callable[[Term], Term]
+    claim: AutomatonClaim,
+    theory: Theory,
+    counter: Progress,
+    expand: Callable[[Term], Term],
+    suspect: Sequence[str] | None = None,
 ) -> Proved | Refuted:
+    """`suspect` has the actions of a run that may be blocked, which is tried first. Raises `OverBudget`."""
     automaton = claim.protocol.term
-    counter = StateCounter(
-        lambda count: notify(Unknown("incomplete", f"visited {count:,} states of {automaton}"))
-    )
     subject: _ProductChecker | _GraphChecker
     if row := product_in(automaton.args[0]):
-        subject = _ProductChecker(row, theory, counter, notify)
+        subject = _ProductChecker(row, theory, counter, suspect)
     elif graph := step_graph_of(automaton):
         subject = _GraphChecker(
             str(automaton), one_at_a_time(graph) if has_only_words(theory) else graph, theory, counter
@@ -60,7 +64,7 @@ def settle_automaton(
             refuted = subject.check_never_blocks()
         case _:
             assert_never(claim.query)
-    visited = "1 state" if counter.states == 1 else f"{counter.states:,} states"
+    visited = states_text(counter.states)
     return refuted or Proved(
         "decision", f"visited {visited}", warnings=tuple(map(ClaimWarning, subject.warnings(allowed)))
     )
@@ -72,11 +76,9 @@ def _confirm(confirmed: bool, run: Sequence[Step]) -> None:
 
 
 class _ProductChecker:
-    def __init__(
-        self, row: Term, theory: Theory, counter: StateCounter, notify: Callable[[Outcome], None]
-    ) -> None:
+    def __init__(self, row: Term, theory: Theory, counter: Progress, suspect: Sequence[str] | None) -> None:
         self._row = row
-        self._notify = notify
+        self._suspect = suspect
         self._expansion = Expansion(not has_only_words(theory), counter)
         self._network = Network(self._expansion.product(row))
         self._product = self._network.product
@@ -107,14 +109,17 @@ class _ProductChecker:
     def check_never_blocks(self) -> Refuted | None:
         search = BlockingSearch(self._network, self._counter)
         together = self._needing_steps()
-        known = search.some_run()
+        known = None if self._suspect is None else search.run_spelling(self._suspect)
+        if known is None:
+            known = search.some_run()
         if known is None:
             run = search.shortest(together, Fuel()) if together else None
             return None if run is None else self._refutation(run, search)
+        self._counter.budget = inf
         refuted = self._refutation(known, search)
         provisional = refuted._replace(message=f"{refuted.message}\n{_MAYBE_LONGER}")
         self._counter.stop_reporting()
-        self._notify(provisional)
+        self._counter.notify(provisional)
         with Fuel(_SHORTENING) as fuel:
             run = search.shortest(together, fuel)
             return refuted if run is None or _length(run) == _length(known) else self._refutation(run, search)

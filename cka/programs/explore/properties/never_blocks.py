@@ -4,7 +4,7 @@ If threads share an action and a word leaves open which of them did it, partial-
 proof tries every step.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, partial
 
 from cka.core.fuel import Fuel
@@ -13,6 +13,7 @@ from cka.core.terms import Term
 from cka.programs.explore.product.network import Move, Network, State
 from cka.programs.explore.properties.stubborn_sets import stubborn_moves
 from cka.programs.explore.runs import StateCounter, leading_to_final, shortest_run
+from cka.programs.model.letters import written
 from cka.search.reachability import breadth_first
 
 
@@ -27,6 +28,21 @@ class BlockingSearch:
     def some_run(self) -> list[Move] | None:
         """A blocked run of single actions. The reduction finds one if there is one, but it may not be the shortest."""
         return shortest_run(self._network.start, self._reduced, self._is_blocked, self._counter)
+
+    def run_spelling(self, word: Sequence[str]) -> list[Move] | None:
+        """A blocked run with just these actions, if there is one."""
+
+        def moves(pair: tuple[State, int]) -> Iterator[tuple[Step, tuple[State, int]]]:
+            state, done = pair
+            for step, target in self._network.moves(state):
+                if [each.label for each in written(step)] == list(word[done : done + len(step)]):
+                    yield step, (target, done + len(step))
+
+        def is_goal(pair: tuple[State, int]) -> bool:
+            return pair[1] == len(word) and self._is_blocked(pair[0])
+
+        run = shortest_run((self._network.start, 0), moves, is_goal, self._counter)
+        return None if run is None else [(step, state) for step, (state, _) in run]
 
     def shortest(self, together: Collection[Term], fuel: Fuel) -> list[Move] | None:
         """In the whole product, with the steps among `together`. The work burns fuel."""
