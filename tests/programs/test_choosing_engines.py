@@ -2,8 +2,10 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import z3
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
@@ -12,8 +14,8 @@ from cka.programs.explore import choosing, compiled, engines, sizes
 from cka.programs.explore.checking import explore_program, lowered
 from cka.programs.explore.exhaustive import engine as interpreted
 from cka.run.loader import read_claim
-from cka.run.tasks import run_task
-from support import load, settle
+from cka.run.tasks import run_task, smt_script
+from support import cli, load, settle
 
 PROGRAMS = """
 var x: 0..50 = 0
@@ -26,7 +28,7 @@ automaton Counts = ([big < 1000000000; big := big + 2])*
 automaton Picks = [big := any]
 automaton Huge = [huge := 1 << 70]
 automaton Apart = par([own[i] := 1].[own[i] := 2] for i in 0..11)
-automaton Detour = Apart || [own[11] == 1; x := 1].[x == 0]
+automaton Late = Apart || [own[11] == 2; x := 1]
 automaton Plain = (a.b)* || (c.d)* under (a.b + c.d)*
 automaton Waits = a || b.(c + d) under a.b.d + b.a.c, 1 + c + z.d
 automaton Shares = a.b || a.c under a.b.a.c
@@ -49,11 +51,12 @@ def short_budgets(monkeypatch):
 def test_a_small_program_imports_no_heavy_library():
     script = f"""
 import sys
+from pathlib import Path
 from cka.core.claims import Options
 from cka.run.loader import Loader, read_claim
 from cka.run.tasks import run_task
-open("a.cka", "w").write({PROGRAMS!r})
-module = Loader().load(__import__("pathlib").Path("a.cka"))
+Path("a.cka").write_text({PROGRAMS!r})
+module = Loader().load(Path("a.cka"))
 for claim in "Grid satisfies always ([y == 2] -> [x > 0])", "Plain follows (a.b + c.d)*":
     print(run_task(read_claim(claim, "cka", module).task, Options()).message)
 print([name for name in ("numba", "llvmlite", "numpy", "z3") if name in sys.modules])
@@ -96,7 +99,7 @@ def test_a_precondition_lowers_the_count_of_starts(module, before, count):
 def test_a_longer_run_stands_while_a_shorter_is_sought(module, short_budgets, monkeypatch):
     monkeypatch.setattr(choosing, "REDUCTION_STATES", 1000)
     said = []
-    task = read_claim("Late satisfies always [x == 0]", "cka", load(f"{PROGRAMS}{LATE}")).task
+    task = read_claim("Late satisfies always [x == 0]", "cka", module).task
     last = run_task(task, Options(), said.append)
     assert isinstance(said[-1], Refuted)
     assert "may not be a shortest" in said[-1].message
@@ -104,14 +107,11 @@ def test_a_longer_run_stands_while_a_shorter_is_sought(module, short_budgets, mo
     assert "may not be a shortest" not in last.message
 
 
-LATE = "automaton Late = Apart || [own[11] == 2; x := 1]"
-
-
-def test_engines_that_disagree_give_no_verdict(short_budgets, monkeypatch):
+def test_engines_that_disagree_give_no_verdict(module, short_budgets, monkeypatch):
     monkeypatch.setattr(choosing, "REDUCTION_STATES", 1000)
     monkeypatch.setattr(compiled, "search", lambda *_: engines.Coverage(1, frozenset(), True))
     with pytest.raises(InternalError, match="missed a counterexample"):
-        settle("Late satisfies always [x == 0]", module=load(f"{PROGRAMS}{LATE}"))
+        settle("Late satisfies always [x == 0]", module=module)
 
 
 def test_a_full_store_leaves_the_claim_to_z3_or_unknown(module, short_budgets, monkeypatch):
@@ -180,10 +180,31 @@ def test_a_premise_is_not_worth_a_second_whole_search(module, monkeypatch, formu
     assert visited[1] <= most < visited[0]
 
 
-def test_a_long_search_shows_its_rate_and_memory(module, monkeypatch):
+def test_a_long_search_shows_its_rate_and_memory(monkeypatch):
     monkeypatch.setattr(engines, "_LONG_SECONDS", 0)
     said = []
     engines.Progress("A", said.append).advance(5000, 7)
     assert said[0].message.startswith("visited 5,000 states of A, to depth 7 (")
     assert " a second, " in said[0].message
     assert said[0].message.endswith(" MB)")
+
+
+@pytest.mark.parametrize(
+    ("claim", "answer"),
+    [
+        ("Picks satisfies always [big >= 0]", "unsat"),
+        ("Picks satisfies always [big != 77]", "sat"),
+        ("Plain follows (a.b)*", "sat"),
+    ],
+)
+def test_the_script_of_a_claim_has_its_answer(module, claim, answer):
+    solver = z3.Solver()
+    solver.from_string(smt_script(read_claim(claim, "cka", module).task, Options()))
+    assert str(solver.check()) == answer
+
+
+def test_a_claim_without_a_script_says_why():
+    Path("a.cka").write_text(PROGRAMS)
+    run = cli("prove", "Grid satisfies eventually [x == 1]", "--load", "a.cka", "--smt2", "a.smt2")
+    assert "Z3 cannot take this claim" in run.stderr
+    assert not Path("a.smt2").exists()

@@ -208,7 +208,7 @@ def test_a_large_product_says_how_far_it_has_got(claim):
 
     module = load("automaton A = par((a_{i}.b_{i})* for i in 1..14) showing a_1")
     with pytest.raises(StoppedError, match="2,000 states of A"):
-        run_task(read_claim(claim, "cka", module).task, Options(), stop_at_a_count)
+        run_task(read_claim(claim, "cka", module).task, Options(engine="native"), stop_at_a_count)
 
 
 @pytest.mark.parametrize(
