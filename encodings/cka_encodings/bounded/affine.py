@@ -14,16 +14,14 @@ from cka_encodings.bounded.text import all_of, any_of, instance, negated
 from cka_encodings.bounded.unrolling import Moves
 
 _JOINT_PLACES = 400  # up to so many, each combination of places has its own equations
-_MOST_CELLS = 200
 
 Point = tuple[int, ...]
 Equation = dict[int, int]  # the sum of these multiples of cells is 0, where cell -1 is the number 1
 _literal = Integers().literal
 
 
-class AffineInvariant:
+class AffineHulls:
     def __init__(self, encoding: Encoding) -> None:
-        self.template = "true"  # holds in every reachable state
         self._encoding = encoding
         cells = encoding.system.cells
         control = sorted({cell for rule in encoding.system.rules for cell, _ in rule.guards})
@@ -31,12 +29,9 @@ class AffineInvariant:
         groups = [tuple(control)] if is_small else [(cell,) for cell in control]
         # For each group of cells and each of its values so far, the equations of the states that have them.
         self._hulls: dict[Point, dict[Point, list[Equation]]] = {group: {} for group in groups}
-        self._is_wanted = encoding.sort.width is None and len(cells) <= _MOST_CELLS
 
-    def find(self) -> Task[None]:
+    def invariant(self) -> Task[str]:
         """If it is stopped, a later call goes on from the same guess."""
-        if not self._is_wanted:
-            return
         moves, queries = Moves(self._encoding), Queries(self._encoding)
         source = moves.states[0]
         queries.solver.add(moves.begin(self._encoding.in_range))
@@ -49,8 +44,7 @@ class AffineInvariant:
             guess = self._guess()
             leaves = all_of([instance(guess, source), negated(instance(guess, target))])
             if not (yield from queries.is_possible(leaves)):
-                self.template, self._is_wanted = guess, False
-                return
+                return guess
             self._include(queries.values(target))
 
     def _include(self, state: Point) -> None:

@@ -6,8 +6,8 @@ end a run in that way, it has fewer than k moves, and the bounded search has loo
 
 from collections.abc import Mapping
 
-from cka_encodings.bounded.affine import AffineInvariant
 from cka_encodings.bounded.encoding import Encoding, Ending
+from cka_encodings.bounded.facts import Facts
 from cka_encodings.bounded.queries import Proof, Queries, Task
 from cka_encodings.bounded.runs import StepSearch
 from cka_encodings.bounded.text import all_equal, any_of, asserted, instance, negated
@@ -15,7 +15,7 @@ from cka_encodings.bounded.unrolling import Moves
 
 
 def by_induction(
-    encoding: Encoding, goal: Mapping[Ending, str], base: StepSearch, known: AffineInvariant
+    encoding: Encoding, goal: Mapping[Ending, str], base: StepSearch, known: Facts
 ) -> Task[Proof]:
     """`base` is searching for the same goal. This starts again once more is `known`."""
     reached = any_of(goal.values())

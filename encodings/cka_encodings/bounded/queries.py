@@ -9,6 +9,7 @@ from cka_encodings.bounded.text import any_of, asserted, declared, implies, inst
 from cka_encodings.solver import Solver
 
 FIRST_SECONDS = 0.5
+_LINEAR_SETTINGS = {"arith.solver": 2, "relevancy": 0}  # about twice as fast on unrollings
 
 Result = TypeVar("Result")
 # It yields before each call of the solver, and is sent the seconds that are left in all.
@@ -35,7 +36,10 @@ class Queries:
     """A solver that keeps what it is told, while each question is asked under an assumption of its own."""
 
     def __init__(self, encoding: Encoding) -> None:
-        self.encoding, self.solver = encoding, Solver()
+        self.encoding, self.solver = (
+            encoding,
+            Solver(None, **(_LINEAR_SETTINGS if encoding.is_linear else {})),
+        )
         self._numbers = count()
 
     def flag(self, term: str) -> str:

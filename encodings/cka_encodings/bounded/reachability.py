@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterable
 from time import monotonic
 
-from cka_encodings.bounded.affine import AffineInvariant
 from cka_encodings.bounded.encoding import Encoding, Goal, encodings_of
+from cka_encodings.bounded.facts import Facts
 from cka_encodings.bounded.induction import by_induction
 from cka_encodings.bounded.queries import Path, Proof, Result, Task, Undecided
-from cka_encodings.bounded.runs import StepSearch, faulty_start, shortest_problem
+from cka_encodings.bounded.runs import StepSearch, faulty_start, first_empty_step, shortest_problem
 from cka_encodings.bounded.spacer import by_spacer
 from cka_encodings.systems import System
 
+FEW_STEPS = 20
 _HEAD_START = 0.1  # seconds, in which the bounded search settles most small systems without loops
 _LEAST_TURN = 0.001  # what a turn counts for, so that a method that only waits gives way
 
@@ -19,7 +20,8 @@ class Reachability:
     """Each question has a deadline on the clock of `time.monotonic`, and the answer None if it stays open."""
 
     def __init__(self, system: System) -> None:
-        self._parts = [(each, StepSearch(each), AffineInvariant(each)) for each in encodings_of(system)]
+        self.encodings = encodings_of(system)
+        self._parts = [(each, StepSearch(each), Facts(each)) for each in self.encodings]
 
     @property
     def cleared(self) -> int:
@@ -28,15 +30,18 @@ class Reachability:
 
     def problem(self, deadline: float, report: Callable[[], None]) -> Path | Proof | None:
         """Looks for a fault, or a state that the system calls bad."""
-        found = _in_turns([faulty_start(encoding) for encoding, _, _ in self._parts], [], deadline)
+        found = _in_turns([faulty_start(encoding) for encoding in self.encodings], [], deadline)
         return self.reach(Encoding.problems, deadline, report) if isinstance(found, Proof) else found
+
+    def first_empty_step(self, deadline: float) -> int | None:
+        """A step that no run needs. It is sought as far as a system without loops may go, which fires no rule twice."""
+        tasks = [first_empty_step(each, max(FEW_STEPS, len(each.rules) + 1)) for each in self.encodings]
+        return _in_turns(tasks, [], deadline)
 
     def shortest(self, problem: Path, deadline: float) -> Path | None:
         if not problem.rules and not isinstance(problem.ending, int):
             return problem
-        return _in_turns(
-            [shortest_problem(encoding, problem) for encoding, _, _ in self._parts], [], deadline
-        )
+        return _in_turns([shortest_problem(encoding, problem) for encoding in self.encodings], [], deadline)
 
     def reach(
         self, goal: Goal, deadline: float, report: Callable[[], None] = lambda: None

@@ -34,6 +34,17 @@ class StepSearch:
                 return Proof("unrolling every run to its end")
 
 
+def first_empty_step(encoding: Encoding, most: int) -> Task[int | None]:
+    """If there is one, no run is endless. None if it is not among the first `most` steps."""
+    steps, queries = Steps(encoding), Queries(encoding)
+    queries.solver.add(steps.begin(encoding.start))
+    while steps.depth < most:
+        queries.solver.add(steps.extend())
+        if not (yield from queries.is_possible(steps.last_step_fires())):
+            return steps.depth
+    return None
+
+
 def faulty_start(encoding: Encoding) -> Task[Path | Proof]:
     moves, queries = Moves(encoding), Queries(encoding)
     queries.solver.add(moves.begin("true"))

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from cka_encodings.bounded.affine import AffineInvariant
 from cka_encodings.bounded.encoding import Encoding, Ending
+from cka_encodings.bounded.facts import Facts
 from cka_encodings.bounded.queries import FIRST_SECONDS, Proof, Queries, Task
 from cka_encodings.bounded.text import all_of, any_of, asserted, for_all, instance, negated
 from cka_encodings.bounded.unrolling import Moves
@@ -13,7 +13,7 @@ from cka_encodings.solver import Solver
 _SETTINGS = {"fp.xform.slice": False, "fp.xform.inline_linear": False, "fp.xform.inline_eager": False}
 
 
-def by_spacer(encoding: Encoding, goal: Mapping[Ending, str], known: AffineInvariant) -> Task[Proof | None]:
+def by_spacer(encoding: Encoding, goal: Mapping[Ending, str], known: Facts) -> Task[Proof | None]:
     """Gives nothing if Spacer finds a run to the goal, which is left to the bounded search."""
     seconds = 2 * FIRST_SECONDS
     while True:
