@@ -73,6 +73,7 @@ print([name for name in ("numba", "llvmlite", "numpy", "z3") if name in sys.modu
         ("Counts satisfies always [big % 2 == 0]", "Z3", "solver"),
         ("Picks satisfies always [big >= 0]", "Z3", "solver"),
         ("{[big < 999999999]} [big := big + 1] {[big > 0]}", "Z3", "solver"),
+        ("{[big == huge + 1 and huge == 2 * x and x == 0]} [x := 1] {[big == 1]}", "Z3", "solver"),
     ],
 )
 def test_each_program_reaches_the_engine_that_suits_it(module, short_budgets, claim, method, evidence):

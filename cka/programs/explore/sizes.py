@@ -10,6 +10,7 @@ from cka.programs.model.expressions import FALSE, Aggregate, Comparison, Express
 from cka.programs.model.program import Program, cell_count
 
 _BEYOND_COUNTING = 64  # cells with several values
+_SOON_TRIED = 256  # values of a cell. An equation with other cells may not spare the listing from trying them all
 
 
 def start_count(program: Program, precondition: Expression | None) -> int:
@@ -23,8 +24,12 @@ def start_count(program: Program, precondition: Expression | None) -> int:
     for small, sign, large in _relations(precondition) if precondition is not None else ():
         below, above = (fixed_cell(program, x) if isinstance(x, Read) else None for x in (small, large))
         if sign == "==":
-            if pinned := [cell for cell in (below, above) if cell in ranges]:
-                del ranges[pinned[0]]
+            for cell, other in (below, large), (above, small):
+                if cell in ranges and (
+                    constant_of(program, other) is not None or _value_count(ranges[cell]) <= _SOON_TRIED
+                ):
+                    del ranges[cell]
+                    break
         elif below in ranges and (limit := constant_of(program, large)) is not None:
             ranges[below] = ranges[below]._replace(high=min(ranges[below].high, limit))
         elif above in ranges and (limit := constant_of(program, small)) is not None:
