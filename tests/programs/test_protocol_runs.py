@@ -156,6 +156,32 @@ def test_a_part_keeps_its_runs_and_an_automaton_its_choices(parts, query, word):
     assert (result.witness and result.witness["word"].replace(" || ", ".")) == word
 
 
+def test_a_run_is_told_by_its_outermost_threads_and_silent_moves_are_free():
+    module = load("""
+        automaton Slow { start: 0  0 -> 1 : 1  1 -> 2 : 1  2 -> 3 : 1  3 -> 4 : bad }
+        let boss = (x || y).go
+        automaton A = boss || (Slow + a.b.bad) under 1 + z.y showing bad
+        automaton B = boss || bad under x.y.go.bad showing bad
+    """)
+    assert settle("A follows 1", module=module).witness["word"] == "bad"
+    result = settle("B follows 1", module=module)
+    assert result.message.splitlines()[1:] == ["  boss: x.y.go", "  bad: bad"]
+    assert result.witness["threads"] == ["boss", "bad"]
+    assert result.witness["events"][0] == {"step": 0, "action": "x", "thread": "boss", "shown": False}
+
+
+@pytest.mark.parametrize("query", ["follows (p.v)*^<2>", "never blocks"])
+def test_equal_threads_are_not_told_apart(query):
+    result = settle(f"A {query}", module=load("automaton A = (p.v)*^<40> under (p.v)*^<2>"))
+    assert result.verdict == "proved"
+    assert int(result.message.split()[1]) < 20
+
+
+def test_a_resource_is_built_only_as_far_as_the_threads_take_it():
+    module = load("automaton A = (p_1.v_1.p_2.v_2)* under par((p_{i}.v_{i})* for i in 1..40) showing p_1")
+    assert settle("A follows p_1*", module=module).verdict == "proved"
+
+
 def test_states_of_several_blocks(monkeypatch):
     monkeypatch.setattr(network, "_BLOCK", 2)
     chain = "automaton A = par(a_{i}.b_{i} for i in 1..4) under each(b_{i}.a_{i + 1} for i in 1..3)"
@@ -209,6 +235,8 @@ def test_other_names_are_actions_and_states(text):
         ("= (a + error)* under (z.error)* showing error", "follows 1", None),
         ("= a* || error under (z.error)*", "follows a*", None),
         ("= a*", "follows (a + b)*", None),
+        ("= a.0.b", "follows a.b", "no run of `A` has `b`"),
+        ("= a* || 0.b", "follows a*", "the thread `0.b` never moves"),
         ("{ start: s  final: s  t -> t : a }", "never blocks", "`A` never moves"),
         ("{ start: idle  idle -> bussy : a  busy -> idle : b }", "follows (a.b)*", "no run of `A` has `b`"),
     ],

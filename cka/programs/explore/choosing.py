@@ -29,9 +29,11 @@ _TITLES: dict[Name, str] = {
 # Budgets are for a narrow state, and shrink with its width.
 INTERPRETER_WORK = 20_000  # states and transitions, which take about a tenth of a second
 REDUCTION_STATES = 300  # if it skips no move. It goes on for as long as it pays
-_COMPILED_STATES = 2_000_000  # before Z3 has a try at wide variables, or in looking for a shorter run
+_COMPILED_STATES = 2_000_000  # before Z3 has a try at wide variables
+_SHORTENING_STATES = 6_000_000
 _NARROW = 100  # cells
 _MANY_VALUES = 1 << 20  # of one variable, or starts: more may be too many to list
+_BEYOND_STORING = 1 << 30  # starts, from which another engine could only find a counterexample
 _MANY_CHOICES = 1 << 12  # in one move
 _Z3_SHARE = 0.25  # of the time, while another engine may yet settle the claim
 
@@ -79,7 +81,7 @@ def shorter_run(
     """A bounded try at a counterexample that is shorter than the known one, or is shown to be a shortest."""
     if _forced(progress) or _is_too_many(program, _start_count(program, query)):
         return None
-    attempt = _Attempt("compiled", _COMPILED_STATES // _breadth(program))
+    attempt = _Attempt("compiled", _SHORTENING_STATES // _breadth(program))
     answer = _first_answer(
         [attempt], lambda engine: _search(engine, program, query, theory, progress), progress
     )
@@ -99,13 +101,16 @@ def _attempts(program: Program, starts: int, progress: Progress) -> Iterator[_At
     if _is_few(program, starts):
         yield _short_try(program)
     if _is_too_many(program, starts):
-        yield _Attempt("z3", share=_Z3_SHARE)
+        yield _Attempt("z3", share=_Z3_SHARE if starts <= _BEYOND_STORING else 1 - _Z3_SHARE)
     else:
         yield _Attempt("reduced")
         if sizes.widest_variable(program) > _MANY_VALUES:
             yield _Attempt("compiled", _COMPILED_STATES // _breadth(program))
             yield _Attempt("z3", share=_Z3_SHARE)
-    yield from (_Attempt("compiled"), _Attempt("z3"), _Attempt("native"))
+    yield _Attempt("compiled")
+    yield _Attempt("z3", share=2 * _Z3_SHARE)
+    yield _Attempt("native")
+    yield _Attempt("z3")
 
 
 def _forced(progress: Progress) -> _Attempt | None:
@@ -164,7 +169,7 @@ def _first_answer(
     reasons: dict[Name, str] = {}
     too_large = ""  # how far a search had got when it outgrew the memory
     for engine, budget, share in attempts:
-        if engine in reasons or (too_large and engine != "z3"):
+        if engine in reasons or (too_large and (engine != "z3" or share < 1)):
             continue
         progress.restart()
         progress.budget, progress.options = budget, options._replace(timeout=options.timeout * share)
@@ -176,8 +181,11 @@ def _first_answer(
         except (MemoryError, NumberTooLarge) as why:
             too_large = progress.earlier = f"{progress}; {str(why) or 'ran out of memory'}"
         except Unsupported as why:
+            reason = f"{_TITLES[engine]} gave up: {why}"
             if share == 1:
-                reasons[engine] = f"{_TITLES[engine]} gave up: {why}"
+                reasons[engine] = reason
+            if engine != "reduced":
+                progress.earlier = too_large or reason
         finally:
             progress.options = options
     reasons.pop("reduced", None)

@@ -13,7 +13,7 @@ from cka.algebra.semantics.theories import has_only_words
 from cka.core.claims import Options
 from cka.core.errors import InputError
 from cka.core.outcomes import Notify, Outcome, Unknown
-from cka.core.products import Product, product_in, product_of
+from cka.core.products import Part, Product, product_in, product_of
 from cka.core.terms import Op, Term, postorder
 from cka.kernel.axioms import Theory
 from cka.programs.explore import choosing
@@ -31,6 +31,7 @@ NETWORK_STATES = 20_000, 10
 _MOST_TWINS = (
     5  # equal threads. Only the network takes states that swap them as one, which saves up to n! times
 )
+_MOST_BRANCHES = 6  # of a resource. The lowering lists all its states and steps, and the network only those that it meets
 _FORKS = Op.PAR | Op.PPOWER | Op.PRODUCT
 
 
@@ -46,11 +47,12 @@ def settle_protocol(
     def progress() -> Progress:
         return Progress(str(term), notify, options)
 
-    if not is_forced and _has_many_twins(term):
+    is_free = not is_forced and options.engine != "native"
+    if not is_forced and (_has_many_twins(term) or _has_wide_resource(term)):
         return settle_automaton(claim, theory, progress(), expand)
     try:
         product = _product_to_lower(claim)
-        if isinstance(claim.query, NeverBlocks) and not is_forced and not _has_inner_forks(product):
+        if isinstance(claim.query, NeverBlocks) and is_free and not _has_inner_forks(product):
             short = progress()
             short.budget = NETWORK_STATES[0] + NETWORK_STATES[1] * term.size
             with suppress(OverBudget):
@@ -92,8 +94,7 @@ def _product_to_lower(claim: AutomatonClaim) -> Product:
     if row is None:
         raise NeedsWords("a written automaton is searched as it stands")
     if isinstance(claim.query, NeverBlocks):
-        products = (product_of(each) for each in _subterms(row) if each.op == Op.PRODUCT)
-        for resource in (resource for each in products for resource in each.resources):
+        for resource in _resources(row):
             if resource.term.ops & _FORKS:
                 raise NeedsWords(
                     f"in `{resource.name}`, a step may leave fewer futures than its actions do in turn"
@@ -103,6 +104,19 @@ def _product_to_lower(claim: AutomatonClaim) -> Product:
 
 def _subterms(term: Term) -> Iterator[Term]:
     return postorder([term], lambda each: each.args)
+
+
+def _resources(protocol: Term) -> Iterator[Part]:
+    products = (product_of(each) for each in _subterms(protocol) if each.op == Op.PRODUCT)
+    return (resource for each in products for resource in each.resources)
+
+
+def _has_wide_resource(protocol: Term) -> bool:
+    def branches(term: Term) -> int:
+        return int(term.label) if term.op == Op.PPOWER else len(term.args) if term.op == Op.PAR else 0
+
+    written = (each.term for each in _resources(protocol))
+    return any(sum(map(branches, _subterms(each))) > _MOST_BRANCHES for each in written)
 
 
 def _has_inner_forks(product: Product) -> bool:

@@ -10,7 +10,9 @@ from cka.programs.model.expressions import FALSE, Aggregate, Comparison, Express
 from cka.programs.model.program import Program, cell_count
 
 _BEYOND_COUNTING = 64  # cells with several values
-_SOON_TRIED = 256  # values of a cell. An equation with other cells may not spare the listing from trying them all
+_SOON_TRIED = (
+    256  # values of a cell. An equation with other cells may not spare the listing from trying them all
+)
 
 
 def start_count(program: Program, precondition: Expression | None) -> int:
