@@ -7,7 +7,7 @@ of states, and with threads that fork and join.
 import tempfile
 from pathlib import Path
 
-from harness import CASES, Run, cka, passing, note, target
+from harness import CASES, Run, cka, note, passing, target
 
 SIZES = (5, 10, 20, 40, 80)
 WHOLE_SIZES = (6, 8, 10)

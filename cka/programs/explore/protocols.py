@@ -31,7 +31,9 @@ NETWORK_STATES = 20_000, 10
 _MOST_TWINS = (
     5  # equal threads. Only the network takes states that swap them as one, which saves up to n! times
 )
-_MOST_BRANCHES = 6  # of a resource. The lowering lists all its states and steps, and the network only those that it meets
+_MOST_BRANCHES = (
+    6  # of a resource. The lowering lists all its states and steps, and the network only those that it meets
+)
 _FORKS = Op.PAR | Op.PPOWER | Op.PRODUCT
 
 
