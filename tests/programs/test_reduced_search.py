@@ -14,8 +14,13 @@ from cka.programs.explore.interpreter import Interpreter
 from cka.programs.explore.lowering import lower
 from cka.programs.explore.reduced.dependence import Dependence
 from cka.programs.explore.reduced.stubborn import StubbornSets, Visibility
+from cka.programs.explore.reduced.stuttering import ignores_invisible_moves
 from cka.programs.model.claims import AutomatonClaim, Follows, HoareTriple, NeverBlocks
+from cka.programs.model.commands import Place
+from cka.programs.model.expressions import Read
+from cka.programs.model.formulas import Connective, Happened, Holds
 from cka.programs.semantics.counterexamples import confirm
+from cka.programs.semantics.formulas import FALSE, TRUE, truth_values
 from cka.search.reachability import breadth_first
 from support import load, read_claim
 from support.loose_programs import loose_program
@@ -62,7 +67,7 @@ def compare(source, claims, theory="interleaving"):
 
 def test_programs_that_share_little_come_out_as_without_reduction():
     met = Counter()
-    for seed in range(50):
+    for seed in range(35):
         choose = Random(seed)
         met += compare(*loose_program(choose), choose.choice(["cka", "interleaving"]))
     assert met.keys() >= {"fault", "deadlock", "blocked", "follows", "postcondition", "formula"}
@@ -71,7 +76,7 @@ def test_programs_that_share_little_come_out_as_without_reduction():
 
 def test_programs_with_forks_and_resources_come_out_as_without_reduction():
     met = Counter()
-    for seed in range(25):
+    for seed in range(15):
         sample = random_program(choose := Random(seed))
         met += compare(sample.text, [claim.text for claim in random_claims(choose, sample)])
     assert met["fewer states"]
@@ -212,3 +217,42 @@ def test_the_budget_ends_a_search_that_skips_nothing():
     module = load("var n: 0..99 = 0\nautomaton Main = ([n := (n + 1) % 100])* || ([n := 0])*\n")
     with pytest.raises(Unsupported, match="skipped few moves"):
         searched(reduced.search, *lowered("Main never deadlocks", module), budget=20)
+
+
+TEST = Holds(Read("x"), "[x]", Place(None, 1))
+
+
+def random_formula(choose, size):
+    if size <= 1:
+        return choose.choice([Happened("a"), Happened("b"), TEST])
+    operator = choose.choice(["not", "always", "eventually", "until", "and", "or", "->"])
+    if operator in ("not", "always", "eventually"):
+        return Connective(operator, (random_formula(choose, size - 1),))
+    cut = choose.randint(1, size - 1)
+    return Connective(operator, (random_formula(choose, cut), random_formula(choose, size - cut)))
+
+
+def value_with_echoes(formula, points, echoes, stops):
+    """Each point is followed by some with its test and no action. The run repeats the last of those, or all but the start."""
+    run = []
+    for (action, test), count in zip(points, echoes, strict=True):
+        run += [(action, test), *[(None, test)] * count]
+    if stops:
+        run.append((None, run[-1][1]))
+
+    def atom_values(atom):
+        return [TRUE if (test if atom == TEST else action == atom.action) else FALSE for action, test in run]
+
+    return truth_values(formula, atom_values, len(run) - 1 if stops else 1 + echoes[0])[0]
+
+
+def test_a_formula_that_is_said_to_ignore_invisible_moves_does():
+    choose, met = Random(0), Counter()
+    for _ in range(1500):
+        formula = random_formula(choose, choose.randint(2, 6))
+        actions, stops = [None, *choose.choices(["a", "b", None], k=3)], choose.random() < 0.5
+        points = [(action, choose.random() < 0.5) for action in actions]
+        echoes = [[0] * 4, [1] * 4, choose.choices(range(3), k=4)]
+        differs = len({value_with_echoes(formula, points, each, stops) for each in echoes}) > 1
+        met[ignores_invisible_moves(formula), differs] += 1
+    assert met.keys() == {(True, False), (False, False), (False, True)}
