@@ -16,8 +16,8 @@ from cka.programs.explore.engines import Coverage, Progress, Unsupported
 from cka.programs.explore.exhaustive import census, engine
 from cka.programs.explore.lowering import lower
 from cka.programs.semantics.counterexamples import confirm
+from cka_encodings.cache_folder import private_folder
 from cka_encodings.compiled import search_code, store
-from cka_encodings.compiled.cache_folder import private_folder
 from cka_encodings.compiled.codegen import compile_system
 from cka_encodings.compiled.jit import jit
 from cka_encodings.compiled.search import search
@@ -204,29 +204,30 @@ def compilations(tmp_path, monkeypatch):
 
 def test_the_loop_is_compiled_once_and_again_if_its_file_is_damaged(compilations):
     assert (search_code.object_code(), search_code.object_code(), len(compilations)) == (b"code", b"code", 1)
-    (kept,) = private_folder().iterdir()
+    (kept,) = private_folder("compiled").iterdir()
     kept.write_bytes(kept.read_bytes()[:-1])
     assert (search_code.object_code(), search_code.object_code(), len(compilations)) == (b"code", b"code", 2)
 
 
 def test_no_code_is_loaded_from_a_folder_that_others_can_write(compilations):
     search_code.object_code()
-    private_folder().chmod(0o777)
+    private_folder("compiled").chmod(0o777)
     assert (search_code.object_code(), len(compilations)) == (b"code", 2)
 
 
 @pytest.mark.parametrize(("mode", "is_cached"), [(0o700, True), (0o777, False)])
 def test_numba_caches_only_in_the_private_folder(tmp_path, monkeypatch, mode, is_cached):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    folder = private_folder()
+    folder = private_folder("compiled")
     folder.chmod(mode)
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)
     kept_in = jit(lambda: 1).stats.cache_path
     assert Path(kept_in).is_relative_to(folder) if is_cached else kept_in is None
 
 
 def test_a_later_search_does_not_import_numba():
     search_code.object_code()
-    if private_folder() is None:
+    if private_folder("compiled") is None:
         pytest.skip("there is no cache folder")
     script = (
         "import sys, cka.programs.explore.compiled, cka_encodings.compiled.search_code as code;"

@@ -10,6 +10,7 @@ from threading import get_ident
 from typing import TYPE_CHECKING
 
 from cka.language.parsing.tree import BUILDER
+from cka_encodings.cache_folder import private_folder
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -35,7 +36,7 @@ def parser() -> "Lark":
             cache=str(cache_file) if cache_file else False,
         )
 
-    if (folder := _private_folder()) is None:
+    if (folder := private_folder("parser")) is None:
         return build(None)
     version = sha256(f"{grammar()}{lark.__version__}{sys.version_info[:2]}".encode()).hexdigest()[:16]
     kept = folder / f"grammar-{version}.pickle"
@@ -46,17 +47,3 @@ def parser() -> "Lark":
     with suppress(OSError):
         draft.replace(kept)
     return built
-
-
-def _private_folder() -> Path | None:
-    """Loading a pickle runs code, so a folder that anyone else can write to is not used."""
-    base = os.environ.get("XDG_CACHE_HOME", "")
-    folder = Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache"), "cka", "parser")
-    if not folder.is_absolute():
-        return None
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except OSError:
-        return None
-    return folder if status.st_uid == os.getuid() and not status.st_mode & 0o022 else None

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar, cast
@@ -9,7 +10,7 @@ from typing import TypeVar, cast
 import numba
 from llvmlite import binding as llvm
 
-from cka_encodings.compiled.cache_folder import private_folder
+from cka_encodings.cache_folder import private_folder
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -20,19 +21,24 @@ def jit(function: F) -> F:
     numba writes its index before the code, and numbers the files of code as it meets them. So that one worker never
     takes another's file for its own, each version has a folder, and the function should have only one signature.
     """
+    enable_compiling()
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    if folder := private_folder():
+    if folder := private_folder("compiled"):
         source = Path(inspect.getfile(function)).read_bytes()
         version = f"{numba.__version__}{llvm.get_host_cpu_name()}{llvm.get_host_cpu_features().flatten()}"
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder / sha256(source + version.encode()).hexdigest()[:16])
+        kept_in = folder / sha256(source + version.encode()).hexdigest()[:16]
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kept_in)
+        # If it cannot write there, numba picks another folder, or else raises RuntimeError.
         try:
-            cached = numba.njit(cache=True, **options)(function)
-            # If it cannot write there, numba picks another folder, or else raises RuntimeError.
-            if cached is not function and Path(cached.stats.cache_path).is_relative_to(folder):
-                return cast(F, cached)
-        except RuntimeError:
-            pass
+            with suppress(RuntimeError):
+                cached = numba.njit(cache=True, **options)(function)
+                if Path(cached.stats.cache_path).is_relative_to(kept_in):
+                    return cast(F, cached)
         finally:
             numba.config.CACHE_DIR = usual
     return cast(F, numba.njit(**options)(function))
+
+
+def enable_compiling() -> None:
+    """The user may have set NUMBA_DISABLE_JIT to debug another program, and our loops cannot run as plain Python."""
+    numba.config.DISABLE_JIT = False

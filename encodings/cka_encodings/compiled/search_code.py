@@ -17,7 +17,7 @@ from typing import Any
 import llvmlite
 from llvmlite import binding as llvm
 
-from cka_encodings.compiled.cache_folder import private_folder
+from cka_encodings.cache_folder import private_folder
 from cka_encodings.compiled.search_registers import Registers
 
 _SOURCES = ("search_code.py", "search_loop.py", "search_registers.py")
@@ -40,7 +40,7 @@ def search_loop() -> Callable[[Registers, int], int]:
 
 def object_code() -> bytes:
     """The file in the cache begins with a digest of the rest, so a damaged one is replaced and never run."""
-    if (folder := private_folder()) is None:
+    if (folder := private_folder("compiled")) is None:
         return _compile()
     sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)
     version = sha256(sources + f"{llvmlite.__version__}{llvm.get_process_triple()}".encode())
@@ -66,9 +66,11 @@ def _compile() -> bytes:
     import numba
     import numpy as np
 
+    from cka_encodings.compiled.jit import enable_compiling
     from cka_encodings.compiled.search_loop import loop
 
     signature = numba.int64(numba.from_dtype(np.dtype(Registers)), numba.int64)
+    enable_compiling()
     compiled = numba.cfunc(signature, error_model="numpy", _nrt=False)(loop)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     for each in (*module.functions, *module.global_variables):

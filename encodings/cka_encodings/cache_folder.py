@@ -1,13 +1,13 @@
-"""Where compiled code is kept between runs."""
+"""Where code that is slow to generate is kept between runs."""
 
 import os
 from pathlib import Path
 
 
-def private_folder() -> Path | None:
+def private_folder(name: str) -> Path | None:
     """What is loaded from it runs, so a folder that anyone else can write to is not used."""
     base = os.environ.get("XDG_CACHE_HOME", "")
-    folder = Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache"), "cka", "compiled")
+    folder = Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache"), "cka", name)
     if not folder.is_absolute():
         return None
     try:
