@@ -233,7 +233,7 @@ def random_formula(choose, size):
 
 
 def value_with_echoes(formula, points, echoes, stops):
-    """Each point is followed by some with its test and no action. The run repeats the last of those, or all but the start."""
+    """Echoes follow each point. The run then repeats its last state, or else all that came after the start."""
     run = []
     for (action, test), count in zip(points, echoes, strict=True):
         run += [(action, test), *[(None, test)] * count]
