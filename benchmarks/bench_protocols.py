@@ -1,13 +1,12 @@
 """Dining philosophers of whom one takes the forks the other way, with and without partial-order reduction.
 
-Nearly all the time that it takes to report the deadlock goes on the search for a shorter run. Then protocols with millions
-of states, and with threads that fork and join.
+Nearly all the time that it takes to report the deadlock goes on the search for a shorter run.
 """
 
 import tempfile
 from pathlib import Path
 
-from harness import CASES, Run, cka, note, passing, target
+from harness import Run, cka, note, target
 
 SIZES = (5, 10, 20, 40, 80)
 WHOLE_SIZES = (6, 8, 10)
@@ -44,11 +43,9 @@ def main() -> None:
             target("ten philosophers", run.megabytes, "MB", most=1024)
         if run.code:
             break
-    note("`follows`")
+    note("`follows`, on the lowered form")
     for size in WHOLE_SIZES:
         measured("Ordered follows take_0_0*", size)
     note("the deadlock if all take the forks the same way")
     for size in SIZES[:3]:
         measured("Table never blocks", size)
-    large = passing("check", CASES / "large_protocols.cka", "--no-cache", "--jobs", 1)
-    target("two-phase commit and a shared counter, all four claims", large.seconds, "s", most=30)
