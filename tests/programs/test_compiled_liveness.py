@@ -1,5 +1,8 @@
 """`never blocks` and temporal claims on the compiled graph, against the interpreter's engine."""
 
+from random import Random
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +15,9 @@ from cka.programs.explore.lowering import lower
 from cka.programs.explore.temporal import automata
 from cka.programs.model.claims import ProgramClaim, Satisfies
 from cka.programs.semantics.counterexamples import confirm
+from cka.search.components import components
 from cka_encodings.compiled import graphs, graphs_product
+from cka_encodings.compiled.search import Graph
 from support import load, read_claim
 from support.random_programs import random_program
 
@@ -107,11 +112,34 @@ def test_random_graphs_in_small_slices(choose):
         compare_claims(choose, load(text), atoms, 2)
 
 
+def test_the_accepting_parts_are_the_components_that_meet_every_set():
+    choose = Random(0)
+    for _ in range(400):
+        size = choose.randint(1, 8)
+        rows = [
+            [(choose.choice([0, 0, 1, 2, 4]), choose.randrange(size)) for _ in range(choose.randint(1, 3))]
+            for _ in range(size)
+        ]
+        expected = set()
+        for part in components([0], lambda state, rows=rows: [target for _, target in rows[state]]):
+            if {1, 2, 4} <= {sets for state in part for sets, target in rows[state] if target in part}:
+                expected.add(frozenset(part))
+        # The number of each rule is its mask of sets.
+        rules, targets = np.array([edge for row in rows for edge in row], np.int32).T.copy()
+        offsets = np.cumsum([0, *map(len, rows)])
+        graph = Graph(1, offsets, targets, rules, None, np.zeros(size, np.uint64), None)
+        automaton = graphs_product.Automaton(0, [[(0, 0, 0, 0)]], [0] * 8, [0] * 8, range(8), 0, 7)
+        parts = graphs_product.Product(graph, automaton, size, lambda _: None).accepting_parts()
+        numbers = () if parts is None else set(parts) - {0}
+        assert {frozenset(np.flatnonzero(parts == number)) for number in numbers} == expected, rows
+
+
 @pytest.mark.parametrize(
     ("body", "claim", "expected"),
     [
         # An action does not hold while the last state repeats, and a prefix does not include the repeat.
         ("a", "satisfies always eventually a fairly", "a loop"),
+        ("a", "satisfies always (a -> always a)", "a loop"),
         ("a.b", "satisfies eventually b", None),
         ("a.b.a", "satisfies always (a -> always not b)", ("formula", 2)),
         ("a", "satisfies [s == 1] until a", ("formula", 0)),
@@ -120,6 +148,7 @@ def test_random_graphs_in_small_slices(choose):
         ("[s := 1 - s]* || a", "satisfies eventually a fairly", None),
         ("[s := 1 - s]* || [s == 0].a", "satisfies eventually a fairly", "a loop"),
         ("(c + (a || b))*.[s == 1]", "satisfies eventually a fairly", "a loop"),
+        ("(c.[s == 0] + (a* || b*))*", "satisfies eventually c fairly", "a loop"),
         ("(a.[s == 0] || b)*", "satisfies always eventually b fairly", None),
         # The only cycle needs edges of two sets, which lie on the path of the search.
         ("[s == 0; s := 1]* || [s == 1; s := 2]* || [s == 2; s := 0]* || [s < 3]*",
@@ -154,13 +183,21 @@ def test_states_beyond_the_budget_are_taken_to_be_live(monkeypatch):
 
 
 def test_a_loop_near_the_start_is_preferred(monkeypatch):
-    monkeypatch.setattr(graphs_product, "SLICE", 16)
+    monkeypatch.setattr(graphs_product, "SLICE", 1)
     monkeypatch.setattr(lassos, "_NEARBY_STATES", 4)
-    far = "[s < 200; s := s + 1] + [s == 200; s := 199]"
-    for body in (f"{far} + [s == 1]", f"[s == 1] + {far}"):
-        module = load(f"var s: 0..201 = 0\nautomaton Main = ({body})*\n")
-        found = compare(module, "Main satisfies eventually [s == 201]")
-        assert (len(found.run.transitions), found.loop) == (2, 1)
+    far = "  p -> p : [s < 200; s := s + 1]\n  p -> p : [s == 200; s := 199]\n"
+    near = "  p -> p : [s == 1; s := 201]\n  p -> p : [s == 201; s := 1]\n"
+    for edges in (far + near, near + far):
+        module = load(f"var s: 0..202 = 0\nautomaton Main {{\n  start: p\n{edges}}}\n")
+        found = compare(module, "Main satisfies eventually [s == 202]")
+        assert (len(found.run.transitions), found.loop) == (3, 1)
+
+
+def test_a_tableau_is_tabulated_for_the_actions_too(monkeypatch):
+    monkeypatch.setattr(automata, "_MAX_EDGES", 0)
+    module = load("var s: 0..1 = 0\nautomaton Main = (a.[s := 1 - s])*\n")
+    assert summary(compare(module, "Main satisfies eventually always not a")) == "a loop"
+    assert isinstance(compare(module, "Main satisfies always eventually a"), Coverage)
 
 
 def test_too_many_acceptance_sets_are_left_to_another_engine():
