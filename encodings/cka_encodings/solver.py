@@ -49,9 +49,6 @@ class Solver:
     def why_unknown(self) -> str:
         return str(self._solver.reason_unknown())
 
-    def ran_out_of_time(self) -> bool:
-        return any(word in self.why_unknown() for word in ("timeout", "canceled"))
-
     def definitions(self) -> str:
         """The last model, as `define-fun` commands."""
         return str(self._model.sexpr())

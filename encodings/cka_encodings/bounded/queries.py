@@ -2,11 +2,12 @@
 
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from itertools import count
+from time import monotonic
 from typing import NamedTuple, TypeVar
 
 from cka_encodings.bounded.encoding import Encoding, Ending
 from cka_encodings.bounded.text import any_of, asserted, declared, implies, instance
-from cka_encodings.solver import Solver
+from cka_encodings.solver import Answer, Solver
 
 FIRST_SECONDS = 0.5
 _LINEAR_SETTINGS = {"arith.solver": 2, "relevancy": 0}  # about twice as fast on unrollings
@@ -30,6 +31,15 @@ class Proof(NamedTuple):
 
 class Undecided(Exception):
     """The solver gave up on a query before its time was over, so more time would not help."""
+
+
+def answer_within(solver: Solver, seconds: float, assuming: Iterable[str] = ()) -> Answer:
+    """Raises `Undecided`. The clock tells that from a time-out, for which Z3 gives whatever reason it had last."""
+    started = monotonic()
+    answer = solver.check(seconds, assuming)
+    if answer == "unknown" and monotonic() - started < seconds / 2:
+        raise Undecided
+    return answer
 
 
 class Queries:
@@ -66,11 +76,9 @@ class Queries:
         assumption, seconds = self.flag(any_of(terms)), FIRST_SECONDS
         while True:
             left = yield
-            answer = self.solver.check(min(seconds, left), [assumption])
+            answer = answer_within(self.solver, min(seconds, left), [assumption])
             if answer != "unknown":
                 return answer == "sat"
-            if not self.solver.ran_out_of_time():
-                raise Undecided
             seconds *= 2
 
     def values(self, names: Iterable[str]) -> tuple[int, ...]:

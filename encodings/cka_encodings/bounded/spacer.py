@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from cka_encodings.bounded.encoding import Encoding, Ending
 from cka_encodings.bounded.facts import Facts
-from cka_encodings.bounded.queries import FIRST_SECONDS, Proof, Queries, Task
+from cka_encodings.bounded.queries import FIRST_SECONDS, Proof, Queries, Task, answer_within
 from cka_encodings.bounded.text import all_of, any_of, asserted, for_all, instance, negated
 from cka_encodings.bounded.unrolling import Moves
 from cka_encodings.solver import Solver
@@ -21,11 +21,11 @@ def by_spacer(encoding: Encoding, goal: Mapping[Ending, str], known: Facts) -> T
         assumed = all_of([encoding.in_range, known.template])
         solver = Solver("HORN", **_SETTINGS)
         solver.add(_clauses(encoding, goal, assumed))
-        answer = solver.check(min(seconds, left))
+        answer = answer_within(solver, min(seconds, left))
         if answer == "sat":
             is_proof = yield from excludes(encoding, solver.definitions(), goal, assumed)
             return Proof("with an inductive invariant") if is_proof else None
-        if answer == "unsat" or not solver.ran_out_of_time():
+        if answer == "unsat":
             return None
         seconds *= 2
 
