@@ -2,6 +2,7 @@
 
 from time import monotonic
 
+from cka.core.outcomes import Unknown
 from cka.kernel.axioms import Theory
 from cka.programs.explore.engines import Coverage, Progress, Property, Unsupported
 from cka.programs.explore.exhaustive.valuations import invariant_of
@@ -37,8 +38,8 @@ def search(
         return monotonic() + min(share * seconds, most)
 
     def report() -> None:
-        progress.depth = reachability.cleared
-        progress.report(f"; Z3 found {_extent(reachability.cleared)}")
+        text = f"Z3 found {_extent(reachability.cleared)}\n{progress.earlier}"
+        progress.notify(Unknown("incomplete", text.rstrip()))
 
     found = reachability.problem(deadline, report)
     if found is None:
