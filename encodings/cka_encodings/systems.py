@@ -2,7 +2,7 @@
 
 It has numbers only, so no text of a user's can reach a compiler or a solver. Expressions have Python's meaning and
 never overflow. A *fault* is an index outside its array, a value outside its cell, a division by zero, a negative shift
-or a failed `Check`. It ends that choice of the rule at once, and stands even if a later `Require` would have disabled the rule.
+or a failed `Check`. It ends that choice of the rule at once, even if a later `Require` would have disabled it.
 """
 
 from dataclasses import dataclass
