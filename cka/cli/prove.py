@@ -39,7 +39,9 @@ from cka.run.pool import warm_up
     "--show-proof", is_flag=True, help="Print a proof from the axioms, as a file that `check` reads."
 )
 @output_option("--certificate", "Write the proof as data for `cka verify`.")
-@output_option("--smt2", "Write the claim as SMT-LIB; unsat means true.")
+@output_option(
+    "--smt2", "Write the claim as SMT-LIB; unsat means true, up to any bound that its first comment gives."
+)
 @draw_option("the counterexample")
 @claim_options
 def prove(
