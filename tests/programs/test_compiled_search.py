@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -221,8 +220,26 @@ def test_numba_caches_only_in_the_private_folder(tmp_path, monkeypatch, mode, is
     folder = private_folder("compiled")
     folder.chmod(mode)
     monkeypatch.setattr("numba.config.DISABLE_JIT", True)
-    kept_in = jit(lambda: 1).stats.cache_path
-    assert Path(kept_in).is_relative_to(folder) if is_cached else kept_in is None
+    assert jit(successor)(1) == 2
+    assert any(folder.iterdir()) == is_cached
+
+
+def successor(number):
+    return number + 1
+
+
+@pytest.mark.parametrize("damage", [lambda code: code[:500], lambda code: code[:-900] + b"?" + code[-899:]])
+def test_a_damaged_function_is_compiled_again(tmp_path, monkeypatch, damage):
+    def is_loaded():
+        function = jit(successor)
+        assert function(1) == 2
+        return bool(function.stats.cache_hits)
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert (is_loaded(), is_loaded()) == (False, True)
+    (kept,) = private_folder("compiled").iterdir()
+    kept.write_bytes(damage(kept.read_bytes()))
+    assert (is_loaded(), is_loaded()) == (False, True)
 
 
 def test_a_later_search_does_not_import_numba():

@@ -1,42 +1,50 @@
 """The decorator that has numba compile a function, and keep its machine code in the user's cache folder."""
 
 import inspect
+import pickle
+import sys
 from collections.abc import Callable
-from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import binding as llvm
+from numba.core import compiler, serialize
 
-from cka_encodings.cache_folder import private_folder
+from cka_encodings.cache_folder import keep, kept, private_folder
 
 F = TypeVar("F", bound=Callable[..., object])
 
 
 def jit(function: F) -> F:
-    """The code is renewed when the function's own file changes, so it should call no other file's functions.
-
-    numba writes its index before the code, and numbers the files of code as it meets them. So that one worker never
-    takes another's file for its own, each version has a folder, and the function should have only one signature.
-    """
+    """The code is renewed when the function's own file changes, so it should call no other file's functions."""
     enable_compiling()
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     if folder := private_folder("compiled"):
-        source = Path(inspect.getfile(function)).read_bytes()
-        version = f"{numba.__version__}{llvm.get_host_cpu_name()}{llvm.get_host_cpu_features().flatten()}"
-        kept_in = folder / sha256(source + version.encode()).hexdigest()[:16]
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kept_in)
-        # If it cannot write there, numba picks another folder, or else raises RuntimeError.
-        try:
-            with suppress(RuntimeError):
-                cached = numba.njit(cache=True, **options)(function)
-                if Path(cached.stats.cache_path).is_relative_to(kept_in):
-                    return cast(F, cached)
-        finally:
-            numba.config.CACHE_DIR = usual
-    return cast(F, numba.njit(**options)(function))
+        compiled._cache = _Cache(folder, function)
+    return cast(F, compiled)
+
+
+class _Cache:
+    """In place of numba's own, which would run a damaged file, and fails on a full disk."""
+
+    def __init__(self, folder: Path, function: Callable[..., object]) -> None:
+        self.cache_path, self._name = folder, function.__name__
+        self._source = Path(inspect.getfile(function)).read_bytes()
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        context.refresh()
+        content = kept(self._path(signature, context.codegen()))
+        return None if content is None else compiler.CompileResult._rebuild(context, *pickle.loads(content))
+
+    def save_overload(self, signature: object, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # addresses, which hold only in this process
+            keep(self._path(signature, result.codegen), serialize.dumps(result._reduce()))
+
+    def _path(self, signature: object, codegen: Any) -> Path:
+        processor = codegen.magic_tuple()
+        version = sha256(self._source + f"{signature}{processor}{numba.__version__}{sys.version}".encode())
+        return self.cache_path / f"{self._name}-{version.hexdigest()[:16]}.bin"
 
 
 def enable_compiling() -> None:

@@ -5,24 +5,20 @@ to an object file that needs nothing of numba's, and later runs load that file w
 """
 
 import ctypes
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from threading import get_ident
 from typing import Any
 
 import llvmlite
 from llvmlite import binding as llvm
 
-from cka_encodings.cache_folder import private_folder
+from cka_encodings.cache_folder import keep, kept, private_folder
 from cka_encodings.compiled.search_registers import Registers
 
 _SOURCES = ("search_code.py", "search_loop.py", "search_registers.py")
 _SYMBOL = "cka_search_loop"
-_DIGEST_BYTES = 32
 
 
 @cache
@@ -39,21 +35,13 @@ def search_loop() -> Callable[[Registers, int], int]:
 
 
 def object_code() -> bytes:
-    """The file in the cache begins with a digest of the rest, so a damaged one is replaced and never run."""
     if (folder := private_folder("compiled")) is None:
         return _compile()
     sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)
     version = sha256(sources + f"{llvmlite.__version__}{llvm.get_process_triple()}".encode())
-    kept = folder / f"search-{version.hexdigest()[:16]}.bin"
-    with suppress(OSError):
-        content = kept.read_bytes()
-        if content[:_DIGEST_BYTES] == sha256(content[_DIGEST_BYTES:]).digest():
-            return content[_DIGEST_BYTES:]
-    code = _compile()
-    draft = kept.with_suffix(f".{os.getpid()}-{get_ident()}")  # so that no other process sees half a file
-    with suppress(OSError):
-        draft.write_bytes(sha256(code).digest() + code)
-        draft.replace(kept)
+    path = folder / f"search-{version.hexdigest()[:16]}.bin"
+    if (code := kept(path)) is None:
+        keep(path, code := _compile())
     return code
 
 
