@@ -122,6 +122,12 @@ def test_wide_claims_are_proved_with_no_warning(claim, method):
     assert not list(coverage_warnings(program, query, found))
 
 
+def test_a_long_chain_of_changing_signs_is_encoded():
+    chain = "a" + " + 2 - 1" * 600
+    program, query = lowered(WIDE, f"{{[a < 9]}} [t := {chain}] {{[t == a + 600]}}")
+    assert isinstance(search(symbolic, program, query), Coverage)
+
+
 def test_a_state_inside_a_step_is_checked():
     text = WIDE + "var x: 0..1 = 0\nvar y: 0..1 = 0\nautomaton Main = [x := 1] || [y := 1]\n"
     for test in ("x <= y", "y <= x"):

@@ -162,7 +162,17 @@ class Execution(Arithmetic):
                 truths.append(self.holds(operand, path))
                 path = self.named(all_of([path, truths[-1] if operator == "and" else negated(truths[-1])]))
             return self.of_truth(all_of(truths) if operator == "and" else any_of(truths))
+        chain = [expression]  # `a + b - c + …` nests once for each change of sign
+        while isinstance(first, Apply) and first.operator not in ("if", "and", "or"):
+            chain.append(first)
+            first = first.operands[0]
         result = self._evaluate(first, path)
+        for link in reversed(chain):
+            result = self._continued(result, link.operator, link.operands[1:], path)
+        return result
+
+    def _continued(self, result: Value, operator: str, others: Sequence[Expression], path: str) -> Value:
+        """`result` is the value of the first operand."""
         if operator in ("neg", "~", "not", "abs"):
             return self.unary(operator, result)
         for operand in others:
