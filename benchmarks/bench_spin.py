@@ -111,9 +111,11 @@ def beside_spin(models: list[Model]) -> None:
 def checked(path: Path) -> Run:
     """One claim at a time, so that the peak of memory is one claim's."""
     run = cka("check", path, "--json", "--no-cache", "--jobs", 1)
-    wrong = [each for each in run.json["results"] if each["verdict"] not in (each["expected"], "unknown")]
-    if wrong or run.json["errors"]:
-        raise SystemExit(f"{path.name}: {[each['name'] for each in wrong] or run.json['errors']}")
+    if run.json["errors"]:
+        raise SystemExit(f"{path.name}: {run.json['errors']}")
+    for each in run.json["results"]:
+        if each["verdict"] not in (each["expected"], "unknown"):
+            target(f"{path.name}: {each['name']} is {each['verdict']}", 1, "against its file", most=0)
     return run
 
 

@@ -1,3 +1,4 @@
+import gc
 import importlib
 import pkgutil
 
@@ -15,6 +16,10 @@ from cka.run.runner import check_paths
 for package in (cka, cka_encodings):
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         importlib.import_module(module.name)
+
+# As in the command: terms are many and have no cycles, so frequent collections only cost time.
+gc.freeze()
+gc.set_threshold(200_000, 20, 100)
 
 settings.register_profile(
     "seeded",

@@ -13,7 +13,8 @@ from cka.algebra.semantics.algebras import BOOLEAN, broken_axiom, is_counterexam
 from cka.core.claims import Options
 from cka.core.terms import action
 from cka.kernel.axioms import Relation
-from support import CASES, cli, cvc5_answer, load, rows, settle, terms
+from support import CASES, cvc5_answer, load, rows, settle, terms
+from support.commands import cli
 from support.hard_claims import ENDLESS
 
 

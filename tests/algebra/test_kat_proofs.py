@@ -20,7 +20,8 @@ from cka.core.terms import ONE, ZERO, Op, action, flat, fold, node, postorder
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import ac, congruence, reflexivity, substitution, transitivity
 from cka.run.loader import Loader, read_claim
-from support import ROOT, cli, load, settle_entry
+from support import ROOT, load, settle_entry
+from support.commands import cli
 
 NAMES = "pqr"
 LEAVES = [ONE, ZERO, *(literal(name, holds) for name in NAMES for holds in (True, False))]

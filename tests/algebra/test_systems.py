@@ -14,7 +14,8 @@ from cka.algebra.show.automata import automaton_block, automaton_facts, solution
 from cka.core.systems import system_of
 from cka.core.terms import Op
 from cka.kernel.axioms import THEORIES
-from support import CASES, NO_PSTAR, cli, load, naive, random_term, settle, terms
+from support import CASES, NO_PSTAR, load, naive, random_term, settle, terms
+from support.commands import cli
 
 seeds = st.randoms(use_true_random=True)
 
@@ -126,7 +127,7 @@ def test_systems_and_their_theorems_can_be_cited(check):
         (LOOP + "theorem t: Loop[Z] = a", "no variable or state `Z`"),
         (LOOP + "theorem t: Loop = a", "is a system, not a term"),
         ("theorem t: a[X] = a", "not a system"),
-        ("automaton A { start: p  p -> p : a.b }", "no label"),
+        ("automaton A { start: p  p -> p : a.b }", "not a label"),
         ("automaton A { final: p }", "no start state"),
         ("automaton A { start: p  finals: p }", "did you mean `final`"),
     ],

@@ -18,8 +18,9 @@ from cka.core.terms import ONE, ZERO, action, seq
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation
 from cka.kernel.rules import KernelError
-from support import CASES, REGULAR, cli, naive, random_term, rows, settle, terms
+from support import CASES, REGULAR, naive, random_term, rows, settle, terms
 from support.budgets import fuel_or_discard
+from support.commands import cli
 
 BOTH = pytest.mark.parametrize("theory", ["pomset", "cka"])
 seeds = st.randoms(use_true_random=True)

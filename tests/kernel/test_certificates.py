@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from cka.algebra.decide import holds
 from cka.kernel import certificate
 from cka.kernel.rules import KernelError
-from support import cli, load, settle
+from support import load, settle
+from support.commands import cli
 
 CLAIMS = ["a.b <= a || b", "(a.b)*.a = a.(b.a)*", "x <= 1 => x* = 1"]
 seeds = st.randoms(use_true_random=True)

@@ -19,9 +19,10 @@ from cka.machines.semantics.invariants.n_grams import NGrams
 from cka.machines.semantics.runs import Target, runs
 from cka.run.machine_files import machine_from
 from cka_encodings import unrolling
-from support import CASES, cli, load, rows, settle
+from support import CASES, load, rows, settle
 from support.beavers import halts, tree
 from support.budgets import at_deepest_bound, fuel_or_discard
+from support.commands import cli
 from support.random_machines import block, machine_of, random_machine
 
 seeds = st.randoms(use_true_random=True)

@@ -9,8 +9,9 @@ from cka.machines.convert import converted
 from cka.machines.model.printing import block_text
 from cka.machines.semantics.outputs import ending
 from cka.machines.semantics.runs import Target, runs
-from support import ROOT, cli, commands
+from support import ROOT
 from support.budgets import at_deepest_bound
+from support.commands import cli
 from support.random_machines import block, machine_of, random_machine
 
 
@@ -54,8 +55,7 @@ def test_a_conversion_ends_as_its_source_does_within_its_bound(kind, random, tex
 )
 def test_a_result_agrees_with_its_source(source, kind, inputs):
     blocks = [
-        commands.cli("convert", *source, *more).stdout
-        for more in (["--name", "A"], ["--name", "B", "--to", kind])
+        cli("convert", *source, *more).stdout for more in (["--name", "A"], ["--name", "B", "--to", kind])
     ]
     Path("both.cka").write_text("".join(blocks) + f"theorem t: A agrees with B on {inputs}")
     assert cli("check", "both.cka", "--strict").returncode == 0

@@ -28,7 +28,8 @@ from cka.run.checker import Checker
 from cka.run.loader import read_claim
 from cka.run.machine_files import machine_from
 from cka.run.runner import check_paths
-from support import cli, load, settle
+from support import load, settle
+from support.commands import cli
 from support.lsp_client import Editor
 
 pytest_plugins = ["pytester"]

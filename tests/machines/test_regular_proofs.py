@@ -19,9 +19,10 @@ from cka.machines.semantics.invariants.tape_automata import MET, TapeAutomata
 from cka.machines.semantics.invariants.word_lists import WordLists
 from cka.machines.semantics.runs import Target, runs
 from cka.run.machine_files import machine_from
-from support import cli, load
+from support import load
 from support.beavers import tree
 from support.budgets import at_deepest_bound
+from support.commands import cli
 from support.random_machines import block, machine_of, random_machine
 
 BY_LISTS = "1RB1LA_0RC1LB_1LD1RC_0LA1LE_---0LB"

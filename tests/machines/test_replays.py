@@ -11,7 +11,8 @@ import cka
 from cka.cli import cka as group
 from cka.machines.model.machines import Path as RunPath
 from cka.machines.simulate.traces import trace
-from support import cli, commands, load, settle
+from support import load, settle
+from support.commands import cli
 from support.random_machines import machine_of
 
 MACHINES = """
@@ -116,7 +117,7 @@ def test_a_cached_outcome_gets_the_path_of_its_own_file():
 )
 def test_bad_choices_are_explained(choices, reason):
     load(MACHINES)
-    run = commands.cli("run", "machines.cka", "--machine", "Guess", "--choices", choices)
+    run = cli("run", "machines.cka", "--machine", "Guess", "--choices", choices)
     assert run.returncode == 2
     assert reason in run.stderr
 

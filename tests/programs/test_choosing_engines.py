@@ -15,7 +15,8 @@ from cka.programs.explore.checking import explore_program, lowered
 from cka.programs.explore.exhaustive import engine as interpreted
 from cka.run.loader import read_claim
 from cka.run.tasks import run_task, smt_script
-from support import cli, load, settle
+from support import load, settle
+from support.commands import cli
 
 PROGRAMS = """
 var x: 0..50 = 0
@@ -209,3 +210,9 @@ def test_a_claim_without_a_script_says_why():
     run = cli("prove", "Grid satisfies eventually [x == 1]", "--load", "a.cka", "--smt2", "a.smt2")
     assert "Z3 cannot take this claim" in run.stderr
     assert not Path("a.smt2").exists()
+
+
+def test_a_bound_behind_a_possible_fault_does_not_make_the_stores_few():
+    module = load("var a: 1..1000000000\nvar b: 1..1000000000")
+    result = settle("{[a // b >= 0 and a == 6 and b == 3]} [a := a - b] {[a == 3]}", module=module)
+    assert (result.verdict, result.evidence) == ("proved", "solver")

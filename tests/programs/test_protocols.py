@@ -18,7 +18,8 @@ from cka.programs.explore import protocols, queries
 from cka.programs.explore.product.network import Network
 from cka.run.loader import Loader, read_claim
 from cka.run.tasks import run_task
-from support import REGULAR, ROOT, cli, load, random_term, settle
+from support import REGULAR, ROOT, load, random_term, settle
+from support.commands import cli
 from support.naive_products import Runs, nfa_of
 
 RANDOMS = st.randoms(use_true_random=True)

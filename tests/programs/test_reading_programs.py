@@ -212,7 +212,7 @@ def test_what_rests_on_a_broken_declaration_is_blocked():
         ("automaton A = worker || zz\ntheorem t: A never deadlocks", "`zz` is not defined"),
         ("let inc = [b]\nlet A = inc.inx\ntheorem t: A never deadlocks", "did you mean `inc`?"),
         ("theorem t: {[b]} inc {[b]}", "`inc` is not defined"),
-        ("let t_{n} = [x := n]\nlet A = t_0*||t_1\ntheorem t: A satisfies always [x == 0]", "`t_1` is not"),
+        ("let t_{0} = [x := 1]\nlet A = t_0*||t_1\ntheorem t: A satisfies always [x == 0]", "`t_1` is not"),
         ("let A = go [phaze := 1].worker\ntheorem t: A never deadlocks", "`phase`? A command needs a `.`"),
     ],
 )

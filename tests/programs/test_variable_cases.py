@@ -8,7 +8,7 @@ import pytest
 
 from cka.programs.explore.checking import explore_program
 from cka.run.loader import Loader
-from support import CASES, settle_entry
+from support import CASES, ROOT, settle_entry
 
 
 def wrong_verdicts(entries):
@@ -27,11 +27,11 @@ def test_the_smallest_beem_models_have_their_published_counts():
     folder = os.environ.get("CKA_MACHINE_FILES")
     if not folder:
         pytest.skip("CKA_MACHINE_FILES is not set")
-    with Path(folder, "beem", "expected.tsv").open(encoding="utf-8") as table:
+    with Path(ROOT, folder, "beem", "expected.tsv").open(encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if int(row["states"]) <= 1500]
     assert rows
     for row in rows:
-        entries = Loader().load(Path(folder, "beem", row["file"])).entries
+        entries = Loader().load(Path(ROOT, folder, "beem", row["file"])).entries
         counted = explore_program(entries[0].task.claim.program, lambda _: None)
         assert (counted.states, counted.deadlocks) == (int(row["states"]), int(row["deadlocks"])), row["file"]
         assert wrong_verdicts(entries) == [], row["file"]

@@ -1,12 +1,14 @@
 """Guesses at the size of a search, from the program's text. They decide which engine is tried first, and no verdict."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
+from itertools import takewhile
 from math import prod
 
 from cka.programs.explore.interpreter.expressions import constant_of, fixed_cell
+from cka.programs.explore.interpreter.stores import conjuncts_of, never_faults
 from cka.programs.model.commands import Assignment, Type, Variable
-from cka.programs.model.expressions import FALSE, Aggregate, Comparison, Expression, Read, Unary
+from cka.programs.model.expressions import Comparison, Expression, Read
 from cka.programs.model.program import Program, cell_count
 
 _BEYOND_COUNTING = 64  # cells with several values
@@ -23,7 +25,7 @@ def start_count(program: Program, precondition: Expression | None) -> int:
         if precondition is not None or variable.start is None
         for index in range(cell_count(variable))
     }
-    for small, sign, large in _relations(precondition) if precondition is not None else ():
+    for small, sign, large in _relations(program, precondition) if precondition is not None else ():
         below, above = (fixed_cell(program, x) if isinstance(x, Read) else None for x in (small, large))
         if sign == "==":
             for cell, other in (below, large), (above, small):
@@ -39,18 +41,13 @@ def start_count(program: Program, precondition: Expression | None) -> int:
     return prod(sorted(map(_value_count, ranges.values()))[-_BEYOND_COUNTING:])
 
 
-def _relations(condition: Expression) -> Iterator[tuple[Expression, str, Expression]]:
-    """Equations and bounds that it implies, each with its smaller side first."""
-    match condition:
-        case Aggregate("and", operands):
-            for operand in operands:
-                yield from _relations(operand)
-        case Comparison(first, rest):
-            for (_, left), (sign, right) in pairwise([("==", first), *rest]):
-                if sign != "!=":
-                    yield (right, sign, left) if sign in (">", ">=") else (left, sign, right)
-        case Unary("not", Read() as read):
-            yield read, "==", FALSE
+def _relations(program: Program, condition: Expression) -> Iterator[tuple[Expression, str, Expression]]:
+    """Its equations and bounds, each with its smaller side first. One behind a possible fault spares no store."""
+    for conjunct in takewhile(partial(never_faults, program), conjuncts_of(condition)):
+        if isinstance(conjunct, Comparison):
+            left, ((sign, right),) = conjunct
+            if sign != "!=":
+                yield (right, sign, left) if sign in (">", ">=") else (left, sign, right)
 
 
 def choice_count(program: Program) -> int:

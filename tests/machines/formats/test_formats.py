@@ -12,7 +12,8 @@ from cka.machines.model.witnesses import run_json
 from cka.machines.simulate.chosen_run import chosen_run
 from cka.machines.simulate.traces import run_record
 from cka.run.machine_files import machine_from
-from support import CASES, cli, commands, mutated, rows
+from support import CASES, mutated, rows
+from support.commands import cli
 from support.random_machines import machine_of
 
 # Each adds one to a binary number.
@@ -83,10 +84,7 @@ def test_a_printed_block_agrees_with_the_import(check, name):
 
 def test_the_files_own_input_is_the_default():
     given(YAML)
-    assert (
-        json.loads(commands.cli("run", "m", "--json").stdout).items()
-        >= {"input": "0011", "output": "0100"}.items()
-    )
+    assert json.loads(cli("run", "m", "--json").stdout).items() >= {"input": "0011", "output": "0100"}.items()
 
 
 def test_a_missing_transition_is_a_step_that_writes_one():
@@ -165,10 +163,10 @@ def test_a_machine_that_accepts_is_not_proved_never_to(check, name, text):
 
 def test_a_star_in_a_morphett_input_places_the_head():
     source = given("; $INITIAL_TAPE: xx*y\n0 y z r halt-accept\n0 x x r halt-reject\n")
-    done = commands.cli("run", "m", "--json", "--trace")
+    done = cli("run", "m", "--json", "--trace")
     assert json.loads(done.stdout).items() >= {"end": "accepted", "tape": ["xxz"], "head": 3}.items()
     assert "xx[y]" in done.stderr
-    assert json.loads(commands.cli("run", "m", "--json", "--input", "y *y").stdout)["tape"] == ["y_z"]
+    assert json.loads(cli("run", "m", "--json", "--input", "y *y").stdout)["tape"] == ["y_z"]
     assert [run(source, text)["state"] for text in ("*xy", "xy", "y*")] == ["halt-reject", "halt-reject", "0"]
     with pytest.raises(cka.InputError, match="2 head marks"):
         source.on("*x*y")
@@ -223,7 +221,7 @@ def test_notes(content, said):
 @pytest.mark.parametrize("command", ["run", "convert"])
 def test_notes_are_shown(command):
     given(jflap("a", "~"))
-    assert commands.cli(command, "m").stderr.startswith("note: m:1: this rule with `~`")
+    assert cli(command, "m").stderr.startswith("note: m:1: this rule with `~`")
 
 
 def test_notes_reach_the_claims(check):

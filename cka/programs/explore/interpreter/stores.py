@@ -63,7 +63,7 @@ def stores_meeting(program: Program, precondition: Expression) -> Iterator[State
     """Raises `FaultyStore`."""
     cells, unset = _blank(program)
     stages = []
-    for is_safe, group in groupby(_conjuncts(precondition), lambda each: never_faults(program, each)):
+    for is_safe, group in groupby(conjuncts_of(precondition), lambda each: never_faults(program, each)):
         conjuncts = [(each, cells_read(program, each)) for each in group]
         if is_safe:
             conjuncts.sort(key=lambda each: len(each[1]))
@@ -122,11 +122,11 @@ def _enumerate(cells: list[int], stages: Sequence[_Stage]) -> Iterator[State]:
         cells[stages[len(untried) - 1].cell] = value
 
 
-def _conjuncts(expression: Expression) -> Iterator[Expression]:
+def conjuncts_of(expression: Expression) -> Iterator[Expression]:
     match expression:
         case Aggregate("and", operands):
             for operand in operands:
-                yield from _conjuncts(operand)
+                yield from conjuncts_of(operand)
         case Comparison(first, rest):
             yield Comparison(first, rest[:1])
             yield from (Comparison(left, (right,)) for (_, left), right in pairwise(rest))
