@@ -5,8 +5,8 @@ from functools import partial
 from itertools import takewhile
 from math import prod
 
-from cka.programs.explore.interpreter.expressions import constant_of, fixed_cell
-from cka.programs.explore.interpreter.stores import conjuncts_of, never_faults
+from cka.programs.explore.interpreter.expressions import constant_of, fixed_cell, never_faults
+from cka.programs.explore.interpreter.stores import conjuncts_of
 from cka.programs.model.commands import Assignment, Type, Variable
 from cka.programs.model.expressions import Comparison, Expression, Read
 from cka.programs.model.program import Program, cell_count
