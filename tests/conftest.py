@@ -1,6 +1,7 @@
 import gc
 import importlib
 import pkgutil
+from contextlib import chdir
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -32,6 +33,13 @@ settings.register_profile(
 settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
 collect_ignore = ["cases"]  # our own plugin would collect them, and many must fail
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _shared_fixtures_in_scratch_folder(tmp_path_factory):
+    """They are set up before the fixture below, and must not write into the checkout either."""
+    with chdir(tmp_path_factory.mktemp("module")):
+        yield
 
 
 @pytest.fixture(autouse=True)
