@@ -7,7 +7,7 @@ from cka.programs.explore.compiled.starts import Starts, compiled_system, from_s
 from cka.programs.explore.engines import Coverage, Progress, Property, Unsupported
 from cka.programs.explore.exhaustive.census import never_ran
 from cka.programs.explore.exhaustive.valuations import invariant_of
-from cka.programs.explore.translation import counterexample, safety_system
+from cka.programs.explore.translation import counterexample, is_complete, safety_system
 from cka.programs.model.claims import NeverBlocks, NeverDeadlocks, Satisfies
 from cka.programs.model.commands import Command
 from cka.programs.model.program import Program
@@ -26,10 +26,7 @@ def search(
         from cka.programs.explore.compiled import liveness  # which loads numba
 
         return liveness.search(program, query, theory, progress)
-    # The one test is whether the run is complete.
-    system = safety_system(program, query, theory)._replace(
-        tests=safety_system(program, NeverBlocks(), theory).tests
-    )
+    system = safety_system(program, query, theory)._replace(tests=(is_complete(program),))
     compiled = compiled_system(system)
 
     def search_from(starts: Starts) -> Counterexample | Coverage:

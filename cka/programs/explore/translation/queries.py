@@ -33,14 +33,14 @@ def safety_system(program: Program, query: Property, theory: Theory) -> System:
         case NeverDeadlocks():
             return system._replace(bad_if_stuck=apply("not", _has_ended(program)))
         case NeverBlocks():
-            return system._replace(tests=(_is_complete(program),))
+            return system._replace(tests=(is_complete(program),))
         case HoareTriple(before, after):
             first = len(program.slots)
             end = first + sum(each.length or 1 for each in program.variables)
             return system._replace(
                 start=tuple(None if first <= at < end else each for at, each in enumerate(system.start)),
                 precondition=translated(program, before.expression),
-                bad=all_of([_is_complete(program), apply("not", translated(program, after.expression))]),
+                bad=all_of([is_complete(program), apply("not", translated(program, after.expression))]),
             )
         case Satisfies(formula):
             if (invariant := invariant_of(formula)) is not None:
@@ -80,7 +80,7 @@ def counterexample(
     return Counterexample(problems[type(query)], run, loop=len(targets) if repeats else None)
 
 
-def _is_complete(program: Program) -> Expression:
+def is_complete(program: Program) -> Expression:
     return all_of(is_among(program, number, slot.finals) for number, slot in enumerate(program.slots))
 
 
