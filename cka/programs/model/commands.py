@@ -84,3 +84,12 @@ class Command(NamedTuple):
     items: tuple[Item, ...]
     text: str  # with its brackets, and with the values of a family's indices
     place: Place
+
+
+class CommandTable(NamedTuple):
+    """What the commands of a claim in `shared` mean. None uses a channel or `P.s`."""
+
+    commands: dict[
+        str, Command
+    ]  # by the label of its action. Equal commands are one, with the first one's place
+    variables: tuple[Variable, ...]  # those that the commands mention, in the order of their declarations
