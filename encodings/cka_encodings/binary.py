@@ -5,7 +5,7 @@ A number is a list of literals in two's complement, lowest first. The last is th
 
 from collections.abc import Iterable, Sequence
 
-from cka_encodings.circuit import FALSE, TRUE, Gates
+from cka_encodings.circuit import FALSE, TRUE, Connectives
 
 Bits = list[int]
 
@@ -52,7 +52,7 @@ def _aligned(left: Bits, right: Bits, spare: int = 0) -> list[tuple[int, int]]:
 
 
 class Binary:
-    def __init__(self, gates: Gates) -> None:
+    def __init__(self, gates: Connectives) -> None:
         self._gates = gates
 
     def choose_bit(self, condition: int, then: int, otherwise: int) -> int:

@@ -34,11 +34,8 @@ class Question(NamedTuple):
     none: Sequence[Attainable] = ()
 
 
-class Gates(ABC):
+class Connectives(ABC):
     """The Boolean operations on literals, which circuits and decision diagrams both offer."""
-
-    # Whether equal functions are one literal. Then what cannot happen is FALSE, and the variables have an order.
-    canonical: bool
 
     def __init__(self, spend: Spend) -> None:
         self.spend = spend
@@ -52,10 +49,6 @@ class Gates(ABC):
             self.spend(int(units))
 
     @abstractmethod
-    def variable(self, beside: int = 0) -> int:
-        """A new variable, which has most to do with this place of the input."""
-
-    @abstractmethod
     def all(self, literals: Iterable[int]) -> int: ...
 
     def any(self, literals: Iterable[int]) -> int:
@@ -63,6 +56,17 @@ class Gates(ABC):
 
     def differ(self, one: int, other: int) -> int:
         return self.any((self.all((one, -other)), self.all((-one, other))))
+
+
+class Gates(Connectives):
+    """Connectives that make their own variables."""
+
+    # Whether equal functions are one literal. Then what cannot happen is FALSE, and the variables have an order.
+    canonical: bool
+
+    @abstractmethod
+    def variable(self, beside: int = 0) -> int:
+        """A new variable, which has most to do with this place of the input."""
 
     def one_of(self, count: int, beside: int = 0) -> list[int]:
         """Literals of which exactly one is true, whatever their variables are."""

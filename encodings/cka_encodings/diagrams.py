@@ -26,7 +26,7 @@ def is_available() -> bool:
     return find_spec("oxidd") is not None
 
 
-def _manager(nodes: int) -> Any:
+def new_manager(nodes: int) -> Any:
     # With one thread the work is done on ours, but the package would reserve a gigabyte for its idle one.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
     from oxidd.bcdd import BCDDManager
@@ -41,7 +41,7 @@ class Diagrams(Gates):
         """`order` has the places of the input, and the one past its end, in the order that their blocks take."""
         super().__init__(spend)
         self._most_nodes = MOST_NODES if all_memory else SHARED_NODES
-        self._manager = _manager(self._most_nodes)
+        self._manager = new_manager(self._most_nodes)
         self._nodes = 0
         width = min(_WIDEST_BLOCK, max(1, _LEVELS // len(order)))
         self._block_of = {place: block for block, place in enumerate(order)}

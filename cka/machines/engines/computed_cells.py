@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from typing import assert_never
 
 from cka.core.expressions import Expression
-from cka.machines.engines.expression_gates import Compiler, Number
+from cka.core.expressions.number_gates import Number
+from cka.machines.engines.expression_gates import Compiler
 from cka.machines.model.machines import Bit, Copy, row_name
 from cka_encodings.circuit import FALSE, TRUE, Gates
 from cka_encodings.tape import Cell

@@ -1,7 +1,6 @@
 """The gates of each operator of expressions.
 
-Every part has a literal that says whether it has a value; where it has none, its gates mean nothing. Every number
-has bounds, which keep it as narrow as its values allow.
+Every part has a literal that says whether it has a value; where it has none, its gates mean nothing.
 """
 
 import sys
@@ -10,25 +9,11 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from cka.core.expressions import COMPARISONS, INPUT, OMITTED, OPERANDS, Expression, take_operands, text_in
-from cka.core.expressions.ranges import Range, hull, range_of
-from cka_encodings.binary import Binary, Bits, constant, extremes, narrowed, natural
-from cka_encodings.circuit import FALSE, MOST_GATES, TRUE, Gates, TooLarge
+from cka.core.expressions.number_gates import Number, calculated
+from cka.core.expressions.ranges import Range, hull
+from cka_encodings.binary import Binary, constant, natural
+from cka_encodings.circuit import FALSE, TRUE, Gates, TooLarge
 from cka_encodings.texts import SplitText, Text, Texts, spelt
-
-_WIDEST = 20_000
-
-
-class Number(NamedTuple):
-    bits: Bits
-    range: Range
-
-    @staticmethod
-    def of(bits: Bits, known: Range | None = None) -> "Number":
-        low, high = extremes(bits)
-        if known is not None and known.low <= high and low <= known.high:
-            low, high = max(low, known.low), min(high, known.high)
-        return Number(narrowed(bits, low, high), Range(low, high))
-
 
 Value = Number | Text | SplitText | None  # None is a part of a slice that is left out
 
@@ -129,7 +114,7 @@ class Compiler:
                 most = number.range.magnitude.bit_length()
                 return Part(Number.of(self._binary.bit_count(number.bits), Range(0, most)))
             case _, [Number() as left, Number() as right]:
-                return self._arithmetic(sign, left, right)
+                return Part(*calculated(self._circuit, sign, left, right))
             case "*", [list() as text, Number() as count] | [Number() as count, list() as text]:
                 if count.range.magnitude > sys.maxsize:  # Python then has no value, even for the empty text
                     raise TooLarge("it repeats a text by a count that is too wide")
@@ -148,31 +133,6 @@ class Compiler:
         else:
             holds = self._less(left, right) if sign in ("<", ">=") else self._less(right, left)
         return holds if sign in ("==", "<", ">") else -holds
-
-    def _arithmetic(self, sign: str, left: Number, right: Number) -> Part:
-        binary, known = self._binary, range_of(sign, left.range, right.range)
-        width = known.magnitude.bit_length() + 1
-        if width > _WIDEST:
-            raise TooLarge(
-                f"its arithmetic needs over {_WIDEST:,} bits; narrow the numbers, above all a shift"
-            )
-        if sign in ("*", "//", "%") and len(left.bits) * len(right.bits) > MOST_GATES:
-            raise TooLarge(f"its arithmetic needs over {MOST_GATES:,} gates; narrow the numbers")
-        match sign:
-            case "//" | "%":
-                quotient, remainder = binary.divide(left.bits, right.bits)
-                bits, has_value = quotient if sign == "//" else remainder, self.truth(right)
-            case "<<":
-                bits, has_value = binary.shift_left(left.bits, right.bits, width), -right.bits[-1]
-            case ">>":
-                bits, has_value = binary.shift_right(left.bits, right.bits), -right.bits[-1]
-            case _:
-                total = {
-                    "+": binary.add, "-": binary.subtract, "*": binary.multiply,
-                    "&": binary.both, "|": binary.either, "^": binary.differing,
-                }  # fmt: skip
-                bits, has_value = total[sign](left.bits, right.bits), TRUE
-        return Part(Number.of(bits, known), has_value)
 
     def _on_text(self, sign: str, text: Text, others: list[Value]) -> Part:
         texts = self._texts

@@ -11,8 +11,9 @@ from functools import cache
 
 from cka.core.expressions import INPUT, Expression, gives_text
 from cka.core.expressions.guards import ranges_in
+from cka.core.expressions.number_gates import Number
 from cka.core.expressions.ranges import Range
-from cka.machines.engines.expression_gates import Compiler, Number, Part
+from cka.machines.engines.expression_gates import Compiler, Part
 from cka.machines.engines.polynomials import cancelled
 from cka.machines.model.patterns import Pattern
 from cka.machines.semantics.patterns import Positions

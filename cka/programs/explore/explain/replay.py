@@ -27,21 +27,21 @@ def action_text(party: Party) -> str:
     return party.command.text if party.command else party.action or SILENT
 
 
-def _value(value: int, of: Type) -> Value:
+def typed_value(value: int, of: Type) -> Value:
     if of.names == ("false", "true"):
         return bool(value)
     return of.text(value) if of.names else value
 
 
 def _message_value(message: Message, channel: Channel) -> Value:
-    fields = list(map(_value, message, channel.fields))
+    fields = list(map(typed_value, message, channel.fields))
     return fields[0] if len(fields) == 1 else fields
 
 
 def store_of(program: Program, state: State) -> dict[str, Value]:
     store: dict[str, Value] = {}
     for variable in program.variables:
-        values = [_value(cell, variable.type) for cell in cells_of(program, state, variable)]
+        values = [typed_value(cell, variable.type) for cell in cells_of(program, state, variable)]
         store[variable.name] = values[0] if variable.length is None else values
     return store
 
@@ -106,7 +106,7 @@ class Replay:
             elif before[each.cell] != after[each.cell]:
                 name, of, length, _ = variable_named(program, each.variable)
                 index = "" if length is None else f"[{each.cell - program.offsets[name]}]"
-                changes[name + index] = each.party, _value(after[each.cell], of)
+                changes[name + index] = each.party, typed_value(after[each.cell], of)
         return changes
 
     def witness(self, fault: Fault | None) -> TraceWitness:

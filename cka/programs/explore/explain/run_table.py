@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import PurePath
+from typing import Protocol
 
-from cka.programs.explore.explain.replay import SILENT, Replay
+from cka.programs.explore.explain.replay import SILENT, Received
 from cka.programs.model.commands import Place
 from cka.programs.model.program import Program
-from cka.programs.model.witnesses import Value
+from cka.programs.model.witnesses import Event, Value
 
 # The steps that a long run keeps: at its start, on each side of a mark, and at its end.
 _FIRST_STEPS, _MARKED_STEPS, _LAST_STEPS = 10, 10, 30
@@ -20,6 +21,19 @@ _WIDEST_LINE = 100
 
 _Row = tuple[str, str, str, str, str]
 _HEADINGS: _Row = ("", "thread", "line", "move", "changes")
+
+
+class Moves(Protocol):
+    """What a table shows. `Replay` describes the fields."""
+
+    @property
+    def events(self) -> Sequence[Event]: ...
+    @property
+    def threads(self) -> Sequence[str]: ...
+    @property
+    def received(self) -> Mapping[int, Received]: ...
+    @property
+    def entered(self) -> Mapping[int, str]: ...
 
 
 def value_text(value: Value) -> str:
@@ -36,11 +50,19 @@ def value_text(value: Value) -> str:
     return f"[{', '.join(parts)}]"
 
 
-def _equations(values: Mapping[str, Value]) -> list[str]:
-    equations = [f"{name} = {value_text(value)}" for name, value in values.items()]
+def _equations(values: Mapping[str, Value], sign: str = "=") -> list[str]:
+    equations = [f"{name} {sign} {value_text(value)}" for name, value in values.items()]
     if len(equations) > _MOST_VARIABLES:
         equations[_MOST_VARIABLES:] = [f"and {len(equations) - _MOST_VARIABLES:,} more, which --json shows"]
     return equations
+
+
+def store_text(store: Mapping[str, Value]) -> str:
+    return ", ".join(_equations(store))
+
+
+def assignments_text(changes: Mapping[str, Value]) -> str:
+    return "; ".join(_equations(changes, ":="))
 
 
 def _filled(parts: Iterable[str], width: int, indent: str) -> list[str]:
@@ -89,7 +111,7 @@ class Places:
 
 
 def table_lines(
-    replay: Replay, places: Places, marks: Mapping[int, str], faulty_step: int | None
+    replay: Moves, places: Places, marks: Mapping[int, str], faulty_step: int | None
 ) -> list[str]:
     """`marks` has what to say before some of the steps."""
     events = replay.events
@@ -114,10 +136,10 @@ def table_lines(
     return _aligned(rows, has_threads=len(replay.threads) > 1)
 
 
-def _row(replay: Replay, places: Places, number: int, faults: bool) -> _Row:
+def _row(replay: Moves, places: Places, number: int, faults: bool) -> _Row:
     event = replay.events[number]
     is_first = number == 0 or replay.events[number - 1].step != event.step
-    notes = [", ".join(_equations(event.changes))] if event.changes else []
+    notes = [store_text(event.changes)] if event.changes else []
     if (received := replay.received.get(number)) and event.sent_by is not None:
         sender = replay.events[event.sent_by]
         message = "a signal" if received.message == [] else value_text(received.message)
