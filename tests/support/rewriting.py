@@ -13,10 +13,10 @@ def _match(pattern, term, values):
     )
 
 
-def _places(term):
+def places(term):
     yield term, lambda new: new
     for at, arg in enumerate(term.args):
-        for sub, put in _places(arg):
+        for sub, put in places(arg):
             yield (
                 sub,
                 lambda new, at=at, put=put: node(term.op, (*term.args[:at], put(new), *term.args[at + 1 :])),
@@ -31,7 +31,7 @@ def rewrite(random, term, theory, ops=Op.CORE, exact=False):
         if axiom.premises or (left.ops | right.ops) & ~ops or (exact and not equation):
             continue
         for pattern, result in [(left, right), (right, left)][: 1 + equation]:
-            for sub, put in _places(term):
+            for sub, put in places(term):
                 if _match(pattern, sub, values := {}):
                     options.setdefault((axiom.name, equation, pattern.op == Op.ACTION), []).append(
                         (result, values, put)

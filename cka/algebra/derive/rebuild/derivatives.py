@@ -1,7 +1,7 @@
 """Partial derivatives with proofs, for either product.
 
 An *atom* is an action, or a term of the other product. A move of a term is an atom and a rest whose product
-is below the term. The terms are reducer: they have no 0, and 1 only as a summand.
+is below the term. The terms are reduced: they have no 0, and 1 only as a summand.
 """
 
 from collections.abc import Iterator
@@ -17,10 +17,14 @@ _Finding = Asking[Term, Moves, list[ProvedMove]]
 
 
 class Derivatives:
-    def __init__(self, product: Product, interleaved: bool) -> None:
-        """If `interleaved`, a thread may move while the others wait, by exchange."""
+    def __init__(self, product: Product, interleaved: bool = False, opens_atoms: bool = True) -> None:
+        """If `interleaved`, a thread may move while the others wait, by exchange.
+
+        Unless it `opens_atoms`, an atom moves only as a whole.
+        """
         self._product = product
         self._interleaved = interleaved
+        self._opens_atoms = opens_atoms
         self._moves: dict[Term, Moves] = {}
 
     def moves(self, term: Term) -> Moves:
@@ -56,6 +60,8 @@ class Derivatives:
             return found
         if term is not ONE and op not in self._product:
             found.append((term, ONE, same(term)))
+            if not self._opens_atoms:
+                return found
         if op == self._product.op == Op.SEQ:
             tail = compose(op, items[1:])
             found += yield from self._leading(items[0], tail, op)

@@ -44,14 +44,15 @@ def peeling(body: Term) -> Derivation:
     return flip(axiom("P10", x=body))
 
 
-def _doubled(loop: Term) -> Derivation:
+@lru_cache(maxsize=REMEMBERED_LAWS)
+def doubled(loop: Term) -> Derivation:
     """`x<*> || x<*> <= x<*>`."""
     return invariant(loop, absorb(loop))
 
 
-def _idempotent(loops: Term) -> Derivation:
+def idempotent(loops: Term) -> Derivation:
     """`s || s <= s`, for a parallel of loops."""
-    return beside(*map(_doubled, operands(loops, Op.PAR)))
+    return beside(*map(doubled, operands(loops, Op.PAR)))
 
 
 @lru_cache(maxsize=REMEMBERED_LAWS)
@@ -63,14 +64,14 @@ def star_of_sum(body: Term) -> Derivation:
     closed = chain(spread(Op.PAR, top, body.args, True), join_below(steps, top))
     first, *others = (inside(Op.PSTAR, [grow(summand, body)]) for summand in body.args)
     for other in others:
-        first = chain(beside(first, other), _doubled(whole))
+        first = chain(beside(first, other), doubled(whole))
     return both(induct(whole, join_below([skip(top), closed], top)), first)
 
 
 @lru_cache(maxsize=REMEMBERED_LAWS)
 def star_of_loops(loops: Term) -> Derivation:
     """`s<*> = s`, for a parallel of loops, or 1."""
-    closed = axiom("P8", x=ONE) if loops is ONE else _idempotent(loops)
+    closed = axiom("P8", x=ONE) if loops is ONE else idempotent(loops)
     return both(induct(many(loops), join_below([skip(loops), closed], loops)), once(many(loops)))
 
 
@@ -80,7 +81,7 @@ def star_of_linear(base: Term, loops: Term) -> Derivation:
     body = par(base, loops)
     whole, some = many(body), par(body, many(base))
     top = add(ONE, some)
-    rounds = [beside(body, skip(many(base))), beside(base, absorb(many(base)), _idempotent(loops))]
+    rounds = [beside(body, skip(many(base))), beside(base, absorb(many(base)), idempotent(loops))]
     closed = chain(distribute(body, [ONE, some], True, Op.PAR), into_sum(rounds, top))
     back = chain(beside(body, inside(Op.PSTAR, [beside(base, skip(loops))])), absorb(whole))
     return both(

@@ -19,6 +19,7 @@ from cka.algebra.derive.laws import skip
 from cka.algebra.derive.normalise import DISTRIBUTIVE, STRUCTURAL, Normaliser
 from cka.algebra.derive.parallel_rewrite import ParallelRewrite
 from cka.algebra.derive.rebuild import commutative, plans
+from cka.algebra.derive.rebuild.interleaving import Interleaving
 from cka.algebra.derive.rebuild.plans import Plan, Subgoal
 from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.rebuild.subsets import Subsets
@@ -76,7 +77,8 @@ class Rebuilder:
         self._plain = Rebuilder("pomset") if self._exchanges else None
         self._reduce, self._reduce_unfolded = Reducer(refolds=True), Reducer(refolds=False)
         self._normalisers = [Normaliser({"P3", *STRUCTURAL - DISTRIBUTIVE}), Normaliser()]
-        self._engines: dict[tuple[Product, bool, float], Subsets] = {}
+        self._engines: dict[tuple[Product, float], Subsets] = {}
+        self._interleaving = Interleaving()
         self._true: dict[Relation, bool] = {}
         self._proved: dict[Subgoal, Derivation] = {}
         self._failed: dict[Subgoal, int] = {}
@@ -205,9 +207,9 @@ class Rebuilder:
     def _letter_below(self, one: Term, other: Term) -> Derivation | None:
         return self._below(one, other, 1) if self._plausible(one, other) else None
 
-    def _engine(self, product: Product, interleaved: bool = False, largest: float = inf) -> Subsets:
-        if (kind := (product, interleaved, largest)) not in self._engines:
-            self._engines[kind] = Subsets(product, self._letter_below, interleaved, largest)
+    def _engine(self, product: Product, largest: float = inf) -> Subsets:
+        if (kind := (product, largest)) not in self._engines:
+            self._engines[kind] = Subsets(product, self._letter_below, largest=largest)
         return self._engines[kind]
 
     def _by_words(self, left: Term, right: Term) -> Derivation | None:
@@ -224,6 +226,8 @@ class Rebuilder:
             yield self._follow([plans.summandwise(left, right)], depth, checked=False)
             return
         yield self._follow(plans.structural(left, right, self._exchanges), depth)
+        if left.ops & Op.STARS and right.ops & Op.PSTAR:
+            yield from self._by_interleaving(left, right, _LAST_TRY)
         yield from self._by_factors(left, right, depth)
         yield self._by_words(left, right)
         yield from self._by_bounded_subsets(left, right, _FIRST_TRY)
@@ -262,15 +266,16 @@ class Rebuilder:
 
     def _by_bounded_subsets(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
         """With the parallel product, or with interleaving, there may be endless states."""
-        kinds = []
         if left.op & Op.PARALLEL:
-            kinds.append((PARALLEL, False))
-        if right.ops & Op.PARALLEL and self._exchanges:
-            kinds.append((SEQUENTIAL, True))
-        for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
-            for kind in kinds:
+            for largest in (1 << (right.size + 2).bit_length(), 4 << right.size.bit_length()):
                 with self._budget(effort) as fuel:
-                    yield self._engine(*kind, largest).prove(left, right, fuel)
+                    yield self._engine(PARALLEL, largest).prove(left, right, fuel)
+        yield from self._by_interleaving(left, right, effort)
+
+    def _by_interleaving(self, left: Term, right: Term, effort: int) -> Iterator[Derivation | None]:
+        if right.ops & Op.PARALLEL and self._exchanges:
+            with self._budget(effort) as fuel:
+                yield self._interleaving.prove(left, right, fuel)
 
     def _speculations(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         for normalise in self._normalisers:
@@ -282,7 +287,7 @@ class Rebuilder:
                 return
         if left.op & (Op.SEQ | Op.PAR) and depth:
             with self._budget(_SPECULATION) as fuel:
-                engine = self._engine(PRODUCT_OF[left.op], False, 4 << right.size.bit_length())
+                engine = self._engine(PRODUCT_OF[left.op], 4 << right.size.bit_length())
                 yield self._follow(plans.quotients(left, right, engine, fuel), depth)
         if depth:
             yield self._follow(plans.inductions(left, right), depth - 1)

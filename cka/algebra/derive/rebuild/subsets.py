@@ -16,7 +16,6 @@ from cka.algebra.automata.elimination import Elimination
 from cka.algebra.derive.derivation import Derivation, chain, flip, grow, inside, same
 from cka.algebra.derive.laws import (
     distribute,
-    exchange,
     induct_right,
     invariant,
     join_below,
@@ -28,20 +27,20 @@ from cka.algebra.derive.least import Linear
 from cka.algebra.derive.rebuild.derivatives import Derivatives
 from cka.core.fuel import Fuel
 from cka.core.linear_forms import CONSTANT
-from cka.core.terms import ONE, Op, Product, Term, add, compose, minus, sort_key
-from cka.core.terms.recursion import Asking, Walk, answer, recurse, values_of
+from cka.core.terms import ONE, Op, Product, Term, add, compose, sort_key
+from cka.core.terms.recursion import Asking, Walk, recurse, values_of
 
 States = frozenset[Term]
 Below = Callable[[Term, Term], Derivation | None]
-_Reading = tuple[Term, States]  # a subterm, and the set that it is read from
-_Targets = Walk[_Reading, list[States]]
+Reading = tuple[Term, States]  # a subterm, and the set that it is read from
+Targets = Walk[Reading, list[States]]
 
 
-class _PendingProof(NamedTuple):
+class PendingProof(NamedTuple):
     """The means to prove something, once the splits that it `needs` are made."""
 
     prove: Callable[[], Derivation]
-    needs: Sequence[_Reading] = ()
+    needs: Sequence[Reading] = ()
 
 
 class Branch(NamedTuple):
@@ -55,20 +54,7 @@ class Split(NamedTuple):
     branches: list[Branch]
 
 
-def _minimal(sets: Iterable[States]) -> list[States]:
-    kept: list[States] = []
-    for each in sorted(dict.fromkeys(sets), key=len):
-        if not any(map(each.issuperset, kept)):
-            kept.append(each)
-    return kept
-
-
-def _joint_targets(readings: Iterable[_Reading]) -> _Targets:
-    parts: list[list[States]] = yield from values_of(readings)
-    return _minimal(target for part in parts for target in part)
-
-
-def _ordered(states: Iterable[Term]) -> list[Term]:
+def ordered(states: Iterable[Term]) -> list[Term]:
     return sorted(states, key=sort_key)
 
 
@@ -80,12 +66,11 @@ class Subsets:
         self._product = product
         self._op = product.op
         self._below = below
-        self._interleaved = interleaved
         self._largest = largest
         self._derivatives = Derivatives(product, interleaved)
-        self._rests: dict[tuple[Term, Term], dict[Term, _PendingProof]] = {}
-        self._targets: dict[_Reading, list[States]] = {}
-        self._splits: dict[_Reading, Split] = {}
+        self._rests: dict[tuple[Term, Term], dict[Term, PendingProof]] = {}
+        self._targets: dict[Reading, list[States]] = {}
+        self._splits: dict[Reading, Split] = {}
 
     def prove(self, left: Term, right: Term, fuel: Fuel) -> Derivation | None:
         start = frozenset([right])
@@ -101,30 +86,53 @@ class Subsets:
 
     def quotient(self, term: Term, right: Term, fuel: Fuel) -> tuple[Term, Callable[[], Derivation]]:
         """A sum z, as large as is found, and the means to prove `term.z <= right`."""
-        common = frozenset(answer(self._common(term, right), partial(self._read, fuel), self._targets))
+        targets = recurse((term, frozenset([right])), partial(self._read, fuel), self._targets)
+        common = frozenset.intersection(*targets)
         return add(*common), lambda: self._whole(term, common, right)
 
     def _whole(self, term: Term, target: States, state: Term) -> Derivation:
         return self._gathered(*self._split(term, frozenset([state])), [target]).branches[0].proof
 
-    def _read(self, fuel: Fuel, reading: _Reading) -> _Targets:
+    def _includes(self, larger: States, smaller: States) -> bool:
+        """Whether the sum of the second set is seen to be below that of the first."""
+        return smaller <= larger
+
+    def _inclusion(self, larger: States, smaller: States) -> Derivation:
+        return grow(add(*smaller), add(*larger))
+
+    def _maximal(self, states: Iterable[Term]) -> States:
+        """The set without the states that add nothing."""
+        return frozenset(states)
+
+    def _minimal(self, sets: Iterable[States]) -> list[States]:
+        kept: list[States] = []
+        for each in sorted(dict.fromkeys(sets), key=len):
+            if not any(map(each.issuperset, kept)):
+                kept.append(each)
+        return kept
+
+    def _joint_targets(self, readings: Iterable[Reading]) -> Targets:
+        parts: list[list[States]] = yield from values_of(readings)
+        return self._minimal(target for part in parts for target in part)
+
+    def _read(self, fuel: Fuel, reading: Reading) -> Targets:
         term, states = reading
         fuel.burn(1 + len(states))
         if term is ONE or not states:
             return [states]
         if term.op == Op.SUM:
-            return (yield from _joint_targets((arg, states) for arg in term.args))
+            return (yield from self._joint_targets((arg, states) for arg in term.args))
         if term.op == self._op:
             found = [states]
             for arg in self._factors(term):
-                found = yield from _joint_targets([(arg, each) for each in found])
+                found = yield from self._joint_targets([(arg, each) for each in found])
             return found
         if term.op == self._product.star:
             return (yield from self._around(term.args[0], states, fuel))
         rests: list[Term] = []
-        for state in _ordered(states):
+        for state in ordered(states):
             rests += yield from self._after(term, state, fuel)
-        return [frozenset(rests)]
+        return [self._maximal(rests)]
 
     def _factors(self, term: Term) -> Sequence[Term]:
         """Threads may be read in any order. Loops come back soonest before the others have moved the states."""
@@ -134,76 +142,47 @@ class Subsets:
             else sorted(term.args, key=lambda arg: (not arg.ops & Op.PSTAR, -arg.size))
         )
 
-    def _around(self, body: Term, start: States, fuel: Fuel) -> _Targets:
+    def _around(self, body: Term, start: States, fuel: Fuel) -> Targets:
         """The sets at a loop's head, the first of them within `start`."""
-        reached = [start]
+        reached, includes = [start], self._includes
         for each in reached:
             fuel.burn(len(reached) // 4)
-            if not any(other < each for other in reached):
-                reached += [new for new in (yield body, each) if not any(map(new.issuperset, reached))]
-        minimal = _minimal(reached)
-        needed = [next(each for each in minimal if each <= start)]
+            if not any(other is not each and includes(each, other) for other in reached):
+                for new in (yield body, each):
+                    if not any(includes(new, other) for other in reached):
+                        reached.append(new)
+        minimal = self._minimal(reached)
+        needed = [next(each for each in minimal if includes(start, each))]
         for each in needed:
             for new in (yield body, each):
-                if not any(map(new.issuperset, needed)):
-                    needed.append(next(other for other in minimal if other <= new))
+                if not any(includes(new, other) for other in needed):
+                    needed.append(next(other for other in minimal if includes(new, other)))
         return needed
 
     def _after(
         self, atom: Term, state: Term, fuel: Fuel
-    ) -> Asking[_Reading, list[States], dict[Term, _PendingProof]]:
+    ) -> Asking[Reading, list[States], dict[Term, PendingProof]]:
         """Each rest with `atom.rest <= state`, and the means to prove that."""
+        yield from ()
         if (atom, state) not in self._rests:
-            found: dict[Term, _PendingProof] = {}
+            found: dict[Term, PendingProof] = {}
             moves = self._derivatives.moves(state)
             for other in moves if atom.args else moves.keys() & {atom}:
                 fuel.burn(len(moves[other]) * (1 + state.size // 8))
-                for left_over, way in (yield from self._within(atom, other, fuel)).items():
-                    for rest, proof in moves[other].items():
-                        if (both := compose(self._op, (left_over, rest))).size <= self._largest:
-                            found.setdefault(both, _lifted(way, rest, proof, self._op))
+                if atom is other:
+                    below: Derivation | None = same(atom)
+                else:
+                    below = self._below(atom, other) if other.args else None
+                for rest, proof in moves[other].items():
+                    if below and rest.size <= self._largest:
+                        found.setdefault(rest, PendingProof(partial(_lifted, below, rest, proof, self._op)))
             self._rests[atom, state] = found
         return self._rests[atom, state]
-
-    def _within(
-        self, atom: Term, other: Term, fuel: Fuel
-    ) -> Asking[_Reading, list[States], dict[Term, _PendingProof]]:
-        """What may be left of the atom `other` after `atom`. By exchange, each thread may take a part of one."""
-        found: dict[Term, _PendingProof] = {}
-        if other.args or atom is other:
-            proof = same(atom) if atom is other else self._below(atom, other)
-            if proof is not None:
-                found[ONE] = _PendingProof(lambda: proof)
-        if self._interleaved and atom.op == other.op == Op.PAR:
-            mine = atom.args[0], compose(Op.PAR, atom.args[1:])
-            for thread in dict.fromkeys(other.args):
-                theirs = thread, compose(Op.PAR, minus(other.args, [thread]))
-                for one in (yield from self._common(mine[0], theirs[0])):
-                    for two in (yield from self._common(mine[1], theirs[1])):
-                        fuel.burn()
-                        found.setdefault(
-                            compose(Op.PAR, (one, two)), self._exchanged(mine, (one, two), theirs)
-                        )
-        return found
-
-    def _common(self, term: Term, state: Term) -> Asking[_Reading, list[States], list[Term]]:
-        return _ordered(frozenset.intersection(*(yield term, frozenset([state]))))
-
-    def _exchanged(
-        self, mine: tuple[Term, Term], rests: tuple[Term, Term], theirs: tuple[Term, Term]
-    ) -> _PendingProof:
-        def prove() -> Derivation:
-            targets = [frozenset([rest]) for rest in rests]
-            return chain(exchange(mine, rests), times(list(map(self._whole, mine, targets, theirs)), Op.PAR))
-
-        return _PendingProof(
-            prove, [(term, frozenset([state])) for term, state in zip(mine, theirs, strict=True)]
-        )
 
     def _split(self, term: Term, states: States) -> Split:
         return recurse((term, states), self._make_split, self._splits)
 
-    def _make_split(self, reading: _Reading) -> Walk[_Reading, Split]:
+    def _make_split(self, reading: Reading) -> Walk[Reading, Split]:
         term, states = reading
         wanted = self._targets[reading]
         if term is ONE:
@@ -222,9 +201,9 @@ class Subsets:
             return (yield from self._looped(term, states, wanted))
         return Split(same(term), [(yield from self._atom(term, states, wanted[0]))])
 
-    def _atom(self, atom: Term, states: States, target: States) -> Asking[_Reading, Split, Branch]:
-        top, rests = add(*states), _ordered(target)
-        sources = {rest: state for state in _ordered(states) for rest in self._rests[atom, state]}
+    def _atom(self, atom: Term, states: States, target: States) -> Asking[Reading, Split, Branch]:
+        top, rests = add(*states), ordered(target)
+        sources = {rest: state for state in ordered(states) for rest in self._rests[atom, state]}
         by_source: dict[Term, list[Derivation]] = {}
         for rest in rests:
             way = self._rests[atom, sources[rest]][rest]
@@ -248,8 +227,8 @@ class Subsets:
         """One branch for each wanted set that is used. A branch to a larger set serves for a smaller one."""
         groups: dict[States, list[Branch]] = {}
         for term, target, proof in branches:
-            smaller = next(each for each in wanted if each <= target)
-            narrowed = chain(times([term, grow(add(*smaller), add(*target))], self._op), proof)
+            smaller = next(each for each in wanted if self._includes(target, each))
+            narrowed = chain(times([term, self._inclusion(target, smaller)], self._op), proof)
             groups.setdefault(smaller, []).append(Branch(term, smaller, narrowed))
         joined = list(map(self._either, groups.values()))
         if len(joined) > 1:
@@ -269,7 +248,7 @@ class Subsets:
         ]
         return chain(distribute(splits[0].cover.left, terms, False, op), inside(Op.SUM, parts))
 
-    def _followed(self, split: Split, item: Term) -> Walk[_Reading, Split]:
+    def _followed(self, split: Split, item: Term) -> Walk[Reading, Split]:
         nexts: list[Split] = yield from values_of((item, branch.target) for branch in split.branches)
         cover = chain(
             times([split.cover, item], self._op),
@@ -280,14 +259,14 @@ class Subsets:
             for branch, each in zip(split.branches, nexts, strict=True)
             for later in each.branches
         ]
-        return self._gathered(cover, branches, _minimal(branch.target for branch in branches))
+        return self._gathered(cover, branches, self._minimal(branch.target for branch in branches))
 
     def _repeated(self, loop: Term, body: Branch) -> Branch:
         unit = flip(merge(self._op, [loop, body.proof.right]))
         return Branch(loop, body.target, chain(unit, invariant(loop, body.proof)))
 
-    def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[_Reading, Split]:
-        entry = Branch(ONE, heads[0], grow(add(*heads[0]), add(*start)))
+    def _looped(self, loop: Term, start: States, heads: list[States]) -> Walk[Reading, Split]:
+        entry = Branch(ONE, heads[0], self._inclusion(start, heads[0]))
         bodies: list[Split] = yield from values_of((loop.args[0], head) for head in heads)
         rounds = [self._gathered(*body, [head, *heads]) for body, head in zip(bodies, heads, strict=True)]
         if len(heads) == 1:
@@ -328,5 +307,5 @@ class Subsets:
         return [paths[number] for number in range(len(into))]
 
 
-def _lifted(way: _PendingProof, rest: Term, proof: Derivation, op: int) -> _PendingProof:
-    return _PendingProof(lambda: chain(times([way.prove(), rest], op), proof), way.needs)
+def _lifted(below: Derivation, rest: Term, move: Derivation, op: int) -> Derivation:
+    return chain(times([below, rest], op), move)
