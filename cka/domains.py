@@ -52,7 +52,7 @@ class Domain(Protocol[C]):
 
 
 # Each declaration goes to the first of these whose reader takes it.
-DOMAINS: tuple[Domain[Any], ...] = (Algebra(), Programs(), Machines())
+DOMAINS: tuple[Domain[Any], ...] = (Algebra(traces=Programs()), Programs(), Machines())
 
 
 def domain_of(claim: Claim) -> Domain[Any]:

@@ -12,7 +12,7 @@ from cka.algebra.read.declarations import mentions_tests
 from cka.api import arguments
 from cka.core.boolean import literal
 from cka.core.claims import Entry, Statement, Task
-from cka.core.commands import ONLY_PLAIN_ACTIONS, has_command
+from cka.core.commands import has_command
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS
 from cka.core.terms import Op, Term, action, actions, show, substitute, subterms
@@ -30,6 +30,9 @@ from cka.run.loader import read_claim
 
 Given = Claim | str | Iterable[Claim | str]
 Tests = str | Term | Iterable[str | Term]
+_ONLY_AS_TEXT = (
+    "a claim with a command takes no hypotheses, and is given as text, as in `file.prove('P <= Q')`"
+)
 _LONGEST_SIDE = 100_000  # characters; a term that shares its parts can be too long to write out
 
 
@@ -119,7 +122,7 @@ def _theory_of(law: Law, theory: ClaimTheory) -> ClaimTheory:
     if is_larger(law.terms, MAX_SUBTERMS):
         raise InputError(f"this claim is over the limit of {MAX_SUBTERMS:,} distinct subterms")
     if has_command(*law.terms):
-        raise InputError(f"this claim has a command, and {ONLY_PLAIN_ACTIONS}")
+        raise InputError(_ONLY_AS_TEXT)
     try:
         theory = "kat" if mentions_tests(law.terms, 0) else theory
     except SourceError as error:

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 
 import click
 
+from cka.core.errors import InputError
 from cka.core.theories import CLAIM_THEORIES
+from cka.kernel.axioms import KernelTheory, Theory
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -16,6 +18,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 def theory_option(default: str | None = "cka", text: str = "The theory.") -> Callable[[F], F]:
     choices = click.Choice(CLAIM_THEORIES)
     return click.option("--theory", type=choices, default=default, show_default=True, help=text)
+
+
+def require_pomsets(theory: KernelTheory) -> Theory:
+    if theory == "shared":
+        raise InputError(
+            "`shared` is about commands, and this takes plain actions; use --theory interleaving"
+        )
+    return theory
 
 
 def tests_option(command: F) -> F:

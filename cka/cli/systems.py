@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from cka.cli.options import FILE, draw_option, echo_json, json_option, theory_option
+from cka.cli.options import FILE, draw_option, echo_json, json_option, require_pomsets, theory_option
 from cka.core.commands import has_command
 from cka.core.errors import InputError
 from cka.core.names import printable
@@ -71,7 +71,7 @@ def automaton(
     if theory == "kat" or tests:
         raise InputError("a step automaton has no tests; `cka inspect --tests p,q` lists a program's runs")
     parsed = read_term(term) if name is None else _defined(Path(term), name)
-    facts = automaton_facts(parsed, theory, minimal, small_product)
+    facts = automaton_facts(parsed, require_pomsets(theory), minimal, small_product)
     if draw:
         write_drawing(draw, automaton_drawing(facts))
     if as_json:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from cka.cli.options import draw_option, echo_json, json_option, tests_option, theory_option
+from cka.cli.options import draw_option, echo_json, json_option, require_pomsets, tests_option, theory_option
 from cka.core.boolean import complement_laws, literal, tests_in
 from cka.core.errors import InputError
 from cka.core.names import listed_names
@@ -55,7 +55,7 @@ def inspect(
             strings = [read_term(each, tests=facts["tests"]) for each in facts["strings"]]
             write_drawing(draw, guarded_diagrams(strings))
     else:
-        facts = inspection(parsed, theory, events)
+        facts = inspection(parsed, require_pomsets(theory), events)
         text = inspection_text(facts)
         if draw:
             pomsets = [Pomset(read_term(row["pomset"])) for row in facts["pomsets"]]

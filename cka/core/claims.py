@@ -121,6 +121,7 @@ class Task(NamedTuple):
     theory: ClaimTheory
     proof: tuple[Chain, ...] = ()
     citations: tuple[Citation, ...] = ()
+    commands: tuple[Any, ...] = ()  # in `shared`, the record in which `programs` says what they mean
 
 
 class Options(NamedTuple):

@@ -51,6 +51,13 @@ def _shown(label: str) -> frozenset[Term]:
     return frozenset(map(action, json.loads(label)[-1]))
 
 
+def also_showing(row: Term, shown: Iterable[Term]) -> Term:
+    *names, labels = json.loads(row.label)
+    return node(
+        Op.PRODUCT, row.args, json.dumps([*names, sorted({*labels, *(each.label for each in shown)})])
+    )
+
+
 def product_of(row: Term, expand: Callable[[Term], Term] = lambda term: term) -> Product:
     name, threads, resources, _ = json.loads(row.label)
     parts = [

@@ -1,6 +1,6 @@
 """What the theory `shared` needs to know of commands. The algebra asks these questions, and `programs` answers them."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Witness
@@ -24,3 +24,14 @@ class TraceModel(Protocol):
 
     def missing_trace(self, lower: Term, upper: Term, fuel: Fuel) -> MissingTrace | None:
         """None if `upper` can follow every trace of `lower`. Neither has `<*>`."""
+
+
+class TraceDomain(Protocol):
+    """The domain that has the model, and that writes its witnesses."""
+
+    def trace_model(self, table: tuple[Any, ...]) -> TraceModel:
+        """Of `Task.commands`."""
+
+    def witness_json(self, witness: Any) -> dict[str, Any]: ...
+
+    def trace_drawing(self, witness: dict[str, Any]) -> str | None: ...

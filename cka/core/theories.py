@@ -2,17 +2,23 @@
 
 from typing import Final, Literal
 
-from cka.kernel.axioms import THEORIES, Theory, usable
+from cka.kernel.axioms import THEORIES, KernelTheory, Theory, usable
 
-ClaimTheory = Theory | Literal["kat"]
+ClaimTheory = KernelTheory | Literal["kat"]
 CLAIM_THEORIES: Final[tuple[ClaimTheory, ...]] = (*THEORIES, "kat")
 
 
-def base_of(theory: ClaimTheory) -> Theory:
+def kernel_theory(theory: ClaimTheory) -> KernelTheory:
     """To the kernel, `kat` is `pomset` under the hypotheses that each test has a complement."""
     return "pomset" if theory == "kat" else theory
 
 
+def base_of(theory: ClaimTheory) -> Theory:
+    """The theory of pomsets whose laws a search may use. Those of `kat` and `shared` can prove, but not refute."""
+    in_kernel = kernel_theory(theory)
+    return "cka" if in_kernel == "shared" else in_kernel
+
+
 def may_cite(source: ClaimTheory, theory: ClaimTheory) -> bool:
     """Whether a theorem of `source` may be cited in `theory`."""
-    return theory == "kat" if source == "kat" else usable(source, base_of(theory))
+    return theory == "kat" if source == "kat" else usable(source, kernel_theory(theory))

@@ -5,7 +5,8 @@ from typing import Final, Literal, NamedTuple, get_args
 from cka.kernel.terms import ONE, ZERO, Op, Term, action, node
 
 Theory = Literal["cka", "pomset", "lockstep", "interleaving"]
-THEORIES: Final[tuple[Theory, ...]] = get_args(Theory)
+KernelTheory = Theory | Literal["shared"]  # in which a term denotes traces of stores, and not pomsets
+THEORIES: Final[tuple[KernelTheory, ...]] = (*get_args(Theory), "shared")
 Equation = tuple[Term, Term]
 
 
@@ -95,14 +96,14 @@ def _table() -> list[Axiom]:
 AXIOMS: Final = {axiom.name: axiom for axiom in _table()}
 
 
-def usable(source: Theory, theory: Theory) -> bool:
+def usable(source: KernelTheory, theory: KernelTheory) -> bool:
     """Whether a fact of `source` is one of `theory` too."""
-    return source in ("pomset", theory) or (source, theory) == ("cka", "interleaving")
+    return source in ("pomset", theory) or (source == "cka" and theory in ("interleaving", "shared"))
 
 
 def is_one_model(theory: str) -> bool:
     """Whether its truths are those of one model, so that they are cited only as stated and have no hypotheses."""
-    return theory in ("lockstep", "interleaving")
+    return theory in ("lockstep", "interleaving", "shared")
 
 
 def axioms_of(theory: Theory) -> list[Axiom]:

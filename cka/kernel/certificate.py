@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from hashlib import sha256
+from itertools import accumulate
 from typing import Any, NamedTuple
 
-from cka.kernel.axioms import THEORIES, Equation, Relation, Theory, is_one_model, usable
+from cka.kernel.axioms import THEORIES, Equation, KernelTheory, Relation, is_one_model, usable
 from cka.kernel.replay import OPERATORS, apply_rule, at_row, pick, read_steps, read_terms
 from cka.kernel.rules import KernelError, Theorem
 from cka.kernel.terms import Op, Term, postorder
@@ -16,13 +17,14 @@ from cka.kernel.terms.table import TermTable
 FORMAT, VERSION = "cka-certificate", 1
 _SIGNS = {op: sign for sign, op in OPERATORS.items()} | {Op.ZERO: "0", Op.ONE: "1"}
 _NAME = re.compile(r"[^\W\d][\w']*")
+_COMMAND = re.compile(r"(\[[][\w' ()+*/%&|^~<>=!:;,-]+\])@[0-9a-f]+")
 WIDEST = 20_000_000  # operands of one list, once it is flattened
 _SECTIONS = ("theorems", "terms", "steps")
 
 
 class Certified(NamedTuple):
     name: str
-    theory: Theory
+    theory: KernelTheory
     hypotheses: Sequence[Relation]
     conclusion: Relation
     theorem: Theorem
@@ -70,6 +72,14 @@ def _name(text: object) -> str:
     return text
 
 
+def _is_command(label: str) -> bool:
+    """Its first bracket closes only at the end of its text, so it cannot be printed as more than one action."""
+    if not (found := _COMMAND.fullmatch(label)):
+        return False
+    depths = list(accumulate({"[": 1, "]": -1}.get(sign, 0) for sign in found[1]))
+    return depths[-1] == 0 and min(depths[:-1]) > 0
+
+
 def _check_terms(terms: Sequence[Term]) -> None:
     widths: dict[Term, int] = {}
     for number, term in enumerate(terms):
@@ -77,7 +87,7 @@ def _check_terms(terms: Sequence[Term]) -> None:
         widths[term] = sum(widths[arg] if is_list and arg.op == term.op else 1 for arg in term.args)
         if widths[term] > WIDEST:
             raise KernelError(f"term {number}: it is over the limit of {WIDEST:,} operands")
-        if term.op == Op.ACTION:
+        if term.op == Op.ACTION and not _is_command(term.label):
             with at_row(partial("term {}".format, number)):
                 _name(term.label)
 

@@ -1,15 +1,15 @@
 """Theorems, and the rules that make them: equational logic with hypotheses.
 
 A theorem says: in every algebra of its theory, for all values of its names, its hypotheses imply
-`left = right`. A `lockstep` or `interleaving` theorem speaks of one model and of its actions as they
-stand, so it takes no substitution. Every rule passes on the hypotheses, theory and oracle tags of its premises.
+`left = right`. A `lockstep`, `interleaving` or `shared` theorem speaks of one model and of its actions as
+they stand, so it takes no substitution. Every rule passes on the hypotheses, theory and oracle tags of its premises.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from cka.kernel import terms
-from cka.kernel.axioms import AXIOMS, THEORIES, Equation, Theory, is_one_model, usable
+from cka.kernel.axioms import AXIOMS, THEORIES, Equation, KernelTheory, is_one_model, usable
 from cka.kernel.terms import Op, Term, flat, node, show
 
 
@@ -23,7 +23,7 @@ class Theorem:
     left: Term
     right: Term
     hypotheses: frozenset[Equation]
-    theory: Theory
+    theory: KernelTheory
     oracles: frozenset[str]
     # How it was made, for certificates.
     rule: str
@@ -55,7 +55,7 @@ def _conclude(
     left: Term,
     right: Term,
     hypotheses: Iterable[Equation] | None = None,
-    theory: Theory = "pomset",
+    theory: KernelTheory = "pomset",
     oracles: frozenset[str] = _NONE,
 ) -> Theorem:
     """Private to the kernel. Without `hypotheses`, the theorem has all those of its premises."""

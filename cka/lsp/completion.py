@@ -124,7 +124,7 @@ def _is_citable(entry: Entry, theory: ClaimTheory) -> bool:
 
 
 def _theories(page: ParsedFile, offset: int) -> list[ClaimTheory]:
-    """Those that the theorem in hand may be in. Until it can be read, it is not known whether it has a test."""
+    """Those that the theorem in hand may be in. Until it can be read, it is not known whether it has a test or a command."""
     written = page.declaration_at(offset)
     for entry in page.entries.get(written.start, []) if written else ():
         if isinstance(entry, Entry):
@@ -133,9 +133,9 @@ def _theories(page: ParsedFile, offset: int) -> list[ClaimTheory]:
         each for each in page.declarations if isinstance(each, syntax.TheoryLine) and each.start < offset
     ]
     name = lines[-1].name.text if lines else "cka"
-    return [
-        each for each in CLAIM_THEORIES if each == name or (each == "kat" and page.module.scope.has_tests)
-    ]
+    scope = page.module.scope
+    possible = {"kat": scope.has_tests, "shared": bool(scope.records.commands), name: True}
+    return [each for each in CLAIM_THEORIES if possible.get(each)]
 
 
 def _files(page: ParsedFile, typed: Span) -> Iterator[types.CompletionItem]:

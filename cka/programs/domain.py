@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cka.core.claims import Entry, Options, Task
 from cka.core.notation import Builder, Expander
 from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
+from cka.core.refinement import TraceModel
 from cka.core.theories import base_of
 from cka.programs.model import claims, commands, expressions, formulas, runs, witnesses
 from cka.programs.model.claims import AutomatonClaim, NeverBlocks, ProgramClaim
@@ -61,6 +62,14 @@ class Programs:
         return witnesses.witness_json(witness)
 
     def drawing(self, claim: _Claim, task: Task, witness: dict[str, Any]) -> str | None:
+        return self.trace_drawing(witness)
+
+    def trace_model(self, table: tuple[Any, ...]) -> TraceModel:
+        from cka.programs.explore.refinement import Refinements
+
+        return Refinements(commands.CommandTable(*table) if table else commands.CommandTable({}, ()))
+
+    def trace_drawing(self, witness: dict[str, Any]) -> str | None:
         from cka.programs.show.lanes import lanes_drawing
 
         return lanes_drawing(witness)

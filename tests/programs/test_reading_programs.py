@@ -177,10 +177,21 @@ ERRORS = [
     ("let A = worker || workr\ntheorem t: §A never deadlocks", "did you mean `worker`?"),
     ("let t_{i} = [b]\nautomaton A = t_0 || t1\ntheorem t: §A never deadlocks", "did you mean `t_1`?"),
     ("let t1 = [b]\nlet A = go.(t1 || t_1)\ntheorem t: §A never deadlocks", "did you mean `t1`?"),
-    ("theorem t: §[b] <= 1", PLAIN),
-    ("theorem t: go <= §worker", PLAIN),
-    ("let f(y) = y.[b]\ntheorem t: §f(go) = 0", PLAIN),
-    ("theorem t: §P[t] = 0", PLAIN),
+    ("theorem t: §[b] <= 1 => go = go", PLAIN),
+    ("theorem t: go <= §worker => go = go", PLAIN),
+    ("let f(y) = y.[b]\ntheorem t: §f(go) = 0 => go = go", PLAIN),
+    ("assume §P[t] = 0 { theorem t: go = go }", PLAIN),
+    ("theorem §t: go = 1 => [b] <= 1", "`shared`, which takes no hypotheses"),
+    ("assume go = 1 { theorem §t: [b] <= 1 }", "`shared`, which takes no hypotheses"),
+    ("theorem t: §[c!1] <= [c!1]", "uses the channel `c`"),
+    ("theorem t: §[b] <= [len(q) > 0]", "uses the channel `q`"),
+    ("theorem t: §[b] = [b] by A10[x := [c?x]]", "uses the channel `c`"),
+    ("theorem t: §[P.s] <= 1", "tests an automaton's state"),
+    ("theorem t: go <= go proof go <= §go + [b] qed", "write `theory shared` above it"),
+    ("tests p\ntheorem t: [b] <= §p", "cannot stand beside a command"),
+    ("tests p\ntheorem t: §p <= [b]", "cannot stand beside a command"),
+    ("theorem t: [b] <= 1 proof have h: §{[b]} go {[b]} by decide [b] <= 1 qed", "about a whole program"),
+    ("theory shared\nsystem S { X >= go.X }\ntheorem t: §S has solution X = 0", "takes only laws"),
     ("theorem t: {§[b]} go {1} => go = go", PLAIN),
     ("theorem t: go = go by §P", PLAIN),
     ("theorem t: worker follows §[b]", PLAIN),
@@ -278,7 +289,7 @@ def test_python_and_the_command_line_take_no_command_for_an_action(tmp_path):
     with pytest.raises(InputError, match=PLAIN):
         cka.parse("[x := 1]")
     worker = cka.loads(DECLARED).definitions["worker"]
-    with pytest.raises(InputError, match=PLAIN):
+    with pytest.raises(InputError, match="is given as text"):
         cka.prove(worker <= worker)
     (file := tmp_path / "program.cka").write_text(DECLARED)
     with pytest.raises(InputError, match="`cka explore`"):

@@ -15,7 +15,9 @@ def wrong_verdicts(entries):
     return [entry.name for entry in entries if settle_entry(entry).verdict != entry.expected]
 
 
-@pytest.mark.parametrize("name", ["locks", "messages", "traps", "triples", "random_runs"])
+@pytest.mark.parametrize(
+    "name", ["locks", "messages", "traps", "triples", "random_runs", "transformations", "random_refinements"]
+)
 def test_each_claim_gets_its_label(name):
     entries = Loader().load(CASES / "variables" / f"{name}.cka").entries
     assert entries

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from cka.core.refinement import MissingTrace
 from cka.core.terms import Term
 
 
@@ -9,6 +10,13 @@ class Difference(NamedTuple):
     """A pomset that one side of a claim has and the other lacks."""
 
     pomset: Term
+    side: Literal["left", "right"]
+
+
+class TraceDifference(NamedTuple):
+    """Its counterpart in `shared`, which the model has confirmed."""
+
+    trace: MissingTrace
     side: Literal["left", "right"]
 
 

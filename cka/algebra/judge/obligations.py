@@ -10,7 +10,7 @@ from cka.core.errors import InternalError
 from cka.core.expansion import Expansion
 from cka.core.systems import system_of, variable
 from cka.core.terms import Term, action, actions, flat, fold, rebuild
-from cka.core.theories import base_of
+from cka.core.theories import kernel_theory
 from cka.kernel.axioms import Relation, usable
 from cka.kernel.rules import Theorem
 from cka.kernel.terms.ac import Spend
@@ -46,7 +46,7 @@ class SolutionObligations(NamedTuple):
 class Obligations:
     def __init__(self, task: Task, expand: Expansion) -> None:
         self._task = task
-        self._theory = base_of(task.theory)
+        self._theory = kernel_theory(task.theory)
         self.expand = expand
         written = task.claim.hypotheses if isinstance(task.claim, Law) else ()
         self.hypotheses = Hypotheses(map(expand.relation, written))

@@ -15,8 +15,8 @@ from cka.core.names import is_name
 from cka.core.notation import Builder, Expander, Solver
 from cka.core.outcomes import Evidence, Proved, Unknown, weakest
 from cka.core.terms import Term, action, postorder
-from cka.core.theories import base_of
-from cka.kernel.axioms import Equation, Relation, Theory
+from cka.core.theories import kernel_theory
+from cka.kernel.axioms import Equation, KernelTheory, Relation
 from cka.kernel.oracle import oracle
 from cka.kernel.rules import Theorem, discharge
 
@@ -57,14 +57,18 @@ class TrialJudge(Obligations):
         theory = self._task.citations[number].theory
         given = [premise.equation for premise in premises]
         return [
-            Assumption(each, premises, self._issue(_Cited(number), base_of(theory), each.equation, given))
+            Assumption(
+                each, premises, self._issue(_Cited(number), kernel_theory(theory), each.equation, given)
+            )
             for each in conclusions
         ]
 
     def rely_on(self, number: int) -> Theorem:
         """A truism with a citation's tag, for an oracle that has used the cited theorem in instances unknown."""
         marker = action(f"cited_{number}")
-        return self._issue(_Cited(number), base_of(self._task.citations[number].theory), (marker, marker), ())
+        return self._issue(
+            _Cited(number), kernel_theory(self._task.citations[number].theory), (marker, marker), ()
+        )
 
     def vouch(self, source: Oracle, relation: Relation, given: Sequence[Theorem] = ()) -> Theorem:
         """An oracle's word is conditional on the given theorems, so it inherits all that they rest on."""
@@ -80,7 +84,7 @@ class TrialJudge(Obligations):
         return theorem
 
     def _issue(
-        self, support: Oracle | _Cited, theory: Theory, equation: Equation, given: Iterable[Equation]
+        self, support: Oracle | _Cited, theory: KernelTheory, equation: Equation, given: Iterable[Equation]
     ) -> Theorem:
         tag = citation_tag(support.number) if isinstance(support, _Cited) else support
         theorem = oracle(tag, theory, equation, given)

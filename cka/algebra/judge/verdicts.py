@@ -14,7 +14,7 @@ from cka.core.claims import Citation, Entry, Task, citation_tag
 from cka.core.expansion import Expansion
 from cka.core.systems import system_of
 from cka.core.terms import Op, Term, postorder
-from cka.core.theories import base_of
+from cka.core.theories import kernel_theory
 from cka.kernel.replay import at_row, pick, read_steps, read_terms
 from cka.kernel.rules import KernelError, Theorem
 from cka.kernel.terms.ac import Spend
@@ -92,7 +92,7 @@ def _citations_used(task: Task, obligations: Obligations, theorems: Sequence[The
         if (
             (step.left, step.right) not in [each.equation for each in conclusions]
             or step.hypotheses != {each.equation for each in premises}
-            or step.theory != base_of(task.citations[number].theory)
+            or step.theory != kernel_theory(task.citations[number].theory)
         ):
             raise Rejected(f"a step assumes what `{task.citations[number].name}` does not state")
     return tuple(sorted(uses))

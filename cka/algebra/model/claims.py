@@ -39,5 +39,6 @@ AlgebraicClaim = Law | SolutionClaim
 
 
 def needs_its_file(task: Task) -> bool:
-    """A printed proof has the `let`s written out, but not systems or cited theorems."""
-    return bool(task.citations) or (isinstance(task.claim, Law) and task.claim.mentions_system)
+    """A printed proof has the `let`s written out, but not systems, variables or cited theorems."""
+    has_system = isinstance(task.claim, Law) and task.claim.mentions_system
+    return bool(task.citations) or has_system or task.theory == "shared"

@@ -10,6 +10,7 @@ from cka.algebra.prove.job import Job, Offer, Offers
 from cka.algebra.prove.vacuity import vacuity_warnings
 from cka.core.boolean import laws_of_tests
 from cka.core.outcomes import CUT_SHORT, ClaimWarning, Outcome, Proved, Unknown
+from cka.core.theories import kernel_theory
 from cka.kernel import certificate
 from cka.kernel.axioms import Relation, is_one_model
 from cka.kernel.rules import Theorem
@@ -57,7 +58,8 @@ def _outcome(
 def _certified(job: Job, offer: Offer, theorem: Theorem) -> certificate.Certified:
     """A theory of one model takes no hypotheses, so leastness is stated in the theory that its proof needs."""
     name, goal, hypotheses = offer.obligation
-    theory = theorem.theory if hypotheses.relations and is_one_model(job.theory) else job.theory
+    stated = kernel_theory(job.task.theory)
+    theory = theorem.theory if hypotheses.relations and is_one_model(stated) else stated
     return certificate.Certified(name, theory, (*hypotheses.relations, *_laws_used(theorem)), goal, theorem)
 
 

@@ -11,6 +11,7 @@ from cka.algebra.prove.facts import Facts
 from cka.core.claims import Options, Task
 from cka.core.notation import Builder
 from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
+from cka.core.refinement import TraceModel
 from cka.core.theories import base_of
 
 
@@ -30,14 +31,17 @@ class Offers(NamedTuple):
 
 
 class Job:
-    def __init__(self, task: Task, options: Options, notify: Notify, build: Builder) -> None:
+    def __init__(
+        self, task: Task, options: Options, notify: Notify, build: Builder, traces: TraceModel | None = None
+    ) -> None:
         self._deadline = time.monotonic() + options.timeout
         self._notify = notify
         self.task = task
         self.theory = base_of(task.theory)
         self.options = options
         self.warnings: list[ClaimWarning] = []
-        self.decider = Decider(task.theory)
+        self.traces = traces
+        self.decider = Decider(task.theory, traces)
         self.build = build
         self.facts = Facts(task, self.decider, self.build)
         self.judge = self.facts.judge

@@ -1,6 +1,7 @@
 """Laws that have no written proof."""
 
 from cka.algebra.decide import Difference, holds
+from cka.algebra.decide.answers import TraceDifference
 from cka.algebra.derive.derivation import Derivation
 from cka.algebra.model.claims import Law
 from cka.algebra.prove.attempts import PLAIN, WITH_HYPOTHESES, WITH_TESTS, Z3_ALONE, first_answer, refuting
@@ -42,9 +43,11 @@ def settle_law(job: Job, claim: Law) -> Offers | Refuted | Unknown:
     return Unknown("incomplete", "\n".join([headline, *answer]))
 
 
-def with_hint(job: Job, goal: Relation, difference: Difference, refuted: Refuted) -> Refuted:
+def with_hint(
+    job: Job, goal: Relation, difference: Difference | TraceDifference, refuted: Refuted
+) -> Refuted:
     """Names the other theories in which the claim holds. Without `||` they all agree."""
-    if not (goal.left.ops | goal.right.ops) & Op.PARALLEL:
+    if isinstance(difference, TraceDifference) or not (goal.left.ops | goal.right.ops) & Op.PARALLEL:
         return refuted
     job.notify(refuted)
     others = _other_theories(goal, difference, job.theory)

@@ -100,7 +100,7 @@ class SolutionCheck:
         unknown = None
         for number, relation, refute in parts:
             try:
-                if difference := self._job.decider.difference(relation):
+                if difference := self._job.decider.differing_pomset(relation):
                     return refute(number, difference)
             except Undecided as why:
                 name = self._solution.system.variables[number]

@@ -10,11 +10,22 @@ from cka.algebra.prove.transitions import by_transitions
 from cka.algebra.prove.vacuity import vacuity_warnings
 from cka.core.claims import Options, Task
 from cka.core.notation import Builder, Expander
-from cka.core.outcomes import CUT_SHORT, Notify, Outcome, Proved
+from cka.core.outcomes import CUT_SHORT, BadInput, Notify, Outcome, Proved
+from cka.core.refinement import TraceModel
 
 
-def settle(claim: AlgebraicClaim, task: Task, options: Options, notify: Notify, build: Builder) -> Outcome:
-    job = Job(task, options, notify, build)
+def settle(
+    claim: AlgebraicClaim,
+    task: Task,
+    options: Options,
+    notify: Notify,
+    build: Builder,
+    traces: TraceModel | None,
+) -> Outcome:
+    """`traces` is the model of a claim in `shared`."""
+    if traces and (fault := traces.fault()):
+        return BadInput(fault)
+    job = Job(task, options, notify, build, traces)
     found = by_transitions(job, claim) or _search(job, claim)
     if isinstance(found, Proved):
         job.notify(found._replace(warnings=(CUT_SHORT,)))

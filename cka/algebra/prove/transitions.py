@@ -54,7 +54,9 @@ def _law(job: Job, claim: Law) -> Proved | Refuted | None:
     if _outweigh(written, sum(part.size for part in parts if part.op == Op.AUTOMATON)):
         return None
     if difference := job.decider.difference(goal):
-        return with_hint(job, goal, difference, refutation(difference, goal, claim.conclusion, job.theory))
+        return with_hint(
+            job, goal, difference, refutation(difference, goal, claim.conclusion, job.task.theory)
+        )
     return job.judge.decided()
 
 
@@ -67,7 +69,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     filled = {variable(number): value for number, value in enumerate(values)}
     for name, row, value, exact in zip(system.variables, system.rows, values, system.exact, strict=True):
         constraint = Relation(fold(expand(row), rebuild, filled), value, exact)
-        if difference := job.decider.difference(constraint):
+        if difference := job.decider.differing_pomset(constraint):
             confirm(difference, constraint, job.theory)
             return not_a_solution(name, difference)
     if not claim.least:
@@ -78,7 +80,7 @@ def _solution(job: Job, claim: SolutionClaim) -> Proved | Refuted | None:
     entry = group(Op.SUM, [node(Op.SEQ, (tag, variable(number))) for number, tag in enumerate(tags)])
     entered = system._replace(rows=(*system.rows, entry))
     below = Relation(claimed, expand(solution_at(entered.term, len(tags), system.name)), False)
-    difference = job.decider.difference(below)
+    difference = job.decider.differing_pomset(below)
     if difference is None:
         return job.judge.decided()
     confirm(difference, below, job.theory)

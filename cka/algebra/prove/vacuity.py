@@ -15,9 +15,11 @@ from cka.algebra.prove.methods import Question
 from cka.algebra.semantics.algebras import BOOLEAN, satisfies
 from cka.core.boolean import is_literal, is_test
 from cka.core.claims import Statement
+from cka.core.commands import is_command
 from cka.core.notation import Expander
 from cka.core.outcomes import ClaimWarning
-from cka.core.terms import ONE, ZERO, Op, Term, actions, node, postorder, show
+from cka.core.refinement import TraceModel
+from cka.core.terms import ONE, ZERO, Op, Term, actions, node, postorder, show, substitute
 from cka.core.triples import Triple
 from cka.kernel.axioms import Relation
 
@@ -30,12 +32,30 @@ def vacuity_warnings(job: Job, expand: Expander) -> list[ClaimWarning]:
     claim = job.task.claim
     if not isinstance(claim, Law):
         return []
+    if job.traces:
+        return _without_traces(claim.conclusion, job.traces, expand)
     conclusion, given = claim.conclusion, " under the hypotheses" if claim.hypotheses else ""
     suspects = (_of_triple if isinstance(conclusion, Triple) else _of_comparison)(conclusion, given)
     if suspects and job.has_tests and job.hypotheses and not _says_zero(conclusion):
         suspects = {**suspects, **_of_actions(claim, suspects)}
     empty = _empty_among(job, [expand(term) for term in suspects]) if suspects else set()
     return [ClaimWarning(warning) for term, warning in suspects.items() if expand(term) in empty][:1]
+
+
+def _without_traces(statement: Statement, traces: TraceModel, expand: Expander) -> list[ClaimWarning]:
+    """Other threads can set any store, so only a command that no store enables stops a run."""
+    lower, upper, exact = statement.relation
+    if upper is ZERO or (exact and lower is ZERO):
+        return []
+    term = expand(lower)
+    disabled = [each for each in actions(term) if is_command(each) and not traces.is_ever_enabled(each)]
+    if simplify(substitute(term, dict.fromkeys(disabled, ZERO))) is not ZERO:
+        return []
+    if exact:
+        warning = "neither side has a complete trace, so the claim only says `0 = 0`"
+    else:
+        warning = f"`{show(lower, _SHOWN)}` has no complete trace, so it refines every program"
+    return [ClaimWarning(f"{warning}; no store enables `{disabled[0]}`" if disabled else warning)]
 
 
 def _of_triple(triple: Statement, given: str) -> _Suspects:

@@ -129,9 +129,11 @@ class ProofReader:
                 return Refused(why)
             return ByTheorem(self.cites.setdefault(cited, len(self.cites)), self._shared(cited))
         if system := system_behind(self._scope.lookup(written)):
-            if self._scope.records.has_command(system):
+            if not self._scope.records.has_command(system):
+                return BySystem(system)
+            if not (self._theory == "shared" and self._terms.shared):
                 raise SourceError(written.start, f"`{name}` has a command, and {ONLY_PLAIN_ACTIONS}")
-            return BySystem(system)
+            return BySystem(self._terms.shared.unplaced(system))
         if name == "bool":
             return ByMethod("bool") if self._theory == "kat" else Refused(_NOT_KAT)
         return Refused(self._unknown(name, visible))

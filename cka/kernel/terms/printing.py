@@ -47,6 +47,8 @@ def show(term: Tree, limit: int | None = None) -> str:
 
 
 def _action(name: str) -> str:
+    if name[0] == "[":  # a command, whose text is followed by what tells it from others with that text
+        return name[: name.rfind("]") + 1]
     return f"!{name[:-1]}" if name[-1] == FAILS else name.removesuffix(HOLDS)
 
 

@@ -20,7 +20,7 @@ from cka.language.elaboration.families.numbers import Numbers
 from cka.language.elaboration.families.templates import ExpansionTooLarge
 from cka.language.elaboration.namespaces import RestsOnError
 from cka.language.elaboration.parametric import define_parametric
-from cka.language.elaboration.readers import Assumed, Reader
+from cka.language.elaboration.readers import Assumed, Reader, command_reader_of
 from cka.language.elaboration.scope import Constant, Scope
 from cka.language.elaboration.term_lints import Lint
 from cka.language.elaboration.terms import TermReader
@@ -71,7 +71,7 @@ class ModuleReader:
         self._readers = readers
         self._module = module
         self._scope = module.scope
-        self._scope.command_readers = [reader.read_command for reader in readers]
+        self._scope.command_reader = command_reader_of(readers)
         self._path = path
         self._files = files
         self._theory_error: InputError | None = None

@@ -7,8 +7,7 @@ from typing import NamedTuple, Protocol
 from cka.core.claims import Entry, Statement, Task
 from cka.core.theories import ClaimTheory
 from cka.language import syntax
-from cka.language.elaboration.records import CommandMeaning
-from cka.language.elaboration.scope import Meaning, Scope
+from cka.language.elaboration.scope import CommandReader, Meaning, Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.source import Source, SourceError
 
@@ -68,10 +67,14 @@ class ReadClaim:
 class Reader(Protocol):
     """Each function gives None for what is another domain's, and raises `SourceError` for an error."""
 
+    command_reader: CommandReader | None
+
     def read_definition(
         self, written: syntax.Definition | syntax.DataDeclaration, scope: Scope, open_file: OpenFile
     ) -> Meaning | None: ...
 
-    def read_command(self, written: syntax.Command, scope: Scope) -> CommandMeaning | None: ...
-
     def read_claim(self, theorem: Theorem) -> ReadClaim | None: ...
+
+
+def command_reader_of(readers: Sequence[Reader]) -> CommandReader | None:
+    return next((each.command_reader for each in readers if each.command_reader), None)

@@ -27,6 +27,10 @@ class CommandMeaning(Protocol):
         """That of its action. Commands with different meanings have different labels."""
 
     @property
+    def shared_label(self) -> str:
+        """The same without its place."""
+
+    @property
     def is_test(self) -> bool: ...
 
     def negated(self) -> "CommandMeaning":

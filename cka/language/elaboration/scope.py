@@ -84,7 +84,16 @@ class Constant(Subject):
 
 
 Meaning = Term | Subject | Member
-ReadCommand = Callable[[syntax.Command, "Scope"], CommandMeaning | None]
+
+
+class CommandReader(NamedTuple):
+    """What the domain that gives commands their meaning does for the others. The functions raise `SourceError`."""
+
+    read: Callable[[syntax.Command, "Scope"], CommandMeaning]
+    # `Task.commands`, for these actions and their meanings, in the claim at this place.
+    table: Callable[[Mapping[Term, CommandMeaning], syntax.Node], tuple[Any, ...]]
+    # On the plain actions in these terms that were probably meant to be programs.
+    warnings: Callable[[Sequence[Term], "Scope"], Iterator[str]]
 
 
 def system_behind(meaning: Meaning | None) -> Term | None:
@@ -105,7 +114,7 @@ class Scope:
         self.templates = TemplateExpander(timeout)
         self.lints: TermLints = TermLints(sibling.lints if sibling else None)
         self.records: Records = sibling.records if sibling else Records()
-        self.command_readers: Sequence[ReadCommand] = ()
+        self.command_reader: CommandReader | None = None
         self.uses: Uses = {}  # in the terms of the declaration in hand
         self.symbols: SymbolTable | None = None  # nothing is recorded without one
         self._declaration = syntax.Node(0, 0)
@@ -247,8 +256,8 @@ class Scope:
         return self._used_actions.setdefault(name.text, action(name.text))
 
     def command(self, written: syntax.Command) -> Term:
-        meanings = (read(written, self) for read in self.command_readers)
-        return self.records.action_for(next(filter(None, meanings)))
+        assert self.command_reader
+        return self.records.action_for(self.command_reader.read(written, self))
 
     def definitions(self) -> dict[str, Term]:
         return {

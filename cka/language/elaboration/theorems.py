@@ -8,7 +8,7 @@ from cka.core.claims import Entry
 from cka.core.theories import ClaimTheory
 from cka.language import syntax
 from cka.language.elaboration.lints.action_names import NameWarnings
-from cka.language.elaboration.readers import Assumed, Reader, Theorem
+from cka.language.elaboration.readers import Assumed, Reader, Theorem, command_reader_of
 from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.terms import TermReader
 from cka.language.printing import claim_text
@@ -21,7 +21,7 @@ def read_theorem(
     readers: Sequence[Reader],
     assumed: Sequence[Assumed] = (),
 ) -> Entry:
-    scope.command_readers = [reader.read_command for reader in readers]
+    scope.command_reader = command_reader_of(readers)
     theorem = Theorem(written, scope, TermReader(scope), theory, assumed)
     read = next(filter(None, (reader.read_claim(theorem) for reader in readers)))
     lints = scope.lints.current

@@ -5,12 +5,14 @@ from dataclasses import replace
 from cka.core.claims import Task
 from cka.language import syntax
 from cka.language.elaboration.readers import OpenFile, ReadClaim, Theorem
-from cka.language.elaboration.scope import Scope
+from cka.language.elaboration.scope import CommandReader, Scope
 from cka.machines.read.blocks import read_machine
 from cka.machines.read.imports import read_machine_file, read_standard_machine
 from cka.machines.read.named import NamedMachine
 from cka.machines.read.queries import read_machine_claim
 from cka.machines.read.remarks import MachineRemarks
+
+command_reader: CommandReader | None = None
 
 
 def read_definition(
@@ -26,10 +28,6 @@ def read_definition(
         case _:
             return None
     return replace(named, file=scope.source.name) if scope.source.is_file else named
-
-
-def read_command(written: syntax.Command, scope: Scope) -> None:
-    return None
 
 
 def read_claim(theorem: Theorem) -> ReadClaim | None:

@@ -6,7 +6,7 @@ from typing import assert_never, cast
 
 from cka.core.terms import Term
 from cka.language import syntax
-from cka.language.command_printing import command_text, item_text
+from cka.language.command_printing import command_text, expression_text, item_text
 from cka.language.elaboration.scope import Scope
 from cka.language.source import SourceError
 from cka.programs.model import commands as model
@@ -23,14 +23,22 @@ class ReadCommand:
     command: model.Command
     declared: tuple[Declared, ...]
     states: tuple[StateUse, ...]
+    negation: str = ""  # of a test: the text that its negation has when a user writes that out
     negates: "ReadCommand | None" = None
 
     @property
     def label(self) -> str:
+        return f"{self.command.text}@{self.command.place.line}:{self._digest(self.command)}"
+
+    @property
+    def shared_label(self) -> str:
+        text = self.negation if self.negates else self.command.text
+        return f"{text}@{self._digest([item.effect for item in self.command.items])}"
+
+    def _digest(self, meaning: object) -> str:
         # A named tuple's text has its type, so this tells apart all commands that differ.
-        meaning = ascii((self.command, [each.digest for each in self.declared]))
-        digest = sha256(meaning.encode()).hexdigest()[:_DIGEST_LENGTH]
-        return f"{self.command.text}@{self.command.place.line}:{digest}"
+        text = ascii((meaning, [each.digest for each in self.declared]))
+        return sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
 
     @property
     def is_test(self) -> bool:
@@ -77,7 +85,16 @@ def read_command(written: syntax.Command, scope: Scope) -> ReadCommand:
         fix = "put this one in a command of its own, as in `[c?x].[d!x]`"
         raise SourceError(rendezvous[1].start, f"a command has at most one rendezvous; {fix}")
     command = model.Command(items, command_text(written), place_of(written.start, scope))
-    return ReadCommand(command, tuple(reader.declared.values()), tuple(reader.states))
+    return ReadCommand(command, tuple(reader.declared.values()), tuple(reader.states), _negation(written))
+
+
+def _negation(written: syntax.Command) -> str:
+    tests = [each.test for each in written.items if isinstance(each, syntax.Condition)]
+    if len(tests) < len(written.items):
+        return ""
+    start, end = written.start, written.end
+    test = syntax.Logical(start, end, "and", tests) if tests[1:] else tests[0]
+    return f"[{expression_text(syntax.Unary(start, end, 'not', test))}]"
 
 
 def _effect(written: syntax.Item, reader: ExpressionReader) -> model.Effect:

@@ -3,18 +3,20 @@
 from cka.core.claims import Task
 from cka.language import syntax
 from cka.language.elaboration.readers import OpenFile, ReadClaim, Theorem
-from cka.language.elaboration.scope import Meaning, Scope
+from cka.language.elaboration.scope import CommandReader, Meaning, Scope
 from cka.programs.read.claims import is_about_a_program, read_program_query, read_program_triple
 from cka.programs.read.commands import read_command
+from cka.programs.read.misspelt_threads import refinement_warnings
 from cka.programs.read.products import (
     is_about_an_automaton,
     read_automaton_claim,
     read_product,
     stray_action_notes,
 )
+from cka.programs.read.refinements import command_table
 from cka.programs.read.variables import read_channel, read_enum, read_variable
 
-__all__ = ["read_claim", "read_command", "read_definition"]
+command_reader: CommandReader | None = CommandReader(read_command, command_table, refinement_warnings)
 
 
 def read_definition(

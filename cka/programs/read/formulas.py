@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cka.core.commands import command_text, is_command
+from cka.core.commands import is_command
 from cka.core.products import mentioned
 from cka.core.terms import Op, Term, action, alphabet, postorder
 from cka.language import syntax
@@ -44,7 +44,7 @@ class FormulaReader:
             return self._happened(term, written)
         if not (test := command_behind(term, self._scope)).is_test:
             fix = "a formula takes only conditions, as in `[x == 1]`"
-            raise SourceError(written.start, f"`{command_text(term)}` is not a test; {fix}")
+            raise SourceError(written.start, f"`{term}` is not a test; {fix}")
         self.tests.append(test)
         return test.holds()
 

@@ -40,12 +40,20 @@ def misspelling_warnings(written: WrittenProgram, scope: Scope, in_triple: bool)
     """In a claim about variables, one action is an unlikely thread. And a triple cannot see an action at all."""
     if not scope.records.commands:
         return
-    program = written.term
     uses_store = in_triple or written.commands or written.variables
-    unlikely = dict.fromkeys(_undefined_threads(program, scope) if uses_store else ())
-    others = [each for each in actions(program) if _is_undefined(each, scope) and each not in unlikely]
-    for each in [*unlikely, *others][:_MOST_CHECKED]:
-        hint = _hint(each, scope, loosely=in_triple or each in unlikely)
+    unlikely = _undefined_threads(written.term, scope) if uses_store else []
+    yield from _warnings([written.term], unlikely, scope, loosely=in_triple)
+
+
+def refinement_warnings(sides: Sequence[Term], scope: Scope) -> Iterator[str]:
+    """A law may well have one action for a thread or a side, so only names that are near to a program's count."""
+    return _warnings(sides, [], scope, loosely=False)
+
+
+def _warnings(terms: Sequence[Term], unlikely: Sequence[Term], scope: Scope, loosely: bool) -> Iterator[str]:
+    others = [each for each in actions(*terms) if _is_undefined(each, scope)]
+    for each in list(dict.fromkeys([*unlikely, *others]))[:_MOST_CHECKED]:
+        hint = _hint(each, scope, loosely or each in unlikely)
         if hint or each in unlikely:
             fix = hint or "define it with `let`, or leave it out"
             yield f"`{each.label}` is not defined, so it is a plain action, which changes nothing; {fix}"

@@ -51,7 +51,7 @@ def program_of(
     commands = {each.label: command_behind(each, scope) for each in actions(term) if is_command(each)}
     everything = [*commands.values(), *tests]
     require_thread_states([use for each in everything for use in each.states], term, title)
-    declared = [each.model for each in _declarations(everything, written)]
+    declared = [each.model for each in declarations_of(everything, written)]
     origin = scope.records.origins.get((name, term))
     return WrittenProgram(
         name,
@@ -73,7 +73,7 @@ def protocol_of(term: Term, name: syntax.Name, scope: Scope) -> WrittenProgram:
     return WrittenProgram(name.text, term, {}, (), (), tuple(definitions), nowhere)
 
 
-def _declarations(commands: Iterable[ReadCommand], place: syntax.Node) -> list[Declared]:
+def declarations_of(commands: Iterable[ReadCommand], place: syntax.Node) -> list[Declared]:
     found: dict[str, Declared] = {}
     for command in commands:
         for each in command.declared:

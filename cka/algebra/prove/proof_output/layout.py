@@ -8,6 +8,7 @@ from cka.algebra.judge.obligations import Obligation
 from cka.algebra.model.claims import Law, needs_its_file
 from cka.core.boolean import is_literal, name_of
 from cka.core.claims import ByHave, Reason, Task
+from cka.core.commands import is_command
 from cka.core.terms import Op, Term, action, subterms
 from cka.core.terms.abbreviations import abbreviate
 from cka.kernel.axioms import Relation
@@ -76,8 +77,10 @@ def _terms(theorem: WrittenTheorem) -> Iterator[Term]:
 
 
 def _names(terms: Sequence[Term]) -> list[str]:
-    """The actions that the terms have, or that they substitute for."""
-    labels = (sub.label for sub in subterms(*terms) if sub.op & (Op.ACTION | Op.SUBST))
+    """The plain actions that the terms have, or that they substitute for."""
+    labels = (
+        sub.label for sub in subterms(*terms) if sub.op & (Op.ACTION | Op.SUBST) and not is_command(sub)
+    )
     return list(dict.fromkeys(name for label in labels for name in label.split()))
 
 

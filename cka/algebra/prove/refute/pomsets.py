@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cka.algebra.decide import Difference
+from cka.algebra.decide.answers import TraceDifference
 from cka.algebra.model.witnesses import GuardedWitness, PomsetWitness, Side, SolutionWitness
 from cka.algebra.semantics.membership import is_member
 from cka.core.claims import Statement
@@ -21,6 +22,8 @@ def confirm(
     """That one side has the pomset and the other lacks it, although the given hypotheses hold."""
     left, right, exact = relation
     inside, outside = (left, right) if difference.side == "left" else (right, left)
+    if theory == "shared":
+        raise InternalError("a pomset refutes nothing in `shared`")
     if theory == "kat":
         from cka.algebra.semantics import guarded
 
@@ -47,14 +50,20 @@ def written_side(side: Side, written: Statement) -> Side:
 
 
 def refutation(
-    difference: Difference,
+    difference: Difference | TraceDifference,
     relation: Relation,
     written: Statement,
     theory: ClaimTheory,
     given: Sequence[Relation] = (),
 ) -> Refuted:
-    confirm(difference, relation, theory, given)
     side = written_side(difference.side, written)
+    if isinstance(difference, TraceDifference):
+        witness, explanation = difference.trace
+        return Refuted(
+            witness,
+            f"the {side} side has this trace, and the {_OTHER[side]} side cannot follow it:\n{explanation}",
+        )
+    confirm(difference, relation, theory, given)
     if theory == "kat":
         from cka.algebra.prove.refute.guarded_runs import run_text
 

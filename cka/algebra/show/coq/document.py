@@ -2,8 +2,8 @@
 
 The axioms come with a model in which 0 and 1 differ, which shows that they are consistent. A cited theorem is
 proved once, even if it is imported or `-k` does not select it. A solution claim becomes a theorem for each
-constraint and for leastness, and their conjunction under the claim's name. A `lockstep` or `interleaving` theorem
-is stated for every algebra of `pomset` or `cka`, which is what its derivation shows.
+constraint and for leastness, and their conjunction under the claim's name. A `lockstep`, `interleaving` or `shared`
+theorem is stated for every algebra of `pomset` or `cka`, which is what its derivation shows.
 """
 
 from collections.abc import Mapping, Sequence

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cka.algebra.show.coq.names import Names
+from cka.algebra.show.coq.names import Names, comment
 from cka.core.boolean import is_literal, is_positive, laws_of_tests, name_of, opposite, tests_in
+from cka.core.commands import is_command
 from cka.core.terms import ONE, ZERO, Op, Term, actions, fold
 from cka.kernel import rules
 from cka.kernel.axioms import Relation, usable
@@ -58,6 +59,8 @@ def without_idle_tests(theorem: Theorem, statement: Statement) -> Theorem:
 
 
 def _label(variable: Term) -> str:
+    if is_command(variable):
+        return "command"
     return name_of(variable) if is_literal(variable) else variable.label
 
 
@@ -84,4 +87,5 @@ def in_coq(statement: Statement) -> str:
     head = f"forall {algebra} : CKA.Algebra," + f" CKA.Exchange {algebra} ->" * statement.exchange
     if statement.variables:
         head += f" forall {' '.join(texts[each] for each in statement.variables)} : {algebra},"
+    head += "".join(f"\n  {comment(f'{texts[each]} is {each}')}" for each in own if is_command(each))
     return f"{head}\n  " + " ->\n  ".join(map(relation, [*statement.hypotheses, statement.conclusion]))

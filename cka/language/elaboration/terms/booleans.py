@@ -1,7 +1,7 @@
 """The tests of `if`, `while`, `!` and Hoare triples."""
 
 from cka.core.boolean import complement, is_literal, is_test
-from cka.core.commands import command_text, is_command
+from cka.core.commands import is_command
 from cka.core.terms import (
     Op,
     Term,
@@ -44,7 +44,7 @@ class Booleans:
             raise SourceError(written.start, f"a test on variables is one command; {fix}")
         if not (command := self._records.commands[term]).is_test:
             fix = "a test has only conditions, as in `[x == 1]`"
-            raise SourceError(written.start, f"`{command_text(term)}` is not a test; {fix}")
+            raise SourceError(written.start, f"`{term}` is not a test; {fix}")
         self.complements[term] = self._records.action_for(command.negated())
 
     def _joins_tests(self, term: Term) -> bool:

@@ -29,6 +29,7 @@ from cka.language.elaboration.terms.frames import Frame, Task, inside_definition
 from cka.language.elaboration.terms.instances import InstanceReader
 from cka.language.elaboration.terms.labels import one_step
 from cka.language.elaboration.terms.nested_uses import OPERATORS
+from cka.language.elaboration.terms.shared_commands import SharedCommands
 from cka.language.elaboration.terms.substitutions import is_affordable, may_be_replaced, substituted_now
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import ExpandedOffset, SourceError
@@ -56,8 +57,22 @@ class TermReader:
         self.without_actions: list[Term] = []  # the parts so far that were written with no action in them
         self.parallel: syntax.Node | None = None  # the first whole term so far with `||` or `<*>` in it
         self.tested: syntax.Node | None = None  # the first name so far that stands for something with a test
+        self.shared: SharedCommands | None = None
+        self.commanded: syntax.Node | None = None  # once they are shared, the first whole term with a command
+
+    def share_commands(self) -> SharedCommands:
+        """From here on, terms may have commands, as those of a law do."""
+        self._takes_commands, self.shared = True, SharedCommands(self._scope.records)
+        return self.shared
 
     def term(self, written: syntax.Term) -> Term:
+        term = self._placed(written)
+        if not (self.shared and self._scope.records.has_command(term)):
+            return term
+        self.commanded = self.commanded or written
+        return self.shared.unplaced(term)
+
+    def _placed(self, written: syntax.Term) -> Term:
         if type(written) is syntax.Name and (known := self._recalled(written, self._top)):
             return known
         term = recurse((written, self._top), self._read)
@@ -71,6 +86,9 @@ class TermReader:
         if isinstance(written, syntax.Statement):
             return Statement(self.term(written.left), written.sign, self.term(written.right))
         before, program, after = map(self.term, (written.before, written.program, written.after))
+        if self.shared and any(map(self._scope.records.has_command, (before, program, after))):
+            fix = "state it as a theorem of its own"
+            raise SourceError(written.start, f"a triple with a command is about a whole program; {fix}")
         return triple(
             self._booleans.require(before, written.before),
             program,
