@@ -2,10 +2,10 @@
 
 from typing import Final, Literal
 
-from cka.kernel.axioms import THEORIES, KernelTheory, Theory, usable
+from cka.kernel.axioms import KERNEL_THEORIES, KernelTheory, Theory, usable
 
 ClaimTheory = KernelTheory | Literal["kat"]
-CLAIM_THEORIES: Final[tuple[ClaimTheory, ...]] = (*THEORIES, "kat")
+CLAIM_THEORIES: Final[tuple[ClaimTheory, ...]] = (*KERNEL_THEORIES, "kat")
 
 
 def kernel_theory(theory: ClaimTheory) -> KernelTheory:

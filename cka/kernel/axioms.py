@@ -6,7 +6,8 @@ from cka.kernel.terms import ONE, ZERO, Op, Term, action, node
 
 Theory = Literal["cka", "pomset", "lockstep", "interleaving"]
 KernelTheory = Theory | Literal["shared"]  # in which a term denotes traces of stores, and not pomsets
-THEORIES: Final[tuple[KernelTheory, ...]] = (*get_args(Theory), "shared")
+THEORIES: Final[tuple[Theory, ...]] = get_args(Theory)
+KERNEL_THEORIES: Final[tuple[KernelTheory, ...]] = (*THEORIES, "shared")
 Equation = tuple[Term, Term]
 
 
@@ -106,5 +107,5 @@ def is_one_model(theory: str) -> bool:
     return theory in ("lockstep", "interleaving", "shared")
 
 
-def axioms_of(theory: Theory) -> list[Axiom]:
+def axioms_of(theory: KernelTheory) -> list[Axiom]:
     return [axiom for axiom in AXIOMS.values() if usable(axiom.theory, theory)]

@@ -8,7 +8,7 @@ from hashlib import sha256
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from cka.kernel.axioms import THEORIES, Equation, KernelTheory, Relation, is_one_model, usable
+from cka.kernel.axioms import KERNEL_THEORIES, Equation, KernelTheory, Relation, is_one_model, usable
 from cka.kernel.replay import OPERATORS, apply_rule, at_row, pick, read_steps, read_terms
 from cka.kernel.rules import KernelError, Theorem
 from cka.kernel.terms import Op, Term, postorder
@@ -135,7 +135,7 @@ def replay(data: dict[str, Any], splice: Splice | None = None) -> list[Certified
                 raise KernelError(f"step {number} does not conclude what the theorem states")
             if not claim.theorem.hypotheses <= {each.equation for each in claim.hypotheses}:
                 raise KernelError(f"step {number} rests on a hypothesis that the theorem does not state")
-            if theory not in THEORIES or not usable(claim.theorem.theory, theory):
+            if theory not in KERNEL_THEORIES or not usable(claim.theorem.theory, theory):
                 raise KernelError(f"step {number} needs the theory {claim.theorem.theory}")
             if is_one_model(theory) and hypotheses:
                 raise KernelError(f"`{theory}` takes no hypotheses")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from cka.kernel import terms
-from cka.kernel.axioms import AXIOMS, THEORIES, Equation, KernelTheory, is_one_model, usable
+from cka.kernel.axioms import AXIOMS, KERNEL_THEORIES, Equation, KernelTheory, is_one_model, usable
 from cka.kernel.terms import Op, Term, flat, node, show
 
 
@@ -59,7 +59,7 @@ def _conclude(
     oracles: frozenset[str] = _NONE,
 ) -> Theorem:
     """Private to the kernel. Without `hypotheses`, the theorem has all those of its premises."""
-    if theory not in THEORIES:
+    if theory not in KERNEL_THEORIES:
         raise KernelError(f"there is no theory {theory!r}")
     assumed = _NONE if hypotheses is None else frozenset(hypotheses)
     ops = left.ops | right.ops

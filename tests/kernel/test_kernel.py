@@ -18,7 +18,7 @@ def instance(relation, values):
 
 
 def test_there_are_28_axioms_and_two_theories_lack_exchange():
-    assert [len(axioms_of(theory)) for theory in THEORIES] == [28, 27, 27, 28]
+    assert [len(axioms_of(theory)) for theory in (*THEORIES, "shared")] == [28, 27, 27, 28, 28]
     assert {axiom.name for axiom in axioms_of("cka")} - {axiom.name for axiom in axioms_of("pomset")} == {
         "P5"
     }
