@@ -206,8 +206,14 @@ def test_the_cells_of_a_semilinear_set_are_exact_and_cover_it(left, rights):
     assert all(any(numbers <= holders(point) for numbers, _ in cells) for point in points(left))
 
 
-def test_an_open_claim_is_unknown():
-    outcome = settle("a<*> <= (1 + a)^<500>", "lockstep")
+def test_a_step_wider_than_any_search_refutes():
+    assert settle("a<*> <= (1 + a)^<500>", "lockstep").verdict == "refuted"
+
+
+def test_an_open_claim_is_unknown(monkeypatch):
+    monkeypatch.setattr("cka.algebra.decide.inclusion._OPEN_ROUNDS", 1)
+    monkeypatch.setattr("cka.algebra.decide.inclusion._LAST_BUDGET", 5000)
+    outcome = settle("c.a*.b*.c <= (a.b)<*> || (c.a*.c + c.b*.c)")  # true, but only by counting every thread
     assert (outcome.verdict, outcome.reason) == ("unknown", "incomplete")
     assert "std:parallel_star" in outcome.message
 

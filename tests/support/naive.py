@@ -87,7 +87,8 @@ def _combine(op, one, other, theory):
 
 
 def product(op, left, right, theory, bound):
-    pairs = [(u, v) for u in left for v in right if size(u) + size(v) <= bound]
+    within = [[v for v in right if size(v) <= most] for most in range(bound + 1)]
+    pairs = [(u, v) for u in left if size(u) <= bound for v in within[bound - size(u)]]
     return {each for u, v in pairs for each in _combine(op, u, v, theory)}
 
 

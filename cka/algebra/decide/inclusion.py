@@ -4,10 +4,10 @@ The theory's own procedure gets a small budget first, which finds most counterex
 small claims. Then the claim is split, which can prove but never refute. The two alternate with growing
 budgets, so neither costs much more than the one that succeeds.
 
-No procedure is known for exchange with `<*>` on the right, nor for `<*>` in `lockstep` and `interleaving`. There the
-search runs for a few rounds, and is exact if it ends. Three attempts beside it can only prove: the claim in `pomset`,
-or for `interleaving` in `cka`; a smaller right side, with up to six threads `z*` for each `z<*>`, or `1 + z` in
-`lockstep`; and the induction axioms.
+No procedure is known for `<*>` on the right in `cka`, on both sides in `lockstep`, or on either side in `interleaving`.
+There the searches of `replication` stand in for it, for a few rounds. The attempts beside them can only prove: the
+claim without what its right side absorbs; the claim in `pomset`, or for `interleaving` in `cka`; what remains after a
+first step; and the induction axioms.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ from contextlib import suppress
 from itertools import chain, count
 from typing import NamedTuple, assert_never
 
-from cka.algebra.automata.simplify import choice, product, simplify
+from cka.algebra.automata.simplify import product
 from cka.algebra.decide import regular
 from cka.algebra.decide.answers import Undecided
 from cka.algebra.decide.exchange import closure as exchange
@@ -26,23 +26,26 @@ from cka.algebra.decide.induction import inductions_on
 from cka.algebra.decide.nested_stars import aligned, without_redundant_stars
 from cka.algebra.decide.pomsets import factors as pomset
 from cka.algebra.decide.reductions import Inclusions, independent, sufficient, trimmed, without_shared_threads
-from cka.algebra.decide.small_counterexamples import probe, smallest_missing
+from cka.algebra.decide.replication import bounds as replication
+from cka.algebra.decide.replication import unfolding
+from cka.algebra.decide.replication.absorption import without_absorbed
+from cka.algebra.decide.small_counterexamples import has_wider_steps, probe, smallest_missing, wider_word
 from cka.algebra.decide.steps import inclusion as steps
 from cka.algebra.decide.steps import wide_steps
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.shapes import events
 from cka.algebra.semantics.theories import has_exchange, has_only_words, joins_in_step
 from cka.core.fuel import Fuel
-from cka.core.terms import ONE, ZERO, Op, Term, alphabet, fold, rebuild, seq, star
+from cka.core.terms import ZERO, Op, Term, alphabet, fold, rebuild, seq, star
 from cka.core.terms.recursion import Walk, recurse
 from cka.kernel.axioms import Theory
 
 _FIRST_BUDGET = 1500  # a few milliseconds, which decides most claims that people write
 _GROWTH = 8  # so that all earlier rounds together cost little beside the last
 _OPEN_ROUNDS = 3  # for claims that no procedure is known to decide
-_MOST_COPIES = 6  # threads put for a `<*>`; each multiplies the states
+_LAST_BUDGET = 500_000  # a few seconds more for such a claim as a whole, before it is given up
 _MOST_NESTED = 200  # splits within splits, since one may give back a claim that is no smaller
-_MOST_NESTED_INDUCTIONS = 4  # an induction makes the claim larger
+_MOST_NESTED_GROWING = 4  # an induction or an unfolding makes the claim larger
 _LARGEST_PAID = 100_000  # nodes that earn fuel; a term that shares much has far more than are ever read
 _MANY_REPEATS = 8  # events for each action of a pomset
 _Part = tuple[Term, Term, int, int]  # a claim, its budget, and how many claims were split to reach it
@@ -93,6 +96,7 @@ _REFUTERS: tuple[tuple[Callable[[Term, Term, Theory, Fuel], Term | None], _Allow
     (smallest_missing, _Allowance(1 / 4)),
     (_missing_in_a_thread, _Allowance(1)),
     (probe, _Allowance(1, per_node=20)),
+    (wider_word, _Allowance(1, per_node=20)),
 )
 
 
@@ -120,21 +124,12 @@ def _decidable(left: Term, right: Term, theory: Theory) -> bool:
             return True
         case "cka":
             return finite or not right.ops & Op.PSTAR
-        case "lockstep" | "interleaving":
+        case "lockstep":
+            return not left.ops & Op.PSTAR
+        case "interleaving":
             return finite or not (left.ops | right.ops) & Op.PSTAR
         case _:
             assert_never(theory)
-
-
-def bounded(term: Term, copies: int, looping: bool) -> Term:
-    """A term below this one, with so many threads for each `<*>`. Under exchange each may loop."""
-
-    def combine(sub: Term, args: list[Term]) -> Term:
-        if sub.op != Op.PSTAR:
-            return rebuild(sub, args)
-        return product(Op.PAR, [star(args[0]) if looping else choice([ONE, args[0]])] * copies)
-
-    return simplify(fold(term, combine))
 
 
 class Inclusion:
@@ -161,7 +156,9 @@ class Inclusion:
                 return None
             if found := self._known.get((left, right)) or self._search(left, right, budget):
                 return found
-        side = "its right side" if theory == "cka" else "it"
+        with self._fuel.share(_LAST_BUDGET) as fuel:
+            return replication.missing(left, right, theory, fuel)
+        side = {"cka": "its right side", "lockstep": "both its sides"}.get(theory, "it")
         raise Undecided(
             f"no procedure is known in {theory} for a claim with `<*>` in {side}; "
             "no sound attempt proved this one, and no small pomset refutes it"
@@ -205,6 +202,8 @@ class Inclusion:
             return wide_steps.missing(left, right, fuel)
         if self._shortcuts and _is_one_pomset(left, self._theory):
             return None if self._has_pomset(right, left, fuel) else left
+        if not _decidable(left, right, self._theory):
+            return replication.missing(left, right, self._theory, fuel)
         match self._theory:
             case "pomset":
                 return pomset.missing(left, right, fuel, self._shortcuts)
@@ -235,7 +234,11 @@ class Inclusion:
         claim = (left, right)
         if left is ZERO or claim in self._known:
             return left is ZERO or self._known[claim] is None
-        if self._tried.get(claim, 0) >= budget or nested > _MOST_NESTED:
+        if (
+            self._tried.get(claim, 0) >= budget
+            or nested > _MOST_NESTED
+            or has_wider_steps(left, right, self._theory)
+        ):
             return False
         if nested and not alphabet(left) <= alphabet(right):
             return False  # every action of a simplified term is in one of its pomsets, and a part needs no witness
@@ -243,13 +246,12 @@ class Inclusion:
         if (narrower := without_shared_threads(left, right)) and (yield *narrower, budget, nested + 1):
             self._known[claim] = None
             return True
-        if not (joins_in_step(self._theory) and left.ops & Op.PSTAR):
-            with self._fuel.share(_allowance(left, right, self._theory).given(budget, left, right)) as fuel:
-                self._known[claim] = self._procedure(left, right, fuel)
-                return self._known[claim] is None
-            if not nested and (found := self._missing_on_few_actions(left, right, budget)):
-                self._known[claim] = found
-                return False
+        with self._fuel.share(_allowance(left, right, self._theory).given(budget, left, right)) as fuel:
+            self._known[claim] = self._procedure(left, right, fuel)
+            return self._known[claim] is None
+        if not nested and (found := self._missing_on_few_actions(left, right, budget)):
+            self._known[claim] = found
+            return False
         theory = self._theory
         options = chain(aligned(left, right), packed(left, right, theory), sufficient(left, right, theory))
         proved = yield from _by_parts(options, budget, nested + 1)
@@ -279,18 +281,27 @@ class Inclusion:
     def _prove_with_parallel_star(
         self, left: Term, right: Term, budget: int, nested: int
     ) -> Walk[_Part, bool]:
-        """What holds in a weaker theory, of a smaller right side, or by induction, holds here."""
-        weaker: Theory = "cka" if has_only_words(self._theory) else "pomset"
+        """Tries the claim without what the right side absorbs, in a weaker theory, step by step, and by induction."""
+        theory = self._theory
+
+        def part(one: Term, other: Term) -> _Part:
+            return one, other, budget, nested
+
+        if has_exchange(theory) and (rest := (yield from without_absorbed(left, right, part))) is not left:
+            return (yield part(rest, right))
+        weaker: Theory = "cka" if has_only_words(theory) else "pomset"
         with self._fuel.share(_IN_WEAKER_THEORY.given(budget, left, right)) as fuel, suppress(Undecided):
             if Inclusion(weaker, fuel).missing(left, right) is None:
                 return True
-        if right.ops & Op.PSTAR and not left.ops & Op.PSTAR:
-            for copies in range(1, _MOST_COPIES + 1):
-                if (yield left, bounded(right, copies, has_exchange(self._theory)), budget, nested):
-                    return True
-        return nested < _MOST_NESTED_INDUCTIONS and (
-            yield from _by_parts(_inductions(left, right), budget, nested)
-        )
+        if nested >= _MOST_NESTED_GROWING:
+            return False
+        if theory != "cka" and left.ops & Op.PSTAR and (right.nullable or not left.nullable):
+            moves = None
+            with self._fuel.share(_PROCEDURE.given(budget, left, right)) as fuel:
+                moves = unfolding.first_moves(left, right, joins_in_step(theory), fuel)
+            if moves and (yield from unfolding.are_matched(*moves, part)):
+                return True
+        return (yield from _by_parts(_inductions(left, right), budget, nested))
 
 
 def _by_parts(options: Iterator[Inclusions], budget: int, nested: int) -> Walk[_Part, bool]:

@@ -167,8 +167,13 @@ def _sequences(left: tuple[Term, ...], right: tuple[Term, ...]) -> Iterator[Incl
         yield [pair for pair in dict.fromkeys(zip(left, right, strict=True)) if pair[0] is not pair[1]]
     start, end = common_ends(left, right)
     if start or end:
-        one, other = (product(Op.SEQ, list(side[start : len(side) - end])) for side in (left, right))
-        yield [(one, other)]
+        cuts = [(start, end)]
+        if starred := [at for at, factor in enumerate(right) if factor.op == Op.PSTAR]:
+            # Under exchange a `<*>` may be needed for more than its like on the left.
+            cuts.append((min(start, starred[0]), min(end, len(right) - 1 - starred[-1])))
+        for first, last in filter(any, dict.fromkeys(cuts)):
+            one, other = (product(Op.SEQ, list(side[first : len(side) - last])) for side in (left, right))
+            yield [(one, other)]
     elif len(left) != len(right) and len(left) > 1:
         for cut in (1, -1):
             yield [

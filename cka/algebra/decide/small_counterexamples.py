@@ -11,7 +11,7 @@ from cka.algebra.automata.trimming import short_paths
 from cka.algebra.semantics.enumeration import Generators
 from cka.algebra.semantics.membership import Language
 from cka.algebra.semantics.notation import meaningless
-from cka.algebra.semantics.shapes import event_range, in_step
+from cka.algebra.semantics.shapes import event_range, factors, in_step, width
 from cka.algebra.semantics.theories import has_only_words, joins_in_step
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
@@ -78,3 +78,38 @@ def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
 
     language = Language(right, theory, fuel)
     return next((pomset for pomset in fold(left, combine) if not language.has(pomset)), None)
+
+
+def has_wider_steps(left: Term, right: Term, theory: Theory) -> bool:
+    """Whether a `<*>` gives the left side steps of every width, which the right side lacks. Both are simplified."""
+    return joins_in_step(theory) and bool(left.ops & Op.PSTAR) and not right.ops & Op.PSTAR
+
+
+def wider_word(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
+    """A word with such a step, if the left side has them."""
+
+    def combine(term: Term, words: list[Term]) -> Term:
+        """A word that is empty only for 1, and too wide if the term has a `<*>`."""
+        fuel.burn(sum(word.size for word in words) // 8)
+        best = max(range(len(words)), key=lambda at: width(words[at]), default=0)
+        match term.op:
+            case Op.SUM | Op.STAR:
+                return words[best]
+            case Op.SEQ:
+                return compose(Op.SEQ, words)
+            case Op.PAR:
+                return reduce(in_step, words)
+            case Op.PSTAR:
+                copies = int(width(right) // width(words[0])) + 1
+                return compose(
+                    Op.SEQ, [compose(Op.PAR, [step] * copies) for step in factors(words[0], Op.SEQ)]
+                )
+            case Op.AUTOMATON:
+                before, _, after = next(path for path in short_paths(term) if path[1] == best)
+                return compose(Op.SEQ, [words[at] for at in (*before, best, *after)])
+            case Op.ZERO | Op.ONE | Op.ACTION:
+                return term
+            case _:
+                raise meaningless(term.op)
+
+    return fold(left, combine) if has_wider_steps(left, right, theory) else None

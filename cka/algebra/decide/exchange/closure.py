@@ -9,14 +9,15 @@ pomset on the left, one way to perform it is enough, so that search goes depth f
 against a larger right side, whose threads have a star for each repeated block, which refutes most false claims quickly.
 """
 
-from collections.abc import Container
+from collections.abc import Callable, Container, Iterable
 
 from cka.algebra.automata.simplify import chunked, factored
 from cka.algebra.automata.words import WordAutomaton
 from cka.algebra.decide.exchange.threads import Threads, thread
 from cka.algebra.semantics.notation import meaningless
+from cka.algebra.semantics.shapes import factors
 from cka.core.fuel import Fuel
-from cka.core.terms import Op, Term, compose, flat, internal_action, node, operands, rebuild
+from cka.core.terms import Op, Term, compose, flat, internal_action, node, rebuild
 from cka.core.terms.recursion import Walk, recurse, values_of
 from cka.search.antichain import antichain_search
 from cka.search.paths import word_of
@@ -79,7 +80,7 @@ def has_pomset(term: Term, pomset: Term, fuel: Fuel) -> bool:
     Of threads that start alike, the longest is tried first, which keeps most threads for later.
     """
     encoder, threads = _Encoder(), Threads(fuel)
-    word = [encoder.meaning[letter] for letter in operands(flat(encoder.encode(pomset)), Op.SEQ)]
+    word = [encoder.meaning[letter] for letter in factors(flat(encoder.encode(pomset)), Op.SEQ)]
 
     def successors(place: tuple[int, Term]) -> list[tuple[int, Term]]:
         at, state = place
@@ -95,8 +96,17 @@ def has_pomset(term: Term, pomset: Term, fuel: Fuel) -> bool:
     return any(at == len(word) and state.nullable for at, state in places)
 
 
-def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -> Term | None:
-    """A pomset of `left` that is not in `right` once its `hidden` actions are left out."""
+def missing(
+    left: Term,
+    right: Term,
+    fuel: Fuel,
+    hidden: Container[Term] = (),
+    shrink: Callable[[Iterable[Term]], frozenset[Term]] = frozenset,
+) -> Term | None:
+    """A pomset of `left` that is not in `right` once its `hidden` actions are left out.
+
+    If `shrink` gives up some of the right side's states, then the right side may have the pomset after all.
+    """
     encoder, automaton, threads = _Encoder(), WordAutomaton(fuel), Threads(fuel)
     start = automaton.state(encoder.encode(left))
 
@@ -112,8 +122,8 @@ def missing(left: Term, right: Term, fuel: Fuel, hidden: Container[Term] = ()) -
         if what in hidden:
             return states
         if isinstance(what, Term):
-            return frozenset([new for state in states for new in threads.fire(state, what, depth)])
-        return frozenset([threads.recolour(state, depth, what) for state in states])
+            return shrink([new for state in states for new in threads.fire(state, what, depth)])
+        return shrink([threads.recolour(state, depth, what) for state in states])
 
     running = frozenset([thread(0, chunked(factored(right)))])
     for state, states, trail in antichain_search(start, running, moves, after, fuel):

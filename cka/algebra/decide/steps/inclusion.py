@@ -1,7 +1,8 @@
 """`lockstep` and `interleaving`: inclusion of step automata. In `lockstep` the left side must have no `<*>`.
 
-The right side is only ever asked about the left side's steps, so it may have `<*>`. Its states may then
-be endless, and the search with them, unless the left side is finite. A search that ends is exact.
+The right side is only ever asked about the left side's steps, so it may have `<*>`. In `lockstep` no thread waits, so
+no more of them run than the last step had actions, and the states are finite. In `interleaving` they may be endless,
+and the search with them, unless the left side is finite.
 """
 
 from cka.algebra.automata.simplify import chunked, factored

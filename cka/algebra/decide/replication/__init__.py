@@ -1,0 +1,1 @@
+"""Claims with `<*>` that no procedure is known to decide."""
