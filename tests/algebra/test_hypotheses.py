@@ -13,6 +13,7 @@ from cka.algebra.semantics.algebras import BOOLEAN, broken_axiom, is_counterexam
 from cka.core.claims import Options
 from cka.core.terms import action
 from cka.kernel.axioms import Relation
+from cka.run.loader import read_claim
 from support import CASES, cvc5_answer, load, rows, settle, terms
 from support.commands import cli
 from support.hard_claims import ENDLESS
@@ -32,7 +33,7 @@ def test_published_laws_need_no_written_proof():
 @pytest.fixture(scope="module")
 def four_elements():
     with patiently():
-        return settle("x.y = 0 => y.x || 1 = 0", timeout=ENDLESS).witness
+        return settle("x.y = 0, x <= x => y.x = 0", timeout=ENDLESS).witness
 
 
 def test_an_algebra_refutes_what_no_language_does(four_elements):
@@ -122,7 +123,8 @@ def test_another_solver_agrees(claim):
 
 def test_an_unknown_says_what_was_tried_and_what_stopped_each():
     result = settle("x.y = 1 => y.x = 1", engine="native", timeout=ENDLESS)
-    job = SimpleNamespace(options=Options(engine="native"), wants_derivation=False)
+    task = read_claim("x.y = 1 => y.x = 1", "cka", None).task
+    job = SimpleNamespace(task=task, options=Options(engine="native"), wants_derivation=False)
     headline, *account = result.message.splitlines()
     assert (result.reason, headline.startswith("neither a proof")) == ("incomplete", True)
     assert [line.partition(":")[0] for line in account] == [

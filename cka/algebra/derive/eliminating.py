@@ -10,8 +10,8 @@ from cka.algebra.decide import kat
 from cka.algebra.decide.kat.hypotheses import Idle, guards, meaning
 from cka.algebra.derive.boolean import BooleanAlgebra
 from cka.algebra.derive.derivation import Derivation, axiom, both, chain, flip, grow, grows, inside, same
-from cka.algebra.derive.hypotheses import everywhere
 from cka.algebra.derive.laws import join_below, times
+from cka.algebra.derive.places import everywhere
 from cka.algebra.derive.rebuild.guarded import GuardedSubsets
 from cka.algebra.derive.rebuild.reduction import Reducer
 from cka.algebra.derive.rebuild.subsets import Subsets

@@ -7,12 +7,15 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from cka.algebra.derive.derivation import Derivation
+from cka.algebra.model.claims import Law
 from cka.algebra.prove.job import Job
 from cka.algebra.prove.methods import (
     Axioms,
     BooleanMatrices,
+    Closure,
     Counterexample,
     Decide,
+    Elimination,
     FiniteModels,
     Meeting,
     Method,
@@ -26,6 +29,7 @@ from cka.algebra.prove.methods import (
 )
 from cka.core.claims import Statement
 from cka.core.outcomes import Refuted
+from cka.core.terms import Op
 
 _PARTIAL_FUEL = 200_000
 
@@ -47,6 +51,27 @@ def _late(job: Job) -> bool:
     return job.wants_derivation
 
 
+def _of_pomsets(job: Job) -> bool:
+    return job.task.theory in ("cka", "pomset")
+
+
+def _with_threads(job: Job) -> bool:
+    claim = job.task.claim
+    return _of_pomsets(job) and isinstance(claim, Law) and any(term.ops & Op.PARALLEL for term in claim.terms)
+
+
+def _without_threads(job: Job) -> bool:
+    return _of_pomsets(job) and not _with_threads(job)
+
+
+def _early_with_threads(job: Job) -> bool:
+    return _early(job) and _with_threads(job)
+
+
+def _late_with_threads(job: Job) -> bool:
+    return _late(job) and _with_threads(job)
+
+
 class Attempt(NamedTuple):
     name: str
     method: Method
@@ -64,18 +89,25 @@ _OTHER_REWRITING = (
     Attempt("short rewriting across threads", Rewriting(depth=2, fuel=3000, in_parallel=True)),
 )
 _COUNTEREXAMPLE = Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50))
+_CLOSURE = Attempt("the right side's closure", Closure(fuel=50_000), _of_pomsets)
+_QUICK_ELIMINATION = Attempt("eliminating the hypotheses, briefly", Elimination(2000, fuel_per_decision=4000))
+_ELIMINATION = Attempt("eliminating the hypotheses", Elimination(1000, fuel_per_decision=30_000))
 _SMALL_MATRICES = Attempt("2x2 Boolean matrices", BooleanMatrices(2, fuel=40_000))
 _LARGER_MATRICES = Attempt("3x3 Boolean matrices", BooleanMatrices(3, fuel=100_000))
 
 _SEARCHES = (
     *_OTHER_REWRITING,
+    _QUICK_ELIMINATION._replace(when=_late_with_threads),
+    _ELIMINATION._replace(when=_late_with_threads),
     Attempt("a few substitutions", Substitutions(tries=200)),
     _SMALL_MATRICES,
     _LONG_REWRITING._replace(when=_early),
     _LARGER_MATRICES,
+    _CLOSURE._replace(when=_without_threads),
     Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
     Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _with_z3),
     Attempt("Z3 on the axioms", Axioms(Share(1 / 8)), _with_z3),
+    Attempt("the right side's closure, at length", Closure(fuel=500_000), _of_pomsets),
     Attempt("more substitutions", Substitutions(tries=2000)),
     Attempt("algebras of 5 and 6 elements", FiniteModels((5, 6), Share(1 / 6)), _with_z3),
     Attempt("the conclusion alone", Truth()),
@@ -84,6 +116,10 @@ _SEARCHES = (
 WITH_HYPOTHESES = (
     _QUICK_DECISION,
     _COUNTEREXAMPLE,
+    Attempt("the right side's closure, briefly", Closure(fuel=5000), _with_threads),
+    _QUICK_ELIMINATION._replace(when=_early_with_threads),
+    _CLOSURE._replace(when=_with_threads),
+    _ELIMINATION._replace(when=_early_with_threads),
     _SHORT_REWRITING,
     _LONG_REWRITING._replace(when=_late),
     _UNDER_HYPOTHESES,
@@ -98,6 +134,7 @@ FROM_FACTS = (
     _UNDER_HYPOTHESES,
     *_OTHER_REWRITING,
     _LONG_REWRITING._replace(when=_early),
+    _ELIMINATION._replace(when=_with_threads),
 )
 FROM_FACTS_WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING, *_OTHER_REWRITING)
 
@@ -105,9 +142,11 @@ FROM_FACTS_WITH_TESTS = (_UNDER_HYPOTHESES, _SHORT_REWRITING, _LONG_REWRITING, *
 REFUTING_PLAIN = (_COUNTEREXAMPLE,)
 REFUTING_WITH_HYPOTHESES = (
     _COUNTEREXAMPLE,
+    _CLOSURE._replace(when=_with_threads),
     Attempt("a few substitutions", Substitutions(tries=150)),
     _SMALL_MATRICES,
     _LARGER_MATRICES,
+    _CLOSURE._replace(when=_without_threads),
     Attempt("small algebras", FiniteModels((2, 3, 4), Seconds(2)), _with_z3),
 )
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from math import inf
 from typing import NamedTuple, Protocol
@@ -11,10 +12,13 @@ from cka.algebra.decide import Undecided
 from cka.algebra.derive.derivation import Derivation, Fact, flat_relation, law, oracle
 from cka.algebra.derive.hypotheses import HypothesisSearch
 from cka.algebra.prove.job import Job
+from cka.algebra.prove.refute.closures import by_closure
 from cka.algebra.prove.refute.countermodels import by_algebra, by_matrices, by_substitution, substitutions
 from cka.algebra.prove.refute.pomsets import refutation
+from cka.algebra.semantics.closure import inclusions
 from cka.algebra.semantics.theories import has_exchange
 from cka.core.claims import Statement
+from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.outcomes import Refuted
 from cka.core.terms import Op
@@ -76,8 +80,8 @@ class Decide:
         taken = [fact for fact in given if job.decider.takes(fact.conclusion, goal)]
         if given and not taken and not job.has_tests:
             return Stopped("it takes no hypothesis of this kind")
-        relations, partial = [fact.conclusion for fact in taken], len(taken) < len(given)
-        with Fuel(self.fuel_if_partial if partial else inf) as fuel:
+        relations, is_partial = [fact.conclusion for fact in taken], len(taken) < len(given)
+        with Fuel(self.fuel_if_partial if is_partial else inf) as fuel:
             try:
                 difference = job.decider.difference(goal, relations, fuel)
             except Undecided as why:
@@ -160,6 +164,22 @@ class Rewriting:
 
 
 @dataclass(frozen=True)
+class Elimination:
+    """The hypotheses are used at all places at once, and the decision procedure does the rest."""
+
+    fuel: int
+    fuel_per_decision: int
+
+    def run(self, question: Question) -> Answer:
+        goal, given = flat_relation(question.goal), [law(fact) for fact in question.given]
+        holds = partial(question.job.decider.holds, effort=self.fuel_per_decision)
+        with Fuel(self.fuel) as fuel:
+            search = HypothesisSearch(goal, given, holds, fuel, in_parallel=True)
+            return search.eliminate() or Stopped("what remains was not proved")
+        return Stopped(f"used up its {self.fuel:,} steps")
+
+
+@dataclass(frozen=True)
 class Meeting:
     """Rewriting alone, from both sides and by any number of steps."""
 
@@ -171,6 +191,25 @@ class Meeting:
             search = HypothesisSearch(goal, given, question.job.decider.holds, fuel)
             return search.meet() or Stopped("they never meet")
         return Stopped(f"used up its {self.fuel:,} steps")
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A pomset of one side that the hypotheses cannot rewrite into the other."""
+
+    fuel: int
+
+    def run(self, question: Question) -> Answer:
+        job = question.job
+        given = [fact.conclusion for fact in job.hypotheses]
+        if job.task.theory not in ("cka", "pomset"):
+            raise InternalError(f"closed sets of pomsets are not an algebra of {job.task.theory}")
+        if any(lower.nullable and not upper.nullable for lower, upper in inclusions(given)):
+            return Stopped("a hypothesis such as `1 <= x` rewrites every pomset without end")
+        with Fuel(self.fuel) as fuel:
+            refuted = by_closure(question.goal, question.statement, given, job.theory, fuel)
+            return refuted or Stopped("none was found")
+        return Stopped(f"none within {self.fuel:,} steps")
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from cka.core.terms import ONE, Term, show
 from cka.core.theories import ClaimTheory
 from cka.kernel.axioms import Relation
 
-_OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
+
+def other_side(side: Side) -> Side:
+    return "right" if side == "left" else "left"
 
 
 def confirm(
@@ -46,7 +48,7 @@ def describe(pomset: Term) -> str:
 
 def written_side(side: Side, written: Statement) -> Side:
     """A relation has `>=` turned round, and a witness names the side as it was written."""
-    return _OTHER[side] if written.sign == ">=" else side
+    return other_side(side) if written.sign == ">=" else side
 
 
 def refutation(
@@ -61,16 +63,16 @@ def refutation(
         witness, explanation = difference.trace
         return Refuted(
             witness,
-            f"the {side} side has this trace, and the {_OTHER[side]} side cannot follow it:\n{explanation}",
+            f"the {side} side has this trace, and the {other_side(side)} side cannot follow it:\n{explanation}",
         )
     confirm(difference, relation, theory, given)
     if theory == "kat":
         from cka.algebra.prove.refute.guarded_runs import run_text
 
         run = run_text(difference.pomset)
-        message = f"the {side} side has this run, and the {_OTHER[side]} side does not:\n{run}"
+        message = f"the {side} side has this run, and the {other_side(side)} side does not:\n{run}"
         return Refuted(GuardedWitness(show(difference.pomset), side), message)
-    message = f"the {side} side has {describe(difference.pomset)}, and the {_OTHER[side]} side does not"
+    message = f"the {side} side has {describe(difference.pomset)}, and the {other_side(side)} side does not"
     if given:
         message += "; no hypothesis rules it out"
     return Refuted(PomsetWitness(show(difference.pomset), side), message)
@@ -79,7 +81,7 @@ def refutation(
 def not_a_solution(name: str, difference: Difference) -> Refuted:
     """For a confirmed difference between the row of this variable and its value."""
     pomset = describe(difference.pomset)
-    witness = SolutionWitness(show(difference.pomset), _OTHER[difference.side], name, "not a solution")
+    witness = SolutionWitness(show(difference.pomset), other_side(difference.side), name, "not a solution")
     if difference.side == "left":
         return Refuted(
             witness, f"not a solution at {name}: its constraint needs {pomset}, which its value lacks"
