@@ -3,7 +3,8 @@
 Splitting by monotonicity comes first, since it gives the proofs that a person would write. Three methods are
 complete, and have no budget: the subset construction for Kleene algebra over parallel atoms, distribution
 down to pomsets for a left side without stars, and the splitting of linear terms where there is no `.` or `*`.
-All else is tried within a budget.
+All else is tried within a budget, such as the subset construction over threads, which finds most proofs that need
+exchange under a star.
 """
 
 from collections.abc import Iterable, Iterator
@@ -34,6 +35,7 @@ _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
 # For the subset constructions that may not end; a long one is also unreadable.
 _FIRST_TRY, _LAST_TRY = 300, 20_000
 _ALL_TRIES = 1_500_000  # for one goal: some seconds, after which only the complete methods go on
+_LAST_RESORT = 1_000_000  # for the goal itself under exchange, once all else has failed
 _SMALL = 60  # nodes of a claim that one axiom might settle
 _ONE_AXIOM = 1000  # enough to match the star laws against a small claim
 _NORMAL_FORMS = Budget(200, per_node=10)  # linear, since distribution can be exponential
@@ -242,6 +244,9 @@ class Rebuilder:
         yield from self._by_bounded_subsets(left, right, _LAST_TRY)
         if counts and not (left.ops | right.ops) & (Op.SEQ | Op.STAR):
             yield commutative.prove(left, right, self._letter_below, Fuel())
+        if len(self._open) == 1 and right.ops & Op.PARALLEL and self._exchanges:
+            with Fuel(_LAST_RESORT) as fuel:
+                yield self._interleaving.prove(left, right, fuel)
 
     def _by_factors(self, left: Term, right: Term, depth: int) -> Iterator[Derivation | None]:
         """For a single pomset these plans are exhaustive, so then they have no budget."""
