@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,25 +11,13 @@ from cka.algebra.derive.rebuild.subsets import Subsets
 from cka.algebra.derive.replay import Replay
 from cka.core.fuel import Fuel
 from cka.core.terms import ONE, SEQUENTIAL, Op, action, compose, flat, node, substitute
-from cka.kernel import certificate
 from cka.kernel.axioms import Relation
-from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, load, random_term, rows, settle, settle_entry
+from support import ALL_OPS, CASES, REGULAR, ROOT, STAR_FREE, random_term, rows, settle
+from support.certified import certified
 from support.rewriting import equal_to, rewrite
 
 seeds = st.randoms(use_true_random=True)
 theories = st.sampled_from(["cka", "pomset"])
-
-
-def certified(claim, theory="cka"):
-    """The printed proof, once it has been checked and the certificate replayed."""
-    outcome = settle(claim, theory, proof=True, certificate=True)
-    assert outcome.evidence == "kernel", claim
-    assert not any(each.theorem.oracles for each in certificate.replay(json.loads(outcome.certificate)))
-    (entry,) = load(outcome.proof).entries
-    checked = settle_entry(entry)
-    assert (checked.evidence, checked.warnings, entry.warnings) == ("kernel", [], []), outcome.proof
-    assert "decide" not in outcome.proof
-    return outcome.proof
 
 
 def test_a_lemma_about_a_long_sum_is_cited_in_one_step():

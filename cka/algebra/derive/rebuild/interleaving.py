@@ -25,10 +25,10 @@ _Splitter = Callable[[Term], Derivation | None]  # that a parallel or `<*>` is b
 def _rising_bounds(threads: int) -> Iterator[Bounds]:
     """For a right side of so many threads. The lowest bounds give the shortest proofs."""
     if threads > 1:
-        yield Bounds(unfinished=1, copies=1, joins=0)
+        yield Bounds(unfinished=1, copies=1, joins=0, regroups=False)
     for level in count(1):
-        yield Bounds(unfinished=level * threads, copies=level, joins=0)
-        yield Bounds(unfinished=level * threads, copies=level, joins=level)
+        bounds = Bounds(unfinished=level * threads, copies=level, joins=0, regroups=False)
+        yield from (bounds, bounds._replace(regroups=True), bounds._replace(joins=level))
 
 
 class Interleaving:
@@ -47,7 +47,7 @@ class Interleaving:
             search = self._searches[bounds]
             if proof := search.prove(left, plain.left, fuel):
                 return chain(proof, plain)
-            for split in (search.by_targets, partial(_by_choices, search)):
+            for split in () if bounds.regroups else (search.by_targets, partial(_by_choices, search)):
                 with fuel.share(_CASES * bounds.copies) as share:
                     cover = same(left)
                     for _ in range(bounds.copies + 1):

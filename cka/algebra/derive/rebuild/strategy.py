@@ -35,6 +35,7 @@ _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
 # For the subset constructions that may not end; a long one is also unreadable.
 _FIRST_TRY, _LAST_TRY = 300, 20_000
 _ALL_TRIES = 1_500_000  # for one goal: some seconds, after which only the complete methods go on
+_REPLICATION = 50_000  # for a star below `<*>` under exchange, where the other plans seldom help
 _LAST_RESORT = 1_000_000  # for the goal itself under exchange, once all else has failed
 _SMALL = 60  # nodes of a claim that one axiom might settle
 _ONE_AXIOM = 1000  # enough to match the star laws against a small claim
@@ -229,7 +230,7 @@ class Rebuilder:
             return
         yield self._follow(plans.structural(left, right, self._exchanges), depth)
         if left.ops & Op.STARS and right.ops & Op.PSTAR:
-            yield from self._by_interleaving(left, right, _LAST_TRY)
+            yield from self._by_interleaving(left, right, _REPLICATION)
         yield from self._by_factors(left, right, depth)
         yield self._by_words(left, right)
         yield from self._by_bounded_subsets(left, right, _FIRST_TRY)

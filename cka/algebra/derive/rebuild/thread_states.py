@@ -55,14 +55,19 @@ def with_few_copies(state: Term, most: int) -> Term:
     return state if len(kept) == len(state.args) else together(*kept)
 
 
-def shares(state: Term) -> Iterator[tuple[Term, Term]]:
-    """Each way to deal the threads to two hands. Both hands get every loop."""
-    loops = loops_of(state)
-    others = minus(threads_of(state), loops)
-    counts = Counter(others)
+def partitions(threads: Sequence[Term]) -> Iterator[tuple[list[Term], list[Term]]]:
+    """Each way to take some of the threads, with those that are left. The first way takes none."""
+    counts = Counter(threads)
     for taken in product(*(range(count + 1) for count in counts.values())):
         mine = [thread for thread, count in zip(counts, taken, strict=True) for _ in range(count)]
-        yield together(*loops, *mine), together(*loops, *minus(others, mine))
+        yield mine, minus(threads, mine)
+
+
+def shares(state: Term) -> Iterator[tuple[Term, Term]]:
+    """Each way to divide the threads in two. Both shares get every loop."""
+    loops = loops_of(state)
+    for mine, theirs in partitions(minus(threads_of(state), loops)):
+        yield together(*loops, *mine), together(*loops, *theirs)
 
 
 def sharing(state: Term) -> Derivation:

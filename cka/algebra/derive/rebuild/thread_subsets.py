@@ -10,9 +10,9 @@ Each `<*>` can start threads without end, so states with too many unfinished thr
 proofs. The sets that were reached are the invariants of the other stars.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from cka.algebra.derive.derivation import Derivation, chain, grow, inside, same
@@ -33,6 +33,7 @@ from cka.algebra.derive.rebuild.thread_states import (
     absorption,
     below_loops,
     loops_of,
+    partitions,
     ready_loops,
     shares,
     sharing,
@@ -55,6 +56,14 @@ class Bounds(NamedTuple):
     unfinished: int  # threads of a state that cannot end yet
     copies: int  # of each thread that can
     joins: int  # frames with company, around the place where a parallel is read
+    regroups: bool  # whether a parallel is halved in every way, or only after its first thread
+
+
+def _halves(parallel: Term) -> Iterator[tuple[Term, Term]]:
+    first, *others = parallel.args
+    for mine, theirs in partitions(others):
+        if theirs:
+            yield together(first, *mine), together(*theirs)
 
 
 class ThreadSubsets(Subsets):
@@ -219,15 +228,15 @@ class ThreadSubsets(Subsets):
             if atom.nullable and (way := (yield from self._absorbing(atom, part))):
                 found[part] = way
             elif atom.op == Op.PAR:
-                found = yield from self._dealt(atom, part, fuel)
+                for halves in _halves(atom) if self._bounds.regroups else islice(_halves(atom), 1):
+                    found = (yield from self._dealt(atom, halves, part, fuel)) | found
             if atom is part:
                 found.setdefault(ONE, PendingProof(partial(same, atom)))
             self._direct[atom, part] = found
         return self._direct[atom, part]
 
-    def _dealt(self, atom: Term, part: Term, fuel: Fuel) -> _Search:
+    def _dealt(self, atom: Term, mine: tuple[Term, Term], part: Term, fuel: Fuel) -> _Search:
         found: Rests = {}
-        mine = atom.args[0], together(*atom.args[1:])
         for theirs in shares(part):
             fuel.burn()
             if all(alphabet(one) <= alphabet(other) for one, other in zip(mine, theirs, strict=True)):

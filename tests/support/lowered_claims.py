@@ -1,6 +1,6 @@
-"""Claims of `cka` with `<*>` on the right. A true one is made by a chain of sound steps down from its right side."""
+"""True claims of `cka` whose left side is lowered from the right by sliding, denesting and exchange under stars."""
 
-from cka.core.terms import ONE, Op, action, node, subterms
+from cka.core.terms import ONE, Op, node
 from cka.kernel.axioms import Relation
 from support import random_term
 from support.rewriting import places
@@ -75,7 +75,7 @@ def _below(term):
     return list(term.args) if term.op == Op.SUM else []
 
 
-def true_claim(random):
+def lowered_claim(random):
     def part(most):
         return random_term(random, random.randint(1, most), _OPS, letters)
 
@@ -92,13 +92,3 @@ def true_claim(random):
             lower, put = random.choice(options)
             left = put(lower) if put(lower).size <= _LARGEST else left
     return Relation(left, right, False)
-
-
-def near_miss(random):
-    """A true claim with one small change to its left side, which often makes it false."""
-    left, right, _ = true_claim(random)
-    sub, put = random.choice(list(places(left)))
-    changes = [action(random.choice("ab")), _many(sub), random.choice(list(subterms(left)))]
-    if sub.op == Op.SEQ:
-        changes += [_seq(*sub.args[::-1]), _par(*sub.args)]
-    return Relation(put(random.choice(changes)), right, False)
