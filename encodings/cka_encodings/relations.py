@@ -11,7 +11,7 @@ from cka_encodings.circuit import FALSE, TRUE, Connectives, Spend, TooLarge
 from cka_encodings.diagrams import MOST_NODES, MOST_VARIABLES, is_available, new_manager
 
 START, NOW, NEXT = 0, 1, 2
-_UNITS_A_NODE = 0.03
+_UNITS_A_NODE = 0.1
 _FEWEST_COLLECTED = 1 << 21  # nodes
 
 
@@ -28,8 +28,8 @@ class Function(Protocol):
 
 class Step(NamedTuple):
     function: Function
-    written: Function | None  # the conjunction of those bits now, if there are any
-    renaming: Any  # of their next values to now
+    # If it writes any: the conjunctions of those bits now and next, and the renamings from next to now and back.
+    written: tuple[Function, Function, Any, Any] | None = None
 
 
 class Relations:
@@ -83,14 +83,23 @@ class Relations:
 
     def step(self, function: Function, written: Sequence[int]) -> Step:
         if not written:
-            return Step(function, None, None)
-        return Step(function, self.cube(written, NOW), self.renaming(written, (NEXT, NOW)))
+            return Step(function)
+        renamings = self.renaming(written, (NEXT, NOW)), self.renaming(written, (NOW, NEXT))
+        return Step(function, (self.cube(written, NOW), self.cube(written, NEXT), *renamings))
 
     def after(self, function: Function, step: Step) -> Function:
         """A set or a relation, one step later."""
         if step.written is None:
             return function & step.function
-        return self.renamed(self.exists(step.written, function, step.function), step.renaming)
+        cube, _, to_now, _ = step.written
+        return self.renamed(self.exists(cube, function, step.function), to_now)
+
+    def before(self, function: Function, step: Step) -> Function:
+        """The vectors from which the step can lead into a set."""
+        if step.written is None:
+            return function & step.function
+        _, cube, _, to_next = step.written
+        return self.exists(cube, self.renamed(function, to_next), step.function)
 
     def recent_work(self) -> int:
         """The cost of the nodes made since the last call, in units of about 5 microseconds. It frees unused ones."""

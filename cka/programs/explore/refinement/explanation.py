@@ -9,7 +9,8 @@ from cka.programs.explore.explain.run_table import Places, assignments_text, sta
 from cka.programs.model.commands import CommandTable
 from cka.programs.model.program import Program, State, cell_count
 from cka.programs.model.witnesses import Event, TraceWitness, Value
-from cka.programs.semantics.refinements import TraceMove, program_over
+from cka.programs.semantics.open_stores import program_over
+from cka.programs.semantics.refinements import TraceMove
 
 PROGRAM, ENVIRONMENT = "program", "environment"
 _MOST_LISTED = 5  # moves of the environment
@@ -22,8 +23,8 @@ class _Table(NamedTuple):
     entered: Mapping[int, str] = {}
 
 
-def explained(table: CommandTable, trace: Sequence[TraceMove], stuck_at: int | None) -> MissingTrace:
-    """`stuck_at` is the index of the move that the other term cannot make, or None if it cannot end."""
+def explained(table: CommandTable, trace: Sequence[TraceMove], followed: int) -> MissingTrace:
+    """The other term can make so many of the moves. If that is all of them, it cannot end."""
     program = program_over(table.variables)
     events = _events(table, program, trace)
     own = [event for event in events if event.thread == PROGRAM]
@@ -34,7 +35,7 @@ def explained(table: CommandTable, trace: Sequence[TraceMove], stuck_at: int | N
         *start_lines(start),
         *table_lines(_Table(events, threads), places, {}, None),
         _environment_line(events),
-        _other_line(own, stuck_at, bool(start)),
+        _other_line(own, followed, bool(start)),
     ]
     witness = TraceWitness(".".join(event.action for event in own), threads, events, start)
     return MissingTrace(witness, "\n".join(lines))
@@ -79,16 +80,16 @@ def _environment_line(events: Sequence[Event]) -> str:
     return f"to tell the two apart, another thread does {', then '.join(moves)}"
 
 
-def _other_line(own: Sequence[Event], stuck_at: int | None, has_store: bool) -> str:
-    if stuck_at is None:
+def _other_line(own: Sequence[Event], followed: int, has_store: bool) -> str:
+    if followed == len(own):
         if own[0].action == SILENT:
             store = " from this store and leave it as it is" if has_store else ""
             return f"the other side cannot end{store}, unless it performs an action or changes a variable"
         return "the other side can make every move, but then it cannot end"
-    event = own[stuck_at]
+    event = own[followed]
     if event.shown:
         wanted = f"perform just {event.action}" + (" and leave the store as it is" if has_store else "")
     else:
         wanted = "make just this change, with no action"
-    when = "from where the earlier moves leave it, " if stuck_at else ""
+    when = "from where the earlier moves leave it, " if followed else ""
     return f"the other side cannot make move {event.step + 1}: {when}it has no way to {wanted}"

@@ -14,7 +14,7 @@ from cka.programs.model.expressions import Expression
 from cka.programs.model.program import Party, State
 from cka.programs.model.runs import Fault
 from cka.programs.semantics.commands import Execution, run_commands
-from cka.programs.semantics.refinements import program_over
+from cka.programs.semantics.open_stores import program_over
 
 # How tightly each form binds. Arithmetic inside arithmetic always gets parentheses.
 _CONDITIONAL, _OR, _AND, _NOT, _COMPARISON, _ARITHMETIC, _ATOM = range(7)
@@ -40,9 +40,7 @@ def _way_to_fault(stores: Stores, items: Sequence[CompiledItem]) -> list[State]:
     values, store = stores.pick(items[-1].hazards[0].stores)
     states = [stores.state(values)]
     for item in reversed(items[:-1]):
-        values, store = stores.pick(
-            stores.starts(stores.after(stores.identity & item.reached, [item.step]), store)
-        )
+        values, store = stores.pick(stores.before(store, [item.step]) & item.reached)
         states.append(stores.state(values))
     return states[::-1]
 

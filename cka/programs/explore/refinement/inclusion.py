@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Iterator
 
 from cka.core.terms import Term
-from cka.programs.explore.refinement.following import Follower, Places, Reached
+from cka.programs.explore.refinement.closures import Reached
+from cka.programs.explore.refinement.following import Answers, Places
 from cka.programs.explore.refinement.stores import Stores
 from cka.search.paths import Trail, word_of
 from cka_encodings.relations import Function
@@ -43,10 +44,10 @@ def unable_to_end(stores: Stores, pairs: Function, reached: Reached) -> Function
     return pairs
 
 
-def failing_path(follower: Follower, lower: Term, upper: Term) -> Path | None:
+def failing_path(answers: Answers, lower: Term, upper: Term) -> Path | None:
     """A shortest complete run of `lower` on which `upper` can be left behind. Its last set of places is left empty."""
-    stores, start = follower.stores, frozenset([upper])
-    if lower.nullable and unable_to_end(stores, stores.identity, follower.reached(start, None)).satisfiable():
+    stores, start = answers.stores, frozenset([upper])
+    if lower.nullable and unable_to_end(stores, stores.identity, answers.reached(start, None)).satisfiable():
         return [(None, frozenset())]
     pending: deque[tuple[Term, Places, Trail]] = deque([(lower, start, None)])
     visited = {lower: [start]}
@@ -55,11 +56,11 @@ def failing_path(follower: Follower, lower: Term, upper: Term) -> Path | None:
         place, places, trail = pending.popleft()
         if place in places:  # a term follows its own traces
             continue
-        for letter, targets in follower.moves(place).items():
-            pairs, reached = follower.effect(letter), follower.reached(places, letter)
+        for letter, targets in answers.moves(place).items():
+            pairs, reached = answers.effect(letter), answers.reached(places, letter)
             if any(each.nullable for each in targets) and unable_to_end(stores, pairs, reached).satisfiable():
                 return word_of(((letter, frozenset()), trail))
-            for target in filter(follower.moves, targets):
+            for target in filter(answers.moves, targets):
                 if (places, letter) not in classes:
                     classes[places, letter] = sorted(minimal_sets(stores, pairs, reached), key=len)
                 minimal = visited.setdefault(target, [])

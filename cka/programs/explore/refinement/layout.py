@@ -20,7 +20,7 @@ from cka.programs.model.expressions import (
 )
 from cka.programs.model.program import cell_count
 from cka.programs.semantics.evaluation import EvaluationError, Evaluator
-from cka.programs.semantics.refinements import program_over
+from cka.programs.semantics.open_stores import program_over
 from cka.search.components import overlapping_groups
 from cka_encodings.circuit import TooLarge
 from cka_encodings.diagrams import MOST_VARIABLES

@@ -1,85 +1,86 @@
-"""The questions that the algebra asks about one table of commands, and what is kept from one to the next."""
+"""One inclusion: the searches for a trace that shows it false, and the check of what they find."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from random import Random
 
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.automata.step_derivatives import StepDerivatives
+from cka.core.errors import InternalError
 from cka.core.fuel import Fuel
 from cka.core.refinement import MissingTrace
-from cka.core.terms import Term, actions
+from cka.core.terms import Term
 from cka.programs.explore.refinement.explanation import explained
-from cka.programs.explore.refinement.faults import fault_message
-from cka.programs.explore.refinement.following import Follower
+from cka.programs.explore.refinement.following import Answers, Follower
 from cka.programs.explore.refinement.inclusion import failing_path
-from cka.programs.explore.refinement.layout import Layout, layout_of
-from cka.programs.explore.refinement.stores import Stores
-from cka.programs.explore.refinement.traces import quiet_trace
-from cka.programs.model.commands import Command, CommandTable
-from cka.programs.semantics.refinements import TraceChecker
-from cka_encodings.relations import Relations
+from cka.programs.explore.refinement.stores import large, small
+from cka.programs.explore.refinement.traces import QuietTraces
+from cka.programs.explore.refinement.words import WordFollower
+from cka.programs.model.commands import CommandTable
+from cka.programs.semantics.refinements import TraceChecker, TraceMove
 
-_UNITS_A_MOVE = 4
+_FIRST_TURN, _FIRST_CHECK, _CHECK_OF_GUESSES = 50_000, 200_000, 1_000_000  # fuel
+_OTHER_GUESSES = 3  # random choices of stores for a failing run that no short words follow
 
 
-class Refinements:
-    """The `TraceModel` of a table. What is too large raises `TooLarge` or `MemoryError`."""
+class Question:
+    def __init__(self, follower: Follower, table: CommandTable, lower: Term, upper: Term, fuel: Fuel) -> None:
+        """The table has just the variables of the follower."""
+        self._follower, self._table, self._fuel = follower, table, fuel
+        self._written, self._checker = (lower, upper), TraceChecker(table)
+        self._lower, self._upper = simplify(lower), simplify(upper)
+        self._words = WordFollower(follower, table.commands)
+        self._at_random = partial(Random(0).choice, (False, True))
 
-    def __init__(self, table: CommandTable) -> None:
-        self._commands = table.commands
-        self._declared = {each.name: each for each in table.variables}
-        self._fuel = Fuel()  # of the question that is being answered
-        self._derivatives = StepDerivatives("interleaving")
-        self._moves: dict[Term, dict[Term, list[Term]]] = {}
-        self._ranks: dict[Term, int] = {}
-        self._followers: dict[Layout, Follower] = {}
+    def answer(self, charge: Callable[[Fuel], None]) -> MissingTrace | None:
+        """The full search and the one by words take turns. `charge` sets the fuel that the follower burns."""
+        amount, has_words = _FIRST_TURN, True
+        while True:
+            with self._fuel.share(amount if has_words else inf) as fuel:
+                charge(fuel)
+                traces = self._failing_traces(self._follower)
+                charge(self._fuel)
+                return None if traces is None else self._confirmed(traces)
+            with self._fuel.share(2 * amount) as fuel:
+                charge(fuel)
+                if (guesses := self._guesses(fuel)) is None:
+                    return None
+                if missing := self._first_confirmed(guesses):
+                    return missing
+                has_words = False
+            amount *= 2
 
-    def fault(self) -> str | None:
-        self._fuel = Fuel()
-        messages = (fault_message(self._follower([each]).stores, each) for each in self._commands.values())
-        return next(filter(None, messages), None)
+    def _failing_traces(self, answers: Answers) -> QuietTraces | None:
+        path = failing_path(answers, self._lower, self._upper)
+        return None if path is None else QuietTraces(answers, self._upper, path)
 
-    def is_ever_enabled(self, command: Term) -> bool:
-        self._fuel = Fuel()
-        return self._follower(self._commands_in(command)).effect(command).satisfiable()
+    def _confirmed(self, traces: QuietTraces) -> MissingTrace:
+        """A loop that counts is quick to check from near its end, so large values take turns with small ones."""
+        candidates, amount = (traces.pick(small), traces.pick(large)), _FIRST_CHECK
+        while True:
+            for trace in candidates:
+                with self._fuel.share(amount) as fuel:
+                    if missing := self._checked(trace, fuel):
+                        return missing
+                    raise InternalError("the other term can follow a trace that was found")
+            amount *= 8
 
-    def missing_trace(self, lower: Term, upper: Term, fuel: Fuel) -> MissingTrace | None:
-        self._fuel = fuel
-        follower, simple_upper = self._follower(self._commands_in(lower, upper)), simplify(upper)
-        path = failing_path(follower, simplify(lower), simple_upper)
-        if path is None:
-            return None
-        trace = quiet_trace(follower, simple_upper, path)
-        table = CommandTable(self._commands, follower.stores.variables)
-        return explained(table, trace, TraceChecker(table, fuel).confirm(lower, upper, trace))
+    def _guesses(self, fuel: Fuel) -> list[list[TraceMove]] | None:
+        """Traces that no short words follow, or None if there are words for all.
 
-    @cached_property
-    def _relations(self) -> Relations:
-        return Relations()
+        A word that works on random values is likely to work on most, and small values are easier to read.
+        """
+        while traces := self._failing_traces(self._words):
+            both = [traces.pick(small), traces.pick(self._at_random)]
+            if not any(self._words.learn(self._upper, trace, fuel) for trace in reversed(both)):
+                return both + [traces.pick(self._at_random) for _ in range(_OTHER_GUESSES)]
+        return None
 
-    def _commands_in(self, *terms: Term) -> list[Command]:
-        return [self._commands[each.label] for each in actions(*terms) if each.label in self._commands]
+    def _first_confirmed(self, guesses: list[list[TraceMove]]) -> MissingTrace | None:
+        with self._fuel.share(_CHECK_OF_GUESSES) as fuel:
+            return next(filter(None, (self._checked(trace, fuel) for trace in guesses)), None)
+        return None
 
-    def _follower(self, commands: Sequence[Command]) -> Follower:
-        layout = layout_of(commands, self._declared)
-        if layout not in self._followers:
-            stores = Stores(self._relations, layout, self._burn)
-            self._followers[layout] = Follower(stores, self._commands, self._moves_of, self._rank)
-        return self._followers[layout]
-
-    def _burn(self, units: int) -> None:
-        self._fuel.burn(units)
-
-    def _rank(self, place: Term) -> int:
-        return self._ranks.get(place, -1)
-
-    def _moves_of(self, place: Term) -> dict[Term, list[Term]]:
-        if place not in self._moves:
-            found = self._derivatives.moves(place)
-            moves: dict[Term, list[Term]] = {}
-            for (letter,), rest in found:
-                moves.setdefault(letter, []).append(rest)
-                self._ranks.setdefault(rest, len(self._ranks))
-            self._moves[place] = moves
-            self._burn(_UNITS_A_MOVE * len(found))
-        return self._moves[place]
+    def _checked(self, trace: list[TraceMove], fuel: Fuel) -> MissingTrace | None:
+        followed = self._checker.left_behind(*self._written, trace, fuel)
+        return None if followed is None else explained(self._table, trace, followed)

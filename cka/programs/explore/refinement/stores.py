@@ -1,6 +1,6 @@
 """Sets of stores and relations between stores, over the cells of one layout, and what commands do to them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cka.programs.explore.refinement.items import Hazard, ItemCompiler, cell_bits, is_within
@@ -10,6 +10,15 @@ from cka.programs.model.program import State, cell_count
 from cka_encodings.relations import NEXT, NOW, START, Function, FunctionGates, Relations, Step
 
 Values = Mapping[Cell, int]
+Preference = Callable[[], bool]  # whether the next bit of a value should take it away from 0
+
+
+def small() -> bool:
+    return False
+
+
+def large() -> bool:
+    return True
 
 
 class CompiledItem(NamedTuple):
@@ -62,6 +71,13 @@ class Stores:
             self.pay(1)
         return function
 
+    def before(self, stores: Function, steps: Sequence[Step]) -> Function:
+        """The stores from which the steps of a command, in turn, can lead to one of these."""
+        for step in reversed(steps):
+            stores = self.relations.before(stores, step)
+            self.pay(1)
+        return stores & self.every
+
     def as_step(self, relation: Function) -> Step:
         return self.relations.step(self.relations.renamed(relation, self._to_step), self._all_bits)
 
@@ -85,14 +101,14 @@ class Stores:
             self.pay(2)
         return result
 
-    def pick(self, stores: Function) -> tuple[Values, Function]:
-        """One of the stores, with small values where it can, and the set of it alone."""
+    def pick(self, stores: Function, prefer: Preference = small) -> tuple[Values, Function]:
+        """One of the stores, and the set of it alone."""
         values = {}
         for cell, bits in self._bits.items():
             value, is_signed = 0, self._declared[cell[0]].type.low < 0
             for at in reversed(range(len(bits))):
                 bit = self.relations.bit(bits[at], NOW)
-                wanted = bit if value < 0 else ~bit
+                wanted = bit if prefer() != (value < 0) else ~bit
                 chosen = wanted if (stores & wanted).satisfiable() else ~wanted
                 stores &= chosen
                 if chosen == bit:

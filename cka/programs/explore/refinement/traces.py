@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from cka.core.errors import InternalError
 from cka.core.terms import Term
-from cka.programs.explore.refinement.following import Follower, Places, Reached
+from cka.programs.explore.refinement.closures import Reached
+from cka.programs.explore.refinement.following import Answers, Places
 from cka.programs.explore.refinement.inclusion import Path, minimal_sets, unable_to_end
-from cka.programs.explore.refinement.stores import Stores
+from cka.programs.explore.refinement.stores import Preference, Stores
 from cka.programs.semantics.refinements import TraceMove
 from cka_encodings.relations import Function
 
@@ -29,23 +30,25 @@ class _Arrival(NamedTuple):
     pairs: Function | None = None  # of the move that led here, or None for a change by the environment
 
 
-def quiet_trace(follower: Follower, upper: Term, path: Path) -> list[TraceMove]:
-    stores = follower.stores
-    arrival = _cheapest(follower, upper, path)
-    values, store = stores.pick(arrival.stores)
-    trace = []
-    while source := arrival.source:
-        after = values
-        earlier = stores.near(store) if arrival.pairs is None else stores.starts(arrival.pairs, store)
-        values, store = stores.pick(earlier & source.stores)
-        if arrival.pairs is not None:
-            trace.append(TraceMove(path[source.done][0], stores.state(values), stores.state(after)))
-        arrival = source
-    return trace[::-1]
+class QuietTraces:
+    def __init__(self, answers: Answers, upper: Term, path: Path) -> None:
+        self._stores, self._path, self._end = answers.stores, path, _cheapest(answers, upper, path)
+
+    def pick(self, prefer: Preference) -> list[TraceMove]:
+        stores, arrival, trace = self._stores, self._end, []
+        values, store = stores.pick(arrival.stores, prefer)
+        while source := arrival.source:
+            after = values
+            earlier = stores.near(store) if arrival.pairs is None else stores.starts(arrival.pairs, store)
+            values, store = stores.pick(earlier & source.stores, prefer)
+            if arrival.pairs is not None:
+                trace.append(TraceMove(self._path[source.done][0], stores.state(values), stores.state(after)))
+            arrival = source
+        return trace[::-1]
 
 
-def _cheapest(follower: Follower, upper: Term, path: Path) -> _Arrival:
-    stores = follower.stores
+def _cheapest(answers: Answers, upper: Term, path: Path) -> _Arrival:
+    stores = answers.stores
     pending = deque([_Arrival(0, frozenset([upper]), stores.every)])
     seen: dict[tuple[int, Places], Function] = {}
     tried = [[places] for _, places in path]
@@ -60,8 +63,8 @@ def _cheapest(follower: Follower, upper: Term, path: Path) -> _Arrival:
         seen[done, places] = known | arrival.stores
         pending.append(_Arrival(done, places, stores.near(arrival.stores), arrival))
         letter, sets = path[done][0], tried[done]
-        pairs = follower.effect(letter) & stores.starting_in(arrival.stores)
-        reached = follower.reached(places, letter)
+        pairs = answers.effect(letter) & stores.starting_in(arrival.stores)
+        reached = answers.reached(places, letter)
         if done + 1 == len(path):
             options = [(sets[0], unable_to_end(stores, pairs, reached))]
         else:
