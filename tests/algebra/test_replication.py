@@ -150,6 +150,8 @@ def test_unfolding_proves_no_false_claim(theory, random):
         ("(a.b)<*> = 1 + a.(a.b)<*>.b.(a.b)<*>", "interleaving"),
         ("(a.b)<*> <= ((a + b).(a + b))*", "interleaving"),
         ("(a.b)<*> <= a<*>.b<*>", "lockstep"),
+        ("(a.b + b.c + c.d + d.a)<*> <= (a + b + c + d)<*>.(a + b + c + d)<*>", "cka interleaving lockstep"),
+        ("(a.b + b.c + c.d + d.a)<*> <= (a.c + b.c + c.d + d.a + a.b.b)<*>", ""),
         ("(a.b.c)<*> <= a<*>.(b.c)<*>", "lockstep"),
         ("(a.b*)<*> <= 1 + (a || a<*>).(b*)<*>", "lockstep"),
         ("a<*>.b<*> <= (a.b)<*>", ""),

@@ -257,7 +257,9 @@ class Inclusion:
         proved = yield from _by_parts(options, budget, nested + 1)
         if not proved and self._has_wide_steps(left, right):
             proved = yield from self._prove_with_wide_steps(left, right, budget, nested + 1)
-        if not proved and not _decidable(left, right, self._theory):
+        # On words, the ways of sharing a step among the copies of a `<*>` are many even where they are finite.
+        many_ways = right.ops & Op.PSTAR and (joins_in_step(theory) or has_only_words(theory))
+        if not proved and (many_ways or not _decidable(left, right, theory)):
             proved = yield from self._prove_with_parallel_star(left, right, budget, nested + 1)
         if proved:
             self._known[claim] = None

@@ -7,6 +7,7 @@ No thread waits, so all the copies of a `z<*>` start in one step. Say that n of 
 For n below the bound k, both automata do just that. For the other n they have one edge. The one above reads k or more
 steps of s and goes on with k or more copies of r, having forgotten how many. The one below goes on with k copies. It
 reads more than k steps only if r can end, for then the other copies may end at once.
+Where z has many moves, the automaton above also forgets which step leads to which rest.
 
 This needs no exchange: only that 1 is the unit of `||`, and that each operator is monotone as a function of sets of words.
 """
@@ -79,7 +80,10 @@ class Derivatives:
                     threads.append((yield arg) + ([_IDLE] if arg.nullable else []))
                 found = self._in_step(threads)
             case Op.PSTAR:
-                found = self._in_step(self._copies(*move) for move in (yield term.args[0]))
+                moves = yield term.args[0]
+                if self._above and len(moves) > 2 * self._bound + 1:  # each subset of them would be an edge
+                    moves = [(choice([steps for steps, _ in moves]), choice([rest for _, rest in moves]))]
+                found = self._in_step(self._copies(*move) for move in moves)
             case _:
                 raise meaningless(term.op)
         return _by_rest(found)
