@@ -183,6 +183,8 @@ def test_a_false_step_has_such_a_pomset():
     "claim",
     [
         LOOP_RULE,
+        "p.r <= p, p.(r || a) <= q, q.(r || b) <= p, r || a.b <= (r || a).(r || b),"
+        " r || a.b.(a.b)* <= (r || a.b)*.(r || a.b) => p.(r || (a.b)*) <= p",
         "p.r <= p, p.(r || (a + b)) <= p, r || (a + b)*.(a + b) <= (r || (a + b))*, p.d <= q => p.(r || (a + b)*).d <= q",
     ],
 )

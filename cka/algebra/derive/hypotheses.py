@@ -92,6 +92,16 @@ class HypothesisSearch:
                     if proof := self._below(left, right, 2):
                         self._learn(proof)
 
+    def learn_invariants(self) -> None:
+        """For a loop of threads that a fact leads to, each upper side z that a round keeps: `z.y* <= z`."""
+        uppers = list(dict.fromkeys(fact.right for fact in self._facts))
+        loops = [sub for upper in uppers for sub in subterms(upper) if sub.op == Op.STAR and sub.ops & Op.PAR]
+        for loop, upper in product(dict.fromkeys(loops), [each for each in uppers if not each.ops & Op.STAR]):
+            for left in (seq(upper, loop.args[0]), seq(loop.args[0], upper)):
+                if proof := self._below(left, upper, 2):
+                    self._learn(proof)
+                    self._learn(iterated(proof))
+
     def prove(self, depth: int) -> Derivation | None:
         return _each_way(self._goal, lambda left, right: self._below(left, right, depth))
 

@@ -90,7 +90,7 @@ _OTHER_REWRITING = (
 )
 _COUNTEREXAMPLE = Attempt("a search for a counterexample", Counterexample(fuel=100_000, fuel_per_node=50))
 _CLOSURE = Attempt("the right side's closure", Closure(fuel=50_000), _of_pomsets)
-_QUICK_ELIMINATION = Attempt("eliminating the hypotheses, briefly", Elimination(2000, fuel_per_decision=4000))
+_QUICK_ELIMINATION = Attempt("eliminating the hypotheses, briefly", Elimination(fuel=2000))
 _ELIMINATION = Attempt("eliminating the hypotheses", Elimination(1000, fuel_per_decision=30_000))
 _SMALL_MATRICES = Attempt("2x2 Boolean matrices", BooleanMatrices(2, fuel=40_000))
 _LARGER_MATRICES = Attempt("3x3 Boolean matrices", BooleanMatrices(3, fuel=100_000))
@@ -105,6 +105,9 @@ _SEARCHES = (
     _LARGER_MATRICES,
     _CLOSURE._replace(when=_without_threads),
     Attempt("algebras of 2 and 3 elements", FiniteModels((2, 3), Seconds(2)), _with_z3),
+    Attempt(
+        "eliminating the hypotheses, at length", Elimination(500, fuel_per_decision=300_000), _with_threads
+    ),
     Attempt("algebras of 4 elements", FiniteModels((4,), Seconds(5)), _with_z3),
     Attempt("Z3 on the axioms", Axioms(Share(1 / 8)), _with_z3),
     Attempt("the right side's closure, at length", Closure(fuel=500_000), _of_pomsets),
@@ -117,6 +120,8 @@ WITH_HYPOTHESES = (
     _QUICK_DECISION,
     _COUNTEREXAMPLE,
     Attempt("the right side's closure, briefly", Closure(fuel=5000), _with_threads),
+    # A proof by rewriting alone has `kernel` evidence at once.
+    Attempt("very short rewriting", Rewriting(depth=2, fuel=150, fuel_per_decision=300), _early_with_threads),
     _QUICK_ELIMINATION._replace(when=_early_with_threads),
     _CLOSURE._replace(when=_with_threads),
     _ELIMINATION._replace(when=_early_with_threads),

@@ -25,6 +25,7 @@ from cka.core.terms import Op
 from cka.kernel.axioms import Relation
 
 _MOST_NODES = 500_000  # by which a budget grows
+_SMALL_DECISION = 4000  # fuel for each of the many questions that a search asks
 
 
 class Stopped(NamedTuple):
@@ -143,6 +144,7 @@ class Rewriting:
     depth: int
     fuel: int
     in_parallel: bool = False  # whether what equals 0 or 1 is also put beside the right side
+    fuel_per_decision: int = _SMALL_DECISION
 
     def run(self, question: Question) -> Answer:
         job = question.job
@@ -153,12 +155,14 @@ class Rewriting:
             return Stopped("nothing here runs in parallel")
         with Fuel(self.fuel) as fuel:
             given = [law(fact) for fact in question.given]
-            search = HypothesisSearch(goal, given, job.decider.holds, fuel, self.in_parallel)
+            holds = partial(job.decider.holds, effort=self.fuel_per_decision)
+            search = HypothesisSearch(goal, given, holds, fuel, self.in_parallel)
             for depth in range(self.depth + 1):
                 if proof := search.prove(depth):
                     return proof
                 if depth == 1:
                     search.learn_simulations()
+                    search.learn_invariants()
             return Stopped(f"no proof of up to {self.depth} moves")
         return Stopped(f"used up its {self.fuel:,} steps")
 
@@ -168,7 +172,7 @@ class Elimination:
     """The hypotheses are used at all places at once, and the decision procedure does the rest."""
 
     fuel: int
-    fuel_per_decision: int
+    fuel_per_decision: int = _SMALL_DECISION
 
     def run(self, question: Question) -> Answer:
         goal, given = flat_relation(question.goal), [law(fact) for fact in question.given]
