@@ -14,7 +14,7 @@ from cka.algebra.semantics.notation import meaningless
 from cka.algebra.semantics.shapes import event_range, factors, in_step, width
 from cka.algebra.semantics.theories import has_only_words, joins_in_step
 from cka.core.fuel import Fuel
-from cka.core.terms import ONE, PRODUCT_OF, Op, Term, compose, fold
+from cka.core.terms import ONE, PRODUCT_OF, Op, Term, alphabet, compose, fold
 from cka.kernel.axioms import Theory
 
 _MOST_PROBES = 200  # pomsets kept for each subterm, since each costs a test of membership
@@ -77,7 +77,9 @@ def probe(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | None:
         return sorted(dict.fromkeys(found), key=lambda pomset: pomset.size)[:_MOST_PROBES]
 
     language = Language(right, theory, fuel)
-    return next((pomset for pomset in fold(left, combine) if not language.has(pomset)), None)
+    # One with an action that the right side lacks goes first, since testing the others may use up the fuel.
+    pomsets = sorted(fold(left, combine), key=lambda pomset: alphabet(pomset) <= alphabet(right))
+    return next((pomset for pomset in pomsets if not language.has(pomset)), None)
 
 
 def has_wider_steps(left: Term, right: Term, theory: Theory) -> bool:
