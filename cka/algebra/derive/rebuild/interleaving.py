@@ -6,7 +6,7 @@ different states, it is first written as a sum whose summands do not.
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 from cka.algebra.derive.derivation import Derivation, chain, inside, same
 from cka.algebra.derive.rebuild.plans import opening, unfolding
@@ -27,7 +27,7 @@ def _rising_bounds(threads: int) -> Iterator[Bounds]:
     if threads > 1:
         yield Bounds(unfinished=1, copies=1, joins=0, regroups=False)
     for level in count(1):
-        bounds = Bounds(unfinished=level * threads, copies=level, joins=0, regroups=False)
+        bounds = Bounds(unfinished=threads << (level - 1), copies=level, joins=0, regroups=False)
         yield from (bounds, bounds._replace(regroups=True), bounds._replace(joins=level))
 
 
@@ -49,17 +49,15 @@ class Interleaving:
                 return chain(proof, plain)
             for split in () if bounds.regroups else (search.by_targets, partial(_by_choices, search)):
                 with fuel.share(_CASES * bounds.copies) as share:
-                    cover = same(left)
-                    for _ in range(bounds.copies + 1):
-                        cover = chain(cover, self._in_cases(cover.right, split, share))
+                    for cover in islice(self._finer_cases(left, split, share), bounds.copies + 1):
                         if proof := search.prove(cover.right, plain.left, share):
                             return chain(cover, proof, plain)
             if bounds.joins > 1 and not search.dropped_states:
                 break
         return None
 
-    def _in_cases(self, left: Term, split: _Splitter, fuel: Fuel) -> Derivation:
-        """Splits the outermost parallels that can be split."""
+    def _finer_cases(self, left: Term, split: _Splitter, fuel: Fuel) -> Iterator[Derivation]:
+        """That the left side is below ever more cases. Each round splits the outermost parallels that it can."""
 
         def cases(term: Term) -> Walk[Term, Derivation]:
             fuel.burn(1 + len(term.args))
@@ -69,8 +67,11 @@ class Interleaving:
                 return chain(proof, recurse(proof.right, partial(_without_choices, fuel), {}))
             return inside(term.op, (yield from values_of(term.args)))
 
-        proof = recurse(left, cases, {})
-        return chain(proof, self._reduce(proof.right))
+        cover = same(left)
+        while True:
+            finer = recurse(cover.right, cases, {})
+            cover = chain(cover, finer, self._reduce(finer.right))
+            yield cover
 
 
 def _by_choices(search: ThreadSubsets, term: Term) -> Derivation | None:

@@ -35,7 +35,7 @@ _GUIDANCE = 20_000  # for the decision procedure, on each part of a plan
 # For the subset constructions that may not end; a long one is also unreadable.
 _FIRST_TRY, _LAST_TRY = 300, 20_000
 _ALL_TRIES = 1_500_000  # for one goal: some seconds, after which only the complete methods go on
-_REPLICATION = 50_000  # for a star below `<*>` under exchange, where the other plans seldom help
+_REPLICATION = 50_000  # for `<*>` on the right under exchange, where the other plans seldom help
 _LAST_RESORT = 1_000_000  # for the goal itself under exchange, once all else has failed
 _SMALL = 60  # nodes of a claim that one axiom might settle
 _ONE_AXIOM = 1000  # enough to match the star laws against a small claim
@@ -261,6 +261,8 @@ class Rebuilder:
                 yield from self._by_threads(left, right, depth, fuel)
             if single:
                 yield from self._by_bounded_subsets(left, right, _LAST_TRY)
+                if right.ops & Op.PSTAR:
+                    yield from self._by_interleaving(left, right, _REPLICATION)
                 yield from self._by_threads(left, right, depth, Fuel())
 
     def _by_threads(self, left: Term, right: Term, depth: int, fuel: Fuel) -> Iterator[Derivation | None]:

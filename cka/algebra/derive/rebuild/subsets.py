@@ -163,7 +163,7 @@ class Subsets:
         self, atom: Term, state: Term, fuel: Fuel
     ) -> Asking[Reading, list[States], dict[Term, PendingProof]]:
         """Each rest with `atom.rest <= state`, and the means to prove that."""
-        yield from ()
+        yield from ()  # only a subclass needs other readings for an atom
         if (atom, state) not in self._rests:
             found: dict[Term, PendingProof] = {}
             moves = self._derivatives.moves(state)

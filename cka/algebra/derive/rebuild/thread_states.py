@@ -20,7 +20,7 @@ from cka.algebra.derive.laws import (
     times,
 )
 from cka.algebra.derive.rebuild.parallel_laws import beside, doubled, idempotent
-from cka.core.terms import ONE, Op, Term, add, compose, fold, minus, operands, postorder, star
+from cka.core.terms import ONE, Op, Term, add, alphabet, compose, fold, minus, operands, postorder, star
 from cka.core.terms.recursion import Walk, recurse, values_of
 
 
@@ -68,6 +68,16 @@ def shares(state: Term) -> Iterator[tuple[Term, Term]]:
     loops = loops_of(state)
     for mine, theirs in partitions(minus(threads_of(state), loops)):
         yield together(*loops, *mine), together(*loops, *theirs)
+
+
+def shares_for(users: tuple[Term, Term], state: Term) -> Iterator[tuple[Term, Term]]:
+    """The `shares` in which a thread goes to the user that has some of its actions, unless both have."""
+    first, second = map(alphabet, users)
+    fixed = [thread for thread in threads_of(state) if thread.op != Op.PSTAR]
+    theirs = [thread for thread in fixed if first.isdisjoint(alphabet(thread))]
+    mine = [thread for thread in minus(fixed, theirs) if second.isdisjoint(alphabet(thread))]
+    for one, other in shares(together(*minus(threads_of(state), mine + theirs))):
+        yield together(one, *mine), together(other, *theirs)
 
 
 def sharing(state: Term) -> Derivation:

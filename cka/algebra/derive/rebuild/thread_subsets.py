@@ -35,7 +35,7 @@ from cka.algebra.derive.rebuild.thread_states import (
     loops_of,
     partitions,
     ready_loops,
-    shares,
+    shares_for,
     sharing,
     threads_of,
     together,
@@ -237,7 +237,7 @@ class ThreadSubsets(Subsets):
 
     def _dealt(self, atom: Term, mine: tuple[Term, Term], part: Term, fuel: Fuel) -> _Search:
         found: Rests = {}
-        for theirs in shares(part):
+        for theirs in shares_for(mine, part):
             fuel.burn()
             if all(alphabet(one) <= alphabet(other) for one, other in zip(mine, theirs, strict=True)):
                 needs = [(one, frozenset([other])) for one, other in zip(mine, theirs, strict=True)]
