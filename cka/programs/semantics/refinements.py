@@ -29,7 +29,10 @@ class TraceChecker:
 
     def __init__(self, table: CommandTable) -> None:
         self._commands, self._stores = table.commands, OpenStores(table.variables)
-        self._results = defaultdict[tuple[Term, OpenStore], dict[OpenStore, list[OpenStore]]](dict)
+        # Sets of stores hold their numbers, which are quicker to hash.
+        self._numbers: dict[OpenStore, int] = {}
+        self._numbered: list[OpenStore] = []
+        self._results = defaultdict[tuple[Term, OpenStore], dict[int, list[int]]](dict)
         self._moves, self._assigned = cache(self._find_moves), cache(self._find_assigned)
 
     def left_behind(self, lower: Term, upper: Term, trace: Sequence[TraceMove], fuel: Fuel) -> int | None:
@@ -74,9 +77,9 @@ class TraceChecker:
         """Where any number of moves lead, from the store before to the store after, with just the move's action."""
         action = None if move.letter is None or move.letter.label in self._commands else move.letter
         # For a place, and the action if it is still to be performed: the stores there, and those not yet moved from.
-        seen = defaultdict[tuple[Term, Term | None], set[OpenStore]](set)
-        fresh: dict[tuple[Term, Term | None], set[OpenStore]] = {
-            (each, action): {move.before} for each in places
+        seen = defaultdict[tuple[Term, Term | None], set[int]](set)
+        fresh: dict[tuple[Term, Term | None], set[int]] = {
+            (each, action): {self._number(move.before)} for each in places
         }
         while fresh:
             place, owed = point = next(iter(fresh))
@@ -90,17 +93,24 @@ class TraceChecker:
                         fresh.setdefault((rest, owed), set()).update(after)
                     elif letter is owed:
                         fresh.setdefault((rest, None), set()).update(stores)
+        met = set[int]().union(*seen.values())
+        goals = {number for number in met if may_be(self._numbered[number], move.after)}
         return [
-            place
-            for (place, owed), stores in seen.items()
-            if owed is None and (move.after in stores or any(may_be(store, move.after) for store in stores))
+            place for (place, owed), stores in seen.items() if owed is None and not goals.isdisjoint(stores)
         ]
 
-    def _after(
-        self, letter: Term, stores: set[OpenStore], rest: Term, goal: State, fuel: Fuel
-    ) -> Iterable[OpenStore]:
+    def _number(self, store: OpenStore) -> int:
+        if store not in self._numbers:
+            self._numbers[store] = len(self._numbered)
+            self._numbered.append(store)
+        return self._numbers[store]
+
+    def _after(self, letter: Term, stores: set[int], rest: Term, goal: State, fuel: Fuel) -> Iterable[int]:
         later = self._assigned(rest)
         known = self._results[letter, self._stores.fixed_part(goal, later)]
-        for store in stores.difference(known):
-            known[store] = list(self._stores.run(self._commands[letter.label], store, goal, later, fuel))
+        for number in stores.difference(known):
+            results = self._stores.run(
+                self._commands[letter.label], self._numbered[number], goal, later, fuel
+            )
+            known[number] = list(map(self._number, results))
         return chain.from_iterable(map(known.__getitem__, stores))

@@ -24,7 +24,8 @@ Reached = dict[Term, Function]
 
 _ROUNDS_WITHOUT_SHORTCUTS = 16
 _LARGEST_SQUARED, _LARGEST_WITHOUT_HUBS = 2000, 2000  # nodes
-_MOST_HUBS, _MOST_ROUNDS_FOR_A_HUB = 12, 128
+_MOST_HUBS = 12
+_NARROW_BITS, _ROUNDS_FOR_A_WIDE_HUB = 13, 32  # with so few bits, the search for a hub is left to finish
 
 
 class Edge(NamedTuple):
@@ -44,6 +45,7 @@ class Closures:
 
     def __init__(self, stores: Stores, edges: Callable[[Term], Sequence[Edge]]) -> None:
         self._stores, self._edges, self._empty = stores, edges, stores.relations.false
+        self._hub_rounds = 1 << _NARROW_BITS if stores.width <= _NARROW_BITS else _ROUNDS_FOR_A_WIDE_HUB
         self._shortcuts: dict[Term, Step] = {}
         self._hubs: dict[frozenset[Term], list[_Hub]] = {}  # by component
 
@@ -55,13 +57,15 @@ class Closures:
             for rounds in count(1):
                 for place in order:
                     if is_loop and place in fresh and fresh[place].node_count() > _LARGEST_WITHOUT_HUBS:
-                        self._pass_hubs(place, order, reached, fresh)
+                        self._pass_hubs(place, order, reached, fresh, _LARGEST_WITHOUT_HUBS)
                     self._move_from(place, reached, fresh)
                 if not (unfinished := [place for place in order if place in fresh]):
                     break
                 if rounds >= _ROUNDS_WITHOUT_SHORTCUTS and rounds.bit_count() == 1:
                     for place in reversed(unfinished):
-                        self._add_shortcut(place, order, rounds // _ROUNDS_WITHOUT_SHORTCUTS)
+                        if not self._add_shortcut(place, order, rounds // _ROUNDS_WITHOUT_SHORTCUTS):
+                            self._pass_hubs(place, order, reached, fresh, 0)
+                            break
         return reached
 
     def _targets(self, place: Term) -> list[Term]:
@@ -107,25 +111,27 @@ class Closures:
                 self._move_from(each, reached, fresh)
         return {each: reached[each] for each in order if each in reached}
 
-    def _add_shortcut(self, place: Term, order: list[Term], rounds: int) -> None:
+    def _add_shortcut(self, place: Term, order: list[Term], rounds: int) -> bool:
+        """Whether its diagram stays small until squaring adds nothing."""
         stores = self._stores
         loops = self._spread(place, stores.identity, order, rounds)[place]
         while loops.node_count() <= _LARGEST_SQUARED:
             self._shortcuts[place] = step = stores.as_step(loops)
             loops, before = stores.after(loops, [step]), loops
             if loops == before:
-                return
+                return True
+        return False
 
-    def _pass_hubs(self, place: Term, order: list[Term], reached: Reached, fresh: Reached) -> None:
-        """It makes a new hub as long as the known ones leave much that is fresh at this place."""
+    def _pass_hubs(self, place: Term, order: list[Term], reached: Reached, fresh: Reached, most: int) -> None:
+        """It makes a new hub as long as the known ones leave more than `most` nodes fresh at this place."""
         stores, hubs = self._stores, self._hubs.setdefault(frozenset(order), [])
         rest = fresh[place]
         for number in range(_MOST_HUBS):
             if number == len(hubs):
-                if not rest.satisfiable() or rest.node_count() <= _LARGEST_WITHOUT_HUBS:
+                if not rest.satisfiable() or rest.node_count() <= most:
                     return
                 _, store = stores.pick(stores.ends(rest), partial(Random(number).choice, (False, True)))
-                after = self._spread(place, store, order, _MOST_ROUNDS_FOR_A_HUB)
+                after = self._spread(place, store, order, self._hub_rounds)
                 hubs.append(_Hub(self._leading_to(place, store, order), after))
             before, after = hubs[number]
             origins = stores.starting_in(stores.starts(rest, before.get(place, self._empty)))
@@ -145,7 +151,7 @@ class Closures:
                 for target in filter(sources.__contains__, targets):
                     sources[target].append((source, steps))
         reached, fresh = {place: store}, {place: store}
-        for _ in range(_MOST_ROUNDS_FOR_A_HUB):
+        for _ in range(self._hub_rounds):
             for target in filter(fresh.__contains__, reversed(order)):
                 ends = fresh.pop(target)
                 for source, steps in sources[target]:

@@ -1,5 +1,6 @@
 """One inclusion: the searches for a trace that shows it false, and the check of what they find."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from math import inf
@@ -19,8 +20,7 @@ from cka.programs.explore.refinement.words import WordFollower
 from cka.programs.model.commands import CommandTable
 from cka.programs.semantics.refinements import TraceChecker, TraceMove
 
-_FIRST_TURN, _FIRST_CHECK, _CHECK_OF_GUESSES = 50_000, 200_000, 1_000_000  # fuel
-_OTHER_GUESSES = 3  # random choices of stores for a failing run that no short words follow
+_FIRST_TURN, _FIRST_CHECK, _CHECK_OF_GUESSES = 50_000, 300_000, 1_500_000  # fuel
 
 
 class Question:
@@ -45,7 +45,7 @@ class Question:
                 charge(fuel)
                 if (guesses := self._guesses(fuel)) is None:
                     return None
-                if missing := self._first_confirmed(guesses):
+                if missing := self._first_confirmed(guesses, _CHECK_OF_GUESSES):
                     return missing
                 has_words = False
             amount *= 2
@@ -55,15 +55,9 @@ class Question:
         return None if path is None else QuietTraces(answers, self._upper, path)
 
     def _confirmed(self, traces: QuietTraces) -> MissingTrace:
-        """A loop that counts is quick to check from near its end, so large values take turns with small ones."""
-        candidates, amount = (traces.pick(small), traces.pick(large)), _FIRST_CHECK
-        while True:
-            for trace in candidates:
-                with self._fuel.share(amount) as fuel:
-                    if missing := self._checked(trace, fuel):
-                        return missing
-                    raise InternalError("the other term can follow a trace that was found")
-            amount *= 8
+        if missing := self._first_confirmed([traces.pick(small), traces.pick(large)], inf):
+            return missing
+        raise InternalError("the other term can follow a trace that was found")
 
     def _guesses(self, fuel: Fuel) -> list[list[TraceMove]] | None:
         """Traces that no short words follow, or None if there are words for all.
@@ -71,16 +65,20 @@ class Question:
         A word that works on random values is likely to work on most, and small values are easier to read.
         """
         while traces := self._failing_traces(self._words):
-            both = [traces.pick(small), traces.pick(self._at_random)]
-            if not any(self._words.learn(self._upper, trace, fuel) for trace in reversed(both)):
-                return both + [traces.pick(self._at_random) for _ in range(_OTHER_GUESSES)]
+            plain, random = traces.pick(small), traces.pick(self._at_random)
+            if not any(self._words.learn(self._upper, trace, fuel) for trace in (random, plain)):
+                return [plain, traces.pick(large), random, traces.pick(self._at_random)]
         return None
 
-    def _first_confirmed(self, guesses: list[list[TraceMove]]) -> MissingTrace | None:
-        with self._fuel.share(_CHECK_OF_GUESSES) as fuel:
-            return next(filter(None, (self._checked(trace, fuel) for trace in guesses)), None)
+    def _first_confirmed(self, traces: list[list[TraceMove]], most: float) -> MissingTrace | None:
+        """Their checks take turns, since a loop that counts is quick to check only from near its end."""
+        with self._fuel.share(most) as shared:
+            turns = deque((trace, _FIRST_CHECK) for trace in traces)
+            while turns:
+                trace, amount = turns.popleft()
+                with shared.share(amount) as fuel:
+                    if (followed := self._checker.left_behind(*self._written, trace, fuel)) is not None:
+                        return explained(self._table, trace, followed)
+                    continue
+                turns.append((trace, 8 * amount))
         return None
-
-    def _checked(self, trace: list[TraceMove], fuel: Fuel) -> MissingTrace | None:
-        followed = self._checker.left_behind(*self._written, trace, fuel)
-        return None if followed is None else explained(self._table, trace, followed)

@@ -33,7 +33,8 @@ class Stores:
         self._declared = {each.name: each for each in layout.variables}
         self._bits = dict(layout.bits)
         self._all_bits = bits = range(sum(map(len, self._bits.values())))
-        relations.reserve(len(bits))
+        self.width = len(bits)
+        relations.reserve(self.width)
         self._cubes = {time: relations.cube(bits, time) for time in (START, NOW)}
         self._to_start = relations.renaming(bits, (NOW, START))
         self._to_now = relations.renaming(bits, (START, NOW))

@@ -23,7 +23,7 @@ Word = tuple[Term, ...]
 _Point = tuple[Term, OpenStore, Term | None]  # a place, a store, and the action that is still to be performed
 
 _LONGEST_WORD = 64
-_STATES_A_MOVE = (16, 128, 1024)  # that the search for words may visit, at each attempt
+_STATES_A_MOVE = (16, 128, 1024, 8192)  # that the search for words may visit, at each attempt
 _MOST_CHOICES = 64  # of one command's `any`
 
 
