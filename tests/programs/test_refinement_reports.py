@@ -147,7 +147,7 @@ def test_the_environment_changes_little(lower, upper, changes):
 def test_the_empty_trace_is_one_move_that_changes_nothing():
     found = missing("1", "[x == 0]")
     assert (found.witness.word, found.witness.start) == ("1", {"x": 1})
-    assert "cannot end from this store" in found.explanation
+    assert "no complete run from this store back to it" in found.explanation
 
 
 def left_behind(lower, upper, *moves):

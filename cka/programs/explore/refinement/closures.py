@@ -24,8 +24,8 @@ Reached = dict[Term, Function]
 
 _ROUNDS_WITHOUT_SHORTCUTS = 16
 _LARGEST_SQUARED, _LARGEST_WITHOUT_HUBS = 2000, 2000  # nodes
-_MOST_HUBS = 12
-_NARROW_BITS, _ROUNDS_FOR_A_WIDE_HUB = 13, 32  # with so few bits, the search for a hub is left to finish
+_MOST_HUBS, _MOST_ROUNDS_FOR_A_HUB = 12, 4096
+_MOST_BITS_FOR_HUBS = 15  # among more stores, a few hubs serve too few pairs, and only spoil regular diagrams
 
 
 class Edge(NamedTuple):
@@ -45,7 +45,6 @@ class Closures:
 
     def __init__(self, stores: Stores, edges: Callable[[Term], Sequence[Edge]]) -> None:
         self._stores, self._edges, self._empty = stores, edges, stores.relations.false
-        self._hub_rounds = 1 << _NARROW_BITS if stores.width <= _NARROW_BITS else _ROUNDS_FOR_A_WIDE_HUB
         self._shortcuts: dict[Term, Step] = {}
         self._hubs: dict[frozenset[Term], list[_Hub]] = {}  # by component
 
@@ -126,12 +125,12 @@ class Closures:
         """It makes a new hub as long as the known ones leave more than `most` nodes fresh at this place."""
         stores, hubs = self._stores, self._hubs.setdefault(frozenset(order), [])
         rest = fresh[place]
-        for number in range(_MOST_HUBS):
+        for number in range(_MOST_HUBS if stores.width <= _MOST_BITS_FOR_HUBS else 0):
             if number == len(hubs):
                 if not rest.satisfiable() or rest.node_count() <= most:
                     return
                 _, store = stores.pick(stores.ends(rest), partial(Random(number).choice, (False, True)))
-                after = self._spread(place, store, order, self._hub_rounds)
+                after = self._spread(place, store, order, _MOST_ROUNDS_FOR_A_HUB)
                 hubs.append(_Hub(self._leading_to(place, store, order), after))
             before, after = hubs[number]
             origins = stores.starting_in(stores.starts(rest, before.get(place, self._empty)))
@@ -151,7 +150,7 @@ class Closures:
                 for target in filter(sources.__contains__, targets):
                     sources[target].append((source, steps))
         reached, fresh = {place: store}, {place: store}
-        for _ in range(self._hub_rounds):
+        for _ in range(_MOST_ROUNDS_FOR_A_HUB):
             for target in filter(fresh.__contains__, reversed(order)):
                 ends = fresh.pop(target)
                 for source, steps in sources[target]:

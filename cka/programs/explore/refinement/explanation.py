@@ -83,8 +83,8 @@ def _environment_line(events: Sequence[Event]) -> str:
 def _other_line(own: Sequence[Event], followed: int, has_store: bool) -> str:
     if followed == len(own):
         if own[0].action == SILENT:
-            store = " from this store and leave it as it is" if has_store else ""
-            return f"the other side cannot end{store}, unless it performs an action or changes a variable"
+            store = " from this store back to it" if has_store else ""
+            return f"the other side cannot end: it has no complete run{store} without an action"
         return "the other side can make every move, but then it cannot end"
     event = own[followed]
     if event.shown:
