@@ -1,5 +1,6 @@
 """Uses a derivation at the places where a term has one of its sides, modulo associativity and commutativity."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from cka.algebra.derive.derivation import Derivation, axiom, chain, flip, inside, same
@@ -53,12 +54,27 @@ def everywhere(term: Term, proofs: dict[Term, Derivation]) -> Derivation:
         items: list[Derivation] = []
         rest: Sequence[Term] = sub.args
         for part, proof in proofs.items():
-            while len(rest) > 1 and (place := next(_occurrences(join(sub.op, rest), part), None)):
-                head, rest = place if sub.op == Op.SEQ else ((), place[0])
-                items += [*map(done.__getitem__, head), proof]
+            if part.op == sub.op and sub.op & Op.LISTS:
+                heads, rest = _split_at(part, rest)
+                for head in heads:
+                    items += [*map(done.__getitem__, head), proof]
         return inside(sub.op, [*items, *map(done.__getitem__, rest)])
 
     return fold(term, combine)
+
+
+def _split_at(part: Term, args: Sequence[Term]) -> tuple[list[Sequence[Term]], Sequence[Term]]:
+    """The operands before each disjoint copy of `part`, and those after the last. If they commute, copies go first."""
+    if part.op != Op.SEQ:
+        present = Counter(args)
+        copies = min(present[arg] // count for arg, count in Counter(part.args).items())
+        return [()] * copies, minus(args, part.args * copies)
+    heads, start, width = [], 0, len(part.args)
+    for at in range(len(args)):
+        if at >= start and tuple(args[at : at + width]) == part.args:
+            heads.append(args[start:at])
+            start = at + width
+    return heads, args[start:]
 
 
 def unfoldings(term: Term, loop: Term) -> Iterator[Derivation]:
