@@ -10,6 +10,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import cka
+from cka.algebra.derive.derivation import assumed, law
+from cka.algebra.derive.places import everywhere
 from cka.algebra.prove.refute.closures import ClosureSearch
 from cka.algebra.semantics.closure import Outside, flaw, inclusions
 from cka.algebra.semantics.occurrences import HOLE, Occurrences
@@ -163,10 +165,47 @@ def test_the_message_lists_what_the_pomset_is_rewritten_to():
     result = settle("a || b <= c, c <= d => d.e >= (a || b).f")
     assert result.witness == {"kind": "pomset", "pomset": "(a || b).f", "side": "right"}
     assert result.message.splitlines()[1:] == [
-        "the hypotheses rewrite it only to these, which the left side lacks too:",
-        "  c.f",
-        "  d.f",
+        "the hypotheses do not help: they lead only to these, which the left side lacks too",
+        "  c.f    from (a || b).f, by a || b <= c",
+        "  d.f    from c.f, by c <= d",
     ]
+
+
+def test_the_message_says_where_order_was_dropped():
+    assert settle("a || b <= c => a.d.b <= c.d").message.splitlines()[2:] == [
+        "  c || d    from a.d.b, by exchange and a || b <= c"
+    ]
+
+
+@pytest.mark.parametrize(("pomset", "has_choice"), [("a || b", True), ("a || c", False)])
+def test_the_message_speaks_of_a_choice_only_if_one_was_made(pomset, has_choice):
+    message = settle(f"a || b <= c + d => {pomset} <= c").message
+    assert "the hypotheses do not help" in message
+    assert ("only one is followed" in message) == has_choice
+
+
+@pytest.mark.parametrize("theory", ["cka", "pomset"])
+def test_a_large_pomset_is_paid_for_before_it_is_divided(theory):
+    wide = compose(Op.PAR, [action("x")] * 3000)
+    with Fuel(50_000) as fuel:
+        ClosureSearch(term("y"), [relation("a || b <= c")], theory, fuel).outside(wide)
+        pytest.fail("the search began on it")
+    assert fuel.burnt > 50_000
+
+
+@pytest.mark.parametrize(
+    ("whole", "part", "rewritten"),
+    [
+        ("a.a.a.b.a.a", "a.a", "c.a.b.c"),
+        ("b.a.b.a.b.a", "a.b", "b.c.c.a"),
+        ("a || a || a || b || b || b || a || a", "a || a || b", "c || c || a || b"),
+        ("(a + b + d).(a + d)", "a + b", "(c + d).(a + d)"),
+        ("(a || b).a.b", "a.b", "(a || b).c"),
+    ],
+)
+def test_a_fact_is_used_at_all_disjoint_places(whole, part, rewritten):
+    proof = everywhere(term(whole), {term(part): law(assumed("hyp", relation(f"{part} <= c")))})
+    assert (flat(proof.left), flat(proof.right)) == (term(whole), term(rewritten))
 
 
 def test_an_equation_is_refuted_from_either_side():

@@ -7,12 +7,13 @@ counts only once `semantics.closure` has confirmed it.
 
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
+from typing import NamedTuple
 
 from cka.algebra.model.witnesses import PomsetWitness, Side
 from cka.algebra.prove.refute.pomsets import describe, other_side, written_side
 from cka.algebra.semantics.closure import Outside, flaw, inclusions
 from cka.algebra.semantics.enumeration import Generators
-from cka.algebra.semantics.membership import Language
+from cka.algebra.semantics.membership import Language, is_member
 from cka.algebra.semantics.occurrences import Occurrences, filled
 from cka.algebra.semantics.shapes import event_range, events
 from cka.core.claims import Statement
@@ -27,23 +28,36 @@ _MOST_GROWTH = 6  # events that rewriting may add to a pomset, and by which repl
 _MOST_SHOWN = 8  # pomsets in a message
 
 
+class Rewrite(NamedTuple):
+    """One use of a hypothesis on a pomset. It has a result for each pomset of the hypothesis's upper side."""
+
+    source: Term
+    hypothesis: tuple[Term, Term]
+    context: Term
+    results: list[Term]
+
+
 class ClosureSearch:
     def __init__(self, term: Term, hypotheses: Sequence[Relation], theory: Theory, fuel: Fuel) -> None:
         self._language = Language(term, theory, fuel)
         self._fuel = fuel
-        self._rules = [
-            (Occurrences(small, theory, fuel), _smallest_pomsets(large, theory, fuel))
+        self._rules = {
+            (small, large): (Occurrences(small, theory, fuel), _smallest_pomsets(large, theory, fuel))
             for small, large in inclusions(hypotheses)
-        ]
-        self._rewrites: dict[Term, list[list[Term]]] = {}
+        }
+        self._rewrites: dict[Term, list[Rewrite]] = {}
         self._given_up: set[Term] = set()  # in the closure, or too large to follow
 
     def outside(self, pomset: Term) -> Outside | None:
         """Evidence that the pomset is outside the term's closure, if some is found."""
         while pomset not in self._given_up:
             if reached := self._explore(pomset):
-                return Outside(reached, [each for _, replacements in self._rules for each in replacements])
+                return Outside(reached, [each for _, uppers in self._rules.values() for each in uppers])
         return None
+
+    def rewrites(self, outside: Outside) -> list[Rewrite]:
+        """All uses of the hypotheses on the pomsets of evidence that this search gave."""
+        return [each for pomset in outside.pomsets for each in self._rewrites[pomset]]
 
     def _explore(self, start: Term) -> list[Term] | None:
         """All that one choice for each rewrite reaches. If a choice turns out wrong, that is noted for the next try."""
@@ -59,34 +73,34 @@ class ClosureSearch:
                     self._given_up.add(source)
                     source = sources[source]
                 return None
-            for choices in self._rewrites[pomset]:
-                if sources.keys().isdisjoint(choices):
-                    choice = next(each for each in choices if each not in self._given_up)
+            for rewrite in self._rewrites[pomset]:
+                if sources.keys().isdisjoint(rewrite.results):
+                    choice = next(each for each in rewrite.results if each not in self._given_up)
                     sources[choice] = pomset
                     pending.append(choice)
         return list(sources)
 
     def _may_be_outside(self, pomset: Term) -> bool:
         if pomset not in self._rewrites:
+            self._fuel.burn(events(pomset) ** 2 // 32)  # each way to divide a pomset builds terms of its size
             if self._language.has(pomset):
                 return False
-            self._rewrites[pomset] = [
-                [filled(context, each) for each in replacements]
-                for occurrences, replacements in self._rules
-                for context in occurrences.contexts(pomset)
-            ]
-            self._fuel.burn(sum(map(len, self._rewrites[pomset])) * (1 + pomset.size // 4))
-        return not any(map(self._given_up.issuperset, self._rewrites[pomset]))
+            rewrites = []
+            for hypothesis, (occurrences, uppers) in self._rules.items():
+                for context in occurrences.contexts(pomset):
+                    self._fuel.burn(len(uppers) * (1 + pomset.size // 4))
+                    results = [filled(context, each) for each in uppers]
+                    rewrites.append(Rewrite(pomset, hypothesis, context, results))
+            self._rewrites[pomset] = rewrites
+        return not any(self._given_up.issuperset(each.results) for each in self._rewrites[pomset])
 
 
 def _smallest_pomsets(term: Term, theory: Theory, fuel: Fuel) -> list[Term]:
     fewest, most = event_range(term)
     if fewest > most:
         return []
-    generators, sizes = (
-        Generators(theory, fuel),
-        range(int(fewest), int(min(most, fewest + _MOST_GROWTH)) + 1),
-    )
+    generators = Generators(theory, fuel)
+    sizes = range(int(fewest), int(min(most, fewest + _MOST_GROWTH)) + 1)
     return list(
         islice((each for size in sizes for each in generators.of(flat(term), size)), _MOST_REPLACEMENTS)
     )
@@ -116,24 +130,31 @@ def by_closure(
         if outside := searches[side].outside(pomset):
             if why := flaw(outside, sides[side], sides[other_side(side)], hypotheses, theory):
                 raise InternalError(f"the counterexample {show(pomset, 200)} failed its re-check: {why}")
-            chooses = any(
-                len(_smallest_pomsets(large, theory, Fuel())) > 1 for _, large in inclusions(hypotheses)
-            )
-            return _refutation(outside.pomsets, written_side(side, written), chooses)
+            return _refutation(outside.pomsets, searches[side].rewrites(outside), written_side(side, written))
     return None
 
 
-def _refutation(pomsets: Sequence[Term], side: Side, chooses: bool) -> Refuted:
+def _refutation(pomsets: Sequence[Term], rewrites: Sequence[Rewrite], side: Side) -> Refuted:
     pomset, *others = pomsets
-    lines = [f"the {side} side has {describe(pomset)}, and the {other_side(side)} side does not"]
-    choice = "with a suitable pomset chosen from each upper side, " if chooses else ""
+    lacking = f"the {other_side(side)} side"
+    lines = [f"the {side} side has {describe(pomset)}, and {lacking} does not"]
     if others:
-        lines.append(
-            f"{choice}the hypotheses rewrite it only to these, which the {other_side(side)} side lacks too:"
-        )
-        lines += [f"  {show(each, 300)}" for each in others[:_MOST_SHOWN]]
+        lines.append(f"the hypotheses do not help: they lead only to these, which {lacking} lacks too")
+        for result in others[:_MOST_SHOWN]:
+            lines.append(f"  {_shown(result, next(each for each in rewrites if result in each.results))}")
         if len(others) > _MOST_SHOWN:
             lines.append(f"  and {len(others) - _MOST_SHOWN:,} more")
     else:
-        lines.append(f"{choice}the hypotheses rewrite it to no other pomset")
+        lines.append("the hypotheses do not help: they lead to no other pomset")
+    if any(len(each.results) > 1 for each in rewrites):
+        lines.append(
+            f"where a hypothesis gives several pomsets, {lacking} needs them all, so only one is followed"
+        )
     return Refuted(PomsetWitness(show(pomset), side), "\n".join(lines))
+
+
+def _shown(result: Term, rewrite: Rewrite) -> str:
+    source, (small, large), context, _ = rewrite
+    exchange = "" if is_member(source, filled(context, small), "pomset") else "exchange and "
+    reason = f"{exchange}{show(small, 100)} <= {show(large, 100)}"
+    return f"{show(result, 300)}    from {show(source, 300)}, by {reason}"
