@@ -12,10 +12,12 @@ from cka.algebra.decide.replication.absorption import without_absorbed
 from cka.algebra.decide.small_counterexamples import wider_word
 from cka.algebra.semantics.enumeration import pomsets
 from cka.algebra.semantics.membership import is_member
-from cka.core.fuel import Fuel
-from cka.core.terms import ZERO, Op
+from cka.core.fuel import Fuel, OutOfFuel
+from cka.core.terms import ZERO, Op, action, par, seq, substitute
+from cka.core.terms.leaves import leaf
 from cka.core.terms.recursion import answer
 from cka.kernel.axioms import Relation
+from cka.kernel.terms.graphs import Graph
 from support import CASES, NO_PSTAR, naive, rows, settle, terms
 from support.budgets import fuel_or_discard
 from support.replicated_claims import near_miss, true_claim
@@ -100,6 +102,16 @@ def test_counters_do_not_prove_what_fails_only_past_their_bound(left, right, gro
         assert counters.guess(left, right, bound, group, Fuel()) is not None
 
 
+@pytest.mark.parametrize("thread", ["X", "X.(1 + X)"])
+def test_counters_count_threads_that_are_automata(thread):
+    a_then_b = leaf(Graph([[(0, 1)], [(1, 2)], []], [2]), 0, (action("a"), action("b")))
+    left, right = (
+        simplify(substitute(cka.parse(side), {action("X"): a_then_b}))
+        for side in (f"({thread})<*>", "(a.X<*>.b)*")
+    )
+    assert bounds.missing(left, right, "interleaving", Fuel(20_000)) is None
+
+
 @given(terms(letters="ab"), st.integers(1, 2))
 def test_the_automata_for_lockstep_lie_above_and_below_the_term(term, bound):
     term = simplify(term)
@@ -117,6 +129,14 @@ def test_in_lockstep_only_a_parallel_star_is_above_one(body, right):
     else:
         assert is_member(word, left, "lockstep")
         assert not is_member(word, right, "lockstep")
+
+
+def test_a_step_too_wide_to_write_down_runs_out_of_fuel():
+    right = cka.parse("1 + a")
+    for _ in range(60):
+        right = par(seq(right, action("b")), seq(right, action("c")))
+    with pytest.raises(OutOfFuel):
+        wider_word(cka.parse("a<*>"), right, "lockstep", Fuel(1000))
 
 
 @pytest.mark.parametrize("theory", ["cka", "interleaving"])

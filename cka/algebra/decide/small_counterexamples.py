@@ -103,6 +103,7 @@ def wider_word(left: Term, right: Term, theory: Theory, fuel: Fuel) -> Term | No
                 return reduce(in_step, words)
             case Op.PSTAR:
                 copies = int(width(right) // width(words[0])) + 1
+                fuel.burn(copies * words[0].size // 8)  # shared subterms can make `right` exponentially wide
                 return compose(
                     Op.SEQ, [compose(Op.PAR, [step] * copies) for step in factors(words[0], Op.SEQ)]
                 )

@@ -20,11 +20,11 @@ from functools import cache, partial
 from itertools import count
 from typing import NamedTuple
 
-from cka.algebra.automata.simplify import choice, chunked, factored, loop, product, simplify
+from cka.algebra.automata.simplify import choice, chunked, factored, loop, product
 from cka.algebra.automata.step_derivatives import StepDerivatives
 from cka.algebra.decide.replication.shrinking import Shrinker, replicates
 from cka.core.fuel import Fuel
-from cka.core.terms import ONE, ZERO, Op, Term, alphabet, compose, fold, internal_action, minus, rebuild
+from cka.core.terms import ONE, ZERO, Op, Term, alphabet, compose, fold, internal_action, minus
 from cka.search.antichain import antichain_search
 from cka.search.paths import word_of
 
@@ -196,7 +196,14 @@ def _place_of(bag: _Bag, state: Term) -> _Place | None:
 
 
 def _replaced(bag: _Bag, new: Term, state: Term) -> Term:
-    return simplify(fold(state, lambda sub, args: new if sub is bag.term else rebuild(sub, args)))
+    """Only the products around the bag change, so that the threads beside it stay copies of its thread."""
+
+    def combine(sub: Term, args: list[Term]) -> Term:
+        if sub is bag.term:
+            return new
+        return sub if tuple(args) == sub.args else product(sub.op, args)
+
+    return fold(state, combine)
 
 
 def _given_up(bag: _Bag, state: Term) -> Term:
