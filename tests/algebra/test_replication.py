@@ -13,7 +13,7 @@ from cka.algebra.decide.small_counterexamples import wider_word
 from cka.algebra.semantics.enumeration import pomsets
 from cka.algebra.semantics.membership import is_member
 from cka.core.fuel import Fuel, OutOfFuel
-from cka.core.terms import ZERO, Op, action, par, seq, substitute
+from cka.core.terms import ONE, ZERO, Op, action, actions, add, minus, par, seq, substitute
 from cka.core.terms.leaves import leaf
 from cka.core.terms.recursion import answer
 from cka.kernel.axioms import Relation
@@ -100,6 +100,39 @@ def test_counters_do_not_prove_what_fails_only_past_their_bound(left, right, gro
     left, right = simplify(cka.parse(left)), simplify(cka.parse(right))
     for bound in (1, 2):
         assert counters.guess(left, right, bound, group, Fuel()) is not None
+
+
+@pytest.mark.parametrize("group", [1, 2])
+@pytest.mark.parametrize("thread", ["b", "1 + b"])
+def test_each_instance_of_a_pair_follows_from_an_instance_of_a_normalised_pair(thread, group):
+    """A wrong rule for counters seldom shows in a verdict, since a small bound finds some other word first."""
+    thread, many = cka.parse(thread), cka.parse("a<*>")
+    rules = counters._Counters(1, group, Fuel())
+
+    def lengths(terms, value):
+        """The numbers of b in the words of the terms, when the counter has this value."""
+        copies = {letter: par(*[bag.thread] * (group * value)) for letter, bag in rules.bags.items()}
+        term = simplify(substitute(add(*terms), {**copies, action("a"): ONE}))
+        return {n for n in range(12) if is_member(seq(*[action("b")] * n), term, "interleaving")}
+
+    def checked(left, rights):
+        pairs = list(rules.normalised(left, rights))
+        for value in range(3):
+            assert any(
+                lengths([left], value) <= lengths([new_left], new_value)
+                and lengths(new_rights, new_value) <= lengths(rights, value)
+                for new_left, new_rights in pairs
+                for new_value in range(4)
+            )
+        return pairs
+
+    more = [thread] * group
+    ((left, rights),) = checked(par(many, thread, *more), frozenset([par(many, *more)]))
+    assert len(rules.bags) == 1
+    checked(par(left, *more), frozenset(par(each, *more) for each in rights))  # both sides fill their bags
+    checked(par(left, *more), rights)  # the right side has nothing to put in
+    checked(par(*minus(left.args, [thread])), rights)  # a group comes out
+    assert all(rules.bags.keys().isdisjoint(actions(*rest)) for _, rest in checked(ONE, rights))
 
 
 @pytest.mark.parametrize("thread", ["X", "X.(1 + X)"])
