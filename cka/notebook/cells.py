@@ -45,6 +45,7 @@ class _Origin(NamedTuple):
     text: str = ""  # empty for an imported name, which rests on no cell
     words: frozenset[str] = frozenset()
     imports_tests: bool = False
+    imports_variables: bool = False
     imports: Mapping[
         str | None, str
     ] = {}  # for an imported name, the fingerprint of each file that its cell read
@@ -154,6 +155,7 @@ def _scope_of(bindings: _Bindings, records: Records) -> Scope:
     scope.records = records
     for key, (meaning, origin) in bindings.items():
         scope.has_tests |= origin.imports_tests
+        scope.has_variables |= origin.imports_variables
         if isinstance(meaning, Entry) or (isinstance(meaning, InputError) and key.is_fact):
             scope.facts.define(key.name, meaning)
         else:
@@ -190,7 +192,8 @@ def _read(
     imports = [each for each in loader.modules.values() if each is not module]
     texts = {each.scope.source.name: each.scope.source.fingerprint for each in imports}
     has_tests = any(each.scope.has_tests for each in imports)
-    origin = _Origin(cell, source, 0, imports_tests=has_tests, imports=texts)
+    has_variables = any(each.scope.has_variables for each in imports)
+    origin = _Origin(cell, source, 0, imports_tests=has_tests, imports_variables=has_variables, imports=texts)
     imported = [
         _Key(name, is_fact)
         for each in imports

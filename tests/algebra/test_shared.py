@@ -69,6 +69,7 @@ def test_a_command_chooses_the_theory(module, theory):
         ("Both <= [true]", "refuted"),
         ("Quiet <= put.put.[true]", "refuted"),
         ("Quiet = [x := 1].put.[y := 1].put + [y := 1].put.[x := 1].put", "proved"),
+        ("Quiet[put := a] = [x := 1].a.[y := 1].a + [y := 1].a.[x := 1].a", "proved"),
         ("Locked <= (take.([x := 1].[x := 0] + [x == 1]).put)*", "proved"),
         ("[x := 1]<*> = [x := 1]*", "proved"),
         ("[x := 2].[x := 2] <= twice<*>", "proved"),
@@ -116,6 +117,32 @@ def test_a_left_side_without_a_trace_gets_a_warning(module, claim, warning):
 def test_a_misspelt_program_gets_a_warning(module):
     (warning,) = read_claim("incrementor <= incrementer", "cka", module).warnings
     assert "did you mean `incrementer`" in warning
+
+
+@pytest.mark.parametrize("left", ["[x := 2] [z := 1]", "beep [z := 1]", "beep [z := 1, w := 0]"])
+def test_a_missing_dot_before_an_undeclared_variable_gets_a_warning(module, left):
+    assert "put a `.` before the `[`" in read_claim(f"{left} <= twice + beep", "cka", module).warnings[0]
+
+
+@pytest.mark.parametrize("body", ["[x := n]", "[y := x]", "[x := 1]", "[row[n] == 0]", "[c!]", "![x == n]"])
+def test_a_parameter_in_a_command_is_an_input_error(body):
+    declared = "const n = 1  var x: 0..2  var y: 0..2  var row[2]: bool  channel c"
+    with pytest.raises(cka.InputError, match="is a parameter, which is a term"):
+        cka.loads(f"{declared}\nlet f(n, x, c) = {body}\ntheorem t: f(0, 0, 0) = f(1, 1, 1)")
+
+
+@pytest.mark.parametrize(
+    "left", ["Quiet[put := twice]", "(a.Quiet*)[put := b][b := 1]", "Plain[a := Quiet][put := a.b]"]
+)
+def test_a_substitution_only_renames_in_a_composed_automaton(module, left):
+    with pytest.raises(
+        cka.InputError, match="in the composed automaton `Quiet`; a substitution can only rename"
+    ):
+        read_claim(f"{left} <= twice", "cka", module)
+
+
+def test_a_claim_about_runs_is_not_in_shared(module):
+    assert settle("Both never deadlocks", "shared", module).theory == "cka"
 
 
 @pytest.mark.parametrize(

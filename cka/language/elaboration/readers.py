@@ -34,6 +34,11 @@ class Theorem(NamedTuple):
     theory: ClaimTheory
     assumed: Sequence[Assumed]
 
+    @property
+    def theory_of_runs(self) -> ClaimTheory:
+        """For a claim about runs. `shared` is a theory of laws, and says nothing of steps."""
+        return "cka" if self.theory == "shared" else self.theory
+
     def require_automatic(self) -> None:
         """For every kind of claim but a law."""
         place = self.written.name.start

@@ -1,7 +1,7 @@
 """What one file can see at the declaration in hand: its terms and its facts, which have separate names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
@@ -89,7 +89,7 @@ Meaning = Term | Subject | Member
 class CommandReader(NamedTuple):
     """What the domain that gives commands their meaning does for the others. The functions raise `SourceError`."""
 
-    read: Callable[[syntax.Command, "Scope"], CommandMeaning]
+    read: Callable[[syntax.Command, "Scope", Container[str]], CommandMeaning]
     # `Task.commands`, for these actions and their meanings, in the claim at this place.
     table: Callable[[Mapping[Term, CommandMeaning], syntax.Node], tuple[Any, ...]]
     # On the plain actions in these terms that were probably meant to be programs.
@@ -101,6 +101,10 @@ def system_behind(meaning: Meaning | None) -> Term | None:
     if isinstance(meaning, Term) and meaning.op == Op.SOLUTION:
         return meaning.args[0]
     return meaning if isinstance(meaning, Term) and meaning.op == Op.SYSTEM else None
+
+
+def _is_variable(meaning: Meaning | InputError, name: str) -> bool:
+    return isinstance(meaning, Subject) and bool(meaning.not_in_brackets(name))
 
 
 class Scope:
@@ -121,6 +125,7 @@ class Scope:
         self._locals: dict[str, list[LocalSymbol]] = {}  # of that declaration
         self.eager_work = _EAGER_WORK
         self.has_tests = False  # whether it or an import declares any
+        self.has_variables = False  # likewise
         self._patterns: Patterns = sibling._patterns if sibling else Patterns()
         self._first_places: dict[tuple[object, str], int] = {}
         self._used_actions: dict[str, Term] = {}
@@ -137,10 +142,11 @@ class Scope:
         self.terms.include(other.terms, standard)
         self.facts.include(other.facts, standard)
         self.has_tests |= other.has_tests
+        self.has_variables |= other.has_variables
 
     def hide_terms(self) -> None:
         """The standard library offers only theorems: the tests of `std:kat` are not its importer's."""
-        self.terms, self.has_tests = Namespace(self.terms.index), False
+        self.terms, self.has_tests, self.has_variables = Namespace(self.terms.index), False, False
 
     def redefined_actions(self, other: "Scope") -> list[str]:
         """The names that this file has used as actions, and that the other one defines."""
@@ -156,6 +162,7 @@ class Scope:
             fix = "define it first, or rename it (for recursion, write a `system`)"
             raise SourceError(name.start, f"`{used}` is defined after its use as an action; {fix}")
         self._define_term(name, meaning)
+        self.has_variables |= _is_variable(meaning, name.text)
         if isinstance(meaning, Term):
             self.lints.keep(name.text, meaning)
             self.records.origins[name.text, meaning] = Origin(self.source, int(name.start), self.uses)
@@ -164,6 +171,7 @@ class Scope:
         """Take over, as it is, what another scope defined."""
         self.terms.define(name, meaning)
         self.has_tests |= meaning is literal(name)
+        self.has_variables |= _is_variable(meaning, name)
         if HOLE in name:
             self._patterns.add(name)
 
@@ -255,9 +263,10 @@ class Scope:
             raise SourceError(name.start, f"`{name.text}` is neither a declared action nor defined{hint}")
         return self._used_actions.setdefault(name.text, action(name.text))
 
-    def command(self, written: syntax.Command) -> Term:
+    def command(self, written: syntax.Command, parameters: Container[str]) -> Term:
+        """`parameters` are those of the definition that it stands in, which hide other meanings of their names."""
         assert self.command_reader
-        return self.records.action_for(self.command_reader.read(written, self))
+        return self.records.action_for(self.command_reader.read(written, self, parameters))
 
     def definitions(self) -> dict[str, Term]:
         return {

@@ -60,11 +60,14 @@ class TermLints:
             text = f"`{name.text}` is the same action for every index; for one action each, write `{indexed}`"
             self.add([Lint(text, is_warning=True)])
 
-    def check_substitution(self, body: Term, values: Mapping[Term, Term], variables: VariablesNear) -> None:
-        self.add(self._without_effect(body, values, variables))
+    def check_substitution(
+        self, body: Term, values: Mapping[Term, Term], variables: VariablesNear, has_variables: bool
+    ) -> None:
+        """In a file with variables, one that changes nothing may be a command that has lost its `.`."""
+        self.add(self._without_effect(body, values, variables, has_variables))
 
     def _without_effect(
-        self, body: Term, values: Mapping[Term, Term], variables: VariablesNear
+        self, body: Term, values: Mapping[Term, Term], variables: VariablesNear, has_variables: bool
     ) -> Iterator[Lint]:
         names = [name for name in values if not is_literal(name) or is_positive(name)]
         if names and all(values[name] is name for name in names):
@@ -91,4 +94,6 @@ class TermLints:
                 yield Lint(f"{text}{hint} A command needs a `.` before its `[`", is_warning=True)
             else:
                 hint = suggestion(str(name), (each.label for each in present if not is_literal(each)))
-                yield Lint(text + hint, is_warning=False)
+                if has_variables and not hint:
+                    hint = f"; for a command, declare `{name}` with `var`, and put a `.` before the `[`"
+                yield Lint(text + hint, is_warning=has_variables)

@@ -39,5 +39,8 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     theorem.require_no_tests()
     remarks = MachineRemarks(written, claim, theorem.scope)
     return ReadClaim(
-        Task(claim, theorem.theory), list(remarks.warnings()), list(remarks.notes()), files=remarks.files()
+        Task(claim, theorem.theory_of_runs),
+        list(remarks.warnings()),
+        list(remarks.notes()),
+        files=remarks.files(),
     )

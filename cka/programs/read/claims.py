@@ -59,7 +59,9 @@ def read_program_query(written: syntax.QueryClaim, theorem: Theorem) -> ReadClai
     ]
     if isinstance(query, model.Satisfies):
         warnings += start_only_warnings(query.formula)
-    return ReadClaim(Task(claim, theorem.theory), warnings, stray_action_notes(query, term, name.text))
+    return ReadClaim(
+        Task(claim, theorem.theory_of_runs), warnings, stray_action_notes(query, term, name.text)
+    )
 
 
 def _empty_warnings(term: Term, name: str) -> Iterator[str]:
@@ -83,7 +85,7 @@ def read_program_triple(law: syntax.Law, written: syntax.Triple, theorem: Theore
     tests = [command_behind(each, scope) for each in (before, after) if is_command(each)]
     claim = model.ProgramClaim(program_of(term, written.program, scope, tests), query)
     return ReadClaim(
-        Task(claim, theorem.theory), list(misspelling_warnings(claim.program, scope, in_triple=True))
+        Task(claim, theorem.theory_of_runs), list(misspelling_warnings(claim.program, scope, in_triple=True))
     )
 
 

@@ -1,5 +1,6 @@
 """A command as written becomes one of the model, with the declarations that its names had where it stands."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import assert_never, cast
@@ -70,8 +71,8 @@ def place_of(offset: int, scope: Scope) -> model.Place:
     return model.Place(scope.source.name, scope.source.line(offset))
 
 
-def read_command(written: syntax.Command, scope: Scope) -> ReadCommand:
-    reader = ExpressionReader(scope)
+def read_command(written: syntax.Command, scope: Scope, parameters: Container[str]) -> ReadCommand:
+    reader = ExpressionReader(scope, parameters)
     items = tuple(
         model.Item(_effect(each, reader), item_text(each), place_of(each.start, scope))
         for each in written.items

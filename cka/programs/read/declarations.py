@@ -50,4 +50,4 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     claim = read_automaton_claim(written, theorem.scope, theorem.terms)
     theorem.require_no_tests()
     notes = stray_action_notes(claim.query, claim.protocol.term, written.subject.text)
-    return ReadClaim(Task(claim, theorem.theory), notes=notes)
+    return ReadClaim(Task(claim, theorem.theory_of_runs), notes=notes)

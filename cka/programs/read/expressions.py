@@ -3,7 +3,7 @@
 Every value is a whole number. The one check on types is that values of different enums do not meet.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple, assert_never
 
 from cka.language import syntax
@@ -35,8 +35,9 @@ class Typed(NamedTuple):
 class ExpressionReader:
     """It keeps what its expressions mention. The parser has limited their depth."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, parameters: Container[str] = ()) -> None:
         self._scope = scope
+        self._parameters = parameters  # of the definition that it stands in
         self.declared: dict[str, Declared] = {}
         self.states: list[StateUse] = []
 
@@ -50,13 +51,13 @@ class ExpressionReader:
         return typed.expression
 
     def target(self, written: syntax.Reference) -> tuple[model.Read, Enum | None]:
-        if isinstance(self._scope.lookup(written.name), Constant):
+        if isinstance(self._lookup(written.name), Constant):
             name = written.name.text
             raise SourceError(written.start, f"`{name}` is a constant, which cannot be changed; use a `var`")
         return self._cell(written)
 
     def channel(self, name: syntax.Name) -> tuple[Channel, tuple[Enum | None, ...]]:
-        found = self._scope.lookup(name)
+        found = self._lookup(name)
         if not (isinstance(found, Declared) and isinstance(found.model, Channel)):
             if found is None:
                 raise self._undeclared(name, f"channel {name.text}")
@@ -65,6 +66,14 @@ class ExpressionReader:
             )
         self.declared[name.text] = found
         return found.model, found.enums
+
+    def _lookup(self, name: syntax.Name) -> Meaning | None:
+        if name.text in self._parameters:
+            fix = f"for a number, use a family, as in `let f_{{{name.text}}} = ...`"
+            raise SourceError(
+                name.start, f"`{name.text}` is a parameter, which is a term, so no command can use it; {fix}"
+            )
+        return self._scope.lookup(name)
 
     def _typed(self, written: syntax.Expression) -> Typed:
         match written:
@@ -115,7 +124,7 @@ class ExpressionReader:
         return operands, enum
 
     def _reference(self, written: syntax.Reference) -> Typed:
-        found = self._scope.lookup(written.name)
+        found = self._lookup(written.name)
         if not isinstance(found, Constant):
             return Typed(*self._cell(written))
         if written.position:
@@ -125,7 +134,7 @@ class ExpressionReader:
         return Typed(model.Number(found.value), found.enum if isinstance(found, EnumValue) else None)
 
     def _cell(self, written: syntax.Reference) -> tuple[model.Read, Enum | None]:
-        name, found = written.name.text, self._scope.lookup(written.name)
+        name, found = written.name.text, self._lookup(written.name)
         if found is None:
             raise self._undeclared(written.name, f"var {name}{'[2]' if written.position else ''}: 0..9 = 0")
         if not isinstance(found, Declared):

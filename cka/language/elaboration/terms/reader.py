@@ -29,7 +29,7 @@ from cka.language.elaboration.terms.frames import Frame, Task, inside_definition
 from cka.language.elaboration.terms.instances import InstanceReader
 from cka.language.elaboration.terms.labels import one_step
 from cka.language.elaboration.terms.nested_uses import OPERATORS
-from cka.language.elaboration.terms.shared_commands import SharedCommands
+from cka.language.elaboration.terms.shared_commands import SharedCommands, require_only_renamed
 from cka.language.elaboration.terms.substitutions import is_affordable, may_be_replaced, substituted_now
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import ExpandedOffset, SourceError
@@ -70,6 +70,7 @@ class TermReader:
         if not (self.shared and self._scope.records.has_command(term)):
             return term
         self.commanded = self.commanded or written
+        require_only_renamed(term, written)
         return self.shared.unplaced(term)
 
     def _placed(self, written: syntax.Term) -> Term:
@@ -168,7 +169,7 @@ class TermReader:
             case syntax.Command():
                 if not self._takes_commands and frame.use is None:
                     raise CommandRefused(written.start, f"this is a command, and {ONLY_PLAIN_ACTIONS}")
-                return frame.scope.command(written)
+                return frame.scope.command(written, frame.local)
             case _:
                 assert_never(written)
 
@@ -247,7 +248,9 @@ class TermReader:
                 "this is not right-linear; a variable may only end a summand, and not be in a substitution"
             )
             raise SourceError(written.start, message)
-        self._scope.lints.check_substitution(body, values, partial(_variables_near, frame))
+        self._scope.lints.check_substitution(
+            body, values, partial(_variables_near, frame), frame.scope.has_variables
+        )
         # Tests choose a claim's theory, so whether they stay in it must not depend on the allowance.
         with_tests = self._scope.has_tests and any(map(has_test, (*values, *values.values())))
         if values and (

@@ -1,9 +1,12 @@
 """The commands of one claim in `shared`, where a command means the same wherever it was written."""
 
-from cka.core.commands import is_command
+from cka.core.commands import has_command, is_command
 from cka.core.products import also_showing, mentioned, product_in, product_of
 from cka.core.terms import Op, Term, action, fold, group, rebuild
+from cka.core.terms.substitution import replaced_by
+from cka.language import syntax
 from cka.language.elaboration.records import CommandMeaning, Records
+from cka.language.source import SourceError
 
 
 class SharedCommands:
@@ -31,6 +34,28 @@ class SharedCommands:
         if term.op == Op.SOLUTION and (row := product_in(operands[0])) and self._records.has_command(row):
             return _threads_alone(row) or term
         return term
+
+
+def require_only_renamed(term: Term, written: syntax.Node) -> None:
+    """A composed automaton takes each action as one move, so no thread could come between the moves put for it."""
+
+    def composed(sub: Term, inner: list[dict[Term, Term]]) -> dict[Term, Term]:
+        """The plain actions that automata with commands show, each with its automaton."""
+        if sub.op == Op.PRODUCT and has_command(sub):
+            return {each: sub for each in mentioned(sub) if not is_command(each)}
+        if sub.op == Op.SUBST:
+            values = dict(zip(replaced_by(sub), sub.args[1:], strict=True))
+            for name, value in values.items():
+                if name in inner[0] and value.op != Op.ACTION:
+                    automaton = product_of(inner[0][name]).name
+                    problem = f"this replaces `{name}` in the composed automaton `{automaton}`"
+                    fix = "a substitution can only rename it, so substitute in the threads instead"
+                    raise SourceError(written.start, f"{problem}; {fix}")
+            inner = [{values.get(name, name): row for name, row in inner[0].items()}, *inner[1:]]
+        return {name: row for each in inner for name, row in each.items()}
+
+    if term.ops & Op.SUBST and term.ops & Op.PRODUCT:
+        fold(term, composed)
 
 
 def _threads_alone(row: Term) -> Term | None:
