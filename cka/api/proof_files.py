@@ -9,6 +9,7 @@ from cka.api import arguments
 from cka.api.claims import Given, Tests, entry_of
 from cka.api.results import Exploration, Measurement, Report, Result, Run, report_of, result_of
 from cka.core.claims import Engine, Entry
+from cka.core.commands import has_command
 from cka.core.errors import InputError
 from cka.core.limits import MAX_SUBTERMS, RUN_STEPS
 from cka.core.terms import Op, Term, subterms
@@ -95,9 +96,12 @@ class ProofFile:
         return result_of(result, entry.task, text or None, checker.certificate(entry) or None)
 
     def _has_systems_of(self, entry: Entry) -> bool:
-        """A `Claim` may have a system of another file, which importing this one could replace by a namesake."""
+        """A `Claim` may have a system of another file, which importing this one could replace by a namesake.
+
+        One with a command was given as text, so its systems are ours.
+        """
         law = entry.task.claim
-        if not (isinstance(law, Law) and law.mentions_system):
+        if not (isinstance(law, Law) and law.mentions_system) or has_command(*law.terms):
             return True
         own = set(subterms(*self._module.scope.definitions().values()))
         return all(sub in own for sub in subterms(*law.terms) if sub.op == Op.SYSTEM)

@@ -228,6 +228,11 @@ def test_a_found_proof_checks_and_its_certificate_verifies(file, tmp_path):
     assert verified.stdout.startswith("theory shared\ntheorem claim: (([x == 0].([x := 1].[x := 2]))*")
 
 
+@pytest.mark.parametrize("claim", ["Writes <= twice + a", "Quiet <= Quiet + a", "Both <= Both*"])
+def test_a_proof_about_an_automaton_checks_again_from_python(file, claim):
+    assert cka.loads(cka.load(file).prove(claim, proof=True).proof).check(certified=True)
+
+
 @pytest.mark.parametrize("label", ["[a] <= [b]@0", "[a\n]@0", "[a]", "[[a]@0", "[a]@0]"])
 def test_a_certificate_cannot_hide_a_statement_in_a_command(module, label):
     data = json.loads(settle("[x := 1].1 = [x := 1] by A10", module=module).certificate)
