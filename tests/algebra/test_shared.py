@@ -22,6 +22,8 @@ import "std:exchange"
 var x: 0..2
 var y: 0..2
 let twice = [x := 1].[x := 2]
+let w_{i} = [x := i]
+let either_{i} = [x == i | y == i]
 let incrementer = [x < 2; x := x + 1]
 theorem overwritten: [x := 2] <= twice
 theorem beeping: beep.[x := 2] <= beep.twice
@@ -114,9 +116,29 @@ def test_a_left_side_without_a_trace_gets_a_warning(module, claim, warning):
     assert [warning in each for each in result.warnings] == ([True] if warning else [])
 
 
-def test_a_misspelt_program_gets_a_warning(module):
-    (warning,) = read_claim("incrementor <= incrementer", "cka", module).warnings
-    assert "did you mean `incrementer`" in warning
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("incrementor", "incrementer"), ("TWICE", "twice"), ("w1", "w_1")]
+)
+def test_a_misspelt_program_gets_a_warning(module, typed, meant):
+    (warning,) = read_claim(f"{typed} <= incrementer", "cka", module).warnings
+    assert f"did you mean `{meant}`" in warning
+
+
+@pytest.mark.parametrize(
+    ("claim", "word"),
+    [
+        ("[x == 1 | y == 1] <= [x == 1]", "or"),
+        ("[x < 2 & (y) > 0] <= [x < 2]", "and"),
+        ("either_1 <= [x == 1]", "or"),
+        ("{[x == 1 | y == 1]} beep.1 {[x == 1]}", "or"),
+        ("[0 < (x & y) < 2] <= 1", None),
+        ("[x & 1 == y | 1] <= 1", None),
+        ("[(x == 1) | (y == 1)] <= 1", None),
+    ],
+)
+def test_a_bitwise_operator_between_two_comparisons_gets_a_warning(module, claim, word):
+    found = [each for each in read_claim(claim, "cka", module).warnings if "works on bits" in each]
+    assert [f"write `{word}`" in each for each in found] == ([True] if word else [])
 
 
 @pytest.mark.parametrize("left", ["[x := 2] [z := 1]", "beep [z := 1]", "beep [z := 1, w := 0]"])

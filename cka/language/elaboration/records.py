@@ -31,6 +31,10 @@ class CommandMeaning(Protocol):
         """The same without its place."""
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """On what it says, but was probably not meant to."""
+
+    @property
     def is_test(self) -> bool: ...
 
     def negated(self) -> "CommandMeaning":

@@ -25,6 +25,7 @@ class ReadCommand:
     declared: tuple[Declared, ...]
     states: tuple[StateUse, ...]
     negation: str = ""  # of a test: the text that its negation has when a user writes that out
+    warnings: tuple[str, ...] = ()
     negates: "ReadCommand | None" = None
 
     @property
@@ -86,7 +87,8 @@ def read_command(written: syntax.Command, scope: Scope, parameters: Container[st
         fix = "put this one in a command of its own, as in `[c?x].[d!x]`"
         raise SourceError(rendezvous[1].start, f"a command has at most one rendezvous; {fix}")
     command = model.Command(items, command_text(written), place_of(written.start, scope))
-    return ReadCommand(command, tuple(reader.declared.values()), tuple(reader.states), _negation(written))
+    declared = tuple(reader.declared.values())
+    return ReadCommand(command, declared, tuple(reader.states), _negation(written), tuple(reader.warnings))
 
 
 def _negation(written: syntax.Command) -> str:

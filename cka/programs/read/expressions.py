@@ -3,7 +3,8 @@
 Every value is a whole number. The one check on types is that values of different enums do not meet.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple, assert_never
 
 from cka.language import syntax
@@ -17,6 +18,7 @@ from cka.programs.model.commands import Channel, Variable
 from cka.programs.read.names import Declared, Enum, EnumValue
 
 _LARGEST_NUMBER = 10**30 - 1
+_CONNECTIVES = {"&": "and", "|": "or"}
 
 
 class StateUse(NamedTuple):
@@ -40,6 +42,7 @@ class ExpressionReader:
         self._parameters = parameters  # of the definition that it stands in
         self.declared: dict[str, Declared] = {}
         self.states: list[StateUse] = []
+        self.warnings: list[str] = []
 
     def value(self, written: syntax.Expression) -> model.Expression:
         return self._typed(written).expression
@@ -98,6 +101,7 @@ class ExpressionReader:
                 first, *rest = map(self.value, written.operands)
                 return Typed(model.Arithmetic(first, tuple(zip(written.operators, rest, strict=True))))
             case syntax.Comparison():
+                self.warnings += _bitwise_connectives(written, self._scope.source)
                 (first, *rest), _ = self._alike(written.operands)
                 return Typed(model.Comparison(first, tuple(zip(written.operators, rest, strict=True))))
             case syntax.Logical():
@@ -163,6 +167,16 @@ class ExpressionReader:
         ]
         hint = suggestion(name.text, [*known, "true", "false"]) or f"; declare it above, as in `{example}`"
         return SourceError(name.start, f"`{name.text}` is not declared{hint}")
+
+
+def _bitwise_connectives(written: syntax.Comparison, source: Source) -> Iterator[str]:
+    """`x == 1 | y == 1` is the chain `x == (1 | y) == 1`, which nobody means who leaves out the brackets."""
+    for before, middle in pairwise(written.operands[:-1]):
+        word = isinstance(middle, syntax.Arithmetic) and _CONNECTIVES.get(middle.operators[0])
+        if word and "(" not in source.text[before.end : middle.start]:
+            whole, part = expression_text(written), expression_text(middle)
+            fix = f"to join two conditions write `{word}`, or else put it in brackets"
+            yield f"`{whole}` compares with `{part}`, which works on bits; {fix}"
 
 
 def require_same_enum(wanted: Enum | None, found: Enum | None, written: syntax.Expression) -> None:

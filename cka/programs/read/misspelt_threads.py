@@ -29,11 +29,17 @@ _BEFORE_AN_INDEX = re.compile("(?<=[^_0-9])(?=[0-9])")
 def require_no_misspelt_thread(program: Term, place: syntax.Node, scope: Scope) -> None:
     require_no_misspelt_part(program, place, scope)
     for each in _undefined_threads(program, scope) if scope.records.commands else ():
-        name = each.label
-        for meant in (_BEFORE_AN_INDEX.sub("_", name), name.replace("_", "")):
-            if _may_be_meant(scope.peek_member(meant) or scope.terms.peek(meant), each, scope):
-                fix = f"did you mean `{meant}`? If it is an action, write `{name}.1`"
-                raise SourceError(place.start, f"`{name}` is not defined; {fix}")
+        if meant := _with_other_underscores(each, scope):
+            fix = f"did you mean `{meant}`? If it is an action, write `{each.label}.1`"
+            raise SourceError(place.start, f"`{each.label}` is not defined; {fix}")
+
+
+def _with_other_underscores(letter: Term, scope: Scope) -> str | None:
+    """A program's name that differs only so, as `w_1` does from `w1`."""
+    for name in (_BEFORE_AN_INDEX.sub("_", letter.label), letter.label.replace("_", "")):
+        if _may_be_meant(scope.peek_member(name) or scope.terms.peek(name), letter, scope):
+            return name
+    return None
 
 
 def misspelling_warnings(written: WrittenProgram, scope: Scope, in_triple: bool) -> Iterator[str]:
@@ -67,9 +73,13 @@ def _hint(letter: Term, scope: Scope, loosely: bool) -> str:
 
     if hint := definition_hint(letter.label, scope, may_be_meant):
         return hint.removesuffix(".")
+    if meant := _with_other_underscores(letter, scope):
+        return f"did you mean `{meant}`?"
     name = letter.label
     if not loosely and sum(map(str.isalpha, name)) < _FEWEST_LETTERS:
         return ""
+    if may_be_meant(name.lower()):
+        return f"did you mean `{name.lower()}`?"
     near = (each for each in scope.terms.similar(name) if loosely or within_edits(name, each, 1))
     return suggestion(name, (each.replace(HOLE, "0") for each in near if may_be_meant(each))).removeprefix(
         "; "

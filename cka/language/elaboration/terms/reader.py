@@ -24,6 +24,7 @@ from cka.core.terms.substitution import postponed
 from cka.core.triples import triple
 from cka.language import syntax
 from cka.language.elaboration.scope import Member, Scope, Subject, system_behind
+from cka.language.elaboration.term_lints import Lint
 from cka.language.elaboration.terms.booleans import Booleans, has_test
 from cka.language.elaboration.terms.frames import Frame, Task, inside_definition
 from cka.language.elaboration.terms.instances import InstanceReader
@@ -169,7 +170,10 @@ class TermReader:
             case syntax.Command():
                 if not self._takes_commands and frame.use is None:
                     raise CommandRefused(written.start, f"this is a command, and {ONLY_PLAIN_ACTIONS}")
-                return frame.scope.command(written, frame.local)
+                command = frame.scope.command(written, frame.local)
+                warnings = self._scope.records.commands[command].warnings
+                self._scope.lints.add(Lint(each, is_warning=True) for each in warnings)
+                return command
             case _:
                 assert_never(written)
 
