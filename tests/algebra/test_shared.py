@@ -146,8 +146,21 @@ def test_a_missing_dot_before_an_undeclared_variable_gets_a_warning(module, left
     assert "put a `.` before the `[`" in read_claim(f"{left} <= twice + beep", "cka", module).warnings[0]
 
 
-@pytest.mark.parametrize("body", ["[x := n]", "[y := x]", "[x := 1]", "[row[n] == 0]", "[c!]", "![x == n]"])
-def test_a_parameter_in_a_command_is_an_input_error(body):
+@pytest.mark.parametrize(
+    "body",
+    [
+        "[x := n]",
+        "[y := x]",
+        "[x := 1]",
+        "[row[n] == 0]",
+        "[c!]",
+        "![x == n]",
+        "a_{n}",
+        "seq(a for i in 0..n)",
+        "[all(row[i] for i in 0..n)]",
+    ],
+)
+def test_a_parameter_as_a_number_or_a_variable_is_an_input_error(body):
     declared = "const n = 1  var x: 0..2  var y: 0..2  var row[2]: bool  channel c"
     with pytest.raises(cka.InputError, match="is a parameter, which is a term"):
         cka.loads(f"{declared}\nlet f(n, x, c) = {body}\ntheorem t: f(0, 0, 0) = f(1, 1, 1)")

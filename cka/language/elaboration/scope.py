@@ -54,7 +54,18 @@ class Member(NamedTuple):
         """Those in force in the definition's body."""
         definition = self.definition
         indices = dict(zip(definition.indices, self.indices, strict=True))
-        return definition.scope.numbers({**definition.numbers, **indices})
+        return Numbers({**definition.numbers, **indices}, self._constant)
+
+    def _constant(self, name: syntax.Name) -> int | None:
+        """A parameter hides a constant of its name."""
+        if any(each.text == name.text for each in self.definition.written.body.parameters):
+            raise parameter_as_number(name.text, 0)
+        return self.definition.scope.numbers().constant(name)
+
+
+def parameter_as_number(name: str, offset: int) -> SourceError:
+    fix = f"for a number, use a family, as in `let f_{{{name}}} = ...`"
+    return SourceError(offset, f"`{name}` is a parameter, which is a term, not a number or a variable; {fix}")
 
 
 class Subject(ABC):

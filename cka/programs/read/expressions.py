@@ -9,7 +9,7 @@ from typing import NamedTuple, assert_never
 
 from cka.language import syntax
 from cka.language.command_printing import expression_text
-from cka.language.elaboration.scope import Constant, Meaning, Scope
+from cka.language.elaboration.scope import Constant, Meaning, Scope, parameter_as_number
 from cka.language.elaboration.words import number
 from cka.language.source import Source, SourceError
 from cka.language.spelling import suggestion
@@ -72,10 +72,7 @@ class ExpressionReader:
 
     def _lookup(self, name: syntax.Name) -> Meaning | None:
         if name.text in self._parameters:
-            fix = f"for a number, use a family, as in `let f_{{{name.text}}} = ...`"
-            raise SourceError(
-                name.start, f"`{name.text}` is a parameter, which is a term, so no command can use it; {fix}"
-            )
+            raise parameter_as_number(name.text, name.start)
         return self._scope.lookup(name)
 
     def _typed(self, written: syntax.Expression) -> Typed:
