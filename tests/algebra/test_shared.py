@@ -176,6 +176,12 @@ def test_a_substitution_only_renames_in_a_composed_automaton(module, left):
         read_claim(f"{left} <= twice", "cka", module)
 
 
+@pytest.mark.parametrize(("name", "count"), [("take", 1), ("put", 0)])
+def test_a_command_put_for_a_hidden_action_gets_a_warning(module, name, count):
+    warnings = read_claim(f"Quiet[{name} := [x := 2]] <= Quiet", "cka", module).warnings
+    assert sum("an automaton hides it" in each for each in warnings) == count
+
+
 def test_a_claim_about_runs_is_not_in_shared(module):
     assert settle("Both never deadlocks", "shared", module).theory == "cka"
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cka.core.boolean import is_literal, is_positive, opposite
-from cka.core.terms import Term
+from cka.core.products import mentioned
+from cka.core.terms import Op, Term, alphabet
 from cka.language import syntax
 from cka.language.source import ExpandedOffset
 from cka.language.spelling import suggestion
@@ -86,11 +87,16 @@ class TermLints:
             if not term.args:
                 absent -= {term, opposite(term)} if is_literal(term) else {term}
                 present.append(term)
-            pending += [arg for arg in dict.fromkeys(term.args) if arg not in seen]
-            seen.update(term.args)
+            # A substitution does not reach the actions that a composed automaton hides.
+            inside = sorted(mentioned(term), key=str) if term.op == Op.PRODUCT else term.args
+            pending += [arg for arg in dict.fromkeys(inside) if arg not in seen]
+            seen.update(inside)
         for name in [name for name in names if name in absent][:_MOST]:
             text = f"the substitution for `{name}` changes nothing, since its term has no `{name}`"
-            if hint := suggestion(str(name), variables(str(name))):
+            if body.ops & Op.PRODUCT and name in alphabet(body):
+                text = f"the substitution for `{name}` changes nothing, since an automaton hides it"
+                yield Lint(f"{text}; substitute in its threads instead", is_warning=has_variables)
+            elif hint := suggestion(str(name), variables(str(name))):
                 yield Lint(f"{text}{hint} A command needs a `.` before its `[`", is_warning=True)
             else:
                 hint = suggestion(str(name), (each.label for each in present if not is_literal(each)))
