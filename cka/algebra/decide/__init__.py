@@ -7,7 +7,7 @@ term: hiding and renaming change only its labels.
 """
 
 from cka.algebra.automata.simplify import simplify
-from cka.algebra.decide.answers import Difference, Undecided
+from cka.algebra.decide.answers import Difference, Undecided, either_way
 from cka.algebra.decide.explicit import difference_in_equation, has_bare_leaves, tables_of
 from cka.algebra.decide.inclusion import Inclusion
 from cka.algebra.decide.reductions import merge_equivalent_actions
@@ -38,17 +38,8 @@ def find_difference(
         # One direction may be hard to prove while the other is easy to refute.
         other = inclusion.quick_counterexample(left, right)
         return Difference(other, "left") if other and other.size <= found.size else Difference(found, "right")
-    undecided = None
-    try:
-        if found := inclusion.missing(left, right):
-            return Difference(found, "left")
-    except Undecided as why:
-        undecided = why
-    if relation.exact and (found := inclusion.missing(right, left)):
-        return Difference(found, "right")
-    if undecided:
-        raise undecided
-    return None
+    extra = either_way(Relation(left, right, relation.exact), inclusion.missing)
+    return Difference(*extra) if extra else None
 
 
 def holds(relation: Relation, theory: Theory, effort: int) -> bool:

@@ -13,7 +13,7 @@ from difflib import SequenceMatcher
 
 from cka.algebra.automata.simplify import choice, loop, product, simplify
 from cka.algebra.decide import find_difference as find_pomset
-from cka.algebra.decide.answers import TraceDifference, Undecided
+from cka.algebra.decide.answers import TraceDifference, Undecided, either_way
 from cka.core.fuel import Fuel
 from cka.core.refinement import MissingTrace, TraceModel
 from cka.core.terms import Op, Term, actions, alphabet, flat, fold, minus, rebuild
@@ -33,17 +33,8 @@ _Pair = tuple[Term, Term]
 def find_difference(relation: Relation, model: TraceModel, fuel: Fuel) -> TraceDifference | None:
     """None if the relation holds. Raises `Undecided` if that is not known, which takes a `<*>`."""
     left, right = (flat(simplify(side)) for side in relation[:2])
-    refinement, undecided = _Refinement(model, fuel), None
-    try:
-        if trace := refinement.missing(left, right):
-            return TraceDifference(trace, "left")
-    except Undecided as why:
-        undecided = why
-    if relation.exact and (trace := refinement.missing(right, left)):
-        return TraceDifference(trace, "right")
-    if undecided:
-        raise undecided
-    return None
+    extra = either_way(Relation(left, right, relation.exact), _Refinement(model, fuel).missing)
+    return TraceDifference(*extra) if extra else None
 
 
 class _Refinement:
