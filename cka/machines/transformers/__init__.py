@@ -1,0 +1,1 @@
+"""Transformers in the style of RASP, as step machines whose every layer is one step."""

@@ -1,0 +1,1 @@
+"""A transformer as gates, as automata, and as an ordinary step machine."""

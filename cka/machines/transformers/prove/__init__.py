@@ -1,0 +1,1 @@
+"""Claims about transformers, to their outcomes."""

@@ -1,0 +1,1 @@
+"""`transformer` blocks, and the claims about them."""

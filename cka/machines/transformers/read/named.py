@@ -1,0 +1,15 @@
+"""What the name of a transformer stands for."""
+
+from dataclasses import dataclass, field
+
+from cka.language.elaboration.scope import Subject
+from cka.machines.transformers.model import Transformer
+
+
+@dataclass(frozen=True)
+class NamedTransformer(Subject):
+    transformer: Transformer
+    file: str | None = field(compare=False)  # the proof file that defines it
+
+    def not_a_term(self, name: str) -> str:
+        return f"`{name}` is a transformer, not a term; state a claim such as `{name} decides PATTERN on every input`"

@@ -1,0 +1,1 @@
+"""A transformer's runs, costs and attention, for `run`, `measure` and `convert`."""
