@@ -19,6 +19,7 @@ from cka.programs.domain import Programs
 
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
+    from cka.machines.show.runnable import Runnable
 
 C = TypeVar("C")
 
@@ -49,6 +50,9 @@ class Domain(Protocol[C]):
 
     def drawing(self, claim: C, task: Task, witness: dict[str, Any]) -> str | None:
         """The witness as DOT, if it has a picture. Raises `InputError` if it is too large."""
+
+    def runnable(self, meaning: object) -> Runnable | None:
+        """What `cka run`, `cka measure` and `cka convert` take, if this meaning of a name is one of its machines."""
 
 
 # Each declaration goes to the first of these whose reader takes it.

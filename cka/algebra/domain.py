@@ -61,3 +61,6 @@ class Algebra:
         if task.theory == "shared":
             return self._traces.trace_drawing(witness)
         return witness_drawing(claim, task.theory, witness)
+
+    def runnable(self, meaning: object) -> None:
+        return None

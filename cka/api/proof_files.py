@@ -20,12 +20,10 @@ from cka.kernel.terms.overloading import Claim
 from cka.language.elaboration.modules import Module, as_theory
 from cka.language.files import Files
 from cka.language.source import Source
-from cka.machines.read import given as given_machine
-from cka.machines.read.named import machines_in
-from cka.machines.show import measurements
-from cka.machines.show.runs import run_of
+from cka.machines.show.runnable import Runnable
 from cka.programs.show.census import census_json
 from cka.run.checker import Checker, all_cores
+from cka.run.machine_files import runnables_in
 from cka.run.named_programs import explore_named
 
 
@@ -52,7 +50,7 @@ class ProofFile:
         scope, claims = self._module.scope, [entry.name for entry in self._module.entries]
         listed = {
             "definitions": list(scope.definitions()),
-            "machines": list(machines_in(scope)),
+            "machines": list(runnables_in(scope)),
             "claims": claims,
         }
         parts = [f"{kind} {', '.join(names)}" for kind, names in listed.items() if names]
@@ -142,7 +140,7 @@ class ProofFile:
         script = None
         if choices is not None:
             script = [(arguments.count(each, "a choice"), 1) for each in arguments.items(choices, "choices")]
-        return Run.of(run_of(self._machine(name), text, steps, seconds, script))
+        return Run.of(self._machine(name).run(text, steps, seconds, script))
 
     def measure(
         self,
@@ -157,15 +155,15 @@ class ProofFile:
         wanted = None if lengths is None else arguments.lengths(lengths)
         pattern = None if matching is None else arguments.text(matching, "matching")
         seconds = arguments.limit(timeout, "timeout")
-        return Measurement.of(measurements.measure(self._machine(name), wanted, pattern, seconds))
+        return Measurement.of(self._machine(name).measure(wanted, pattern, seconds))
 
-    def _machine(self, name: str) -> given_machine.Given:
-        machines = machines_in(self._module.scope)
+    def _machine(self, name: str) -> Runnable:
+        machines = runnables_in(self._module.scope)
         if isinstance(broken := self._module.scope.terms.own.get(name), InputError):
             raise broken
         if name not in machines:
             raise InputError(f"there is no machine `{name}`; the file has {', '.join(machines) or 'none'}")
-        return given_machine.Given(machines[name].machine, machines[name].imported)
+        return machines[name]
 
 
 def _substituted(term: Term) -> Term:

@@ -12,7 +12,7 @@ from cka.core.names import printable
 from cka.machines.model.witnesses import End
 from cka.machines.show.costs import cost_json, cost_table
 from cka.machines.show.measurements import WorstCases
-from cka.machines.show.runs import RunReport
+from cka.machines.show.runnable import RunReport
 from cka.programs.show.census import census_lines
 from cka.report import html, terminal
 
@@ -110,6 +110,16 @@ class Run:
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         return self._report.to_json()
+
+    @property
+    def table(self) -> dict[str, list[int | str]] | None:
+        """The values of each line by position, if the machine is made of lines."""
+        return self.to_json().get("table")
+
+    @property
+    def fault(self) -> dict[str, Any] | None:
+        """The `message`, `line` and `position` of the fault that ended the run, if one did."""
+        return self.to_json().get("fault")
 
     def __bool__(self) -> bool:
         return self.end == "accepted"

@@ -14,20 +14,20 @@ from cka.core.terms import action, actions
 from cka.report.terminal import echo
 
 if TYPE_CHECKING:
-    from cka.machines.read.given import Given
+    from cka.machines.show.runnable import Runnable
 
 _machine_option = click.option(
     "--machine", "which", metavar="NAME", help="Which machine, if the file has several."
 )
 
 
-def _remark(given: "Given") -> None:
-    for kind, remarks in (
-        ("warning", given.warnings()),
-        ("note", given.imported.notes if given.imported else []),
-    ):
-        for remark in remarks:
-            echo(printable(f"{kind}: {remark}"), error=True)
+def _subject(source: str, which: str | None) -> "Runnable":
+    from cka.run.machine_files import machine_from
+
+    subject = machine_from(source, which)
+    for remark in subject.remarks():
+        echo(printable(remark), error=True)
+    return subject
 
 
 def _choices(
@@ -73,8 +73,10 @@ def _lengths(_context: click.Context, _parameter: click.Parameter, text: str) ->
 @click.option(
     "--choices", metavar="N,N", callback=_choices, help="The rule to take at each choice, counted from 0."
 )
-@click.option("--trace", is_flag=True, help="Show the tapes and the state at each move.")
-@draw_option("the planar tape over time")
+@click.option(
+    "--trace", is_flag=True, help="Show the tapes and the state at each move, or each line's values."
+)
+@draw_option("the planar tape over time, or what each head attends to")
 @json_option
 def run(
     source: str,
@@ -98,17 +100,14 @@ def run(
       cka run 1RB1LB_1LA1RZ
     """
     from cka.core.drawings import write_drawing
-    from cka.machines.show.runs import run_of
-    from cka.machines.show.spacetime import spacetime_drawing
-    from cka.machines.simulate.traces import trace as trace_lines
-    from cka.run.machine_files import machine_from
 
-    given = machine_from(source, which)
-    _remark(given)
-    ran = run_of(given, text, max_steps, timeout, choices)
+    subject = _subject(source, which)
     if draw:
-        write_drawing(draw, spacetime_drawing(ran.machine, ran.path))
-    for line in trace_lines(ran.machine, ran.path) if trace else ():
+        subject.require_drawable(text)
+    ran = subject.run(text, max_steps, timeout, choices)
+    if draw:
+        write_drawing(draw, ran.drawing())
+    for line in ran.trace() if trace else ():
         echo(printable(line), error=as_json)
     if as_json:
         echo_json(ran.to_json())
@@ -148,15 +147,12 @@ def measure(
     Example:
       cka measure proofs/machines/palindrome.cka --lengths 0..12
     """
-    from cka.machines.show import measurements
     from cka.machines.show.costs import cost_json, cost_table
     from cka.machines.show.plots import write_plot
-    from cka.run.machine_files import machine_from
 
-    given = machine_from(source, which)
-    _remark(given)
+    subject = _subject(source, which)
     is_default = click.get_current_context().get_parameter_source("lengths") is ParameterSource.DEFAULT
-    name, rows, guess = measurements.measure(given, None if is_default else lengths, matching, timeout)
+    name, rows, guess = subject.measure(None if is_default else lengths, matching, timeout)
     if as_json:
         echo_json(cost_json(name, rows, guess))
     else:
@@ -172,7 +168,13 @@ def measure(
     "--to", "kind", type=click.Choice(["step", "classical"]), help="Make it a machine of this kind."
 )
 @click.option("--name", metavar="NAME", help="The name of the block.")
-def convert(source: str, which: str | None, kind: str | None, name: str | None) -> None:
+@click.option(
+    "--length",
+    type=click.IntRange(0),
+    metavar="N",
+    help="The one length of input, for a machine with attention heads.",
+)
+def convert(source: str, which: str | None, kind: str | None, name: str | None, length: int | None) -> None:
     """Print a machine as a step or classical block.
 
     SOURCE is as for `cka run`. Without --to, the machine keeps its kind.
@@ -184,16 +186,14 @@ def convert(source: str, which: str | None, kind: str | None, name: str | None) 
     from cka.core.names import is_name
     from cka.machines.convert import converted
     from cka.machines.model.printing import block_text
-    from cka.run.machine_files import machine_from
 
     if name is not None and not is_name(name):
         raise click.BadParameter("a name is a letter, then letters, digits or `_`", param_hint="--name")
-    given = machine_from(source, which)
-    _remark(given)
-    machine, remarks = converted(given.machine._replace(name=name or given.machine.name), kind)
+    machine, limits = _subject(source, which).as_machine(length)
+    machine, remarks = converted(machine._replace(name=name or machine.name), kind)
     if action(machine.name) in actions(*(rule.label for rule in machine.rules)):
         raise click.BadParameter(
             f"`{machine.name}` is an action of this machine; choose another", param_hint="--name"
         )
-    lines = [*(f"# {remark}" for remark in remarks), *block_text(machine)]
+    lines = [*(f"# {remark}" for remark in [*limits, *remarks]), *block_text(machine)]
     click.echo(printable("\n".join(lines)).encode())  # a proof file is UTF-8 in every locale

@@ -1,5 +1,6 @@
 """Drawings as DOT, or as SVG by way of Graphviz. Nodes get numbers, and users' text goes only in labels."""
 
+from html import escape
 from pathlib import Path
 
 from cka.core.errors import InputError
@@ -19,6 +20,13 @@ def label(text: str) -> str:
     """A DOT string. Graphviz reads `\\N` and `&lt;` even inside quotes, so both are escaped."""
     escaped = shortened(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return '"' + escaped.replace("\n", "\\n") + '"'
+
+
+def html_text(text: str, most: int = _LONGEST_LABEL) -> str:
+    """Text for an HTML-like label, cut after so many characters."""
+    if len(text) > most:
+        text = f"{text[:most]}..."
+    return escape(printable(text)).replace("\\", "&#92;").replace("]", "&#93;")
 
 
 def write_drawing(path: Path, dot: str) -> None:

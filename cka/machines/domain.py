@@ -15,6 +15,7 @@ from cka.machines.model.machines import EveryLength, Machine, MachineClaim, Path
 
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
+    from cka.machines.show.runnable import Runnable
 
 _BOUND_REACHED = "some run is still going at the bound, so its later steps were not checked; raise `within`"
 _BOUND_UNEXPLORED = "some run may still be going at the bound: a limit ran out before that was known"
@@ -82,3 +83,11 @@ class Machines:
             return None
         machine = next(each for each in claim.machines if each.name == witness["machine"])
         return spacetime_drawing(machine, Path(witness["input"], witness["steps"], witness["choices"]))
+
+    def runnable(self, meaning: object) -> Runnable | None:
+        from cka.machines.read.named import NamedMachine
+        from cka.machines.show.runnable_machines import RunnableMachine
+
+        return (
+            RunnableMachine(meaning.machine, meaning.imported) if isinstance(meaning, NamedMachine) else None
+        )

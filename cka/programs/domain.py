@@ -73,3 +73,6 @@ class Programs:
         from cka.programs.show.lanes import lanes_drawing
 
         return lanes_drawing(witness)
+
+    def runnable(self, meaning: object) -> None:
+        return None

@@ -21,9 +21,7 @@ from cka.domains import witness_drawing
 from cka.machines.show.costs import cost_table
 from cka.machines.show.measurements import WorstCases
 from cka.machines.show.plots import plot_svg
-from cka.machines.show.runs import RunReport
-from cka.machines.show.spacetime import spacetime_drawing
-from cka.machines.simulate.traces import trace
+from cka.machines.show.runnable import RunReport
 from cka.report import terminal
 from cka.report.state_diagrams import state_diagram
 
@@ -121,10 +119,10 @@ def of_report(report: Report, tasks: Sequence[Task | None]) -> str:
 
 
 def of_run(run: RunReport) -> str:
-    if run.path.steps > _MOST_STEPS:
+    if run.record.steps > _MOST_STEPS:
         return _pre([str(run)])
-    picture = _figure(_svg(lambda: spacetime_drawing(run.machine, run.path)))
-    moves = trace(run.machine, run.path, _TRACE_ENDS)
+    picture = _figure(_svg(run.drawing))
+    moves = run.trace(_TRACE_ENDS)
     return f"<div>{_pre([str(run)])}{picture}{_folded('moves', moves) if picture else _pre(moves)}</div>"
 
 

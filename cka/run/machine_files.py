@@ -5,32 +5,47 @@ import re
 from pathlib import Path
 
 from cka.core.errors import InputError
+from cka.domains import DOMAINS
+from cka.language.elaboration.scope import Scope, Subject
 from cka.language.files import Files
 from cka.language.source import Source
 from cka.machines.read.formats import import_machine
 from cka.machines.read.formats.standard import looks_standard
-from cka.machines.read.given import Given
-from cka.machines.read.named import machines_in
+from cka.machines.show.runnable import Runnable
+from cka.machines.show.runnable_machines import RunnableMachine
 from cka.run.loader import Loader
 
+# `KIND NAME {` and then a header or a definition. A line of a block may look like a rule of another format.
+_BLOCK = re.compile(r"^[ \t]*+\w++[ \t]++[\w']++\s*+\{(?:\s|#.*+)*+\w++[ \t]*+[:=]", re.MULTILINE)
 _FORMATS = (
     "JFLAP, turingmachine.io, turingmachinesimulator.com, AIGER, "
     "Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"
 )
 
 
-def machine_from(text: str, name: str | None) -> Given:
+def runnables_in(scope: Scope) -> dict[str, Runnable]:
+    return {
+        name: runnable
+        for name, meaning in scope.terms.visible()
+        if isinstance(meaning, Subject)
+        for domain in DOMAINS
+        if (runnable := domain.runnable(meaning)) is not None
+    }
+
+
+def machine_from(text: str, name: str | None) -> Runnable:
     files = Files()
     standard = looks_standard(text) and not os.path.exists(text)
     source = Source(text) if standard else files.source(Path(text))
-    if imported := import_machine(source):
-        return Given(imported.machine("M"), imported)
-    if not re.search(r"\b(machine|import)\b", source.text):
+    has_block = _BLOCK.search(source.text)
+    if not has_block and (imported := import_machine(source)):
+        return RunnableMachine(imported.machine("M"), imported)
+    if not (has_block or text.endswith(".cka") or re.search(r"\b(machine|import)\b", source.text)):
         raise InputError(
             f"this file has no machine block, and is in none of the other formats: {_FORMATS}", text
         )
     module = Loader(files).read(Path(text))
-    scope, machines = module.scope, machines_in(module.scope)
+    scope, machines = module.scope, runnables_in(module.scope)
     # A claim is checked in spite of errors that it does not rest on, so its witness must run in spite of them too.
     if module.first_error and not (name in machines and name in scope.terms.own):
         raise module.first_error
@@ -42,4 +57,4 @@ def machine_from(text: str, name: str | None) -> Given:
     if name not in machines:
         problem = "say which machine with --machine" if name is None else f"there is no machine `{name}`"
         raise InputError(f"{problem}; the file has {', '.join(machines)}", text)
-    return Given(machines[name].machine, machines[name].imported)
+    return machines[name]

@@ -144,9 +144,9 @@ def test_a_guess_has_the_values_of_the_polynomial(coefficients, gap):
 
 def test_a_guess_needs_points_to_spare():
     assert guess_for(rows_of(lambda n: n * n, range(4))) is None
-    assert guess_for(rows_of(lambda n: n * n, range(5))) == ("n*n", 0, 4)
+    assert guess_for(rows_of(lambda n: n * n, range(5))) == ("n*n", 0, 4, "steps")
     assert guess_for(rows_of(lambda n: 2**n, range(20))) is None
-    assert guess_for(rows_of(lambda n: max(3 * n - 1, 1), range(9))) == ("3*n - 1", 1, 8)
+    assert guess_for(rows_of(lambda n: max(3 * n - 1, 1), range(9))) == ("3*n - 1", 1, 8, "steps")
 
 
 def test_json_tells_an_endless_run_from_an_unknown_one():

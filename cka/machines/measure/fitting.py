@@ -1,4 +1,4 @@
-"""A polynomial through the measured steps. Any k + 1 points lie on one of degree k, so more must bear it out.
+"""A polynomial through one measured figure. Any k + 1 points lie on one of degree k, so more must bear it out.
 
 The degree d is at most 6, and needs d + 3 rows. Up to two of the shortest lengths may be left out, each at
 the price of one more row.
@@ -20,17 +20,18 @@ class Guess(NamedTuple):
     polynomial: str  # in n, as `within` takes it
     first: int  # the first and the last length that it fits
     last: int
+    figure: str = "steps"
 
 
-def guess_for(rows: Sequence[Row]) -> Guess | None:
+def guess_for(rows: Sequence[Row], figure: str = "steps") -> Guess | None:
     if any(isinstance(row, Endless) for row in rows):
         return None
-    points = [(row.length, row.figures.steps) for row in rows if isinstance(row, Measured)]
+    points = [(row.length, getattr(row.figures, figure)) for row in rows if isinstance(row, Measured)]
     for skipped in range(_MOST_SKIPPED + 1):
         fitted = points[skipped:]
         degree = min(_HIGHEST_DEGREE, len(fitted) - 1 - _SPARE_POINTS - skipped)
         if coefficients := _through(fitted, degree):
-            return Guess(_text(coefficients), fitted[0][0], fitted[-1][0])
+            return Guess(_text(coefficients), fitted[0][0], fitted[-1][0], figure)
     return None
 
 

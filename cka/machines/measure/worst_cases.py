@@ -8,7 +8,7 @@ Time grows with the number of different tapes: linearly for a finite automaton, 
 machine that walks over its whole input before changing it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
@@ -138,12 +138,16 @@ class _Search(Generic[P]):
 def worst_cases(
     machine: Machine, lengths: range, pattern: Pattern | None, deadline: Deadline
 ) -> Iterator[Row]:
-    """A row for each length that has an input."""
     prefixes = Prefixes(machine.spell(machine.alphabet), pattern, deadline)
     if machine.independent:
         row = _Search(machine, IndependentSegments(machine, prefixes), prefixes, deadline).row
     else:
         row = _Search(machine, Segments(machine, prefixes, deadline), prefixes, deadline).row
+    return rows_for(lengths, prefixes, row)
+
+
+def rows_for(lengths: Iterable[int], prefixes: Prefixes, row: Callable[[int], Row]) -> Iterator[Row]:
+    """A row for each length that has an input."""
     for length in lengths:
         try:
             if prefixes.has_input(length):

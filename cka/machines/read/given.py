@@ -38,11 +38,7 @@ class Given(NamedTuple):
             tape = "".join(GAP if char in imported.blanks else char for char in "".join([before, *marked]))
             machine = imported.machine(machine.name, alphabet, tape.replace(GAP, ""))
             return Start(machine, tape, len(before) if marked else 0)
-        for char in sorted(set(text) - set(alphabet) - set("_ " if machine.classical else "")):
-            known = ", ".join(alphabet) or "empty"
-            raise InputError(
-                f"`{char}` in --input is not in the alphabet of `{machine.name}`, which is {known}"
-            )
+        require_symbols(text, machine.name, alphabet, blanks="_ " if machine.classical else "")
         return Start(machine, "".join(char if char in alphabet else GAP for char in text))
 
     def lengths(self, wanted: range, is_default: bool) -> range:
@@ -64,6 +60,12 @@ class Given(NamedTuple):
             *self.imported.warnings,
             f"no state is taken as final, since {self.imported.unclear_finals}; {fix}",
         ]
+
+
+def require_symbols(text: str, name: str, alphabet: str, blanks: str = "") -> None:
+    for char in sorted(set(text) - set(alphabet) - set(blanks)):
+        known = ", ".join(alphabet) or "empty"
+        raise InputError(f"`{char}` in --input is not in the alphabet of `{name}`, which is {known}")
 
 
 def pattern_from(text: str, machine: Machine) -> Pattern:

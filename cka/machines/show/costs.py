@@ -13,7 +13,7 @@ _LONGEST_INPUT = 64
 
 
 def guess_text(guess: Guess) -> str:
-    return f"guess: steps = {guess.polynomial}, which fits the lengths n from {guess.first} to {guess.last}"
+    return f"guess: {guess.figure} = {guess.polynomial}, which fits the lengths n from {guess.first} to {guess.last}"
 
 
 def _cells(row: Row) -> list[str]:
@@ -51,5 +51,14 @@ def _row_json(row: Row) -> dict[str, Any]:
             assert_never(row)
 
 
+def _guess_json(guess: Guess) -> dict[str, Any]:
+    """It names its figure unless that is the steps."""
+    return {key: value for key, value in guess._asdict().items() if (key, value) != ("figure", "steps")}
+
+
 def cost_json(name: str, rows: Sequence[Row], guess: Guess | None) -> dict[str, Any]:
-    return {"machine": name, "rows": list(map(_row_json, rows)), "guess": guess._asdict() if guess else None}
+    return {
+        "machine": name,
+        "rows": list(map(_row_json, rows)),
+        "guess": _guess_json(guess) if guess else None,
+    }

@@ -7,7 +7,10 @@ from cka.machines.measure.fitting import Guess, guess_for
 from cka.machines.measure.rows import Row
 from cka.machines.measure.worst_cases import worst_cases
 from cka.machines.model.deadlines import Deadline
+from cka.machines.model.patterns import Pattern
 from cka.machines.read.given import Given, pattern_from
+
+DEFAULT_LENGTHS = range(13)
 
 
 class WorstCases(NamedTuple):
@@ -17,11 +20,15 @@ class WorstCases(NamedTuple):
 
 
 def measure(given: Given, lengths: range | None, matching: str | None, timeout: float) -> WorstCases:
-    machine, lengths = given.machine, given.lengths(lengths or range(13), is_default=lengths is None)
+    machine, lengths = given.machine, given.lengths(lengths or DEFAULT_LENGTHS, is_default=lengths is None)
     pattern = None if matching is None else pattern_from(matching, machine)
     rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
+    return tabulated(machine.name, machine.spell(machine.alphabet), pattern, rows, "steps")
+
+
+def tabulated(name: str, alphabet: str, pattern: Pattern | None, rows: list[Row], figure: str) -> WorstCases:
+    """The rows, with a guess at how this one of their figures grows."""
     if not rows:
-        alphabet = ", ".join(machine.spell(machine.alphabet)) or "empty"
         problem = "has one of these lengths" + (" and matches the pattern" if pattern else "")
-        raise InputError(f"no input {problem}; the alphabet of `{machine.name}` is {alphabet}")
-    return WorstCases(machine.name, rows, guess_for(rows))
+        raise InputError(f"no input {problem}; the alphabet of `{name}` is {', '.join(alphabet) or 'empty'}")
+    return WorstCases(name, rows, guess_for(rows, figure))

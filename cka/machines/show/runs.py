@@ -1,7 +1,7 @@
 """One run of a machine, as `cka run` and the Python API make and report it."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -10,11 +10,22 @@ from cka.machines.model.deadlines import NEVER, Deadline
 from cka.machines.model.machines import Machine, Path
 from cka.machines.model.witnesses import RunRecord, run_json
 from cka.machines.read.given import Given
+from cka.machines.show.runnable import Choices, RunReport
+from cka.machines.show.spacetime import spacetime_drawing
 from cka.machines.simulate.chosen_run import chosen_run, continued
-from cka.machines.simulate.traces import RunCost, run_cost, run_record, run_summary
+from cka.machines.simulate.traces import RunCost, run_cost, run_record, run_summary, trace
 
 
-class RunReport(NamedTuple):
+def report_json(run: RunReport) -> dict[str, Any]:
+    return run_json(run.record) | run.cost._asdict() | {"timed_out": run.timed_out}
+
+
+def report_text(run: RunReport, note: str) -> str:
+    notes = filter(None, [note, "the time ran out; allow more --timeout" if run.timed_out else ""])
+    return printable("\n".join([*run_summary(run.record, run.cost), *notes]))
+
+
+class MachineRun(NamedTuple):
     machine: Machine
     path: Path
     record: RunRecord
@@ -23,21 +34,22 @@ class RunReport(NamedTuple):
     note: str  # on which run this is, if there are several
 
     def to_json(self) -> dict[str, Any]:
-        return run_json(self.record) | self.cost._asdict() | {"timed_out": self.timed_out}
+        return report_json(self)
 
     def __str__(self) -> str:
-        notes = filter(None, [self.note, "the time ran out; allow more --timeout" if self.timed_out else ""])
-        return printable("\n".join([*run_summary(self.record, self.cost), *notes]))
+        return report_text(self, self.note)
+
+    def trace(self, ends: int | None = None) -> Iterator[str]:
+        return trace(self.machine, self.path, ends)
+
+    def drawing(self) -> str:
+        return spacetime_drawing(self.machine, self.path)
 
 
 def run_of(
-    given: Given,
-    text: str | None,
-    max_steps: int,
-    timeout: float | None,
-    choices: Sequence[tuple[int, int]] | None,
-) -> RunReport:
-    """Without a text, on the file's own input. Each of the choices is a rule, with how often it is taken in a row."""
+    given: Given, text: str | None, max_steps: int, timeout: float | None, choices: Choices | None
+) -> MachineRun:
+    """Without a text, on the file's own input."""
     if text is None:
         text = given.imported.input if given.imported else ""
     machine, tape, head = given.on(unicodedata.normalize("NFC", text))
@@ -49,7 +61,7 @@ def run_of(
         path, ended = continued(machine, Path(tape, 0, head=head), max_steps, script, deadline)
         note = _choices_note(sum(count for _, count in choices), len(path.choices))
     timed_out = ended.end == "running" and ended.steps < max_steps
-    return RunReport(machine, path, run_record(ended)._replace(input=text), run_cost(ended), timed_out, note)
+    return MachineRun(machine, path, run_record(ended)._replace(input=text), run_cost(ended), timed_out, note)
 
 
 def _choices_note(given: int, made: int) -> str:

@@ -1,8 +1,6 @@
 """A run as a space-time picture in DOT: the planar tape at each step, with time running down."""
 
-from html import escape
-
-from cka.core.names import printable
+from cka.core.drawings import html_text
 from cka.machines.model.machines import Machine, Path
 from cka.machines.semantics.interpreter import replay
 
@@ -11,13 +9,6 @@ _MOST_COLUMNS = 120
 _LONGEST_STATE = 60
 _LONGEST_SYMBOL = 12
 _SHADES = ("white", "#dbe9f6", "#f9dfb5", "#d5ecd0", "#ead6ee", "#f6d3d3", "#e6e6c8")
-
-
-def _text(text: str, most: int) -> str:
-    """Shortened, since Graphviz refuses a very long piece of text."""
-    if len(text) > most:
-        text = f"{text[:most]}..."
-    return escape(printable(text)).replace("\\", "&#92;").replace("]", "&#93;")
 
 
 def spacetime_drawing(machine: Machine, path: Path) -> str:
@@ -33,13 +24,15 @@ def spacetime_drawing(machine: Machine, path: Path) -> str:
     lines.append('<table border="0" cellborder="1" cellspacing="0" color="#cccccc">')
     for run in moments:
         for row in range(machine.rows):
-            heading = f"{run.steps} {_text(machine.states[run.state], _LONGEST_STATE)} " if row == 0 else ""
+            heading = (
+                f"{run.steps} {html_text(machine.states[run.state], _LONGEST_STATE)} " if row == 0 else ""
+            )
             cells = [f'<td border="0" align="right">{heading}</td>']
             track = run.track(row)
             for column, symbol in zip(columns, track.cells(columns), strict=True):
                 shade = _SHADES[symbol and 1 + (symbol - 1) % (len(_SHADES) - 1)]
                 head = ' color="#c00000" border="2"' if column == track.head else ""
-                shown = _text(machine.symbols[symbol], _LONGEST_SYMBOL) if symbol else ""
+                shown = html_text(machine.symbols[symbol], _LONGEST_SYMBOL) if symbol else ""
                 cells.append(f'<td bgcolor="{shade}" width="18" height="18"{head}>{shown}</td>')
             lines.append(f"<tr>{''.join(cells)}</tr>")
         if machine.rows > 1:

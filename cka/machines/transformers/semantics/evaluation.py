@@ -1,6 +1,6 @@
 """The values of a transformer's lines on one input, straight from their definitions. Every witness is replayed here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import Any, assert_never, cast
 
 from cka.core.expressions.evaluation import OPERATORS, TooBig
@@ -51,21 +51,32 @@ class Evaluation:
     """The lines are worked out in their order, each from left to right, up to the first fault.
 
     `spend` is told of the work as it is done, and may stop it by raising. Raises `TooBig`.
+    With `lines`, the others are left for `work_out`.
     """
 
     def __init__(
-        self, transformer: Transformer, text: str, spend: Callable[[int], None] = lambda _: None
+        self,
+        transformer: Transformer,
+        text: str,
+        spend: Callable[[int], None] = lambda _: None,
+        lines: Container[str] | None = None,
     ) -> None:
         self.transformer = transformer
         self.text = text
         self.table: dict[str, list[Value]] = {INPUT: list(text)}
         self.fault: Fault | None = None
         self._spend = spend
-        for name, expression in transformer.lines.items():
+        self.work_out(transformer.lines if lines is None else lines)
+
+    def work_out(self, lines: Container[str]) -> None:
+        """If it raises, the table's last row is unfinished."""
+        for name, expression in self.transformer.lines.items():
+            if name not in lines:
+                continue
             row = self.table[name] = []
             try:
-                for i in range(len(text)):
-                    spend(1)
+                for i in range(len(self.text)):
+                    self._spend(1)
                     row.append(self.value(expression, i))
             except Undefined as why:
                 self.fault = Fault(f"`{name}` {why} at position {len(row)}", name, len(row))
