@@ -16,7 +16,7 @@ from cka.core.expressions.evaluation import value_of
 from cka.language.elaboration.expressions import read_condition
 from cka.language.syntax import String
 from cka.machines.convert import converted
-from cka.machines.model.machines import FiniteClaim, Halts, Inputs, Machine, Stretch
+from cka.machines.model.machines import Inputs, Stretch
 from cka.machines.model.printing import block_text
 from cka.machines.prove import undefined_conditions
 from cka.machines.read.named import machines_in
@@ -129,11 +129,10 @@ NUMBERS = st.recursive(
 def test_z3_finds_a_where_without_a_value_exactly_if_there_is_one(text, shortest):
     where = read_condition(String(0, 0, text), [])
     inputs = Inputs((Stretch("01", 3),), shortest, where=where)
-    machine = Machine("M", ("s",), (), ("_", "0", "1"), (1, 2), 1, False, ())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(undefined_conditions, "_SYMBOLS_TRIED", 0)
         try:
-            undefined_conditions.check_conditions(FiniteClaim(machine, Halts(), inputs, None), lambda _: None)
+            undefined_conditions.check_conditions(inputs, None, lambda _: None)
             found = False
         except NoValue:
             found = True

@@ -11,18 +11,10 @@ The engine takes 20,000 variables, and 2^23 nodes in turns or 2^25 alone.
 from cka.core.outcomes import Evidence
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import Goal
+from cka.machines.engines.input_gates import variable_order
 from cka.machines.engines.unrolled import UnrolledEngine
-from cka.machines.model.machines import Inputs
-from cka.machines.semantics.inputs import bit_places
 from cka_encodings.circuit import Model, Question, Spend
 from cka_encodings.diagrams import Diagrams
-
-
-def _order(inputs: Inputs) -> list[int]:
-    """The places of an input and the one past its end. Bits of equal weight are together, as arithmetic needs."""
-    weights = {at: bit for places in bit_places(inputs).values() for bit, at in enumerate(places)}
-    bits = iter(sorted(weights, key=lambda at: (-weights[at] if inputs.highest_first else weights[at], at)))
-    return [next(bits) if at in weights else at for at in range(inputs.longest + 1)]
 
 
 class DiagramEngine(UnrolledEngine):
@@ -30,7 +22,7 @@ class DiagramEngine(UnrolledEngine):
     pace = attempts.DETERMINISTIC
 
     def __init__(self, goal: Goal, spend: Spend = lambda _: None, all_memory: bool = True) -> None:
-        self._diagrams = Diagrams(_order(goal.inputs), spend, all_memory)
+        self._diagrams = Diagrams(variable_order(goal.inputs), spend, all_memory)
         super().__init__(goal, self._diagrams)
 
     def _solve(self, question: Question) -> Model | None:

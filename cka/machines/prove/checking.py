@@ -7,12 +7,11 @@ the proofs for every input take turns with them.
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from itertools import takewhile
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
 from cka.core.expressions.evaluation import TooBig
-from cka.core.fuel import Fuel, Metered
+from cka.core.fuel import Metered
 from cka.core.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
@@ -22,7 +21,7 @@ from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, Ma
 from cka.machines.model.witnesses import input_of
 from cka.machines.prove.finite import settle_finite
 from cka.machines.prove.subclaims import NoBound, around, joined, subclaims, whole
-from cka.machines.prove.undefined_conditions import check_conditions, may_lack_a_value
+from cka.machines.prove.undefined_conditions import check_conditions, check_conditions_first, language_of
 from cka.machines.semantics.inputs import NoValue, of_lengths
 from cka.machines.semantics.lengths import NO_BOUND
 from cka.machines.simulate.traces import shortened
@@ -31,8 +30,6 @@ from cka.search.portfolio import Spend, answers
 _Notify = Callable[[Outcome], None]
 _Expand = Callable[[Term], Term]
 _FEW_LENGTHS = 2  # are not worth halving
-_LONGEST_CHECKED_FIRST = 256
-_FUEL_FOR_CONDITIONS = 100_000
 
 
 def settle_machine(
@@ -40,8 +37,7 @@ def settle_machine(
 ) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
     try:
-        if may_lack_a_value(claim):
-            _check_conditions_first(claim)
+        check_conditions_first(claim.inputs, language_of(claim.query))
         outcome = _settle(claim, options, partial(_Checking, theory, options, notify, expand))
     except NoValue as error:
         return BadInput(str(error))
@@ -53,22 +49,6 @@ def settle_machine(
     return outcome._replace(
         message=f"{outcome.message}\ntry fewer inputs or a small constant `within`{engine}"
     )
-
-
-def _check_conditions_first(claim: MachineClaim) -> None:
-    """Of endless inputs, only the short ones are looked at here, and each subclaim again before it is settled.
-
-    A proof for every input needs no more: it is about a linear `where`, which always has a value, or it ignores it.
-    """
-    unbounded = claim._replace(within=None)
-    if (finite := whole(unbounded)) is not None:
-        check_conditions(finite, lambda _: None)
-        return
-    with Fuel(_FUEL_FOR_CONDITIONS) as fuel:
-        for subclaim in takewhile(
-            lambda each: each.inputs.longest <= _LONGEST_CHECKED_FIRST, subclaims(unbounded)
-        ):
-            check_conditions(subclaim, fuel.burn)
 
 
 def _settle(claim: MachineClaim, options: Options, checking: Callable[[Spend], "_Checking"]) -> Outcome:
@@ -122,7 +102,7 @@ class _Checking:
         if whole(claim) is not None:
             return None
         subclaim = around(claim, found.text)
-        check_conditions(subclaim, self._spend)
+        check_conditions(subclaim.inputs, language_of(claim.query), self._spend)
         outcome = _of_a_subclaim(self._settle(subclaim, lambda _: None))
         if isinstance(outcome, Proved):
             raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
@@ -152,7 +132,7 @@ class _Checking:
         try:
             for subclaim in subclaims(claim):
                 if isinstance(claim.inputs, EveryLength):
-                    check_conditions(subclaim, self._spend)
+                    check_conditions(subclaim.inputs, language_of(claim.query), self._spend)
                 outcome = self._with_short_witness(subclaim, lambda each: self._notify(for_the_whole(each)))
                 if not isinstance(outcome, Proved):
                     return for_the_whole(outcome)

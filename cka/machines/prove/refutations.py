@@ -8,14 +8,13 @@ from typing import assert_never
 
 from cka.algebra.semantics.membership import Language
 from cka.core.errors import InternalError
-from cka.core.expressions.evaluation import number_of, value_of
+from cka.core.expressions.evaluation import value_of
 from cka.core.outcomes import Refuted
 from cka.core.terms import Op, Term, compose
 from cka.kernel.axioms import Theory
 from cka.machines.all_time.explanations import explained
 from cka.machines.model import machines as model
 from cka.machines.model.machines import FiniteClaim, Matching, Path
-from cka.machines.model.patterns import Pattern
 from cka.machines.model.witnesses import (
     CycleFinding,
     DisagreementWitness,
@@ -26,7 +25,8 @@ from cka.machines.model.witnesses import (
     RunWitness,
 )
 from cka.machines.prove import trace_focus
-from cka.machines.semantics.inputs import is_input, is_member, numbers_in, values_in
+from cka.machines.prove.phrases import on_input, output_text, wrong_output_text
+from cka.machines.semantics.inputs import is_input, is_member, values_in
 from cka.machines.semantics.interpreter import Run, final_run
 from cka.machines.semantics.outputs import Expected, ending, has_output
 from cka.machines.semantics.program import program_of
@@ -35,7 +35,6 @@ from cka.machines.simulate.chosen_run import continued
 from cka.machines.simulate.traces import run_record, shortened, steps_text, trace
 
 _TRACE_ENDS = 10
-_LONGEST_NUMBER = 600  # bits of a number that is shown
 # The queries that a run which never halts refutes.
 _Halting = (
     model.Halts | model.AlwaysAccepts | model.Rejects | model.Outputs | model.OutputsMatching | model.Computes
@@ -45,17 +44,12 @@ _ACCEPTED = Target("accepted")
 _START_OF_AN_ENDLESS_RUN = 20  # steps that are shown, if it has no cycle
 
 
-def _number_text(number: int) -> str:
-    bits = number.bit_length()
-    return str(number) if bits <= _LONGEST_NUMBER else f"a number of {bits:,} bits"
-
-
 def _word(run: Run) -> Term:
     return compose(Op.SEQ, [label for label, count in run.word() for _ in range(count)])
 
 
 def _ending_text(run: Run) -> str:
-    return f'outputs "{shortened(run.output)}"' if run.end == "accepted" else "is stuck"
+    return output_text(run.output) if run.end == "accepted" else "is stuck"
 
 
 class Refuter:
@@ -213,9 +207,7 @@ class Refuter:
         return Refuted(InputWitness(text, finding, run), "\n".join([message, *lines]))
 
     def _on(self, text: str) -> str:
-        values = numbers_in(text, self._claim.inputs)
-        numbers = ", ".join(f"{name} = {_number_text(value)}" for name, value in values.items())
-        return f'on "{shortened(text)}"' + (f" ({numbers})" if numbers else "")
+        return on_input(text, self._claim.inputs)
 
     def _confirm(self, confirmed: bool, text: str) -> None:
         if not (confirmed and is_input(text, self._claim.inputs)):
@@ -271,14 +263,4 @@ class Refuter:
         inputs = self._claim.inputs
         if has_output(run, expected, inputs):
             return None
-        if isinstance(expected, str):
-            return _ending_text(run)
-        if isinstance(expected, Pattern):
-            return f"{_ending_text(run)}, which does not match,"
-        value = value_of(expected, values_in(run.text, inputs))
-        if isinstance(value, str):
-            return f'{_ending_text(run)}, but the expression is "{shortened(value)}",'
-        number = number_of(run.output, inputs.highest_first)
-        found = "no binary number" if number is None else _number_text(number)
-        wanted = "has no value" if value is None else f"is {_number_text(value)}"
-        return f"{_ending_text(run)}, which is {found}, but the expression {wanted},"
+        return wrong_output_text(run.output, expected, run.text, inputs)

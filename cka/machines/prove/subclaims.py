@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from cka.core.expressions import Expression
 from cka.core.outcomes import Proved, weakest
 from cka.machines.model.machines import EveryLength, FiniteClaim, Inputs, MachineClaim
 from cka.machines.model.vacuity import NO_INPUTS, NO_RUN_ACCEPTS
@@ -16,6 +17,13 @@ class NoBound(Exception):
 
     def __init__(self, length: int) -> None:
         self.length = length
+
+
+def bound_for(within: int | Expression | None, length: int) -> int | None:
+    """Raises `NoBound`."""
+    if isinstance(within, tuple) and (within := bound_at(within, length)) is None:
+        raise NoBound(length)
+    return within
 
 
 def whole(claim: MachineClaim) -> FiniteClaim | None:
