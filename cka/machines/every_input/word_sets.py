@@ -1,6 +1,6 @@
 """Builds the regular sets that cover the inputs of a claim."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 from cka.core.fuel import Fuel
@@ -8,9 +8,10 @@ from cka.machines.model.machines import EveryLength, Inputs
 from cka.machines.model.patterns import Pattern
 from cka.machines.model.word_sets import WordSet
 from cka.machines.semantics.patterns import matcher_of
-from cka.search.reachability import explore
+from cka.search.reachability import Numbering, coreachable, explore
 
 S = TypeVar("S", bound=Hashable)
+A = TypeVar("A", bound=Hashable)
 
 
 def word_set(
@@ -23,30 +24,40 @@ def word_set(
         return [(char, target) for char in alphabet if (target := after(state, char)) is not None]
 
     states, edges = explore(start, moves)
-    return _minimal(list(map(dict, edges)), list(map(accepts, states)), alphabet, fuel)
+    return WordSet(*minimal(list(map(dict, edges)), list(map(accepts, states)), fuel))
 
 
-def _minimal(moves: list[dict[str, int]], finals: list[bool], alphabet: str, fuel: Fuel) -> WordSet:
-    """States are split until those of one block have the same words. One more state stands for a missing move."""
-    dead = len(moves)
-    rows = [*([row.get(char, dead) for char in alphabet] for row in moves), [dead] * len(alphabet)]
-    blocks, count = [*map(int, finals), 0], 0
+def minimal(
+    moves: list[dict[A, int]], finals: list[bool], fuel: Fuel
+) -> tuple[tuple[dict[A, int], ...], frozenset[int]]:
+    """The moves and final states of the smallest automaton with the same words. All rows list letters in one order.
+
+    Moves that lead to no word are dropped, and then states are split until those of one block have the same words.
+    """
+    edges = ((state, target) for state, row in enumerate(moves) for target in row.values())
+    live = coreachable((state for state, is_final in enumerate(finals) if is_final), edges)
+    rows = [{letter: target for letter, target in row.items() if target in live} for row in moves]
+    cost = 1 + len(rows) // 8 + sum(map(len, rows)) // 128
+    blocks, count = _first_equal((is_final, *row) for is_final, row in zip(finals, rows, strict=True)), 0
     while len(set(blocks)) > count:
-        fuel.burn(len(rows))
-        count, first = len(set(blocks)), dict[tuple[int, ...], int]()
-        blocks = [
-            first.setdefault((block, *(blocks[target] for target in row)), state)
-            for state, (block, row) in enumerate(zip(blocks, rows, strict=True))
-        ]
-    kept = list(dict.fromkeys([0, *(block for block in blocks if block != blocks[dead])]))
-    numbers = {block: number for number, block in enumerate(kept) if block != blocks[dead]}
-    return WordSet(
+        fuel.burn(cost)
+        count = len(set(blocks))
+        blocks = _first_equal(
+            (block, *map(blocks.__getitem__, row.values())) for block, row in zip(blocks, rows, strict=True)
+        )
+    numbers = Numbering([0, *(block for block in blocks if block in live)])
+    return (
         tuple(
-            {char: numbers[blocks[to]] for char, to in moves[at].items() if blocks[to] in numbers}
-            for at in kept
+            {letter: numbers.number(blocks[to]) for letter, to in rows[at].items()} for at in numbers.states
         ),
-        frozenset(number for at, number in numbers.items() if finals[at]),
+        frozenset(number for number, at in enumerate(numbers.states) if finals[at]),
     )
+
+
+def _first_equal(keys: Iterable[Hashable]) -> list[int]:
+    """For each key, the place of the first that is equal to it."""
+    first: dict[Hashable, int] = {}
+    return [first.setdefault(key, place) for place, key in enumerate(keys)]
 
 
 def restricted(words: WordSet, pattern: Pattern, inside: bool, fuel: Fuel) -> WordSet:
