@@ -15,6 +15,7 @@ from cka.core.claims import Claim, Entry, Options, Task
 from cka.core.notation import Builder
 from cka.core.outcomes import Notify, Outcome
 from cka.machines.domain import Machines
+from cka.machines.transformers.domain import Transformers
 from cka.programs.domain import Programs
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Domain(Protocol[C]):
 
 
 # Each declaration goes to the first of these whose reader takes it.
-DOMAINS: tuple[Domain[Any], ...] = (Algebra(traces=Programs()), Programs(), Machines())
+DOMAINS: tuple[Domain[Any], ...] = (Algebra(traces=Programs()), Programs(), Transformers(), Machines())
 
 
 def domain_of(claim: Claim) -> Domain[Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cka.core.claims import Entry, Options, Task
 from cka.core.notation import Builder, Expander
-from cka.core.outcomes import CUT_SHORT, Notify, Outcome, Proved, Refuted
+from cka.core.outcomes import CUT_SHORT, Notify, Outcome, Proved
 from cka.core.theories import base_of
 from cka.machines.model import machines, patterns, witnesses
 from cka.machines.model.machines import EveryLength, Machine, MachineClaim, Path
@@ -16,9 +16,6 @@ from cka.machines.model.machines import EveryLength, Machine, MachineClaim, Path
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
     from cka.machines.show.runnable import Runnable
-
-_BOUND_REACHED = "some run is still going at the bound, so its later steps were not checked; raise `within`"
-_BOUND_UNEXPLORED = "some run may still be going at the bound: a limit ran out before that was known"
 
 
 class Machines:
@@ -57,21 +54,9 @@ class Machines:
         return machine_script(claim, base_of(task.theory), Expander(build))
 
     def explain(self, claim: MachineClaim, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
-        match outcome:
-            case Proved(complete=False):
-                return outcome._replace(notes=(_BOUND_REACHED, *outcome.notes))
-            case Proved(complete=None) if cut_short and claim.within is not None:
-                return outcome._replace(notes=(*outcome.notes, _BOUND_UNEXPLORED))
-            case Refuted(witness, message, complete):
-                from cka.machines.show.replay_commands import replay_commands
+        from cka.machines.show.explanations import explained
 
-                passes_early = entry.expected == "refuted" and complete is False
-                return outcome._replace(
-                    message="\n".join([message, *replay_commands(entry, witness)]),
-                    notes=(_BOUND_REACHED,) if passes_early else (),
-                )
-            case _:
-                return outcome
+        return explained(outcome, entry, claim.machine.name, claim.within, cut_short)
 
     def witness_json(self, witness: witnesses.MachineWitness) -> dict[str, Any]:
         return witnesses.witness_json(witness)

@@ -91,17 +91,17 @@ def depends_on_tests(cursor: Cursor, at: int) -> bool:
     return starts_a_claim and texts[at] in ("if", "while") and texts[at + 1] in _AFTER_A_SUBJECT
 
 
-def _opens_a_range(cursor: Cursor, at: int, fits: Fits) -> bool:
+def opens_a_range(cursor: Cursor, at: int, fits: Fits) -> bool:
     kinds, texts, _, _ = cursor.tokens
     return texts[at] == "for" and texts[at + 2] == "in" and kinds[at : at + 3] == [NAME, NAME, NAME]
 
 
-def _opens_a_family(cursor: Cursor, at: int, fits: Fits) -> bool:
+def opens_a_family(cursor: Cursor, at: int, fits: Fits) -> bool:
     if cursor.kinds[at + 1] != "(":
         return False
     at, depth = at + 2, 1
     while depth and cursor.kinds[at] != END:
-        if depth == 1 and _opens_a_range(cursor, at, fits):
+        if depth == 1 and opens_a_range(cursor, at, fits):
             return True
         depth += {"(": 1, ")": -1}.get(cursor.kinds[at], 0)
         at += 1
@@ -146,10 +146,10 @@ def _never(cursor: Cursor, at: int, fits: Fits) -> bool:
 
 # For each keyword that may stand where a name may: whether it is the keyword there.
 IS_KEYWORD: dict[str, Callable[[Cursor, int, Fits], bool]] = {
-    "for": _opens_a_range,
+    "for": opens_a_range,
     "not": _negates,
     **dict.fromkeys(("and", "or"), _never),
-    **dict.fromkeys(("each", "sum", "par", "seq"), _opens_a_family),
+    **dict.fromkeys(("each", "sum", "par", "seq"), opens_a_family),
     **dict.fromkeys(("if", "while"), _opens_a_statement),
     **dict.fromkeys(("every", "matching", "length"), _names_no_field),
 }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cka.core.names import RESERVED
 from cka.language.parsing.cursor import SIGNS, Cursor
+from cka.language.parsing.keywords import NAMED_BLOCKS
 from cka.language.parsing.lookahead import has_indices
 from cka.language.parsing.program_mistakes import explain_in_a_program
 from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, Tokens, vocabulary
@@ -64,7 +65,7 @@ def _brace_after_a_block_name(cursor: Cursor) -> int | None:
     kinds, at = cursor.kinds, cursor.at - 1
     while at > 0 and kinds[at] != "{" and (kinds[at] != "}" or at == cursor.at - 1):
         at -= 1
-    is_block = at >= 2 and cursor.texts[at - 2] in ("system", "automaton", "machine")
+    is_block = at >= 2 and cursor.texts[at - 2] in NAMED_BLOCKS
     is_item = at + 1 == cursor.at or not {":", "->", "=", ">="}.isdisjoint(kinds[at : cursor.at + 1])
     return at if is_block and is_item and has_indices(cursor, at - 1) else None
 
@@ -93,9 +94,9 @@ def _wanted(terminals: set[str], found: str, after_term: bool, in_file: bool) ->
 
 
 def _stray(text: str, start: int) -> SourceError:
-    """A stray token is one character, a string without an end, or a name with a character that no name has."""
+    """A stray token is one character, something in quotes, or a name with a character that no name has."""
     at = 0
-    while at + 1 < len(text) and (text[at].isalpha() or text[at] in "0123456789_'"):
+    while text[0] != "'" and at + 1 < len(text) and (text[at].isalpha() or text[at] in "0123456789_'"):
         at += 1
     char = text[at]
     shown = f"`{char}`" if char.isprintable() else f"character U+{ord(char):04X}"

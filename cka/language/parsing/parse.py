@@ -6,7 +6,7 @@ from threading import RLock
 from typing import Any
 
 from cka.language import syntax
-from cka.language.parsing import lookahead
+from cka.language.parsing import lookahead, transformers
 from cka.language.parsing.building import Token
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.mistakes import explain
@@ -23,7 +23,7 @@ _BRACKETS = {
     **dict.fromkeys(("RPAR", "RSQB", "FI", "OD"), -1),
 }
 _NESTS = frozenset({*_BRACKETS, "PROOF", "QED", "LBRACE", "ROW_BRACE", "RBRACE"})
-_BEFORE_EXPRESSIONS = frozenset({"COMMAND", "CONST", "VAR", "CHANNEL"})
+_BEFORE_EXPRESSIONS = frozenset({"COMMAND", "CONST", "VAR", "CHANNEL", "TRANSFORMER"})
 _NOTED = _NESTS | _BEFORE_EXPRESSIONS
 _AMBIGUOUS = frozenset({"LSQB", "LBRACE", "AT_LEAST"})
 _BUILDING = RLock()  # there is one builder, and an editor reads in several threads
@@ -40,6 +40,7 @@ class Parse:
         self._table = self._state.parse_conf.states
         self._brackets = self._proofs = 0
         self._braces = cursor.blocks
+        self._in_transformer = False
 
     def run(self, may_end: Callable[[Cursor], bool]) -> syntax.Node:
         """Take tokens while they fit. Raises `SourceError` unless the rule is then whole, and may end there."""
@@ -49,7 +50,8 @@ class Parse:
             if not (self._fits(stack, "$END") and may_end(self._cursor)):
                 terminals = [each for each in self._table[stack[-1]] if not each.islower()]
                 wanted = {each for each in terminals if self._fits(stack, each)}
-                raise explain(self._cursor, wanted, in_file=self._rule == "declaration")
+                mistake = transformers.explain(self._cursor, wanted) if self._in_transformer else None
+                raise mistake or explain(self._cursor, wanted, in_file=self._rule == "declaration")
             node: syntax.Node = self._state.feed_token(Token("$END", 0, 0, ""), True)
             self.templated = BUILDER.templated
             return node
@@ -68,6 +70,8 @@ class Parse:
             token = Token(terminal, starts[at], ends[at], texts[at])
             if kinds[at + 1] == "->" and lookahead.has_plain_ends(cursor, at) and fits("PLAIN_ENDS"):
                 at = self._take_plain_edges(token, at, fits)
+            elif self._in_transformer and (own := transformers.own_terminal(cursor, at, fits)):
+                token.type = own
             elif terminal == "NAME":
                 if token.text in keywords:
                     token.type = self._keyword_or_name(at, fits)
@@ -87,6 +91,7 @@ class Parse:
             at += 1
             if token.type in _NOTED:
                 has_expressions |= token.type in _BEFORE_EXPRESSIONS
+                self._in_transformer |= token.type == "TRANSFORMER"
                 if token.type in _NESTS:
                     at = self._nest(token, at)
         cursor.at = at

@@ -11,33 +11,12 @@ from itertools import takewhile
 from cka.core.theories import CLAIM_THEORIES
 from cka.language import syntax
 from cka.language.parsing.cursor import Cursor
+from cka.language.parsing.keywords import COMMON_NAMES, NAMED_BLOCKS, OPENINGS
 from cka.language.parsing.lookahead import has_indices
-from cka.language.parsing.tokens import END, NAME, NUMBER, STRING, Tokens
+from cka.language.parsing.tokens import END, NAME, STRING, Tokens
 from cka.language.source import SourceError
 from cka.language.spelling import intended_keyword
 
-# The kinds of the tokens that follow each keyword. No term has two words in a row, so these stand out.
-_OPENINGS = {
-    "import": [[STRING]],
-    "theory": [[NAME]],
-    "actions": [[NAME]],
-    "tests": [[NAME]],
-    "const": [[NAME, "="], [NAME, "{"], [NAME, ":"], [NAME, ":="]],
-    "enum": [[NAME, "="], [NAME, "{"], [NAME, ":"]],
-    "var": [[NAME, ":"], [NAME, "["], [NAME, "{"], [NAME, "="], [NAME, ":="], [NAME, ","]],
-    "channel": [[NAME]],
-    "let": [[NAME, "="], [NAME, "("], [NAME, "{"]],
-    "lemma": [[NAME, ":"], [NAME, "{"]],
-    "for": [[NAME, NAME]],
-    "assume": [[NAME], [NUMBER], ["{"], ["("], ["!"], ["["]],
-    "system": [[NAME, "{"]],
-    "automaton": [[NAME, "{"], [NAME, "="]],
-    "machine": [[NAME, "{"], [NAME, "="]],
-    "theorem": [[NAME, ":"]],
-    "refute": [[NAME, ":"]],
-}
-# These count only before what must follow them.
-_COMMON_NAMES = ("lemma", "for", "assume", "const", "enum", "var", "channel")
 _THEOREMS = ("theorem", "lemma", "refute")
 _FOREIGN_COMMENT = re.compile(r"(?://|--|%)[^\n]*|/\*.*?(?:\*/|\Z)|\(\*.*?(?:\*\)|\Z)", re.DOTALL)
 _BRACKETS = {"(": 1, "{": 1, ")": -1, "}": -1}
@@ -48,11 +27,13 @@ def apparent_keyword(tokens: Tokens, at: int) -> str | None:
     kinds, text = tokens.kinds, tokens.texts[at]
     if kinds[at] != NAME or (kinds[at + 1] not in (NAME, STRING) and text != "assume"):
         return None
-    if text in _OPENINGS and text not in _COMMON_NAMES:
+    if text == "for" and tokens.texts[at + 2] in ("if", "else"):  # in a head
+        return None
+    if text in OPENINGS and text not in COMMON_NAMES:
         return text
     fitting = [
         keyword
-        for keyword, shapes in _OPENINGS.items()
+        for keyword, shapes in OPENINGS.items()
         if any(kinds[at + 1 : at + 1 + len(shape)] == shape for shape in shapes)
     ]
     return intended_keyword(text, fitting)
@@ -61,7 +42,7 @@ def apparent_keyword(tokens: Tokens, at: int) -> str | None:
 def may_start_a_declaration(cursor: Cursor) -> bool:
     """Or end the file or the block. A faulty declaration counts, since it does not spoil the one before it."""
     kind, at = cursor.peek(), cursor.at
-    if kind == END or (kind == "}" and cursor.blocks > 0) or (kind == NAME and cursor.texts[at] in _OPENINGS):
+    if kind == END or (kind == "}" and cursor.blocks > 0) or (kind == NAME and cursor.texts[at] in OPENINGS):
         return True
     return apparent_keyword(cursor.tokens, at) is not None or _starts_a_foreign_comment(cursor, at)
 
@@ -92,7 +73,7 @@ def _indentation(cursor: Cursor, at: int) -> int | None:
 
 def _keyword(tokens: Tokens, at: int) -> str | None:
     """At a place where a declaration may start, what follows the word need not fit."""
-    return apparent_keyword(tokens, at) or intended_keyword(tokens.texts[at], _OPENINGS)
+    return apparent_keyword(tokens, at) or intended_keyword(tokens.texts[at], OPENINGS)
 
 
 def _skipped(cursor: Cursor, first: int) -> list[int]:
@@ -159,7 +140,7 @@ def _guess_intent(cursor: Cursor, piece: Sequence[int], intent: syntax.Intent) -
         intent.terms += _names(
             cursor, named[:1] + list(takewhile(lambda at: kinds[at - 1] == ",", named[1:]))
         )
-    elif keyword in ("system", "automaton", "machine"):
+    elif keyword in NAMED_BLOCKS:
         intent.terms += _names(cursor, named[:1])
     elif keyword == "let":
         intent.terms += _names(cursor, named[:1] + [at for at in named if kinds[at + 1] == "="])
@@ -177,7 +158,7 @@ def _guess_without_keyword(cursor: Cursor, piece: Sequence[int], intent: syntax.
     kinds, head = cursor.kinds, piece[0]
     named = [at for at in piece if kinds[at] == NAME]
     intent.terms += _names(cursor, [at for at in named if kinds[at + 1] in ("=", ":=", "{", "(")][:1])
-    for keyword in _OPENINGS:
+    for keyword in OPENINGS:
         if cursor.texts[head].startswith(keyword):
             joined = cursor.texts[head].removeprefix(keyword)
             intent.terms.append(syntax.Name(cursor.starts[head], cursor.ends[head], joined))

@@ -8,13 +8,13 @@ from typing import Any, Literal
 from cka.core.names import unescape
 from cka.language import syntax
 from cka.language.parsing.building import Parts, Token
-from cka.language.parsing.program_tree import ProgramBuilder
+from cka.language.parsing.transformer_tree import TransformerBuilder
 from cka.language.source import SourceError
 
 _BIG_OPERATORS: dict[str, Literal["+", "||", "."]] = {"sum": "+", "par": "||", "seq": "."}
 
 
-class TreeBuilder(ProgramBuilder):
+class TreeBuilder(TransformerBuilder):
     # Declarations
 
     def import_(self, parts: Parts) -> syntax.Node:

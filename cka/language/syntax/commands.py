@@ -7,6 +7,7 @@ from cka.language.syntax.nodes import (
     Name,
     Node,
     Number,
+    String,
     Word,
 )
 
@@ -103,6 +104,23 @@ class Quantified(Node):
 
     function: Literal["all", "any", "sum"]
     operands: list[Node]
+
+
+class QuotedSymbol(String):
+    """`'a'`. Only a transformer has these, and heads."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Head(Node):
+    """`first(value for mask if condition else otherwise)`. The mask may be any expression, such as `j < i`."""
+
+    function: Literal["sum", "any", "all", "first", "last"]
+    value: "Expression"
+    mask: "Expression"
+    condition: "Expression | None"
+    otherwise: "Expression | None"
 
 
 Expression = (

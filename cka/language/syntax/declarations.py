@@ -92,6 +92,14 @@ class Transition(Node):
     operation: Transfer | Do
 
 
+@dataclass(slots=True, eq=False)
+class Line(Node):
+    """`name = value`, or `accept: value` or `output: value`."""
+
+    name: Name
+    value: Expression
+
+
 # Declarations
 
 
@@ -219,6 +227,12 @@ class MachineImport(Node):
 
 
 @dataclass(slots=True, eq=False)
+class TransformerBlock(Node):
+    name: Name
+    items: list[Header | Line]
+
+
+@dataclass(slots=True, eq=False)
 class TheoremDeclaration(Node):
     """A `theorem`, a `lemma` or a `refute`."""
 
@@ -259,7 +273,9 @@ class AssumeBlock(Node):
     body: list["Local"]
 
 
-Definition = Let | SystemBlock | AutomatonBlock | ProductDeclaration | MachineBlock | MachineImport
+Definition = (
+    Let | SystemBlock | AutomatonBlock | ProductDeclaration | MachineBlock | MachineImport | TransformerBlock
+)
 DataDeclaration = EnumDeclaration | VarDeclaration | ChannelDeclaration
 Plain = TheoryLine | Actions | Tests | ConstDeclaration | DataDeclaration | Definition | TheoremDeclaration
 Local = Plain | Template[Plain] | ParametricLet | ForBlock | AssumeBlock | Unreadable

@@ -13,7 +13,7 @@ from cka.machines.read.rules import MOST_ROWS, RuleReader, is_special
 def read_machine(block: syntax.MachineBlock, scope: Scope) -> Machine:
     headers = read_headers(block, ("rows", "start", "final", "alphabet", "symbols", "kind", "heads"))
     transitions = [item for item in block.items if isinstance(item, syntax.Transition)]
-    rows, classical, letters = _rows(headers), _is_classical(headers), _alphabet(headers)
+    rows, classical, letters = _rows(headers), _is_classical(headers), read_alphabet(headers)
     symbols = list(dict.fromkeys([*letters, *_declared(headers.get("symbols", []))]))
     independent = _is_independent(headers, classical)
     reader = RuleReader(rows, classical, independent, symbols, TermReader(scope))
@@ -80,7 +80,7 @@ def _declared(words: list[syntax.Word]) -> list[str]:
     return list(dict.fromkeys(word.text for word in words))
 
 
-def _alphabet(headers: Headers) -> list[str]:
+def read_alphabet(headers: Headers) -> list[str]:
     if "alphabet" not in headers:
         return ["0", "1"]
     words = headers["alphabet"]

@@ -9,7 +9,7 @@ from cka.language.elaboration.scope import CommandReader, Scope
 from cka.machines.read.blocks import read_machine
 from cka.machines.read.imports import read_machine_file, read_standard_machine
 from cka.machines.read.named import NamedMachine
-from cka.machines.read.queries import read_machine_claim
+from cka.machines.read.queries import is_about_acceptance, machine_names, read_machine_claim
 from cka.machines.read.remarks import MachineRemarks
 
 command_reader: CommandReader | None = None
@@ -37,7 +37,8 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     theorem.require_automatic()
     claim = read_machine_claim(written, theorem.scope, theorem.terms)
     theorem.require_no_tests()
-    remarks = MachineRemarks(written, claim, theorem.scope)
+    used = zip(machine_names(written), claim.machines, strict=True)
+    remarks = MachineRemarks(used, is_about_acceptance(claim.query), theorem.scope)
     return ReadClaim(
         Task(claim, theorem.theory_of_runs),
         list(remarks.warnings()),

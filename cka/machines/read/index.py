@@ -1,6 +1,6 @@
 """What reading a claim needs to know of its machine, worked out once so that no claim reads all the rules."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from cka.language import syntax
 from cka.language.source import SourceError
@@ -9,7 +9,18 @@ from cka.machines.model.machines import Machine
 from cka.machines.model.per_machine import per_machine
 
 
+class Alphabetic(Protocol):
+    """All that inputs and patterns need to know of what a claim is about."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def alphabet(self) -> str: ...
+
+
 class MachineIndex(NamedTuple):
+    name: str
     states: dict[str, int]
     alphabet: str
     characters: frozenset[str]  # those of all its symbols
@@ -21,6 +32,7 @@ def _index(machine: Machine) -> MachineIndex:
     has_input = machine.classical or any(rule.kind == "read" for rule in machine.rules)
     sources = {rule.source for rule in machine.rules}
     return MachineIndex(
+        name=machine.name,
         states={name: number for number, name in enumerate(machine.states)},
         alphabet=machine.spell(machine.alphabet),
         characters=frozenset("".join(machine.symbols)),

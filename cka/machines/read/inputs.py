@@ -11,9 +11,9 @@ from cka.language import syntax
 from cka.language.elaboration.expressions import read_condition, read_expression, require_bounded
 from cka.language.elaboration.words import number, require_distinct
 from cka.language.source import ExpandedOffset, SourceError
-from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Machine, Stretch
+from cka.machines.model.machines import ANY_WIDTH, EveryLength, Inputs, Stretch
 from cka.machines.read.formats.circuits import ImportedCircuit
-from cka.machines.read.index import index_of
+from cka.machines.read.index import Alphabetic, index_of
 from cka.machines.read.named import NamedMachine
 from cka.machines.read.patterns import read_pattern
 from cka.machines.semantics.inputs import NoValue, candidates, laid_out, of_lengths, require_values, words_of
@@ -30,7 +30,7 @@ def implied_inputs(subject: syntax.Name, machines: Sequence[NamedMachine], names
     """What a claim without `on` is about. Its own machine comes first."""
     seeing = [each for each in machines if index_of(each.machine).reads_input]
     if seeing and isinstance(circuit := seeing[0].imported, ImportedCircuit):
-        _require_symbols("01", seeing[0].machine, subject.start)
+        _require_symbols("01", index_of(seeing[0].machine), subject.start)
         return Inputs((Stretch("01", len(circuit.inputs)),))
     if names_a_language and not seeing and machines[0].machine.alphabet:
         seeing = [machines[0]]
@@ -41,9 +41,12 @@ def implied_inputs(subject: syntax.Name, machines: Sequence[NamedMachine], names
 
 
 def read_inputs(
-    written: syntax.Inputs, where: syntax.String | None, machine: Machine
+    written: syntax.Inputs, where: syntax.String | None, machine: Alphabetic
 ) -> Inputs | EveryLength:
-    inputs = _unfiltered(written, machine)
+    return filtered(read_unfiltered(written, machine), where)
+
+
+def filtered(inputs: Inputs | EveryLength, where: syntax.String | None) -> Inputs | EveryLength:
     if where is not None:
         expression = read_about_inputs(where, inputs, is_condition=True)
         if isinstance(inputs, EveryLength):
@@ -76,7 +79,7 @@ def read_about_inputs(
     return expression
 
 
-def _unfiltered(written: syntax.Inputs, machine: Machine) -> Inputs | EveryLength:
+def read_unfiltered(written: syntax.Inputs, machine: Alphabetic) -> Inputs | EveryLength:
     match written:
         case syntax.Lengths():
             return _lengths(written, machine)
@@ -90,10 +93,10 @@ def _unfiltered(written: syntax.Inputs, machine: Machine) -> Inputs | EveryLengt
             assert_never(written)
 
 
-def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
+def _lengths(written: syntax.Lengths, machine: Alphabetic) -> Inputs:
     length = number(written.length, "this length", LONGEST_INPUT)
     if machine.alphabet and length:
-        return Inputs((Stretch(index_of(machine).alphabet, length),), 0 if written.or_less else None)
+        return Inputs((Stretch(machine.alphabet, length),), 0 if written.or_less else None)
     if length and not written.or_less:
         raise SourceError(
             written.length.start, f"there is no such input: `{machine.name}` has an empty alphabet"
@@ -101,8 +104,8 @@ def _lengths(written: syntax.Lengths, machine: Machine) -> Inputs:
     return Inputs()
 
 
-def _any_length(written: syntax.AnyLength, machine: Machine) -> Inputs | EveryLength:
-    alphabet = index_of(machine).alphabet
+def _any_length(written: syntax.AnyLength, machine: Alphabetic) -> Inputs | EveryLength:
+    alphabet = machine.alphabet
     if written.pattern is None:
         return EveryLength(alphabet, Inputs())
     pattern = read_pattern(written.pattern, machine)
@@ -116,9 +119,9 @@ def _any_length(written: syntax.AnyLength, machine: Machine) -> Inputs | EveryLe
     return inputs._replace(pattern=pattern) if inputs else EveryLength(alphabet, Inputs(pattern=pattern))
 
 
-def _numbers(written: syntax.Numbers, machine: Machine) -> Inputs | EveryLength:
+def _numbers(written: syntax.Numbers, machine: Alphabetic) -> Inputs | EveryLength:
     fields = [each for each in written.fields if isinstance(each, syntax.Field)]
-    if not {"0", "1"} <= set(index_of(machine).alphabet):
+    if not {"0", "1"} <= set(machine.alphabet):
         raise SourceError(written.start, f"binary numbers need 0 and 1 in the alphabet of `{machine.name}`")
     if not fields:
         raise SourceError(written.start, "this family of numbers is empty; give at least one")
@@ -136,7 +139,7 @@ def _width(written: syntax.Number | None, most: int) -> int:
     return width
 
 
-def _texts(written: syntax.Numbers, machine: Machine) -> tuple[tuple[int, str], ...]:
+def _texts(written: syntax.Numbers, machine: Alphabetic) -> tuple[tuple[int, str], ...]:
     texts: dict[int, str] = {}
     before, count = 0, sum(isinstance(each, syntax.Field) for each in written.fields)
     for field in written.fields:
@@ -153,16 +156,16 @@ def _texts(written: syntax.Numbers, machine: Machine) -> tuple[tuple[int, str], 
     return tuple(texts.items())
 
 
-def _require_symbols(chars: str, machine: Machine, place: int) -> None:
-    alphabet = index_of(machine).alphabet
+def _require_symbols(chars: str, machine: Alphabetic, place: int) -> None:
+    alphabet = machine.alphabet
     for char in chars:
         if char not in alphabet:
             known = ", ".join(alphabet) or "empty"
             raise SourceError(place, f"`{char}` is not in the alphabet of `{machine.name}`, which is {known}")
 
 
-def _pattern(written: syntax.String, machine: Machine) -> tuple[Stretch, ...]:
-    alphabet = index_of(machine).alphabet
+def _pattern(written: syntax.String, machine: Alphabetic) -> tuple[Stretch, ...]:
+    alphabet = machine.alphabet
     stretches: list[Stretch] = []
     at = length = 0
     while at < len(written.text):

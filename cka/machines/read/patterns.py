@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 from cka.language import syntax
 from cka.language.source import ExpandedOffset, SourceError
-from cka.machines.model.machines import Machine
 from cka.machines.model.patterns import Alternation, CharClass, Concatenation, Part, Pattern, Repetition
-from cka.machines.read.index import index_of
+from cka.machines.read.index import Alphabetic
 
 MOST_SIZE = 100_000  # symbols and operators, when every count is written out
 MOST_NESTING = 100
@@ -42,7 +41,7 @@ _REFUSED = (
 _ANY_REFUSED = re.compile("|".join(f"({start})" for start, _, _ in _REFUSED))
 
 
-def read_pattern(written: syntax.String, machine: Machine | None = None) -> Pattern:
+def read_pattern(written: syntax.String, machine: Alphabetic | None = None) -> Pattern:
     """A pattern for the inputs of a `machine` may name only the symbols of its alphabet."""
     return _Reader(written, machine).pattern()
 
@@ -58,7 +57,7 @@ class _Group:
 
 
 class _Reader:
-    def __init__(self, written: syntax.String, machine: Machine | None) -> None:
+    def __init__(self, written: syntax.String, machine: Alphabetic | None) -> None:
         self._machine = machine
         self._text, self._start = written.text, written.start
         self._at = 0
@@ -162,7 +161,7 @@ class _Reader:
         """The symbol or range that has just been read."""
         if self._machine is None:
             return member
-        alphabet, written = index_of(self._machine).alphabet, self._text[start : self._at]
+        alphabet, written = self._machine.alphabet, self._text[start : self._at]
         for first, last in member.ranges:
             for char in map(chr, range(ord(first), ord(last) + 1)):
                 if char not in alphabet:

@@ -1,6 +1,6 @@
 """Claims about machines: `MACHINE QUERY [on INPUTS] [within N]`."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import islice
 from typing import assert_never
 
@@ -16,7 +16,7 @@ from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.machines.model import machines as model
 from cka.machines.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
-from cka.machines.read.index import index_of, state_number
+from cka.machines.read.index import Alphabetic, index_of, state_number
 from cka.machines.read.inputs import implied_inputs, read_about_inputs, read_inputs
 from cka.machines.read.named import NamedMachine
 from cka.machines.read.patterns import read_pattern
@@ -28,19 +28,19 @@ _LENGTHS_FORESEEN = 64  # at which a bound's expression is tried while it is rea
 
 def read_machine_claim(written: syntax.QueryClaim, scope: Scope, reader: TermReader) -> MachineClaim:
     _require_subject(written, scope)
-    machines = [_machine(name, scope) for name in machine_names(written)]
+    machines = [named_machine(name, scope) for name in machine_names(written)]
     machine = machines[0].machine
     if written.inputs is None:
         names_a_language = isinstance(written.query, syntax.LanguageQuery)
         inputs: Inputs | EveryLength = implied_inputs(written.subject, machines, names_a_language)
     else:
-        inputs = read_inputs(written.inputs, written.where, machine)
-    within = _bound(written.within, inputs)
+        inputs = read_inputs(written.inputs, written.where, index_of(machine))
+    within = read_bound(written.within, inputs)
     query = _query(written, machines, inputs, reader)
     for name, named in zip(machine_names(written), machines, strict=True):
         require_circuit_length(named, inputs, (written.inputs or name).start)
         if is_about_acceptance(query):
-            _require_clear_finals(name, named)
+            require_clear_finals(name, named)
     return MachineClaim(machine, query, inputs, within)
 
 
@@ -59,20 +59,21 @@ def is_about_acceptance(query: Query) -> bool:
     )
 
 
-def _require_clear_finals(name: syntax.Name, named: NamedMachine) -> None:
+def require_clear_finals(name: syntax.Name, named: NamedMachine) -> None:
     if named.imported and named.imported.unclear_finals:
         problem = f"it is unclear when `{name.text}` accepts: {named.imported.unclear_finals}"
         raise SourceError(name.start, f"{problem}; end its import with `final` and the states that accept")
 
 
-def _bound(
-    written: syntax.Number | syntax.String | None, inputs: Inputs | EveryLength
+def read_bound(
+    written: syntax.Number | syntax.String | None, inputs: Inputs | EveryLength, shortest: int = 0
 ) -> int | Expression | None:
+    """Inputs below the `shortest` length are not in the set."""
     if not isinstance(written, syntax.String):
         return None if written is None else number(written, "this bound", LONGEST_BOUND)
     expression = read_expression(written, ["n"], has_text=False)
     for piece in islice(by_length(inputs), _LENGTHS_FORESEEN):
-        if piece.where is None and bound_at(expression, piece.longest) is None:
+        if piece.where is None and piece.longest >= shortest and bound_at(expression, piece.longest) is None:
             raise SourceError(written.start, f"for n = {piece.longest}, {NO_BOUND}")
     return expression
 
@@ -86,14 +87,14 @@ def _query(
     machine = machines[0].machine
     match query := written.query:
         case syntax.PlainQuery():
-            return _plain_query(query)
+            return read_plain_query(query)
         case syntax.StateQuery():
             _require_visible(query.state, machines[0])
             return _state_query(query, machine)
         case syntax.TermQuery():
             return _term_query(query, reader)
         case syntax.OutputQuery():
-            return _output_query(query, machine, inputs)
+            return read_output_query(query, machine.name, index_of(machine).characters, inputs)
         case syntax.AgreementQuery():
             return model.AgreesWith(_rival(query.other, *machines))
         case syntax.LanguageQuery():
@@ -107,7 +108,11 @@ def _query(
             assert_never(query)
 
 
-def _plain_query(query: syntax.PlainQuery) -> Query:
+def read_plain_query(
+    query: syntax.PlainQuery,
+) -> (
+    model.Halts | model.Accepts | model.AlwaysAccepts | model.NeverHalts | model.NeverAccepts | model.Rejects
+):
     match query.verb:
         case "halts":
             return model.Halts()
@@ -153,10 +158,13 @@ def _term_query(query: syntax.TermQuery, reader: TermReader) -> Query:
             assert_never(query.verb)
 
 
-def _output_query(query: syntax.OutputQuery, machine: Machine, inputs: Inputs | EveryLength) -> Query:
+def read_output_query(
+    query: syntax.OutputQuery, name: str, characters: Container[str], inputs: Inputs | EveryLength
+) -> model.Outputs | model.Computes | model.OutputsMatching:
+    """The name and the characters of the symbols are those of the claim's own machine."""
     match query.verb:
         case "outputs":
-            return model.Outputs(_output(query.output, machine))
+            return model.Outputs(_output(query.output, name, characters))
         case "computes":
             return model.Computes(read_about_inputs(query.output, inputs))
         case "outputs matching":
@@ -170,9 +178,14 @@ def _language(
 ) -> model.Language:
     if isinstance(query.language, syntax.Name):
         return _rival(query.language, *machines)
-    pattern = read_pattern(query.language, machines[0].machine)
-    where = read_about_inputs(query.where, inputs, is_condition=True) if query.where else None
-    return model.Matching(pattern, where)
+    return read_matching(query.language, query.where, index_of(machines[0].machine), inputs)
+
+
+def read_matching(
+    pattern: syntax.String, where: syntax.String | None, machine: Alphabetic, inputs: Inputs | EveryLength
+) -> model.Matching:
+    words = read_pattern(pattern, machine)
+    return model.Matching(words, read_about_inputs(where, inputs, is_condition=True) if where else None)
 
 
 def _require_subject(written: syntax.QueryClaim, scope: Scope) -> None:
@@ -186,7 +199,7 @@ def _require_subject(written: syntax.QueryClaim, scope: Scope) -> None:
         raise SourceError(name.start, f"`{name.text}` is not a machine or an automaton{hint}")
 
 
-def _machine(name: syntax.Name, scope: Scope) -> NamedMachine:
+def named_machine(name: syntax.Name, scope: Scope) -> NamedMachine:
     found = scope.lookup(name)
     if not isinstance(found, NamedMachine):
         known = [
@@ -200,16 +213,19 @@ def _machine(name: syntax.Name, scope: Scope) -> NamedMachine:
 
 
 def _rival(name: syntax.Name, subject: NamedMachine, rival: NamedMachine) -> Machine:
-    machine, other = subject.machine, rival.machine
-    if set(index_of(machine).alphabet) != set(index_of(other).alphabet):
-        letters = sorted({*index_of(machine).alphabet, *index_of(other).alphabet})
+    require_same_alphabet(name, index_of(subject.machine), index_of(rival.machine))
+    return paired(rival, subject, name)
+
+
+def require_same_alphabet(name: syntax.Name, machine: Alphabetic, other: Alphabetic) -> None:
+    if set(machine.alphabet) != set(other.alphabet):
+        letters = sorted({*machine.alphabet, *other.alphabet})
         both = ", ".join(quote(char) if char == "_" else state_text(char) for char in letters)
         raise SourceError(
             name.start,
             "these machines have different alphabets, so they cannot be compared; "
             f"end each import with `alphabet {both}`, or give a block the header `alphabet: {both}`",
         )
-    return paired(rival, subject, name)
 
 
 def _word(query: syntax.TermQuery, reader: TermReader) -> Term:
@@ -221,11 +237,9 @@ def _word(query: syntax.TermQuery, reader: TermReader) -> Term:
     return term
 
 
-def _output(written: syntax.String, machine: Machine) -> str:
-    text, known = unescape(written.text), index_of(machine).characters
+def _output(written: syntax.String, name: str, characters: Container[str]) -> str:
+    text = unescape(written.text)
     for char in text:
-        if char not in known:
-            raise SourceError(
-                written.start, f"`{machine.name}` has no symbol `{char}`, so it cannot output that"
-            )
+        if char not in characters:
+            raise SourceError(written.start, f"`{name}` has no symbol `{char}`, so it cannot output that")
     return text

@@ -1,22 +1,22 @@
 """The warnings and notes on the machines of a claim."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cka.language import syntax
 from cka.language.elaboration.scope import Scope
-from cka.machines.model.machines import MachineClaim
+from cka.machines.model.machines import Machine
 from cka.machines.read.index import index_of
 from cka.machines.read.named import NamedMachine
-from cka.machines.read.queries import is_about_acceptance, machine_names
 from cka.machines.read.state_notes import state_notes
 
 
 class MachineRemarks:
-    def __init__(self, written: syntax.QueryClaim, claim: MachineClaim, scope: Scope) -> None:
+    def __init__(self, used: Iterable[tuple[syntax.Name, Machine]], needs_finals: bool, scope: Scope) -> None:
+        """Each name comes with its machine as the claim has it."""
         self._machines: dict[str, NamedMachine] = {}
         self._reordered: list[str] = []  # circuits whose ports the claim has in another order than their file
-        self._needs_finals = is_about_acceptance(claim.query)
-        for name, machine in zip(machine_names(written), claim.machines, strict=True):
+        self._needs_finals = needs_finals
+        for name, machine in used:
             if isinstance(named := scope.lookup(name), NamedMachine):
                 self._machines[machine.name] = named
                 if named.machine != machine:

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple, assert_never
 
 from cka.core.claims import Entry
+from cka.core.expressions import Expression
 from cka.core.limits import RUN_STEPS
 from cka.core.outcomes import Witness
-from cka.machines.model.machines import MachineClaim
 from cka.machines.model.witnesses import (
     CycleFinding,
     DisagreementWitness,
@@ -31,30 +31,29 @@ class _Replay(NamedTuple):
     choices: Sequence[int] = ()
 
 
-def replay_commands(entry: Entry, witness: Witness) -> list[str]:
-    claim = entry.task.claim
-    if not (isinstance(claim, MachineClaim) and isinstance(witness, MachineWitness)):
-        return []
-    files = entry.files
-    return [_command(files[each.machine], each) for each in _replays(witness, claim) if each.machine in files]
+def replay_commands(
+    entry: Entry, witness: Witness, subject: str, within: int | Expression | None
+) -> list[str]:
+    """The subject is the name of the claim's own machine."""
+    replays = _replays(witness, subject, within) if isinstance(witness, MachineWitness) else []
+    return [_command(entry.files[each.machine], each) for each in replays if each.machine in entry.files]
 
 
-def _replays(witness: MachineWitness, claim: MachineClaim) -> list[_Replay]:
+def _replays(witness: MachineWitness, subject: str, within: int | Expression | None) -> list[_Replay]:
     match witness:
         case RunWitness(record, machine, choices):
             return [_of_record(machine, record, choices)]
         case DisagreementWitness(one, other):
-            return [*_replays(one, claim), *_replays(other, claim)]
+            return [*_replays(one, subject, within), *_replays(other, subject, within)]
         case LoopWitness(text, finding, machine, run):
             return [_of_record(machine, run) if run else _endless(machine, text, finding)]
         case InputWitness(text, reason, run):
-            machine, within = claim.machine.name, claim.within
             if run:
-                return [_of_record(machine, run)]
+                return [_of_record(subject, run)]
             if reason is not None:
-                return [_endless(machine, text, reason)]
+                return [_endless(subject, text, reason)]
             return [
-                _Replay(machine, text, bound_at(within, len(text)) if isinstance(within, tuple) else within)
+                _Replay(subject, text, bound_at(within, len(text)) if isinstance(within, tuple) else within)
             ]
         case _:
             assert_never(witness)

@@ -61,6 +61,9 @@ class Head(NamedTuple):
     value: "Expression"
     condition: "Expression"
     otherwise: "Expression"  # if no j gives an answer: 0 for `sum` and `any`, and 1 for `all`. It has no j
+    number: int = (
+        0  # in its block. `abs` and a chain of comparisons repeat an operand, whose heads count once
+    )
 
 
 Expression = Constant | Index | Read | Apply | Choice | Head
@@ -86,6 +89,11 @@ def parts_of(expression: Expression) -> Iterator[Expression]:
     while pending:
         yield (each := pending.pop())
         pending += reversed(operands_of(each))
+
+
+def heads_of(expression: Expression) -> list[Head]:
+    """Each once, in the order written."""
+    return list(dict.fromkeys(each for each in parts_of(expression) if isinstance(each, Head)))
 
 
 class Transformer(NamedTuple):

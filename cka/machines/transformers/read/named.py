@@ -10,6 +10,8 @@ from cka.machines.transformers.model import Transformer
 class NamedTransformer(Subject):
     transformer: Transformer
     file: str | None = field(compare=False)  # the proof file that defines it
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # for each claim about it
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def not_a_term(self, name: str) -> str:
         return f"`{name}` is a transformer, not a term; state a claim such as `{name} decides PATTERN on every input`"

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from cka.machines.transformers.model import INPUT, Head, Mask, Read, Transformer, parts_of
+from cka.machines.transformers.model import INPUT, Mask, Read, Transformer, heads_of, parts_of
 
 ATTEND, COMPUTE = "attend", "compute"
 
@@ -11,9 +11,8 @@ def layers_of(transformer: Transformer) -> list[list[str]]:
     """The lines of each step. A line is in the layer of the latest that it reads, or in the next if a head reads that."""
     layer_of, layers = {INPUT: 0}, defaultdict(list)
     for name, expression in transformer.lines.items():
-        parts = list(parts_of(expression))
-        read = [layer_of[each.line] for each in parts if isinstance(each, Read)]
-        for head in (each for each in parts if isinstance(each, Head)):
+        read = [layer_of[each.line] for each in parts_of(expression) if isinstance(each, Read)]
+        for head in heads_of(expression):
             read.append(
                 1 + max((layer_of[each.line] for each in parts_of(head) if isinstance(each, Read)), default=0)
             )
@@ -26,9 +25,7 @@ def steps_of(transformer: Transformer, n: int) -> list[Counter[str]]:
     """How often each step has `attend` and `compute`, on an input of length n."""
     steps = []
     for names in layers_of(transformer):
-        heads = [
-            each for name in names for each in parts_of(transformer.lines[name]) if isinstance(each, Head)
-        ]
+        heads = [each for name in names for each in heads_of(transformer.lines[name])]
         steps.append(+Counter({ATTEND: sum(_pairs(head.mask, n) for head in heads), COMPUTE: n * len(names)}))
     return steps
 

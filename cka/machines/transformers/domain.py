@@ -1,0 +1,75 @@
+"""Transformers as a `Domain`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from cka.core.claims import Entry, Options, Task
+from cka.core.notation import Builder
+from cka.core.outcomes import Notify, Outcome, Refuted
+from cka.machines.model import witnesses
+from cka.machines.model.machines import EveryLength, Machine
+from cka.machines.transformers import model
+from cka.machines.transformers.model import Transformer, TransformerClaim, TransformerWitness
+
+if TYPE_CHECKING:
+    from cka.language.elaboration.readers import Reader
+
+
+class Transformers:
+    records: Sequence[ModuleType] = (model,)
+    large_records: tuple[type, ...] = (Transformer,)
+    claims: tuple[type[TransformerClaim], ...] = (TransformerClaim,)
+    has_derivations = False
+
+    def reader(self) -> Reader:
+        from cka.machines.transformers.read import declarations
+
+        return declarations
+
+    def settle(
+        self, claim: TransformerClaim, task: Task, options: Options, notify: Notify, build: Builder
+    ) -> Outcome:
+        from cka.machines.transformers.prove.checking import settle_transformer
+
+        return settle_transformer(claim, options, notify)
+
+    def why_no_script(self, claim: TransformerClaim) -> str | None:
+        if any(isinstance(each, Machine) for each in claim.machines):
+            return "--smt2 cannot compare a transformer with a machine"
+        if isinstance(claim.inputs, EveryLength):
+            return "--smt2 writes one formula, so the inputs need a length or a width"
+        return None
+
+    def smt_script(self, claim: TransformerClaim, task: Task, options: Options, build: Builder) -> str:
+        from cka.machines.transformers.prove.checking import transformer_script
+
+        return transformer_script(claim)
+
+    def explain(self, claim: TransformerClaim, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
+        from cka.machines.show.explanations import explained
+
+        if not (isinstance(outcome, Refuted) and isinstance(witness := outcome.witness, TransformerWitness)):
+            return explained(outcome, entry, claim.subject.name, claim.within, cut_short)
+        told = explained(
+            outcome._replace(witness=witness.runs), entry, claim.subject.name, claim.within, cut_short
+        )
+        assert isinstance(told, Refuted)
+        return told._replace(witness=witness)
+
+    def witness_json(self, witness: TransformerWitness) -> dict[str, Any]:
+        found = witnesses.witness_json(witness.runs)
+        tables = list(witness.tables.values())
+        if tables:
+            found["table"] = tables[0]
+        if tables[1:]:
+            found.setdefault("other", {})["table"] = tables[1]
+        return found | ({"fault": witness.fault._asdict()} if witness.fault else {})
+
+    def drawing(self, claim: TransformerClaim, task: Task, witness: dict[str, Any]) -> str | None:
+        from cka.machines.transformers.show.attention import attention_drawing
+
+        transformer = next(each for each in claim.machines if isinstance(each, Transformer))
+        return attention_drawing(transformer, witness["input"])
