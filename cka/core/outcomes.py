@@ -71,6 +71,12 @@ class Refuted(NamedTuple):
     warnings: tuple[ClaimWarning, ...] = ()
 
 
+def refuted_by_a_fault(outcome: Refuted, fault: str) -> Refuted:
+    """With the warning for a `refute` that passes for this reason."""
+    text = f"this is refuted by a fault, which would refute any claim: {fault}"
+    return outcome._replace(warnings=(*outcome.warnings, ClaimWarning(text)))
+
+
 class Invalid(NamedTuple):
     """A step of the written proof does not hold. It has a witness if it is false."""
 

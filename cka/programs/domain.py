@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cka.core.claims import Entry, Options, Task
 from cka.core.notation import Builder, Expander
-from cka.core.outcomes import ClaimWarning, Notify, Outcome, Refuted
+from cka.core.outcomes import Notify, Outcome, Refuted, refuted_by_a_fault
 from cka.core.refinement import TraceModel
 from cka.core.theories import base_of
 from cka.programs.model import claims, commands, expressions, formulas, runs, witnesses
@@ -54,8 +54,7 @@ class Programs:
         if isinstance(outcome, Refuted) and entry.expected == "refuted":
             fault = witnesses.TraceWitness(*outcome.witness).fault
             if fault and fault.kind != "assert":
-                text = f"this is refuted by a fault, which would refute any claim: {fault.message}"
-                return outcome._replace(warnings=(*outcome.warnings, ClaimWarning(text)))
+                return refuted_by_a_fault(outcome, fault.message)
         return outcome
 
     def witness_json(self, witness: witnesses.TraceWitness) -> dict[str, Any]:

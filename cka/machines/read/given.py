@@ -9,6 +9,7 @@ from cka.machines.model.machines import GAP, Machine
 from cka.machines.model.patterns import Pattern
 from cka.machines.read.formats.circuits import ImportedCircuit
 from cka.machines.read.formats.imported import ImportedMachine
+from cka.machines.read.index import index_of
 from cka.machines.read.patterns import read_pattern
 
 
@@ -71,7 +72,8 @@ def require_symbols(text: str, name: str, alphabet: str, blanks: str = "") -> No
 def pattern_from(text: str, machine: Machine) -> Pattern:
     """The pattern of `--matching`."""
     source = Source(text, "--matching")
+    written = syntax.String(-1, len(source.text) + 1, source.text)  # as if in quotes
     try:
-        return read_pattern(syntax.String(-1, len(source.text) + 1, source.text), machine)  # as if in quotes
+        return read_pattern(written, index_of(machine))
     except SourceError as error:
         raise source.error(error.offset, error.message) from None

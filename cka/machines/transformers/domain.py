@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cka.core.claims import Entry, Options, Task
 from cka.core.notation import Builder
-from cka.core.outcomes import Notify, Outcome, Refuted
+from cka.core.outcomes import Notify, Outcome, Refuted, refuted_by_a_fault
 from cka.machines.model import witnesses
 from cka.machines.model.machines import EveryLength, Machine
 from cka.machines.transformers import model
@@ -51,13 +51,12 @@ class Transformers:
     def explain(self, claim: TransformerClaim, entry: Entry, outcome: Outcome, cut_short: bool) -> Outcome:
         from cka.machines.show.explanations import explained
 
-        if not (isinstance(outcome, Refuted) and isinstance(witness := outcome.witness, TransformerWitness)):
+        if not isinstance(outcome, Refuted):
             return explained(outcome, entry, claim.subject.name, claim.within, cut_short)
-        told = explained(
-            outcome._replace(witness=witness.runs), entry, claim.subject.name, claim.within, cut_short
-        )
-        assert isinstance(told, Refuted)
-        return told._replace(witness=witness)
+        witness = TransformerWitness(*outcome.witness)
+        if witness.fault and entry.expected == "refuted":
+            outcome = refuted_by_a_fault(outcome, witness.fault.message)
+        return explained(outcome, entry, claim.subject.name, claim.within, cut_short, witness.runs)
 
     def witness_json(self, witness: TransformerWitness) -> dict[str, Any]:
         found = witnesses.witness_json(witness.runs)

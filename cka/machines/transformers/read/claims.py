@@ -93,7 +93,6 @@ def _query(
         raise SourceError(
             query.start, f"`{subject.name}` has no `output:`; add one, or ask what it `decides`"
         )
-    constants = {
-        part.value for each in subject.lines.values() for part in parts_of(each) if isinstance(part, Constant)
-    }
-    return queries.read_output_query(query, subject.name, {*subject.alphabet, *constants}, inputs)
+    parts = (part for line in subject.lines.values() for part in parts_of(line))
+    symbols = {each.value for each in parts if isinstance(each, Constant) and isinstance(each.value, str)}
+    return queries.read_output_query(query, subject.name, {*subject.alphabet, *symbols}, inputs)
