@@ -20,7 +20,7 @@ def own_terminal(cursor: Cursor, at: int, fits: Fits) -> str | None:
         return "SYMBOL" if text[0] in _QUOTES and len(text) > 1 and fits("SYMBOL") else None
     if kind != NAME:
         return None
-    if following in ("=", ":") and fits("LINE"):
+    if following in ("=", ":", ":=") and fits("LINE"):
         return _line(cursor, at)
     if text in HEADS and following == "(" and fits("HEAD"):
         return "HEAD" if text in ("first", "last") or not opens_a_family(cursor, at, fits) else None

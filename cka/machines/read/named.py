@@ -7,8 +7,12 @@ from cka.machines.model.machines import Machine
 from cka.machines.read.formats.imported import ImportedMachine
 
 
+class TakesInputs(Subject):
+    """What a claim may compare with a machine."""
+
+
 @dataclass(frozen=True)
-class NamedMachine(Subject):
+class NamedMachine(TakesInputs):
     machine: Machine
     imported: ImportedMachine | None = None  # if it came from another tool's format
     file: str | None = None  # the proof file that defines it

@@ -18,7 +18,7 @@ from cka.machines.model import machines as model
 from cka.machines.model.machines import EveryLength, Inputs, Machine, MachineClaim, Query
 from cka.machines.read.index import Alphabetic, index_of, state_number
 from cka.machines.read.inputs import implied_inputs, read_about_inputs, read_inputs
-from cka.machines.read.named import NamedMachine
+from cka.machines.read.named import NamedMachine, TakesInputs
 from cka.machines.read.patterns import read_pattern
 from cka.machines.read.ports import paired, require_circuit_length
 from cka.machines.semantics.lengths import LONGEST_BOUND, NO_BOUND, bound_at, by_length
@@ -203,9 +203,7 @@ def named_machine(name: syntax.Name, scope: Scope) -> NamedMachine:
     found = scope.lookup(name)
     if not isinstance(found, NamedMachine):
         known = [
-            each
-            for each in scope.terms.similar(name.text)
-            if isinstance(scope.terms.peek(each), NamedMachine)
+            each for each in scope.terms.similar(name.text) if isinstance(scope.terms.peek(each), TakesInputs)
         ]
         hint = suggestion(name.text, known) or "; define it above, or give its file with --load"
         raise SourceError(name.start, f"`{name.text}` is not a machine{hint}")

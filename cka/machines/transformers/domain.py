@@ -16,6 +16,7 @@ from cka.machines.transformers.model import Transformer, TransformerClaim, Trans
 
 if TYPE_CHECKING:
     from cka.language.elaboration.readers import Reader
+    from cka.machines.show.runnable import Runnable
 
 
 class Transformers:
@@ -72,3 +73,6 @@ class Transformers:
 
         transformer = next(each for each in claim.machines if isinstance(each, Transformer))
         return attention_drawing(transformer, witness["input"])
+
+    def runnable(self, meaning: object) -> Runnable | None:
+        return None

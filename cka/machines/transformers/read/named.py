@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from cka.language.elaboration.scope import Subject
+from cka.machines.read.named import TakesInputs
 from cka.machines.transformers.model import Transformer
 
 
 @dataclass(frozen=True)
-class NamedTransformer(Subject):
+class NamedTransformer(TakesInputs):
     transformer: Transformer
     file: str | None = field(compare=False)  # the proof file that defines it
     warnings: tuple[str, ...] = field(default=(), compare=False)  # for each claim about it
