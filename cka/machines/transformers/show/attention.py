@@ -46,7 +46,7 @@ def drawing_of(evaluation: Evaluation) -> str:
             nodes.append(f'<<table border="0" cellspacing="1" cellpadding="2">\n{rows}</table>>')
     lines = [
         "digraph attention {",
-        '  graph [pack=20, packmode="array_it3", pad=0.15]',
+        '  graph [pack=20, packmode="array_itl3", pad=0.15]',
         "  node [shape=plain, fontname=Helvetica, fontsize=11]",
     ]
     for number, node in enumerate(nodes or [label(f"no head of {evaluation.transformer.name} has run")]):
@@ -62,12 +62,13 @@ def _matrix(evaluation: Evaluation, head: Head, title: str) -> Iterator[list[str
     yield [_index("i"), _cell(""), *map(_cell, text), *map(_index, last_columns)]
     for i, symbol in enumerate(text):
         positions = allowed(head.mask, i, len(text))
-        selected = [j for j in positions if _value(evaluation, head.condition, i, j)]
+        meets = {j: _value(evaluation, head.condition, i, j) for j in positions}
+        selected = [j for j in positions if meets[j] != 0]
         if picks_one:
             selected = selected[:1] if head.function == "first" else selected[-1:]
         cells = [_cell("", _ALLOWED if j in positions else _MASKED) for j in range(len(text))]
         for j in selected:
-            cells[j] = _cell(_value(evaluation, head.value, i, j), _SELECTED)
+            cells[j] = _cell(meets[j] and _value(evaluation, head.value, i, j), _SELECTED)
         value = _value(evaluation, head, i)
         if picks_one:
             cells.append(_cell("") if selected or value is None else _cell(value, _SELECTED))
