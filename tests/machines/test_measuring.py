@@ -17,6 +17,7 @@ from cka.machines.measure.worst_cases import worst_cases
 from cka.machines.model.deadlines import NEVER, Deadline
 from cka.machines.model.machines import Path as RunPath
 from cka.machines.read.given import pattern_from
+from cka.machines.read.index import index_of
 from cka.machines.semantics.interpreter import Run, final_run
 from cka.machines.semantics.program import program_of
 from cka.machines.show.plots import write_plot
@@ -68,7 +69,7 @@ def test_the_worst_case_is_that_of_every_run_on_every_input(random, deterministi
             [rule for at, rule in enumerate(machine[2]) if not at or random.random() < 0.6],
         )
     built = machine_of(block(machine))
-    found = worst_cases(built, range(5), pattern and pattern_from(pattern, built), Looks(2000))
+    found = worst_cases(built, range(5), pattern and pattern_from(pattern, index_of(built)), Looks(2000))
     rows = {row.length: row for row in found}
     for length in range(5):
         texts = [

@@ -9,7 +9,7 @@ from cka.machines.model.machines import GAP, Machine
 from cka.machines.model.patterns import Pattern
 from cka.machines.read.formats.circuits import ImportedCircuit
 from cka.machines.read.formats.imported import ImportedMachine
-from cka.machines.read.index import index_of
+from cka.machines.read.index import Alphabetic
 from cka.machines.read.patterns import read_pattern
 
 
@@ -69,11 +69,11 @@ def require_symbols(text: str, name: str, alphabet: str, blanks: str = "") -> No
         raise InputError(f"`{char}` in --input is not in the alphabet of `{name}`, which is {known}")
 
 
-def pattern_from(text: str, machine: Machine) -> Pattern:
+def pattern_from(text: str, machine: Alphabetic) -> Pattern:
     """The pattern of `--matching`."""
     source = Source(text, "--matching")
     written = syntax.String(-1, len(source.text) + 1, source.text)  # as if in quotes
     try:
-        return read_pattern(written, index_of(machine))
+        return read_pattern(written, machine)
     except SourceError as error:
         raise source.error(error.offset, error.message) from None

@@ -9,6 +9,7 @@ from cka.machines.measure.worst_cases import worst_cases
 from cka.machines.model.deadlines import Deadline
 from cka.machines.model.patterns import Pattern
 from cka.machines.read.given import Given, pattern_from
+from cka.machines.read.index import Alphabetic, index_of
 
 DEFAULT_LENGTHS = range(13)
 
@@ -21,14 +22,15 @@ class WorstCases(NamedTuple):
 
 def measure(given: Given, lengths: range | None, matching: str | None, timeout: float) -> WorstCases:
     machine, lengths = given.machine, given.lengths(lengths or DEFAULT_LENGTHS, is_default=lengths is None)
-    pattern = None if matching is None else pattern_from(matching, machine)
+    pattern = None if matching is None else pattern_from(matching, index_of(machine))
     rows = list(worst_cases(machine, lengths, pattern, Deadline(timeout)))
-    return tabulated(machine.name, machine.spell(machine.alphabet), pattern, rows, "steps")
+    return tabulated(index_of(machine), pattern, rows, "steps")
 
 
-def tabulated(name: str, alphabet: str, pattern: Pattern | None, rows: list[Row], figure: str) -> WorstCases:
+def tabulated(machine: Alphabetic, pattern: Pattern | None, rows: list[Row], figure: str) -> WorstCases:
     """The rows, with a guess at how this one of their figures grows."""
     if not rows:
         problem = "has one of these lengths" + (" and matches the pattern" if pattern else "")
-        raise InputError(f"no input {problem}; the alphabet of `{name}` is {', '.join(alphabet) or 'empty'}")
-    return WorstCases(name, rows, guess_for(rows, figure))
+        alphabet = ", ".join(machine.alphabet) or "empty"
+        raise InputError(f"no input {problem}; the alphabet of `{machine.name}` is {alphabet}")
+    return WorstCases(machine.name, rows, guess_for(rows, figure))
