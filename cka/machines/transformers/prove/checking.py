@@ -5,6 +5,7 @@ from contextlib import closing
 
 from cka.core.claims import Options
 from cka.core.expressions.evaluation import TooBig
+from cka.core.fuel import Metered
 from cka.core.outcomes import BadInput, Notify, Outcome, Proved, Refuted, Unknown
 from cka.machines.engines import attempts
 from cka.machines.engines.input_gates import InputGates
@@ -12,7 +13,8 @@ from cka.machines.model.machines import EveryLength, Machine
 from cka.machines.prove.undefined_conditions import check_conditions_first, language_of
 from cka.machines.semantics.inputs import NoValue
 from cka.machines.transformers.model import TransformerClaim
-from cka.machines.transformers.prove.lengths import ByLengths, each_length
+from cka.machines.transformers.prove.every_input import by_automata
+from cka.machines.transformers.prove.lengths import ByLengths, confirmed, each_length
 from cka.machines.transformers.prove.questions import questions
 from cka.search.portfolio import Spend, answers
 from cka_encodings.circuit import Circuit, Question
@@ -36,6 +38,9 @@ def _settle(claim: TransformerClaim, options: Options, notify: Notify) -> Outcom
     searches: list[Callable[[Spend], Outcome | None]] = [
         lambda spend: ByLengths(claim, options, notify, spend).settle()
     ]
+    inputs = claim.inputs
+    if isinstance(inputs, EveryLength) or (options.engine == "auto" and attempts.is_huge(inputs)):
+        searches.insert(0, lambda spend: _by_automata(claim, spend))
     unknown: Outcome = Unknown("incomplete", "nothing was tried")
     with closing(answers(searches, attempts.HEAD_START, attempts.TURN)) as outcomes:
         for _, outcome in outcomes:
@@ -43,6 +48,11 @@ def _settle(claim: TransformerClaim, options: Options, notify: Notify) -> Outcom
                 return outcome
             unknown = outcome or unknown
     return unknown
+
+
+def _by_automata(claim: TransformerClaim, spend: Spend) -> Outcome | None:
+    found = by_automata(claim, Metered(spend))
+    return confirmed(claim, found) if isinstance(found, str) else found
 
 
 def transformer_script(claim: TransformerClaim) -> str:
