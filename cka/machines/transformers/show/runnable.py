@@ -17,6 +17,7 @@ from cka.machines.transformers.show import attention, runs
 if TYPE_CHECKING:
     from cka.machines.show.measurements import WorstCases
 
+_LONGEST_CONVERTED = 256  # the gates of a head may grow with the square of the length, or faster
 _NO_POSITION = "a transformer has no position on the empty input"
 
 
@@ -71,6 +72,8 @@ class RunnableTransformer(NamedTuple):
         name = self.transformer.name
         if length is None:
             raise InputError("a transformer is converted for one length of input; add one, as in --length 4")
+        if length > _LONGEST_CONVERTED:
+            raise InputError(f"--length {length:,} is over the limit of {_LONGEST_CONVERTED}")
         machine = as_machine(self.transformer, length)._replace(name=f"{name}_{length}")
         return machine, [
             f"This machine agrees with the transformer {name} on inputs of length {length} only."
