@@ -1,6 +1,6 @@
 """What could be typed at a place: facts after `by`, files after `import`, and otherwise names and keywords.
 
-A command and a temporal formula have names and keywords of their own.
+A command, a temporal formula and a transformer have names and keywords of their own.
 """
 
 import os
@@ -18,6 +18,8 @@ from cka.language import syntax
 from cka.language.elaboration.fact_names import AXIOM_NAMES
 from cka.language.elaboration.symbols import THEOREM_KINDS, Symbol
 from cka.language.files import standard_files
+from cka.language.parsing import transformers
+from cka.language.parsing.keywords import OPENINGS
 from cka.language.parsing.tokens import NAME, STRAY, STRING
 from cka.language.parsing.verbs import PROGRAM_WORDS, VERBS
 from cka.lsp.hover import statement
@@ -25,15 +27,14 @@ from cka.lsp.names import METHODS, Meaning, Method, is_enum_value, visible_symbo
 from cka.lsp.outline import span_of
 from cka.lsp.pages import ParsedFile
 from cka.lsp.positions import Edit, Span
-from cka.lsp.token_context import is_citing, is_in_command, is_in_formula
+from cka.lsp.token_context import is_citing, is_in_command, is_in_formula, is_in_transformer
 
 _Kind = types.CompletionItemKind
 _QUOTES = '"“„”'
 _KEYWORDS = (
-    "theorem", "lemma", "refute", "let", "import", "theory", "actions", "tests", "system", "automaton", "machine",
-    "assume", "for", *sorted(RESERVED), "if", "then", "else", "fi", "while", "do", "od", "under", "showing",
+    *OPENINGS, *sorted(RESERVED), "if", "then", "else", "fi", "while", "do", "od", "under", "showing",
     "has", "least", "solution", *VERBS, "blocks", "on", "length", "every", "input", "matching", "where", "within",
-    *(word for word in PROGRAM_WORDS if word not in (*syntax.EXPRESSION_WORDS, *syntax.TEMPORAL_WORDS)),
+    *(word for word in PROGRAM_WORDS if word not in (*OPENINGS, *syntax.EXPRESSION_WORDS, *syntax.TEMPORAL_WORDS)),
     "true", "false",
 )  # fmt: skip
 _STATE_KINDS = ("var", "channel")  # of the symbols that only a command can use
@@ -67,6 +68,8 @@ def completions(page: ParsedFile, offset: int) -> list[types.CompletionItem]:
 
 def _vocabulary(page: ParsedFile, offset: int) -> tuple[Callable[[Symbol], bool], Iterable[str]]:
     """Which symbols may stand here, and which keywords."""
+    if is_in_transformer(page, offset):
+        return lambda symbol: symbol.kind in ("line", "const"), transformers.WORDS
     if is_in_command(page, offset):
         return _is_in_expressions, (*syntax.EXPRESSION_WORDS, "for", "in")
     starts_line = not page.text[page.whole_lines(Span(offset, offset)).start : offset]

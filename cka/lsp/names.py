@@ -16,7 +16,7 @@ from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.symbols import Symbol
 from cka.language.parsing.tokens import NAME
 from cka.lsp.pages import ParsedFile
-from cka.lsp.token_context import is_citing, local_facts
+from cka.lsp.token_context import is_citing, local_facts, local_lines
 
 METHODS = {
     "hyp": "all of the theorem's hypotheses",
@@ -70,6 +70,7 @@ def visible_symbols(page: ParsedFile, offset: int) -> Iterator[tuple[str, Symbol
     """Facts and terms, each with the name to type for it. The nearest come first."""
     if not _is_fully_read(page, offset):
         yield from ((each.name.text, each) for each in local_facts(page, offset))
+    yield from ((each.name.text, each) for each in local_lines(page, offset))
     yield from _scope_at(page, offset).visible_symbols(offset)
 
 
@@ -89,6 +90,7 @@ def meaning_of(page: ParsedFile, word: syntax.Name) -> Meaning | None:
 def _look_up(page: ParsedFile, word: syntax.Name, is_reason: bool) -> Symbol | None:
     scope = _scope_at(page, word.start)
     if not is_reason:
-        return scope.symbol(word)
+        lines = (each for each in local_lines(page, word.start) if each.name.text == word.text)
+        return next(lines, None) or scope.symbol(word)
     local = next((each for each in local_facts(page, word.start) if each.name.text == word.text), None)
     return local or scope.symbol(word, is_fact=True) or scope.symbol(word)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from lsprotocol import types
 
 from cka.language.elaboration.symbols import Symbol
+from cka.language.parsing.keywords import NAMED_BLOCKS
 from cka.lsp.names import is_enum_value, meaning_of, word_at
 from cka.lsp.outline import span_of
 from cka.lsp.pages import ParsedFile
@@ -16,9 +17,8 @@ _SYMBOL_KINDS: dict[str, types.SymbolKind] = {
     "have": types.SymbolKind.Method,
     "hypothesis": types.SymbolKind.Property,
     "lemma": types.SymbolKind.Function,
+    **dict.fromkeys(NAMED_BLOCKS, types.SymbolKind.Class),
     "system": types.SymbolKind.Struct,
-    "automaton": types.SymbolKind.Class,
-    "machine": types.SymbolKind.Class,
     "actions": types.SymbolKind.Event,
     "tests": types.SymbolKind.Boolean,
     "variable": types.SymbolKind.Field,

@@ -60,13 +60,33 @@ def is_in_formula(page: ParsedFile, offset: int) -> bool:
     return any(texts[at] == "satisfies" and texts[at - 1] != ":" for at in _tokens_before(page, offset)[3:])
 
 
+def is_in_transformer(page: ParsedFile, offset: int) -> bool:
+    kinds, texts, _, _ = page.tokens
+    before = _tokens_before(page, offset)
+    depth = sum({"{": 1, "}": -1}.get(kinds[at], 0) for at in before)
+    return depth > 0 and texts[before[0]] == "transformer"
+
+
+def local_lines(page: ParsedFile, offset: int) -> Iterator[Symbol]:
+    """Those of a transformer, the nearest first, but for the one in hand. Each is taken to end with its line."""
+    kinds, _, starts, ends = page.tokens
+    if is_in_transformer(page, offset):
+        signs = [at for at in _tokens_before(page, offset) if page.text[starts[at] : ends[at]] in ("=", ":")]
+        for at in reversed(signs[:-1]):
+            if kinds[at - 1 : at + 1] == [NAME, "="]:
+                yield _local(page, "line", at - 1)
+
+
+def _local(page: ParsedFile, kind: str, token: int) -> Symbol:
+    span = page.token_span(token)
+    whole = syntax.Node(span.start, page.whole_lines(span).end)
+    return Symbol(kind, syntax.Name(*span, page.tokens.texts[token]), whole, page.source)
+
+
 def local_facts(page: ParsedFile, offset: int) -> Iterator[Symbol]:
     """The `have`s and hypotheses in scope, the nearest first. Each statement is taken to end with its line."""
     for kind, tokens in (("have", _haves(page, offset)), ("hypothesis", _hypotheses(page, offset))):
-        for token in tokens:
-            span = page.token_span(token)
-            statement = syntax.Node(span.start, page.whole_lines(span).end)
-            yield Symbol(kind, syntax.Name(*span, page.tokens.texts[token]), statement, page.source)
+        yield from (_local(page, kind, token) for token in tokens)
 
 
 def _haves(page: ParsedFile, offset: int) -> Iterator[int]:

@@ -19,17 +19,19 @@ const NAME = re`${PLAIN_NAME}(?:(?<=_)\{[^{}#"]*+\}(?:_${LETTER}*+)?)*+`;
 const LINE_END = re`\s*(?:#|$)`;
 const OPENING_QUOTE = re`["“„”]`;
 const STRING = re`"(?:[^"\\\n]|\\.)*+"|[“„”](?:[^"“”\\\n]|\\.)*+["“”]|"[^"”\n]*+”`;
+const SYMBOL = re`['‘’‚′](?:\\.|.)['‘’′]`;
 const TERM_GOES_ON = re`\s*(?:[+.;·⋅∥‖*∗†^\[(]|\|\||[<⟨][*∗])`;
 const RANGE = re`${word("for")}\s+${PLAIN_NAME}\s+${word("in")}`;
+const BLOCKS = "system automaton machine transformer";
 const DECLARATION = word(
-  "import theory actions tests const enum var channel let system automaton machine for assume theorem lemma refute",
+  `import theory actions tests const enum var channel let ${BLOCKS} for assume theorem lemma refute`,
 );
 // `(?!\G)` keeps a rule from ending where it has just begun.
 const NEW_DECLARATION = re`^(?!\G)(?=\s*(?:${[
   re`${word("theorem lemma refute")}\s+${NAME}\s*:`,
   re`${word("let")}\s+${NAME}\s*[=(]`,
   re`${word("const enum var channel")}\s+${NAME}\s*[:=\[]`,
-  re`${word("system automaton machine")}\s+${NAME}\s*[{=]`,
+  re`${word(BLOCKS)}\s+${NAME}\s*[{=]`,
   re`${word("import")}\s*${OPENING_QUOTE}`,
   re`${word("theory actions tests")}\s+${NAME}(?:\s*,|${LINE_END})`,
   re`${word("assume")}\s+${NAME}(?:${TERM_GOES_ON}|\s*[:=<>≤≥])`,
@@ -284,6 +286,25 @@ const repository = {
       ...include("term"),
     ],
   },
+  transformer: {
+    patterns: [
+      block(RANGE, include("range"), "transformer"),
+      {
+        match: re`(${word("alphabet accept output")})\s*(:)`,
+        captures: { 1: scope("support.type.property-name"), 2: scope("punctuation.separator") },
+      },
+      ...include("line"),
+    ],
+  },
+  line: {
+    patterns: [
+      token(SYMBOL, "string.quoted.single"),
+      region(re`\(`, re`\)|(?=\})`, include("range", "line"), "punctuation.section.parens"),
+      token(re`${word("first last")}(?=\s*\()`, "keyword.other"),
+      token(re`${word("for")}(?=\s+${word("j")})`, "keyword.control.loop"),
+      ...include("expression"),
+    ],
+  },
   // As in `on length: 8 bits`. No keyword stands before a colon.
   field: { match: re`(${NAME})(?=\s*:)`, captures: { 1: ACTION } },
   declaration: {
@@ -295,6 +316,7 @@ const repository = {
       expecting(word("const enum var channel"), "storage.type", { then: named("variable.other.declared") }),
       namedBlock("system automaton", "automaton"),
       namedBlock("machine", "machine"),
+      namedBlock("transformer", "transformer"),
       beforeStatement(word("assume"), "keyword.control"),
       ...include("range"),
       token(word("for"), "keyword.control.loop"),

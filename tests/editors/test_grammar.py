@@ -22,7 +22,7 @@ DECLARED = {
     "entity.name.function": (syntax.Let, syntax.ParametricLet, syntax.TheoremDeclaration, syntax.Have),
     "entity.name.type": (
         syntax.SystemBlock, syntax.AutomatonBlock, syntax.ProductDeclaration, syntax.MachineBlock,
-        syntax.MachineImport,
+        syntax.MachineImport, syntax.TransformerBlock,
     ),
     "support.type.theory": (syntax.TheoryLine,),
     "support.type.property-name": (syntax.Header,),
@@ -86,6 +86,12 @@ theorem q: A never deadlocks  theorem q: {[not x]} [x := any] {[true and x]}
 theorem q: A satisfies always (want -> eventually (not [x and y] until let) or on) and not in fairly
 theorem q: [not x] <= 1 proof [not x] <= 1 qed
 """
+TRANSFORMERS = """
+transformer T { alphabet: a, '#', "b"  first = last(w[j] for j < i if w[j] != '"' else ‘_’)  # why
+  for k in 1..2 { x'_{k} = sum(any(j == m for m in 0..k) for j) + {k} }
+  accept: first[i] == '#' and not all(x'_1[j] > 0 for j >= i)  output: min(w[i], '\\'') }
+let transformer = first.last  theorem t: T accepts on every input
+"""
 SPELLINGS = """
 let α’ = (a ∥ b ‖ c; d · e ⋅ 𝑥′)∗ + a⟨*⟩ + a⟨∗⟩ + a<∗> + a† + ⟨on, let⟩ + ¬on + a^* + a^<*>
 theorem 名: on == on, on ≤ on, on ≦ on, on ≥ on ⇒ on ≧\u00a0on by\u200b A1
@@ -100,6 +106,7 @@ HALF_TYPED = [
     "import “std", "machine", "machine M {\n  a -> b : do x [0,", "automaton A {\n for i in 1..2 {\n a ->",
     "actions a,", "for i in", "assume a =", "qed } ) ] fi", "theorem t: M halts on x:", "$ ? @ \\",
     "var x:", "let x = [y := (", "theorem t: A satisfies always (", "theorem t: A satisfies [x",
+    "transformer T {\n  x = sum(w[j] == '",
 ]  # fmt: skip
 
 
@@ -164,7 +171,7 @@ def faults(text, scopes, left_open):
         for comment in re.compile("#.*").finditer(text, previous, start):
             comments.update(range(*comment.span()))
         previous = end
-        if kind == tokens.STRING:
+        if kind in (tokens.STRING, tokens.STRAY) and end - start > 1:
             strings.update(range(start, end))
         elif kind == tokens.NAME or kind in RESERVED:
             if any(has(at, *KEYWORD) == (start in users) for at in range(start, end)):
@@ -195,13 +202,16 @@ def assert_coloured_as_parsed(texts):
 
 
 def test_every_proof_file_is_coloured_as_it_is_parsed():
-    paths = [*sorted((ROOT / "proofs").rglob("*.cka")), CASES / "machines.cka", CASES / "protocols.cka"]
+    paths = [
+        *sorted((ROOT / "proofs").rglob("*.cka")),
+        *(CASES / f"{name}.cka" for name in ("machines", "protocols", "transformers")),
+    ]
     assert len(paths) > 30
     assert_coloured_as_parsed([path.read_text("utf-8") for path in paths])
 
 
 def test_every_construct_and_spelling():
-    assert_coloured_as_parsed([EVERYTHING.replace("@", "x"), SPELLINGS, PROGRAMS])
+    assert_coloured_as_parsed([EVERYTHING.replace("@", "x"), SPELLINGS, PROGRAMS, TRANSFORMERS])
 
 
 def test_any_keyword_may_be_a_name():

@@ -5,10 +5,19 @@ from cka.language.parsing.lookahead import Fits, opens_a_family, opens_a_range
 from cka.language.parsing.tokens import END, NAME, STRAY, STRING
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
+from cka.language.syntax import EXPRESSION_WORDS
 
 HEADERS = ("alphabet", "accept", "output")
 HEADS = ("sum", "any", "all", "first", "last")
 OWN_NAMES = ("w", "i", "j", "n")
+WORDS = (
+    *OWN_NAMES,
+    *HEADERS,
+    "first",
+    "last",
+    "for",
+    *(each for each in EXPRESSION_WORDS if each not in ("assert", "len")),
+)
 _QUOTES = "'‘’‚′"
 _ITEMS = "a line such as `name = ...`, `accept: ...` or `output: ...`"
 
