@@ -107,7 +107,7 @@ def _in_a_declaration(cursor: Cursor, terminals: set[str]) -> SourceError | None
         return SourceError(cursor.start, "a starting value follows `=`, not `:=`")
     if texts[at - 1] == "any" and cursor.kinds[at - 2] == "=" and terminals == {"LPAR"}:
         return SourceError(cursor.starts[at - 1], "to start with any value, leave out `= any`")
-    if cursor.kinds[at - 1] == ":" and "TILDE" in terminals:
+    if cursor.kinds[at - 1] == ":" and "TILDE" in terminals and "NOT_WORD" not in terminals:
         return SourceError(cursor.start, f"a type is missing; {TYPES}")
     return None
 

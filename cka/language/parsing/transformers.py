@@ -84,7 +84,17 @@ def explain(cursor: Cursor, terminals: set[str]) -> SourceError | None:
         functions = (*HEADS, "min", "max", "abs")
         hint = suggestion(before, functions) or f"; they are {', '.join(functions)}"
         return SourceError(before_start, f"`{before}` is not a function{hint}. A line is read as `name[i]`")
-    if kind in (NAME, END, ",", ".") and "LINE" in terminals:
+    if text == "for" and "COMMA" in terminals:
+        return SourceError(cursor.start, f"`min` and `max` are not heads; the heads are {', '.join(HEADS)}")
+    if "'" in text[:-1] and (word := text.partition("'")[0]) in EXPRESSION_WORDS:
+        return SourceError(cursor.start, f"`'` continues a name; put a space after `{word}`")
+    if "SYMBOL" in terminals and "STRING" in terminals:
+        return SourceError(
+            cursor.start, "expected a symbol; a mark stands in quotes, as in `alphabet: '(', ')'`"
+        )
+    if kind == NAME and cursor.kinds[at + 1 : at + 5] == ["[", NAME, "]", "="] and "LINE" in terminals:
+        return SourceError(cursor.start, f"a line is defined without an index; write `{text} = ...`")
+    if (kind in (NAME, END) or text in (",", ".", ";")) and "LINE" in terminals:
         found = "the end of the text" if kind == END else f"`{text}`"
         more = "an operator, " if "PERCENT" in terminals else "`,`, " if "COMMA" in terminals else ""
         return SourceError(cursor.start, f"expected {more}`}}` or {_ITEMS}, found {found}")

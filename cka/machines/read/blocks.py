@@ -80,7 +80,7 @@ def _declared(words: list[syntax.Word]) -> list[str]:
     return list(dict.fromkeys(word.text for word in words))
 
 
-def read_alphabet(headers: Headers) -> list[str]:
+def read_alphabet(headers: Headers, if_too_long: str = "declare longer ones in `symbols`") -> list[str]:
     if "alphabet" not in headers:
         return ["0", "1"]
     words = headers["alphabet"]
@@ -89,7 +89,5 @@ def read_alphabet(headers: Headers) -> list[str]:
     letters = _declared(words)
     for word in words:
         if len(word.text) != 1:
-            raise SourceError(
-                word.start, "an input symbol is one character; declare longer ones in `symbols`"
-            )
+            raise SourceError(word.start, f"an input symbol is one character; {if_too_long}")
     return letters

@@ -19,7 +19,8 @@ def read_transformer(block: syntax.TransformerBlock, scope: Scope) -> NamedTrans
     results = [line.name for line in written if line.name.text in (ACCEPT, OUTPUT)]
     require_distinct([*(header.name for header in headers), *results], "is given twice; keep one")
     require_distinct((line.name for line in written), "is defined twice; rename one")
-    alphabet = "".join(read_alphabet({header.name.text: header.values for header in headers}))
+    given = {header.name.text: header.values for header in headers}
+    alphabet = "".join(read_alphabet(given, if_too_long="put commas between them"))
     if not alphabet:
         raise SourceError(headers[0].start, "a transformer needs a symbol, as in `alphabet: a, b`")
     reader = LineReader(name, alphabet, [line.name.text for line in written], scope)

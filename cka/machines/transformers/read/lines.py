@@ -17,6 +17,9 @@ from cka.machines.transformers.semantics.evaluation import MOST_BITS
 MOST_PARTS = 50_000  # of all the lines together
 _MOST_DIGITS = len(str(1 << MOST_BITS)) - 1
 _ASSOCIATIVE = ("+", "*", "&", "|", "^")
+_HEAD_FOR = {
+    "i-1": ("last", "j < i"), "i+1": ("first", "j > i"), "0": ("first", "j"), "n-1": ("last", "j"), "-1": ("last", "j"),
+}  # fmt: skip
 _Place = Literal["line", "head", "else"]  # what a part is directly inside
 
 
@@ -121,27 +124,28 @@ class LineReader:
             )
 
     def _reference(self, node: syntax.Reference, place: _Place) -> _Part:
-        name, at = node.name.text, "j" if place == "head" else "i"
-        if name in self._above:
-            self._scope.record_use(node.name) if name != INPUT else None
-            if node.position is None:
-                raise SourceError(node.start, f"`{name}` has a value at each position; write `{name}[{at}]`")
-            index = self._part(node.position, place).expression
-            if not isinstance(index, Index) or index.name == "n":
-                position, default = self._text(node.position), "'_'" if self._above[name].symbols else "0"
-                mask = {"i-1": "j < i", "i+1": "j > i", "0": "j", "n-1": "j", "-1": "j"}.get(
-                    position.replace(" ", "")
-                )
-                function = "last" if position.endswith(("-1", "- 1")) else "first"
-                head = f"{function}({name}[j] for {mask or f'j if j == {position}'} else {default})"
-                fix = f"give it a line of its own, with a head such as `last({name}[j] for j < i else {default})`"
-                fix = f"for another position use a head, as in `{head}`" if place == "line" else fix
-                raise SourceError(node.position.start, f"a line is read only at `[i]` or `[j]`; {fix}")
+        name = node.name.text
+        if name not in self._above:
+            part = self._scalar(node.name, place)
+            if node.position:
+                raise SourceError(node.start, f"`{name}` is a number, not a line; remove its index")
+            return part
+        if name != INPUT:
+            self._scope.record_use(node.name)
+        if node.position is None:
+            fix = f"write `{name}[{'j' if place == 'head' else 'i'}]`"
+            raise SourceError(node.start, f"`{name}` has a value at each position; {fix}")
+        index = self._part(node.position, place).expression
+        if isinstance(index, Index) and index.name != "n":
             return self._above[name]._replace(expression=Read(name, index.name), size=1, depth=1)
-        part = self._scalar(node.name, place)
-        if node.position:
-            raise SourceError(node.start, f"`{name}` is a number, not a line; remove its index")
-        return part
+        position = self._text(node.position) if place == "line" else "i - 1"
+        function, mask = _HEAD_FOR.get(position.replace(" ", ""), ("first", f"j if j == {position}"))
+        default = "'_'" if self._above[name].symbols else "0"
+        where = "" if place == "line" else " in a line of its own"
+        fix = (
+            f"for another position use a head{where}, as in `{function}({name}[j] for {mask} else {default})`"
+        )
+        raise SourceError(node.position.start, f"a line is read only at `[i]` or `[j]`; {fix}")
 
     def _scalar(self, word: syntax.Name, place: _Place) -> _Part:
         name = word.text
