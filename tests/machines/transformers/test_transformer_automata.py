@@ -182,6 +182,28 @@ def test_bounds_conditions_and_empty_passes():
     assert "set of inputs is empty" in warning.text
 
 
+def test_it_gives_up_on_an_automaton_that_is_too_large(monkeypatch):
+    monkeypatch.setattr(every_input, "_EACH_AUTOMATON", 100)
+    assert decide("Induction agrees with Unrolled on every input") is None
+
+
+@pytest.mark.parametrize(
+    ("condition", "pattern"),
+    [
+        ("j == i - 1", ".*a."),
+        ("i - j == 3", ".*a..."),
+        ("j != i", ".*a.+"),
+        ("j == 0", "a.*"),
+        ("j == n - 2", ".*a."),
+        ("2 <= j < 4", "...?a.*"),
+        ("n > 3 and i == n - 1 and j >= i", "...+a"),
+    ],
+)
+def test_positions_that_are_compared_with_constants(condition, pattern):
+    blocks = block(f"x = any(w[j] == 'a' for j if {condition})", "accept: last(x[j] for j else 0)")
+    assert isinstance(decide(f'T decides "{pattern}" on every input', blocks), Proved)
+
+
 def chain_of(claim):
     words = covering(claim.inputs, Fuel())
     chain = [of_inputs(words)]

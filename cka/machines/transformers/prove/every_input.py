@@ -22,7 +22,7 @@ from cka.machines.transformers.semantics.layers import layers_of
 from cka.machines.transformers.semantics.passes import Automaton, Letter, of_inputs
 from cka.search.paths import shortest_path
 
-_EACH_AUTOMATON = 2_000_000  # fuel. More would take the memory that the other searches need
+_EACH_AUTOMATON = 1_500_000  # fuel. More would take the memory that the other searches need
 _LENGTHS, _EACH_LENGTH = 64, 256  # of the words that are tried as examples of a `where`
 _Place = tuple[
     int, int, bool
@@ -44,15 +44,10 @@ def _has_time_to_halt(claim: TransformerClaim) -> bool:
 
 
 def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | None:
-    inputs, chain = claim.inputs, list[Automaton]()
+    inputs, words = claim.inputs, None
     with fuel.share(_EACH_AUTOMATON) as share:
         words = covering(inputs, share)
-        chain.append(of_inputs(words))
-    for number, through in enumerate(plan.passes):
-        if len(chain) > number:
-            with fuel.share(_EACH_AUTOMATON) as share:
-                chain.append(image(chain[-1], through, share))
-    if len(chain) <= len(plan.passes):
+    if words is None or (chain := _chain(of_inputs(words), plan, fuel)) is None:
         return None
     like = inputs.like if isinstance(inputs, EveryLength) else inputs
     is_exact = like.where is None and not (isinstance(inputs, EveryLength) and like.numbers)
@@ -75,6 +70,19 @@ def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | N
     return Proved(
         "decision", message, complete=None if claim.within is None else True, warnings=tuple(warnings)
     )
+
+
+def _chain(first: Automaton, plan: Plan, fuel: Fuel) -> list[Automaton] | None:
+    """None if an automaton is too large."""
+    chain = [first]
+    for through in plan.passes:
+        following = None
+        with fuel.share(_EACH_AUTOMATON) as share:
+            following = image(chain[-1], through, share)
+        if following is None:
+            return None
+        chain.append(following)
+    return chain
 
 
 def _failing_input(plan: Plan, chain: list[Automaton], inputs: Inputs | EveryLength, fuel: Fuel) -> str:

@@ -72,6 +72,7 @@ def last_values(
         }
 
     states, found, lengths = frozenset([0]), set[Value | None](), inputs.lengths
+    fuel.burn(inputs.longest // 16)
     for length, symbols in enumerate(classes_of(inputs), start=1):
         states, values = after(states, symbols)
         if length in lengths:

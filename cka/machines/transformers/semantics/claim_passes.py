@@ -68,14 +68,16 @@ def plan_of(claim: TransformerClaim) -> Plan:
     needed = {fails.line, accepted.line}
     if isinstance(claim.inputs, Inputs) and len({each.symbols for each in claim.inputs.stretches}) > 1:
         needed.add(INPUT)
-    passes = [Pass("", Formula(_FALSE), False, tuple(sorted(needed)))]
+    steps: list[tuple[str, Rule, bool | None, set[str]]] = [("", Formula(_FALSE), False, needed)]
     for (_, rule, backwards), name in reversed(columns.names.items()):
         if name in needed:
-            # A pass that may go either way goes that of the next.
-            direction = passes[-1].backwards if backwards is None else backwards
-            passes.append(Pass(name, rule, direction, tuple(sorted(needed))))
+            steps.append((name, rule, backwards, needed))
             needed = needed - {name} | set(columns_read(rule))
-    return Plan(passes[::-1], fails.line, accepted.line)
+    passes, direction = [], False
+    for name, rule, backwards, kept in reversed(steps):
+        direction = direction if backwards is None else backwards  # turning round may take many states
+        passes.append(Pass(name, rule, direction, tuple(sorted(kept))))
+    return Plan(passes, fails.line, accepted.line)
 
 
 class _Columns:
@@ -84,6 +86,7 @@ class _Columns:
     def __init__(self) -> None:
         self.names: dict[tuple[type, Rule, bool | None], str] = {}
         self.faults: Expression = _FALSE  # 0, but for a fault where a line has one
+        self._last = self.formula(Apply("==", self._column(Count(2), True), _TRUE))
 
     def verdict(self, claim: TransformerClaim) -> tuple[Expression, Expression]:
         """At the last position: whether the query fails, and whether a run of `agrees with` accepts."""
@@ -143,12 +146,11 @@ class _Columns:
 
     def _mark(self, focus: _Focus) -> Read:
         """It is true at one position. The guessed one is the first with a 1, or else the last."""
-        last = self.formula(Apply("==", self._column(Count(2), True), _TRUE))
         if focus == "last":
-            return last
+            return self._last
         guess = self._column(Guess())
         is_first = self.head(Head("all", "<", Apply("==", _at_j(guess), _FALSE), _TRUE, _TRUE))
-        return self.formula(Apply("&", Apply("|", guess, last), is_first))
+        return self.formula(Apply("&", Apply("|", guess, self._last), is_first))
 
     def _lines(self, transformer: object, output: _Focus | None = None) -> tuple[Expression, Read | None]:
         """Whether it accepts, as 0 or 1 at the last position, and its output."""
@@ -176,9 +178,8 @@ class _Columns:
                 case Choice():
                     return Choice(*map(lowered, part))
                 case Head(function, mask, value, condition, otherwise):
-                    return self.head(
-                        Head(function, mask, *map(lowered, (value, condition, otherwise))), focus
-                    )
+                    inner = Head(function, mask, lowered(value), lowered(condition), lowered(otherwise))
+                    return self.head(inner, focus)
                 case _:
                     assert_never(part)
 

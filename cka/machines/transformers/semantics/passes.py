@@ -28,7 +28,7 @@ from cka.machines.transformers.semantics.evaluation import Undefined, applied
 
 NO_ANSWER: Final = "no answer"
 Letter = tuple[Value | None, ...]
-Node = tuple[int, Hashable]  # a state of an automaton, and one of a transducer
+Node = int  # numbers a pair of states, of a transducer and of an automaton
 _Row = dict[str, Value | None]
 _Step = Callable[[Any, Letter], list[tuple[Hashable, Value | None]]]  # to each next state and new value
 
@@ -82,8 +82,8 @@ class Automaton(NamedTuple):
 
 
 def of_inputs(words: WordSet) -> Automaton:
-    moves = tuple({(char,): target for char, target in row.items()} for row in words.moves)
-    return Automaton((INPUT,), False, moves, words.finals)  # type: ignore[arg-type]
+    moves: list[dict[Letter, int]] = [{(char,): to for char, to in row.items()} for row in words.moves]
+    return Automaton((INPUT,), False, tuple(moves), words.finals)
 
 
 class Product:
@@ -99,30 +99,35 @@ class Product:
             self._edges[at].append((letter, to))
         rows = {letter: dict(zip(source.columns, letter, strict=True)) for _, letter, _ in edges}
         start, step = _transducer(through, rows, fuel)
-        self.starts: list[Node] = [(at, start) for at in sorted(starts)]
-        self._fuel = fuel
-        self._moves: dict[Node, list[tuple[Letter, Letter, Node]]] = {}
+        states, numbers, self._size = [start], {start: 0}, len(source.moves)
 
         @cache
         def written(letter: Letter, value: Value | None) -> Letter:
             return tuple(value if name == through.column else rows[letter][name] for name in through.kept)
 
-        self._step, self._written = cache(step), written
+        @cache
+        def numbered_step(state: int, letter: Letter) -> list[tuple[Letter, int]]:
+            moves = step(states[state], letter)
+            for target, _ in moves:
+                if numbers.setdefault(target, len(states)) == len(states):
+                    states.append(target)
+            return [(written(letter, value), numbers[target]) for target, value in moves]
+
+        self.starts: list[Node] = sorted(starts)
+        self._step, self._fuel = numbered_step, fuel
 
     def may_end(self, node: Node) -> bool:
-        return node[0] in self._ends
+        return node % self._size in self._ends
 
     def moves(self, node: Node) -> list[tuple[Letter, Letter, Node]]:
         """The letter read, the letter written and the next node."""
-        if (moves := self._moves.get(node)) is None:
-            moves = self._moves[node] = [
-                (letter, self._written(letter, value), (to, state))
-                for letter, to in self._edges[node[0]]
-                for state, value in self._step(node[1], letter)
-            ]
-            self._fuel.burn(len(moves) // 4)
-        self._fuel.burn(1 + len(moves) // 16)
-        return moves
+        state, at = divmod(node, self._size)
+        self._fuel.burn(1 + len(self._edges[at]) // 12)
+        return [
+            (letter, written, target * self._size + to)
+            for letter, to in self._edges[at]
+            for written, target in self._step(state, letter)
+        ]
 
 
 def _transducer(through: Pass, rows: dict[Letter, _Row], fuel: Fuel) -> tuple[Hashable, _Step]:
