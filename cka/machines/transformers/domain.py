@@ -75,4 +75,7 @@ class Transformers:
         return attention_drawing(transformer, witness["input"])
 
     def runnable(self, meaning: object) -> Runnable | None:
-        return None
+        from cka.machines.transformers.read.named import NamedTransformer
+        from cka.machines.transformers.show.runnable import RunnableTransformer
+
+        return RunnableTransformer(meaning.transformer) if isinstance(meaning, NamedTransformer) else None
