@@ -26,22 +26,29 @@ def is_available() -> bool:
     return find_spec("oxidd") is not None
 
 
-def new_manager(nodes: int) -> Any:
+def new_manager(nodes: int, complement_edges: bool = True) -> Any:
+    """Complement edges halve the nodes, but the package's cache then has one slot for `f & g` and `f & ~g`.
+
+    A parity has both at every level, so one `&` with it can take exponential time, and cannot be interrupted.
+    """
     # With one thread the work is done on ours, but the package would reserve a gigabyte for its idle one.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
     from oxidd.bcdd import BCDDManager
+    from oxidd.bdd import BDDManager
 
-    return BCDDManager(nodes, _CACHE_ENTRIES, 1)
+    return (BCDDManager if complement_edges else BDDManager)(nodes, _CACHE_ENTRIES, 1)
 
 
 class Diagrams(Gates):
     canonical = True
 
-    def __init__(self, order: Sequence[int], spend: Spend, all_memory: bool) -> None:
+    def __init__(
+        self, order: Sequence[int], spend: Spend, all_memory: bool, complement_edges: bool = True
+    ) -> None:
         """`order` has the places of the input, and the one past its end, in the order that their blocks take."""
         super().__init__(spend)
         self._most_nodes = MOST_NODES if all_memory else SHARED_NODES
-        self._manager = new_manager(self._most_nodes)
+        self._manager = new_manager(self._most_nodes, complement_edges)
         self._nodes = 0
         width = min(_WIDEST_BLOCK, max(1, _LEVELS // len(order)))
         self._block_of = {place: block for block, place in enumerate(order)}
@@ -96,6 +103,13 @@ class Diagrams(Gates):
         except MemoryError:
             raise self._too_large() from None
         return self._literal(function)
+
+    def differ(self, one: int, other: int) -> int:
+        self.work(3 * _UNITS_AN_OPERATION)
+        try:
+            return self._literal(self._functions[one] ^ self._functions[other])
+        except MemoryError:
+            raise self._too_large() from None
 
     def _attained(self, attainable: Attainable) -> int:
         literal, choices = attainable
