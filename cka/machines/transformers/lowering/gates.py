@@ -155,7 +155,7 @@ class _Lowering:
 
     def _scanned(self, head: Head) -> Callable[[int], _Symbolic]:
         """A scan starts from the end that the mask always includes."""
-        gates, n, upwards = self._gates, self._n, head.mask in ("<", "<=")
+        gates, n, upwards = self._gates, self._n, head.mask not in (">", ">=")
         nothing = _Symbolic({0: TRUE}) if head.function == "sum" else _NO_ANSWER
         value = self.function(head.value)
         if head.function in ("any", "all"):

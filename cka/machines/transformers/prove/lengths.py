@@ -128,7 +128,8 @@ class ByLengths:
                 return Unknown(
                     "incomplete", "decision diagrams need the package `oxidd`, which is not installed"
                 )
-            gates = diagrams.Diagrams(variable_order(inputs), spend, alone)
+            # With the last position on top, a step of a scan from the left adds nodes and rebuilds none.
+            gates = diagrams.Diagrams(variable_order(inputs)[::-1], spend, alone, complement_edges=False)
             return self._by_gates(inputs, gates, gates.solve)
         except TooLarge as why:
             return Unknown("memory", f"the formula for {attempt.name} is too large to build: {why}")
