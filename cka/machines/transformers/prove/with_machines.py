@@ -136,7 +136,8 @@ class _OneLength:
             confirmed = (own.record.end == "accepted") == (subject_accepts != self._is_language)
             if not self._is_language:
                 witness = own._replace(problem=problem)
-                lines = [f"{on_input(text, self._inputs)}, {name} {problem}: it {_ending_text(own.record)}"]
+                why = "" if subject_accepts else f": it {_ending_text(own.record)}"
+                lines = [f"{on_input(text, self._inputs)}, {name} {problem}{why}"]
         else:  # a run does not halt in time, which must be the ordinary machine's
             confirmed = self._side == 1 or self._verb == "agrees with"
         if evaluation.fault or not confirmed:
