@@ -41,7 +41,10 @@ def quote(text: str) -> str:
 def state_text(state: str) -> str:
     """A state or symbol as it is written: bare if it is a name or number, and otherwise quoted."""
     is_bare = is_name(state) or (state.isascii() and state.isdigit())
-    return state if is_bare else escape_controls(quote(state))
+    text = state if is_bare else escape_controls(quote(state))
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    return re.sub(r"[^\0-\x7f”]", lambda found: _code(found[0]), text)  # a file is normalised as it is read
 
 
 def listed_names(names: str | Iterable[str]) -> list[str]:

@@ -54,11 +54,11 @@ def test_an_input_of_another_length_is_rejected(text):
 
 def test_symbols_that_need_quotes_stay_symbols():
     lines = (
-        r'alphabet: "_", "#", "\"", "' + "'" + r'", "*", "\\", " ", é',
+        r'alphabet: "_", "#", "\"", "' + "'" + r'", "*", "\\", " ", é, "\u212b"',
         "output: last(w[j] for j < i else '_')",
     )
     machine = read_back("\n".join(["transformer T {", *lines, "}"]), 2)
-    for text in words("_#\"'*\\ é", 2):
+    for text in words("_#\"'*\\ é\u212b", 2):
         run = run_on(machine, text)
         assert (run.end, run.output) == ("accepted", "_" + text[0])
 
