@@ -23,12 +23,12 @@ from cka_encodings.satisfy import script
 
 def settle_transformer(claim: TransformerClaim, options: Options, notify: Notify) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
-    if any(isinstance(each, Machine) for each in claim.machines):
-        from cka.machines.transformers.prove.with_machines import settle_with_machine
-
-        return settle_with_machine(claim, options, notify)
     try:
         check_conditions_first(claim.inputs, language_of(claim.query), shortest=1)
+        if any(isinstance(each, Machine) for each in claim.machines):
+            from cka.machines.transformers.prove.with_machines import settle_with_machine
+
+            return settle_with_machine(claim, options, notify)
         return _settle(claim, options, notify)
     except NoValue as error:
         return BadInput(str(error))
