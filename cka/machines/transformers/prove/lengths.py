@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import islice
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
@@ -94,7 +95,7 @@ class ByLengths:
             named: dict[str, attempts.Attempt] = {"diagrams": _DIAGRAMS, "z3": _Z3}
             return [[named.get(self._engine, _INTERPRETER)]]
         together: list[attempts.Attempt] = [_Z3, _DIAGRAMS] if self._winner == _Z3 else [_DIAGRAMS, _Z3]
-        if inputs.concrete or attempts.is_small(inputs, None):
+        if next(islice(candidates(inputs), attempts.SMALL_SET, None), None) is None:
             together.insert(0, _INTERPRETER)
         return [together, [_DIAGRAMS], [_Z3], [_INTERPRETER]]
 
