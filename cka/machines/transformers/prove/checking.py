@@ -26,7 +26,9 @@ def settle_transformer(claim: TransformerClaim, options: Options, notify: Notify
     try:
         check_conditions_first(claim.inputs, language_of(claim.query), shortest=1)
         if any(isinstance(each, Machine) for each in claim.machines):
-            return Unknown("incomplete", "a transformer cannot be compared with a machine")
+            from cka.machines.transformers.prove.with_machines import settle_with_machine
+
+            return settle_with_machine(claim, options, notify)
         return _settle(claim, options, notify)
     except NoValue as error:
         return BadInput(str(error))

@@ -28,8 +28,7 @@ from cka.machines.semantics.lengths import NO_BOUND
 from cka.machines.simulate.traces import shortened, trace
 from cka.machines.transformers.lowering.circuits import as_machine
 from cka.machines.transformers.model import Transformer, TransformerClaim, TransformerWitness
-from cka.machines.transformers.prove.checking import settle_transformer
-from cka.machines.transformers.prove.lengths import each_length
+from cka.machines.transformers.prove.lengths import ByLengths, each_length
 from cka.machines.transformers.semantics.evaluation import Evaluation
 from cka.machines.transformers.semantics.layers import layers_of
 from cka.machines.transformers.semantics.runs import run_record
@@ -96,7 +95,7 @@ class _OneLength:
         """The claim holds exactly if all of these do. Each is settled only if those before it hold."""
         must_halt_within = None if self._verb == "recognizes" else self._bound
         halts = TransformerClaim(self._transformer, model.Halts(), self._inputs, must_halt_within)
-        yield settle_transformer(halts, self._options, self._notify)
+        yield ByLengths(halts, self._options, self._notify, lambda _: None).settle()
         if self._verb == "agrees with" and self._within is not None:
             yield self._settle(MachineClaim(self._machine, model.Halts(), self._inputs, self._within))
         converted = as_machine(self._transformer, self._inputs.longest)
