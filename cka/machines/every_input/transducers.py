@@ -46,7 +46,7 @@ from cka.machines.model.machines import (
     Matching,
 )
 from cka.machines.model.patterns import Pattern
-from cka.machines.model.vacuity import NO_INPUTS, NO_RUN_ACCEPTS
+from cka.machines.model.vacuity import NO_ACCEPTING_RUN, NO_INPUTS
 from cka.machines.semantics.inputs import classes_of, is_input, laid_out, of_lengths
 from cka.machines.semantics.lengths import bound_at
 from cka.machines.semantics.one_pass import observers
@@ -323,5 +323,5 @@ class _Deciding:
                 "some run has not halted, so a longer one may still leave the term; raise `within`"
             )
         if goal.warns_if_empty and not self._happens(self._asking(self._hits(_ACCEPTED))):
-            warnings.append(f"{NO_RUN_ACCEPTS}, so this holds vacuously")
+            warnings.append(NO_ACCEPTING_RUN.text)
         return Proved("decision", message, complete=complete, warnings=tuple(map(ClaimWarning, warnings)))

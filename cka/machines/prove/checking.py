@@ -5,35 +5,33 @@ the proofs for every input take turns with them.
 """
 
 from collections.abc import Callable
-from contextlib import closing
 from functools import partial
 
 from cka.core.claims import Options
 from cka.core.errors import InternalError
 from cka.core.expressions.evaluation import TooBig
 from cka.core.fuel import Metered
-from cka.core.outcomes import BadInput, Outcome, Proved, Refuted, Unknown
+from cka.core.outcomes import BadInput, Notify, Outcome, Proved, Refuted, Unknown
 from cka.core.terms import Term
 from cka.kernel.axioms import Theory
 from cka.machines.engines import attempts
 from cka.machines.engines.goals import goal_of
 from cka.machines.model.machines import AgreesWith, EveryLength, FiniteClaim, MachineClaim, Refines
 from cka.machines.model.witnesses import input_of
+from cka.machines.prove.combining import Search, first_verdict, of_a_subclaim, shortest_first
 from cka.machines.prove.finite import settle_finite
-from cka.machines.prove.subclaims import NoBound, around, joined, subclaims, whole
+from cka.machines.prove.subclaims import around, subclaims, whole
 from cka.machines.prove.undefined_conditions import check_conditions, check_conditions_first, language_of
 from cka.machines.semantics.inputs import NoValue, of_lengths
-from cka.machines.semantics.lengths import NO_BOUND
 from cka.machines.simulate.traces import shortened
-from cka.search.portfolio import Spend, answers
+from cka.search.portfolio import Spend
 
-_Notify = Callable[[Outcome], None]
 _Expand = Callable[[Term], Term]
 _FEW_LENGTHS = 2  # are not worth halving
 
 
 def settle_machine(
-    claim: MachineClaim, theory: Theory, options: Options, notify: _Notify, expand: Callable[[Term], Term]
+    claim: MachineClaim, theory: Theory, options: Options, notify: Notify, expand: Callable[[Term], Term]
 ) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
     try:
@@ -52,16 +50,10 @@ def settle_machine(
 
 
 def _settle(claim: MachineClaim, options: Options, checking: Callable[[Spend], "_Checking"]) -> Outcome:
-    searches: list[Callable[[Spend], Outcome | None]] = [lambda spend: checking(spend).by_engines(claim)]
+    searches: list[Search] = [lambda spend: checking(spend).by_engines(claim)]
     if isinstance(claim.inputs, EveryLength) or (options.engine == "auto" and _is_worth_a_proof(claim)):
         searches.insert(0, lambda spend: checking(spend).by_a_proof(claim))
-    unknown: Outcome = Unknown("incomplete", "nothing was tried")
-    with closing(answers(searches, attempts.TURN, attempts.TURN)) as outcomes:
-        for _, outcome in outcomes:
-            if isinstance(outcome, Proved | Refuted):
-                return outcome
-            unknown = outcome or unknown
-    return unknown
+    return first_verdict(searches, attempts.TURN)
 
 
 def _is_worth_a_proof(claim: MachineClaim) -> bool:
@@ -76,7 +68,7 @@ def _is_worth_a_proof(claim: MachineClaim) -> bool:
 
 class _Checking:
     def __init__(
-        self, theory: Theory, options: Options, notify: _Notify, expand: _Expand, spend: Spend
+        self, theory: Theory, options: Options, notify: Notify, expand: _Expand, spend: Spend
     ) -> None:
         self._theory = theory
         self._options = options
@@ -103,12 +95,12 @@ class _Checking:
             return None
         subclaim = around(claim, found.text)
         check_conditions(subclaim.inputs, language_of(claim.query), self._spend)
-        outcome = _of_a_subclaim(self._settle(subclaim, lambda _: None))
+        outcome = of_a_subclaim(self._settle(subclaim, lambda _: None))
         if isinstance(outcome, Proved):
             raise InternalError(f'the claim holds on "{shortened(found.text)}", which was found to refute it')
         return outcome if isinstance(outcome, Refuted) else None
 
-    def _settle(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+    def _settle(self, claim: FiniteClaim, notify: Notify) -> Outcome:
         try:
             return settle_finite(
                 claim, self._theory, self._options, notify, self._expand, self._winners, self._spend
@@ -117,32 +109,18 @@ class _Checking:
             return Unknown("memory", f"an expression has a value that is too large: {why}")
 
     def _in_subclaims(self, claim: MachineClaim) -> Outcome:
-        """What is proved of a subclaim is never passed on, since it says nothing of the rest."""
         self._winners.append(attempts.LazyInterpreter())  # the first subclaims are small
-        proved: list[Proved] = []
-        so_far = ""
 
-        def for_the_whole(outcome: Outcome) -> Outcome:
-            if isinstance(outcome, Refuted):
-                return _of_a_subclaim(outcome)
-            if isinstance(outcome, Unknown):
-                return outcome._replace(message=f"{so_far}{outcome.message}")
-            return Unknown("incomplete", f"{so_far}the next length was still being checked")
+        def settle(subclaim: FiniteClaim, notify: Notify) -> Outcome:
+            if isinstance(claim.inputs, EveryLength):
+                check_conditions(subclaim.inputs, language_of(claim.query), self._spend)
+            return self._with_short_witness(subclaim, notify)
 
-        try:
-            for subclaim in subclaims(claim):
-                if isinstance(claim.inputs, EveryLength):
-                    check_conditions(subclaim.inputs, language_of(claim.query), self._spend)
-                outcome = self._with_short_witness(subclaim, lambda each: self._notify(for_the_whole(each)))
-                if not isinstance(outcome, Proved):
-                    return for_the_whole(outcome)
-                proved.append(outcome)
-                so_far = f"it holds on all inputs up to length {subclaim.inputs.longest:,}; beyond that: "
-        except NoBound as missing:
-            return Unknown("incomplete", f"{so_far}for n = {missing.length}, {NO_BOUND}")
-        return joined(proved)
+        return shortest_first(
+            ((each.inputs, partial(settle, each)) for each in subclaims(claim)), self._notify
+        )
 
-    def _with_short_witness(self, claim: FiniteClaim, notify: _Notify) -> Outcome:
+    def _with_short_witness(self, claim: FiniteClaim, notify: Notify) -> Outcome:
         """Halves the lengths below that of the witness. If some cannot be settled, the best so far stands."""
         best, shortest = self._settle(claim, notify), claim.inputs.lengths.start
         doubtful = False
@@ -156,11 +134,6 @@ class _Checking:
             else:
                 shortest, doubtful = middle + 1, doubtful or not isinstance(outcome, Proved)
         return _maybe_longer(best) if doubtful and isinstance(best, Refuted) else best
-
-
-def _of_a_subclaim(outcome: Outcome) -> Outcome:
-    """That all runs had halted on some of the inputs says nothing of the others."""
-    return outcome._replace(complete=None) if isinstance(outcome, Refuted) and outcome.complete else outcome
 
 
 def _maybe_longer(refuted: Refuted) -> Refuted:

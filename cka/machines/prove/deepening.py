@@ -16,7 +16,7 @@ from cka.machines.engines import attempts
 from cka.machines.engines.engine import Engine, missing_target
 from cka.machines.engines.goals import BadRun, Disagreement, Fault, MissingRun, WrongOutput, WrongWord
 from cka.machines.model.machines import Inputs, Path
-from cka.machines.model.vacuity import NO_RUN_ACCEPTS
+from cka.machines.model.vacuity import NO_ACCEPTING_RUN, NO_RUN_ACCEPTS
 from cka.machines.model.witnesses import Finding
 from cka.machines.prove.rounds import Round, SharedState, cap_proof_effort, endless, halts_soon, rounds
 from cka.machines.semantics.inputs import only
@@ -194,7 +194,7 @@ class Deepening:
                 "some run has not halted, so a longer one may still leave the term; raise `within`"
             )
         if self._goal.warns_if_empty and not self._engine.run(Target("accepted"), bound):
-            warnings.append(f"{NO_RUN_ACCEPTS}, so this holds vacuously")
+            warnings.append(NO_ACCEPTING_RUN.text)
         return Proved(self._engine.evidence, warnings=tuple(map(ClaimWarning, warnings)))
 
     def _endless(self, going: _Unfinished, now: Round) -> Finding | None:

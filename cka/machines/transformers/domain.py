@@ -61,17 +61,21 @@ class Transformers:
 
     def witness_json(self, witness: TransformerWitness) -> dict[str, Any]:
         found = witnesses.witness_json(witness.runs)
-        tables = list(witness.tables.values())
-        if tables:
-            found["table"] = tables[0]
-        if tables[1:]:
-            found.setdefault("other", {})["table"] = tables[1]
+        tables = witness.tables
+        # An input that no run accepts names no machine. With a `problem`, that machine is an ordinary one.
+        name = found.get("machine", None if "problem" in found else next(iter(tables)))
+        if name in tables:
+            found["table"] = tables[name]
+        for each, table in tables.items():
+            if each != name or found.get("other", {}).get("machine") == each:
+                found.setdefault("other", {"machine": each})["table"] = table
         return found | ({"fault": witness.fault._asdict()} if witness.fault else {})
 
     def drawing(self, claim: TransformerClaim, task: Task, witness: dict[str, Any]) -> str | None:
         from cka.machines.transformers.show.attention import attention_drawing
 
-        transformer = next(each for each in claim.machines if isinstance(each, Transformer))
+        transformers = {each.name: each for each in claim.machines if isinstance(each, Transformer)}
+        transformer = transformers.get(witness.get("machine", ""), next(iter(transformers.values())))
         return attention_drawing(transformer, witness["input"])
 
     def runnable(self, meaning: object) -> Runnable | None:

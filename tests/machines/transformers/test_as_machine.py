@@ -81,6 +81,7 @@ def test_a_wide_conjunction_is_split_and_keeps_its_meaning():
         ("MOST_ROWS", 10_000, 0, "no position on the empty input"),
         ("MOST_ROWS", 10_000, 10**12, "its input is over the limit of 10,000 symbols"),
         ("MOST_ROWS", 5, 5, "over the limit of 5 rows"),
+        ("_MOST_GATES", 3, 5, "over 3 gates; try a shorter length"),
         ("MAX_FILE_BYTES", 100, 5, "MB for a file"),
     ],
 )

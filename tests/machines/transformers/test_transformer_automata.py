@@ -182,9 +182,10 @@ def test_bounds_conditions_and_empty_passes():
     assert "set of inputs is empty" in warning.text
 
 
-def test_it_gives_up_on_an_automaton_that_is_too_large(monkeypatch):
+def test_it_gives_up_on_a_large_automaton_only_if_the_inputs_are_finite(monkeypatch):
     monkeypatch.setattr(every_input, "_EACH_AUTOMATON", 100)
-    assert decide("Induction agrees with Unrolled on every input") is None
+    assert decide("Induction agrees with Unrolled on length <= 50") is None
+    assert isinstance(decide("Induction agrees with Unrolled on every input"), Proved)
 
 
 @pytest.mark.parametrize(

@@ -252,20 +252,42 @@ def test_finitely_many_lengths_never_prove_a_claim_on_endless_inputs(module):
             "Huge accepts on every input",
             "auto",
             "memory",
-            "up to length 2; at length 3, a number in a line is over",
+            "up to length 2; beyond that: at length 3, a number in a line is over",
         ),
         ("Binary accepts on length 10", "z3", "memory", "pairs of values"),
         (
             'Flip halts on matching "0*" within "99 // (70 - n)"',
             "auto",
             "incomplete",
-            "up to length 69; for n = 70",
+            "up to length 69; beyond that: for n = 70",
         ),
     ],
 )
 def test_a_limit_gives_unknown(claim, engine, reason, says, module):
     outcome = outcome_of(claim, module, engine)
     assert isinstance(outcome, Unknown) and outcome.reason == reason and says in outcome.message
+
+
+def test_unfinished_automata_are_not_blamed_on_counting(module, monkeypatch):
+    def endless(claim, fuel):
+        while True:
+            fuel.burn(1000)
+
+    def stop(outcome):
+        raise TimeoutError(outcome.message)
+
+    monkeypatch.setattr(checking, "by_automata", endless)
+    with pytest.raises(TimeoutError, match="automata for every input were not finished"):
+        outcome_of("Ends halts on every input", module, notify=stop)
+
+
+@pytest.mark.parametrize(
+    ("bound", "complete"),
+    [("", None), ("within 1", True), ("within 0", False), ('within "n"', None), ('within "n - 1"', False)],
+)
+def test_a_refutation_says_whether_all_runs_halt(bound, complete, module):
+    outcome = outcome_of(f"Majority accepts on length <= 3 {bound}", module)
+    assert isinstance(outcome, Refuted) and outcome.complete is complete
 
 
 def test_the_interpreter_takes_over_what_is_too_large_for_gates(module, monkeypatch):

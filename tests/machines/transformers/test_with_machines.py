@@ -14,9 +14,9 @@ from cka.machines.semantics.outputs import ending
 from cka.machines.semantics.runs import Target, runs
 from cka.machines.transformers.lowering import circuits
 from cka.machines.transformers.prove import with_machines
-from cka.machines.transformers.prove.with_machines import settle_with_machine
+from cka.machines.transformers.prove.checking import settle_transformer
 from cka.machines.transformers.semantics.layers import layers_of
-from support import load
+from support import load, settle
 from support.random_machines import block, random_machine
 from support.random_transformers import random_transformer
 
@@ -73,7 +73,7 @@ def claim_of(claim, source=SOURCE):
 
 
 def settled(claim, source=SOURCE, notify=lambda _: None, **options):
-    return settle_with_machine(claim_of(claim, source), Options(**options), notify)
+    return settle_transformer(claim_of(claim, source), Options(**options), notify)
 
 
 def naive_failure(source, layers, machine, verb, is_subject, within, text):
@@ -112,7 +112,7 @@ def test_verdicts_are_those_of_a_direct_evaluation(seed):
         }
         if None in fails.values():
             continue
-        outcome = settle_with_machine(claim, Options(), lambda _: None)
+        outcome = settle_transformer(claim, Options(), lambda _: None)
         if shortest := next((text for text in texts if fails[text]), None):
             text = input_of(outcome.witness.runs)
             assert (fails[text], len(text)) == (True, len(shortest))
@@ -189,6 +189,34 @@ def test_a_disagreement_has_the_real_run_of_each():
     machine, transformer = settled('M agrees with Late on "aaaaa"').witness.runs
     assert (machine.machine, machine.record.steps, machine.record.state) == ("M", 6, "done")
     assert (transformer.machine, transformer.record.steps, transformer.record.state) == ("Late", 1, "reject")
+
+
+@pytest.mark.parametrize(
+    ("claim", "beside_the_run", "under_other"),
+    [
+        ("Late agrees with M", "Late", None),
+        ("M agrees with Late", None, "Late"),
+        ("Late recognizes M", "Late", None),
+        ("M recognizes Late", None, "Late"),
+        ("M recognizes Faulty", "Faulty", None),
+        ("T agrees with Loops", None, "T"),
+        ("T agrees with Late", "T", "Late"),
+        ("Late recognizes T", "Late", "T"),
+        ("T agrees with Faulty", "Faulty", None),
+    ],
+)
+def test_each_table_in_the_json_is_beside_its_transformers_name(claim, beside_the_run, under_other):
+    text = "aaaaa" if "Late" in claim else "bbb"
+    witness = settle(f'{claim} on "{text}"', module=load(SOURCE)).witness
+    owners = [each["machine"] if "table" in each else None for each in (witness, witness.get("other", {}))]
+    assert owners == [beside_the_run, under_other]
+
+
+def test_a_witness_that_names_no_machine_has_its_table_in_the_right_place():
+    own = settle('T accepts on "b"', module=load(SOURCE)).witness
+    assert (own["kind"], own["table"]["w"], "other" in own) == ("input", ["b"], False)
+    other = settle('Guesses recognizes T on "aa" within 1', module=load(SOURCE)).witness
+    assert (other["kind"], other["other"]["table"]["w"], "table" in other) == ("input", ["a", "a"], False)
 
 
 def test_endless_inputs_are_never_proved_even_provisionally(monkeypatch):

@@ -22,6 +22,7 @@ from cka_encodings.circuit import FALSE, TRUE, Circuit, TooLarge
 
 _ENCODE, _DECODE = action("encode"), action("decode")
 _MOST_INPUTS_A_GATE = 32  # so that its expression reads back
+_MOST_GATES = 500_000  # each prints as about 40 bytes, so more would hardly fit in a file
 _Choice = list[tuple[Rule, str | None]]  # a state's rules, each with its target, or None for the next state
 
 
@@ -77,7 +78,7 @@ class _NarrowCircuit(Circuit):
 class _Conversion:
     def __init__(self, transformer: Transformer, length: int) -> None:
         self._transformer, self._length = transformer, length
-        circuit, alphabet = _NarrowCircuit(), transformer.alphabet
+        circuit, alphabet = _NarrowCircuit(most_gates=_MOST_GATES), transformer.alphabet
         inputs = [[circuit.variable() for _ in range(_width(alphabet))] for _ in range(length)]
         text = [
             {

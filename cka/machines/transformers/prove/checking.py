@@ -1,65 +1,103 @@
-"""The way in for a claim about a transformer. On endless or very many inputs, automata take turns with the lengths."""
+"""The way in for a claim about a transformer. It is settled one length at a time, shortest first.
 
-from collections.abc import Callable
-from contextlib import closing
+On endless or very many inputs, a proof by automata takes turns with that.
+"""
+
+from functools import partial
 
 from cka.core.claims import Options
 from cka.core.expressions.evaluation import TooBig
 from cka.core.fuel import Metered
-from cka.core.outcomes import BadInput, Notify, Outcome, Proved, Refuted, Unknown
+from cka.core.outcomes import BadInput, Notify, Outcome, Refuted, Unknown
 from cka.machines.engines import attempts
 from cka.machines.engines.input_gates import InputGates
-from cka.machines.model.machines import EveryLength, Machine
-from cka.machines.prove.undefined_conditions import check_conditions_first, language_of
+from cka.machines.model.machines import EveryLength, Inputs
+from cka.machines.prove.combining import Search, first_verdict, shortest_first
+from cka.machines.prove.undefined_conditions import check_conditions, check_conditions_first, language_of
 from cka.machines.semantics.inputs import NoValue
 from cka.machines.transformers.model import TransformerClaim
+from cka.machines.transformers.prove.engines import Engines
 from cka.machines.transformers.prove.every_input import by_automata
-from cka.machines.transformers.prove.lengths import ByLengths, confirmed, each_length
 from cka.machines.transformers.prove.questions import questions
-from cka.search.portfolio import Spend, answers
+from cka.machines.transformers.prove.refutations import confirmed
+from cka.machines.transformers.prove.subclaims import each_length, has_ordinary_machine, transformers_halt
+from cka.search.portfolio import Spend
 from cka_encodings.circuit import Circuit, Question
 from cka_encodings.satisfy import script
+
+_BOUND_THE_INPUTS = "bound the inputs, as in `on length <= 32`"
 
 
 def settle_transformer(claim: TransformerClaim, options: Options, notify: Notify) -> Outcome:
     """`notify` is given each outcome that is to stand if the worker is stopped before it finds a better one."""
     try:
         check_conditions_first(claim.inputs, language_of(claim.query), shortest=1)
-        if any(isinstance(each, Machine) for each in claim.machines):
-            from cka.machines.transformers.prove.with_machines import settle_with_machine
-
-            return settle_with_machine(claim, options, notify)
-        return _settle(claim, options, notify)
+        return _Checking(claim, options, notify).settle()
     except NoValue as error:
         return BadInput(str(error))
     except TooBig as why:
         return Unknown("memory", str(why))
 
 
-def _settle(claim: TransformerClaim, options: Options, notify: Notify) -> Outcome:
-    searches: list[Callable[[Spend], Outcome | None]] = [
-        lambda spend: ByLengths(claim, options, notify, spend).settle()
-    ]
-    inputs = claim.inputs
-    if isinstance(inputs, EveryLength) or (options.engine == "auto" and attempts.is_huge(inputs)):
-        searches.insert(0, lambda spend: _by_automata(claim, spend))
-    unknown: Outcome = Unknown("incomplete", "nothing was tried")
-    with closing(answers(searches, attempts.HEAD_START, attempts.TURN)) as outcomes:
-        for _, outcome in outcomes:
-            if isinstance(outcome, Proved | Refuted):
-                return outcome
-            unknown = outcome or unknown
-    return unknown
+class _Checking:
+    def __init__(self, claim: TransformerClaim, options: Options, notify: Notify) -> None:
+        self._claim, self._options, self._notify = claim, options, notify
+        self._is_building_automata = False
 
+    def settle(self) -> Outcome:
+        claim, inputs = self._claim, self._claim.inputs
+        searches: list[Search] = [self._by_lengths]
+        if isinstance(inputs, EveryLength) or (self._options.engine == "auto" and attempts.is_huge(inputs)):
+            searches.insert(0, self._by_automata)
+        outcome = first_verdict(searches, attempts.HEAD_START)
+        if isinstance(outcome, Refuted) and isinstance(claim.within, int) and not has_ordinary_machine(claim):
+            return outcome._replace(complete=transformers_halt(claim, 1))  # it is the same at every length
+        return self._with_advice(outcome)
 
-def _by_automata(claim: TransformerClaim, spend: Spend) -> Outcome | None:
-    found = by_automata(claim, Metered(spend))
-    return confirmed(claim, found) if isinstance(found, str) else found
+    def _by_automata(self, spend: Spend) -> Outcome | None:
+        self._is_building_automata = True
+        found = by_automata(self._claim, Metered(spend))
+        self._is_building_automata = False
+        return confirmed(self._claim, found) if isinstance(found, str) else found
+
+    def _by_lengths(self, spend: Spend) -> Outcome:
+        claim = self._claim
+        engines = Engines(claim, self._options, spend)
+
+        def settle(inputs: Inputs, notify: Notify) -> Outcome:
+            notify(Unknown("incomplete", f"length {inputs.longest:,} was still being checked"))
+            if isinstance(claim.inputs, EveryLength):
+                check_conditions(inputs, language_of(claim.query), spend)
+            if has_ordinary_machine(claim):
+                from cka.machines.transformers.prove.with_machines import settle_with_machine
+
+                return settle_with_machine(claim, inputs, self._options, notify)
+            return engines.settle(inputs, notify)
+
+        subclaims = ((inputs, partial(settle, inputs)) for inputs in each_length(claim))
+        return shortest_first(subclaims, lambda outcome: self._notify(self._with_advice(outcome)))
+
+    def _with_advice(self, outcome: Outcome) -> Outcome:
+        """It replaces any advice about an ordinary machine, which is on a later line."""
+        if not isinstance(outcome, Unknown):
+            return outcome
+        if not isinstance(self._claim.inputs, EveryLength):
+            advice = "try shorter inputs" + ("" if self._options.engine == "auto" else ", or --engine auto")
+        elif self._is_building_automata:
+            advice = (
+                f"the automata for every input were not finished; raise the limit, or {_BOUND_THE_INPUTS}"
+            )
+        else:
+            advice = (
+                f"checking finitely many lengths never proves the claim; {_BOUND_THE_INPUTS}, or "
+                "compare a transformer that does not count with a pattern or another such transformer"
+            )
+        return outcome._replace(message=f"{outcome.message.splitlines()[0]}\n{advice}")
 
 
 def transformer_script(claim: TransformerClaim) -> str:
     """SMT-LIB that is `unsat` exactly if the claim holds. It must be finite, and name no ordinary machine."""
-    if isinstance(claim.inputs, EveryLength) or any(isinstance(each, Machine) for each in claim.machines):
+    if isinstance(claim.inputs, EveryLength) or has_ordinary_machine(claim):
         raise ValueError("only a finite claim about transformers alone has a formula")
     circuit = Circuit()
     lengths = [

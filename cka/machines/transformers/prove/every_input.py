@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import cast
+from math import inf
 
 from cka.core.errors import InternalError
 from cka.core.expressions.evaluation import TooBig
@@ -10,44 +10,41 @@ from cka.core.fuel import Fuel
 from cka.core.outcomes import ClaimWarning, Proved
 from cka.machines.every_input.word_sets import covering
 from cka.machines.model.machines import EveryLength, Inputs
-from cka.machines.model.vacuity import NO_INPUTS, NO_RUN_ACCEPTS
+from cka.machines.model.vacuity import NO_ACCEPTING_RUN, NO_INPUTS
 from cka.machines.semantics.inputs import candidates, classes_of, is_input
 from cka.machines.semantics.lengths import by_length
 from cka.machines.transformers.lowering.automata import image, preimage
-from cka.machines.transformers.model import Transformer, TransformerClaim
+from cka.machines.transformers.model import TransformerClaim
+from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
 from cka.machines.transformers.semantics.chains import chain_flaw, fits, last_values
 from cka.machines.transformers.semantics.claim_passes import NotFiniteState, Plan, plan_of
 from cka.machines.transformers.semantics.evaluation import Evaluation
-from cka.machines.transformers.semantics.layers import layers_of
 from cka.machines.transformers.semantics.passes import Automaton, Letter, of_inputs
 from cka.search.paths import shortest_path
 
-_EACH_AUTOMATON = 1_500_000  # fuel. More would take the memory that the other searches need
+# The fuel for one automaton if the inputs are finite. More would take the memory that the other searches need.
+_EACH_AUTOMATON = 1_500_000
 _LENGTHS, _EACH_LENGTH = 64, 256  # of the words that are tried as examples of a `where`
-_Place = tuple[
-    int, int, bool
-]  # a state, the length so far, and whether the last letter says that the claim fails
+# A state, the length so far, and whether the last letter says that the claim fails.
+_Place = tuple[int, int, bool]
 
 
 def by_automata(claim: TransformerClaim, fuel: Fuel) -> Proved | str | None:
     """Proved, or a shortest input on which the claim fails, or None if this method cannot tell."""
+    if isinstance(claim.within, tuple) or not transformers_halt(claim, 1):
+        return None
     try:
-        return _decide(claim, plan_of(claim), fuel) if _has_time_to_halt(claim) else None
+        return _decide(claim, plan_of(claim), fuel)
     except (NotFiniteState, TooBig):
         return None
 
 
-def _has_time_to_halt(claim: TransformerClaim) -> bool:
-    bounded = claim.machines if claim.query.verb == "agrees with" else (claim.subject,)
-    layers = max((len(layers_of(each)) for each in bounded if isinstance(each, Transformer)), default=0)
-    return claim.within is None or (isinstance(claim.within, int) and claim.within >= layers)
-
-
 def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | None:
     inputs, words = claim.inputs, None
-    with fuel.share(_EACH_AUTOMATON) as share:
+    limit = inf if isinstance(inputs, EveryLength) else _EACH_AUTOMATON
+    with fuel.share(limit) as share:
         words = covering(inputs, share)
-    if words is None or (chain := _chain(of_inputs(words), plan, fuel)) is None:
+    if words is None or (chain := _chain(of_inputs(words), plan, fuel, limit)) is None:
         return None
     like = inputs.like if isinstance(inputs, EveryLength) else inputs
     is_exact = like.where is None and not (isinstance(inputs, EveryLength) and like.numbers)
@@ -62,22 +59,22 @@ def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | N
     elif not is_exact and not _has_example(claim, must_accept, fuel):
         return None
     elif must_accept and 1 not in last_values(chain[-1], plan.accepts, inputs, fuel):
-        warnings.append(ClaimWarning(f"{NO_RUN_ACCEPTS}, so this holds vacuously"))
+        warnings.append(NO_ACCEPTING_RUN)
+    states = max(len(each.moves) for each in chain)
     message = (
-        "without counting, the lines are finite transducers; composed with the claim, they make a chain of "
-        f"automata of up to {max(len(each.moves) for each in chain):,} states, and the last has no word at fault"
+        f"the claim translates to finite automata of up to {states:,} states, which accept no counterexample"
     )
     return Proved(
         "decision", message, complete=None if claim.within is None else True, warnings=tuple(warnings)
     )
 
 
-def _chain(first: Automaton, plan: Plan, fuel: Fuel) -> list[Automaton] | None:
-    """None if an automaton is too large."""
+def _chain(first: Automaton, plan: Plan, fuel: Fuel, limit: float) -> list[Automaton] | None:
+    """None if an automaton takes more fuel than the limit."""
     chain = [first]
     for through in plan.passes:
         following = None
-        with fuel.share(_EACH_AUTOMATON) as share:
+        with fuel.share(limit) as share:
             following = image(chain[-1], through, share)
         if following is None:
             return None
@@ -114,7 +111,7 @@ def _failing_input(plan: Plan, chain: list[Automaton], inputs: Inputs | EveryLen
 
 def _has_example(claim: TransformerClaim, must_accept: bool, fuel: Fuel) -> bool:
     """A proof on more words than the inputs cannot tell whether the claim is vacuous."""
-    subject = cast(Transformer, claim.subject)
+    subject = transformers_of(claim)[0]
     for inputs in islice(by_length(claim.inputs), _LENGTHS):
         for text in islice(candidates(inputs), _EACH_LENGTH):
             fuel.burn(1 + len(text) // 8)

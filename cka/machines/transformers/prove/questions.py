@@ -6,10 +6,9 @@ from cka.machines.engines import symbolic_texts as texts
 from cka.machines.engines.input_gates import InputGates
 from cka.machines.model import machines as model
 from cka.machines.model.machines import Inputs, Matching
-from cka.machines.prove.subclaims import bound_for
 from cka.machines.transformers.lowering.gates import lowered
-from cka.machines.transformers.model import Compared, Transformer, TransformerClaim
-from cka.machines.transformers.semantics.layers import layers_of
+from cka.machines.transformers.model import Compared, TransformerClaim
+from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
 from cka_encodings.circuit import FALSE, TRUE, Gates
 
 
@@ -20,23 +19,12 @@ class Questions(NamedTuple):
     accepts: int
 
 
-def transformers_of(claim: TransformerClaim) -> list[Transformer]:
-    return [each for each in claim.machines if isinstance(each, Transformer)]
-
-
-def all_halt(claim: TransformerClaim, length: int) -> bool:
-    """Whether the bound allows every layer. A transformer that stands for a language has no bound."""
-    bound = bound_for(claim.within, length)
-    bounded = transformers_of(claim)[: 2 if claim.query.verb == "agrees with" else 1]
-    return bound is None or all(len(layers_of(each)) <= bound for each in bounded)
-
-
 def questions(gates: Gates, claim: TransformerClaim, inputs: Inputs, word: InputGates) -> Questions:
     if word.allowed == FALSE:
         return Questions(FALSE, FALSE)
     sides = [lowered(gates, each, word.text) for each in transformers_of(claim)]
     own, other = sides[0], sides[-1]
-    running = FALSE if all_halt(claim, inputs.longest) else TRUE
+    running = FALSE if transformers_halt(claim, inputs.longest) else TRUE
     accepts = gates.all((-running, own.accepts))
     match query := claim.query:
         case model.Halts():

@@ -1,11 +1,12 @@
 """Judges one input from the query's definition and the evaluation. Nothing else makes a refutation, and it uses no gates."""
 
 from collections.abc import Callable, Sequence
-from typing import assert_never
+from typing import assert_never, cast
 
+from cka.core.errors import InternalError
 from cka.core.outcomes import Refuted
 from cka.machines.model import machines as model
-from cka.machines.model.machines import Inputs, Matching
+from cka.machines.model.machines import Inputs, Machine, Matching, Path
 from cka.machines.model.witnesses import (
     DisagreementWitness,
     InputWitness,
@@ -13,19 +14,22 @@ from cka.machines.model.witnesses import (
     Problem,
     RunRecord,
     RunWitness,
+    input_of,
 )
 from cka.machines.prove.phrases import on_input, output_text, wrong_output_text
 from cka.machines.prove.subclaims import bound_for
 from cka.machines.semantics.inputs import is_input, is_member
 from cka.machines.semantics.lengths import by_length
 from cka.machines.semantics.outputs import is_expected
-from cka.machines.simulate.traces import steps_text
+from cka.machines.simulate.traces import shortened, steps_text, trace
 from cka.machines.transformers.model import Compared, Query, Transformer, TransformerClaim, TransformerWitness
+from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
 from cka.machines.transformers.semantics.evaluation import Evaluation
 from cka.machines.transformers.semantics.runs import run_record
 from cka.machines.transformers.semantics.tables import table_lines
 
-_TABLE_ENDS = 12
+_TABLE_ENDS, _TRACE_ENDS = 12, 5
+_MISSES: Problem = "misses a word in the language"
 _Failure = tuple[MachineWitness, str]  # with what its machine does wrong
 
 
@@ -36,31 +40,75 @@ def refutation(
     inputs = next((each for each in by_length(claim.inputs) if each.longest >= len(text)), None)
     if not text or inputs is None or not is_input(text, inputs):
         return None
-    evaluations = [Evaluation(each, text, spend) for each in claim.machines if isinstance(each, Transformer)]
+    evaluations = [Evaluation(each, text, spend) for each in transformers_of(claim)]
     bound = bound_for(claim.within, len(text))
     runs = [RunWitness(run_record(each, bound), each.transformer.name, []) for each in evaluations]
-    failure: _Failure | None = None
-    fault = None
     for evaluation, run in zip(evaluations, runs, strict=True):
         if fault := evaluation.fault:
-            failure, evaluations = (run, f"{run.machine} has a fault: {fault.message}"), [evaluation]
-            break
-    if not (failure := failure or _failure(claim.query, inputs, runs, evaluations[-1])):
+            headline = f"{on_input(text, inputs)}, {run.machine} has a fault: {fault.message}"
+            return _with_tables(claim, run, [headline], [evaluation])
+    if not (failure := _failure(claim.query, inputs, runs, evaluations[-1])):
         return None
     witness, what = failure
-    tables = {each.transformer.name: each.table for each in evaluations}
-    message = "\n".join([f"{on_input(text, inputs)}, {what}", *_tables(evaluations)])
-    return Refuted(TransformerWitness(witness, tables, fault), message)
+    return _with_tables(claim, witness, [f"{on_input(text, inputs)}, {what}"], evaluations)
 
 
-def _tables(evaluations: Sequence[Evaluation]) -> list[str]:
-    columns = zip(evaluations[0].output, evaluations[-1].output, strict=False)
+def confirmed(claim: TransformerClaim, text: str) -> Refuted:
+    """A search has found that the claim fails on this input."""
+    if (refuted := refutation(claim, text)) is None:
+        raise _unconfirmed(text)
+    return refuted
+
+
+def confirmed_against_machine(claim: TransformerClaim, inputs: Inputs, refuted: Refuted) -> Refuted:
+    """The claim was refuted with a conversion for its transformer, and the ordinary machine's part is confirmed.
+
+    The evaluation takes the place of the conversion's run.
+    """
+    witness = cast(MachineWitness, refuted.witness)
+    text, (transformer,) = input_of(witness), transformers_of(claim)
+    evaluation, is_subject = Evaluation(transformer, text), isinstance(claim.subject, Transformer)
+    own = RunWitness(run_record(evaluation, bound_for(claim.within, len(text))), transformer.name, [])
+    problem = witness.problem if isinstance(witness, RunWitness | InputWitness) else None
+    lines = [refuted.message]
+    if evaluation.fault:
+        raise _unconfirmed(text)
+    if isinstance(witness, DisagreementWitness):
+        (machine,) = (each for each in claim.machines if isinstance(each, Machine))
+        run = witness.other if is_subject else witness.one
+        if not (failure := _disagreement(own, run) if is_subject else _disagreement(run, own)):
+            raise _unconfirmed(text)
+        witness, what = failure
+        steps = trace(machine, Path(text, run.record.steps, run.choices), _TRACE_ENDS)
+        lines = [f"{on_input(text, inputs)}, {what}", f"{machine.name}:", *steps]
+    elif is_subject and claim.query.verb != "agrees with":
+        if not (problem and (failure := _wrong_word(own, problem == _MISSES, "recognizes"))):
+            raise _unconfirmed(text)
+        witness, what = failure
+        lines = [f"{on_input(text, inputs)}, {what}"]
+    elif problem and evaluation.accepts != (problem == _MISSES):  # the transformer stands for the language
+        raise _unconfirmed(text)
+    found = _with_tables(claim, witness, lines, [evaluation])
+    return found._replace(complete=False) if refuted.complete is False else found
+
+
+def _unconfirmed(text: str) -> InternalError:
+    return InternalError(f'the counterexample on "{shortened(text)}" failed its re-check')
+
+
+def _with_tables(
+    claim: TransformerClaim, runs: MachineWitness, lines: list[str], evaluations: Sequence[Evaluation]
+) -> Refuted:
+    first, last = evaluations[0], evaluations[-1]
+    columns = zip(first.output, last.output, strict=False)
     focus = next((at for at, (one, other) in enumerate(columns) if one != other), None)
-    lines = []
     for each in evaluations:
-        lines += [f"{each.transformer.name}:"] if evaluations[1:] else []
-        lines += [f"  {line}" for line in table_lines(each, _TABLE_ENDS, focus)]
-    return lines
+        heading = [f"{each.transformer.name}:"] if isinstance(claim.query, Compared) else []
+        lines = [*lines, *heading, *(f"  {line}" for line in table_lines(each, _TABLE_ENDS, focus))]
+    witness = TransformerWitness(
+        runs, {each.transformer.name: each.table for each in evaluations}, first.fault
+    )
+    return Refuted(witness, "\n".join(lines), None if transformers_halt(claim, len(first.text)) else False)
 
 
 def _failure(query: Query, inputs: Inputs, runs: Sequence[RunWitness], other: Evaluation) -> _Failure | None:
@@ -110,7 +158,7 @@ def _if_it_ends(run: RunWitness, *ends: str) -> _Failure | None:
 def _wrong_word(run: RunWitness, is_inside: bool, verb: str) -> _Failure | None:
     if is_inside == (run.record.end == "accepted"):
         return _if_it_ends(run, "running") if verb == "decides" else None
-    problem: Problem = "misses a word in the language" if is_inside else "accepts a word outside the language"
+    problem: Problem = _MISSES if is_inside else "accepts a word outside the language"
     why = f": it {_ending_text(run.record)}" if is_inside else ""
     return run._replace(problem=problem), f"{run.machine} {problem}{why}"
 

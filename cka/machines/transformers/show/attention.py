@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from cka.core.drawings import html_text, label
 from cka.core.errors import InputError
 from cka.core.expressions.evaluation import TooBig
-from cka.machines.transformers.model import Expression, Head, Transformer, Value, parts_of
+from cka.machines.transformers.model import Expression, Head, Transformer, Value, heads_of
 from cka.machines.transformers.semantics.evaluation import Evaluation, Undefined, allowed
 
 MOST_CELLS = 20_000  # in all the matrices together
@@ -16,12 +16,8 @@ _LONGEST_NAME, _LONGEST_VALUE = 40, 8
 _MASKED, _ALLOWED, _SELECTED, _RESULT = "white", "#ededed", "#a6cbee", "#f9dfb5"
 
 
-def _heads(line: Expression) -> list[Head]:
-    return [each for each in parts_of(line) if isinstance(each, Head)]
-
-
 def require_drawable(transformer: Transformer, length: int) -> None:
-    cells = length * length * sum(len(_heads(line)) for line in transformer.lines.values())
+    cells = length * length * sum(len(heads_of(line)) for line in transformer.lines.values())
     if cells > MOST_CELLS:
         raise InputError(
             f"the picture of `{transformer.name}` on {length:,} symbols would have {cells:,} cells, "
@@ -38,7 +34,7 @@ def drawing_of(evaluation: Evaluation) -> str:
     """Of the lines that it has reached."""
     nodes = []
     for name, line in evaluation.transformer.lines.items():
-        heads = _heads(line) if name in evaluation.table else []
+        heads = heads_of(line) if name in evaluation.table else []
         for number, head in enumerate(heads, 1):
             title = f"<b>{html_text(name, _LONGEST_NAME)}</b>" + (f", head {number}" if heads[1:] else "")
             title += f": {head.function} for j" + ("" if head.mask == "all" else f" {html_text(head.mask)} i")
