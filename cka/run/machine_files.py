@@ -15,8 +15,12 @@ from cka.machines.show.runnable import Runnable
 from cka.machines.show.runnable_machines import RunnableMachine
 from cka.run.loader import Loader
 
-# `KIND NAME {` and then a header or a definition. A line of a block may look like a rule of another format.
-_BLOCK = re.compile(r"^[ \t]*+\w++[ \t]++[\w']++\s*+\{(?:\s|#.*+)*+\w++[ \t]*+[:=]", re.MULTILINE)
+_NAME = r"\w(?:[\w'’′]|(?<=_)\{[^{}\n]*+\})*+"  # with any indices
+# `KIND NAME {` and then a header, a definition or a `for`. A line of a block may look like a rule of another format.
+_BLOCK = re.compile(
+    rf"^[ \t]*+\w++[ \t]++{_NAME}(?:\s|#.*+)*+\{{(?:\s|#.*+)*+(?:{_NAME}[ \t]*+[:=]|for\s++\w++\s++in\b)",
+    re.MULTILINE,
+)
 _FORMATS = (
     "JFLAP, turingmachine.io, turingmachinesimulator.com, AIGER, "
     "Morphett (`0 1 x r halt`), or the standard one on one line (`1RB1LB_1LA1RZ`)"

@@ -15,7 +15,11 @@ class TransformerBuilder(ProgramBuilder):
         return syntax.Header(keyword.start, self.end, _name(keyword), letters)
 
     def line(self, parts: Parts) -> syntax.Node:
-        name, _, value = parts
+        name, sign, value = parts
+        if sign.end - sign.start > 1:
+            raise SourceError(
+                name.start, "expected an operator, or a line; to define one, write `=`, not `==`"
+            )
         return syntax.Line(name.start, self.end, _name(name) if isinstance(name, Token) else name, value)
 
     def symbol(self, parts: Parts) -> syntax.Node:

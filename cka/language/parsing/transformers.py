@@ -2,7 +2,7 @@
 
 from cka.language.parsing.cursor import Cursor
 from cka.language.parsing.lookahead import Fits, opens_a_family, opens_a_range
-from cka.language.parsing.tokens import END, NAME, STRAY, STRING
+from cka.language.parsing.tokens import END, NAME, NUMBER, STRAY, STRING
 from cka.language.source import SourceError
 from cka.language.spelling import suggestion
 from cka.language.syntax import EXPRESSION_WORDS
@@ -45,8 +45,6 @@ def _line(cursor: Cursor, at: int) -> str:
         raise SourceError(start, f"a transformer has no `{text}:`{hint}")
     if sign != ":" and text in ("accept", "output"):
         raise SourceError(start, f"a line cannot be named `{text}`; write `{text}: ...`, or rename the line")
-    if sign == "==":
-        raise SourceError(start, f"expected an operator, or a line; to define one, write `{text} = ...`")
     return "ALPHABET" if (text, sign) == ("alphabet", ":") else "LINE"
 
 
@@ -92,9 +90,13 @@ def explain(cursor: Cursor, terminals: set[str]) -> SourceError | None:
         return SourceError(
             cursor.start, "expected a symbol; a mark stands in quotes, as in `alphabet: '(', ')'`"
         )
-    if kind == NAME and cursor.kinds[at + 1 : at + 5] == ["[", NAME, "]", "="] and "LINE" in terminals:
+    is_indexed = kind == NAME and cursor.kinds[at + 1 : at + 5] == ["[", NAME, "]", "="]
+    if is_indexed and _written(cursor, at + 4) == "=" and "LINE" in terminals:
         return SourceError(cursor.start, f"a line is defined without an index; write `{text} = ...`")
-    if (kind in (NAME, END) or text in (",", ".", ";")) and "LINE" in terminals:
+    if kind == NAME and text in HEADERS and "LINE" in terminals:
+        return SourceError(cursor.start, f"`{text}` needs a colon; write `{text}: ...`")
+    is_operand = kind in (NAME, NUMBER, STRING, "(", "[") or (kind == STRAY and text[0] in _QUOTES)
+    if (is_operand or kind == END or text in (",", ".", ";")) and "LINE" in terminals:
         found = "the end of the text" if kind == END else f"`{text}`"
         more = "an operator, " if "PERCENT" in terminals else "`,`, " if "COMMA" in terminals else ""
         return SourceError(cursor.start, f"expected {more}`}}` or {_ITEMS}, found {found}")

@@ -143,7 +143,12 @@ def test_a_head_costs_as_often_as_it_is_written(line, heads):
         ("‸x: 1", "a line is `x = ...`"),
         ("x ‸:= 1", "a line is written `name = ...`"),
         ("x = 1 +\n ‸y = 2", "the line before `y` is unfinished"),
-        ("x = 1‸, y = 2", "expected an operator, `}` or a line"),
+        *(
+            (f"accept: w[i] == 'a'\n ‸{more}", "expected an operator, `}` or a line")
+            for more in ("w[i] == 'b'", "(n > 1)", "[i]", "'b'", "2", ", y = 2")
+        ),
+        *((f"accept: 1 ‸{name} == 2", "write `=`, not `==`") for name in ("x", "x_{1}")),
+        ("‸accept any(1 for j)", "write `accept: ...`"),
         ('accept: w[i] == ‸"b"', "single quotes, as in `'b'`"),
         ("accept: w[i] == ‸a", "the symbol is written `'a'`"),
         ("accept: w[i] == ‸'ab'", "a symbol is one character"),

@@ -101,6 +101,36 @@ def test_likely_mistakes_in_a_block_are_told_with_its_claims():
     ]
 
 
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        ("accept: all(w[i] == '1' for j)", "the `all` of `accept` never uses `j`; did you mean `w[j]`?"),
+        ("x = i  accept: sum(1 for j < i if x[i])", "did you mean `x[j]`?"),
+        ("x = i  accept: sum(1 for j < i) + sum(j < x[i] for j) + any(w[j] == w[i] for j)", None),
+        ("accept: all(w[j] == '1' for j > i)", "the `all` of `accept` is needed only at the last position"),
+        ("x = sum(1 for j > i)  y = x[i]  accept: y[i]", "the `sum` of `x` is needed only at the last"),
+        ("x = sum(1 for j > i)  y = x[i]  accept: y[i] + any(y[j] for j)", None),
+        ("x = sum(1 for j > i)  accept: x[i]  output: '1' if x[i] else '0'", None),
+        ("accepts = 0  output: w[i]", "`accepts` is a line that nothing reads; did you mean `accept:`?"),
+        ("ouput = w[i]  accept: 1", "did you mean `output:`?"),
+        ("alphabet = 1  accept: 1", "did you mean `alphabet:`?"),
+        ("accepted = 0  accept: accepted[i]", None),
+    ],
+)
+def test_a_slip_that_could_let_a_claim_pass_draws_a_warning(lines, warning):
+    warnings = entry("T halts on every input", f"transformer T {{ {lines} }}").warnings
+    assert [warning in each for each in warnings] == [True] if warning else warnings == []
+
+
+@pytest.mark.parametrize(
+    "claim",
+    ["Copy accepts", "Copy always accepts", 'Copy decides ".*"', "T recognizes Copy", "M decides Copy"],
+)
+def test_asking_what_is_accepted_without_an_accept_line_draws_a_warning(claim):
+    assert any("`Copy` has no `accept:`" in each for each in entry(f"{claim} on every input").warnings)
+    assert entry("Copy agrees with T on every input").warnings == []
+
+
 def test_a_witness_has_its_tables_its_fault_and_the_command_that_replays_it(check):
     report = check(f'{BLOCKS}refute t: T agrees with Copy on "ab"  refute u: Bits rejects on length 1')
     differ, faults = report.results

@@ -218,3 +218,16 @@ def test_a_conversion_can_be_appended_to_its_file(options, name):
     assert printed.startswith("# This machine agrees with the transformer Dyck on inputs of length 2 only.")
     file = cka.loads(DYCK + printed)
     assert [text for text in ("ll", "lr", "rl", "rr") if file.run(name, text)] == ["lr"]
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        "transformer T_1 {\nx' = 1",
+        "transformer T_{1} { # doubles\nx_{0} = 1",
+        "transformer T_1 # doubles\n{ for k in 0..1 { x_{k} = 1 }",
+    ],
+)
+def test_lines_that_look_like_morphett_rules_are_read_as_a_block(opening):
+    lines = "".join(f"{name} = i * 2\n" for name in "abcdef")
+    assert as_json("run", f"{opening}\n{lines}output: w[i] }}", "--input", "01")["output"] == "01"

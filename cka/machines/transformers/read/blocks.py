@@ -5,11 +5,11 @@ from cka.language.elaboration.scope import Scope
 from cka.language.elaboration.words import require_distinct
 from cka.language.parsing.transformers import OWN_NAMES
 from cka.language.source import SourceError
-from cka.language.spelling import listed
 from cka.machines.read.blocks import read_alphabet
-from cka.machines.transformers.model import ACCEPT, OUTPUT, Read, Transformer, parts_of
+from cka.machines.transformers.model import ACCEPT, OUTPUT, Transformer
 from cka.machines.transformers.read.lines import LineReader
 from cka.machines.transformers.read.named import NamedTransformer
+from cka.machines.transformers.read.remarks import notes_on, warnings_on
 
 
 def read_transformer(block: syntax.TransformerBlock, scope: Scope) -> NamedTransformer:
@@ -33,9 +33,7 @@ def read_transformer(block: syntax.TransformerBlock, scope: Scope) -> NamedTrans
         lines[line.name.text] = reader.line(line)
     if not results:
         raise SourceError(block.name.start, f"`{name}` has no result; add `accept: ...` or `output: ...`")
-    read = {part.line for each in lines.values() for part in parts_of(each) if isinstance(part, Read)}
-    notes = list(reader.notes)
-    if unread := [each for each in lines if each not in read and each not in (ACCEPT, OUTPUT)]:
-        notes.append(f"nothing in `{name}` reads the line{'s' if unread[1:] else ''} {listed(unread)}")
+    transformer = Transformer(name, alphabet, lines)
+    warnings = dict.fromkeys([*reader.warnings, *warnings_on(transformer)])
     file = scope.source.name if scope.source.is_file else None
-    return NamedTransformer(Transformer(name, alphabet, lines), file, tuple(reader.warnings), tuple(notes))
+    return NamedTransformer(transformer, file, tuple(warnings), (*reader.notes, *notes_on(transformer)))

@@ -7,9 +7,11 @@ from cka.language.elaboration.scope import CommandReader, Scope
 from cka.machines.model.machines import Machine
 from cka.machines.read.queries import machine_names
 from cka.machines.read.remarks import MachineRemarks
+from cka.machines.transformers.model import ACCEPT
 from cka.machines.transformers.read.named import NamedTransformer
 
 command_reader: CommandReader | None = None
+_ABOUT_ACCEPTANCE = ("accepts", "always accepts", "recognizes", "decides")
 
 
 def read_definition(
@@ -48,6 +50,9 @@ def read_claim(theorem: Theorem) -> ReadClaim | None:
     )
     for name, each in transformers.items():
         read.warnings += each.warnings
+        if claim.query.verb in _ABOUT_ACCEPTANCE and ACCEPT not in each.transformer.lines:
+            fix = "add one, or ask about its output with `outputs`, `computes` or `agrees with`"
+            read.warnings.append(f"`{name}` has no `accept:`, so it accepts every input; {fix}")
         read.notes += each.notes
         if each.file is not None:
             read.files[name] = each.file
