@@ -16,7 +16,7 @@ from cka.machines.transformers.prove import checking, questions
 from cka.machines.transformers.prove.checking import settle_transformer, transformer_script
 from cka.machines.transformers.semantics.layers import layers_of
 from cka.run.loader import Loader, read_claim
-from cka_encodings.circuit import FALSE, TRUE, Circuit
+from cka_encodings.circuit import FALSE, TRUE, Circuit, TooLarge
 from cka_encodings.diagrams import is_available
 from support import CASES, load, settle, settle_entry
 from support.random_transformers import random_transformer
@@ -313,3 +313,8 @@ def test_automata_that_lie_give_an_internal_error(text, module, monkeypatch):
     monkeypatch.setattr(checking, "by_automata", lambda *_: text)
     with pytest.raises(InternalError, match="failed its re-check"):
         outcome_of('Ends accepts on matching "(.*1)?"', module)
+
+
+def test_a_number_past_the_limit_makes_the_script_too_large(module):
+    with pytest.raises(TooLarge, match="over the limit of 4,096 bits"):
+        transformer_script(claim_of("Huge accepts on length 3", module))

@@ -22,7 +22,7 @@ from cka.machines.transformers.prove.questions import questions
 from cka.machines.transformers.prove.refutations import confirmed
 from cka.machines.transformers.prove.subclaims import each_length, has_ordinary_machine, transformers_halt
 from cka.search.portfolio import Spend
-from cka_encodings.circuit import Circuit, Question
+from cka_encodings.circuit import Circuit, Question, TooLarge
 from cka_encodings.satisfy import script
 
 _BOUND_THE_INPUTS = "bound the inputs, as in `on length <= 32`"
@@ -100,7 +100,8 @@ def transformer_script(claim: TransformerClaim) -> str:
     if isinstance(claim.inputs, EveryLength) or has_ordinary_machine(claim):
         raise ValueError("only a finite claim about transformers alone has a formula")
     circuit = Circuit()
-    lengths = [
-        questions(circuit, claim, inputs, InputGates(circuit, inputs)) for inputs in each_length(claim)
-    ]
+    try:
+        lengths = [questions(circuit, claim, each, InputGates(circuit, each)) for each in each_length(claim)]
+    except TooBig as why:
+        raise TooLarge(str(why)) from None
     return script(circuit, [Question(each.fails) for each in lengths])
