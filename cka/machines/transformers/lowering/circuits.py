@@ -21,9 +21,10 @@ from cka.machines.transformers.model import Transformer
 from cka_encodings.circuit import FALSE, TRUE, Circuit, TooLarge
 
 _ENCODE, _DECODE = action("encode"), action("decode")
-_MOST_INPUTS_A_GATE = 32  # so that its expression reads back
+_MOST_FAN_IN = 32  # so that its expression reads back
 _MOST_GATES = 500_000  # each prints as about 40 bytes, so more would hardly fit in a file
-_Choice = list[tuple[Rule, str | None]]  # a state's rules, each with its target, or None for the next state
+# A state's rules, each with its target, or None for the next state.
+_Transitions = list[tuple[Rule, str | None]]
 
 
 def as_machine(transformer: Transformer, length: int) -> Machine:
@@ -60,8 +61,8 @@ class _NarrowCircuit(Circuit):
 
     def all(self, literals: Iterable[int]) -> int:
         inputs = sorted(set(literals))
-        while len(inputs) > _MOST_INPUTS_A_GATE:
-            inputs = [*inputs[_MOST_INPUTS_A_GATE:], super().all(inputs[:_MOST_INPUTS_A_GATE])]
+        while len(inputs) > _MOST_FAN_IN:
+            inputs = [*inputs[_MOST_FAN_IN:], super().all(inputs[:_MOST_FAN_IN])]
         return super().all(inputs)
 
     def steps(self, inputs: Sequence[int], outputs: Sequence[int], bits: Word) -> GateSteps:
@@ -103,22 +104,22 @@ class _Conversion:
         self._row_of = dict(zip(tested, self._steps.outputs, strict=True))
 
     def machine(self) -> Machine:
-        choices = dict(self._states())
-        states = {name: number for number, name in enumerate([*choices, "accept"])}
+        transitions = dict(self._states())
+        states = {name: number for number, name in enumerate([*transitions, "accept"])}
         rules = tuple(
             rule._replace(
                 source=source, target=states.setdefault(target, len(states)) if target else source + 1
             )
-            for source, choice in enumerate(choices.values())
-            for rule, target in choice
+            for source, leaving in enumerate(transitions.values())
+            for rule, target in leaving
         )
         name, alphabet, _ = self._transformer
         letters, rows = tuple(range(1, len(alphabet) + 1)), self._steps.rows + 1
         return Machine(
-            name, tuple(states), (len(choices),), ("_", *self._symbols), letters, rows, False, rules
+            name, tuple(states), (len(transitions),), ("_", *self._symbols), letters, rows, False, rules
         )
 
-    def _states(self) -> Iterator[tuple[str, _Choice]]:
+    def _states(self) -> Iterator[tuple[str, _Transitions]]:
         alphabet, last = self._transformer.alphabet, self._steps.rows
         width, letters = _width(alphabet), tuple(range(1, len(alphabet) + 1))
         for at in range(self._length):
@@ -132,7 +133,7 @@ class _Conversion:
         for name, rule in self._steps.rules.items():
             yield name, [(rule, None)]
         if self._lowered.faults != FALSE:
-            yield "check", self._unless(self._lowered.faults, "fault")
+            yield "check", self._branch(self._lowered.faults, "fault")
         for at, (codes, bits) in enumerate(self._output):
             decodings = [
                 rule._replace(changes=((last, self._symbols[char]),), label=_DECODE)
@@ -141,14 +142,14 @@ class _Conversion:
             ]
             yield f"decode_{at}", [(rule, None) for rule in decodings]
             yield f"put_{at}", [(Rule(0, 0, "write", row=last), None)]
-        yield "decide", self._unless(self._lowered.accepts, "reject", 0)
+        yield "decide", self._branch(self._lowered.accepts, "reject", 0)
 
     def _encoding(self, first_row: int, char: str, code: Sequence[int]) -> Rule:
         changes = tuple((row, self._bits[bit]) for row, bit in enumerate(code, first_row))
         return Rule(0, 0, "do", ((self._steps.rows, (self._symbols[char],)),), changes, label=_ENCODE)
 
-    def _unless(self, literal: int, end: str, value: int = 1) -> _Choice:
-        """It goes on, unless the literal has this value."""
+    def _branch(self, literal: int, end: str, value: int = 1) -> _Transitions:
+        """To the state `end` if the literal has this value, and else to the next state."""
         ways = {1 - value: None, value: end}
         return [(rule, target) for bit, target in ways.items() for rule in self._testing([literal], [bit])]
 

@@ -114,7 +114,7 @@ class _Lowering:
             case Choice():
                 return self._choice(*map(self.function, expression))
             case Head():
-                answer, otherwise = self._by_cases(expression), self.function(expression.otherwise)
+                answer, otherwise = self._split_on_lines(expression), self.function(expression.otherwise)
                 result = cache(lambda i: _or_else(gates, answer(i), lambda: otherwise(i, 0)))
                 varies = "i" in self._indices(expression)
                 return lambda i, j: result(i if varies else 0)
@@ -130,7 +130,7 @@ class _Lowering:
 
         return chosen
 
-    def _by_cases(self, head: Head) -> Callable[[int], _Symbolic]:
+    def _split_on_lines(self, head: Head) -> Callable[[int], _Symbolic]:
         """If it depends on i only through lines that have few values, there is one scan for each choice of those."""
         parts = [*parts_of(head.value), *parts_of(head.condition)]
         read = dict.fromkeys(each.line for each in parts if isinstance(each, Read) and each.at == "i")
@@ -181,7 +181,7 @@ class _Lowering:
         return answer
 
 
-def _gathered(gates: Gates, ways: Mapping[Any, list[tuple[int, int]]]) -> dict[Any, int]:
+def _merged_cases(gates: Gates, ways: Mapping[Any, list[tuple[int, int]]]) -> dict[Any, int]:
     """Each value has pairs of literals. In exactly one of all the pairs, both are true."""
 
     def holds(value: object) -> int:
@@ -191,11 +191,11 @@ def _gathered(gates: Gates, ways: Mapping[Any, list[tuple[int, int]]]) -> dict[A
         return dict.fromkeys(ways, TRUE)
     if len(ways) == 2:
         rare, common = sorted(ways, key=lambda value: len(ways[value]))
-        return _possible([(rare, literal := holds(rare)), (common, -literal)])
-    return _possible((value, holds(value)) for value in ways)
+        return _without_false([(rare, literal := holds(rare)), (common, -literal)])
+    return _without_false((value, holds(value)) for value in ways)
 
 
-def _possible(cases: Iterable[tuple[Any, int]]) -> dict[Any, int]:
+def _without_false(cases: Iterable[tuple[Any, int]]) -> dict[Any, int]:
     return {value: literal for value, literal in cases if literal != FALSE}
 
 
@@ -208,7 +208,7 @@ def _selected(gates: Gates, branches: Sequence[tuple[int, _Symbolic]], faults: i
             ways[value].append((when, held))
         if branch.faults != FALSE:
             faulting.append(gates.all((when, branch.faults)))
-    return _Symbolic(_gathered(gates, ways), gates.any(faulting) if faulting[1:] else faults)
+    return _Symbolic(_merged_cases(gates, ways), gates.any(faulting) if faulting[1:] else faults)
 
 
 def _or_else(gates: Gates, first: _Symbolic, second: Callable[[], _Symbolic]) -> _Symbolic:
@@ -223,7 +223,7 @@ def _applied(gates: Gates, sign: str, left: _Symbolic, right: _Symbolic) -> _Sym
     pairs, faults = len(left.cases) * len(right.cases), [left.faults, right.faults]
     if sign in COMPARISONS and pairs > 1:
         holds = _compared(gates, sign, left.cases, right.cases)
-        return _Symbolic(_possible([(1, holds), (0, -holds)]), gates.any(faults))
+        return _Symbolic(_without_false([(1, holds), (0, -holds)]), gates.any(faults))
     if pairs > _MOST_PAIRS:
         raise TooLarge(f"the operands of a `{sign}` have over {_MOST_PAIRS:,} pairs of values")
     gates.work(0.2 * pairs)
@@ -234,7 +234,7 @@ def _applied(gates: Gates, sign: str, left: _Symbolic, right: _Symbolic) -> _Sym
         except Undefined:
             ways[0].append((here, there))
             faults.append(gates.all((here, there)))
-    return _Symbolic(_gathered(gates, ways), gates.any(faults))
+    return _Symbolic(_merged_cases(gates, ways), gates.any(faults))
 
 
 def _compared(gates: Gates, sign: str, left: Mapping[Any, int], right: Mapping[Any, int]) -> int:

@@ -85,7 +85,7 @@ class _Checking:
             advice = "try shorter inputs" + ("" if self._options.engine == "auto" else ", or --engine auto")
         elif self._is_building_automata:
             advice = (
-                f"the automata for every input were not finished; raise the limit, or {_BOUND_THE_INPUTS}"
+                f"the automata for every input were not finished; to do without them, {_BOUND_THE_INPUTS}"
             )
         else:
             advice = (

@@ -47,6 +47,7 @@ def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | N
     if words is None or (chain := _chain(of_inputs(words), plan, fuel, limit)) is None:
         return None
     like = inputs.like if isinstance(inputs, EveryLength) else inputs
+    # The automata ignore a `where` and the widths of numbers, so with those they cover more words than the inputs.
     is_exact = like.where is None and not (isinstance(inputs, EveryLength) and like.numbers)
     verdicts = last_values(chain[-1], plan.fails, inputs, fuel)
     if verdicts - {0}:
