@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from cka.core.claims import Options
-from cka.core.errors import InternalError
+from cka.core.errors import InputError, InternalError
 from cka.core.outcomes import BadInput, Proved, Refuted, Unknown
 from cka.machines.model.witnesses import input_of
 from cka.machines.transformers.lowering import gates
@@ -318,3 +318,8 @@ def test_automata_that_lie_give_an_internal_error(text, module, monkeypatch):
 def test_a_number_past_the_limit_makes_the_script_too_large(module):
     with pytest.raises(TooLarge, match="over the limit of 4,096 bits"):
         transformer_script(claim_of("Huge accepts on length 3", module))
+
+
+def test_a_script_needs_a_bound_for_each_length(module):
+    with pytest.raises(InputError, match="for n = 70, the bound is not"):
+        transformer_script(claim_of('Ends halts on length <= 80 within "99 // (70 - n)"', module))

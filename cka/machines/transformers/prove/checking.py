@@ -6,6 +6,7 @@ On endless or very many inputs, a proof by automata takes turns with that.
 from functools import partial
 
 from cka.core.claims import Options
+from cka.core.errors import InputError
 from cka.core.expressions.evaluation import TooBig
 from cka.core.fuel import Metered
 from cka.core.outcomes import BadInput, Notify, Outcome, Refuted, Unknown
@@ -13,8 +14,10 @@ from cka.machines.engines import attempts
 from cka.machines.engines.input_gates import InputGates
 from cka.machines.model.machines import EveryLength, Inputs
 from cka.machines.prove.combining import Search, first_verdict, shortest_first
+from cka.machines.prove.subclaims import NoBound
 from cka.machines.prove.undefined_conditions import check_conditions, check_conditions_first, language_of
 from cka.machines.semantics.inputs import NoValue
+from cka.machines.semantics.lengths import NO_BOUND
 from cka.machines.transformers.model import TransformerClaim
 from cka.machines.transformers.prove.engines import Engines
 from cka.machines.transformers.prove.every_input import by_automata
@@ -104,4 +107,6 @@ def transformer_script(claim: TransformerClaim) -> str:
         lengths = [questions(circuit, claim, each, InputGates(circuit, each)) for each in each_length(claim)]
     except TooBig as why:
         raise TooLarge(str(why)) from None
+    except NoBound as missing:
+        raise InputError(f"for n = {missing.length}, {NO_BOUND}") from None
     return script(circuit, [Question(each.fails) for each in lengths])
