@@ -163,7 +163,8 @@ def test_a_head_whose_condition_is_about_i_alone_may_find_nothing():
         'Induction computes "w" on every input',
         'Alternates decides ".*" where "len(w) > 1" on every input',
         "Alternates halts on every input within 1",
-        'Alternates halts on every input within "n + 5"',
+        'Alternates halts on every input within "n"',
+        'Alternates halts on every input within "1000 - n"',
         "Alternates rejects on every input where \"w[0] == 'b'\"",
         'Alternates halts on every input where "len(w) < 1"',
         "Alternates agrees with Alternates on every input where \"w[0] == 'b'\"",
@@ -175,6 +176,7 @@ def test_what_it_cannot_tell(claim):
 
 def test_bounds_conditions_and_empty_passes():
     assert decide("Alternates halts on every input within 2").complete
+    assert decide('Alternates halts on every input within "n * n + 1"').complete
     assert decide('Alternates decides "(ab)*" on every input where "len(w) > 3"').warnings == ()
     (warning,) = decide("Alternates agrees with Alternates on length 1001").warnings
     assert warning.text.startswith("no run accepts")

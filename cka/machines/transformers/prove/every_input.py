@@ -5,6 +5,7 @@ from itertools import islice
 from math import inf
 
 from cka.core.errors import InternalError
+from cka.core.expressions import Expression
 from cka.core.expressions.evaluation import TooBig
 from cka.core.fuel import Fuel
 from cka.core.outcomes import ClaimWarning, Proved
@@ -31,12 +32,18 @@ _Place = tuple[int, int, bool]
 
 def by_automata(claim: TransformerClaim, fuel: Fuel) -> Proved | str | None:
     """Proved, or a shortest input on which the claim fails, or None if this method cannot tell."""
-    if isinstance(claim.within, tuple) or not transformers_halt(claim, 1):
+    if not (_never_shrinks(claim.within) and transformers_halt(claim, 1)):
         return None
     try:
         return _decide(claim, plan_of(claim), fuel)
     except (NotFiniteState, TooBig):
         return None
+
+
+def _never_shrinks(within: int | Expression | None) -> bool:
+    """Whether the bound is least at length 1, as sums and products of n and natural numbers are."""
+    items = within if isinstance(within, tuple) else ()
+    return all(each >= 0 if isinstance(each, int) else each in ("n", "+", "*") for each in items)
 
 
 def _decide(claim: TransformerClaim, plan: Plan, fuel: Fuel) -> Proved | str | None:
