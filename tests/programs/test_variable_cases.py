@@ -27,8 +27,8 @@ def test_each_claim_gets_its_label(name):
 def test_the_smallest_beem_models_have_their_published_counts():
     """Other people's files, if CKA_MACHINE_FILES names their folder."""
     folder = os.environ.get("CKA_MACHINE_FILES")
-    if not folder:
-        pytest.skip("CKA_MACHINE_FILES is not set")
+    if not folder or not Path(ROOT, folder, "beem").is_dir():
+        pytest.skip("CKA_MACHINE_FILES names no folder with BEEM models")
     with Path(ROOT, folder, "beem", "expected.tsv").open(encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if int(row["states"]) <= 1500]
     assert rows
