@@ -51,7 +51,12 @@ def with_few_copies(state: Term, most: int) -> Term:
         return state
     kept: list[Term] = []
     for thread, count in Counter(state.args).items():
-        kept += [thread] * (1 if thread.op == Op.PSTAR else min(count, most) if thread.nullable else count)
+        if thread.op == Op.PSTAR:
+            kept.append(thread)
+        elif thread.nullable:
+            kept += [thread] * min(count, most)
+        else:
+            kept += [thread] * count
     return state if len(kept) == len(state.args) else together(*kept)
 
 
