@@ -10,7 +10,7 @@ from cka.core.claims import Entry, Options, Task
 from cka.core.notation import Builder
 from cka.core.outcomes import Notify, Outcome, Refuted, refuted_by_a_fault
 from cka.machines.model import witnesses
-from cka.machines.model.machines import EveryLength, Machine
+from cka.machines.model.machines import EveryLength
 from cka.machines.transformers import model
 from cka.machines.transformers.model import Transformer, TransformerClaim, TransformerWitness
 
@@ -38,7 +38,7 @@ class Transformers:
         return settle_transformer(claim, options, notify)
 
     def why_no_script(self, claim: TransformerClaim) -> str | None:
-        if any(isinstance(each, Machine) for each in claim.machines):
+        if claim.has_ordinary_machine:
             return "--smt2 cannot compare a transformer with a machine"
         if isinstance(claim.inputs, EveryLength):
             return "--smt2 writes one formula, so the inputs need a length or a width"
@@ -74,7 +74,7 @@ class Transformers:
     def drawing(self, claim: TransformerClaim, task: Task, witness: dict[str, Any]) -> str | None:
         from cka.machines.transformers.show.attention import attention_drawing
 
-        transformers = {each.name: each for each in claim.machines if isinstance(each, Transformer)}
+        transformers = {each.name: each for each in claim.transformers}
         transformer = transformers.get(witness.get("machine", ""), next(iter(transformers.values())))
         return attention_drawing(transformer, witness["input"])
 

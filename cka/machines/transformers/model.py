@@ -130,6 +130,14 @@ class TransformerClaim(NamedTuple):
     def machines(self) -> tuple[Transformer | Machine, ...]:
         return (self.subject, self.query.other) if isinstance(self.query, Compared) else (self.subject,)
 
+    @property
+    def transformers(self) -> list[Transformer]:
+        return [each for each in self.machines if isinstance(each, Transformer)]
+
+    @property
+    def has_ordinary_machine(self) -> bool:
+        return any(isinstance(each, Machine) for each in self.machines)
+
 
 class Fault(NamedTuple):
     """A division by zero or a negative shift. It refutes every claim whose inputs reach it."""

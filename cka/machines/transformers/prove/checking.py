@@ -23,7 +23,7 @@ from cka.machines.transformers.prove.engines import Engines
 from cka.machines.transformers.prove.every_input import by_automata
 from cka.machines.transformers.prove.questions import questions
 from cka.machines.transformers.prove.refutations import confirmed
-from cka.machines.transformers.prove.subclaims import each_length, has_ordinary_machine, transformers_halt
+from cka.machines.transformers.prove.subclaims import each_length, transformers_halt
 from cka.search.portfolio import Spend
 from cka_encodings.circuit import Circuit, Question, TooLarge
 from cka_encodings.satisfy import script
@@ -53,7 +53,7 @@ class _Checking:
         if isinstance(inputs, EveryLength) or (self._options.engine == "auto" and attempts.is_huge(inputs)):
             searches.insert(0, self._by_automata)
         outcome = first_verdict(searches, attempts.HEAD_START)
-        if isinstance(outcome, Refuted) and isinstance(claim.within, int) and not has_ordinary_machine(claim):
+        if isinstance(outcome, Refuted) and isinstance(claim.within, int) and not claim.has_ordinary_machine:
             return outcome._replace(complete=transformers_halt(claim, 1))  # it is the same at every length
         return self._with_advice(outcome)
 
@@ -71,7 +71,7 @@ class _Checking:
             notify(Unknown("incomplete", f"length {inputs.longest:,} was still being checked"))
             if isinstance(claim.inputs, EveryLength):
                 check_conditions(inputs, language_of(claim.query), spend)
-            if has_ordinary_machine(claim):
+            if claim.has_ordinary_machine:
                 from cka.machines.transformers.prove.with_machines import settle_with_machine
 
                 return settle_with_machine(claim, inputs, self._options, notify)
@@ -100,7 +100,7 @@ class _Checking:
 
 def transformer_script(claim: TransformerClaim) -> str:
     """SMT-LIB that is `unsat` exactly if the claim holds. It must be finite, and name no ordinary machine."""
-    if isinstance(claim.inputs, EveryLength) or has_ordinary_machine(claim):
+    if isinstance(claim.inputs, EveryLength) or claim.has_ordinary_machine:
         raise ValueError("only a finite claim about transformers alone has a formula")
     circuit = Circuit()
     try:

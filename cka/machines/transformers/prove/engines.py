@@ -18,7 +18,7 @@ from cka.machines.semantics.inputs import candidates, is_input
 from cka.machines.transformers.model import TransformerClaim
 from cka.machines.transformers.prove.questions import questions
 from cka.machines.transformers.prove.refutations import confirmed, refutation
-from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
+from cka.machines.transformers.prove.subclaims import transformers_halt
 from cka.machines.transformers.semantics.evaluation import Evaluation
 from cka.search.portfolio import Spend, answers
 from cka_encodings import diagrams
@@ -106,9 +106,7 @@ class Engines:
             if refutation(claim, text, fuel.burn):
                 return text
             has_input = True
-            none_accepted = (
-                none_accepted and not Evaluation(transformers_of(claim)[0], text, fuel.burn).accepts
-            )
+            none_accepted = none_accepted and not Evaluation(claim.transformers[0], text, fuel.burn).accepts
         return _proved("decision", has_input, none_accepted)
 
     def _by_gates(

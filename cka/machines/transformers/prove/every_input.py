@@ -16,7 +16,7 @@ from cka.machines.semantics.inputs import candidates, classes_of, is_input
 from cka.machines.semantics.lengths import by_length
 from cka.machines.transformers.lowering.automata import image, preimage
 from cka.machines.transformers.model import TransformerClaim
-from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
+from cka.machines.transformers.prove.subclaims import transformers_halt
 from cka.machines.transformers.semantics.chains import chain_flaw, fits, last_values
 from cka.machines.transformers.semantics.claim_passes import NotFiniteState, Plan, plan_of
 from cka.machines.transformers.semantics.evaluation import Evaluation
@@ -119,7 +119,7 @@ def _failing_input(plan: Plan, chain: list[Automaton], inputs: Inputs | EveryLen
 
 def _has_example(claim: TransformerClaim, must_accept: bool, fuel: Fuel) -> bool:
     """A proof on more words than the inputs cannot tell whether the claim is vacuous."""
-    subject = transformers_of(claim)[0]
+    subject = claim.transformers[0]
     for inputs in islice(by_length(claim.inputs), _LENGTHS):
         for text in islice(candidates(inputs), _EACH_LENGTH):
             fuel.burn(1 + len(text) // 8)

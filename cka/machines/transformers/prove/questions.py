@@ -8,7 +8,7 @@ from cka.machines.model import machines as model
 from cka.machines.model.machines import Inputs, Matching
 from cka.machines.transformers.lowering.gates import lowered
 from cka.machines.transformers.model import Compared, TransformerClaim
-from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
+from cka.machines.transformers.prove.subclaims import transformers_halt
 from cka_encodings.circuit import FALSE, TRUE, Gates
 
 
@@ -22,7 +22,7 @@ class Questions(NamedTuple):
 def questions(gates: Gates, claim: TransformerClaim, inputs: Inputs, word: InputGates) -> Questions:
     if word.allowed == FALSE:
         return Questions(FALSE, FALSE)
-    sides = [lowered(gates, each, word.text) for each in transformers_of(claim)]
+    sides = [lowered(gates, each, word.text) for each in claim.transformers]
     own, other = sides[0], sides[-1]
     running = FALSE if transformers_halt(claim, inputs.longest) else TRUE
     accepts = gates.all((-running, own.accepts))

@@ -23,7 +23,7 @@ from cka.machines.semantics.lengths import by_length
 from cka.machines.semantics.outputs import is_expected
 from cka.machines.simulate.traces import shortened, steps_text, trace
 from cka.machines.transformers.model import Compared, Query, Transformer, TransformerClaim, TransformerWitness
-from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
+from cka.machines.transformers.prove.subclaims import transformers_halt
 from cka.machines.transformers.semantics.evaluation import Evaluation
 from cka.machines.transformers.semantics.runs import run_record
 from cka.machines.transformers.semantics.tables import table_lines
@@ -40,7 +40,7 @@ def refutation(
     inputs = next((each for each in by_length(claim.inputs) if each.longest >= len(text)), None)
     if not text or inputs is None or not is_input(text, inputs):
         return None
-    evaluations = [Evaluation(each, text, spend) for each in transformers_of(claim)]
+    evaluations = [Evaluation(each, text, spend) for each in claim.transformers]
     bound = bound_for(claim.within, len(text))
     runs = [RunWitness(run_record(each, bound), each.transformer.name, []) for each in evaluations]
     for evaluation, run in zip(evaluations, runs, strict=True):
@@ -66,7 +66,7 @@ def confirmed_against_machine(claim: TransformerClaim, inputs: Inputs, refuted: 
     The evaluation takes the place of the conversion's run.
     """
     witness = cast(MachineWitness, refuted.witness)
-    text, (transformer,) = input_of(witness), transformers_of(claim)
+    text, (transformer,) = input_of(witness), claim.transformers
     evaluation, is_subject = Evaluation(transformer, text), isinstance(claim.subject, Transformer)
     own = RunWitness(run_record(evaluation, bound_for(claim.within, len(text))), transformer.name, [])
     problem = witness.problem if isinstance(witness, RunWitness | InputWitness) else None

@@ -1,20 +1,12 @@
-"""The parts of a claim: its transformers, its inputs of each length, and what its bound allows there."""
+"""The parts of a claim: its inputs of each length, and what its bound allows there."""
 
 from collections.abc import Iterator
 
-from cka.machines.model.machines import Inputs, Machine
+from cka.machines.model.machines import Inputs
 from cka.machines.prove.subclaims import bound_for
 from cka.machines.semantics.lengths import by_length
 from cka.machines.transformers.model import Transformer, TransformerClaim
 from cka.machines.transformers.semantics.layers import layers_of
-
-
-def transformers_of(claim: TransformerClaim) -> list[Transformer]:
-    return [each for each in claim.machines if isinstance(each, Transformer)]
-
-
-def has_ordinary_machine(claim: TransformerClaim) -> bool:
-    return any(isinstance(each, Machine) for each in claim.machines)
 
 
 def each_length(claim: TransformerClaim) -> Iterator[Inputs]:

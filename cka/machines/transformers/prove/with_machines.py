@@ -17,7 +17,7 @@ from cka.machines.transformers.lowering.circuits import as_machine
 from cka.machines.transformers.model import Transformer, TransformerClaim
 from cka.machines.transformers.prove.engines import Engines
 from cka.machines.transformers.prove.refutations import confirmed_against_machine
-from cka.machines.transformers.prove.subclaims import transformers_halt, transformers_of
+from cka.machines.transformers.prove.subclaims import transformers_halt
 
 _QUERIES = {"agrees with": model.AgreesWith, "recognizes": model.Recognizes, "decides": model.Decides}
 
@@ -58,7 +58,7 @@ def _is_language(claim: TransformerClaim) -> bool:
 
 def _parts(claim: TransformerClaim, inputs: Inputs) -> Iterator[TransformerClaim | MachineClaim]:
     """The claim holds exactly if all of these do. Each is to be settled only if those before it hold."""
-    (transformer,) = transformers_of(claim)
+    (transformer,) = claim.transformers
     (machine,) = (each for each in claim.machines if isinstance(each, Machine))
     verb, within = claim.query.verb, bound_for(claim.within, inputs.longest)
     must_halt_within = None if verb == "recognizes" or _is_language(claim) else within
