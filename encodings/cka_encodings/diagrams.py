@@ -39,6 +39,21 @@ def new_manager(nodes: int, complement_edges: bool = True) -> Any:
     return (BCDDManager if complement_edges else BDDManager)(nodes, _CACHE_ENTRIES, 1)
 
 
+class LiteralTable:
+    """A literal for each function so far. That of its negation has the other sign."""
+
+    def __init__(self, true: Any) -> None:
+        self.functions: dict[int, Any] = {TRUE: true, FALSE: ~true}
+        self.literals: dict[Any, int] = {true: TRUE, ~true: FALSE}
+
+    def add(self, function: Any) -> int:
+        """Of one that has no literal yet."""
+        literal, negation = len(self.functions) // 2 + 1, ~function
+        self.functions[literal], self.functions[-literal] = function, negation
+        self.literals[function], self.literals[negation] = literal, -literal
+        return literal
+
+
 class Diagrams(Gates):
     canonical = True
 
@@ -55,16 +70,13 @@ class Diagrams(Gates):
         self._levels = self._manager.add_vars(_LEVELS + len(order))
         self._next_level = [block * width for block in range(len(order))]
         self._taken: set[int] = set()
-        true = self._manager.true()
-        self._functions: dict[int, Any] = {TRUE: true, FALSE: ~true}
-        self._literals: dict[Any, int] = {true: TRUE, ~true: FALSE}
+        self._table = LiteralTable(self._manager.true())
+        self._functions = self._table.functions
 
     def _literal(self, function: Any) -> int:
-        literal = self._literals.get(function)
+        literal = self._table.literals.get(function)
         if literal is None:
-            literal, negation = len(self._functions) // 2 + 1, ~function
-            self._functions[literal], self._functions[-literal] = function, negation
-            self._literals[function], self._literals[negation] = literal, -literal
+            literal = self._table.add(function)
             self._count_nodes()
         return literal
 

@@ -7,8 +7,8 @@ now, and a *set* is one of now alone. A `Step` is a function of now and of the n
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol, Self, cast
 
-from cka_encodings.circuit import FALSE, TRUE, Connectives, Spend, TooLarge
-from cka_encodings.diagrams import MOST_NODES, MOST_VARIABLES, is_available, new_manager
+from cka_encodings.circuit import Connectives, Spend, TooLarge
+from cka_encodings.diagrams import MOST_NODES, MOST_VARIABLES, LiteralTable, is_available, new_manager
 
 START, NOW, NEXT = 0, 1, 2
 _UNITS_A_NODE = 0.1
@@ -118,15 +118,11 @@ class FunctionGates(Connectives):
     def __init__(self, relations: Relations, spend: Spend) -> None:
         super().__init__(spend)
         self._relations = relations
-        self._functions = {TRUE: relations.true, FALSE: relations.false}
-        self._literals = {relations.true: TRUE, relations.false: FALSE}
+        self._table = LiteralTable(relations.true)
+        self._functions: dict[int, Function] = self._table.functions
 
     def literal(self, function: Function) -> int:
-        if function not in self._literals:
-            literal = len(self._functions) // 2 + 1
-            self._functions[literal], self._functions[-literal] = function, ~function
-            self._literals[function], self._literals[~function] = literal, -literal
-        return self._literals[function]
+        return self._table.literals.get(function) or self._table.add(function)
 
     def function(self, literal: int) -> Function:
         return self._functions[literal]
